@@ -1,0 +1,1 @@
+"""Files, columns, the cohort and the examples."""

@@ -1,0 +1,1 @@
+"""Families, the referral mixture and the likelihood's terms."""

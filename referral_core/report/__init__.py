@@ -1,0 +1,1 @@
+"""Figures, sentences, exports and the saved analysis."""
