@@ -1,0 +1,52 @@
+"""Dates as the stretch of days that each could mean: one day, a month or a year."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from referral_core.arrays import Flags, Floats
+
+DAYS_PER_YEAR = 365.25
+EPOCH = date(1970, 1, 1).toordinal()
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The first and last day of each date, in days since 1970; NaN where there is no date."""
+
+    first: Floats
+    last: Floats
+
+    @property
+    def known(self) -> Flags:
+        return ~np.isnan(self.first)
+
+    @property
+    def days(self) -> Floats:
+        """The length of the recording unit: 1 for a full date."""
+        return self.last - self.first + 1
+
+    @property
+    def year_only(self) -> Flags:
+        return self.days > 31
+
+    def where(self, chosen: Flags, other: Periods) -> Periods:
+        return Periods(np.where(chosen, self.first, other.first), np.where(chosen, self.last, other.last))
+
+
+def day_number(year: int, month: int = 1, day: int = 1) -> int:
+    """Days since 1970. Month 13 is the next January."""
+    return date(year + (month - 1) // 12, (month - 1) % 12 + 1, 1).toordinal() + day - 1 - EPOCH
+
+
+def calendar_date(day: float) -> date:
+    return date.fromordinal(int(np.floor(day)) + EPOCH)
+
+
+def decimal_years(days: Floats) -> Floats:
+    year = np.floor(days).astype(np.int64).astype("datetime64[D]").astype("datetime64[Y]")
+    start, end = (bound.astype("datetime64[D]").astype(np.int64) for bound in (year, year + 1))
+    return 1970 + year.astype(np.int64) + (days - start) / (end - start)
