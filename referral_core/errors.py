@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 _ROWS_NAMED = 5
+
+
+def name_rows(rows: Sequence[int]) -> str:
+    """The first few rows, for a message: "row 7", or "rows 7, 9, 12, 15, 16 and 40 more"."""
+    named = ", ".join(map(str, rows[:_ROWS_NAMED]))
+    more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
+    return f"row {named}" if len(rows) == 1 else f"rows {named}{more}"
 
 
 @dataclass(frozen=True)
@@ -25,11 +33,8 @@ class RowProblem:
         return len(self.rows)
 
     def __str__(self) -> str:
-        named = ", ".join(map(str, self.rows[:_ROWS_NAMED]))
-        if self.count > _ROWS_NAMED:
-            named += f" and {self.count - _ROWS_NAMED:,} more"
-        where = f"1 person (row {named})" if self.count == 1 else f"{self.count:,} people (rows {named})"
-        return f"{self.reason}: {where}. {self.advice}".strip()
+        who = "1 person" if self.count == 1 else f"{self.count:,} people"
+        return f"{self.reason}: {who} ({name_rows(self.rows)}). {self.advice}".strip()
 
 
 class DataError(ValueError):

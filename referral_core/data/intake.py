@@ -50,6 +50,7 @@ class Intake:
         self.table = table
         self.rows = row_numbers(table)
         self.notes: list[str] = list(table.attrs.get("notes", ()))
+        self.decimal: str | None = table.attrs.get("decimal")
         self.valid: Flags = np.ones(len(table), bool)
         self.problems: list[RowProblem] = []
 
@@ -90,13 +91,13 @@ class Intake:
         # A cell that is already a number has no decimal mark to doubt.
         values = read_numbers([label(cell) for cell in cells]).with_point
         written = read_numbers([cell for cell in cells if isinstance(cell, str)])
-        from_text = written.values(self.table.attrs.get("decimal"))
+        from_text = written.values(self.decimal)
         if from_text is None:
             first = int(np.flatnonzero(is_text)[np.argmax(written.ambiguous)])
             raise DataError(
                 f"In {quote(column.name)}, {quote(cells[first])} (row "
                 f"{self.rows[np.argmax(codes == first)]}) could have a decimal mark or a thousands "
-                "separator. Say which decimal mark the file uses.",
+                "separator. Say which decimal mark the file uses (decimal, in read_table).",
                 setting="decimal",
                 choices=(".", ","),
             )

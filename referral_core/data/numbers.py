@@ -37,23 +37,32 @@ class NumberReadings:
     def values(self, decimal: str | None) -> Floats | None:
         """The numbers, or None if that takes a guess.
 
-        The column's own evidence comes first, then `decimal`: ".", "," or "unknown" for what the rest
-        of the file shows. With None, a point is a decimal point, as it is in Python.
+        `decimal` is "." or "," where the user or the whole file says so, and "unknown" where neither does.
+        With None, a point is a decimal point, as it is in Python.
         """
         either = np.where(np.isnan(self.with_point), self.with_comma, self.with_point)
-        ambiguous = self.ambiguous
-        if not ambiguous.any():
+        if not self.ambiguous.any():
             return either
+        mark = decimal if decimal in (".", ",") else self._own_mark(point_is_usual=decimal is None)
+        return None if mark is None else np.where(self.ambiguous, self._with(mark), either)
+
+    def groups_thousands(self, mark: str | None) -> bool:
+        """Whether this decimal mark makes any doubtful text a number of thousands."""
+        if mark not in (".", ","):
+            return False
+        return bool(np.any(self.ambiguous & (np.abs(self._with(mark)) >= 1000)))
+
+    def _with(self, mark: str) -> Floats:
+        return self.with_point if mark == "." else self.with_comma
+
+    def _own_mark(self, point_is_usual: bool) -> str | None:
         marks = self.marks
         if len(marks) == 1:
-            decimal = marks.pop()
-        elif decimal is None and np.all(
-            np.abs(self.with_point[ambiguous]) < np.abs(self.with_comma[ambiguous])
-        ):
-            decimal = "."
-        if decimal not in (".", ","):
-            return None
-        return np.where(ambiguous, self.with_point if decimal == "." else self.with_comma, either)
+            mark = marks.pop()
+            # One stray "1,5" must not turn a column of 12.345s into thousands.
+            proofs = np.count_nonzero(np.isnan(self.with_point) != np.isnan(self.with_comma))
+            return mark if not self.groups_thousands(mark) or 2 * proofs > self.ambiguous.sum() else None
+        return "." if point_is_usual and not self.groups_thousands(".") else None
 
 
 def read_numbers(texts: pa.Array | list[str]) -> NumberReadings:

@@ -1,10 +1,5 @@
-"""From a file to a table."""
+"""From a file to a table. Everything happens in memory: patient data is never written to disk."""
 
-import io
-from typing import Any
+from referral_core.data.reading.files import list_sheets, read_content, read_table
 
-import pandas as pd
-
-
-def read_content(content: bytes, name: str, **options: Any) -> pd.DataFrame:
-    return pd.read_csv(io.BytesIO(content), **options)
+__all__ = ["list_sheets", "read_content", "read_table"]

@@ -1,0 +1,37 @@
+"""A sheet or a text file as bare cells, before anyone knows where its table is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from referral_core.arrays import Ints
+from referral_core.errors import DataError
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Columns of equal length, starting at cell A1."""
+
+    columns: list[pd.Series]
+    notes: list[str] = field(default_factory=list)
+    # Text files only: what separates the cells, and how many each row has.
+    delimiter: str | None = None
+    widths: Ints | None = None
+
+
+@contextmanager
+def reporting_damage(kind: str) -> Iterator[None]:
+    """Turn whatever a file library raises into a DataError. Its own text could quote a patient's cell."""
+    try:
+        yield
+    except (DataError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in a Rust library is not an Exception
+        raise DataError(
+            f"The file looks like {kind}, but cannot be read. It may be damaged, cut short or protected by "
+            "a password. Save it again, or export it as CSV."
+        ) from error
