@@ -1,6 +1,34 @@
-"""Correct a specialist clinic's cohort for referral bias (Tom, Farewell and Bird, 2014)."""
+"""Correct a specialist clinic's cohort for referral bias (Tom, Farewell and Bird, 2014).
+
+The names here are the whole public API. Every module inside the package may change.
+"""
 
 from referral_core.data.cohort import Cohort
+from referral_core.data.reading import read_table
 from referral_core.errors import DataError, FitError
+from referral_core.estimation.kaplan_meier import kaplan_meier
+from referral_core.inference.bootstrap import bootstrap
+from referral_core.inference.comparisons import compare_families, fit_groups
+from referral_core.inference.fit import Fit
+from referral_core.inference.fitting import fit, naive_regression
+from referral_core.simulation.scenario import RiskFactor, Scenario
+from referral_core.simulation.simulate import simulate
+from referral_core.simulation.study import run_study
 
-__all__ = ["Cohort", "DataError", "FitError"]
+__all__ = [
+    "Cohort",
+    "DataError",
+    "Fit",
+    "FitError",
+    "RiskFactor",
+    "Scenario",
+    "bootstrap",
+    "compare_families",
+    "fit",
+    "fit_groups",
+    "kaplan_meier",
+    "naive_regression",
+    "read_table",
+    "run_study",
+    "simulate",
+]

@@ -1,0 +1,1 @@
+"""State, cached calls and widgets that the pages share."""

@@ -1,0 +1,147 @@
+"""Hypothetical communities: simulated people, each followed until the event."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Floats, checked_times
+from referral_core.community.people import Mix, draw_design, weighted_mix
+from referral_core.community.population import Population
+from referral_core.errors import DataError, FitError
+from referral_core.estimation.equations import ImpossibleError, weights_at
+from referral_core.estimation.kaplan_meier import KaplanMeier, curve_of
+from referral_core.estimation.solution import Solution
+from referral_core.parallel import Progress, stream
+
+# Beyond this many people, a simulated curve is within about half a point of its limit.
+MOST_SIMULATED = 20_000
+_LATEST_LOG_TIME = 50.0
+_GRID = np.exp(np.linspace(np.log(0.01), np.log(1000.0), 600))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HypotheticalCommunity:
+    """Simulated people at the estimated parameters."""
+
+    _population: Population
+    _event_times: Floats
+
+    def __len__(self) -> int:
+        return len(self._event_times)
+
+    @cached_property
+    def kaplan_meier(self) -> KaplanMeier:
+        """Their curve, by lifelines. Its own limits reflect only the simulation's noise."""
+        return curve_of(self._event_times, np.ones(len(self), dtype=bool))
+
+    def progression(self, times: Iterable[float] | float) -> pd.DataFrame:
+        """The share expected to have had the event, with an interval for the parameters' uncertainty."""
+        return self._population.progression(checked_times(times))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CommunityDraws:
+    """One simulated community for each draw of the parameters. `failed` draws gave someone no chance."""
+
+    _curves: Floats
+    failed: int
+
+    def __len__(self) -> int:
+        return len(self._curves)
+
+    def progression(self, times: Iterable[float] | float) -> pd.DataFrame:
+        """The mean, SD and 95% range (lower, upper) of the communities' Kaplan–Meier curves."""
+        when = checked_times(times)
+        if when.max(initial=0.0) > _GRID[-1]:
+            raise DataError(f"The simulated communities are followed for {_GRID[-1]:,.0f} years at most.")
+        rates = np.array([np.interp(when, np.append(0.0, _GRID), np.append(0.0, c)) for c in self._curves])
+        lower, upper = np.quantile(rates, [0.025, 0.975], axis=0)
+        columns = {
+            "mean": rates.mean(axis=0),
+            "sd": rates.std(axis=0, ddof=1),
+            "lower": lower,
+            "upper": upper,
+        }
+        return pd.DataFrame(columns, index=pd.Index(when, name="time"))
+
+
+def hypothetical_community(
+    solution: Solution, covariates: pd.DataFrame, mix: Mix, size: int | None, seed: int
+) -> HypotheticalCommunity:
+    problem, weights, rng = solution.problem, solution.at.weights, stream(seed)
+    if size is not None and not 1 <= size <= 50 * MOST_SIMULATED:
+        raise DataError(f"A hypothetical community may have 1 to {50 * MOST_SIMULATED:,} people.")
+    ordered = covariates.iloc[problem.order]
+    design = draw_design(rng, problem, ordered, weights, mix, size or _simulated_size(weights))
+    population = Population.stated(solution, design) if mix else Population.estimated(solution)
+    return HypotheticalCommunity(population, _event_times(rng, solution, solution.theta, design))
+
+
+def community_draws(
+    solution: Solution,
+    covariates: pd.DataFrame,
+    draws: int,
+    independent: bool,
+    seed: int,
+    progress: Progress | None,
+) -> CommunityDraws:
+    if draws < 2:
+        raise DataError("At least 2 draws are needed.")
+    problem, curves = solution.problem, []
+    ordered = covariates.iloc[problem.order]
+    for number, theta in enumerate(draw_parameters(solution, draws, stream(seed)), start=1):
+        if (weights := _weights(solution, theta)) is not None:
+            rng, mix = stream(seed, number), weighted_mix(ordered, weights) if independent else {}
+            design = draw_design(rng, problem, ordered, weights, mix, _simulated_size(weights))
+            # Nobody is censored, so the Kaplan–Meier curve is the share of times that have passed.
+            times = np.sort(_event_times(rng, solution, theta, design))
+            curves.append(np.searchsorted(times, _GRID, side="right") / len(times))
+        if progress is not None:
+            progress(number, draws)
+    if len(curves) < draws / 2:
+        raise FitError("The parameters are too uncertain to draw communities from. Try a simpler model.")
+    return CommunityDraws(np.array(curves), draws - len(curves))
+
+
+def draw_parameters(solution: Solution, draws: int, rng: np.random.Generator) -> Floats:
+    """Normal draws of θ, with π on the log scale so that it stays positive. A π of 0 stays 0.
+
+    A small π with a large SE would run wild on that scale, so each log's SD is that of a log-normal with
+    π's coefficient of variation.
+    """
+    shares = solution.problem.shares
+    varies = np.diag(solution.covariance) > 0
+    se = np.sqrt(np.diag(solution.covariance)[varies])
+    correlation = solution.covariance[np.ix_(varies, varies)] / np.outer(se, se)
+    scale, standard = np.zeros(len(varies)), np.zeros((draws, len(varies)))
+    scale[varies] = se
+    standard[:, varies] = rng.multivariate_normal(np.zeros(len(se)), correlation, draws, tol=1e-6)
+
+    thetas = solution.theta + standard * scale
+    variation = np.divide(scale[shares], solution.shares, out=scale[shares], where=solution.shares > 0)
+    thetas[:, shares] = solution.shares * np.exp(standard[:, shares] * np.sqrt(np.log1p(variation**2)))
+    thetas[:, shares] /= thetas[:, shares].sum(axis=1, keepdims=True)
+    return thetas
+
+
+def _weights(solution: Solution, theta: Floats) -> Floats | None:
+    try:
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
+            return weights_at(solution.problem, theta, solution.estimator)
+    except (ImpossibleError, ArithmeticError):
+        return None
+
+
+def _simulated_size(weights: Floats) -> int:
+    return round(min(float(weights.sum()), MOST_SIMULATED))
+
+
+def _event_times(rng: np.random.Generator, solution: Solution, theta: Floats, design: Floats) -> Floats:
+    problem = solution.problem
+    noise = problem.family.draw(rng, problem.family.values(theta[problem.ancillaries]), design.shape[1])
+    return np.exp(np.minimum(theta[problem.coefficients] @ design + noise, _LATEST_LOG_TIME))

@@ -1,0 +1,123 @@
+"""Progression in a weighted set of people: Σ w F(t | z) / Σ w, with its uncertainty."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, sparse
+
+from referral_core.arrays import Flags, Floats
+from referral_core.community.totals import on_log_scale
+from referral_core.estimation.solution import Solution
+from referral_core.intervals import Estimate, proportion_limits
+
+_GRID_POINTS_PER_WIDTH = 16
+_STENCIL = np.arange(-2, 4)
+_LOG_TIME_RANGE = (-90.0, 60.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """F depends on a person only through η, so everyone's sums are gathered onto a few values of it.
+
+    Weights add up to 1. The last three fields are None when the weights are stated rather than estimated.
+    """
+
+    solution: Solution
+    eta: Floats
+    weights: Floats
+    weighted_design: Floats
+    weight_gradient: Floats | None = None
+    squared_weights: sparse.csr_array | None = None
+    weighted_influence: Floats | None = None
+
+    @classmethod
+    def estimated(cls, solution: Solution, members: Flags | None = None) -> Population:
+        """The community behind the clinic, or the part of it that `members` (in the problem's order) stand for."""
+        people = slice(None) if members is None else members
+        eta, gather = _gathering(solution, solution.eta[people])
+        design, size = solution.problem.design[:, people], solution.at.weights[people].sum()
+        weights, slopes = solution.at.weights[people] / size, solution.at.weight_slopes[:, people] / size
+        weighted = gather * weights
+        return cls(
+            solution,
+            eta,
+            gather @ weights,
+            design @ weighted.T,
+            np.vstack([(design * slopes[0]) @ gather.T, slopes[1:] @ gather.T]),
+            weighted @ weighted.T,
+            solution.influence[:, people] @ weighted.T,
+        )
+
+    @classmethod
+    def stated(cls, solution: Solution, design: Floats) -> Population:
+        """These people exactly, so that only the parameters are uncertain."""
+        eta, gather = _gathering(solution, solution.theta[solution.problem.coefficients] @ design)
+        people = design.shape[1]
+        return cls(solution, eta, gather.sum(axis=1) / people, design @ gather.T / people)
+
+    def progression(self, times: Floats) -> pd.DataFrame:
+        smaller, se, is_survival = self._smaller_tail(times)
+        smaller[times == 0] = 0.0
+        lower, upper = proportion_limits(smaller, se)
+        columns = {
+            "estimate": np.where(is_survival, 1 - smaller, smaller),
+            "lower": np.where(is_survival, 1 - upper, lower),
+            "upper": np.where(is_survival, 1 - lower, upper),
+        }
+        return pd.DataFrame(columns, index=pd.Index(times, name="time"))
+
+    def median(self) -> Estimate:
+        """The time by which half have had the event, with an interval on the log scale."""
+        tails = self.solution.tails
+
+        def excess(log_time: float) -> float:
+            at = tails.locate(np.array([math.exp(log_time)]), self.eta)
+            return float(0.5 - tails.probability(at).above()[0] @ self.weights)
+
+        time = np.exp([optimize.brentq(excess, *_LOG_TIME_RANGE, xtol=1e-12)])
+        per_log_time = tails.density(tails.locate(time, self.eta))[0] @ self.weights
+        return on_log_scale(float(time[0]), float(time[0] * self._smaller_tail(time)[1][0] / per_log_time))
+
+    def _smaller_tail(self, times: Floats) -> tuple[Floats, Floats, Flags]:
+        """The mean of F or of S, whichever is smaller and so keeps its digits; its SE; and which it is."""
+        solution, tails = self.solution, self.solution.tails
+        tail = tails.probability(tails.locate(times[:, None], self.eta))
+        survival = tail.above()
+        is_survival = survival[0] @ self.weights < 0.5
+        jet = np.where(is_survival[:, None], survival, tail.whole * ~tail.below - tail.jet)
+        mean = jet[0] @ self.weights
+
+        gradient = np.zeros((len(times), len(solution.theta)))
+        gradient[:, solution.problem.coefficients] = jet[1] @ self.weighted_design.T
+        gradient[:, solution.problem.ancillaries] = (jet[2 : 1 + tails.layout.local] @ self.weights).T
+        if self.weight_gradient is None or self.weighted_influence is None:
+            variance = np.sum(gradient @ solution.covariance * gradient, axis=1)
+        else:
+            own = jet[0] - mean[:, None]
+            gradient += own @ self.weight_gradient.T
+            through_parameters = gradient @ solution.sandwich + 2 * own @ self.weighted_influence.T
+            variance = np.sum(through_parameters * gradient, axis=1)
+            variance += np.sum(own @ self.squared_weights * own, axis=1)
+        # Both are sums of non-negative terms, below 0 only by rounding where the tail is next to nothing.
+        return np.maximum(mean, 0.0), np.sqrt(np.maximum(variance, 0.0)), is_survival
+
+
+def _gathering(solution: Solution, eta: Floats) -> tuple[Floats, sparse.csr_array]:
+    """Values of η, and the (values, people) matrix that interpolates from them to each person.
+
+    The values are the distinct ones, or a grid if that is shorter: degree 5 on it is good to about 1e-9.
+    """
+    step = solution.problem.family.bulk(solution.ancillaries)[1] / _GRID_POINTS_PER_WIDTH
+    people = np.arange(len(eta))
+    distinct, index = np.unique(eta, return_inverse=True)
+    if len(distinct) <= np.ptp(eta) / step + len(_STENCIL):
+        return distinct, sparse.csr_array((np.ones(len(eta)), (index, people)))
+    cell, offset = np.divmod((eta - distinct[0]) / step, 1.0)
+    basis = [np.prod([(offset - k) / (j - k) for k in _STENCIL if k != j], axis=0) for j in _STENCIL]
+    rows = cell.astype(np.intp) + np.arange(len(_STENCIL))[:, None]
+    gather = sparse.csr_array((np.ravel(basis), (rows.ravel(), np.tile(people, len(_STENCIL)))))
+    return distinct[0] + step * (np.arange(gather.shape[0]) + _STENCIL[0]), gather

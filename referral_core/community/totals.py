@@ -1,0 +1,60 @@
+"""Weighted sums over the clinic's people, which stand for sums over the community."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from referral_core.arrays import Floats
+from referral_core.estimation.solution import Solution
+from referral_core.intervals import Estimate, exponentiated
+
+
+@dataclass(frozen=True, eq=False)
+class Total:
+    """A value, with each person's whole influence on it: through the parameters and their own term."""
+
+    value: float
+    influence: Floats
+
+    @classmethod
+    def of(cls, solution: Solution, terms: Floats, slopes: Floats) -> Total:
+        """Σ terms, given their slopes in η, the ancillaries and π."""
+        gradient = np.concatenate([solution.problem.design @ slopes[0], slopes[1:].sum(axis=1)])
+        return cls(float(terms.sum()), terms + gradient @ solution.influence)
+
+    @classmethod
+    def weighted(cls, solution: Solution, values: Floats | float = 1.0) -> Total:
+        """Σ w·values, for values that do not depend on the parameters."""
+        return cls.of(solution, solution.at.weights * values, solution.at.weight_slopes * values)
+
+    def __mul__(self, other: Total) -> Total:
+        return Total(self.value * other.value, self.influence * other.value + self.value * other.influence)
+
+    def __truediv__(self, other: Total) -> Total:
+        ratio = self.value / other.value
+        return Total(ratio, (self.influence - ratio * other.influence) / other.value)
+
+    @property
+    def se(self) -> float:
+        return float(np.linalg.norm(self.influence))
+
+
+def on_log_scale(value: float, se: float) -> Estimate:
+    if value <= 0:
+        return Estimate(0.0, 0.0, 0.0)
+    limits = exponentiated(np.log([value]), np.array([se / value]))
+    return Estimate(value, float(limits["lower"][0]), float(limits["upper"][0]))
+
+
+def size_and_se(solution: Solution) -> tuple[float, float]:
+    """The target is this community, not an average one, so N's own variance, N, is taken off."""
+    size = Total.weighted(solution)
+    return size.value, math.sqrt(max(size.se**2 - size.value, 0.0))
+
+
+def community_size(solution: Solution) -> Estimate:
+    size, seen = on_log_scale(*size_and_se(solution)), float(len(solution.problem))
+    return Estimate(max(size.estimate, seen), max(size.lower, seen), max(size.upper, seen))

@@ -1,0 +1,107 @@
+"""Kaplan–Meier curves, by lifelines: the answers that ignore how people reach a clinic."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Flags, Floats, Ints, checked_times
+from referral_core.data.cohort import Cohort
+from referral_core.errors import FitError
+
+# Times that agree to this many decimals of a year are tied.
+_DECIMALS = 9
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class KaplanMeier:
+    """The share who have had the event, among those event-free at `start`. `note` is empty or a caveat."""
+
+    _times: Floats
+    _steps: Floats
+    _entries: Floats
+    _exits: Floats
+    start: float = 0.0
+    note: str = ""
+
+    @property
+    def last_time(self) -> float:
+        return float(self._exits[-1])
+
+    def progression(self, times: Iterable[float] | float) -> pd.DataFrame:
+        """Columns estimate, lower, upper and at_risk. Past `last_time`, the last value stands."""
+        when = checked_times(times)
+        rounded = np.round(when, _DECIMALS)
+        steps = self._steps[np.searchsorted(self._times, rounded, side="right")]
+        entered = np.searchsorted(self._entries, np.maximum(rounded, 10.0**-_DECIMALS))
+        table = pd.DataFrame(steps, columns=["estimate", "lower", "upper"], index=pd.Index(when, name="time"))
+        return table.assign(at_risk=entered - np.searchsorted(self._exits, rounded))
+
+
+def kaplan_meier(cohort: Cohort, *, delayed_entry: bool = False, start: float = 0.0) -> KaplanMeier:
+    """The clinic's own curve, ignoring entry or counting each person only after their referral.
+
+    With delayed entry, someone is at risk at t if referral < t ≤ exit, as in R, and the curve is conditional
+    on being event-free at `start`. Where nobody is at risk for a while early on, it starts after that.
+    """
+    if not delayed_entry:
+        return curve_of(cohort.exit, cohort.event)
+    begin = float(checked_times(start)[0])
+    referral, exit = np.round(cohort.referral, _DECIMALS), np.round(cohort.exit, _DECIMALS)
+    while True:
+        entry = np.maximum(referral, round(begin, _DECIMALS))
+        followed = exit > entry
+        if not followed.any():
+            raise FitError("The delayed-entry curve needs people who were followed after their referral.")
+        gap = _early_gap(entry[followed], exit[followed])
+        if gap is None:
+            break
+        begin = gap
+    notes = []
+    if begin > 0:
+        why = ", since too few people were in the clinic before then" if begin > start else ""
+        notes.append(f"The delayed-entry curve is for people still event-free at {begin:.3g} years{why}.")
+    return curve_of(exit[followed], cohort.event[followed], entry[followed], begin, notes)
+
+
+def curve_of(
+    exit: Floats, event: Flags, entry: Floats | None = None, start: float = 0.0, notes: Iterable[str] = ()
+) -> KaplanMeier:
+    from lifelines import KaplanMeierFitter  # slow to import
+
+    exit = np.round(exit, _DECIMALS)
+    times, exit_place, entry_place = _places(exit, entry)
+    fitter = KaplanMeierFitter().fit(exit_place, event, entry=entry_place)
+    survival = np.column_stack([fitter.survival_function_, fitter.confidence_interval_.iloc[:, ::-1]])
+    places = fitter.survival_function_.index.to_numpy()
+    steps = 1 - survival[np.searchsorted(places, 2 * np.arange(len(times)) + 2, side="right") - 1]
+    # A row for the time before anything has happened, which also serves for any place before the first.
+    steps[2 * np.arange(len(times)) + 2 < places[0]] = 0.0
+    notes = list(notes)
+    ended = times[steps[:, 0] == 1]
+    if entry is not None and len(ended) and ended[0] < exit.max():
+        notes.append(
+            f"The delayed-entry curve reaches 100% at {ended[0]:.3g} years, when the few people at risk all "
+            "had the event. Those who entered later cannot change it."
+        )
+    entries = np.zeros(len(exit)) if entry is None else np.sort(entry)
+    return KaplanMeier(times, np.vstack([np.zeros(3), steps]), entries, np.sort(exit), start, " ".join(notes))
+
+
+def _places(exit: Floats, entry: Floats | None) -> tuple[Floats, Ints, Ints | None]:
+    """The distinct times, and whole numbers in their order that put each entry just after any tied exit."""
+    times, rank = np.unique(exit if entry is None else np.concatenate([exit, entry]), return_inverse=True)
+    return times, 2 * rank[: len(exit)] + 2, None if entry is None else 2 * rank[len(exit) :] + 3
+
+
+def _early_gap(entry: Floats, exit: Floats) -> float | None:
+    """The last time in the first half of the curve at which nobody is left at risk. lifelines refuses those."""
+    times, leaving, entering = _places(exit, entry)
+    assert entering is not None
+    places, index = np.unique(np.concatenate([entering, leaving]), return_inverse=True)
+    at_risk = np.cumsum(np.bincount(index, np.repeat([1.0, -1.0], len(exit))))
+    empty = np.flatnonzero(at_risk[: len(places) // 2] == 0)
+    return float(times[places[empty[-1]] // 2 - 1]) if len(empty) else None

@@ -1,0 +1,77 @@
+"""A solution's parameters as tables, on the scales that users read."""
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Floats
+from referral_core.estimation.problem import Problem
+from referral_core.estimation.solution import Solution
+from referral_core.intervals import Z, exponentiated, proportion_limits, two_sided_p
+from referral_core.model.mixture import Mixture
+
+
+def as_reported(problem: Problem, theta: Floats) -> Floats:
+    """θ with coefficients for the covariates as given, and ancillaries on their own scale."""
+    coefficients = problem.to_coefficients @ theta[problem.coefficients]
+    ancillaries = problem.family.values(theta[problem.ancillaries])
+    return np.concatenate([coefficients, ancillaries, theta[problem.shares]])
+
+
+def unconstrained(solution: Solution) -> tuple[Floats, Floats]:
+    """The coefficients of the covariates as given and the unconstrained ancillaries, with their covariance."""
+    problem = solution.problem
+    convert = np.eye(problem.shares.start, len(solution.theta))
+    convert[problem.coefficients, problem.coefficients] = problem.to_coefficients
+    return convert @ solution.theta, convert @ solution.covariance @ convert.T
+
+
+def coefficient_table(solution: Solution, terms: tuple[str, ...]) -> pd.DataFrame:
+    """A positive ancillary's interval and p-value are taken on the log scale, so p tests a value of 1."""
+    problem = solution.problem
+    values, covariance = unconstrained(solution)
+    on_edge = solution.on_edge[: len(values)]
+    se = np.sqrt(np.diag(covariance))
+    lower, upper, spread = values - Z * se, values + Z * se, se.copy()
+    for position in np.flatnonzero(on_edge):
+        reach, side = solution.reach(position), np.sign(values[position])
+        lower[position], upper[position] = sorted((values[position] - side * reach, side * np.inf))
+        spread[position] = reach / Z
+    columns = {"estimate": values, "se": se, "lower": lower, "upper": upper, "p": two_sided_p(values, spread)}
+
+    ancillaries = problem.family.ancillaries
+    logged = [position for position, a in enumerate(ancillaries, len(terms) + 1) if a.positive]
+    for name, column in exponentiated(values[logged], se[logged]).items():
+        columns[name][logged] = column
+    se[logged] *= values[logged]
+    return pd.DataFrame(columns, index=["Intercept", *terms, *(a.name for a in ancillaries)])
+
+
+def mixture_table(solution: Solution) -> pd.DataFrame:
+    """A component that may be empty has an interval that may reach 0; the others' are on the logit scale."""
+    problem, shares = solution.problem, solution.shares
+    se = np.sqrt(np.diag(solution.covariance)[problem.shares])
+    lower, upper = proportion_limits(shares, se)
+    optional = ~problem.required
+    lower[optional] = np.maximum(shares - Z * se, 0.0)[optional]
+    upper[optional] = np.minimum(shares + Z * se, 1.0)[optional]
+    for empty in np.flatnonzero(shares == 0):
+        upper[empty] = 1 / (1 + 1 / solution.reach(problem.shares.start + empty))
+    if np.count_nonzero(shares) == 1:
+        lower[shares > 0] = 1 - upper[shares == 0].max(initial=0.0)
+    return components(problem.mixture).assign(estimate=shares, se=se, lower=lower, upper=upper)
+
+
+def components(mixture: Mixture) -> pd.DataFrame:
+    return pd.DataFrame({"start": mixture.start, "end": mixture.end})
+
+
+def ratio_table(solution: Solution, terms: tuple[str, ...], hazard: bool) -> pd.DataFrame:
+    """Time ratios exp(β) or, for the Weibull, hazard ratios exp(−γβ)."""
+    values, covariance = unconstrained(solution)
+    effects, variances = slice(1, len(terms) + 1), np.diag(covariance)
+    logs, variance = values[effects], variances[effects]
+    if hazard:
+        (shape,) = solution.ancillaries
+        variance = shape**2 * (variance + 2 * logs * covariance[effects, -1] + logs**2 * variances[-1])
+        logs = -shape * logs
+    return pd.DataFrame(exponentiated(logs, np.sqrt(variance)), index=list(terms))

@@ -1,0 +1,172 @@
+"""Newton's method on the simplex: maximising the full likelihood, and finding the hybrid's root."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from referral_core.arrays import Flags, Floats, Ints
+from referral_core.estimation.equations import Estimator, Evaluation, ImpossibleError, evaluate
+from referral_core.estimation.problem import Problem
+
+# Tolerances are on the squared length of the next Newton step, in standard errors.
+TIGHT = 1e-11
+LOOSE = 1e-2
+
+_MAX_EVALUATIONS = 150
+_LONGEST_STEP = 1.5
+_FURTHEST_ETA = 40.0
+_FURTHEST_ANCILLARY = 8.0
+
+
+class NoSolutionError(Exception):
+    """The solver gave up. `last` is where it stood, if it ever had a footing."""
+
+    def __init__(self, last: Evaluation | None) -> None:
+        super().__init__()
+        self.last = last
+
+
+@dataclass(frozen=True, eq=False)
+class _Chart:
+    """Coordinates around θ in which the solver steps.
+
+    The largest π stays fixed, as all are rescaled afterwards. Those that cannot be 0 move on the log scale,
+    where the likelihood is closer to quadratic. Each coordinate points away from its parameter's edge,
+    which a step of `floor` reaches.
+    """
+
+    problem: Problem
+    theta: Floats
+    moving: Ints
+    logged: Flags
+    edge: Floats
+    floor: Floats
+    stretch: Floats
+
+    @classmethod
+    def around(cls, problem: Problem, at: Evaluation, held: tuple[int, ...] = ()) -> "_Chart":
+        theta, shares = at.theta, problem.shares
+        logged = np.zeros(len(theta), dtype=bool)
+        logged[shares] = problem.required
+        edge, inward = problem.edges(theta)
+        moves = (theta != edge) | (inward * at.total > 0)
+        moves[[shares.start + int(np.argmax(theta[shares])), *held]] = False
+        floor, stretch = -np.abs(theta - edge), np.where(logged, theta, inward)
+        return cls(problem, theta, np.flatnonzero(moves), *(v[moves] for v in (logged, edge, floor, stretch)))
+
+    def total(self, at: Evaluation) -> Floats:
+        return at.total[self.moving] * np.where(self.logged, at.theta[self.moving], self.stretch)
+
+    def information(self, at: Evaluation) -> Floats:
+        jacobian = at.jacobian[np.ix_(self.moving, self.moving)] * np.outer(self.stretch, self.stretch)
+        return -jacobian - np.diag(self.total(at) * self.logged)
+
+    def shortened(self, step: Floats) -> float:
+        return _LONGEST_STEP / max(_LONGEST_STEP, float(np.abs(step).max(initial=0.0)))
+
+    def moved(self, step: Floats) -> Floats:
+        theta = self.theta.copy()
+        here = theta[self.moving]
+        there = np.where(self.logged, here * np.exp(step), here + self.stretch * step)
+        theta[self.moving] = np.where(step <= self.floor, self.edge, there)
+        theta[self.problem.shares] /= theta[self.problem.shares].sum()
+        return theta
+
+
+def maximise(
+    problem: Problem, start: Floats, tolerance: float = TIGHT, held: tuple[int, ...] = ()
+) -> Evaluation:
+    """Climb the full likelihood, leaving the parameters at positions `held` where they start."""
+    current = _try(problem, start, "full")
+    if current is None:
+        raise NoSolutionError(None)
+    budget = _MAX_EVALUATIONS
+    while True:
+        chart = _Chart.around(problem, current, held)
+        total = chart.total(current)
+        step = _bounded_step(_uphill(chart.information(current)), total, chart.floor)
+        gain = float(total @ step)
+        if gain < tolerance and not _reaches_edge(step, chart.floor):
+            return current
+        length = chart.shortened(step)
+        while True:
+            budget -= 1
+            if budget < 0 or length < 1e-8:
+                raise NoSolutionError(current)
+            trial = _try(problem, chart.moved(length * step), "full")
+            # Near the top, a step gains less than the log-likelihood's own rounding error.
+            needed = 1e-4 * length * gain - 1e-10 * len(problem)
+            if trial is not None and trial.log_likelihood - current.log_likelihood > needed:
+                break
+            length *= 0.4
+        current = trial
+
+
+def find_root(problem: Problem, start: Floats, estimator: Estimator, tolerance: float = TIGHT) -> Evaluation:
+    """Solve the hybrid's equations, accepting a step when it leaves a shorter Newton step still to take."""
+    current = _try(problem, start, estimator)
+    if current is None:
+        raise NoSolutionError(None)
+    budget = _MAX_EVALUATIONS // 2
+    while True:
+        chart = _Chart.around(problem, current)
+        information = chart.information(current)
+        precision = np.abs(np.diag(information))
+        try:
+            step = _bounded_step(information, chart.total(current), chart.floor)
+        except np.linalg.LinAlgError:
+            raise NoSolutionError(current) from None
+        distance = float(precision @ step**2)
+        if distance < tolerance and not _reaches_edge(step, chart.floor):
+            return current
+        length = chart.shortened(step)
+        while True:
+            budget -= 1
+            if budget < 0 or length < 1e-4:
+                raise NoSolutionError(current)
+            trial = _try(problem, chart.moved(length * step), estimator)
+            if trial is not None:
+                remaining = _bounded_step(information, chart.total(trial), chart.floor - length * step)
+                if precision @ remaining**2 < max(distance, tolerance):
+                    break
+            length *= 0.4
+        current = trial
+
+
+def _try(problem: Problem, theta: Floats, estimator: Estimator) -> Evaluation | None:
+    """None where θ is absurd, or leaves somebody no chance: the caller then takes a shorter step."""
+    if np.abs(theta[problem.ancillaries]).max() > _FURTHEST_ANCILLARY:
+        return None
+    if np.abs(problem.eta(theta)).max() > _FURTHEST_ETA:
+        return None
+    try:
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
+            return evaluate(problem, theta, estimator)
+    except (ImpossibleError, FloatingPointError, OverflowError):
+        return None
+
+
+def _reaches_edge(step: Floats, floor: Floats) -> bool:
+    return bool(((step == floor) & (floor < 0)).any())
+
+
+def _uphill(information: Floats) -> Floats:
+    """The information with its curvatures made positive, so that the step climbs. Not for inference."""
+    size = np.sqrt(np.maximum(np.abs(np.diag(information)), 1e-12))
+    values, vectors = np.linalg.eigh(information / np.outer(size, size))
+    return (vectors * np.maximum(np.abs(values), 1e-9)) @ vectors.T * np.outer(size, size)
+
+
+def _bounded_step(information: Floats, total: Floats, floor: Floats) -> Floats:
+    """The Newton step that stays above `floor`, by pinning and releasing one coordinate at a time."""
+    step = np.linalg.solve(information, total)
+    pinned = np.zeros(len(total), dtype=bool)
+    for _ in range(10 * len(total)):
+        wrong = np.where(pinned, total - information @ step > 0, step < floor)
+        if not wrong.any():
+            break
+        pinned[np.argmax(wrong)] ^= True
+        free = ~pinned
+        step = np.where(pinned, floor, 0.0)
+        step[free] = np.linalg.solve(information[np.ix_(free, free)], (total - information @ step)[free])
+    return np.maximum(step, floor)

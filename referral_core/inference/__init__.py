@@ -1,0 +1,1 @@
+"""Fits, and what is built from several of them."""

@@ -1,0 +1,123 @@
+"""The nonparametric bootstrap: refit on people drawn with replacement."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Floats, checked_times
+from referral_core.errors import DataError, FitError
+from referral_core.estimation.equations import Estimator
+from referral_core.estimation.parameters import as_reported, components
+from referral_core.estimation.problem import Problem
+from referral_core.inference.fit import Fit, solution_of
+from referral_core.inference.fitting import solved
+from referral_core.model import terms
+from referral_core.parallel import Progress, repeat, stream
+
+_PERCENTILES = {"lower": 2.5, "lower_quartile": 25.0, "upper_quartile": 75.0, "upper": 97.5}
+_PEOPLE_PER_BATCH = 10_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bootstrap:
+    """Tables with the columns estimate, se, lower, lower_quartile, upper_quartile and upper.
+
+    The estimate is the original fit's; the rest come from the resamples that could be fitted.
+    `failures` counts the others by reason. They tend to be the extreme ones, so many mean too narrow limits.
+    """
+
+    coefficients: pd.DataFrame
+    referral_mixture: pd.DataFrame
+    community_size: pd.Series
+    progression: pd.DataFrame
+    resamples: int
+    failures: dict[str, int]
+
+    @property
+    def failed(self) -> int:
+        return sum(self.failures.values())
+
+
+def bootstrap(
+    fit: Fit,
+    resamples: int = 500,
+    *,
+    times: Iterable[float] | float = (),
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Bootstrap:
+    """Standard errors and percentile intervals that lean less on the model. `times` adds progression.
+
+    A seed gives the same result with any number of `workers` (−1 for every core).
+    """
+    if resamples < 2:
+        raise DataError("The bootstrap needs at least 2 resamples.")
+    solution, when = solution_of(fit), checked_times(times)
+    # A copy without the cached blocks, which are of no use to a worker.
+    problem = solution.problem.resampled(solution.problem.counts)
+    task = partial(_resample, problem, solution.estimator, solution.theta, fit.cohort.terms, when, seed)
+    outcomes = repeat(task, resamples, workers, progress, batch=max(1, _PEOPLE_PER_BATCH // len(problem)))
+    failures = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
+    if failures.total() > min(resamples / 2, resamples - 2):
+        reason = failures.most_common(1)[0][0]
+        raise FitError(f"{failures.total()} of {resamples} resamples could not be fitted. {reason}")
+
+    values = np.array([outcome for outcome in outcomes if not isinstance(outcome, str)])
+    table = pd.DataFrame({"estimate": _results(problem, solution.theta, solution.at.weights, when)})
+    table["se"] = values.std(axis=0, ddof=1)
+    table[list(_PERCENTILES)] = np.percentile(values, list(_PERCENTILES.values()), axis=0).T
+    shares = problem.shares
+    return Bootstrap(
+        table[: shares.start].set_axis(fit.coefficients.index),
+        components(problem.mixture).join(table[shares].reset_index(drop=True)),
+        table.iloc[shares.stop].rename("community size"),
+        table[shares.stop + 1 :].set_axis(pd.Index(when, name="time")),
+        resamples,
+        dict(failures),
+    )
+
+
+def _resample(
+    problem: Problem,
+    estimator: Estimator,
+    theta: Floats,
+    names: tuple[str, ...],
+    times: Floats,
+    seed: int,
+    number: int,
+) -> Floats | str:
+    """One resample's results, or the reason why it has none."""
+    people = len(problem)
+    drawn = np.bincount(stream(seed, number).integers(people, size=people), minlength=people)
+    resampled = problem.resampled(drawn[problem.order])
+    if resampled.event.sum() < 2 or _category_without_events(resampled):
+        return "A category of some covariate, or the whole resample, had too few events."
+    try:
+        solution = solved(resampled, estimator, names, near=theta)
+    except FitError as error:
+        return str(error).split(". ")[0].split(" with ")[0] + "."
+    return _results(resampled, solution.theta, solution.at.weights, times)
+
+
+def _category_without_events(problem: Problem) -> bool:
+    """Its effect would run to infinity, and a solver would stop at an arbitrary large number."""
+    with_events = problem.design[:, problem.event]
+    return bool(
+        np.linalg.matrix_rank(with_events @ with_events.T, hermitian=True, rtol=1e-10) < len(with_events)
+    )
+
+
+def _results(problem: Problem, theta: Floats, weights: Floats, times: Floats) -> Floats:
+    weights, rates = weights * problem.counts, np.empty(0)
+    if len(times):
+        eta = problem.eta(theta)
+        tails = problem.tails(theta, eta, derivatives=False, including=times)
+        rates = terms.progression(tails, times[:, None], eta)[0] @ weights / weights.sum()
+    return np.concatenate([as_reported(problem, theta), [weights.sum()], rates])

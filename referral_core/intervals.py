@@ -1,0 +1,47 @@
+"""95% intervals and p-values, on the scales where estimates are closest to normal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from referral_core.arrays import Floats
+
+Z = float(special.ndtri(0.975))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its 95% interval."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+
+def exponentiated(log_value: Floats, se: Floats) -> dict[str, Floats]:
+    """Columns for a positive quantity, from its log and the log's standard error."""
+    # A limit beyond the largest float is, for any purpose, infinite.
+    with np.errstate(over="ignore"):
+        return {
+            "estimate": np.exp(log_value),
+            "lower": np.exp(log_value - Z * se),
+            "upper": np.exp(log_value + Z * se),
+        }
+
+
+def proportion_limits(share: Floats, se: Floats) -> tuple[Floats, Floats]:
+    """Limits on the logit scale. A share of exactly 0 or 1 is its own interval."""
+    lower, upper = share.copy(), share.copy()
+    inside = (share > 0) & (share < 1)
+    logit, margin = special.logit(share[inside]), Z * se[inside] / (share * (1 - share))[inside]
+    lower[inside], upper[inside] = special.expit(logit - margin), special.expit(logit + margin)
+    return lower, upper
+
+
+def two_sided_p(value: Floats, se: Floats) -> Floats:
+    return 2 * special.ndtr(-np.abs(value) / se)
+
+
+def chi_squared_p(statistic: float, degrees: float) -> float:
+    return float(special.chdtrc(degrees, statistic)) if statistic > 0 else 1.0

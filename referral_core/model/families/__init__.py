@@ -1,0 +1,16 @@
+"""The distributions that event times may follow."""
+
+from referral_core.errors import DataError
+from referral_core.model.families.family import Family
+from referral_core.model.families.gamma import GAMMA
+from referral_core.model.families.gengamma import GENGAMMA
+from referral_core.model.families.lognormal import LOGNORMAL
+from referral_core.model.families.weibull import WEIBULL
+
+FAMILIES = {family.name: family for family in (WEIBULL, GAMMA, LOGNORMAL, GENGAMMA)}
+
+
+def family_named(name: str) -> Family:
+    if name not in FAMILIES:
+        raise DataError(f"Unknown family {name!r}. Choose one of {', '.join(FAMILIES)}.")
+    return FAMILIES[name]

@@ -1,0 +1,79 @@
+"""Incomplete gamma functions on the log scale, for any first argument and far into both tails."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from referral_core.arrays import Floats
+
+_LAGUERRE_NODES, _LAGUERRE_WEIGHTS = special.roots_laguerre(48)
+_SERIES_POWERS = np.arange(26.0)
+_SERIES_FACTORS = (-1.0) ** _SERIES_POWERS / special.factorial(_SERIES_POWERS)
+_SERIES_BELOW = 2.0
+_NEAR_UNDERFLOW = 1e-250
+
+
+def saturating_exp(x: Floats) -> Floats:
+    """exp(x), for results that end up in exp(−·), where anything past e^600 gives exactly 0."""
+    return np.exp(np.minimum(x, 600.0))
+
+
+def log_gamma_tail(a: float, log_x: Floats, upper: bool) -> Floats:
+    """log Γ(a, x) for any real a, or log γ(a, x) for a > 0."""
+    if a > 0.1 or not upper:
+        return log_gamma_share(a, log_x, upper) + math.lgamma(a)
+    result = np.empty_like(log_x)
+    small = log_x < math.log(_SERIES_BELOW)
+    result[small] = _log_upper_by_series(a, log_x[small])
+    result[~small] = _log_upper_by_laguerre(a, log_x[~small])
+    return result
+
+
+def log_gamma_share(a: float, log_x: Floats, upper: bool) -> Floats:
+    """The log of the regularised function, for a > 0. SciPy's values are continued where they underflow."""
+    x = saturating_exp(log_x)
+    share = special.gammaincc(a, x) if upper else special.gammainc(a, x)
+    deep = (share < _NEAR_UNDERFLOW) | (x < _NEAR_UNDERFLOW)
+    if not deep.any():
+        return np.log(share)
+    result = np.log(share, where=~deep, out=np.empty_like(share))
+    low, high = deep & (x < a), deep & (x >= a)
+    log_lower = a * log_x[low] - x[low] + np.log(special.hyp1f1(1, a + 1, x[low])) - math.lgamma(a + 1)
+    result[low] = np.log1p(-np.exp(log_lower)) if upper else log_lower
+    result[high] = _log_upper_by_laguerre(a, log_x[high]) - math.lgamma(a)
+    return result
+
+
+def _log_upper_by_laguerre(a: float, log_x: Floats) -> Floats:
+    """Γ(a, x) = x^(a−1) e^(−x) ∫ (1 + t/x)^(a−1) e^(−t) dt, for x well above a − 1 and at least 2."""
+    x = saturating_exp(log_x)
+    rate = 1 - (a - 1) / x
+    t = _LAGUERRE_NODES / rate[:, None]
+    remainder = np.exp((a - 1) * np.log1p(t / x[:, None]) - t + _LAGUERRE_NODES)
+    return (a - 1) * log_x - x + np.log(remainder @ _LAGUERRE_WEIGHTS / rate)
+
+
+def _log_upper_by_series(a: float, log_x: Floats) -> Floats:
+    """Γ(a, 2) plus the integral from x to 2, term by term.
+
+    Written with exprel, no term has a pole at a = 0, −1, …, where the usual recurrence loses its digits.
+    """
+    log_edge = math.log(_SERIES_BELOW)
+    span = log_edge - log_x
+    powers = a + _SERIES_POWERS
+    # Each term is taken relative to its larger end, and all to the largest, so that nothing overflows.
+    log_scale = np.maximum(a * log_x, a * log_edge)
+    log_ends = np.maximum(np.outer(log_x, powers), powers * log_edge) - log_scale[:, None]
+    terms = np.exp(log_ends) * special.exprel(-np.outer(span, np.abs(powers)))
+    at_edge = np.exp(_log_upper_by_laguerre(a, np.array([log_edge])) - log_scale)
+    return log_scale + np.log(at_edge + span * (terms @ _SERIES_FACTORS))
+
+
+def stirling_remainder(inverse: float) -> float:
+    """log Γ(k) less Stirling's approximation, as a function of 1/k so that k may be infinite."""
+    if inverse > 1 / 20:
+        k = 1 / inverse
+        return math.lgamma(k) - (k - 0.5) * math.log(k) + k - 0.5 * math.log(2 * math.pi)
+    square = inverse**2
+    return inverse * (1 / 12 - square * (1 / 360 - square * (1 / 1260 - square * (1 / 1680 - square / 1188))))

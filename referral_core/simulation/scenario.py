@@ -1,0 +1,113 @@
+"""A known truth: a community, how its people are referred, and how the clinic records them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from referral_core.arrays import Floats, checked_times
+from referral_core.community.people import log_normal
+from referral_core.errors import DataError
+from referral_core.model.families import family_named
+from referral_core.model.mixture import DEFAULT_NU, Mixture, checked_nu
+
+_HERMITE_NODES, _HERMITE_WEIGHTS = special.roots_hermitenorm(60)
+
+
+@dataclass(frozen=True)
+class RiskFactor:
+    """A covariate and its effect on log time: log-normal with this mean and SD or, with no SD, 0/1."""
+
+    name: str
+    effect: float
+    mean: float
+    sd: float | None = None
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        if self.sd is None:
+            return (rng.random(size) < self.mean).astype(float)
+        return log_normal(self.mean, self.sd, rng.standard_normal(size))
+
+    def quadrature(self) -> tuple[Floats, Floats]:
+        if self.sd is None:
+            return np.array([0.0, 1.0]), np.array([1 - self.mean, self.mean])
+        return log_normal(self.mean, self.sd, _HERMITE_NODES), _HERMITE_WEIGHTS / _HERMITE_WEIGHTS.sum()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """The defaults are the hepatitis C example, from the hybrid column of the paper's Table 4."""
+
+    size: int = 4196
+    family: str = "weibull"
+    intercept: float = 4.380
+    ancillaries: tuple[float, ...] = (5.256,)
+    factors: tuple[RiskFactor, ...] = (
+        RiskFactor("age", -0.023, 20.3, 6.3),
+        RiskFactor("alcohol", -0.494, 0.067),
+    )
+    nu: tuple[float, ...] = DEFAULT_NU
+    shares: tuple[float, ...] = (0.011, 0.093, 0.060, 0.139, 0.062, 0.635)
+    """The pieces' probabilities, among people in neither point mass."""
+    at_onset: float = 0.0
+    at_event: float = 0.0
+    study_years: float = 50.0
+    onset_spread: tuple[float, float] | None = (2.0, 4.5)
+    """Years from onset to the close are study_years × Beta(a, b), or study_years for all if None."""
+    further_follow_up: float = 0.0
+    drop_out_years: float | None = None
+    """The mean of an exponential time from referral to dropping out."""
+    years_of_records: float | None = None
+    onset_window: float | None = None
+    onset_weighting: Literal["uniform", "early"] = "uniform"
+
+    def __post_init__(self) -> None:
+        pieces = len(checked_nu(self.nu)) - 1
+        if len(self.shares) != pieces or min(self.shares) < 0 or not math.isclose(sum(self.shares), 1):
+            raise DataError(f"The shares must be {pieces} probabilities, one for each piece, adding up to 1.")
+        if min(self.at_onset, self.at_event) < 0 or self.at_onset + self.at_event > 1:
+            raise DataError("The point masses must be probabilities that add up to 1 at most.")
+        names = [ancillary.name for ancillary in family_named(self.family).ancillaries]
+        if len(self.ancillaries) != len(names) or self.ancillaries[0] <= 0:
+            raise DataError(f"The {self.family} family needs these ancillaries: {', '.join(names)}.")
+        if self.size < 1 or self.study_years <= 0:
+            raise DataError("The community's size and the study's length must be positive.")
+
+    @property
+    def coefficients(self) -> pd.Series:
+        """The truth, labelled as in `Fit.coefficients`."""
+        names = [ancillary.name for ancillary in family_named(self.family).ancillaries]
+        effects = {factor.name: factor.effect for factor in self.factors}
+        return pd.Series(
+            {"Intercept": self.intercept} | effects | dict(zip(names, self.ancillaries, strict=True))
+        )
+
+    def progression(self, times: Iterable[float] | float) -> pd.Series:
+        """The true share with the event by each time since onset."""
+        when = checked_times(times)
+        eta, weights = np.array([self.intercept]), np.ones(1)
+        for factor in self.factors:
+            values, chances = factor.quadrature()
+            eta, weights = (
+                np.add.outer(eta, factor.effect * values).ravel(),
+                np.outer(weights, chances).ravel(),
+            )
+        log_tail, rates = family_named(self.family).log_tail, np.zeros(len(when))
+        for position in np.flatnonzero(when):
+            rates[position] = (
+                -np.expm1(log_tail(math.log(when[position]) - eta, self.ancillaries, 0, True)) @ weights
+            )
+        return pd.Series(rates, index=pd.Index(when, name="time"), name="truth")
+
+
+def true_mixture(scenario: Scenario) -> tuple[Mixture, Floats]:
+    masses = (scenario.at_onset, scenario.at_event)
+    shares = np.array([masses[0], *np.multiply(scenario.shares, 1 - sum(masses)), masses[1]])
+    mixture = Mixture(checked_nu(scenario.nu), masses[0] > 0, masses[1] > 0)
+    return mixture, shares[int(not mixture.at_onset) :][: len(mixture)]

@@ -1,0 +1,118 @@
+"""A simulated community, and the clinic's view of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from referral_core.data.cohort import Cohort, OnsetWindow
+from referral_core.model.families import family_named
+from referral_core.parallel import stream
+from referral_core.simulation.scenario import Scenario, true_mixture
+
+CLOSE = pd.Timestamp("1999-12-31")
+_CLOSE_YEAR = 2000.0
+_DAYS_PER_YEAR = 365.25
+_LATEST_LOG_TIME = 50.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """`community` has everyone, with years from onset to referral, event_time, exit and close.
+
+    Its other columns are the risk factors, `event` (seen before exit) and `in_clinic`.
+    """
+
+    scenario: Scenario
+    community: pd.DataFrame
+
+    @cached_property
+    def cohort(self) -> Cohort:
+        """The clinic's people, with whatever the scenario says about follow-up, records and onset windows."""
+        scenario = self.scenario
+        clinic, window = self.community[self.community.in_clinic].reset_index(drop=True), None
+        if scenario.onset_window is not None:
+            clinic, window = _from_working_onset(clinic, scenario)
+        clinic["follow_up_end"] = clinic.close + scenario.further_follow_up
+        if scenario.years_of_records is not None:
+            clinic["records_begin"] = clinic.close - scenario.years_of_records
+        cohort = Cohort.from_durations(
+            clinic,
+            referral="referral",
+            exit="exit",
+            event="event",
+            close="close",
+            follow_up_end="follow_up_end",
+            records_begin=None if scenario.years_of_records is None else "records_begin",
+            covariates=[factor.name for factor in scenario.factors],
+        )
+        return replace(cohort, window=window, onset_year=_CLOSE_YEAR - cohort.close)
+
+
+def simulate(scenario: Scenario | None = None, seed: int = 0) -> Simulation:
+    """Draw a community with a known truth: by default, one like Edinburgh's hepatitis C community."""
+    return simulate_with(scenario or Scenario(), stream(seed))
+
+
+def simulate_with(scenario: Scenario, rng: np.random.Generator) -> Simulation:
+    size = scenario.size
+    factors = {factor.name: factor.draw(rng, size) for factor in scenario.factors}
+    log_time = scenario.intercept + family_named(scenario.family).draw(rng, scenario.ancillaries, size)
+    for factor in scenario.factors:
+        log_time += factor.effect * factors[factor.name]
+    event_time = np.exp(np.minimum(log_time, _LATEST_LOG_TIME))
+    mixture, shares = true_mixture(scenario)
+    referral = event_time * mixture.draw(rng, shares, size)
+    close = scenario.study_years * (
+        rng.beta(*scenario.onset_spread, size) if scenario.onset_spread else np.ones(size)
+    )
+
+    windows = {}
+    if scenario.onset_window is not None:
+        # The window comes first and onset falls within it. Here `close` runs from the window's end.
+        into = rng.random(size) if scenario.onset_weighting == "uniform" else rng.beta(1, 2, size)
+        windows["into_window"] = into * scenario.onset_window
+        close = close + scenario.onset_window - windows["into_window"]
+    last_contact = close + scenario.further_follow_up
+    if scenario.drop_out_years is not None:
+        last_contact = np.minimum(last_contact, referral + rng.exponential(scenario.drop_out_years, size))
+    in_clinic = referral < close
+    if scenario.years_of_records is not None:
+        in_clinic &= referral >= close - scenario.years_of_records
+    times = {"referral": referral, "event_time": event_time, "exit": np.minimum(event_time, last_contact)}
+    seen = {"event": event_time <= last_contact, "close": close, "in_clinic": in_clinic}
+    return Simulation(scenario, pd.DataFrame(factors | times | seen | windows))
+
+
+def dated_table(simulation: Simulation) -> pd.DataFrame:
+    """The clinic's file as a clinic would keep it, with dates to the day and a close of `CLOSE`.
+
+    Referrals round down and events up, so that rounding makes no point mass at the event.
+    """
+    clinic = simulation.community[simulation.community.in_clinic].reset_index(drop=True)
+    close = np.ceil(clinic.close * _DAYS_PER_YEAR)
+    exit = np.ceil(clinic.exit * _DAYS_PER_YEAR)
+    referral = np.where(clinic.referral == clinic.exit, exit, np.floor(clinic.referral * _DAYS_PER_YEAR))
+    referral = np.where(clinic.referral > 0, np.maximum(referral, 1), 0)
+    table = pd.DataFrame({"id": [f"SIM{number:04d}" for number in range(1, len(clinic) + 1)]})
+    for name, days in (("onset", 0), ("referral", referral), ("exit", exit)):
+        table[name] = (CLOSE + pd.to_timedelta(days - close, unit="D")).dt.strftime("%Y-%m-%d")
+    table["event"] = clinic.event.astype(int)
+    for factor in simulation.scenario.factors:
+        table[factor.name] = (
+            clinic[factor.name].astype(int) if factor.sd is None else clinic[factor.name].round(1)
+        )
+    return table
+
+
+def _from_working_onset(clinic: pd.DataFrame, scenario: Scenario) -> tuple[pd.DataFrame, OnsetWindow]:
+    """Times from the middle of the part of each window that comes before the referral."""
+    assert scenario.onset_window is not None
+    before = np.minimum(scenario.onset_window, clinic.into_window + clinic.referral).to_numpy() / 2
+    shifted = {name: clinic[name] + (clinic.into_window - before) for name in ("referral", "exit", "close")}
+    return clinic.assign(**shifted), OnsetWindow(
+        before, scenario.onset_window - before, scenario.onset_weighting
+    )
