@@ -22,7 +22,7 @@ from referral_core.data.times import (
     check_order,
     resolve_ties,
 )
-from referral_core.errors import DataError
+from referral_core.errors import DataError, name_rows
 
 
 def read_dates(
@@ -64,6 +64,7 @@ def read_dates(
     referred = reader.read("referral", last_close)
     left, happened = reader.exits(event, event_values, last_end)
     _check_serial_origin(reader, left, last_close)
+    _note_last_century(reader, began, last_close)
     if censor_at_end:
         left, happened = censor_late_exits(intake, left, happened, end)
     columns = Names(referral, exit if event_date is None else f"{event_date} or {exit}", names["onset"])
@@ -106,7 +107,7 @@ def read_dates(
     return times
 
 
-def latest_dates(reader: DateReader) -> tuple[date, date] | None:
+def _latest_dates(reader: DateReader) -> tuple[date, date] | None:
     """The latest referral and the latest exit: proposals for the close and the end of follow-up."""
     found = {}
     for role in reader.columns.keys() & {"referral", "exit", "event_date"}:
@@ -121,7 +122,7 @@ def latest_dates(reader: DateReader) -> tuple[date, date] | None:
 
 
 def _ask_for_close(reader: DateReader) -> DataError:
-    latest = latest_dates(reader)
+    latest = _latest_dates(reader)
     proposal = "" if latest is None else (
         f" The latest referral, {latest[0]}, may be the close, and the latest exit, {latest[1]}, the end of "
         "follow-up. Confirm them as close and follow_up_end. If the clinic's records begin later than the "
@@ -172,6 +173,16 @@ def _note_coarse(intake: Intake, dates: dict[str, Periods]) -> None:
                     f"{what} is known only to the {unit} for {people(count)}. It was taken at mid-{unit}, "
                     f"or at the middle of the part of that {unit} which their other dates allow."
                 )
+
+
+def _note_last_century(reader: DateReader, onsets: Periods, close: float) -> None:
+    """An onset written '01 under a close in 1999 becomes 1901, though it is more likely a slip."""
+    distant = (close - onsets.first > 85 * DAYS_PER_YEAR) & reader.intake.valid
+    if "short" in reader.columns["onset"].forms and distant.any():
+        reader.intake.notes.append(
+            f"Onset is over 85 years before the close in {name_rows(reader.intake.rows[distant].tolist())}. "
+            "Check the century of those two-digit years, and that the close is not too early."
+        )
 
 
 def _check_serial_origin(reader: DateReader, exits: Periods, close: float) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Ints
-from referral_core.data.cells import distinct, key, label, people, quote, quote_some, spread
+from referral_core.data.cells import distinct, key, label, people, quote, quote_some, spread, words
 from referral_core.data.intake import Intake
 from referral_core.data.limits import MAX_CATEGORIES
 from referral_core.errors import DataError
@@ -20,6 +20,7 @@ from referral_core.errors import DataError
 YES = frozenset({"1", "yes", "y", "true", "t", "wahr", "vrai", "verdadero", "ja", "oui", "sí", "si"})
 NO = frozenset({"0", "no", "n", "false", "f", "falsch", "faux", "falso", "nein", "nee", "non"})
 _DEATH = re.compile(r"\b(dead|death|died|deceased)\b")
+_EVENT_FREE = re.compile(r"\b(cens\w*|cnsr|alive|living|survived|free|no|not|without)\b")
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,20 @@ def list_statuses(intake: Intake, name: str) -> Statuses:
     merged = spread([order.index(k) for k in keys], codes, -1)
     labelled = intake.table.attrs.get("value_labels", {}).get(column.name, {})
     stored = {key(code): _status_key(text) for code, text in labelled.items()}
-    usual = None
-    if set(order) <= YES | NO:
-        usual = tuple(spelling[k] for k in order if k in YES)
-    elif set(stored) == {"0", "1"} and set(order) <= set(stored.values()):
-        usual = tuple(spelling[k] for k in order if k == stored["1"])
+    by_convention = _by_convention(str(column.name), set(order), stored)
+    usual = None if by_convention is None else tuple(spelling[k] for k in order if k in by_convention)
     counts = np.bincount(merged[merged >= 0], minlength=len(order)).tolist()
     return Statuses(merged, tuple(spelling[k] for k in order), tuple(counts), usual, stored)
+
+
+def _by_convention(name: str, present: set[str], stored: dict[str, str]) -> frozenset[str] | None:
+    """The values that mean the event, where nobody could mean otherwise. "censored: 1" means the opposite."""
+    if _EVENT_FREE.search(words(name)):
+        return None
+    if present <= YES | NO:
+        return YES
+    labelled_flag = set(stored) == {"0", "1"} and present <= set(stored.values())
+    return frozenset({stored["1"]}) if labelled_flag and not _EVENT_FREE.search(stored["1"]) else None
 
 
 def read_status(intake: Intake, name: str, event_values: Any) -> Flags:

@@ -48,5 +48,16 @@ def calendar_date(day: float) -> date:
 
 def decimal_years(days: Floats) -> Floats:
     year = np.floor(days).astype(np.int64).astype("datetime64[D]").astype("datetime64[Y]")
-    start, end = (bound.astype("datetime64[D]").astype(np.int64) for bound in (year, year + 1))
-    return 1970 + year.astype(np.int64) + (days - start) / (end - start)
+    start, length = _span(year)
+    return 1970 + year.astype(np.int64) + (days - start) / length
+
+
+def days_of(years: Floats) -> Floats:
+    """The inverse of `decimal_years`."""
+    start, length = _span((np.floor(years).astype(np.int64) - 1970).astype("datetime64[Y]"))
+    return start + years % 1 * length
+
+
+def _span(years: np.ndarray) -> tuple[Floats, Floats]:
+    start, end = (bound.astype("datetime64[D]").astype(float) for bound in (years, years + 1))
+    return start, end - start

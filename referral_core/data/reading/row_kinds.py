@@ -49,7 +49,8 @@ def value_columns(rows: list[Row]) -> list[int]:
 
 def find_header(rows: list[Row], numeric: list[int]) -> int | None:
     """The position of the header: the fullest row of words above the first run of patients."""
-    scores, run = {}, 0
+    scores: dict[int, int] = {}
+    run = 0
     for position, row in enumerate(rows):
         values = sum(is_value(row[i]) for i in numeric)
         run = run + 1 if values >= 2 and 2 * values > len(numeric) else 0
