@@ -35,7 +35,7 @@ def draw_design(
     design = problem.design[:, _pick(weights, quantiles)]
     if not mix:
         return design
-    design = np.linalg.solve(problem.to_coefficients.T, design)
+    design = np.linalg.solve(problem.to_coefficients.T, design).astype(float, copy=False)
     row = 1
     for name, column in covariates.items():
         rows = len(column.cat.categories) - 1 if is_categorical(column) else 1

@@ -36,7 +36,7 @@ class Population:
 
     @classmethod
     def estimated(cls, solution: Solution, members: Flags | None = None) -> Population:
-        """The community behind the clinic, or the part of it that `members` (in the problem's order) stand for."""
+        """The community, or the part of it that `members` (in the problem's order) stand for."""
         people = slice(None) if members is None else members
         eta, gather = _gathering(solution, solution.eta[people])
         design, size = solution.problem.design[:, people], solution.at.weights[people].sum()

@@ -98,7 +98,7 @@ def _places(exit: Floats, entry: Floats | None) -> tuple[Floats, Ints, Ints | No
 
 
 def _early_gap(entry: Floats, exit: Floats) -> float | None:
-    """The last time in the first half of the curve at which nobody is left at risk. lifelines refuses those."""
+    """The last time in the curve's first half when nobody is at risk, which lifelines would refuse."""
     times, leaving, entering = _places(exit, entry)
     assert entering is not None
     places, index = np.unique(np.concatenate([entering, leaving]), return_inverse=True)

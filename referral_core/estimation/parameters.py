@@ -18,7 +18,7 @@ def as_reported(problem: Problem, theta: Floats) -> Floats:
 
 
 def unconstrained(solution: Solution) -> tuple[Floats, Floats]:
-    """The coefficients of the covariates as given and the unconstrained ancillaries, with their covariance."""
+    """The covariates' coefficients as given and the unconstrained ancillaries, with their covariance."""
     problem = solution.problem
     convert = np.eye(problem.shares.start, len(solution.theta))
     convert[problem.coefficients, problem.coefficients] = problem.to_coefficients
@@ -32,7 +32,7 @@ def coefficient_table(solution: Solution, terms: tuple[str, ...]) -> pd.DataFram
     on_edge = solution.on_edge[: len(values)]
     se = np.sqrt(np.diag(covariance))
     lower, upper, spread = values - Z * se, values + Z * se, se.copy()
-    for position in np.flatnonzero(on_edge):
+    for position in np.flatnonzero(on_edge).tolist():
         reach, side = solution.reach(position), np.sign(values[position])
         lower[position], upper[position] = sorted((values[position] - side * reach, side * np.inf))
         spread[position] = reach / Z

@@ -1,4 +1,4 @@
-"""The profile likelihood for the scale: how well the data fits if everyone's times are held longer or shorter."""
+"""The profile likelihood for the scale: the best fit when everyone's times are held longer or shorter."""
 
 import numpy as np
 

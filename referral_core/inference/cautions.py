@@ -27,8 +27,8 @@ UNBOUNDED = (
     "well."
 )
 UNBOUNDED_REMEDY = (
-    "This happens when most people are first seen at or just before the event, or when few have been followed "
-    "for long. Longer follow-up, or more people referred well before the event, would help."
+    "This happens when most people are first seen at or just before the event, or when few have been "
+    "followed for long. Longer follow-up, or more people referred well before the event, would help."
 )
 NOBODY_TO_WEIGHT = (
     "The hybrid cannot correct this cohort: almost nobody reaches the clinic while event-free, so nobody can "
@@ -65,9 +65,9 @@ def cautions(solution: Solution, cohort: Cohort, bounded: bool) -> tuple[Caution
     ):
         if on_edge:
             text = (
-                f"The data does not settle the {problem.family.label.lower()}'s {ancillary.name}, which ran to "
-                f"its limit of ±{ancillary.limit:g}. The intervals hold it there, so they are too narrow. "
-                "Prefer a simpler family."
+                f"The data does not settle the {problem.family.label.lower()}'s {ancillary.name}, which ran "
+                f"to its limit of ±{ancillary.limit:g}. The intervals hold it there, so they are too "
+                "narrow. Prefer a simpler family."
             )
             found.append(Caution(text, serious=True))
     if cohort.window is not None and problem.window is None:

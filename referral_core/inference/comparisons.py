@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.data.cohort import Cohort, design_problem
+from referral_core.data.cohort import Cohort
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.parameters import unconstrained
-from referral_core.inference.fit import Fit, Method, solution_of
+from referral_core.inference.fit import Fit, Method, cautions_of, solution_of
 from referral_core.inference.fitting import fit
 from referral_core.intervals import chi_squared_p
 from referral_core.model.families import FAMILIES
@@ -23,31 +25,45 @@ from referral_core.parallel import Progress
 _FAMILY_COLUMNS = ["log_likelihood", "parameters", "aic", "likelihood_ratio", "p", "note"]
 
 
-def compare_families(
-    cohort: Cohort, nu: Iterable[float] = DEFAULT_NU, *, progress: Progress | None = None
-) -> pd.DataFrame:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fits:
+    """Fits by name, and the reason for each name that has none."""
+
+    fits: dict[str, Fit] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+
+    def _attempt(self, attempts: Mapping[str, Callable[[], Fit]], progress: Progress | None) -> Self:
+        for done, (name, attempt) in enumerate(attempts.items(), start=1):
+            try:
+                self.fits[name] = attempt()
+            except FitError as error:
+                self.failures[name] = str(error)
+            if progress is not None:
+                progress(done, len(attempts))
+        return self
+
+
+def compare_families(cohort: Cohort, nu: Iterable[float] = DEFAULT_NU) -> pd.DataFrame:
     """Each family's full likelihood, AIC and likelihood-ratio test against the generalized gamma.
 
     A family that cannot be fitted keeps its row, with the reason under `note` and no numbers.
     """
-    cuts = checked_nu(nu)
-    rows: dict[str, dict[str, float | str]] = {}
+    return family_comparison(fit_families(cohort, checked_nu(nu), None))
+
+
+def fit_families(cohort: Cohort, nu: tuple[float, ...], progress: Progress | None) -> Fits:
+    return Fits()._attempt({name: partial(fit, cohort, "full", name, nu) for name in FAMILIES}, progress)
+
+
+def family_comparison(fitted: Fits) -> pd.DataFrame:
+    rows: dict[str, tuple] = {}
     for name in FAMILIES:
-        try:
-            fitted = fit(cohort, "full", name, cuts)
-        except FitError as error:
-            rows[name] = {"note": str(error)}
+        if (one := fitted.fits.get(name)) is None:
+            rows[name] = (np.nan,) * 5 + (fitted.failures[name],)
         else:
-            count, height = len(solution_of(fitted).theta) - 1, fitted.log_likelihood
-            note = " ".join(fitted.warnings)
-            rows[name] = {
-                "log_likelihood": height,
-                "parameters": count,
-                "aic": 2 * (count - height),
-                "note": note,
-            }
-        if progress is not None:
-            progress(len(rows), len(FAMILIES))
+            count, height = len(solution_of(one).theta) - 1, one.log_likelihood
+            note = " ".join(caution.text for caution in cautions_of(one))
+            rows[name] = (height, count, 2 * (count - height), np.nan, np.nan, note)
     table = pd.DataFrame(list(rows.values()), pd.Index(rows, name="family"), _FAMILY_COLUMNS)
     for special_case, _ in GENGAMMA.special_cases:
         statistic = 2 * (table.log_likelihood[GENGAMMA.name] - table.log_likelihood[special_case.name])
@@ -56,12 +72,8 @@ def compare_families(
     return table
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class GroupFits:
-    """A fit for each group, and the reason for each group that has none."""
-
-    fits: dict[str, Fit]
-    failures: dict[str, str]
+class GroupFits(Fits):
+    """`fits` has a fit for each group, and `failures` the reason for each group that has none."""
 
     def equal_effects(self) -> pd.DataFrame:
         """Wald tests that the effects on log time are the same in every fitted group.
@@ -87,21 +99,17 @@ def fit_groups(
     paper_weights: bool = False,
     progress: Progress | None = None,
 ) -> GroupFits:
-    """Fit each group on its own, with its own referral pattern and community. Build the cohort with `group=`."""
-    group, cuts, results = cohort.group, checked_nu(nu), GroupFits({}, {})
+    """Fit each of the cohort's groups on its own, with its own referral pattern and community."""
+    group, cuts = cohort.group, checked_nu(nu)
     if group is None:
         raise DataError("This cohort has no groups. Name their column with group= when building it.")
-    for code, name in enumerate(map(str, group.categories)):
+
+    def fit_group(code: int) -> Fit:
         members = cohort.take(np.flatnonzero(group.codes == code))
-        try:
-            if problem := design_problem(members):
-                raise FitError(problem)
-            results.fits[name] = fit(members, method, family, cuts, paper_weights=paper_weights)
-        except FitError as error:
-            results.failures[name] = str(error)
-        if progress is not None:
-            progress(code + 1, len(group.categories))
-    return results
+        return fit(members, method, family, cuts, paper_weights=paper_weights)
+
+    attempts = {str(name): partial(fit_group, code) for code, name in enumerate(group.categories)}
+    return GroupFits()._attempt(attempts, progress)
 
 
 def _wald(estimates: list[tuple[Floats, Floats]], positions: np.ndarray) -> tuple[float, int, float]:

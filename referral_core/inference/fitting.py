@@ -16,7 +16,7 @@ from referral_core.estimation.search import solve
 from referral_core.estimation.solution import Solution, UndeterminedError
 from referral_core.estimation.solvers import NoSolutionError
 from referral_core.inference import cautions
-from referral_core.inference.fit import Fit, Method
+from referral_core.inference.fit import Fit, Method, solution_of
 from referral_core.model.families import family_named
 from referral_core.model.mixture import DEFAULT_NU, Mixture
 
@@ -43,6 +43,8 @@ def fit(
         raise DataError("Build a Cohort first, with Cohort.from_dates or Cohort.from_durations.")
     if method not in ("full", "hybrid"):
         raise DataError(f"Unknown method {method!r}. Choose 'full' or 'hybrid'.")
+    if obstacle := design_problem(cohort):
+        raise FitError(obstacle)
     problem = problem_for(cohort, method, family, nu)
     estimator: Estimator = (
         "hybrid with the paper's weights" if paper_weights and method == "hybrid" else method
@@ -52,9 +54,7 @@ def fit(
 
 def refit(original: Fit, cohort: Cohort) -> Fit:
     """The same model for other people, who may be too few to fit it."""
-    if problem := design_problem(cohort):
-        raise FitError(problem)
-    paper_weights = original._solution.estimator == "hybrid with the paper's weights"
+    paper_weights = solution_of(original).estimator == "hybrid with the paper's weights"
     return fit(cohort, original.method, original.family, original.nu, paper_weights=paper_weights)
 
 

@@ -1,0 +1,17 @@
+"""What every page shares: the look and the navigation."""
+
+import sys
+from pathlib import Path
+
+import streamlit as st
+
+HERE = Path(__file__).resolve().parent
+# The pages import each other as `pages.…`, wherever the dashboard is installed or started from.
+if str(HERE.parent) not in sys.path:
+    sys.path.insert(0, str(HERE.parent))
+
+st.set_page_config("Referral bias", str(HERE / "shared" / "icon.svg"), layout="wide")
+st.logo(str(HERE / "shared" / "icon.svg"), size="large")
+st.html(HERE / "shared" / "style.css")
+TITLES = ("Overview", "Data", "Model", "Community", "Checks", "Briefing", "Learn")
+st.navigation([st.Page(f"{title.lower()}.py", title=title) for title in TITLES], position="top").run()

@@ -1,0 +1,82 @@
+"""The library's slow calls, cached for one visitor, in memory.
+
+Keys hold the SHA-256 of the file: Streamlit's own hash of a large table looks at only a sample of it.
+"""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import pandas as pd
+import streamlit as st
+
+from pages.shared import state
+from referral_core.data.cohort import Cohort
+from referral_core.data.settings import DataSettings, build_cohort, load_table, reading_arguments
+from referral_core.parallel import Progress
+from referral_core.report.analysis import Source
+from referral_core.report.results import Results
+
+T = TypeVar("T")
+_JOBS_KEPT = 24
+
+
+def table(source: Source, settings: DataSettings) -> pd.DataFrame:
+    """Shared between calls, so not to be changed. Raises `DataError`."""
+    return _table(repr((source.digest, source.name, reading_arguments(settings))), source, settings)
+
+
+def cohort(source: Source, settings: DataSettings) -> Cohort:
+    """Raises `DataError`."""
+    return _cohort(repr((source.digest, settings)), source, settings)
+
+
+def results() -> Results:
+    """Both fits of the analysis on screen."""
+    return _results(_model_key(), state.current())
+
+
+def finished(name: Hashable) -> Any:
+    """What `job` gave under this name for the data and model on screen, or None if it has not been run."""
+    return st.session_state.get("jobs", {}).get((_model_key(), name))
+
+
+def job(name: Hashable, doing: str, work: Callable[[Progress], T]) -> T:
+    """Work that depends on the data and model, run once under a progress bar. Any click stops it.
+
+    `name` must hold whatever else the result depends on.
+    """
+    if (outcome := finished(name)) is None:
+        key, jobs, place = (_model_key(), name), st.session_state.setdefault("jobs", {}), st.empty()
+
+        def show(done: int, total: int) -> None:
+            if done == total or done % max(total // 25, 1) == 0:
+                place.progress(done / total, f"{doing}: {done:,} of {total:,}")
+
+        place.progress(0.0, doing)
+        try:
+            outcome = jobs[key] = work(show)
+        finally:
+            place.empty()
+        for stale in list(jobs)[:-_JOBS_KEPT]:
+            del jobs[stale]
+    return outcome
+
+
+def _model_key() -> str:
+    now = state.current()
+    return repr((now.source.digest, now.analysis.data, now.analysis.model))
+
+
+@st.cache_resource(scope="session", max_entries=3, show_spinner="Reading the file…")
+def _table(key: str, _source: Source, _settings: DataSettings) -> pd.DataFrame:
+    return load_table(_source.content, _source.name, _settings)
+
+
+@st.cache_resource(scope="session", max_entries=4, show_spinner="Checking the rows…")
+def _cohort(key: str, _source: Source, _settings: DataSettings) -> Cohort:
+    return build_cohort(table(_source, _settings), _settings)
+
+
+@st.cache_resource(scope="session", max_entries=4, show_spinner="Fitting both estimators…", show_time=True)
+def _results(key: str, _workspace: state.Workspace) -> Results:
+    return Results.of(cohort(_workspace.source, _workspace.analysis.data), _workspace.analysis.model)

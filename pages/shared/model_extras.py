@@ -1,0 +1,130 @@
+"""The Model page's longer jobs, each run on request."""
+
+import os
+
+import streamlit as st
+
+import referral_core as rc
+from pages.shared import model_controls, state, widgets
+from referral_core.inference.comparisons import GroupFits, family_comparison, fit_families
+from referral_core.report.bars import mix_chart, mixture_chart
+from referral_core.report.curves import families_chart
+from referral_core.report.effects import groups_forest_chart, groups_rate_chart
+from referral_core.report.results import Results
+from referral_core.report.tables import bootstrap_table, family_table
+
+_WORKERS = min(os.cpu_count() or 1, 4)
+
+
+def bootstrap(results: Results) -> None:
+    st.write("Refit on people drawn with replacement, for intervals that lean less on the model.")
+    if results.headline is None:
+        return
+    with st.container(horizontal=True):
+        fit = widgets.chosen_fit(results, "bootstrap")
+        count = state.bound(st.number_input, "Resamples", "resamples", min_value=2, step=100, width=160)
+    analysis = state.current().analysis
+    resampled = widgets.on_request(
+        "Run the bootstrap",
+        ("bootstrap", fit.method, count, analysis.seed),
+        "Resampling",
+        lambda progress: rc.bootstrap(
+            fit,
+            count,
+            times=results.horizon(analysis),
+            seed=analysis.seed,
+            workers=_WORKERS,
+            progress=progress,
+        ),
+    )
+    if resampled is None:
+        return
+    if resampled.failed:
+        reasons = " ".join(f"{reason} ({number})" for reason, number in resampled.failures.items())
+        st.warning(
+            f"{resampled.failed} of {count} resamples could not be fitted and are not in this table, so its "
+            f"intervals may be too narrow. {widgets.plain(reasons)}"
+        )
+    widgets.table(bootstrap_table(fit, resampled))
+    st.caption(
+        f"Limits and quartiles are percentiles of the resamples. Failed: {resampled.failed} of {count}."
+    )
+
+
+def families(results: Results) -> None:
+    st.write("Fit all four families by full likelihood. The generalized gamma contains the other three.")
+    fitted = widgets.on_request(
+        "Compare the families",
+        "families",
+        "Fitting families",
+        lambda progress: fit_families(results.cohort, results.model.nu, progress),
+    )
+    if fitted is None:
+        return
+    widgets.table(family_table(family_comparison(fitted)))
+    st.caption("A lower AIC is better. A small p means that the generalized gamma fits clearly better.")
+    if fitted.fits:
+        analysis = state.current().analysis
+        chart = families_chart(
+            results, fitted.fits, analysis.wording, results.horizon(analysis), analysis.seed
+        )
+        widgets.chart(chart, "families", table_open=True)
+
+
+def groups(results: Results) -> None:
+    st.write("Give each region, hospital or period its own fit, referral pattern and community.")
+    analysis = state.current().analysis
+    st.session_state.group = analysis.data.group
+    st.selectbox(
+        "Column that names the groups",
+        list(dict.fromkeys([*model_controls.other_columns(), *filter(None, [analysis.data.group])])),
+        index=None,
+        key="group",
+        on_change=lambda: model_controls.change_data(group=st.session_state.group),
+        width=360,
+    )
+    model_controls.refused_change("group")
+    if analysis.data.group is None:
+        return
+    method = "full" if results.headline is None else widgets.chosen_fit(results, "groups").method
+    model = results.model
+    fitted = widgets.on_request(
+        "Fit each group",
+        ("groups", method),
+        "Fitting groups",
+        lambda progress: rc.fit_groups(
+            results.cohort,
+            method,
+            model.family,
+            model.nu,
+            paper_weights=model.paper_weights,
+            progress=progress,
+        ),
+    )
+    if fitted is not None:
+        _group_results(results, fitted)
+
+
+def _group_results(results: Results, fitted: GroupFits) -> None:
+    analysis = state.current().analysis
+    for name, reason in fitted.failures.items():
+        st.warning(widgets.plain(f"{name} has no fit. {reason}"))
+    for name, fit in fitted.fits.items():
+        for warning in fit.warnings:
+            st.warning(widgets.plain(f"{name}: {warning}"))
+    if not fitted.fits:
+        return
+    widgets.chart(groups_rate_chart(fitted, results.horizon(analysis)), "group_rates", table_open=True)
+    if results.cohort.terms and len(fitted.fits) > 1:
+        widgets.chart(groups_forest_chart(fitted, results.cohort), "group_forest")
+        tests = fitted.equal_effects().rename(
+            columns={"statistic": "Wald χ²", "degrees": "Degrees of freedom"}
+        )
+        widgets.table(tests.rename_axis("Is the effect the same in all groups?").reset_index())
+    fit = fitted.fits[st.selectbox("Look at one group", list(fitted.fits), width=360)]
+    widgets.chart(
+        mixture_chart(Results(fit.cohort, results.model, {fit.method: fit}, {}), analysis.wording),
+        "group_mixture",
+    )
+    if fit.cohort.terms:
+        widgets.chart(mix_chart(fit), "group_mix")

@@ -1,0 +1,64 @@
+"""One visitor's data and choices. They live in the visitor's session, in memory, and nowhere else."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from operator import attrgetter
+from typing import Any
+
+import streamlit as st
+
+from referral_core.data.settings import DataSettings
+from referral_core.report.analysis import Analysis, Source
+from referral_core.report.examples import EXAMPLES
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """Its analysis always builds a valid cohort from its source."""
+
+    source: Source
+    analysis: Analysis
+
+
+def current() -> Workspace:
+    if "workspace" not in st.session_state:
+        use_example("hepatitis")
+    return st.session_state.workspace
+
+
+def load(source: Source, analysis: Analysis) -> None:
+    st.session_state.workspace = Workspace(source, analysis)
+
+
+def use_example(key: str) -> None:
+    load(EXAMPLES[key].source, EXAMPLES[key].analysis)
+
+
+def adopt(source: Source, data: DataSettings) -> None:
+    """Take on data that builds a valid cohort. Other choices are kept only while the file stays the same."""
+    now = current()
+    if source.digest == now.source.digest:
+        update("data", data)
+    else:
+        load(source, Analysis(data))
+
+
+def update(setting: str, value: Any) -> None:
+    """Change one setting of the analysis, named by its path, such as "model.nu"."""
+    now = current()
+    load(now.source, _replaced(now.analysis, setting.split("."), value))
+
+
+def bound(widget: Callable[..., Any], label: str, setting: str, shown: Any = None, **options: Any) -> Any:
+    """A widget that shows a setting and changes it, so that it survives page switches and follows a restore.
+
+    `shown` stands in for a setting that is None.
+    """
+    key, value = f"setting:{setting}", attrgetter(setting)(current().analysis)
+    st.session_state[key] = shown if value is None else value
+    return widget(label, key=key, on_change=lambda: update(setting, st.session_state[key]), **options)
+
+
+def _replaced(settings: Any, path: list[str], value: Any) -> Any:
+    name, *rest = path
+    return replace(settings, **{name: _replaced(getattr(settings, name), rest, value) if rest else value})

@@ -1,0 +1,145 @@
+"""Parts of a page. Whatever text they are given stays text."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from html import escape
+from typing import TypeVar
+
+import pandas as pd
+import streamlit as st
+
+from pages.shared import cached, state
+from referral_core.errors import DataError, FitError
+from referral_core.inference.fit import Fit
+from referral_core.parallel import Progress
+from referral_core.report.results import Results
+from referral_core.report.style import GREY, SERIES, Chart
+from referral_core.report.tables import as_html
+
+T = TypeVar("T")
+_PLOTLY = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtons": [["toImage", "resetScale2d"]],
+    "toImageButtonOptions": {"scale": 2, "filename": "chart"},
+}
+
+
+@dataclass(frozen=True)
+class Card:
+    name: str
+    value: str
+    range: str = ""
+    about: str = ""
+    colour: str = GREY
+    main: bool = False
+
+
+def plain(text: object) -> str:
+    """Text for a label, caption or alert, which Streamlit reads as Markdown."""
+    # Links, emoji codes and arrows are found after escapes are undone, so a word joiner breaks those up.
+    joined = re.sub(
+        r"(?<=[:@<>-])(?=[^\s\d])|(?<=www)(?=\.)|(?<=:)(?=\d+:)", "\u2060", " ".join(str(text).split())
+    )
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
+
+
+def header(question: str) -> None:
+    """The page's question, and which data is loaded."""
+    st.title(question, anchor=False)
+    now = state.current()
+    cohort = cached.cohort(now.source, now.analysis.data)
+    facts = [f"{len(cohort):,} people", f"{int(cohort.event.sum()):,} events"]
+    if left_out := len(cohort.excluded):
+        facts.append(f"<strong>{left_out:,} left out</strong>")
+    tag = '<span class="tag">Simulated</span>' if now.source.truth else ""
+    credit = f" · {escape(now.source.credit)}" if now.source.credit else ""
+    st.html(
+        f'<p class="loaded">{tag}<strong>{escape(now.source.name)}</strong> · {", ".join(facts)}{credit}</p>'
+    )
+
+
+def lead(text: str) -> None:
+    st.html(f'<p class="lead">{escape(text)}</p>')
+
+
+def cautions(results: Results) -> None:
+    for caution in results.cautions:
+        (st.error if caution.serious else st.warning)(plain(caution.text))
+
+
+def headline_fit(results: Results) -> Fit:
+    """Show the cautions, and end the page there if neither estimator has an answer."""
+    cautions(results)
+    if results.headline is None:
+        st.page_link("model.py", label="Change the model", icon=":material/tune:")
+        st.stop()
+    return results.headline
+
+
+def chosen_fit(results: Results, key: str) -> Fit:
+    """Let the user pick between the estimators that have an answer, starting from the headline one."""
+    assert results.headline is not None
+    methods = sorted(results.fits, key=lambda method: results.fits[method] is not results.headline)
+    method = st.segmented_control(
+        "Estimator",
+        methods,
+        default=methods[0],
+        required=True,
+        format_func=lambda method: SERIES[method].name,
+        key=f"{key}:{methods}",
+        persist_state="session",
+    )
+    return results.fits[method or methods[0]]
+
+
+def horizon(results: Results) -> float:
+    analysis = state.current().analysis
+    now = results.horizon(analysis)
+    step = 1.0 if now >= 2 else 0.25 if now >= 0.25 else 0.01
+    label = plain(f"Horizon: years since {analysis.wording.onset}")
+    limits = {"min_value": min(0.01, now), "max_value": max(200.0, now), "step": step, "format": "%g"}
+    return state.bound(st.number_input, label, "horizon", shown=now, width=230, **limits)
+
+
+def cards(items: Iterable[Card]) -> None:
+    def shown(card: Card) -> str:
+        parts = (
+            f'<div class="{part}">{escape(getattr(card, part))}</div>'
+            for part in ("name", "value", "range", "about")
+        )
+        return f'<div class="card{" main" * card.main}" style="--accent:{card.colour}">{"".join(parts)}</div>'
+
+    st.html(f'<div class="cards">{"".join(map(shown, items))}</div>')
+
+
+def table(numbers: pd.DataFrame, text_as_numbers: bool = False) -> None:
+    st.html(f'<div class="table" tabindex="0">{as_html(numbers, text_as_numbers)}</div>')
+
+
+def chart(shown: Chart, key: str, table_open: bool = False) -> None:
+    st.html(f'<h2 class="chart-title">{escape(shown.title)}</h2>')
+    st.plotly_chart(shown.figure, key=key, config=_PLOTLY, alt=shown.title)
+    if shown.note:
+        st.caption(plain(shown.note))
+    with st.expander("The numbers behind this chart", expanded=table_open, type="compact"):
+        table(shown.table)
+
+
+def on_request(button: str, name: Hashable, doing: str, work: Callable[[Progress], T]) -> T | None:
+    """Long work behind a button, with progress and a way to stop. See `cached.job` for `name`."""
+    if (outcome := cached.finished(name)) is not None:
+        return outcome
+    place = st.empty()
+    if not place.button(button, key=f"run:{button}", type="primary"):
+        return None
+    # A click reruns the page, and that is what stops the work.
+    place.button("Stop", key=f"stop:{button}")
+    try:
+        outcome = cached.job(name, doing, work)
+    except (DataError, FitError) as error:
+        place.error(plain(error))
+        return None
+    place.empty()
+    return outcome

@@ -1,0 +1,65 @@
+"""Every choice that an analysis makes, apart from the data itself."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from referral_core.community.people import Stated
+from referral_core.data.settings import DataSettings
+from referral_core.model.mixture import DEFAULT_NU
+from referral_core.simulation.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class ModelSettings:
+    family: str = "weibull"
+    nu: tuple[float, ...] = DEFAULT_NU
+    paper_weights: bool = False
+    delayed_entry_start: float = 0.0
+
+
+@dataclass(frozen=True)
+class Wording:
+    """The user's own words, which must stay plain text wherever they are shown."""
+
+    onset: str = "onset"
+    event: str = "the event"
+    place: str = "the clinic"
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """A community with a stated covariate mix, as `Fit.hypothetical_community` takes it."""
+
+    name: str
+    mix: dict[str, Stated]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    data: DataSettings = field(default_factory=DataSettings)
+    model: ModelSettings = field(default_factory=ModelSettings)
+    wording: Wording = field(default_factory=Wording)
+    horizon: float | None = None
+    """Years since onset at which progression is quoted. None picks one to suit the data."""
+    seed: int = 0
+    resamples: int = 500
+    draws: int = 500
+    independent_draws: bool = False
+    what_ifs: tuple[WhatIf, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Source:
+    """A data file, in memory. Only simulated data has a `truth`."""
+
+    name: str
+    content: bytes
+    truth: Scenario | None = None
+    credit: str = ""
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()

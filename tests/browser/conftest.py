@@ -1,0 +1,36 @@
+"""A dashboard on loopback and a Chromium to use it with."""
+
+import pytest
+
+from tests.browser.dashboard import Visitor, chromium, find_chromium, running_dashboard
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if find_chromium() is None:
+        pytest.skip(
+            "No Chromium on the PATH. Install one, such as Debian's chromium, to run the browser tests."
+        )
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def dashboard(browser):
+    with running_dashboard() as url:
+        yield url
+
+
+@pytest.fixture
+def visit(browser, dashboard):
+    """Opens the dashboard in a new browser context. No visitor may see a traceback or call another host."""
+    visitors = []
+
+    def open_page(path="", **options):
+        visitors.append(Visitor(browser, dashboard, path, **options))
+        return visitors[-1]
+
+    yield open_page
+    for visitor in visitors:
+        visitor.close()
+    assert [url for visitor in visitors for url in visitor.outside_requests] == []

@@ -1,0 +1,144 @@
+"""Starting the dashboard and using it as a visitor would."""
+
+import http.client
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+_PATIENCE_MS = 90_000
+_QUIET_BROWSER = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+def find_chromium():
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+@contextmanager
+def chromium():
+    expect.set_options(timeout=_PATIENCE_MS)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET_BROWSER)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def running_dashboard(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    flags = f"--server.address 127.0.0.1 --server.port {port} --server.headless true"
+    flags += " --browser.gatherUsageStats false"
+    server = subprocess.Popen([*command, *flags.split()], cwd=cwd, stdout=subprocess.DEVNULL)
+    try:
+        _wait_until_healthy(server, port)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.terminate()
+        try:
+            server.wait(15)
+        except subprocess.TimeoutExpired:
+            server.kill()
+
+
+def _wait_until_healthy(server, port):
+    for _ in range(1200):
+        assert server.poll() is None, "The dashboard stopped while starting."
+        connection = http.client.HTTPConnection("127.0.0.1", port, timeout=5)
+        try:
+            connection.request("GET", "/_stcore/health")
+            if connection.getresponse().status == 200:
+                return
+        except OSError:
+            pass
+        finally:
+            connection.close()
+        time.sleep(0.05)
+    raise TimeoutError("The dashboard did not start.")
+
+
+class Visitor:
+    """One browser context. Requests to any other host are blocked, and listed in `outside_requests`."""
+
+    def __init__(self, browser, url, path="", width=1440, height=1000, color_scheme="light"):
+        self.context = browser.new_context(
+            viewport={"width": width, "height": height}, color_scheme=color_scheme
+        )
+        self.context.set_default_timeout(_PATIENCE_MS)
+        self.outside_requests = []
+        self.context.route(lambda address: not address.startswith((url + "/", "blob:", "data:")), self._block)
+        self.page = self.context.new_page()
+        self.page.goto(f"{url}/{path}")
+        self.page.locator("h1").first.wait_for()
+        self.settle()
+
+    def _block(self, route):
+        self.outside_requests.append(route.request.url)
+        route.abort()
+
+    def settle(self):
+        """Wait until the page has stopped running, and has stayed so for a moment."""
+        idle, quiet = self.page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]'), 0
+        while quiet < 3:
+            idle.wait_for()
+            self.page.wait_for_timeout(120)
+            quiet = quiet + 1 if idle.count() and not self.page.locator('[data-stale="true"]').count() else 0
+        expect(self.page.get_by_test_id("stSkeleton")).to_have_count(0)
+        assert self.page.get_by_test_id("stException").count() == 0
+
+    def go_to(self, title):
+        link = self.page.locator('[data-testid="stTopNavLink"]:visible', has_text=title)
+        link.first.click()
+        self.page.wait_for_url("**/" if title == "Overview" else f"**/{title.lower()}")
+        self.settle()
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name).first.click()
+        self.settle()
+
+    def type(self, label, text):
+        box = self.page.get_by_label(label, exact=True).first
+        box.fill(text)
+        box.press("Enter")
+        self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).first.click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    @property
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text()
+
+    def row(self, first_cell):
+        """The other cells of the first visible table row that starts with this text."""
+        rows = (row.split("\t") for row in self.page.locator(".table tr:visible").all_inner_texts())
+        return next(cells[1:] for cells in rows if cells[0] == first_cell)
+
+    def screenshot(self, path):
+        """The whole page, which scrolls inside the window."""
+        size = self.page.viewport_size
+        height = self.page.get_by_test_id("stMainBlockContainer").evaluate("element => element.scrollHeight")
+        self.page.set_viewport_size({"width": size["width"], "height": height})
+        self.page.wait_for_timeout(800)
+        self.page.screenshot(path=path)
+        self.page.set_viewport_size(size)
+
+    def close(self):
+        self.context.close()
