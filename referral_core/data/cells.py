@@ -16,9 +16,11 @@ from referral_core.arrays import Ints
 MISSING_MARKERS = frozenset(
     {"", ".", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "#null!", "\\n"}
 )
-INVISIBLE = "[\u200b\u200e\u200f\u2060\ufeff\u00ad]"
 
-_INVISIBLE = re.compile(INVISIBLE)
+_INVISIBLE = dict.fromkeys(map(ord, "\x00\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+# East Asian keyboards type digits and letters at full width.
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+_PLAIN = _INVISIBLE | _FULL_WIDTH
 _IDENTIFIER = re.compile(
     r"(^| )(id|identifier|mrn|nhs|chi|pid|(usub|sub|subj|subject|pat|patient|pt|study|record|case)id)( |$)"
     r"|^(patient|subject|record|case|study|participant|hospital|person)( (no|nr|num|number|code))?$"
@@ -28,8 +30,8 @@ _LONGEST_QUOTE = 60
 
 def tidy(text: str) -> str:
     """The text with single ordinary spaces, and nothing invisible."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    if not text.isascii() or "\x00" in text:
+        text = unicodedata.normalize("NFC", text.translate(_PLAIN))
     return " ".join(text.split())
 
 

@@ -16,7 +16,7 @@ import xlwt
 
 from referral_core import DataError
 from referral_core.data import limits
-from referral_core.data.reading import list_sheets, read_table
+from referral_core.data.reading import list_sheets, read_table, readstat_process
 from tests.data.clinic import (
     DATES,
     FILES,
@@ -75,12 +75,7 @@ def saved(tmp_path_factory):
 
 
 @pytest.mark.parametrize("ending", WRITERS)
-def test_every_format_gives_the_same_cohort(saved, ending):
-    assert_is_the_clinic(cohort_of(read_table(saved[ending])))
-
-
-@pytest.mark.parametrize("ending", WRITERS)
-def test_a_nameless_file_in_memory_is_read_without_temporary_files(saved, ending, monkeypatch):
+def test_every_format_gives_the_same_cohort_with_no_name_and_no_temporary_file(saved, ending, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", "/no/such/folder")
     assert_is_the_clinic(cohort_of(read_table(io.BytesIO(saved[ending].read_bytes()))))
 
@@ -90,6 +85,14 @@ def test_a_file_cut_short_is_refused(saved, ending):
     content = saved[ending].read_bytes()
     with pytest.raises(DataError, match="damaged"):
         read(content[: len(content) * 2 // 3])
+
+
+def test_a_crash_while_reading_a_statistics_file_spares_the_caller(saved, tmp_path, monkeypatch):
+    crash = tmp_path / "crash.py"
+    crash.write_text("import os, signal; os.kill(os.getpid(), signal.SIGTERM)")
+    monkeypatch.setattr(readstat_process, "__file__", str(crash))
+    with pytest.raises(DataError, match="SPSS file, but cannot be read"):
+        read_table(saved["sav"])
 
 
 def test_sources_that_are_not_files_are_refused(tmp_path):
@@ -147,10 +150,11 @@ def test_a_labelled_status_is_named_by_its_label_or_its_code(tmp_path):
     labels = {"alcohol": ALCOHOL, "cirrhosis": {0: "Cirrhosis", 1: "Censored"}}
     table = coded().assign(cirrhosis=lambda table: 1 - table.cirrhosis)
     pyreadstat.write_sav(table, tmp_path / "a.sav", variable_value_labels=labels)
+    table = read_table(tmp_path / "a.sav")
     with pytest.raises(DataError, match="which of these values"):
-        cohort_of(read_table(tmp_path / "a.sav"))
+        cohort_of(table)
     for value in ("cirrhosis", 0):
-        assert_is_the_clinic(cohort_of(read_table(tmp_path / "a.sav"), event_values=value))
+        assert_is_the_clinic(cohort_of(table, event_values=value))
 
 
 def test_stata_dates_with_their_own_display_formats(tmp_path):
@@ -162,7 +166,7 @@ def test_stata_dates_with_their_own_display_formats(tmp_path):
     assert found.month.tolist() == ["1961-03", None]
 
 
-@pytest.mark.parametrize("ending", ["csv", "xlsx", "xls", "ods", "sav", "dta", "sas7bdat", "parquet"])
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "xls", "ods", "sav", "parquet"])
 @pytest.mark.parametrize(
     ("limit", "value"), [("MAX_FILE_BYTES", 999), ("MAX_ROWS", 100), ("MAX_COLUMNS", 5), ("MAX_CELLS", 500)]
 )

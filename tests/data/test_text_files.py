@@ -39,6 +39,8 @@ FORMS = {
     "titles": as_text(TITLES + ROWS),
     "a header over groups of columns": as_text([["", "Dates", "", "", "Outcome", "Risks", ""], *ROWS]),
     "units": as_text([HEADER, UNITS, *PEOPLE]),
+    "dashes for units": as_text([HEADER, ["-"] * 5 + ["a", "-"], *PEOPLE]),
+    "full-width digits and padding": TEXT.replace("3", "３").replace("light", "light\x00", 1),
     "descriptions": as_text([HEADER, [f"The patient's {name}" for name in HEADER], *PEOPLE]),
     "totals": as_text([*ROWS, ["Total", *SUMS[1:]]]),
     "totals without a label": as_text([*ROWS, SUMS]),

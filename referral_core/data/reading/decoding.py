@@ -99,7 +99,7 @@ def _guess_code_page(content: bytes) -> str:
     )
     sample = b" ".join(found)
     # Western text has an accent here and there. Other alphabets have little else.
-    if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\x82-\x8e\xa3\xb3\xb9][a-z]", sample):
+    if not re.search(rb"[\x80-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]|[a-z][\x82-\x8e\xa3\xb3\xb9][a-z]", sample):
         return "cp1252"
     best = from_bytes(sample, cp_isolation=list(CODE_PAGES)).best()
     return best.encoding if best and best.encoding in CODE_PAGES else "cp1252"

@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"[-+−<>]? ?[.,]?\d[\d.,'’ ]*([eE][-+]?\d+)?%?")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|(in )?(days?|weeks?|months?|years?|yrs?|[dy]|date|tage|monate|jahre|jours|mois|ans|units?)"
     r"|[dmyjta]{1,4}([-/. ][dmyjta]{1,4}){1,2}|yyyy|%|[kmµu]?g|[cm]m|\w+/\w+(/\w+)?"
-    r"|.*\d ?=.*|code|text|number"
+    r"|.*\d ?=.*|code|text|number|[-–—]"
 )
 _TOTAL = re.compile(
     r"(grand |sub|overall )?(totals?|totale|totaal|totaux|sum|summe|somme|suma|gesamt|insgesamt|mean|average"
@@ -71,8 +71,10 @@ def find_header(rows: list[Row], numeric: list[int]) -> int | None:
 
 def holds_units(row: Row, numeric: list[int]) -> bool:
     """No number or date, and units such as "days" or "dd/mm/yyyy" where those belong."""
-    texts = [row[i] for i in numeric if row[i] not in (None, "-")]
-    if not texts or any(is_value(cell) for cell in row):
+    texts = [row[i] for i in numeric if row[i] is not None]
+    # A name beside nothing but dashes is a patient about whom nothing is known.
+    only_dashes = set(texts) <= set("-–—") and not all(_UNIT.fullmatch(key(c)) for c in row if c is not None)
+    if not texts or only_dashes or any(is_value(cell) for cell in row):
         return False
     return 2 * sum(bool(_UNIT.fullmatch(key(text))) for text in texts) >= len(texts)
 

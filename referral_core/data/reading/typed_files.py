@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import io
+import json
+import pickle
 import re
+import subprocess
+import sys
 from typing import Any
 
 import numpy as np
@@ -11,6 +15,7 @@ import pandas as pd
 
 from referral_core.data import limits
 from referral_core.data.cells import label
+from referral_core.data.reading import readstat_process
 from referral_core.data.reading.columns import make_table, tidy_cells, unique_names
 from referral_core.data.reading.grid import reporting_damage
 
@@ -36,24 +41,26 @@ _CODE_FOR_UNKNOWN = re.compile(r"-\d+|9+[789]|88+")
 
 
 def read_statistical(content: bytes, kind: str, encoding: str | None, decimal: str | None) -> pd.DataFrame:
-    import pyreadstat
-
-    read = getattr(pyreadstat, f"read_{kind}")
     with reporting_damage(_PROGRAMS[kind]):
-        _, about = read(io.BytesIO(content), metadataonly=True, encoding=encoding)
-        limits.check_shape(about.number_rows or 0, about.number_columns)
-        # Declared missing values arrive as gaps. The library knows only some date formats, so they are ours.
-        raw, about = read(io.BytesIO(content), encoding=encoding, disable_datetime_conversion=True)
-        limits.check_shape(*raw.shape)
+        raw, about = _read_apart(content, kind, encoding)
+        limits.check_shape(about["number_rows"] or 0, about["number_columns"])
         columns, value_labels = {}, {}
-        for name, column in raw.items():
-            column = _as_dates(column, kind, about.original_variable_types.get(name) or "")
-            labels = about.variable_value_labels.get(name, {})
+        # Declared missing values have already become gaps.
+        for name, cells in raw.items():
+            column = _as_dates(pd.Series(cells), kind, about["original_variable_types"].get(name) or "")
+            labels = about["variable_value_labels"].get(name, {})
             columns[name] = _labelled(tidy_cells(column), labels) if labels else column
             if isinstance(columns[name].dtype, pd.CategoricalDtype):
                 value_labels[name] = {label(code): label(text) for code, text in labels.items()}
-        descriptions = {name: label(text) for name, text in about.column_names_to_labels.items() if text}
+        descriptions = {name: label(text) for name, text in about["column_names_to_labels"].items() if text}
         return _table(columns, decimal, value_labels=value_labels, units=descriptions)
+
+
+def _read_apart(content: bytes, kind: str, encoding: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The columns and their description, from another process and through pipes alone."""
+    arguments = json.dumps([kind, encoding, limits.MAX_ROWS, limits.MAX_CELLS])
+    command = [sys.executable, "-P", readstat_process.__file__, arguments]
+    return pickle.loads(subprocess.run(command, input=content, capture_output=True, check=True).stdout)
 
 
 def read_parquet(content: bytes, decimal: str | None) -> pd.DataFrame:
