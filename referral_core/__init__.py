@@ -3,6 +3,7 @@
 The names here are the whole public API. Every module inside the package may change.
 """
 
+from referral_core.checks.report import check
 from referral_core.data.cohort import Cohort
 from referral_core.data.reading import read_table
 from referral_core.errors import DataError, FitError
@@ -23,6 +24,7 @@ __all__ = [
     "RiskFactor",
     "Scenario",
     "bootstrap",
+    "check",
     "compare_families",
     "fit",
     "fit_groups",
