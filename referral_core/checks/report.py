@@ -1,9 +1,45 @@
 """Every check of a fit, in one table."""
 
+from collections.abc import Callable, Mapping
+
 import pandas as pd
 
+from referral_core.arrays import checked_times
+from referral_core.checks.agreement import agreement
+from referral_core.checks.basis import Basis
+from referral_core.checks.entry import entry
+from referral_core.checks.event_times import event_times
 from referral_core.checks.extrapolation import extrapolation
+from referral_core.checks.finding import Finding, NotApplicableError, Trial, judged
+from referral_core.checks.influence import influence
+from referral_core.checks.referral_pattern import referral_pattern
+from referral_core.checks.referral_times import referral_times
+from referral_core.checks.richer_models import cut_points, family
+from referral_core.errors import DataError, FitError
 from referral_core.inference.fit import Fit
+from referral_core.parallel import Progress
+
+ENTRY = "Is entry informative?"
+REFERRAL_TIMES = "Do referral times fit?"
+PATTERN = "Is the referral pattern the same for everyone?"
+EVENT_TIMES = "Do event times fit?"
+CUT_POINTS = "Are the cut points fine enough?"
+FAMILY = "Does the family fit?"
+AGREEMENT = "Do the two estimators agree?"
+INFLUENCE = "Do a few people carry the answer?"
+EXTRAPOLATION = "How much is extrapolation?"
+
+# None of these depends on the horizon. Those that return a `Trial` share one 5% level.
+CHECKS: dict[str, Callable[[Basis], Finding | Trial]] = {
+    ENTRY: entry,
+    REFERRAL_TIMES: referral_times,
+    PATTERN: referral_pattern,
+    EVENT_TIMES: event_times,
+    CUT_POINTS: cut_points,
+    FAMILY: family,
+    AGREEMENT: agreement,
+    INFLUENCE: influence,
+}
 
 ASSUMPTIONS = (
     "Everyone reaches the clinic by the time of the event. People who would never be referred, even when "
@@ -16,7 +52,40 @@ ASSUMPTIONS = (
 
 
 def check(fit: Fit, horizon: float | None = None) -> pd.DataFrame:
-    """Whether to believe a fit: a row for each check, with columns passed, verdict, message and p."""
-    findings = {"How much is extrapolation?": extrapolation(fit, horizon)}
-    rows = [(f.verdict != "failed", f.verdict, f.message, f.p) for f in findings.values()]
+    """Whether to believe a fit: a row for each check, with columns passed, verdict, message and p.
+
+    The verdict is "passed", "failed", "caution", "information" or "not applicable", and `passed` is false
+    only for "failed". The tests of fit share one 5% level: their p is adjusted for that, and fails below 0.05.
+    `horizon`, in years since onset, is the time at which progression will be quoted.
+    """
+    if not isinstance(fit, Fit):
+        raise DataError("Fit a cohort first, with fit(cohort), and check the result.")
+    findings = at_horizon(diagnose(Basis(fit)), fit, horizon)
+    rows = [(found.verdict != "failed", found.verdict, found.message, found.p) for found in findings.values()]
     return pd.DataFrame(rows, pd.Index(findings, name="check"), ["passed", "verdict", "message", "p"])
+
+
+def diagnose(basis: Basis, progress: Progress | None = None) -> dict[str, Finding]:
+    """The slow part: every check that does not depend on the horizon."""
+    findings, trials = {}, {}
+    for done, (name, run) in enumerate(CHECKS.items(), start=1):
+        try:
+            outcome = run(basis)
+        except NotApplicableError as reason:
+            outcome = Finding("not applicable", str(reason))
+        except FitError as error:
+            outcome = Finding("caution", f"This check could not be run. {error}")
+        if isinstance(outcome, Trial):
+            trials[name] = outcome
+        else:
+            findings[name] = outcome
+        if progress is not None:
+            progress(done, len(CHECKS))
+    findings |= judged(trials)
+    return {name: findings[name] for name in CHECKS}
+
+
+def at_horizon(findings: Mapping[str, Finding], fit: Fit, horizon: float | None) -> dict[str, Finding]:
+    """The findings of `diagnose`, with the quick one that depends on the horizon."""
+    time = None if horizon is None else float(checked_times([horizon])[0])
+    return {**findings, EXTRAPOLATION: extrapolation(fit, time)}

@@ -1,0 +1,83 @@
+"""Do event times fit? Events after referral, against the number that the model expects."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Floats
+from referral_core.checks.basis import FEWEST_EVENTS, Basis, round_quantiles
+from referral_core.checks.finding import NotApplicableError, Trial, least_of
+from referral_core.checks.groups import Grouping, by_covariates, spans
+from referral_core.checks.residuals import LEAST_VARIANCE, Residuals, chi_squared
+from referral_core.checks.steps import Steps
+
+_EVENTS_PER_CELL = 15
+_MOST_CELLS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Breakdown:
+    name: str
+    labels: list[str]
+    sums: Residuals
+
+
+def event_times(basis: Basis) -> Trial:
+    steps = basis.steps
+    problem, counted = steps.solution.problem, steps.events.observed > 0
+    if counted.sum() < FEWEST_EVENTS:
+        raise NotApplicableError(
+            f"Fewer than {FEWEST_EVENTS} events came after referral, and events at referral are outside this "
+            "comparison."
+        )
+    cells = min(max(int(counted.sum()) // _EVENTS_PER_CELL, 2), _MOST_CELLS)
+    since_referral = round_quantiles((problem.exit - problem.referral)[counted], cells)
+    breakdowns = [_over_time(steps, since_referral)] + [
+        Breakdown(grouping.name, grouping.labels, steps.events.by(grouping.group, len(grouping.labels)))
+        for grouping in [_by_referral_time(steps, cells), *by_covariates(basis)]
+    ]
+    tested = {one: p for one in breakdowns if (p := chi_squared(steps.solution, [one.sums])) is not None}
+    if not tested:
+        raise NotApplicableError("Too few events are expected in any group to compare with those seen.")
+
+    worst = min(tested, key=tested.__getitem__)
+    gap = _largest_gap(worst)
+    tables = {
+        one.name: pd.DataFrame({"observed": one.sums.observed, "expected": one.sums.expected}, one.labels)
+        for one in breakdowns
+    }
+    return Trial(
+        least_of(list(tested.values())),
+        f"Events came about when the model expects. The clearest gap is by {worst.name}: {gap}.",
+        f"Events do not follow the model by {worst.name}: {gap}. Try finer cut points, another family or "
+        "other covariates, and see whether the answer moves.",
+        pd.concat(tables, names=["by", "group"]).query("observed > 0 or expected > 0"),
+    )
+
+
+def _over_time(steps: Steps, cuts: Floats) -> Breakdown:
+    referral = steps.solution.problem.referral
+    everyone = np.zeros(len(referral), dtype=np.intp)
+    so_far = Residuals.joined([steps.events_by(referral + cut).by(everyone, 1) for cut in (*cuts, np.inf)])
+    sums = Residuals(*(np.diff(field, prepend=0.0) for field in vars(so_far).values()))
+    return Breakdown("time since referral", spans(cuts), sums)
+
+
+def _by_referral_time(steps: Steps, cells: int) -> Grouping:
+    referral, name = steps.solution.problem.referral, "time of referral"
+    later = referral[steps.after_onset & (steps.events.observed > 0)]
+    cuts = round_quantiles(later, cells) if len(later) else later
+    labels = ["at onset", *(f"{span} after onset" for span in spans(cuts))]
+    return Grouping(name, labels, steps.after_onset * (1 + np.searchsorted(cuts, referral)))
+
+
+def _largest_gap(breakdown: Breakdown) -> str:
+    sums = breakdown.sums
+    testable = np.flatnonzero(sums.variance >= LEAST_VARIANCE)
+    cell = testable[np.argmax((sums.observed - sums.expected)[testable] ** 2 / sums.variance[testable])]
+    observed, expected = sums.observed[cell], sums.expected[cell]
+    more = f"{abs(observed / expected - 1):.0%} {'more' if observed > expected else 'fewer'}"
+    return f"{observed:,.0f} events against {expected:,.0f} expected for {breakdown.labels[cell]}, or {more}"

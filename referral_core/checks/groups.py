@@ -1,0 +1,52 @@
+"""Ways to divide the clinic's people: by a covariate, by the period of onset, or by a time."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from referral_core.arrays import Floats, Ints
+from referral_core.checks.basis import Basis, round_quantiles
+from referral_core.community.mix import groups_of
+
+_PEOPLE_PER_PERIOD = 600
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """`group` is each person's position in `labels`, with people in the order of the tested problem."""
+
+    name: str
+    labels: list[str]
+    group: Ints
+
+
+def by_covariates(basis: Basis) -> list[Grouping]:
+    found = []
+    for name, column in basis.cohort.covariates.items():
+        groups = groups_of(column)
+        group = np.argmax(list(groups.values()), axis=0)[basis.tested.problem.order]
+        found.append(Grouping(f"“{name}”", list(groups), group))
+    return found
+
+
+def by_onset_period(basis: Basis) -> Grouping:
+    """Three to six periods, the earliest first: calendar years if known, or else years before the close."""
+    problem, year = basis.tested.problem, basis.cohort.onset_year
+    parts = min(max(len(problem) // _PEOPLE_PER_PERIOD, 3), 6)
+    if year is None:
+        cuts = round_quantiles(problem.close, parts)
+        labels = [f"{span} before the close" for span in spans(cuts)]
+        return Grouping("period of onset", labels[::-1], len(cuts) - np.searchsorted(cuts, problem.close))
+    cuts = np.unique(np.round(np.quantile(year, np.arange(1, parts) / parts)))
+    labels = [f"{a:.0f} to {b - 1:.0f}" if b - a > 1 else f"{a:.0f}" for a, b in pairwise(cuts)]
+    labels = [f"before {cuts[0]:.0f}", *labels, f"{cuts[-1]:.0f} or later"]
+    return Grouping("period of onset", labels, np.searchsorted(cuts, year[problem.order], side="right"))
+
+
+def spans(cuts: Floats) -> list[str]:
+    """Names for the stretches of time that these cuts make."""
+    if not len(cuts):
+        return ["any time"]
+    inner = [f"{low:g} to {high:g}" for low, high in pairwise(cuts)]
+    return [f"{span} years" for span in (f"up to {cuts[0]:g}", *inner, f"over {cuts[-1]:g}")]

@@ -1,0 +1,91 @@
+"""Is the referral pattern the same for everyone, whatever their covariates and period of onset?"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from referral_core.checks.basis import Basis
+from referral_core.checks.finding import NotApplicableError, Trial, least_of
+from referral_core.checks.groups import Grouping, by_covariates, by_onset_period
+from referral_core.checks.residuals import Residuals, chi_squared
+from referral_core.estimation.solution import Solution
+from referral_core.estimation.solvers import LOOSE, NoSolutionError, maximise
+from referral_core.estimation.start import made_possible
+
+_FEWEST_IN_GROUP = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """Each group's own mixture (a row of `shares`), for the grouping in which they differ most clearly."""
+
+    grouping: str
+    shares: pd.DataFrame
+    people: list[int]
+
+
+def referral_pattern(basis: Basis) -> Trial:
+    """A group with its own mixture is referred earlier or later, or has its events sooner after referral."""
+    steps = basis.steps
+    signs = [steps.referrals_at_onset, steps.of_place(1), steps.referrals_at_event, steps.events]
+    tested = {}
+    for grouping in [by_onset_period(basis), *by_covariates(basis)]:
+        sums = [_in_large_groups(sign, grouping) for sign in signs]
+        if (p := chi_squared(steps.solution, sums, contrasts=True)) is not None:
+            tested[grouping] = p
+    if not tested:
+        raise NotApplicableError("No covariate or period of onset gives two groups large enough to compare.")
+
+    worst = min(tested, key=tested.__getitem__)
+    patterns = _own_mixtures(steps.solution, worst)
+    names = [grouping.name for grouping in tested]
+    listed = " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return Trial(
+        least_of(list(tested.values())),
+        f"No clear difference in when people are referred, by {listed}.",
+        f"The pattern differs by {worst.name}, though the model gives everyone the same one. "
+        f"{_widest_gap(steps.solution, patterns)}Fit the groups separately, and see whether the answer holds.",
+        patterns,
+    )
+
+
+def _in_large_groups(sign: Residuals, grouping: Grouping) -> Residuals:
+    """The sums by group, with everyone in a small group counted as one more group."""
+    groups = len(grouping.labels)
+    large = np.bincount(grouping.group, minlength=groups) >= _FEWEST_IN_GROUP
+    return sign.by(np.where(large[grouping.group], grouping.group, groups), groups + 1)
+
+
+def _own_mixtures(solution: Solution, grouping: Grouping) -> Patterns:
+    """Progression is held at the fit's. A group that is small, or whose mixture is not found, has no row."""
+    problem, shares, people = solution.problem, {}, []
+    for code, label in enumerate(grouping.labels):
+        members = grouping.group == code
+        if members.sum() >= _FEWEST_IN_GROUP:
+            part, held = problem.resampled(members), tuple(range(problem.shares.start))
+            with suppress(NoSolutionError):
+                shares[label] = maximise(part, made_possible(part, solution.theta), LOOSE, held).theta[
+                    problem.shares
+                ]
+                people.append(int(members.sum()))
+    table = pd.DataFrame(list(shares.values()), list(shares), range(len(problem.mixture)))
+    return Patterns(grouping.name, table, people)
+
+
+def _widest_gap(solution: Solution, patterns: Patterns) -> str:
+    if len(patterns.shares) < 2:
+        return ""
+    by_then = patterns.shares.cumsum(axis=1)
+    widest = int(np.ptp(by_then.to_numpy(), axis=0).argmax())
+    end, shares = solution.problem.mixture.end[widest], by_then[widest]
+    when = {0.0: "at onset", 1.0: "before the event"}.get(
+        end, f"in the first {100 * end:.3g}% of the way to the event"
+    )
+    return (
+        f"The share referred {when} runs from {shares.max():.0%} ({shares.idxmax()}) to {shares.min():.0%} "
+        f"({shares.idxmin()}). "
+    )

@@ -1,0 +1,62 @@
+"""Do referral times fit? Each person's place among the referral times open to them should be uniform."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from referral_core.checks.basis import Basis
+from referral_core.checks.finding import NotApplicableError, Trial, least_of
+from referral_core.checks.residuals import chi_squared, referred_by
+from referral_core.checks.steps import Steps
+
+_FEWEST_REFERRALS = 20
+_DEGREES = (1, 2, 3, 4)
+_BARS = 10
+# An empty start this unlikely is named as the cause, even where the overall pattern is less likely still.
+_CLEARLY_EMPTY = 0.001
+
+
+def referral_times(basis: Basis) -> Trial:
+    """Neyman's smooth test of uniformity, and a test that the earliest referral on file is early enough."""
+    steps = basis.steps
+    places = steps.place.value[0][steps.after_onset]
+    if len(places) < _FEWEST_REFERRALS:
+        raise NotApplicableError(f"Fewer than {_FEWEST_REFERRALS} people were referred after their onset.")
+    everyone = np.zeros(len(steps.after_onset), dtype=np.intp)
+    uniform = chi_squared(steps.solution, [steps.of_place(degree).by(everyone, 1) for degree in _DEGREES])
+    years, missing, none_earlier = _empty_start(steps)
+
+    counts = np.bincount(np.minimum((places * _BARS).astype(np.intp), _BARS - 1), minlength=_BARS)
+    gap = np.abs(np.cumsum(counts) / len(places) - np.arange(1, _BARS + 1) / _BARS).max()
+    size = f"The share referred by any point is within {max(100 * gap, 1):.0f} in 100 of the model's."
+    if uniform is None or none_earlier < max(uniform, _CLEARLY_EMPTY):
+        failed = (
+            f"The file has no referral from more than about {years:.2g} years before the close, where the "
+            f"model expects about {missing:,.0f}. The records seem to begin on a date that has not been "
+            "given, which can make the community look many times too large. If so, give the date on which "
+            "the records begin."
+        )
+    else:
+        failed = (
+            f"People were referred at other times than the model expects: the share referred by some point is "
+            f"out by {max(100 * gap, 1):.0f} in 100. Check the close of the study, and whether the clinic's "
+            "intake changed over the years. Then try finer cut points or another family."
+        )
+    return Trial(
+        least_of([none_earlier] if uniform is None else [none_earlier, uniform]),
+        f"People were referred about when the model expects. {size}",
+        failed,
+        pd.DataFrame({"observed": counts, "expected": len(places) / _BARS}),
+    )
+
+
+def _empty_start(steps: Steps) -> tuple[float, float, float]:
+    """Years from the first referral to the close; referrals expected before it; and the chance of none."""
+    problem = steps.solution.problem
+    years = float((problem.close - problem.referral).max())
+    # The margin keeps a referral at onset, on that very day, from counting as before it.
+    before = referred_by(steps.solution, problem.close - years * (1 + 1e-9)) - steps.before_records
+    # Time before the records begin holds no referrals that could have been on file.
+    chances = np.maximum(before.value[0], 0.0) / steps.inclusion.value[0]
+    return years, float(chances.sum()), math.prod((1 - chances).clip(min=0.0).tolist())

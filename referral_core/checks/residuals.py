@@ -1,0 +1,105 @@
+"""What was seen of each person against what the model expects, and a test for sums of the differences.
+
+A record is a referral time given inclusion, whether that referral was at the event, and then follow-up. Each
+step is judged given the ones before, so their residuals are uncorrelated, and the model gives their variances.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from referral_core.arrays import Flags, Floats, Ints
+from referral_core.estimation.solution import Solution
+from referral_core.intervals import chi_squared_p
+from referral_core.model import terms
+from referral_core.model.jets import Dual
+
+# A sum with less variance than this many events have is too lumpy to be taken for normal.
+LEAST_VARIANCE = 4.0
+# Where fitting has used up more of a direction's variance than this leaves, the rest is too ill-known to test.
+_LEAST_LEFT = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """For people or for sums of them. `slopes` (θ, n) are those of observed − expected."""
+
+    observed: Floats
+    expected: Floats
+    variance: Floats
+    slopes: Floats
+
+    @classmethod
+    def of_chance(cls, solution: Solution, happened: Flags, chance: Dual) -> Residuals:
+        p = chance.value[0]
+        return cls(happened.astype(float), p, p * (1 - p), -solution.problem.expand(chance.slope[:, 0]))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Residuals]) -> Residuals:
+        return cls(*(np.concatenate(field, axis=-1) for field in zip(*map(_fields, parts), strict=True)))
+
+    def by(self, group: Ints, groups: int) -> Residuals:
+        """The sums within each group."""
+        sums = [np.bincount(group, row, groups) for row in np.vstack(_fields(self))]
+        return Residuals(sums[0], sums[1], sums[2], np.array(sums[3:]))
+
+    def testable(self) -> Residuals:
+        return Residuals(*(field[..., self.variance >= LEAST_VARIANCE] for field in _fields(self)))
+
+
+def _fields(residuals: Residuals) -> tuple[Floats, ...]:
+    return residuals.observed, residuals.expected, residuals.variance, residuals.slopes
+
+
+def chi_squared(solution: Solution, parts: Sequence[Residuals], contrasts: bool = False) -> float | None:
+    """The p-value for uncorrelated sums, or None if they leave nothing to test.
+
+    At the maximum likelihood, sums with variance Σ and slopes D have variance Σ − D I⁻¹ D′ (Pierce, 1982).
+    With `contrasts`, only the differences between the sums within each part count.
+    """
+    parts = [part for part in map(Residuals.testable, parts) if len(part.variance) > contrasts]
+    if not parts:
+        return None
+    sums = Residuals.joined(parts)
+    spread = np.sqrt(sums.variance)
+    z, slopes = (sums.observed - sums.expected) / spread, sums.slopes / spread
+    covariance = np.eye(len(z)) - slopes.T @ solution.response @ slopes
+    if contrasts:
+        basis = linalg.block_diag(*(linalg.null_space(np.sqrt(part.variance)[None]) for part in parts))
+        z, covariance = z @ basis, basis.T @ covariance @ basis
+    left, directions = np.linalg.eigh(covariance)
+    kept = left > _LEAST_LEFT
+    if not kept.any():
+        return None
+    return chi_squared_p(float(np.sum((z @ directions)[kept] ** 2 / left[kept])), int(kept.sum()))
+
+
+def mixed(solution: Solution, term: Callable[..., Floats], *times: Floats, who: Flags | None = None) -> Dual:
+    """One of the likelihood's terms at these times, with its slopes. It is 0 for those not in `who`."""
+    problem, tails = solution.problem, solution.tails
+    value, slope = np.zeros(len(problem)), np.zeros((tails.layout.local + len(problem.mixture), len(problem)))
+    for block in problem.blocks:
+        people = np.arange(block.people.start, block.people.stop)
+        people = people if who is None else people[who[people]]
+        if len(people):
+            jets = term(tails, problem.mixture, *(time[people] for time in times), solution.eta[people])
+            together = solution.shares @ jets[: 1 + tails.layout.local]
+            value[people], slope[:, people] = together[0], np.vstack([together[1:], jets[0]])
+    return Dual(value[None], slope[:, None])
+
+
+def ratio(top: Dual, bottom: Dual, who: Flags) -> Dual:
+    """top / bottom for those in `who`, and 0 for the rest."""
+    result = Dual(np.zeros_like(top.value), np.zeros_like(top.slope))
+    quotient = top[who] / bottom[who]
+    result.value[:, who], result.slope[:, :, who] = quotient.value, quotient.slope
+    return result
+
+
+def referred_by(solution: Solution, time: Floats) -> Dual:
+    """J(t, 0) = P(R < t)."""
+    return mixed(solution, terms.inclusion_terms, time, who=time > 0)
