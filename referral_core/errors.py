@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 _ROWS_NAMED = 5
+_ARGUMENT = re.compile(
+    r" \((sheet|header_row|decimal, in read_table|date_order|event_values|censor_at_end|follow_up_end"
+    r'|exit_from="referral")\)| with invalid="exclude"'
+)
+
+
+def without_arguments(message: object) -> str:
+    """A message for people who do not program, without the names of the arguments that would settle it."""
+    return _ARGUMENT.sub("", str(message))
 
 
 def name_rows(rows: Sequence[int]) -> str:

@@ -152,6 +152,7 @@ class Cohort(ReadOnlyArrays):
         reference: Mapping[str, Any] | None = None,
         group: str | None = None,
         point_masses: bool | None = None,
+        extend_follow_up: bool = False,
         censor_at_end: bool = False,
         invalid: Literal["raise", "exclude"] = "raise",
     ) -> Cohort:
@@ -164,6 +165,7 @@ class Cohort(ReadOnlyArrays):
         group: a column of regions or other groups, to be fitted one by one.
         point_masses: whether referrals at exactly onset or the event are real (True) or rounding (False).
             By default they are rounding where times are known only to the year.
+        extend_follow_up: move everyone's end of follow-up by the same time, far enough for the latest exit.
         censor_at_end: censor people followed beyond the end of follow-up there.
         invalid: "exclude" leaves bad rows out and lists them in `excluded`; "raise" reports them.
         """
@@ -171,7 +173,8 @@ class Cohort(ReadOnlyArrays):
         times = read_durations(
             intake, referral=referral, exit=exit, event=event, close=close, unit=unit,
             follow_up_end=follow_up_end, records_begin=records_begin, event_values=event_values,
-            exit_from=exit_from, censor_at_end=censor_at_end, point_masses=point_masses,
+            exit_from=exit_from, censor_at_end=censor_at_end, extend_follow_up=extend_follow_up,
+            point_masses=point_masses,
         )  # fmt: skip
         fields = assemble(
             intake, times, outcomes=(exit, event), covariates=covariates, categorical=categorical,

@@ -34,6 +34,16 @@ LIMIT_NAMES = {
 
 
 @dataclass(frozen=True)
+class DateSpan:
+    """The extremes of a table's dates, from which the limits of the study can be proposed."""
+
+    first_onset: date
+    first_referral: date
+    last_referral: date
+    last_exit: date
+
+
+@dataclass(frozen=True)
 class DateReader:
     """The date columns by role, with the one order of day and month that they share."""
 
@@ -67,6 +77,19 @@ class DateReader:
         periods = column.periods(self.order or ORDERS[0], latest + (0 if "onset" in role else _GRACE))
         self.intake.reject_unread(column.cells, ~periods.known & needed, column.empty, "date")
         return periods
+
+    def span(self) -> DateSpan | None:
+        """None where there is no onset or no referral to go by."""
+        first, last = {}, {}
+        for role in self.columns.keys() & {"onset", "referral", "exit", "event_date"}:
+            periods = self.columns[role].periods(self.order or ORDERS[0], today() + DAYS_PER_YEAR)
+            if periods.known.any():
+                first[role] = calendar_date(np.nanmin(periods.first))
+                last[role] = calendar_date(np.nanmax(periods.last))
+        if not {"onset", "referral"} <= first.keys():
+            return None
+        last_exit = max(day for role, day in last.items() if role != "onset")
+        return DateSpan(first["onset"], first["referral"], last["referral"], last_exit)
 
     def limit(self, role: str, source: Any) -> Floats:
         """A limit of the study, from a column or one date. A year or a month counts in full."""

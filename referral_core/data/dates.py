@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ import numpy as np
 from referral_core.arrays import Flags, Floats
 from referral_core.data.cells import people, quote
 from referral_core.data.date_columns import scan_dates
-from referral_core.data.date_roles import DateReader, today
+from referral_core.data.date_roles import DateReader, DateSpan, today
 from referral_core.data.intake import Intake
-from referral_core.data.periods import DAYS_PER_YEAR, Periods, calendar_date, decimal_years
+from referral_core.data.periods import DAYS_PER_YEAR, Periods, decimal_years
 from referral_core.data.times import (
     WHY_THE_CLOSE,
     Names,
@@ -50,7 +49,7 @@ def read_dates(
     names |= {role: name for role, name in limits.items() if isinstance(name, str) and intake.find(name)}
     reader = DateReader.scan(intake, names, date_order)
     if close is None:
-        raise _ask_for_close(reader)
+        raise _ask_for_close(reader.span())
 
     closed = reader.limit("close", close)
     end = closed if follow_up_end is None else reader.limit("follow_up_end", follow_up_end)
@@ -107,28 +106,16 @@ def read_dates(
     return times
 
 
-def _latest_dates(reader: DateReader) -> tuple[date, date] | None:
-    """The latest referral and the latest exit: proposals for the close and the end of follow-up."""
-    found = {}
-    for role in reader.columns.keys() & {"referral", "exit", "event_date"}:
-        periods = reader.columns[role].periods(reader.order or "day-first", today() + DAYS_PER_YEAR)
-        if periods.known.any():
-            found[role] = np.nanmax(periods.last)
-    return (
-        (calendar_date(found["referral"]), calendar_date(max(found.values())))
-        if "referral" in found
-        else None
+def _ask_for_close(span: DateSpan | None) -> DataError:
+    if span is None:
+        return DataError(WHY_THE_CLOSE, setting="close")
+    return DataError(
+        f"{WHY_THE_CLOSE} The latest referral, {span.last_referral}, may be the close, and the latest exit, "
+        f"{span.last_exit}, the end of follow-up. Confirm them as close and follow_up_end. If the clinic's "
+        "records begin later than the earliest onsets, give records_begin too.",
+        setting="close",
+        choices=(str(span.last_referral), str(span.last_exit)),
     )
-
-
-def _ask_for_close(reader: DateReader) -> DataError:
-    latest = _latest_dates(reader)
-    proposal = "" if latest is None else (
-        f" The latest referral, {latest[0]}, may be the close, and the latest exit, {latest[1]}, the end of "
-        "follow-up. Confirm them as close and follow_up_end. If the clinic's records begin later than the "
-        "earliest onsets, give records_begin too."
-    )  # fmt: skip
-    return DataError(WHY_THE_CLOSE + proposal, setting="close", choices=tuple(map(str, latest or ())))
 
 
 def _onset_columns(onset: Any) -> dict[str, Any]:

@@ -42,6 +42,7 @@ def read_durations(
     event_values: Any,
     exit_from: str,
     censor_at_end: bool,
+    extend_follow_up: bool,
     point_masses: bool | None,
 ) -> Times:
     check_choice("unit", unit, tuple(UNITS_PER_YEAR))
@@ -60,6 +61,8 @@ def read_durations(
         left = referred + left
         intake.notes.append(f"{quote(exit)} was read as time from referral, and added to {quote(referral)}.")
 
+    if extend_follow_up:
+        end = _extended(intake, end, left)
     end = _snap(end, closed)
     left = _snap(_snap(left, closed), end)
     referred = _snap(_snap(np.where(np.abs(referred) <= 1e-12 * np.abs(left), 0.0, referred), left), closed)
@@ -111,6 +114,14 @@ def _column_or_number(intake: Intake, source: Any, setting: str, unit: str) -> F
     if not np.isfinite(float(source)):
         raise DataError(f"{setting} must be a column or a finite number, not {source}.", setting=setting)
     return np.full(len(intake.rows), float(source) / UNITS_PER_YEAR[unit])
+
+
+def _extended(intake: Intake, end: Floats, exits: Floats) -> Floats:
+    """Follow-up ends on one calendar day, so it moves by the same time for everyone."""
+    extra = float(np.max((exits - end)[intake.valid], initial=0.0))
+    if extra > 0:
+        intake.notes.append(f"The end of follow-up was put {extra:.3g} years later, at the latest exit.")
+    return end + extra
 
 
 def _snap(values: Floats, target: Floats) -> Floats:

@@ -35,7 +35,7 @@ class Statuses:
     stored: dict[str, str]
 
 
-def list_statuses(intake: Intake, name: str) -> Statuses:
+def list_statuses(intake: Intake, name: str | None) -> Statuses:
     column = intake.column(name, "event")
     codes, values = distinct(column)
     keys = [_status_key(value) for value in values]

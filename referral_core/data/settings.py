@@ -13,7 +13,7 @@ from referral_core.data.reading import read_content
 
 _READING = ("sheet", "header_row", "encoding", "decimal")
 _DATES_ONLY = ("onset", "event_date", "date_order", "onset_as_window", "onset_weighting")
-_DURATIONS_ONLY = ("unit", "exit_from")
+_DURATIONS_ONLY = ("unit", "exit_from", "extend_follow_up")
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class DataSettings:
     reference: tuple[tuple[str, str], ...] = ()
     group: str | None = None
     point_masses: bool | None = None
+    extend_follow_up: bool = False
     censor_at_end: bool = False
     invalid: Literal["raise", "exclude"] = "raise"
     sheet: str | None = None
@@ -54,6 +55,11 @@ class DataSettings:
         # JSON gives lists back, which cannot be hashed.
         for name, value in vars(self).items():
             vars(self)[name] = _as_tuples(value)
+
+    @property
+    def onsets(self) -> tuple[str | None, str | None]:
+        """The column of onsets, and that of the latest onsets where there is a window."""
+        return self.onset if isinstance(self.onset, tuple) else (self.onset, None)
 
 
 def load_table(content: bytes, name: str, settings: DataSettings) -> pd.DataFrame:

@@ -102,8 +102,6 @@ def test_damaged_bytes(content, place, noise):
 
 
 @seeded
-@given(
-    st.sampled_from([b"", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"]), st.binary()
-)
+@given(st.sampled_from([b"", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"]), st.binary())
 def test_noise(signature, noise):
     go_as_far_as_possible(signature + noise)

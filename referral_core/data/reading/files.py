@@ -18,11 +18,6 @@ from referral_core.data.reading.typed_files import read_parquet, read_statistica
 from referral_core.data.reading.workbook import read_sheet, sheet_names
 from referral_core.errors import DataError
 
-EXTENSIONS = (
-    "csv", "tsv", "txt", "tab", "dat", "xlsx", "xlsm", "xls", "ods", "sav", "zsav", "dta", "sas7bdat", "xpt",
-    "parquet",
-)  # fmt: skip
-
 _SIGNATURES = {
     "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
     "sav": rb"\$FL[23]",

@@ -128,23 +128,24 @@ def _end_of_patients(columns: list[pd.Series], body: Ints) -> int:
 
 def _holds_sums(columns: list[pd.Series], above: Ints, row: Row) -> bool:
     """A row of totals without a label, which would otherwise pass for a patient with a very long life."""
-    pairs = zip(columns, row, strict=True)
-    return sum(row_kinds.is_value(cell) and _is_sum(cell, column, above) for column, cell in pairs) >= 2
-
-
-def _is_sum(cell: Any, column: pd.Series, above: Ints) -> bool:
-    def both_readings(cells: Any) -> Floats:
-        readings = read_numbers([label(cell) for cell in cells])
-        return np.array([readings.with_point, readings.with_comma])
-
-    total = both_readings([cell])[:, 0]
+    pairs = [(column, cell) for column, cell in zip(columns, row, strict=True) if row_kinds.is_value(cell)]
     # The first rows rule out nearly every column, and spare a pass over a million.
-    first = both_readings(column.iloc[above[:_TOP_ROWS]].dropna())
-    possible = ((first > 0).sum(axis=1) >= 3) & (np.nansum(first, axis=1) <= 1.001 * total)
-    if not possible.any():
+    pairs = [
+        (column, cell) for column, cell in pairs if np.any(_surplus(cell, column, above[:_TOP_ROWS]) > -1e-3)
+    ]
+    if len(pairs) < 2:
         return False
-    sums = np.nansum(both_readings(column.iloc[above].dropna()), axis=1)
-    return bool(np.any(possible & np.isclose(sums, total, rtol=1e-3)))
+    return sum(bool(np.any(abs(_surplus(cell, column, above)) < 1e-3)) for column, cell in pairs) >= 2
+
+
+def _surplus(cell: Any, column: pd.Series, rows: Ints) -> Floats:
+    """By what share a cell exceeds the sum of three or more numbers, with either decimal mark."""
+    counts = column.iloc[rows].value_counts()
+    readings = read_numbers([label(value) for value in (cell, *counts.index)])
+    numbers, weights = np.array([readings.with_point, readings.with_comma]), counts.to_numpy(float)
+    sums = np.nansum(numbers[:, 1:] * weights, axis=1)
+    enough = ((numbers[:, 1:] > 0) @ weights >= 3) & (sums > 0)
+    return numbers[:, 0] / np.where(enough, sums, np.nan) - 1
 
 
 def _check_widths(columns: list[pd.Series], widths: Ints, header: int, body: Ints, notes: list[str]) -> None:

@@ -1,0 +1,108 @@
+"""The limits of the study: its close, the end of follow-up and the start of the records."""
+
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+import streamlit as st
+
+from pages.shared import data_draft, data_review
+from referral_core.data.date_columns import FIRST_YEAR, LAST_YEAR
+from referral_core.data.preview import date_span
+from referral_core.data.times import WHY_THE_CLOSE
+from referral_core.errors import DataError
+
+_LABELS = {
+    "close": "Close of the study",
+    "follow_up_end": "End of follow-up, if later",
+    "records_begin": "Start of the clinic's records, if late",
+}
+_WHERE = {False: "The same for everyone", True: "In a column"}
+
+
+def draw(table: pd.DataFrame) -> None:
+    draft = data_draft.current()
+    dated = draft.settings.times == "dates"
+    st.write(WHY_THE_CLOSE)
+    if dated:
+        _propose(table)
+    label = "The date of the close is" if dated else "The time from onset to the close is"
+    data_draft.control(
+        st.radio, label, "close_in_column", draft.close_in_column, _move_close,
+        options=list(_WHERE), format_func=_WHERE.get, horizontal=True,
+    )  # fmt: skip
+    for place, setting in zip(st.columns(3), data_draft.LIMITS, strict=True):
+        with place:
+            _limit(setting)
+    late_records = (
+        "If people referred before some date are not on file, give that as the start of the records."
+    )
+    if (span := draft.span) is None:
+        st.caption(f"All three count from each person's onset. {late_records}")
+        return
+    st.caption(
+        f"Referrals in this file run from {span.first_referral} to {span.last_referral}, and the latest exit "
+        f"is on {span.last_exit}. The earliest onset is on {span.first_onset}. "
+        f"Do the records begin later than the onsets? {late_records}"
+    )
+    if not draft.close_in_column:
+        data_draft.control(
+            st.checkbox, "I have checked these dates against what I know of the study", "close_confirmed",
+            draft.close_confirmed, lambda ticked: setattr(draft, "close_confirmed", ticked),
+        )  # fmt: skip
+
+
+def _propose(table: pd.DataFrame) -> None:
+    """Fill in the latest referral and exit. If the dates raise a question, the page ends with it."""
+    draft = data_draft.current()
+    try:
+        draft.span = span = draft.span or date_span(table, draft.settings)
+    except DataError as error:
+        data_review.explain(error)
+        st.stop()
+    if span is not None and draft.settings.close is None and not draft.close_in_column:
+        draft.settings = replace(
+            draft.settings, close=str(span.last_referral), follow_up_end=str(span.last_exit)
+        )
+        draft.close_confirmed = False
+
+
+def _move_close(in_column: bool) -> None:
+    data_draft.change(**dict.fromkeys(data_draft.LIMITS))
+    data_draft.current().close_in_column = in_column
+
+
+def _limit(setting: str) -> None:
+    draft = data_draft.current()
+    value, label = getattr(draft.settings, setting), _LABELS[setting]
+    dated = draft.settings.times == "dates"
+    typed = _as_date(value) if dated else None if isinstance(value, str) else value
+    if draft.close_in_column or (typed is None and value is not None):
+        data_draft.column(
+            label, setting, value, placeholder="Choose a column" if setting == "close" else "None"
+        )
+    elif dated:
+        data_draft.control(
+            st.date_input, label, f"{setting}:date", typed, lambda day: _set_date(setting, day), value=None,
+            min_value=date(FIRST_YEAR, 1, 1), max_value=date(LAST_YEAR, 1, 1), format="YYYY-MM-DD",
+        )  # fmt: skip
+    else:
+        data_draft.control(
+            st.number_input, f"{label} ({draft.settings.unit})", f"{setting}:number", typed,
+            lambda time: data_draft.change(**{setting: time}), value=None, step=1.0, format="%g",
+        )  # fmt: skip
+
+
+def _as_date(value: object) -> date | None:
+    try:
+        return date.fromisoformat(str(value))
+    except ValueError:
+        return None
+
+
+def _set_date(setting: str, day: date | None) -> None:
+    changes = {setting: None if day is None else str(day)}
+    end = _as_date(data_draft.current().settings.follow_up_end)
+    if setting == "close" and day and end and end < day:
+        changes["follow_up_end"] = None
+    data_draft.change(**changes)

@@ -1,0 +1,127 @@
+"""Which column is which: the times, the event and the covariates."""
+
+import pandas as pd
+import streamlit as st
+
+from pages.shared import data_draft, widgets
+from referral_core.data.cells import key, people
+from referral_core.data.durations import UNITS_PER_YEAR
+from referral_core.data.events import list_statuses
+from referral_core.data.intake import Intake
+from referral_core.data.preview import category_levels
+from referral_core.errors import DataError
+
+_TIMES = {"dates": "Calendar dates or years", "durations": "Times since onset"}
+
+
+def draw(table: pd.DataFrame) -> None:
+    settings = data_draft.current().settings
+    st.caption("These are guesses from the names and contents. Please check each one.")
+    data_draft.control(
+        st.radio, "The file gives", "times", settings.times, _switch_times,
+        options=list(_TIMES), format_func=_TIMES.get, horizontal=True,
+    )  # fmt: skip
+    onset, referral, last = st.columns(3)
+    with onset:
+        if settings.times == "dates":
+            first, latest = settings.onsets
+            data_draft.column(
+                "Onset (infection, diagnosis)", "onset", first, lambda new: set_onsets(new, latest)
+            )
+        else:
+            data_draft.choice("Unit of time", "unit", {unit: unit for unit in UNITS_PER_YEAR})
+    with referral:
+        data_draft.column("Referral (first visit)", "referral", settings.referral)
+    with last:
+        data_draft.column("Exit (event or last seen)", "exit", settings.exit)
+
+    status, values, dated = st.columns(3)
+    with status:
+        data_draft.column("Status (event or not)", "event", settings.event, _set_status)
+    with values:
+        _event_values(table)
+    if settings.times == "dates":
+        with dated:
+            label = "Or the event's date (blank if none)"
+            data_draft.column(label, "event_date", settings.event_date, placeholder="No such column")
+    _covariates(table)
+
+
+def set_onsets(first: str | None, latest: str | None) -> None:
+    data_draft.change(onset=first if first is None or latest is None else (first, latest))
+
+
+def _switch_times(times: str) -> None:
+    data_draft.change(times=times, **dict.fromkeys(data_draft.LIMITS))
+    data_draft.current().close_in_column = times == "durations"
+
+
+def _set_status(column: str | None) -> None:
+    data_draft.change(event=column, event_values=None)
+
+
+def _event_values(table: pd.DataFrame) -> None:
+    settings, counts, chosen = data_draft.current().settings, {}, []
+    try:
+        statuses = list_statuses(Intake(table), settings.event)
+    except DataError:
+        pass  # The last step says what is wrong with the column.
+    else:
+        counts = dict(zip(statuses.labels, statuses.counts, strict=True))
+        wanted = statuses.usual or () if settings.event_values is None else settings.event_values
+        chosen = [text for text in counts if key(text) in map(key, wanted)]
+    data_draft.control(
+        st.multiselect, "Values that mean the event", "event_values", chosen,
+        lambda new: data_draft.change(event_values=new),
+        options=list(counts), format_func=lambda text: f"{text} ({people(counts[text])})",
+        placeholder="Choose one or more", disabled=not counts,
+    )  # fmt: skip
+
+
+def _covariates(table: pd.DataFrame) -> None:
+    draft = data_draft.current()
+    settings = draft.settings
+    taken = (
+        *settings.onsets,
+        settings.referral,
+        settings.exit,
+        settings.event,
+        settings.event_date,
+        settings.close,
+    )
+    free = [name for name in draft.columns if name not in taken]
+    data_draft.bound(
+        st.multiselect, "Risk factors (covariates)", "covariates",
+        options=list(dict.fromkeys([*free, *settings.covariates])), placeholder="None",
+    )  # fmt: skip
+    with st.container(horizontal=True):
+        for name in settings.covariates:
+            _how_to_read(table, name)
+
+
+def _how_to_read(table: pd.DataFrame, name: str) -> None:
+    """One box for each covariate: numbers, or categories against a reference of the user's choice."""
+    settings = data_draft.current().settings
+    usual = category_levels(table, name, categorical=False)
+    levels = usual or category_levels(table, name, categorical=True)
+    references = {f"Categories, compared with {level}": level for level in levels}
+    options = [*([] if usual else ["Numbers"]), *references]
+    stated = dict(settings.reference).get(name)
+    if stated is None and levels and (usual or name in settings.categorical):
+        stated = levels[0]
+    shown = (
+        next((text for text, level in references.items() if key(level) == key(stated)), None)
+        if stated
+        else options[0]
+    )
+
+    def apply(text: str) -> None:
+        now = data_draft.current().settings
+        reference = [pair for pair in now.reference if pair[0] != name]
+        reference += [(name, references[text])] if text in references else []
+        data_draft.change(
+            reference=reference, categorical=[other for other in now.categorical if other != name]
+        )
+
+    label = widgets.plain(f"Read {name} as")
+    data_draft.control(st.selectbox, label, f"covariate:{name}", shown, apply, options=options, width=360)
