@@ -1,1 +1,46 @@
-"""Briefing."""
+"""Briefing: the summary, the downloads and the saved analysis."""
+
+import streamlit as st
+
+from pages.shared import briefing_downloads, briefing_extras, cached, restore, state, widgets
+from referral_core.report.briefing.briefing import Briefing, run_checks
+from referral_core.report.briefing.snippet import python_snippet
+from referral_core.report.briefing.summary_html import style_sheet, summary_html
+
+WORDS = {
+    "onset": ("What is the onset?", "Such as: infection, diagnosis"),
+    "event": ("What is the event?", "Such as: cirrhosis, death"),
+    "place": ("Where were people seen?", "Such as: the Leeds liver clinic"),
+}
+
+widgets.header("What do I take to the meeting?")
+restore.draw()
+now, results = state.current(), cached.results()
+
+with st.container(horizontal=True):
+    for name, (label, example) in WORDS.items():
+        state.bound(st.text_input, label, f"wording.{name}", placeholder=example, max_chars=80)
+    horizon = widgets.horizon(results)
+
+checks = cached.job(
+    ("briefing checks", horizon), "Running the checks", lambda _: run_checks(results, now.analysis)
+)
+outcomes = briefing_extras.outcomes(results)
+briefing = Briefing(now.source, now.analysis, results, checks, outcomes, restore.notice())
+
+st.html(f"<style>{style_sheet('summary.css')}</style>")
+with st.container(border=True):
+    st.html(summary_html(briefing, level=2))
+
+st.header("Downloads", anchor=False)
+briefing_extras.draw(results)
+briefing_downloads.documents(briefing)
+briefing_downloads.charts(briefing)
+
+st.header("Reproduce it", anchor=False)
+st.write(
+    "With the saved analysis and your data file, this command writes the briefing and the workbook again."
+)
+st.code("referral run analysis.json YOUR_DATA_FILE --out results", language=None)
+st.write("These lines of Python give the same numbers, in the folder that holds the data file.")
+st.code(python_snippet(briefing), language="python")

@@ -5,11 +5,23 @@ from __future__ import annotations
 import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 from referral_core.community.people import Stated
 from referral_core.data.settings import DataSettings
 from referral_core.model.mixture import DEFAULT_NU
 from referral_core.simulation.scenario import Scenario
+
+Extra = Literal[
+    "bootstrap:hybrid",
+    "bootstrap:full",
+    "families",
+    "groups:hybrid",
+    "groups:full",
+    "draws:hybrid",
+    "draws:full",
+]
+SIMULATED_CREDIT = "Simulated: none of these people exist."
 
 
 @dataclass(frozen=True)
@@ -49,6 +61,8 @@ class Analysis:
     draws: int = 500
     independent_draws: bool = False
     what_ifs: tuple[WhatIf, ...] = ()
+    extras: tuple[Extra, ...] = ()
+    """The longer analyses that belong in the briefing, each with its estimator."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,3 +77,8 @@ class Source:
     @cached_property
     def digest(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
+
+    @property
+    def simulated(self) -> bool:
+        """Also true of a simulated file that came back with its saved analysis, without its truth."""
+        return self.truth is not None or self.credit == SIMULATED_CREDIT

@@ -1,0 +1,1 @@
+"""What is handed over: the summary, the HTML briefing, the workbook and the code that reproduces them."""

@@ -1,0 +1,1 @@
+"""Charts as PNG and SVG files, drawn without a browser or a network."""

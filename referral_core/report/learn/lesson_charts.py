@@ -1,0 +1,114 @@
+"""Pictures that set estimates beside the simulated truth."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from referral_core.community.totals import Total, on_log_scale
+from referral_core.inference.fit import Fit, solution_of
+from referral_core.report.counts import counts_figure
+from referral_core.report.learn.simulator import RISK_FACTOR
+from referral_core.report.style import (
+    GREY,
+    ORANGE,
+    SERIES,
+    Chart,
+    Series,
+    error_bars,
+    label,
+    new_figure,
+    tinted,
+)
+from referral_core.report.tables import HEADINGS, in_percent, stacked
+from referral_core.simulation.simulate import Simulation
+
+
+def weights_chart(simulation: Simulation, fit: Fit) -> Chart:
+    """Head counts in the clinic, the same people weighted, and the community itself."""
+    solution, cohort, community = solution_of(fit), fit.cohort, simulation.community
+    in_clinic = _kinds(cohort.event, cohort.covariates[RISK_FACTOR].to_numpy())
+    everyone = _kinds(community.event.to_numpy(), community[RISK_FACTOR].to_numpy())
+    totals = [
+        Total.weighted(solution, kind[solution.problem.order].astype(float)) for kind in in_clinic.values()
+    ]
+    # The target is this community, not an average one, so each count's own variance is taken off.
+    weighted = [vars(on_log_scale(t.value, np.sqrt(max(t.se**2 - t.value, 0.0)))) for t in totals]
+    bars = {
+        Series("In the clinic", ORANGE): pd.DataFrame(
+            {"estimate": [kind.sum() for kind in in_clinic.values()]}
+        ),
+        Series("The same people, weighted", SERIES[fit.method].colour): pd.DataFrame(weighted),
+        SERIES["truth"]: pd.DataFrame({"estimate": [kind.sum() for kind in everyone.values()]}),
+    }
+    seen, rebuilt, truth = bars.values()
+    table = rebuilt.rename(columns=HEADINGS | {"estimate": "Weighted"}).round().astype(int)
+    table.insert(0, "In the clinic", seen.estimate)
+    table.insert(0, "Who", list(in_clinic))
+    return Chart(
+        "Weights put back the event-free people whom the clinic has not seen",
+        counts_figure(bars, list(in_clinic), "At the close of the study", "People"),
+        table.assign(**{SERIES["truth"].name: truth.estimate}),
+        "Whiskers are 95% intervals. The weights use only what the clinic knows.",
+    )
+
+
+def cut_points_chart(rates: Mapping[str, pd.DataFrame], truth: float, horizon: float) -> Chart:
+    """`rates` has a table for each estimator, with a row for each set of cut points."""
+    figure = _rate_figure(list(next(iter(rates.values())).index), truth, horizon, height=380)
+    for offset, (method, table) in zip((-0.14, 0.14), rates.items(), strict=True):
+        series = SERIES[method]
+        figure.add_scatter(
+            x=100 * table.estimate.to_numpy(),
+            y=np.arange(len(table)) + offset,
+            error_x=error_bars(table, 100, color=series.colour),
+            mode="markers",
+            name=series.name,
+            marker={"color": series.colour, "symbol": series.symbol, "size": 11},
+            hovertemplate="%{x:.1f}%<extra></extra>",
+        )
+    table = in_percent(stacked({SERIES[m].name: t for m, t in rates.items()}, "Method", "Cut points"))
+    return Chart(
+        "Too few cut points leave much of the bias in place",
+        figure,
+        table.assign(**{"Simulated truth (%)": 100 * truth}),
+        "One simulated clinic, fitted with four sets of cut points. Whiskers are 95% intervals.",
+    )
+
+
+def repeats_figure(estimates: Mapping[str, pd.DataFrame], truth: float, horizon: float) -> go.Figure:
+    """A dot for each study's estimate. Each table has the columns method and estimate."""
+    figure = _rate_figure(list(estimates), truth, horizon, height=420)
+    for offset, method in ((-0.2, "hybrid"), (0.2, "full")):
+        series = SERIES[method]
+        rows = [table.estimate[table.method == method].to_numpy() for table in estimates.values()]
+        spread = [number + offset + np.linspace(-0.12, 0.12, len(row)) for number, row in enumerate(rows)]
+        figure.add_scatter(
+            x=100 * np.concatenate(rows),
+            y=np.concatenate(spread),
+            mode="markers",
+            name=series.name,
+            marker={"color": tinted(series.colour, 0.75), "symbol": series.symbol, "size": 9},
+            hovertemplate="%{x:.1f}%<extra></extra>",
+        )
+    return figure
+
+
+def _kinds(event: np.ndarray, exposed: np.ndarray) -> dict[str, np.ndarray]:
+    return {
+        "Had the event": event,
+        "Event-free, with the risk factor": ~event & (exposed == 1),
+        "Event-free, without it": ~event & (exposed == 0),
+    }
+
+
+def _rate_figure(rows: list[str], truth: float, horizon: float, height: int) -> go.Figure:
+    figure = new_figure(f"Estimated progression within {horizon:g} years", height=height)
+    line = {"color": GREY, "width": 2.5, "dash": "dot"}
+    figure.add_shape(type="line", x0=100 * truth, x1=100 * truth, yref="y domain", y0=0, y1=1, line=line)
+    place = {"y": 1, "yref": "y domain", "xanchor": "left", "yanchor": "top", "showarrow": False}
+    figure.add_annotation(x=100 * truth, text=SERIES["truth"].name, **place)
+    figure.update_xaxes(rangemode="tozero", ticksuffix="%", showgrid=True)
+    ticks = {"tickvals": list(range(len(rows))), "ticktext": [label(row, 18) for row in rows]}
+    return figure.update_yaxes(range=[len(rows) - 0.5, -0.75], showgrid=False, **ticks)

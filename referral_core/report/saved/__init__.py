@@ -1,0 +1,1 @@
+"""The saved analysis: its file format, and putting it back together with its data."""
