@@ -3,9 +3,10 @@
 import streamlit as st
 
 from pages.shared import cached, state, widgets
+from referral_core.inference.fit import is_trusted
 from referral_core.report.curves import comparison_chart
 from referral_core.report.numbers import percent, span, years
-from referral_core.report.sentences import first_row, headline, is_trusted
+from referral_core.report.sentences import first_row, headline
 from referral_core.report.style import SERIES
 
 CARDS = {

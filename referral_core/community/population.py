@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, sparse
+from scipy import sparse
 
 from referral_core.arrays import Flags, Floats
 from referral_core.community.totals import on_log_scale
@@ -72,12 +72,17 @@ class Population:
 
     def median(self) -> Estimate:
         """The time by which half have had the event, with an interval on the log scale."""
+        from scipy import optimize  # slow to import
+
         tails = self.solution.tails
 
         def excess(log_time: float) -> float:
             at = tails.locate(np.array([math.exp(log_time)]), self.eta)
             return float(0.5 - tails.probability(at).above()[0] @ self.weights)
 
+        if not excess(_LOG_TIME_RANGE[0]) < 0 < excess(_LOG_TIME_RANGE[1]):
+            # Only a family that has all but degenerated puts its median so far out.
+            return Estimate(math.inf if excess(0.0) < 0 else 0.0, 0.0, math.inf)
         time = np.exp([optimize.brentq(excess, *_LOG_TIME_RANGE, xtol=1e-12)])
         per_log_time = tails.density(tails.locate(time, self.eta))[0] @ self.weights
         return on_log_scale(float(time[0]), float(time[0] * self._smaller_tail(time)[1][0] / per_log_time))

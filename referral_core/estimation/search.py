@@ -14,8 +14,11 @@ from referral_core.estimation.solvers import LOOSE, TIGHT, NoSolutionError, find
 from referral_core.estimation.start import carried_over, made_possible, rough_start
 from referral_core.model.families.weibull import WEIBULL
 
-# A large cohort is first solved on about this many of its people, which leaves few steps for them all.
-_PILOT_SIZE = 2500
+# A large cohort is first solved on one in six of its people, which leaves few steps to take with them all.
+_PILOT_EVERY = 6
+_PILOT_PEOPLE, _PILOT_EVENTS = 600, 60
+# With fewer events, a longer scale with earlier referrals can make a second peak in the likelihood.
+_EVENTS_FOR_ONE_PEAK = 30
 
 
 def solve(
@@ -25,19 +28,39 @@ def solve(
     failure = NoSolutionError(None)
     for start in _starts(problem, estimator, near):
         try:
-            if estimator == "full":
-                return maximise(problem, start, tolerance)
-            return find_root(problem, start, estimator, tolerance)
+            if estimator != "full":
+                return find_root(problem, start, estimator, tolerance)
+            top = maximise(problem, start, tolerance)
+            few_events = problem.event.sum() < _EVENTS_FOR_ONE_PEAK
+            return _highest_peak(problem, top, tolerance) if few_events and near is None else top
         except NoSolutionError as error:
             failure = error if failure.last is None else failure
     raise failure
 
 
+def _highest_peak(problem: Problem, first: Evaluation, tolerance: float) -> Evaluation:
+    """Climb again from an even mixture: with other shapes, and from scales on either side of the first peak."""
+    best, even = first, np.full(len(problem.mixture), 1 / len(problem.mixture))
+    rough = np.concatenate([rough_start(problem)[: -len(even)], even])
+    starts = [
+        _like_weibull(problem, rough + c * np.eye(len(rough))[problem.ancillaries.start]) for c in (-0.7, 0.7)
+    ]
+    for shift in (-0.6, -0.25, 0.4):
+        start = np.concatenate([[first.theta[0] + shift], first.theta[1 : -len(even)], even])
+        with suppress(NoSolutionError):
+            starts.append(maximise(problem, start, LOOSE, held=(0,)).theta)
+    for start in starts:
+        with suppress(NoSolutionError):
+            other = maximise(problem, start, tolerance)
+            best = other if other.log_likelihood > best.log_likelihood + 1e-6 else best
+    return best
+
+
 def _starts(problem: Problem, estimator: Estimator, near: Floats | None) -> Iterator[Floats]:
     if near is not None:
         yield made_possible(problem, near)
-    if len(problem) > 4 * _PILOT_SIZE:
-        pilot = problem.resampled(np.arange(len(problem)) % (len(problem) // _PILOT_SIZE) == 0)
+    if len(problem) > _PILOT_EVERY * _PILOT_PEOPLE and problem.event.sum() > _PILOT_EVERY * _PILOT_EVENTS:
+        pilot = problem.resampled(problem.counts * (np.arange(len(problem)) % _PILOT_EVERY == 0))
         with suppress(NoSolutionError):
             yield made_possible(problem, solve(pilot, estimator, tolerance=LOOSE).theta)
     if estimator != "full":
@@ -47,7 +70,12 @@ def _starts(problem: Problem, estimator: Estimator, near: Floats | None) -> Iter
     if estimator == "full" and problem.family != WEIBULL:
         with suppress(NoSolutionError):
             yield from _from_simpler_fits(problem, maximise(replace(problem, family=WEIBULL), rough, LOOSE))
-    yield _like_weibull(problem, rough)
+    rough = _like_weibull(problem, rough)
+    if estimator != "full":
+        # Newton's method needs π near its best, where the likelihood is concave in it.
+        with suppress(NoSolutionError):
+            yield maximise(problem, rough, LOOSE, held=tuple(range(problem.shares.start))).theta
+    yield rough
 
 
 def _from_simpler_fits(problem: Problem, weibull: Evaluation) -> Iterator[Floats]:

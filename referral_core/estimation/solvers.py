@@ -16,6 +16,7 @@ _MAX_EVALUATIONS = 150
 _LONGEST_STEP = 1.5
 _FURTHEST_ETA = 40.0
 _FURTHEST_ANCILLARY = 8.0
+_RUNAWAY_WEIGHT = 1e4
 
 
 class NoSolutionError(Exception):
@@ -122,7 +123,7 @@ def find_root(problem: Problem, start: Floats, estimator: Estimator, tolerance: 
         length = chart.shortened(step)
         while True:
             budget -= 1
-            if budget < 0 or length < 1e-4:
+            if budget < 0 or length < 1e-4 or has_run_away(problem, current):
                 raise NoSolutionError(current)
             trial = _try(problem, chart.moved(length * step), estimator)
             if trial is not None:
@@ -131,6 +132,11 @@ def find_root(problem: Problem, start: Floats, estimator: Estimator, tolerance: 
                     break
             length *= 0.4
         current = trial
+
+
+def has_run_away(problem: Problem, at: Evaluation) -> bool:
+    """Whether the estimates have gone where each person stands for a whole town."""
+    return bool(at.weights @ problem.counts > _RUNAWAY_WEIGHT * problem.counts.sum())
 
 
 def _try(problem: Problem, theta: Floats, estimator: Estimator) -> Evaluation | None:

@@ -23,8 +23,7 @@ def rough_start(problem: Problem) -> Floats:
 
 def carried_over(problem: Problem, theta: Floats, shift: float, values: Values) -> Floats:
     """Another family's θ, with its η shifted and these ancillary values for the problem's family."""
-    limits = np.array([ancillary.limit for ancillary in problem.family.ancillaries])
-    free = np.clip(problem.family.free(values), -limits, limits)
+    free = _within_limits(problem, problem.family.free(values))
     start = np.concatenate([theta[problem.coefficients], free, theta[-len(problem.mixture) :]])
     start[0] += shift
     return start
@@ -33,10 +32,16 @@ def carried_over(problem: Problem, theta: Floats, shift: float, values: Values) 
 def made_possible(problem: Problem, theta: Floats) -> Floats:
     """A θ from other people or other components, with a little room in any component that is needed here."""
     start = theta.copy()
+    start[problem.ancillaries] = _within_limits(problem, theta[problem.ancillaries])
     shares = start[problem.shares]
     shares[(shares == 0) & (problem.required | (problem.window is not None))] = 1 / len(problem)
     shares /= shares.sum()
     return start
+
+
+def _within_limits(problem: Problem, free: Floats) -> Floats:
+    limits = np.array([ancillary.limit for ancillary in problem.family.ancillaries])
+    return np.clip(free, -limits, limits)
 
 
 def _ordinary_weibull(problem: Problem) -> tuple[Floats, float]:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -61,8 +60,10 @@ def bootstrap(
         raise DataError("The bootstrap needs at least 2 resamples.")
     solution, when = solution_of(fit), checked_times(times)
     # A copy without the cached blocks, which are of no use to a worker.
-    problem = solution.problem.resampled(solution.problem.counts)
-    task = partial(_resample, problem, solution.estimator, solution.theta, fit.cohort.terms, when, seed)
+    problem = replace(solution.problem)
+    task = _Resampler(
+        problem, solution.estimator, solution.theta, solution.influence, fit.cohort.terms, when, seed
+    )
     outcomes = repeat(task, resamples, workers, progress, batch=max(1, _PEOPLE_PER_BATCH // len(problem)))
     failures = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
     if failures.total() > min(resamples / 2, resamples - 2):
@@ -84,26 +85,39 @@ def bootstrap(
     )
 
 
-def _resample(
-    problem: Problem,
-    estimator: Estimator,
-    theta: Floats,
-    names: tuple[str, ...],
-    times: Floats,
-    seed: int,
-    number: int,
-) -> Floats | str:
-    """One resample's results, or the reason why it has none."""
-    people = len(problem)
-    drawn = np.bincount(stream(seed, number).integers(people, size=people), minlength=people)
-    resampled = problem.resampled(drawn[problem.order])
-    if resampled.event.sum() < 2 or _category_without_events(resampled):
-        return "A category of some covariate, or the whole resample, had too few events."
-    try:
-        solution = solved(resampled, estimator, names, near=theta)
-    except FitError as error:
-        return str(error).split(". ")[0].split(" with ")[0] + "."
-    return _results(resampled, solution.theta, solution.at.weights, times)
+@dataclass(frozen=True, eq=False, repr=False)
+class _Resampler:
+    problem: Problem
+    estimator: Estimator
+    theta: Floats
+    influence: Floats
+    names: tuple[str, ...]
+    times: Floats
+    seed: int
+
+    def __call__(self, number: int) -> Floats | str:
+        """One resample's results, or the reason why it has none."""
+        people = len(self.problem)
+        drawn = np.bincount(stream(self.seed, number).integers(people, size=people), minlength=people)
+        counts = drawn[self.problem.order]
+        resampled = self.problem.resampled(counts)
+        if resampled.event.sum() < 2 or _category_without_events(resampled):
+            return "A category of some covariate, or the whole resample, had too few events."
+        try:
+            solution = solved(resampled, self.estimator, self.names, near=self._predicted(counts))
+        except FitError as error:
+            # The first sentence is the cause; the rest is advice.
+            return str(error).split(". ")[0] + "."
+        return _results(resampled, solution.theta, solution.at.weights, self.times)
+
+    def _predicted(self, counts: np.ndarray) -> Floats:
+        """A start where the people's influences point, kept within a stride of the original estimates."""
+        change, shares = self.influence @ counts, self.problem.shares
+        change[shares] /= np.where(self.theta[shares] > 0, self.theta[shares], 1.0)
+        change = np.clip(change, -1.0, 1.0)
+        start = self.theta + change
+        start[shares] = self.theta[shares] * np.exp(change[shares])
+        return start
 
 
 def _category_without_events(problem: Problem) -> bool:

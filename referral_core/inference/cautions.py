@@ -5,22 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.community.totals import size_and_se
 from referral_core.data.cohort import Cohort
 from referral_core.estimation.equations import Evaluation
 from referral_core.estimation.problem import Problem
-from referral_core.estimation.profile import scale_is_bounded
-from referral_core.estimation.search import solve
 from referral_core.estimation.solution import Solution
-from referral_core.estimation.solvers import LOOSE, NoSolutionError
-from referral_core.model import terms
+from referral_core.estimation.solvers import has_run_away
+from referral_core.inference.bounds import stand_ins
 
 _EVENTS_PER_PARAMETER = 5
-# Below this SE for log N, the likelihood is too steep to level off within the 95% drop.
-_CLEARLY_BOUNDED = 0.2
-# The hybrid leans on event-free people. These are typical chances that such a person is in the clinic.
-BARELY_SEEN, NEVER_SEEN = 0.005, 1e-6
-_RUNAWAY_WEIGHT = 1e4
 
 UNBOUNDED = (
     "The data cannot bound the answer: a far larger community with far slower progression fits it about as "
@@ -30,6 +22,7 @@ UNBOUNDED_REMEDY = (
     "This happens when most people are first seen at or just before the event, or when few have been "
     "followed for long. Longer follow-up, or more people referred well before the event, would help."
 )
+_FEW_TO_WEIGHT = "The hybrid cannot bound the answer: too few people are event-free in the clinic to stand for those who were missed."
 NOBODY_TO_WEIGHT = (
     "The hybrid cannot correct this cohort: almost nobody reaches the clinic while event-free, so nobody can "
     "stand for the people who were missed, and it would only repeat the naive fit. Try the full likelihood."
@@ -52,7 +45,8 @@ def cautions(solution: Solution, cohort: Cohort, bounded: bool) -> tuple[Caution
     problem, found = solution.problem, []
     if not bounded:
         limits = "So the community's size has no upper limit here, and its progression no lower limit."
-        found.append(Caution(f"{UNBOUNDED} {limits} {UNBOUNDED_REMEDY}", serious=True))
+        cause = UNBOUNDED if stand_ins(solution) == "enough" else _FEW_TO_WEIGHT
+        found.append(Caution(f"{cause} {limits} {UNBOUNDED_REMEDY}", serious=True))
     events, parameters = int(problem.event.sum()), problem.shares.start
     if events < _EVENTS_PER_PARAMETER * parameters:
         text = (
@@ -85,51 +79,11 @@ def cautions(solution: Solution, cohort: Cohort, bounded: bool) -> tuple[Caution
     return tuple(found)
 
 
-def is_bounded(solution: Solution) -> bool:
-    """Whether the data puts an upper limit on the scale, and so on the community's size."""
-    if chance_when_event_free(solution) < BARELY_SEEN:
-        return False
-    size, se = size_and_se(solution)
-    if se < _CLEARLY_BOUNDED * size:
-        return True
-    try:
-        best = (
-            solution.at
-            if solution.estimator == "full"
-            else solve(solution.problem, "full", solution.theta, LOOSE)
-        )
-    except NoSolutionError:
-        return False
-    return scale_is_bounded(solution.problem, best)
-
-
-def chance_when_event_free(solution: Solution) -> float:
-    """For the hybrid, the median of J(u, h) / S(h). It is 1 if the hybrid has nobody missing to stand for."""
-    problem = solution.problem
-    if solution.estimator == "full":
-        return 1.0
-    some = slice(None, None, 1 + len(problem) // 2000)
-    tails = problem.tails(solution.theta, solution.eta, derivatives=False)
-    at = terms.waiting(
-        tails, problem.mixture, problem.close[some], problem.follow_up_end[some], solution.eta[some]
-    )
-    event_free = at.survival[0]
-    if event_free.mean() < 1e-3:
-        return 1.0
-    possible = event_free > 1e-100
-    return float(np.median((solution.shares @ at.referred[0])[possible] / event_free[possible]))
-
-
-def has_run_away(problem: Problem, at: Evaluation) -> bool:
-    """Whether the estimates have gone where each person stands for a whole town."""
-    return bool(at.weights @ problem.counts > _RUNAWAY_WEIGHT * problem.counts.sum())
-
-
 def why_no_solution(problem: Problem, last: Evaluation | None) -> str:
     if last is not None and has_run_away(problem, last):
         return f"{UNBOUNDED} The estimates grow without limit. {UNBOUNDED_REMEDY}"
     return (
-        f"The {problem.family.label} fit did not converge with {int(problem.event.sum()):,} events among "
+        f"The fit did not converge. There are {int(problem.event.sum()):,} events among "
         f"{len(problem):,} people. Try a simpler family, fewer covariates or fewer referral cut points."
     )
 

@@ -18,7 +18,8 @@ from referral_core.data.cohort import Cohort
 from referral_core.errors import DataError
 from referral_core.estimation import parameters
 from referral_core.estimation.solution import Solution
-from referral_core.inference.cautions import Caution, cautions, is_bounded
+from referral_core.inference.bounds import is_bounded
+from referral_core.inference.cautions import Caution, cautions
 from referral_core.intervals import Estimate
 from referral_core.parallel import Progress
 
@@ -157,6 +158,10 @@ class Fit:
         return is_bounded(self._solution)
 
     @cached_property
+    def _cautions(self) -> tuple[Caution, ...]:
+        return cautions(self._solution, self.cohort, self._bounded)
+
+    @cached_property
     def _community(self) -> Population:
         return Population.estimated(self._solution)
 
@@ -179,4 +184,8 @@ def solution_of(fit: Fit) -> Solution:
 
 
 def cautions_of(fit: Fit) -> tuple[Caution, ...]:
-    return cautions(fit._solution, fit.cohort, fit._bounded)
+    return fit._cautions
+
+
+def is_trusted(fit: Fit | None) -> bool:
+    return fit is not None and not any(caution.serious for caution in cautions_of(fit))

@@ -14,8 +14,9 @@ from referral_core.estimation.parameters import coefficient_table
 from referral_core.estimation.problem import Problem
 from referral_core.estimation.search import solve
 from referral_core.estimation.solution import Solution, UndeterminedError
-from referral_core.estimation.solvers import NoSolutionError
+from referral_core.estimation.solvers import NoSolutionError, has_run_away
 from referral_core.inference import cautions
+from referral_core.inference.bounds import stand_ins
 from referral_core.inference.fit import Fit, Method, solution_of
 from referral_core.model.families import family_named
 from referral_core.model.mixture import DEFAULT_NU, Mixture
@@ -81,13 +82,13 @@ def solved(
     """A converged solution that the data determines, or a `FitError` that says why there is none."""
     try:
         at = solve(problem, estimator, near)
-        if cautions.has_run_away(problem, at):
+        if has_run_away(problem, at):
             raise NoSolutionError(at)
         solution = Solution.of(problem, estimator, at)
     except NoSolutionError as error:
         raise FitError(cautions.why_no_solution(problem, error.last)) from None
     except UndeterminedError as error:
         raise FitError(cautions.why_undetermined(problem, error.direction, terms)) from None
-    if cautions.chance_when_event_free(solution) < cautions.NEVER_SEEN:
+    if stand_ins(solution) == "none":
         raise FitError(cautions.NOBODY_TO_WEIGHT)
     return solution

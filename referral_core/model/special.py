@@ -34,7 +34,7 @@ def log_gamma_share(a: float, log_x: Floats, upper: bool) -> Floats:
     """The log of the regularised function, for a > 0. SciPy's values are continued where they underflow."""
     x = saturating_exp(log_x)
     share = special.gammaincc(a, x) if upper else special.gammainc(a, x)
-    deep = (share < _NEAR_UNDERFLOW) | (x < _NEAR_UNDERFLOW)
+    deep = np.minimum(share, x) < _NEAR_UNDERFLOW
     if not deep.any():
         return np.log(share)
     result = np.log(share, where=~deep, out=np.empty_like(share))

@@ -22,7 +22,7 @@ from referral_core.model.jets import jet_layout
 EARLIEST_TIME = 1e-40
 
 # Panels are equally wide in asinh(w / _LINEAR_REACH), where w is s standardised: narrow in the bulk.
-_PANELS_PER_UNIT = 7
+_PANELS_PER_UNIT = 16
 _LINEAR_REACH = 3.0
 _NODES = np.cos(np.pi * (np.arange(8) + 0.5) / 8) / 2
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES))

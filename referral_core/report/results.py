@@ -14,7 +14,7 @@ from referral_core.data.cohort import Cohort
 from referral_core.errors import FitError
 from referral_core.estimation.kaplan_meier import KaplanMeier, kaplan_meier
 from referral_core.inference.cautions import Caution
-from referral_core.inference.fit import Fit, Method, cautions_of
+from referral_core.inference.fit import Fit, Method, cautions_of, is_trusted
 from referral_core.inference.fitting import fit, naive_regression
 from referral_core.report.analysis import Analysis, ModelSettings
 from referral_core.report.style import SERIES
@@ -44,11 +44,12 @@ class Results:
                 results.refusals[method] = str(error)
         return results
 
-    @property
+    @cached_property
     def headline(self) -> Fit | None:
-        """The hybrid, unless it has no answer or cannot use the onset windows."""
+        """The hybrid, unless it cannot use the onset windows, or only the full likelihood can be trusted."""
         order = METHODS if self.cohort.window is None else METHODS[::-1]
-        return next((self.fits[method] for method in order if method in self.fits), None)
+        fits = [self.fits[method] for method in order if method in self.fits]
+        return next((fitted for fitted in fits if is_trusted(fitted)), fits[0] if fits else None)
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:

@@ -4,7 +4,7 @@ from typing import Literal
 
 import pandas as pd
 
-from referral_core.inference.fit import Fit, cautions_of
+from referral_core.inference.fit import Fit, is_trusted
 from referral_core.intervals import Estimate
 from referral_core.report.analysis import Wording
 from referral_core.report.numbers import count, percent, span, years
@@ -18,10 +18,6 @@ _NEGLIGIBLE = 0.1
 
 def first_row(table: pd.DataFrame) -> Estimate:
     return Estimate(*(float(table[column].iloc[0]) for column in ("estimate", "lower", "upper")))
-
-
-def is_trusted(fit: Fit | None) -> bool:
-    return fit is not None and not any(caution.serious for caution in cautions_of(fit))
 
 
 def direction(results: Results, horizon: float) -> Direction:

@@ -109,5 +109,5 @@ class Scenario:
 def true_mixture(scenario: Scenario) -> tuple[Mixture, Floats]:
     masses = (scenario.at_onset, scenario.at_event)
     shares = np.array([masses[0], *np.multiply(scenario.shares, 1 - sum(masses)), masses[1]])
-    mixture = Mixture(checked_nu(scenario.nu), masses[0] > 0, masses[1] > 0)
+    mixture = Mixture(checked_nu(scenario.nu), bool(masses[0]), bool(masses[1]))
     return mixture, shares[int(not mixture.at_onset) :][: len(mixture)]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from referral_core.arrays import Floats, checked_times
 from referral_core.errors import DataError, FitError
-from referral_core.inference.fit import Fit, Method, cautions_of
+from referral_core.inference.fit import Fit, Method, is_trusted
 from referral_core.inference.fitting import fit
 from referral_core.model.families import family_named
 from referral_core.model.mixture import checked_nu
@@ -101,7 +101,7 @@ def _run(
         except (DataError, FitError) as error:
             failures.append((run, method, str(error)))
         else:
-            warned = any(caution.serious for caution in cautions_of(fitted))
+            warned = not is_trusted(fitted)
             rows += [(run, method, *row, warned) for row in _quantities(fitted, scenario, rates)]
     return rows, failures
 

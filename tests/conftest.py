@@ -1,0 +1,38 @@
+"""Cohorts that many tests share."""
+
+import pandas as pd
+import pytest
+
+import referral_core as rc
+from referral_core.data.settings import build_cohort, load_table
+from referral_core.report.examples import HEPATITIS, MYELOMA
+
+
+def _example_cohort(example):
+    settings = example.analysis.data
+    return build_cohort(load_table(example.source.content, example.source.name, settings), settings)
+
+
+@pytest.fixture(scope="session")
+def hepatitis():
+    return _example_cohort(HEPATITIS)
+
+
+@pytest.fixture(scope="session")
+def myeloma():
+    return _example_cohort(MYELOMA)
+
+
+@pytest.fixture(scope="session")
+def cohort_of():
+    """Builds a cohort from columns r, x, d and u. Any other columns are covariates."""
+
+    def build(table=None, options=None, **columns):
+        table = pd.DataFrame(columns) if table is None else table
+        covariates = [name for name in table if name not in ("r", "x", "d", "u", "h")]
+        roles = {"referral": "r", "exit": "x", "event": "d", "close": "u", "covariates": covariates}
+        return rc.Cohort.from_durations(
+            table, follow_up_end="h" if "h" in table else None, **roles | (options or {})
+        )
+
+    return build

@@ -1,0 +1,70 @@
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import referral_core as rc
+
+PLAIN = rc.Scenario(size=2500, intercept=3.4, ancillaries=(2.0,), nu=(0, 0.5, 1), shares=(0.3, 0.7))
+
+
+@pytest.mark.parametrize(
+    ("family", "ancillaries"),
+    [
+        ("weibull", (0.6,)),
+        ("gamma", (3.0,)),
+        ("lognormal", (0.7,)),
+        ("gengamma", (0.6, -0.7)),
+        ("gengamma", (0.5, 1.6)),
+    ],
+)
+@pytest.mark.parametrize("method", ["full", "hybrid"])
+def test_each_family_recovers_its_own_truth(family, ancillaries, method):
+    scenario = replace(PLAIN, size=6000, family=family, ancillaries=ancillaries, drop_out_years=30)
+    scenario = replace(scenario, intercept=2.4) if family == "gamma" else scenario
+    fit = rc.fit(rc.simulate(scenario).cohort, method, family, scenario.nu)
+    assert (((fit.coefficients.estimate - scenario.coefficients) / fit.coefficients.se).abs() < 3.5).all()
+    assert fit.progression(15).estimate[15] == pytest.approx(scenario.progression(15)[15], abs=0.04)
+
+
+def test_the_comparison_picks_the_true_family_and_rejects_a_wrong_one():
+    cohort = rc.simulate(replace(PLAIN, family="lognormal", ancillaries=(0.7,))).cohort
+    table = rc.compare_families(cohort, PLAIN.nu)
+    assert table.log_likelihood.idxmax() == "gengamma"
+    assert table.p["weibull"] < 0.001 < table.p["lognormal"]
+    assert list(table.parameters) == [5, 5, 5, 6]
+    assert table.aic["gamma"] == pytest.approx(
+        10 - 2 * rc.fit(cohort, "full", "gamma", PLAIN.nu).log_likelihood
+    )
+
+
+def regions(effects, tiny=0):
+    parts = []
+    for seed, effect in enumerate(effects):
+        scenario = replace(PLAIN, factors=(rc.RiskFactor("z", effect, 0.4),), size=1500 * (seed + 1))
+        parts.append(rc.simulate(scenario, seed).community.query("in_clinic").assign(region=f"R{seed}"))
+    parts.append(parts[0].query("~event").head(tiny).assign(region="Tiny"))
+    roles = {name: name for name in ("referral", "exit", "event", "close")}
+    return rc.Cohort.from_durations(
+        pd.concat(parts, ignore_index=True), covariates=["z"], group="region", **roles
+    )
+
+
+def test_each_region_has_its_own_community_and_a_failure_is_named():
+    groups = rc.fit_groups(regions([-0.4, -0.4], tiny=5), nu=PLAIN.nu)
+    assert "no events" in groups.failures["Tiny"]
+    assert groups.fits["R0"].community_size().estimate == pytest.approx(1500, rel=0.3)
+    assert groups.fits["R1"].community_size().estimate == pytest.approx(3000, rel=0.3)
+    first, second = (groups.fits[name].coefficients.loc["z"] for name in ("R0", "R1"))
+    test = groups.equal_effects().loc["z"]
+    assert test.statistic == pytest.approx(
+        (first.estimate - second.estimate) ** 2 / (first.se**2 + second.se**2)
+    )
+    assert test.p > 0.001
+
+
+def test_different_effects_are_detected():
+    test = (
+        rc.fit_groups(regions([-0.6, -0.6, 0.0]), "full", nu=PLAIN.nu).equal_effects().loc["All covariates"]
+    )
+    assert test.degrees == 2 and test.p < 0.001

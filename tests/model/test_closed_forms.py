@@ -1,0 +1,120 @@
+"""Every closed form against numerical integration, to a relative 1e-8, far into both tails."""
+
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from referral_core.model import terms
+from referral_core.model.families import FAMILIES
+from referral_core.model.mixture import Mixture
+from referral_core.model.special import log_gamma_tail
+from referral_core.model.tails import Tails
+from tests import reference
+
+SHAPES = (0.3, 0.5, 0.999, 1.0, 1.001, 1.2, 2.0, 5.0, 20.0)
+QS = (-3.0, -1.0, -0.2, -0.021, -0.019, -0.005, 0.0, 0.005, 0.019, 0.021, 0.2, 1.0, 2.0, 4.0)
+MODELS = [
+    *((family, (shape,)) for family in ("weibull", "gamma") for shape in SHAPES),
+    *(("lognormal", (sigma,)) for sigma in (0.05, 0.3, 1.0, 3.0)),
+    *(("gengamma", (0.5, q)) for q in QS),
+    ("gengamma", (2.0, 0.5)),
+    ("gengamma", (0.1, 0.6)),
+]
+MIXTURE = Mixture((0.0, 0.25, 0.875, 1.0), at_onset=True, at_event=True)
+ETA = 0.4
+
+
+def tails_of(family, values):
+    return Tails(FAMILIES[family], FAMILIES[family].free(values), (-330.0, 100.0), derivatives=False)
+
+
+def times_through(distribution):
+    """From where the density of log T is 1e-25 below the peak (or t = 1e-30), to where it is 1e-60 above."""
+    grid = np.exp(np.linspace(-69, 60, 20_000))
+    with np.errstate(all="ignore"):
+        density = np.nan_to_num(distribution.pdf(grid) * grid)
+    peak = int(np.argmax(density))
+    low = [np.argmax(density > level) for level in (1e-25, 1e-6, 0.01)]
+    high = [len(grid) - 1 - np.argmax(density[::-1] > level) for level in (0.01, 1e-8, 1e-60)]
+    return grid[[*low, peak, *high]]
+
+
+@pytest.mark.parametrize(("family", "values"), MODELS)
+def test_terms_agree_with_numerical_integration(family, values):
+    truth, tails = reference.distribution(family, values, ETA), tails_of(family, values)
+    times = times_through(truth)
+    eta, pieces = np.full(len(times), ETA), list(zip(MIXTURE.start, MIXTURE.end, strict=True))
+
+    def agree(closed_form, integrated):
+        assert_allclose(closed_form, integrated, rtol=1e-8, atol=1e-250)
+
+    agree(terms.survival(tails, times, eta)[0], truth.sf(times))
+    agree(
+        terms.progression(tails, times, eta)[0], [reference.integral(truth.pdf, 0, t, [1.0]) for t in times]
+    )
+    agree(terms.event_terms(tails, MIXTURE, 0.5 * times, times, eta)[0, 2], truth.pdf(times) / times / 0.625)
+    for ratio in (0.1, 0.95):
+        integrated = [[reference.censored_term(truth, *p, ratio * x, x) for x in times] for p in pieces[1:-1]]
+        agree(terms.censored_terms(tails, MIXTURE, ratio * times, times, eta)[0, 1:-1], integrated)
+    for ratio in (0.7, 1.0, 1.3):
+        integrated = [[reference.waiting_term(truth, *p, h / ratio, h) for h in times] for p in pieces]
+        agree(terms.waiting(tails, MIXTURE, times / ratio, times, eta).referred[0], integrated)
+    integrated = [[reference.waiting_term(truth, *p, u, 0) for u in times] for p in pieces]
+    agree(terms.inclusion_terms(tails, MIXTURE, times, eta)[0], integrated)
+
+
+@pytest.mark.parametrize("a", [-9.0, -2.33, -1.0, -1e-3, -1e-12, 0.0, 1e-12, 1e-3, 0.1, 0.11, 0.95, 19.0])
+def test_upper_incomplete_gamma_takes_any_first_argument(a):
+    log_x = np.array([-200.0, -20, -1, 0.69, 0.7, 2, 5, 8])
+    expected = [float(mpmath.log(mpmath.gammainc(a, mpmath.exp(value)))) for value in log_x]
+    assert_allclose(log_gamma_tail(a, log_x, True), expected, rtol=1e-12, atol=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("family", "values", "general", "shift"),
+    [
+        ("weibull", (0.7,), (1 / 0.7, 1.0), 0.0),
+        ("weibull", (4.0,), (0.25, 1.0), 0.0),
+        ("gamma", (0.8,), (0.8**-0.5, 0.8**-0.5), math.log(0.8)),
+        ("gamma", (9.0,), (1 / 3, 1 / 3), math.log(9)),
+        ("lognormal", (0.6,), (0.6, 0.0), 0.0),
+        ("lognormal", (0.6,), (0.6, 1e-11), 0.0),
+        ("lognormal", (0.6,), (0.6, -1e-11), 0.0),
+    ],
+)
+def test_generalized_gamma_contains_the_other_families(family, values, general, shift):
+    x = np.geomspace(0.05, 4, 9)
+    for term in (terms.event_terms, terms.censored_terms):
+        special = term(tails_of(family, values), MIXTURE, 0.3 * x, x, np.full(9, ETA))
+        assert_allclose(
+            term(tails_of("gengamma", general), MIXTURE, 0.3 * x, x, np.full(9, ETA + shift)),
+            special,
+            rtol=1e-8,
+        )
+    special = terms.inclusion_terms(tails_of(family, values), MIXTURE, x, np.full(9, ETA))
+    assert_allclose(
+        terms.inclusion_terms(tails_of("gengamma", general), MIXTURE, x, np.full(9, ETA + shift)),
+        special,
+        rtol=1e-8,
+    )
+
+
+@pytest.mark.parametrize(("family", "values"), [*MODELS[::5], ("gengamma", (0.5, 0.0))])
+def test_random_draws_follow_the_family(family, values):
+    times = np.exp(FAMILIES[family].draw(np.random.default_rng(0), values, 40_000))
+    survival = np.sort(reference.distribution(family, values, 0.0).sf(times))
+    # The Kolmogorov–Smirnov 0.1% point.
+    assert np.abs(survival - np.linspace(0, 1, len(times))).max() < 1.95 / math.sqrt(len(times))
+
+
+def test_a_ratio_on_a_cut_point_belongs_to_the_piece_below_in_any_unit():
+    mixture = Mixture((0.0, 0.25, 0.6, 1.0))
+    for unit in (1.0, 12.0, 365.25, 7.3):
+        assert list(mixture.component(np.array([1, 3, 3.001]) / unit, np.array([4, 5, 5]) / unit)) == [
+            0,
+            1,
+            2,
+        ]
