@@ -2,10 +2,9 @@
 
 import math
 
-import numpy as np
-
+from referral_core.checks.answers import Answer, Change
 from referral_core.checks.basis import Basis
-from referral_core.checks.finding import NotApplicableError, Trial, least_of
+from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
 from referral_core.community.totals import Total
 from referral_core.errors import FitError
 from referral_core.estimation.solution import Solution
@@ -30,17 +29,21 @@ def agreement(basis: Basis) -> Trial:
     for one, other in zip(_compared(full), _compared(hybrid), strict=True):
         gap = Total(max(abs(one.value - other.value) - _NEGLIGIBLE, 0.0), one.influence - other.influence)
         ps.append(chi_squared_p((gap.value / gap.se) ** 2, 1) if gap.value else 1.0)
-    change = f"From the full likelihood to the hybrid, {basis.change(full, hybrid.problem, hybrid.at)}."
+    answers = (Answer.of(solution.problem, solution.at) for solution in (full, hybrid))
     return Trial(
         least_of(ps),
-        f"They differ by no more than chance would explain, or by too little to matter. {change}",
-        f"They differ by more than chance would explain, which suggests that the model is wrong. {change} "
-        "Lean on the hybrid, and try finer cut points.",
+        "They differ by no more than chance would explain, or by too little to matter.",
+        Concern(
+            "the two estimators disagree",
+            "They differ by more than chance would explain, which suggests that the model is wrong.",
+            "Lean on the hybrid, and try finer cut points.",
+        ),
+        change=Change("From the full likelihood to the hybrid,", *answers),
     )
 
 
 def _compared(solution: Solution) -> list[Total]:
     """The logs of the time scale, at average covariates, and of the community's size."""
     size = Total.weighted(solution)
-    scale = Total(float(solution.theta[0]), np.asarray(solution.influence[0]))
+    scale = Total(float(solution.theta[0]), solution.influence[0])
     return [scale, Total(math.log(size.value), size.influence / size.value)]

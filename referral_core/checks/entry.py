@@ -18,7 +18,7 @@ _DECIMALS = 9
 class Concordance:
     """Over the pairs of an event and someone else then in the clinic, who is known to last longer.
 
-    `score` counts those in which the other was referred later, less those in which they were referred earlier.
+    `score` counts those in which the other was referred later, less those referred earlier.
     """
 
     score: int
@@ -31,16 +31,14 @@ def entry(basis: Basis) -> Finding:
     basis.require_events()
     found = concordance(basis.cohort.referral, basis.cohort.exit, basis.cohort.event)
     if found.variance == 0:
-        raise NotApplicableError(
-            "Nobody with an event can be compared with someone referred at another time."
-        )
+        raise NotApplicableError("No event can be compared with someone who was referred at another time.")
     tau, p = found.score / found.pairs, chi_squared_p(found.score**2 / found.variance, 1)
     measure = f"conditional Kendall's tau {tau:.2f}".replace("-", "−")
     if p < LEVEL:
         message = (
-            f"Yes. Among people in the clinic at the same time since onset, those referred more recently have "
-            f"the event {'later' if tau > 0 else 'sooner'} ({measure}). So delayed entry alone cannot correct "
-            "this cohort."
+            "Yes. Among people in the clinic at the same time since onset, those referred more recently "
+            f"have the event {'later' if tau > 0 else 'sooner'} ({measure}). So delayed entry alone cannot "
+            "correct this cohort."
         )
     else:
         message = (

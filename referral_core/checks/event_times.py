@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.checks.basis import FEWEST_EVENTS, Basis, round_quantiles
-from referral_core.checks.finding import NotApplicableError, Trial, least_of
-from referral_core.checks.groups import Grouping, by_covariates, spans
+from referral_core.checks.basis import FEWEST_EVENTS, Basis
+from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
+from referral_core.checks.groups import Grouping, by_covariates, round_quantiles, spans
 from referral_core.checks.residuals import LEAST_VARIANCE, Residuals, chi_squared
 from referral_core.checks.steps import Steps
 
@@ -51,9 +51,12 @@ def event_times(basis: Basis) -> Trial:
     }
     return Trial(
         least_of(list(tested.values())),
-        f"Events came about when the model expects. The clearest gap is by {worst.name}: {gap}.",
-        f"Events do not follow the model by {worst.name}: {gap}. Try finer cut points, another family or "
-        "other covariates, and see whether the answer moves.",
+        f"Events came about when the model expects. {gap}",
+        Concern(
+            "event times do not fit",
+            f"Events did not come when the model expects. {gap}",
+            "Try finer cut points, another family or other covariates, and see whether the answer moves.",
+        ),
         pd.concat(tables, names=["by", "group"]).query("observed > 0 or expected > 0"),
     )
 
@@ -80,4 +83,7 @@ def _largest_gap(breakdown: Breakdown) -> str:
     cell = testable[np.argmax((sums.observed - sums.expected)[testable] ** 2 / sums.variance[testable])]
     observed, expected = sums.observed[cell], sums.expected[cell]
     more = f"{abs(observed / expected - 1):.0%} {'more' if observed > expected else 'fewer'}"
-    return f"{observed:,.0f} events against {expected:,.0f} expected for {breakdown.labels[cell]}, or {more}"
+    return (
+        f"The clearest gap is by {breakdown.name} ({breakdown.labels[cell]}): {observed:,.0f} events against "
+        f"{expected:,.0f} expected, or {more}."
+    )

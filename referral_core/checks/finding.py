@@ -5,22 +5,41 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from referral_core.checks.answers import Change
+from referral_core.errors import FitError
+
 Verdict = Literal["passed", "failed", "caution", "information", "not applicable"]
 LEVEL = 0.05
 
 
-class NotApplicableError(Exception):
+class NotApplicableError(FitError):
     """The check has nothing to say about this fit. The message says why."""
+
+
+@dataclass(frozen=True)
+class Concern:
+    """What is wrong: in a few words for beside the headline, in a sentence, and what to do about it."""
+
+    flag: str
+    text: str
+    advice: str
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """`message` goes into exports, so it holds nothing about any one person. `evidence` is for charts."""
+    """Its words go into exports, so they hold nothing about any one person. `evidence` is for charts."""
 
     verdict: Verdict
-    message: str
+    text: str
     p: float = math.nan
     evidence: Any = None
+    change: Change | None = None
+    flag: str = ""
+    advice: str = ""
+
+    def message(self, horizon: float) -> str:
+        change = "" if self.change is None else self.change.sentence(horizon)
+        return " ".join(filter(None, [self.text, change, self.advice]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,20 +48,22 @@ class Trial:
 
     p: float
     if_passed: str
-    if_failed: str
+    if_failed: Concern
     evidence: Any = None
+    change: Change | None = None
 
 
 def judged(trials: Mapping[str, Trial]) -> dict[str, Finding]:
-    """Holm's procedure: a correct model fails any of the tests at most 5% of the time."""
+    """Holm's procedure, so that the tests together fail a correct model about 5% of the time."""
     findings, p = {}, 0.0
     for position, name in enumerate(sorted(trials, key=lambda name: trials[name].p)):
         trial = trials[name]
         p = max(p, min(trial.p * (len(trials) - position), 1.0))
         if p < LEVEL:
-            findings[name] = Finding("failed", trial.if_failed, p, trial.evidence)
+            flag, text, advice = vars(trial.if_failed).values()
+            findings[name] = Finding("failed", text, p, trial.evidence, trial.change, flag, advice)
         else:
-            findings[name] = Finding("passed", trial.if_passed, p, trial.evidence)
+            findings[name] = Finding("passed", trial.if_passed, p, trial.evidence, trial.change)
     return findings
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from referral_core.arrays import Floats, Ints
-from referral_core.checks.basis import Basis, round_quantiles
+from referral_core.checks.basis import Basis
 from referral_core.community.mix import groups_of
 
 _PEOPLE_PER_PERIOD = 600
@@ -50,3 +50,10 @@ def spans(cuts: Floats) -> list[str]:
         return ["any time"]
     inner = [f"{low:g} to {high:g}" for low, high in pairwise(cuts)]
     return [f"{span} years" for span in (f"up to {cuts[0]:g}", *inner, f"over {cuts[-1]:g}")]
+
+
+def round_quantiles(values: Floats, parts: int) -> Floats:
+    """Up to `parts` − 1 round numbers that split the values about evenly, and give none of them away."""
+    cuts = np.quantile(values, np.arange(1, parts) / parts)
+    rounded = np.unique([float(f"{cut:.2g}") for cut in cuts])
+    return rounded[(rounded > values.min()) & (rounded < values.max())]

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from referral_core.checks.basis import Basis
-from referral_core.checks.finding import NotApplicableError, Trial, least_of
+from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
 from referral_core.checks.groups import Grouping, by_covariates, by_onset_period
 from referral_core.checks.residuals import Residuals, chi_squared
+from referral_core.estimation.parameters import components
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import LOOSE, NoSolutionError, maximise
 from referral_core.estimation.start import made_possible
@@ -26,6 +27,7 @@ class Patterns:
     grouping: str
     shares: pd.DataFrame
     people: list[int]
+    components: pd.DataFrame
 
 
 def referral_pattern(basis: Basis) -> Trial:
@@ -47,8 +49,12 @@ def referral_pattern(basis: Basis) -> Trial:
     return Trial(
         least_of(list(tested.values())),
         f"No clear difference in when people are referred, by {listed}.",
-        f"The pattern differs by {worst.name}, though the model gives everyone the same one. "
-        f"{_widest_gap(steps.solution, patterns)}Fit the groups separately, and see whether the answer holds.",
+        Concern(
+            f"the referral pattern differs by {worst.name}",
+            f"The pattern differs by {worst.name}, though the model gives everyone the same one."
+            + _widest_gap(steps.solution, patterns),
+            "Fit the groups separately, and see whether the answer holds.",
+        ),
         patterns,
     )
 
@@ -68,12 +74,11 @@ def _own_mixtures(solution: Solution, grouping: Grouping) -> Patterns:
         if members.sum() >= _FEWEST_IN_GROUP:
             part, held = problem.resampled(members), tuple(range(problem.shares.start))
             with suppress(NoSolutionError):
-                shares[label] = maximise(part, made_possible(part, solution.theta), LOOSE, held).theta[
-                    problem.shares
-                ]
+                best = maximise(part, made_possible(part, solution.theta), LOOSE, held)
+                shares[label] = best.theta[problem.shares]
                 people.append(int(members.sum()))
     table = pd.DataFrame(list(shares.values()), list(shares), range(len(problem.mixture)))
-    return Patterns(grouping.name, table, people)
+    return Patterns(grouping.name, table, people, components(problem.mixture))
 
 
 def _widest_gap(solution: Solution, patterns: Patterns) -> str:
@@ -82,10 +87,9 @@ def _widest_gap(solution: Solution, patterns: Patterns) -> str:
     by_then = patterns.shares.cumsum(axis=1)
     widest = int(np.ptp(by_then.to_numpy(), axis=0).argmax())
     end, shares = solution.problem.mixture.end[widest], by_then[widest]
-    when = {0.0: "at onset", 1.0: "before the event"}.get(
-        end, f"in the first {100 * end:.3g}% of the way to the event"
-    )
+    masses = {0.0: "at onset", 1.0: "before the event"}
+    when = masses.get(end, f"in the first {100 * end:.3g}% of the way to the event")
     return (
-        f"The share referred {when} runs from {shares.max():.0%} ({shares.idxmax()}) to {shares.min():.0%} "
-        f"({shares.idxmin()}). "
+        f" The share referred {when} runs from {shares.max():.0%} ({shares.idxmax()}) to {shares.min():.0%} "
+        f"({shares.idxmin()})."
     )

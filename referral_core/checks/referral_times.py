@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.checks.basis import Basis
-from referral_core.checks.finding import NotApplicableError, Trial, least_of
+from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
 from referral_core.checks.residuals import chi_squared, referred_by
 from referral_core.checks.steps import Steps
 
@@ -29,24 +29,26 @@ def referral_times(basis: Basis) -> Trial:
 
     counts = np.bincount(np.minimum((places * _BARS).astype(np.intp), _BARS - 1), minlength=_BARS)
     gap = np.abs(np.cumsum(counts) / len(places) - np.arange(1, _BARS + 1) / _BARS).max()
-    size = f"The share referred by any point is within {max(100 * gap, 1):.0f} in 100 of the model's."
+    size = f"The largest gap, in the share referred so far, is {100 * gap:.1f} percentage points."
     if uniform is None or none_earlier < max(uniform, _CLEARLY_EMPTY):
-        failed = (
-            f"The file has no referral from more than about {years:.2g} years before the close, where the "
-            f"model expects about {missing:,.0f}. The records seem to begin on a date that has not been "
-            "given, which can make the community look many times too large. If so, give the date on which "
-            "the records begin."
+        concern = Concern(
+            "the records seem to begin on a date that has not been given",
+            f"The file has no referral from more than about {float(f'{years:.2g}'):g} years before the "
+            f"close, where the model expects about {missing:,.0f}. The records seem to begin on a date that "
+            "has not been given, which can make the community look many times too large.",
+            "If so, give the date on which the records begin.",
         )
     else:
-        failed = (
-            f"People were referred at other times than the model expects: the share referred by some point is "
-            f"out by {max(100 * gap, 1):.0f} in 100. Check the close of the study, and whether the clinic's "
-            "intake changed over the years. Then try finer cut points or another family."
+        concern = Concern(
+            "referral times do not fit",
+            f"People were not referred when the model expects. {size}",
+            "Check the close of the study, when the records begin, and whether the clinic's intake changed "
+            "over the years. Then try finer cut points or another family.",
         )
     return Trial(
         least_of([none_earlier] if uniform is None else [none_earlier, uniform]),
         f"People were referred about when the model expects. {size}",
-        failed,
+        concern,
         pd.DataFrame({"observed": counts, "expected": len(places) / _BARS}),
     )
 

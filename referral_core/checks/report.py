@@ -6,6 +6,7 @@ import pandas as pd
 
 from referral_core.arrays import checked_times
 from referral_core.checks.agreement import agreement
+from referral_core.checks.answers import yardstick
 from referral_core.checks.basis import Basis
 from referral_core.checks.entry import entry
 from referral_core.checks.event_times import event_times
@@ -28,6 +29,7 @@ FAMILY = "Does the family fit?"
 AGREEMENT = "Do the two estimators agree?"
 INFLUENCE = "Do a few people carry the answer?"
 EXTRAPOLATION = "How much is extrapolation?"
+NOT_RUN = "some checks could not be run"
 
 # None of these depends on the horizon. Those that return a `Trial` share one 5% level.
 CHECKS: dict[str, Callable[[Basis], Finding | Trial]] = {
@@ -55,13 +57,15 @@ def check(fit: Fit, horizon: float | None = None) -> pd.DataFrame:
     """Whether to believe a fit: a row for each check, with columns passed, verdict, message and p.
 
     The verdict is "passed", "failed", "caution", "information" or "not applicable", and `passed` is false
-    only for "failed". The tests of fit share one 5% level: their p is adjusted for that, and fails below 0.05.
+    only for "failed". The tests of fit share one 5% level: their p allows for that, and fails below 0.05.
     `horizon`, in years since onset, is the time at which progression will be quoted.
     """
     if not isinstance(fit, Fit):
         raise DataError("Fit a cohort first, with fit(cohort), and check the result.")
-    findings = at_horizon(diagnose(Basis(fit)), fit, horizon)
-    rows = [(found.verdict != "failed", found.verdict, found.message, found.p) for found in findings.values()]
+    time = None if horizon is None else float(checked_times([horizon])[0])
+    findings = at_horizon(diagnose(Basis(fit)), fit, time)
+    quoted = yardstick(fit.cohort) if time is None else time
+    rows = [(one.verdict != "failed", one.verdict, one.message(quoted), one.p) for one in findings.values()]
     return pd.DataFrame(rows, pd.Index(findings, name="check"), ["passed", "verdict", "message", "p"])
 
 
@@ -74,7 +78,7 @@ def diagnose(basis: Basis, progress: Progress | None = None) -> dict[str, Findin
         except NotApplicableError as reason:
             outcome = Finding("not applicable", str(reason))
         except FitError as error:
-            outcome = Finding("caution", f"This check could not be run. {error}")
+            outcome = Finding("caution", f"This check could not be run. {error}", flag=NOT_RUN)
         if isinstance(outcome, Trial):
             trials[name] = outcome
         else:
@@ -87,5 +91,4 @@ def diagnose(basis: Basis, progress: Progress | None = None) -> dict[str, Findin
 
 def at_horizon(findings: Mapping[str, Finding], fit: Fit, horizon: float | None) -> dict[str, Finding]:
     """The findings of `diagnose`, with the quick one that depends on the horizon."""
-    time = None if horizon is None else float(checked_times([horizon])[0])
-    return {**findings, EXTRAPOLATION: extrapolation(fit, time)}
+    return {**findings, EXTRAPOLATION: extrapolation(fit, horizon)}

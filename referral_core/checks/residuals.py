@@ -1,7 +1,7 @@
 """What was seen of each person against what the model expects, and a test for sums of the differences.
 
 A record is a referral time given inclusion, whether that referral was at the event, and then follow-up. Each
-step is judged given the ones before, so their residuals are uncorrelated, and the model gives their variances.
+step is judged given the ones before, so their residuals are uncorrelated, with variances from the model.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from referral_core.model.jets import Dual
 
 # A sum with less variance than this many events have is too lumpy to be taken for normal.
 LEAST_VARIANCE = 4.0
-# Where fitting has used up more of a direction's variance than this leaves, the rest is too ill-known to test.
+# A direction with less of its variance left than this has been all but fitted, and tests nothing.
 _LEAST_LEFT = 0.15
 
 

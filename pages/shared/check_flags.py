@@ -1,0 +1,52 @@
+"""The checks for the analysis on screen, and their flags for beside a headline result."""
+
+import streamlit as st
+
+from pages.shared import cached, state, widgets
+from referral_core.checks.basis import Basis
+from referral_core.checks.finding import Finding
+from referral_core.checks.report import at_horizon, diagnose
+from referral_core.report.check_words import flagged
+from referral_core.report.results import Results
+
+SEARCH_NOTE = (
+    "Intervals take the cut points as given. They ignore the search that chose them, so they may be a little "
+    "too narrow."
+)
+
+
+def findings(results: Results) -> dict[str, Finding]:
+    """For the headline fit, which must exist. Only a change of data or model causes any refit."""
+    fit = results.headline
+    assert fit is not None
+    slow = cached.job("checks", "Checking the model", lambda progress: diagnose(Basis(fit), progress))
+    return at_horizon(slow, fit, results.horizon(state.current().analysis))
+
+
+def show(results: Results) -> None:
+    """Draws nothing when there is nothing to flag."""
+    if results.headline is None:
+        return
+    found = findings(results)
+    failed, cautions = flagged(found, "failed"), flagged(found, "caution")
+    lines = [
+        f"**{heading}:** {widgets.plain(text)}."
+        for heading, text in (("Failed checks", failed), ("Caution", cautions))
+        if text
+    ]
+    if lines:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            (st.error if failed else st.warning)("  \n".join(lines))
+            st.page_link("checks.py", label="See the checks", icon=":material/fact_check:")
+    if uses_searched_cut_points():
+        st.caption(SEARCH_NOTE)
+
+
+def adopt_cut_points(nu: tuple[float, ...]) -> None:
+    state.update("model.nu", nu)
+    st.session_state.searched = (state.current().source.digest, nu)
+
+
+def uses_searched_cut_points() -> bool:
+    now = state.current()
+    return st.session_state.get("searched") == (now.source.digest, now.analysis.model.nu)

@@ -1,0 +1,38 @@
+"""The clinic's own Kaplan–Meier curve, against the one that the model predicts for it."""
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Floats
+from referral_core.checks.basis import Basis
+from referral_core.estimation.kaplan_meier import kaplan_meier
+from referral_core.parallel import Progress
+
+_STEPS = 40
+_FEWEST_AT_RISK = 10
+
+
+def clinic_curve(basis: Basis, progress: Progress | None = None) -> pd.DataFrame:
+    """By time since onset: the curve's estimate, lower, upper and at_risk, and `predicted`.
+
+    The predicted hazard in each short stretch is the events that the model expects there, given the referral
+    times, over the years that the clinic's curve counts there. Raises `FitError`.
+    """
+    steps = basis.steps
+    problem, at_referral = steps.solution.problem, steps.referrals_at_event.expected
+    times = _round_times(float(np.sort(problem.exit)[-_FEWEST_AT_RISK]))
+    expected = []
+    for time in times:
+        after_referral = steps.events_by(np.full(len(problem), time)).expected.sum()
+        expected.append(after_referral + at_referral @ (problem.referral <= time))
+        if progress is not None:
+            progress(len(expected), len(times))
+    years = [np.minimum(problem.exit, time).sum() for time in times]
+    hazard = np.cumsum(np.diff(expected) / np.diff(years) * np.diff(times))
+    return kaplan_meier(basis.cohort).progression(times).assign(predicted=-np.expm1(-np.append(0.0, hazard)))
+
+
+def _round_times(end: float) -> Floats:
+    power = 10.0 ** np.floor(np.log10(end / _STEPS))
+    step = max(size * power for size in (1, 2, 2.5, 5) if size * power <= end / _STEPS * (1 + 1e-9))
+    return np.round(step * np.arange(int(end / step * (1 + 1e-12)) + 1), 10)

@@ -1,0 +1,144 @@
+"""The headline rate and the community's size under other cut points, other families and both estimators."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from scipy import interpolate
+
+from referral_core.inference.fit import Fit, Method
+from referral_core.intervals import Estimate
+from referral_core.model.families import FAMILIES
+from referral_core.parallel import Progress
+from referral_core.report.analysis import ModelSettings
+from referral_core.report.cut_points import PRESETS
+from referral_core.report.numbers import count, percent, years
+from referral_core.report.results import METHODS, Results
+from referral_core.report.sentences import is_trusted
+from referral_core.report.style import GREY, SERIES, Chart, error_bars, label, new_figure
+
+_YOURS = "Your model"
+_TIMES = np.geomspace(0.005, 500, 400)
+_RATE, _SIZE = ["estimate", "lower", "upper"], ["size", "size_lower", "size_upper"]
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """What is kept of one fit: enough for any horizon, without a fit's memory for every person."""
+
+    model: str
+    method: Method
+    curve: pd.DataFrame | None = None
+    size: Estimate | None = None
+    note: str = ""
+
+
+def fit_variants(results: Results, horizon: float, progress: Progress | None = None) -> list[Variant]:
+    """One change at a time from the model on screen."""
+    own = results.model
+    models: dict[str, ModelSettings] = {_YOURS: own}
+    models |= {name: replace(own, nu=nu) for name, nu in PRESETS.items() if nu != own.nu}
+    models |= {
+        f"{f.label} family": replace(own, family=f.name) for f in FAMILIES.values() if f.name != own.family
+    }
+    variants, times = [], np.union1d(_TIMES, [horizon / 2, 2 * horizon])
+    for done, (name, model) in enumerate(models.items(), start=1):
+        fitted = results if model is own else Results.of(results.cohort, model)
+        for method in METHODS:
+            if method in fitted.fits:
+                variants.append(_variant(name, fitted.fits[method], times))
+            else:
+                variants.append(Variant(name, method, note=f"No estimate. {fitted.refusals[method]}"))
+        if progress is not None:
+            progress(done, len(models))
+    return variants
+
+
+def sensitivity_chart(variants: list[Variant], horizon: float) -> Chart:
+    table = pd.DataFrame([_row(variant, horizon) for variant in variants])
+    names, shown = list(dict.fromkeys(table.model)), table.dropna(subset="estimate")
+    figure = new_figure(f"Progression by {years(horizon)} (%)", height=130 + 50 * len(names))
+    for number, method in enumerate(METHODS):
+        part = shown[shown.method == method]
+        rows = part.model.map(names.index).to_numpy() + 0.3 * (number - 0.5)
+        _add_points(figure, part[_RATE], rows, method, "x")
+        _add_points(figure, part[_SIZE].set_axis(_RATE, axis=1), rows, method, "x2")
+    _lay_out(figure, names, shown)
+
+    note = "Each row changes one thing. Whiskers are 95% intervals, and the upright lines mark your model. "
+    note += "Coarse cut points are there to show the danger, and are not equally good answers."
+    if table.note.any():
+        note += " The table says which fits are missing or not to be relied on."
+    return Chart(_finding(shown, horizon), figure, _with_headings(table), note)
+
+
+def _variant(name: str, fit: Fit, times: np.ndarray) -> Variant:
+    note = "" if is_trusted(fit) else f"Not to be relied on. {fit.warnings[0]}"
+    return Variant(name, fit.method, fit.progression(times), fit.community_size(), note)
+
+
+def _row(variant: Variant, horizon: float) -> dict[str, object]:
+    numbers = [math.nan] * 6
+    if variant.curve is not None and variant.size is not None:
+        # On this grid the spline is good to a few parts in 100,000.
+        spline = interpolate.CubicSpline(variant.curve.index, variant.curve[_RATE], extrapolate=False)
+        numbers = [*(100 * np.round(spline(horizon), 9)), *vars(variant.size).values()]
+    row = {"model": variant.model, "method": variant.method}
+    return row | dict(zip(_RATE + _SIZE, numbers, strict=True)) | {"note": variant.note}
+
+
+def _finding(shown: pd.DataFrame, horizon: float) -> str:
+    def extent(low: str, high: str) -> str:
+        return f"stays at {low}" if low == high else f"runs from {low} to {high}"
+
+    rates = extent(percent(shown.estimate.min() / 100), percent(shown.estimate.max() / 100))
+    sizes = extent(count(shown["size"].min()), count(shown["size"].max()))
+    return f"Across these models, progression by {years(horizon)} {rates}, and the community's size {sizes}"
+
+
+def _add_points(figure: go.Figure, part: pd.DataFrame, rows: np.ndarray, method: Method, axis: str) -> None:
+    series = SERIES[method]
+    figure.add_scatter(
+        x=part.estimate.to_numpy(),
+        y=rows,
+        xaxis=axis,
+        error_x=error_bars(part, color=series.colour),
+        mode="markers",
+        name=series.name,
+        legendgroup=method,
+        showlegend=axis == "x",
+        marker={"color": series.colour, "symbol": series.symbol, "size": 10},
+        hovertemplate="%{x:.1f}%" if axis == "x" else "%{x:,.0f}",
+    )
+
+
+def _lay_out(figure: go.Figure, names: list[str], shown: pd.DataFrame) -> None:
+    """Two panels that share their rows. An interval far wider than the rest runs off the side."""
+    low = math.log10(max(shown.size_lower.min(), shown["size"].min() / 10))
+    high = math.log10(min(shown.size_upper.max(), shown["size"].max() * 10))
+    margin = 0.05 * (high - low) + 1e-3
+    ticks = np.logspace(low, high, 7)[1::2]
+    digits = 1 if high - low > 0.7 else 2 if high - low > 0.1 else 3
+    size_axis = figure.layout.xaxis.to_plotly_json() | {"domain": [0.54, 1], "type": "log", "anchor": "y"}
+    size_axis |= {"range": [low - margin, high + margin], "tickformat": ",.0f", "showgrid": True}
+    size_axis["tickvals"] = [float(f"{tick:.{digits}g}") for tick in ticks]
+    figure.update_layout(xaxis2=size_axis, xaxis={"domain": [0, 0.46], "ticksuffix": "%", "showgrid": True})
+    figure.update_layout(xaxis2_title_text="Community size (people)")
+    rows = {"tickvals": list(range(len(names))), "ticktext": [label(name, 22) for name in names]}
+    figure.update_yaxes(range=[len(names) - 0.5, -0.5], showgrid=False, **rows)
+    for axis, value in (("x", shown.estimate.iloc[0]), ("x2", shown["size"].iloc[0])):
+        line = {"color": GREY, "width": 1}
+        figure.add_shape(type="line", xref=axis, x0=value, x1=value, yref="paper", y0=0, y1=1, line=line)
+
+
+def _with_headings(table: pd.DataFrame) -> pd.DataFrame:
+    named = table.assign(method=[SERIES[method].name for method in table.method])
+    named[_SIZE] = named[_SIZE].round()
+    headings = ["Model", "Method", "Progression (%)", "95% lower (%)", "95% upper (%)"]
+    headings += ["Community size", "Size, 95% lower", "Size, 95% upper", "Note"]
+    named = named.set_axis(headings, axis=1)
+    return named if table.note.any() else named.drop(columns="Note")
