@@ -32,6 +32,7 @@ if data_draft.is_open():
 
     st.header("4. Check and confirm", anchor=False)
     data_review.check_and_confirm()
+    data_file.offer_corrected_copy()
 else:
     data_file.choose()
 

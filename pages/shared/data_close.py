@@ -41,9 +41,12 @@ def draw(table: pd.DataFrame) -> None:
         st.caption(f"All three count from each person's onset. {late_records}")
         return
     st.caption(
-        f"Referrals in this file run from {span.first_referral} to {span.last_referral}, and the latest exit "
-        f"is on {span.last_exit}. The earliest onset is on {span.first_onset}. "
-        f"Do the records begin later than the onsets? {late_records}"
+        f"The latest referral ({span.last_referral}) and the latest exit ({span.last_exit}) are only a first "
+        "proposal for the close and the end of follow-up. Use the study's own dates if you know them."
+    )
+    st.caption(
+        f"Do the records begin later than the earliest onsets? Onsets go back to {span.first_onset}, and "
+        f"referrals to {span.first_referral}. {late_records}"
     )
     if not draft.close_in_column:
         data_draft.control(

@@ -16,7 +16,7 @@ _TIMES = {"dates": "Calendar dates or years", "durations": "Times since onset"}
 
 def draw(table: pd.DataFrame) -> None:
     settings = data_draft.current().settings
-    st.caption("These are guesses from the names and contents. Please check each one.")
+    st.caption("For a new file these are guesses, from the names and contents. Please check each one.")
     data_draft.control(
         st.radio, "The file gives", "times", settings.times, _switch_times,
         options=list(_TIMES), format_func=_TIMES.get, horizontal=True,

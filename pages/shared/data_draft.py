@@ -1,7 +1,6 @@
 """A file that is still being described. Until it is confirmed, the analysis in use is untouched."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +11,6 @@ from pages.shared import cached, state
 from referral_core.data.date_roles import DateSpan
 from referral_core.data.guessing import guess_settings
 from referral_core.data.settings import DataSettings, reading_arguments
-from referral_core.errors import DataError
 from referral_core.report.analysis import Source
 
 LIMITS = ("close", "follow_up_end", "records_begin")
@@ -43,6 +41,13 @@ def begin(source: Source) -> None:
     st.session_state.draft = Draft(source, DataSettings())
 
 
+def swap_file(source: Source) -> None:
+    """A corrected copy keeps the choices made so far. With other columns, they are guessed afresh."""
+    draft = current()
+    settings = replace(draft.settings, invalid="raise")
+    st.session_state.draft = Draft(source, settings, draft.columns, close_in_column=draft.close_in_column)
+
+
 def reopen() -> None:
     """Start from the data in use, whose close the user has confirmed already."""
     source, settings = state.current().source, state.current().analysis.data
@@ -56,14 +61,9 @@ def discard() -> None:
 
 
 def confirm() -> None:
-    """A click may arrive together with an edit that spoils the draft, so it is checked once more."""
-    with suppress(DataError):
-        if is_open() and not awaits_confirmation():
-            draft = current()
-            cached.cohort(draft.source, draft.settings)
-            state.adopt(draft.source, draft.settings)
-            discard()
-            st.session_state.just_confirmed = True
+    """Only for a draft that has just built a valid cohort."""
+    state.adopt(current().source, current().settings)
+    discard()
 
 
 def awaits_confirmation() -> bool:

@@ -1,5 +1,7 @@
 """Choosing a file or an example, and finding the table in it."""
 
+from collections.abc import Callable
+
 import pandas as pd
 import streamlit as st
 from starlette.formparsers import MultiPartParser
@@ -18,14 +20,13 @@ MultiPartParser.spool_max_size = 0
 
 
 def choose() -> None:
-    if st.session_state.pop("just_confirmed", False):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.success("Every page now uses this data.")
-            st.page_link("overview.py", label="See the results", icon=":material/arrow_forward:")
     own, examples = st.columns(2, border=True)
     with own:
         st.subheader("Your own file", anchor=False)
-        _uploader("One row for each patient: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet")
+        _uploader(
+            "One row for each patient: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet",
+            data_draft.begin,
+        )
         st.caption("The file stays in this computer's memory. It is not saved, and not sent anywhere.")
         st.download_button(
             "Download a template",
@@ -58,6 +59,8 @@ def read() -> pd.DataFrame:
     try:
         if draft.sheets is None:
             draft.sheets = list_sheets(draft.source.content, draft.source.name)
+            if draft.settings.sheet not in (None, *draft.sheets):
+                data_draft.change(sheet=None)
         if len(draft.sheets) > 1:
             data_draft.bound(
                 st.selectbox,
@@ -73,23 +76,28 @@ def read() -> pd.DataFrame:
         data_review.explain(error)
         _reading_options(expanded=error.setting in ("header_row", "encoding"))
         if error.setting is None:
-            _uploader("Try another file")
+            _uploader("Try another file", data_draft.begin)
         st.stop()
     data_draft.guess_if_new(table)
     widgets.table(first_rows(table))
-    size = f"The first of {len(table):,} rows, in {table.shape[1]:,} columns."
+    size = f"The table has {len(table):,} rows and {table.shape[1]:,} columns."
     st.caption(widgets.plain(" ".join([size, *table.attrs["notes"]])))
     _reading_options(expanded=False)
     return table
 
 
-def _uploader(label: str) -> None:
+def offer_corrected_copy() -> None:
+    with st.expander("Load a corrected copy of the file", type="compact"):
+        _uploader("Your choices above are kept", data_draft.swap_file)
+
+
+def _uploader(label: str, receive: Callable[[Source], None]) -> None:
     # A new key for each file empties the widget, which lets Streamlit drop its own copy.
     key = f"upload:{st.session_state.setdefault('uploads', 0)}"
 
     def take() -> None:
         if (file := st.session_state[key]) is not None:
-            data_draft.begin(Source(file.name, file.getvalue()))
+            receive(Source(file.name, file.getvalue()))
             st.session_state.uploads += 1
 
     st.file_uploader(label, key=key, on_change=take)

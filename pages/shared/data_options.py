@@ -5,7 +5,7 @@ import streamlit as st
 from pages.shared import data_columns, data_draft, data_review
 
 _WEIGHTING = {"uniform": "Equally likely throughout", "early": "Likelier near its start"}
-_TIES = {None: "Rounding if known only to the year", True: "Real", False: "Rounding"}
+_TIES = {None: "Rounding if year-only", True: "Real", False: "Rounding"}
 _EXIT_FROM = {"onset": "Onset", "referral": "Referral"}
 
 
@@ -37,7 +37,8 @@ def draw() -> None:
 def _onset_window() -> None:
     settings = data_draft.current().settings
     first, latest = settings.onsets
-    until, weighting, years = st.columns(3, vertical_alignment="bottom")
+    data_draft.bound(st.checkbox, "Treat an onset given as a year or month as a window", "onset_as_window")
+    until, weighting, _ = st.columns(3)
     with until:
         data_draft.column(
             "Latest possible onset", "onset_latest", latest, lambda new: data_columns.set_onsets(first, new),
@@ -46,8 +47,6 @@ def _onset_window() -> None:
     with weighting:
         unused = latest is None and not settings.onset_as_window
         data_draft.choice("Within its window, onset is", "onset_weighting", _WEIGHTING, disabled=unused)
-    with years:
-        data_draft.bound(st.checkbox, "Treat an onset year or month as a window", "onset_as_window")
     st.caption(
         "With a latest onset, the onset column holds the earliest. The full likelihood allows for the whole "
         "window, while the hybrid uses its middle."

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.shared import cached, data_draft, widgets
-from referral_core.data.cells import people
+from referral_core.data.cells import DOUBT, people
 from referral_core.data.cohort import Cohort
 from referral_core.data.intake import list_rows
 from referral_core.data.preview import as_understood, rows_as_csv
@@ -35,7 +35,9 @@ def check_and_confirm() -> None:
     understood(cohort)
     waiting = data_draft.awaits_confirmation()
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Use this data", type="primary", disabled=waiting, on_click=data_draft.confirm)
+        if st.button("Use this data", type="primary", disabled=waiting) and not waiting:
+            data_draft.confirm()
+            st.switch_page("overview.py")
         if waiting:
             st.caption("First tick the box in step 3, to confirm the dates of the study.")
 
@@ -53,9 +55,12 @@ def explain(error: DataError) -> None:
 
 def understood(cohort: Cohort) -> None:
     widgets.cards(widgets.Card(*figure, colour=BLUE) for figure in key_figures(cohort))
+    doubts = [note for note in cohort.notes if note.startswith(DOUBT)]
+    for doubt in doubts:
+        st.warning(widgets.plain(doubt))
     st.subheader("How the first rows were understood", anchor=False)
     widgets.table(as_understood(cohort), text_as_numbers=True)
-    st.markdown(_bullets(cohort.notes))
+    st.markdown(_bullets(note for note in cohort.notes if note not in doubts))
     if len(excluded := cohort.excluded):
         st.subheader(f"Left out: {people(len(excluded))}", anchor=False)
         st.markdown(
@@ -79,7 +84,7 @@ def _bad_rows(problems: tuple[RowProblem, ...]) -> None:
         if count < total:
             _remedy(f"Leave out {people(count)}", invalid="exclude")
         _download(list_rows(problems))
-    st.caption("It is better to correct these rows in the file, and load it again, than to leave people out.")
+    st.caption("Where you can, correct these rows in the file rather than leave people out.")
 
 
 def _remedy(label: str, **changes: Any) -> None:

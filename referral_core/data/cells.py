@@ -26,6 +26,8 @@ _IDENTIFIER = re.compile(
     r"|^(patient|subject|record|case|study|participant|hospital|person)( (no|nr|num|number|code))?$"
 )
 _LONGEST_QUOTE = 60
+# Starts the notes about something that is allowed, but is often a mistake.
+DOUBT = "Please check: "
 
 
 def tidy(text: str) -> str:
@@ -81,9 +83,13 @@ def spread(per_value: Any, codes: Ints, missing: Any) -> Any:
     return np.append(np.asarray(per_value, dtype=np.asarray(missing).dtype), missing)[codes]
 
 
-def quote(value: Any) -> str:
+def shortened(value: Any) -> str:
     text = label(value)
-    return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}…"'
+    return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}…"
+
+
+def quote(value: Any) -> str:
+    return f'"{shortened(value)}"'
 
 
 def quote_some(values: Iterable[Any], most: int = 6) -> str:

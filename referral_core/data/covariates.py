@@ -12,13 +12,23 @@ import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype, is_timedelta64_dtype
 
 from referral_core.arrays import Flags, Floats, Ints
-from referral_core.data.cells import distinct, key, label, names_an_identifier, quote, quote_some, spread
+from referral_core.data.cells import (
+    DOUBT,
+    distinct,
+    key,
+    label,
+    names_an_identifier,
+    quote,
+    quote_some,
+    spread,
+)
 from referral_core.data.events import NO
 from referral_core.data.intake import Intake, holds_numbers
 from referral_core.data.limits import MAX_CATEGORIES, MAX_TERMS
-from referral_core.errors import DataError
+from referral_core.errors import DataError, name_rows
 
 RESERVED_TERMS = ("Intercept", "shape", "sigma", "Q")
+_CODES_FOR_UNKNOWN = (-9999, -999, -99, -9, 9, 88, 99, 888, 999, 9999)
 _BASELINES = NO - {"f", "n"} | {"none", "never", "negative", "absent"}
 
 
@@ -75,6 +85,7 @@ def read_covariate(intake: Intake, name: str, categorical: bool) -> Floats | Cat
         raise _not_a_covariate(name, "looks like an ID, with a different number for each person. Remove it")
     advice = "Replace such cells with numbers or, if the column holds codes, treat it as categories."
     intake.reject_unread(column, ~read, empty, "number", advice)
+    _note_codes_for_unknown(intake, name, numbers)
     return numbers
 
 
@@ -130,6 +141,21 @@ def make_design(covariates: dict[str, Floats | pd.Categorical], size: int) -> tu
         else:
             add(str(name), values)
     return design, tuple(terms)
+
+
+def _note_codes_for_unknown(intake: Intake, name: str, numbers: Floats) -> None:
+    """An age of 999 is nobody's age, and would all but erase the effect of age."""
+    coded = np.isin(numbers, _CODES_FOR_UNKNOWN)
+    if not coded.any() or not len(others := numbers[~coded & ~np.isnan(numbers)]):
+        return
+    low, high = others.min(), others.max()
+    apart = coded & ((numbers > 2 * high - low) | ((numbers < 0) & (low >= 0)))
+    if apart.any():
+        intake.notes.append(
+            f"{DOUBT}{quote(name)} is {quote_some(np.unique(numbers[apart]))} in "
+            f"{name_rows(intake.rows[apart].tolist())}, far from its other values. This was taken as a "
+            "number. If it stands for unknown, empty those cells."
+        )
 
 
 def _is_identifier(name: str, numbers: Floats) -> bool:

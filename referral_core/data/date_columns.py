@@ -168,4 +168,6 @@ def _placeholders(days: Floats) -> Flags:
     if not suspect.any():
         return suspect
     others = days[~suspect & ~np.isnan(days)]
-    return suspect & bool(len(others) and others.min() > day_number(1925))
+    # The years 1900 to 2100, shown as dates, all fall between March and September 1905.
+    all_years = suspect.sum() >= 5 and days[suspect].min() > day_number(1905, 3)
+    return suspect & bool(others.min() > day_number(1925) if len(others) else all_years)

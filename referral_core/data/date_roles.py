@@ -96,12 +96,13 @@ class DateReader:
         periods = self.read(role, today()) if role in self.columns else self._single(role, source)
         starts = role == "records_begin"
         days = periods.first if starts else periods.last
-        if (periods.days > 1).any():
-            day = f"{'first' if starts else 'last'} day"
-            taken = f"its {day}" if role in self.columns else str(calendar_date(days[0]))
-            self.intake.notes.append(
-                f"{LIMIT_NAMES[role]} is given as a year or month, and was taken as {taken}."
-            )
+        coarse = (periods.days > 1).any()
+        day = f"{'first' if starts else 'last'} day"
+        if role not in self.columns:
+            taken = f", the {day} of the year or month given" if coarse else ""
+            self.intake.notes.append(f"{LIMIT_NAMES[role]} is {calendar_date(days[0])}{taken}.")
+        elif coarse:
+            self.intake.notes.append(f"{LIMIT_NAMES[role]} is a year or month, and was taken as its {day}.")
         return np.broadcast_to(days, len(self.intake.rows))
 
     def _single(self, role: str, source: Any) -> Periods:
@@ -120,8 +121,6 @@ class DateReader:
                 f"{self.intake.suggest(source)}",
                 setting=role,
             )
-        if "decimal" in column.forms:
-            self.intake.notes.append(f"{LIMIT_NAMES[role]} was read as {calendar_date(periods.first[0])}.")
         return periods
 
     def exits(self, status: str | None, event_values: Any, latest: float) -> tuple[Periods, Flags]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
-from referral_core.data.cells import people, quote
+from referral_core.data.cells import DOUBT, people, quote
 from referral_core.data.date_columns import scan_dates
 from referral_core.data.date_roles import DateReader, DateSpan, today
 from referral_core.data.intake import Intake
@@ -166,9 +166,10 @@ def _note_last_century(reader: DateReader, onsets: Periods, close: float) -> Non
     """An onset written '01 under a close in 1999 becomes 1901, though it is more likely a slip."""
     distant = (close - onsets.first > 85 * DAYS_PER_YEAR) & reader.intake.valid
     if "short" in reader.columns["onset"].forms and distant.any():
+        rows = name_rows(reader.intake.rows[distant].tolist())
         reader.intake.notes.append(
-            f"Onset is over 85 years before the close in {name_rows(reader.intake.rows[distant].tolist())}. "
-            "Check the century of those two-digit years, and that the close is not too early."
+            f"{DOUBT}onset is over 85 years before the close in {rows}. "
+            "Those two-digit years may be in the wrong century, or the close too early."
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from pandas.api.types import is_datetime64_any_dtype, is_timedelta64_dtype
 
 from referral_core.arrays import Floats
-from referral_core.data.cells import quote
+from referral_core.data.cells import DOUBT, quote
 from referral_core.data.events import read_status
 from referral_core.data.intake import Intake, check_choice
 from referral_core.data.periods import DAYS_PER_YEAR, Periods
@@ -89,7 +89,7 @@ def read_durations(
         rounding = Rounding(recorded, coarse=recorded == 1)
         if np.median(left[valid]) > _LONGER_THAN_A_LIFE:
             intake.notes.append(
-                f"Most exits are over {_LONGER_THAN_A_LIFE} years from onset. Is the unit {unit}?"
+                f"{DOUBT}most exits are over {_LONGER_THAN_A_LIFE} years from onset. Is the unit {unit}?"
             )
         resolve_ties(intake, times, point_masses, rounding, rounding)
     return times

@@ -134,7 +134,10 @@ class Intake:
             return NOBODY_EXCLUDED
         count = int((~self.valid).sum())
         if invalid == "exclude" and self.valid.any():
-            self.notes.append(f"Left out for problems in their rows: {people(count)} of {len(self.rows):,}.")
+            self.notes.append(
+                f"Left out for problems in their rows: {people(count)} of {len(self.rows):,}. "
+                "The counts of each status are from before that."
+            )
             return list_rows(self.problems)
         if self.valid.any():
             opening = f"{count:,} of {len(self.rows):,} rows cannot be analysed."

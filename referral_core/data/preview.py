@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.data.cells import label
+from referral_core.data.cells import shortened
 from referral_core.data.cohort import Cohort
 from referral_core.data.covariates import Categories, read_covariate
 from referral_core.data.date_roles import DateReader, DateSpan
@@ -48,6 +48,8 @@ def as_understood(cohort: Cohort, count: int = 5) -> pd.DataFrame:
     for name, years in (("referral", top.referral), ("exit", top.exit), ("close", top.close)):
         columns.append((f"Years to {name}", [f"{time:.2f}" for time in years]))
     columns += [(str(name), list(map(_as_written, values))) for name, values in top.covariates.items()]
+    if top.group is not None:
+        columns.append(("Group", list(top.group)))
     return pd.concat([pd.Series(cells, name=name) for name, cells in columns], axis=1)
 
 
@@ -75,7 +77,7 @@ def rows_as_csv(rows: pd.DataFrame) -> bytes:
 
 
 def _as_written(cell: Any) -> str:
-    return f"{cell:.10g}" if isinstance(cell, float) else label(cell).removesuffix(" 00:00:00")
+    return f"{cell:.10g}" if isinstance(cell, float) else shortened(cell).removesuffix(" 00:00:00")
 
 
 def _dates(days: Floats) -> list[str]:

@@ -27,7 +27,6 @@ def key_figures(cohort: Cohort) -> list[tuple[str, str, str]]:
         ("Events", f"{int(cohort.event.sum()):,}", f"{percent(float(cohort.event.mean()))} of people"),
         ("Years to referral", *median(cohort.referral)),
         ("Years to exit", *median(cohort.exit)),
-        ("Years to the close", *median(cohort.close)),
     ]
 
 

@@ -171,6 +171,12 @@ def test_covariates_that_cannot_be_fitted_are_named_with_a_remedy(columns, messa
         cohort_of(people(**columns), covariates=list(columns))
 
 
+@pytest.mark.parametrize(("age", "doubted"), [(999, True), (-9, True), (88, False)])
+def test_a_code_for_unknown_among_numbers_is_pointed_out(age, doubted):
+    cohort = cohort_of(people(age=[age, *range(20, 98, 2)]), covariates=["age"])
+    assert (f'Please check: "age" is "{age}" in row 2' in said(cohort)) == doubted
+
+
 def test_no_events():
     assert "no events among the 40 people" in str(refusal(people(d=0)))
 

@@ -95,6 +95,13 @@ def test_a_column_that_excel_half_converted_is_refused():
         cohort_of(table)
 
 
+def test_years_that_excel_shows_as_days_in_1905_are_not_taken_for_dates():
+    table = clinic()
+    table["infected"] = pd.Timestamp("1899-12-30") + pd.to_timedelta(table.infected.dt.year, "D")
+    with pytest.raises(DataError, match='"infected" is not a date: 120 people'):
+        cohort_of(table)
+
+
 def test_a_two_digit_year_never_lands_after_the_close():
     cohort = from_rows(("13/06/45", "13/06/68", "13/06/04", 0), close="2005-12-31")
     assert dates_of(cohort) == ["13 Jun 1945", "13 Jun 1968", "13 Jun 2004"]

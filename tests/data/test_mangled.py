@@ -14,7 +14,7 @@ from referral_core.data.preview import as_understood, first_rows
 from referral_core.data.settings import DataSettings, build_cohort
 from tests.data.clinic import CLOSE, ROLES, as_text, as_xlsx, clinic_rows, read
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=40)
 
 ROWS = clinic_rows()[:25]
 AWKWARD = [

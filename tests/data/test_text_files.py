@@ -147,6 +147,11 @@ def test_the_header_row_can_be_stated():
     assert list(read("a,b,c\nx,y,\n1,2,3\n", header_row=2)) == ["x", "y", "Column C"]
 
 
+def test_a_patient_on_several_rows_is_pointed_out():
+    assert '"id" repeats an earlier value in rows 122, 123' in said(read(as_text([*ROWS, *PEOPLE[:2]])))
+    assert said(read(TEXT)) == ""
+
+
 def test_a_short_row_is_pointed_out():
     assert "unusual in row 3" in said(read("a,b,c\n1,2,3\n4,6\n7,8,9\n"))
 

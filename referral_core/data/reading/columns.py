@@ -10,9 +10,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.api.types import infer_dtype
 
-from referral_core.data.cells import MISSING_MARKERS, label, quote, quote_some, tidy
+from referral_core.data.cells import (
+    DOUBT,
+    MISSING_MARKERS,
+    label,
+    names_an_identifier,
+    quote,
+    quote_some,
+    tidy,
+)
 from referral_core.data.numbers import NumberReadings, read_numbers
-from referral_core.errors import DataError
+from referral_core.errors import DataError, name_rows
 
 _UNTIDY = r"[^!-~ ]|^ | $|  "
 # As numbers, these would lose digits that matter: 007, the month 10.2000, and long IDs.
@@ -95,8 +103,24 @@ def make_table(
             column = pd.Series(np.append(numbers, np.nan)[written[name][0]], index=column.index)
         typed[name] = _narrowest_type(column)
     table = pd.DataFrame(typed)
+    _note_repeated_people(table, attrs["first_row"], attrs["notes"])
     table.attrs = attrs | {"decimal": decimal, "notes": tuple(attrs["notes"])}
     return table
+
+
+def _note_repeated_people(table: pd.DataFrame, first_row: int, notes: list[str]) -> None:
+    """An export with a row for each visit would count a patient many times."""
+    name = next(filter(names_an_identifier, table.columns[:2]), None)
+    if name is None:
+        return
+    ids = table[name] if infer_dtype(table[name]) != "mixed" else table[name].map(str, na_action="ignore")
+    repeated = ids.duplicated() & ids.notna()
+    if repeated.any():
+        rows = name_rows(list(table.index[repeated] + first_row))
+        notes.append(
+            f"{DOUBT}{quote(name)} repeats an earlier value in {rows}. "
+            "Every row is taken for a different person."
+        )
 
 
 def _decimal_mark(columns: list[NumberReadings], point_is_usual: bool) -> str | None:

@@ -35,7 +35,7 @@ def read_delimited(content: bytes, encoding: str | None) -> Grid:
     if declared := _SEP_LINE.match(text):
         text = text[declared.end() :]
     delimiter, width = _sniff(text[:_SAMPLE], (declared[1],) if declared else _DELIMITERS)
-    limits.check_shape(text.count("\n") - 1, 1)
+    limits.check_shape(text.count("\n") - 1, width)
 
     cells: list[pa.Array] = []
     widths: list[int] = []

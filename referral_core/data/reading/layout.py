@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats, Ints
-from referral_core.data.cells import label
+from referral_core.data.cells import DOUBT, label
 from referral_core.data.numbers import read_numbers
 from referral_core.data.reading import row_kinds
 from referral_core.data.reading.columns import make_table, tidy_cells, unique_names
@@ -140,9 +140,9 @@ def _holds_sums(columns: list[pd.Series], above: Ints, row: Row) -> bool:
 
 def _surplus(cell: Any, column: pd.Series, rows: Ints) -> Floats:
     """By what share a cell exceeds the sum of three or more numbers, with either decimal mark."""
-    counts = column.iloc[rows].value_counts()
-    readings = read_numbers([label(value) for value in (cell, *counts.index)])
-    numbers, weights = np.array([readings.with_point, readings.with_comma]), counts.to_numpy(float)
+    codes, values = pd.factorize(column.iloc[rows].to_numpy(object, na_value=None))
+    readings = read_numbers([label(value) for value in (cell, *values)])
+    numbers, weights = np.array([readings.with_point, readings.with_comma]), np.bincount(codes[codes >= 0])
     sums = np.nansum(numbers[:, 1:] * weights, axis=1)
     enough = ((numbers[:, 1:] > 0) @ weights >= 3) & (sums > 0)
     return numbers[:, 0] / np.where(enough, sums, np.nan) - 1
@@ -162,6 +162,6 @@ def _check_widths(columns: list[pd.Series], widths: Ints, header: int, body: Int
         )
     if len(body) and len(uneven := body[widths[body] != np.bincount(widths[body]).argmax()]):
         notes.append(
-            f"The number of cells is unusual in {_named(uneven)}. "
-            "Check that no value there has slipped into the next column."
+            f"{DOUBT}the number of cells is unusual in {_named(uneven)}. "
+            "A value there may have slipped into the next column."
         )
