@@ -5,6 +5,7 @@ The communities are large, so that what remains is the method's bias and not a s
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,7 +35,8 @@ STUDIES: dict[str, tuple[rc.Scenario, Method, str | None]] = {
 
 def errors(scenario: rc.Scenario, method: Method, withheld: str | None, run: int) -> dict[str, float]:
     cohort = simulate_with(scenario, stream(0, run)).cohort
-    fit = rc.fit(cohort if withheld is None else replace(cohort, **dict.fromkeys([withheld])), method)  # type: ignore[arg-type]
+    unsaid: dict[str, Any] = {} if withheld is None else {withheld: None}
+    fit = rc.fit(replace(cohort, **unsaid), method)
     missed = fit.coefficients.estimate - scenario.coefficients
     return {
         "intercept": missed["Intercept"],

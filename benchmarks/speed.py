@@ -66,7 +66,9 @@ def against_lifelines() -> None:
         tables = [clinic(people, seed) for seed in range(cohorts)]
         base = typical(theirs, tables)
         times = {method: typical(partial(ours, method=method), tables) for method in _METHODS}
-        cells = {method: f"{took:.3f} s ({took / base:.2f})" for method, took in times.items()}
+        cells: dict[str, str] = {
+            method: f"{took:.3f} s ({took / base:.2f})" for method, took in times.items()
+        }
         rows.append({"people": f"{people:,}", "lifelines": f"{base:.3f} s", **cells, "target ratio": target})
     print_table(rows)
 

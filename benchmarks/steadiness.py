@@ -141,14 +141,18 @@ def trial(seed: int, number: int) -> list[dict[str, object]]:
     return rows
 
 
+def _share(flags: pd.Series) -> str:
+    return f"{flags.mean():.1%} of {len(flags):,}"
+
+
 def main(cohorts: int = 2000, seed: int = 0) -> int:
     results = pd.DataFrame([row for rows in repeat(partial(trial, seed), cohorts, -1, None) for row in rows])
     results["refused"] = results.refusal != ""
     print_table(
         {
             "estimator": method,
-            "refused, of all": f"{runs.refused.mean():.1%} of {len(runs):,}",
-            "refused, with 30 events and the right family": f"{runs.refused[runs.fair].mean():.1%} of {runs.fair.sum():,}",
+            "refused, of all": _share(runs.refused),
+            "refused, with 30 events and the right family": _share(runs.refused[runs.fair]),
             "fitted with a serious warning": f"{runs.warned.mean():.1%}",
             "faults": (runs.fault != "").sum(),
             "slowest": f"{runs.seconds.max():.1f} s",

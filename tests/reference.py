@@ -1,4 +1,4 @@
-"""The model by brute force, from SciPy's densities and plain quadrature. It shares no code with the library."""
+"""The model by brute force, from SciPy's densities and plain quadrature, with none of the library's code."""
 
 import math
 from itertools import pairwise

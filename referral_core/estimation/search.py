@@ -39,7 +39,7 @@ def solve(
 
 
 def _highest_peak(problem: Problem, first: Evaluation, tolerance: float) -> Evaluation:
-    """Climb again from an even mixture: with other shapes, and from scales on either side of the first peak."""
+    """Climb again from an even mixture: with other shapes, and from scales either side of the first peak."""
     best, even = first, np.full(len(problem.mixture), 1 / len(problem.mixture))
     rough = np.concatenate([rough_start(problem)[: -len(even)], even])
     starts = [

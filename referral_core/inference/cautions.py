@@ -22,7 +22,10 @@ UNBOUNDED_REMEDY = (
     "This happens when most people are first seen at or just before the event, or when few have been "
     "followed for long. Longer follow-up, or more people referred well before the event, would help."
 )
-_FEW_TO_WEIGHT = "The hybrid cannot bound the answer: too few people are event-free in the clinic to stand for those who were missed."
+_FEW_TO_WEIGHT = (
+    "The hybrid cannot bound the answer: too few people are event-free in the clinic to stand for those who "
+    "were missed."
+)
 NOBODY_TO_WEIGHT = (
     "The hybrid cannot correct this cohort: almost nobody reaches the clinic while event-free, so nobody can "
     "stand for the people who were missed, and it would only repeat the naive fit. Try the full likelihood."

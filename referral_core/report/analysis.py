@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Literal
 
@@ -39,6 +39,11 @@ class Wording:
     onset: str = "onset"
     event: str = "the event"
     place: str = "the clinic"
+
+    def __post_init__(self) -> None:
+        # A blank would leave a hole in every sentence.
+        for word in fields(self):
+            vars(self)[word.name] = vars(self)[word.name].strip() or word.default
 
 
 @dataclass(frozen=True)

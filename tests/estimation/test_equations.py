@@ -22,7 +22,14 @@ DESIGNS = {
     "late records": replace(SMALL, years_of_records=12),
     "windows": replace(SMALL, onset_window=8, at_event=0.2, years_of_records=20, onset_weighting="early"),
 }
-ANCILLARIES = [("weibull", [0.7]), ("weibull", [0.0]), ("gamma", [1.0]), ("lognormal", [-0.3]), ("gengamma", [-0.4, -0.5]), ("gengamma", [-0.4, 0.0])]  # fmt: skip
+ANCILLARIES = [
+    ("weibull", [0.7]),
+    ("weibull", [0.0]),
+    ("gamma", [1.0]),
+    ("lognormal", [-0.3]),
+    ("gengamma", [-0.4, -0.5]),
+    ("gengamma", [-0.4, 0.0]),
+]
 
 
 def arranged(design, estimator, family="weibull", free=(0.7,)):

@@ -8,7 +8,9 @@ import referral_core as rc
 
 
 def delayed(cohort_of, r, x, d=1, **options):
-    return rc.kaplan_meier(cohort_of(r=r, x=x, d=d, u=100), delayed_entry=True, **options)
+    return rc.kaplan_meier(
+        cohort_of(options={"point_masses": True}, r=r, x=x, d=d, u=100), delayed_entry=True, **options
+    )
 
 
 def test_myeloma(myeloma):

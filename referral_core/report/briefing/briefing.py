@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,13 +12,13 @@ import pandas as pd
 
 from referral_core.checks.report import check
 from referral_core.inference.cautions import Caution
-from referral_core.inference.fit import Fit
+from referral_core.inference.fit import Fit, is_trusted
 from referral_core.report.analysis import Analysis, Extra, Source
 from referral_core.report.results import Results
-from referral_core.report.sentences import is_trusted
 
 Standing = Literal["sound", "doubtful", "unreliable"]
 SIMULATED = "This data is simulated. The figures describe no real people or place."
+_FIRST_CLAUSE = re.compile(r"(“[^”]*”|.)*?(?=[.:] |\.?$)", re.DOTALL)
 
 
 def run_checks(results: Results, analysis: Analysis) -> pd.DataFrame:
@@ -61,7 +62,7 @@ class Briefing:
     def caveats(self) -> tuple[Caution, ...]:
         """What must go wherever a number goes, the serious first."""
         found = [
-            Caution(f"Failed check: {name} {message}", serious=True)
+            Caution(f"Failed check: {name} {_gist(message)}", serious=True)
             for name, message in self.with_verdict("failed").items()
         ]
         found += self.results.cautions
@@ -94,4 +95,12 @@ class Briefing:
     def provenance(self) -> str:
         cohort = self.results.cohort
         counts = f"{len(cohort):,} people and {int(cohort.event.sum()):,} events"
-        return f"From {self.source.name}: {counts}. {self.source.credit}".strip()
+        close = str(self.analysis.data.close)
+        closed = f", in a study that closed on {close}" if re.fullmatch(r"\d{4}-\d\d-\d\d", close) else ""
+        return f"From {self.source.name}: {counts}{closed}. {self.source.credit}".strip()
+
+
+def _gist(message: str) -> str:
+    """What went wrong, without the evidence and advice, which the table of checks gives."""
+    clause = _FIRST_CLAUSE.match(message)
+    return f"{clause[0]}." if clause else message

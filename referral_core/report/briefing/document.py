@@ -5,7 +5,8 @@ from html import escape
 
 from referral_core.report.briefing import summary
 from referral_core.report.briefing.briefing import Briefing
-from referral_core.report.briefing.exhibits import Exhibit, exhibits
+from referral_core.report.briefing.exhibit import Exhibit
+from referral_core.report.briefing.exhibits import exhibits
 from referral_core.report.briefing.record import CITATION, methods, record
 from referral_core.report.briefing.summary_html import element, style_sheet, summary_html
 from referral_core.report.images.drawing import bare_image

@@ -59,5 +59,5 @@ def projection_chart(results: Results, wording: Wording) -> Chart:
         f"About {expected} more people are expected to progress to {wording.event} within {years(ahead)}",
         figure,
         table,
-        f"Whiskers are 95% intervals for the expected number. {projection_caveat(wording)}",
+        "Whiskers are 95% intervals for the expected number.",
     )

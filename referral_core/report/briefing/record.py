@@ -10,7 +10,7 @@ from referral_core.checks.report import ASSUMPTIONS
 from referral_core.data.settings import cohort_arguments, reading_arguments
 from referral_core.model.families import FAMILIES
 from referral_core.report.briefing.briefing import Briefing
-from referral_core.report.briefing.exhibits import Exhibit
+from referral_core.report.briefing.exhibit import Exhibit
 from referral_core.report.briefing.extras import extra_name
 from referral_core.report.cut_points import write_nu
 

@@ -1,12 +1,15 @@
 """The one-page summary, in plain words. Everything here is plain text."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from referral_core.community.mix import is_categorical, is_indicator
 from referral_core.community.projection import GROUPS
-from referral_core.inference.fit import Fit
+from referral_core.data.cohort import Cohort
+from referral_core.inference.fit import Fit, is_trusted
 from referral_core.intervals import Estimate
 from referral_core.report.briefing.briefing import Briefing
 from referral_core.report.briefing.projection import (
@@ -73,20 +76,16 @@ def opening(briefing: Briefing) -> str:
         )
     rate = first_row(fit.progression(horizon))
     when = f" by {years(horizon)}, which is an extrapolation," if horizon > results.last_time else ""
-    corrected = (
-        f"the figure for the whole community{when} is {percent(rate.estimate)}, or "
-        f"{natural_frequency(rate.estimate)}. It could plausibly be anywhere from {span(rate, percent)} "
-        "(the 95% interval)."
-    )
-    if briefing.standing == "doubtful":
-        return (
-            f"{clinic} If the model were right, {corrected} Given the warning above, the truth may lie "
-            "outside that range, and the same doubt applies to every figure below."
-        )
     meaning = _MEANING[direction(results, horizon)]
     if horizon > results.last_time:
-        meaning = f"Compare the two at {years(results.last_time)} or earlier, on the chart of progression."
-    return f"{clinic} Allowing for who gets referred, {corrected} {meaning}"
+        meaning = "The two figures are for different times, so compare them on the chart of progression."
+    if briefing.standing == "doubtful":
+        meaning += " All this, and all that follows, holds only if the model is right: see the warning above."
+    return (
+        f"{clinic} Allowing for who gets referred, the figure for the whole community{when} is "
+        f"{percent(rate.estimate)}, or "
+        f"{natural_frequency(rate.estimate)} (95% interval {span(rate, percent)}). {meaning}"
+    )
 
 
 def sections(briefing: Briefing) -> list[Section]:
@@ -95,29 +94,29 @@ def sections(briefing: Briefing) -> list[Section]:
         return [checks]
     wording = briefing.analysis.wording
     return [
-        Section(
-            "How many people", f"{size_sentence(fit, wording)} {_other_estimator(briefing, fit)}".strip()
-        ),
+        Section("How many people", size_sentence(fit, wording)),
         Section("Main risk factors", _risk_factors(fit, wording.event)),
         Section(
             "What to plan for",
             _outlook(fit, wording.event),
             projection_in_words(fit),
-            projection_caveat(wording),
+            f"Brackets hold 95% intervals. {projection_caveat(wording)}",
         ),
         checks,
     ]
 
 
-def _other_estimator(briefing: Briefing, fit: Fit) -> str:
-    other = next((one for one in briefing.results.fits.values() if one is not fit), None)
-    if other is None or briefing.standing != "sound":
+def _other_estimator(briefing: Briefing) -> str:
+    other = next(
+        (one for one in briefing.results.fits.values() if one is not briefing.results.headline), None
+    )
+    if other is None or not is_trusted(other):
         return ""
     rate = first_row(other.progression(briefing.horizon))
     return (
-        f"A second method, the {SERIES[other.method].name.lower()}, gives a community of about "
-        f"{count(other.community_size().estimate)} ({span(other.community_size(), count)}) and a rate of "
-        f"{percent(rate.estimate)} ({span(rate, percent)})."
+        f"A second method, the {SERIES[other.method].name.lower()}, gives "
+        f"{percent(rate.estimate)} ({span(rate, percent)}) and a community of about "
+        f"{count(other.community_size().estimate)} ({span(other.community_size(), count)}). "
     )
 
 
@@ -128,9 +127,10 @@ def _risk_factors(fit: Fit, event: str) -> str:
     clear = ratios[(ratios.lower > 1) | (ratios.upper < 1)]
     if clear.empty:
         return f"None of the risk factors studied has a clear effect on the time to {event}."
+    who = dict(zip(ratios.index, _comparisons(fit.cohort), strict=True))
     strongest = clear.sort_values("estimate", key=lambda ratio: -np.log(ratio).abs())[:_FACTORS_NAMED]
     sentences = [
-        f"With “{name}”, the time to {event} is {_change(Estimate(*row))}."
+        f"{who[name]}, the time to {event} is {_change(Estimate(*row))}."
         for name, row in strongest.iterrows()
     ]
     if more := len(clear) - len(strongest):
@@ -139,6 +139,23 @@ def _risk_factors(fit: Fit, event: str) -> str:
         named = ", ".join(f"“{name}”" for name in unclear) if len(unclear) <= _FACTORS_NAMED else "the others"
         sentences.append(f"There is no clear effect of {named}.")
     return " ".join([*sentences, "These are associations, and need not be causes."])
+
+
+def _comparisons(cohort: Cohort) -> Iterator[str]:
+    """For each term, who is being compared with whom."""
+    steps = iter(contrasts(cohort).values())
+    for name, column in cohort.covariates.items():
+        if is_categorical(column):
+            reference, *levels = column.cat.categories
+            for level, _ in zip(levels, steps, strict=False):
+                yield f"Where “{name}” is “{level}” rather than “{reference}”"
+        else:
+            step = next(steps)
+            yield (
+                f"For people with “{name}”"
+                if is_indicator(column)
+                else f"For every {step:,.10g} added to “{name}”"
+            )
 
 
 def _change(ratio: Estimate) -> str:
@@ -156,7 +173,7 @@ def _outlook(fit: Fit, event: str) -> str:
         return f"{when}, hardly anyone else is expected to progress to {event}."
     return (
         f"{when}, about {count(everyone)} more people are expected to progress to {event}. The clinic had "
-        f"not yet seen {percent(unseen / everyone)} of them. Brackets hold 95% intervals."
+        f"not yet seen {percent(unseen / everyone)} of them."
     )
 
 
@@ -175,7 +192,7 @@ def _checks(briefing: Briefing) -> str:
     ]
     listed = " and ".join(filter(None, [", ".join(tally[:-1]), tally[-1]]))
     return (
-        f"Of the checks, {listed}. No check can test the method's main assumptions: that everyone is "
-        "referred by the time of the event, and that nobody dies of something else first. The intervals "
-        "allow for chance only."
+        f"Of the checks, {listed}. {_other_estimator(briefing)}No check can test the method's main "
+        "assumptions: that everyone is referred by the time of the event, and that nobody dies of "
+        "something else first. The intervals allow for chance only."
     )

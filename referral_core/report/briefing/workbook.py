@@ -10,7 +10,8 @@ import xlsxwriter
 
 from referral_core.report.briefing import summary
 from referral_core.report.briefing.briefing import Briefing
-from referral_core.report.briefing.exhibits import Exhibit, exhibits
+from referral_core.report.briefing.exhibit import Exhibit
+from referral_core.report.briefing.exhibits import exhibits
 from referral_core.report.briefing.record import CITATION, methods, record
 
 HEADER_ROW = 3

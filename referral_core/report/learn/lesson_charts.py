@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from referral_core.community.totals import Total, on_log_scale
-from referral_core.inference.fit import Fit, solution_of
+from referral_core.inference.fit import Fit
 from referral_core.report.counts import counts_figure
 from referral_core.report.learn.simulator import RISK_FACTOR
 from referral_core.report.style import (
@@ -21,36 +20,41 @@ from referral_core.report.style import (
     new_figure,
     tinted,
 )
-from referral_core.report.tables import HEADINGS, in_percent, stacked
+from referral_core.report.tables import in_percent, stacked
 from referral_core.simulation.simulate import Simulation
 
 
-def weights_chart(simulation: Simulation, fit: Fit) -> Chart:
-    """Head counts in the clinic, the same people weighted, and the community itself."""
-    solution, cohort, community = solution_of(fit), fit.cohort, simulation.community
+def head_counts(simulation: Simulation, fit: Fit) -> pd.DataFrame:
+    """For each kind of person: how many the clinic has, what they weigh, and how many there really are."""
+    cohort, community, weights = fit.cohort, simulation.community, fit.weights.to_numpy()
     in_clinic = _kinds(cohort.event, cohort.covariates[RISK_FACTOR].to_numpy())
     everyone = _kinds(community.event.to_numpy(), community[RISK_FACTOR].to_numpy())
-    totals = [
-        Total.weighted(solution, kind[solution.problem.order].astype(float)) for kind in in_clinic.values()
-    ]
-    # The target is this community, not an average one, so each count's own variance is taken off.
-    weighted = [vars(on_log_scale(t.value, np.sqrt(max(t.se**2 - t.value, 0.0)))) for t in totals]
+    rows = {who: (seen.sum(), weights[seen].sum(), everyone[who].sum()) for who, seen in in_clinic.items()}
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["seen", "weighted", "truth"])
+
+
+def weights_chart(clinics: list[pd.DataFrame]) -> Chart:
+    """The `head_counts` of several simulated clinics, averaged."""
+    by_kind = pd.concat(clinics).groupby(level=0, sort=False)
+    mean, weighted = by_kind.mean(), by_kind.weighted.agg(estimate="mean", lower="min", upper="max")
     bars = {
-        Series("In the clinic", ORANGE): pd.DataFrame(
-            {"estimate": [kind.sum() for kind in in_clinic.values()]}
-        ),
-        Series("The same people, weighted", SERIES[fit.method].colour): pd.DataFrame(weighted),
-        SERIES["truth"]: pd.DataFrame({"estimate": [kind.sum() for kind in everyone.values()]}),
+        Series("In the clinic", ORANGE): mean.seen.to_frame("estimate"),
+        Series("The same people, weighted", SERIES["hybrid"].colour): weighted,
+        SERIES["truth"]: mean.truth.to_frame("estimate"),
     }
-    seen, rebuilt, truth = bars.values()
-    table = rebuilt.rename(columns=HEADINGS | {"estimate": "Weighted"}).round().astype(int)
-    table.insert(0, "In the clinic", seen.estimate)
-    table.insert(0, "Who", list(in_clinic))
+    columns = {
+        "In the clinic": mean.seen,
+        "Weighted": mean.weighted,
+        "Weighted, lowest": weighted.lower,
+        "Weighted, highest": weighted.upper,
+        SERIES["truth"].name: mean.truth,
+    }
     return Chart(
         "Weights put back the event-free people whom the clinic has not seen",
-        counts_figure(bars, list(in_clinic), "At the close of the study", "People"),
-        table.assign(**{SERIES["truth"].name: truth.estimate}),
-        "Whiskers are 95% intervals. The weights use only what the clinic knows.",
+        counts_figure(bars, list(mean.index), "At the close of the study", "People"),
+        pd.DataFrame(columns).round().astype(int).rename_axis("Who").reset_index(),
+        f"Bars are averages over {len(clinics)} simulated clinics, and whiskers run from the lowest to the "
+        "highest. The weights use only what each clinic knows.",
     )
 
 
@@ -108,7 +112,7 @@ def _rate_figure(rows: list[str], truth: float, horizon: float, height: int) -> 
     line = {"color": GREY, "width": 2.5, "dash": "dot"}
     figure.add_shape(type="line", x0=100 * truth, x1=100 * truth, yref="y domain", y0=0, y1=1, line=line)
     place = {"y": 1, "yref": "y domain", "xanchor": "left", "yanchor": "top", "showarrow": False}
-    figure.add_annotation(x=100 * truth, text=SERIES["truth"].name, **place)
+    figure.add_annotation(x=100 * truth, text=SERIES["truth"].name, xshift=4, **place)
     figure.update_xaxes(rangemode="tozero", ticksuffix="%", showgrid=True)
     ticks = {"tickvals": list(range(len(rows))), "ticktext": [label(row, 18) for row in rows]}
     return figure.update_yaxes(range=[len(rows) - 0.5, -0.75], showgrid=False, **ticks)

@@ -7,13 +7,18 @@ import pandas as pd
 
 from referral_core.inference.fitting import fit
 from referral_core.model.mixture import DEFAULT_NU
-from referral_core.parallel import Progress
+from referral_core.parallel import Progress, repeat
 from referral_core.report.analysis import ModelSettings
 from referral_core.report.curves import comparison_chart
 from referral_core.report.learn.community_picture import community_chart
-from referral_core.report.learn.lesson_charts import cut_points_chart, repeats_figure, weights_chart
+from referral_core.report.learn.lesson_charts import (
+    cut_points_chart,
+    head_counts,
+    repeats_figure,
+    weights_chart,
+)
 from referral_core.report.learn.simulator import HORIZON, WORDING, Sliders, scenario_for
-from referral_core.report.numbers import count, percent, span
+from referral_core.report.numbers import count, percent
 from referral_core.report.results import METHODS, Results
 from referral_core.report.sentences import first_row
 from referral_core.report.style import SERIES, Chart
@@ -27,9 +32,9 @@ CUT_POINTS = {
     "4 pieces": (0.0, 0.25, 0.5, 0.75, 1.0),
     "6 pieces (the true ones)": DEFAULT_NU,
 }
-RIGHT, WRONG = "Cut points are right", "Cut points miss the early referrals' pattern"
+RIGHT, WRONG = "Cut points are right", "Cut points are too coarse"
 _WORLDS = {RIGHT: paper.TABLE_1, WRONG: paper.TABLE_3}
-_RUNS, _STUDY_HORIZON = 50, 30
+_CLINICS, _RUNS, _STUDY_HORIZON = 20, 30, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,17 +84,23 @@ def _delayed_entry(_: Progress | None) -> Taught:
     )
 
 
-def _weights(_: Progress | None) -> Taught:
-    simulation, results, truth = _clinic()
-    hybrid = results.fits["hybrid"]
-    size, rate = hybrid.community_size(), first_row(hybrid.progression(HORIZON))
+def _weights(progress: Progress | None) -> Taught:
+    """One clinic's total is too noisy to show that the weights are right, so this takes several."""
+    scenario = scenario_for(Sliders())
+
+    def one_clinic(seed: int) -> pd.DataFrame:
+        simulation = simulate(scenario, seed)
+        return head_counts(simulation, fit(simulation.cohort))
+
+    clinics = repeat(one_clinic, _CLINICS, None, progress, batch=5)
+    totals = pd.DataFrame([clinic.sum() for clinic in clinics])
     return Taught(
-        weights_chart(simulation, hybrid),
+        weights_chart(clinics),
         "Someone with a 1 in 10 chance of being seen stands for 10 people. Everyone who has had the event "
-        f"was seen, and stands only for themselves. Weighted, the clinic's {len(hybrid.cohort):,} people "
-        f"add up to {count(size.estimate)} (95% interval {span(size, count)}), against a true "
-        f"{simulation.scenario.size:,}. Their {HORIZON:g}-year rate is {percent(rate.estimate)} "
-        f"({span(rate, percent)}), against a true {percent(truth)}.",
+        f"was seen, and stands only for themselves. On average, {count(totals.seen.mean())} patients add up "
+        f"to {count(totals.weighted.mean())} when weighted, against a true {scenario.size:,}. Single "
+        f"clinics gave from {count(totals.weighted.min())} to {count(totals.weighted.max())}, so never "
+        "quote a community's size without its interval.",
     )
 
 

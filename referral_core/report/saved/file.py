@@ -1,7 +1,8 @@
 """The saved analysis as a JSON file.
 
-Its settings are the fields of `Analysis`, by name. Every file ever written must open in every later release,
-so a field may be added, with a default that keeps the old behaviour, but never renamed or removed.
+Its settings are the fields of `Analysis`, by name, and all are required. Every file ever written must open in
+every later release. So a release that changes those fields raises `VERSION`, and has `read_analysis` bring
+older documents up to date before it checks them.
 """
 
 import json

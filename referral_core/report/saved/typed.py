@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import is_dataclass
 from difflib import get_close_matches
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
@@ -45,9 +45,10 @@ def _as_dataclass(values: dict[str, Any], kind: Any, path: str) -> Any:
             near = "".join(f". Did you mean {quote(n)}?" for n in get_close_matches(name, list(hints), 1))
             unknown = quote(prefix + name.encode(errors="replace").decode())
             raise DataError(f"The saved analysis has an unknown setting, {unknown}{near or '.'}")
-    for field in fields(kind):
-        if field.name not in values and field.default is MISSING and field.default_factory is MISSING:
-            raise damaged(f"{quote(prefix + field.name)} is missing")
+    # A default in place of a lost setting would quietly give another analysis.
+    for name in hints:
+        if name not in values:
+            raise damaged(f"{quote(prefix + name)} is missing")
     return kind(**{name: as_type(value, hints[name], prefix + name) for name, value in values.items()})
 
 
