@@ -1,0 +1,173 @@
+"""The HTML briefing, the workbook, the images and the Python snippet."""
+
+import io
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+
+from referral_core.report.briefing.document import briefing_html
+from referral_core.report.briefing.exhibits import exhibits
+from referral_core.report.briefing.record import record
+from referral_core.report.briefing.snippet import python_snippet
+from referral_core.report.briefing.workbook import briefing_workbook
+from referral_core.report.images.drawing import chart_image
+from referral_core.report.images.marks import draw_traces
+from tests.briefing.made import FORMULA, MARKUP, Document, awkward, cells, hepatitis, sheet
+
+
+@pytest.fixture(scope="module")
+def document():
+    return Document(briefing_html(awkward()))
+
+
+@pytest.fixture(scope="module")
+def workbook():
+    return briefing_workbook(awkward())
+
+
+def svg_text(image):
+    return " ".join(ElementTree.fromstring(image).itertext()).split()
+
+
+def test_the_document_has_every_part_in_order(document):
+    parts = [
+        "What to plan for",
+        "Figures",
+        "Tables",
+        "Checks",
+        "People left out",
+        "Settings",
+        "Versions",
+        "Methods",
+    ]
+    places = [document.text.index(f"\n{part}\n") for part in parts]
+    assert places == sorted(places)
+    assert "doi:10.1214/14-AOAS725" in document.text
+    assert awkward().source.digest in document.text
+    assert 'Left out: "first_seen" is missing\n2\n' in document.text
+
+
+def test_the_document_fetches_nothing_and_keeps_text_as_text(document):
+    assert not {tag for tag, _ in document.tags} & {"script", "link", "a", "b", "r", "iframe"}
+    sources = [attributes["src"] for _, attributes in document.tags if "src" in attributes]
+    assert len(sources) == len(document.images) > 5
+    assert all(source.startswith("data:image/svg+xml") for source in sources)
+    assert f"From </style><script> to {MARKUP}, at {FORMULA}" in document.text
+    for image in document.images:
+        tags = {node.tag.rpartition("}")[2] for node in ElementTree.fromstring(image).iter()}
+        assert not tags & {"script", "img", "image", "a"}
+    assert "$\\frac$" in svg_text(document.images[0])
+    assert any("_older" in svg_text(image) for image in document.images)
+
+
+def test_no_export_holds_a_patients_id_or_dates(document, workbook):
+    table = pd.read_csv(io.BytesIO(awkward().source.content))
+    private = set(table[["id", "infected", "first_seen", "last_seen"]].stack()) - {"1999-12-31"}
+    in_cells = [str(cell.value) for found in cells(workbook).values() for cell in found]
+    everything = " ".join([document.text, *document.images, *in_cells])
+    assert not [value for value in private if value in everything]
+    assert not re.search(r"\brows? \d", everything)
+
+
+def test_curves_lie_on_an_even_grid_and_not_at_patients_times():
+    charts = [exhibit.chart for exhibit in exhibits(awkward()) if exhibit.chart]
+    long_traces = [trace for chart in charts for trace in chart.figure.data if len(trace.x) > 20]
+    assert len(long_traces) > 20
+    assert all(np.ptp(np.diff(trace.x)) < 1e-9 for trace in long_traces)
+
+
+def test_notes_on_the_file_lose_their_lists_of_rows():
+    results = hepatitis().results
+    cohort = replace(results.cohort, notes=("Onset is very early in rows 7, 9 and 1,200 more. See row 7.",))
+    found = record(replace(hepatitis(), results=replace(results, cohort=cohort)))
+    notes = next(exhibit.table for exhibit in found if exhibit.name == "How the file was read")
+    assert notes.Note[0] == "Onset is very early in some rows. See one row."
+
+
+def test_the_workbook_has_every_table_with_unrounded_numbers(workbook):
+    shown = exhibits(awkward())
+    optional = {
+        "Bootstrap (full)",
+        "Family comparison",
+        "Groups (hybrid)",
+        "Draws (hybrid)",
+        "Hypothetical communities",
+    }
+    assert optional <= {exhibit.name for exhibit in shown}
+    for exhibit in shown:
+        numbers = exhibit.table.select_dtypes("number")
+        written = sheet(workbook, exhibit.name)[list(numbers)].replace("no limit", np.inf)
+        np.testing.assert_allclose(
+            written.to_numpy(float), numbers.to_numpy(float, na_value=np.nan), rtol=1e-14
+        )
+    projected = sheet(workbook, "Projected events").query("Method == 'Hybrid'")
+    np.testing.assert_allclose(projected.iloc[:, 3:6], awkward().results.fits["hybrid"].projected_events())
+
+
+def test_the_workbook_keeps_text_as_text_and_warns_on_every_sheet(workbook):
+    sheets = cells(workbook)
+    everything = [cell for found in sheets.values() for cell in found]
+    assert {cell.data_type for cell in everything} == {"s", "n"}
+    assert {FORMULA, MARKUP, "{=2+2}", "<r>north</r>"} <= {cell.value for cell in everything}
+    for found in sheets.values():
+        assert "Failed check: Do referral times fit?" in found[1].value
+        assert "Left out for problems in their rows: 2 of 386" in found[1].value
+    assert "gone is not shown" in sheets["Hypothetical communities"][2].value
+
+
+def test_images_carry_their_title_and_caveats():
+    briefing = hepatitis()
+    chart = exhibits(briefing)[1].chart
+    words = " ".join(svg_text(chart_image(chart, "svg", briefing.small_print)))
+    for text in (
+        chart.title,
+        chart.note,
+        "This data is simulated.",
+        "Hybrid",
+        "Years since infection",
+        "386",
+    ):
+        assert text in words
+    plain, noted = (imread(io.BytesIO(chart_image(chart, "png", notes))) for notes in ([], ["word " * 200]))
+    assert noted.shape[1] == plain.shape[1] > 1500
+    assert noted.shape[0] > plain.shape[0] + 200
+
+
+def test_an_image_draws_the_charts_own_estimates_and_limits():
+    chart = next(exhibit.chart for exhibit in exhibits(hepatitis()) if exhibit.name == "Projected events")
+    axes = Figure().subplots()
+    draw_traces(axes, chart.figure.data)
+    expected = chart.table.query("Method == 'Hybrid'").sort_values("Estimate")
+    np.testing.assert_allclose(sorted(bar.get_height() for bar in axes.patches), expected.Estimate)
+    ends = np.array([segment[:, 1] for whiskers in axes.collections for segment in whiskers.get_segments()])
+    np.testing.assert_allclose(np.sort(ends, axis=0), np.sort(expected[["95% lower", "95% upper"]], axis=0))
+
+
+def test_the_snippet_runs_and_gives_the_same_numbers(tmp_path, monkeypatch):
+    briefing = awkward()
+    briefing = replace(briefing, source=replace(briefing.source, name="it's.csv"))
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / briefing.source.name).write_bytes(briefing.source.content)
+    code, printed = python_snippet(briefing), []
+    names = {"print": lambda *values: printed.extend(values)}
+    exec(code, names)
+
+    assert re.findall(r"^.*\bimport\b.*$", code, re.MULTILINE) == ["import referral_core as rc"]
+    fit, outcomes = briefing.results.headline, briefing.outcomes
+    for expected in (
+        fit.progression(30),
+        fit.coefficients,
+        fit.projected_events(),
+        fit.hypothetical_community(briefing.analysis.what_ifs[0].mix, seed=3).progression(30),
+        outcomes["bootstrap:full"].progression,
+        outcomes["draws:hybrid"].progression(30),
+    ):
+        assert any(expected.equals(table) for table in printed)
+    assert names["fit"].community_size() == fit.community_size()
+    assert names["groups"].equal_effects().equals(outcomes["groups:hybrid"].equal_effects())

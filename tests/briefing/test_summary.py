@@ -1,0 +1,151 @@
+"""The summary reads correctly whichever way the correction goes, and whether or not it can be trusted."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import referral_core as rc
+from referral_core.data.settings import DataSettings
+from referral_core.report.analysis import Analysis, Source, Wording
+from referral_core.report.briefing import summary
+from referral_core.report.briefing.document import briefing_html
+from referral_core.report.briefing.exhibits import exhibits
+from referral_core.report.briefing.summary_html import summary_html
+from referral_core.report.briefing.workbook import briefing_workbook
+from referral_core.report.examples import MYELOMA
+from referral_core.report.numbers import count, percent
+from referral_core.report.results import Results
+from tests.briefing.made import Document, briefing_of, cells, checks_with, hepatitis
+
+ROLES = DataSettings(times="durations", referral="referral", exit="exit", event="event", close="close")
+
+
+def words(briefing):
+    return Document(summary_html(briefing, level=1).encode()).text
+
+
+def briefing_for(table, horizon):
+    source = Source("clinic.csv", table.to_csv(index=False).encode())
+    return briefing_of(source, Analysis(ROLES, horizon=horizon), checks_with("passed"))
+
+
+def simulated(horizon, **scenario):
+    return briefing_for(rc.simulate(rc.Scenario(**scenario)).community.query("in_clinic"), horizon)
+
+
+def test_a_correction_downwards_quotes_the_fit():
+    briefing = hepatitis()
+    fit, text = briefing.results.fits["hybrid"], words(briefing)
+    rate, events = fit.progression(30).iloc[0], fit.projected_events()
+    assert "look faster than it is" in text
+    assert (
+        f"about {100 * rate.estimate:.0f} in 100 (95% interval {percent(rate.lower)} to "
+        f"{percent(rate.upper)})" in text
+    )
+    assert f"community of about {count(fit.community_size().estimate)} (95% interval" in text
+    shorter = percent(1 - fit.time_ratios().estimate["alcohol: heavy"])
+    assert (
+        f"Where “alcohol” is “heavy” rather than “not heavy”, the time to cirrhosis is {shorter} shorter"
+        in text
+    )
+    per_decade = percent(1 - fit.time_ratios().estimate["age"] ** 10)
+    assert f"For every 10 added to “age”, the time to cirrhosis is {per_decade} shorter" in text
+    for row in events.itertuples():
+        assert f"{count(row.estimate)} ({count(row.lower)} to {count(row.upper)})" in text
+    assert "no treatment and no deaths" in text
+    assert "This data is simulated" in text
+
+
+def test_a_correction_upwards():
+    # Ignoring entry credits people with the years before referral, in which they could not be lost.
+    briefing = simulated(
+        30,
+        size=3000,
+        factors=(),
+        intercept=3.4,
+        ancillaries=(1.5,),
+        drop_out_years=1.0,
+        study_years=300.0,
+        onset_spread=None,
+        nu=(0, 1),
+        shares=(1,),
+    )
+    clinic = briefing.results.kaplan_meier.progression(30).estimate.iloc[0]
+    assert briefing.results.headline.progression(30).lower.iloc[0] > clinic
+    assert "look slower than it is" in words(briefing)
+    assert "understates" in words(briefing)
+    assert "too high" not in words(briefing)
+
+
+def test_a_negligible_correction():
+    text = words(briefing_of(MYELOMA.source, MYELOMA.analysis, checks_with("passed")))
+    assert "changes little" in text
+    assert "The two figures are close" in text
+    assert "No risk factors were included" in text
+
+
+def test_a_failed_check_changes_the_title_and_is_named_first():
+    briefing = replace(hepatitis(), checks=checks_with("failed"))
+    text = words(briefing)
+    assert summary.title(briefing) == "Treat the corrected figure with caution: it failed a check"
+    assert text.index("Do referral times fit? Referrals came later than expected.") < text.index("in 100")
+    assert "only if the model is right" in text
+
+
+def test_an_unreliable_fit_gives_the_summary_no_numbers_and_marks_every_chart():
+    rng = np.random.default_rng(0)
+    exit = rng.uniform(2, 10, 30)
+    few_events = pd.DataFrame(
+        {"exit": exit, "event": np.arange(30) < 6, "close": np.where(np.arange(30) < 6, 10, exit)}
+    )
+    briefing = briefing_for(few_events.assign(referral=exit * rng.uniform(0.05, 0.95, 30)), 5)
+    assert briefing.results.headline is not None
+    text = words(briefing)
+    assert "cannot be relied on" in summary.title(briefing)
+    assert "only 6 events" in text
+    assert "95% interval" not in text
+    assert "What to plan for" not in text
+    titles = [exhibit.chart.title for exhibit in exhibits(briefing) if exhibit.chart]
+    assert all("relied on" in title for title in titles)
+
+
+def test_with_no_estimate_at_all_the_exports_say_why():
+    sound = hepatitis()
+    refused = Results(
+        sound.results.cohort, sound.analysis.model, {}, dict.fromkeys(sound.results.fits, "It ran away.")
+    )
+    briefing = replace(sound, results=refused, checks=sound.checks[:0])
+    assert summary.title(briefing).startswith("No corrected figure")
+    assert "It ran away." in Document(briefing_html(briefing)).text
+    assert all("It ran away." in found[1].value for found in cells(briefing_workbook(briefing)).values())
+
+
+def test_a_horizon_beyond_the_data_is_called_an_extrapolation():
+    text = words(replace(hepatitis(), analysis=replace(hepatitis().analysis, horizon=60.0)))
+    assert "by 60 years, which is an extrapolation" in text
+    assert "for different times" in text
+
+
+def test_all_wording_follows_the_users():
+    analysis = replace(hepatitis().analysis, wording=Wording("first symptoms", "dialysis", "the renal unit"))
+    text = words(replace(hepatitis(), source=Source("renal.csv", b""), analysis=analysis))
+    assert "At the renal unit, 36% seem to progress to dialysis within 30 years of first symptoms" in text
+    assert not any(word in text.lower() for word in ("hepatitis", "cirrhosis", "infection", "simulated"))
+    assert Wording(" ", "", "") == Wording()
+
+
+@pytest.mark.parametrize(
+    ("share", "expected"),
+    [
+        (0.123, "about 12 in 100"),
+        (0.0096, "about 1 in 100"),
+        (0.004, "about 4 in 1,000"),
+        (0.997, "about 997 in 1,000"),
+        (0.0003, "about 3 in 10,000"),
+        (1e-7, "fewer than 1 in 10,000"),
+    ],
+)
+def test_natural_frequencies_never_round_to_nobody_or_everybody(share, expected):
+    assert summary.natural_frequency(share) == expected

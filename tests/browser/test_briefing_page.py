@@ -1,0 +1,94 @@
+"""Saving an analysis in one browser, and getting the same numbers in another and on the command line."""
+
+import io
+from dataclasses import replace
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from referral_core.cli import main
+from referral_core.report.analysis import Source
+from referral_core.report.examples import HEPATITIS
+from referral_core.report.saved.file import write_analysis
+from tests.briefing.made import Document, cells
+
+ANALYSIS, DATA = 0, 1
+TABLE = pd.read_csv(io.BytesIO(HEPATITIS.source.content))
+
+
+def download(visitor, button):
+    with visitor.page.expect_download() as started:
+        visitor.page.get_by_role("button", name=button).click()
+    return started.value.path().read_bytes()
+
+
+def hand_in(visitor, uploader, name, content, expected):
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    visitor.page.locator("input[type=file]").nth(uploader).set_input_files(file)
+    expect(visitor.page.get_by_test_id("stExpander")).to_contain_text(expected)
+    visitor.settle()
+
+
+def summary(visitor):
+    return visitor.page.locator(".summary").inner_text()
+
+
+def values(workbook):
+    return {name: [cell.value for cell in found] for name, found in cells(workbook).items()}
+
+
+def test_a_saved_analysis_gives_the_same_numbers_in_a_new_browser_and_on_the_command_line(visit, tmp_path):
+    first = visit("model")
+    first.type("Referral cut points (ν)", "0.4, 0.7, 0.9")
+    first.type("Resamples", "4")
+    first.click("Run the bootstrap")
+    first.go_to("Briefing")
+    first.type("What is the event?", "<b>scarring</b>")
+    assert "progress to <b>scarring</b> within 30 years" in summary(first)
+    saved, tables = download(first, "Saved analysis (JSON)"), values(download(first, "Tables (Excel)"))
+    assert "Bootstrap (hybrid)" in tables
+    assert "0, 0.4, 0.7, 0.9, 1" in tables["Settings"]
+    assert download(first, "PNG").startswith(b"\x89PNG")
+
+    second = visit("briefing")
+    assert summary(second) != summary(first)
+    hand_in(second, ANALYSIS, "analysis.json", saved, "Restored")
+    assert summary(second) == summary(first)
+    second.click("Run them now")
+    assert values(download(second, "Tables (Excel)")) == tables
+
+    analysis, data = tmp_path / "analysis.json", tmp_path / HEPATITIS.source.name
+    analysis.write_bytes(saved)
+    data.write_bytes(HEPATITIS.source.content)
+    assert main(["run", str(analysis), str(data), "--out", str(tmp_path)]) == 0
+    assert values((tmp_path / "tables.xlsx").read_bytes()) == tables
+    from_command = Document((tmp_path / "briefing.html").read_bytes())
+    assert from_command.text == Document(download(second, "Briefing (HTML)")).text
+
+
+def test_the_files_may_come_in_either_order_and_a_failure_changes_nothing(visit):
+    this_year, next_year = (TABLE[:rows].to_csv(index=False).encode() for rows in (300, 350))
+    saved = write_analysis(Source("this_year.csv", this_year), replace(HEPATITIS.analysis, horizon=25.0))
+    visitor = visit("briefing")
+    before = summary(visitor)
+
+    hand_in(visitor, DATA, "this_year.csv", this_year, "Now add the saved analysis")
+    hand_in(visitor, ANALYSIS, "cut.json", saved[:200], "damaged")
+    assert summary(visitor) == before
+    hand_in(visitor, ANALYSIS, "analysis.json", saved, 'Restored, with "this_year.csv"')
+    restored = summary(visitor)
+    assert "The 300 people" in restored
+    assert "within 25 years" in restored
+    assert "data differs" not in restored
+
+    hand_in(
+        visitor, DATA, "short.csv", TABLE.drop(columns="age").to_csv(index=False).encode(), 'no column "age"'
+    )
+    assert summary(visitor) == restored
+    hand_in(visitor, DATA, "next_year.csv", next_year, "The data differs")
+    assert "The 350 people" in summary(visitor)
+    assert "The data differs" in summary(visitor)
+
+    hand_in(visitor, ANALYSIS, "again.json", saved, "Now add the data file")
+    hand_in(visitor, DATA, "this_year.csv", this_year, 'Restored, with "this_year.csv"')
+    assert summary(visitor) == restored

@@ -1,0 +1,129 @@
+"""The `referral` command."""
+
+import sys
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import referral_core as rc
+from referral_core import launcher
+from referral_core.cli import main
+from referral_core.report.analysis import Source
+from referral_core.report.examples import HEPATITIS
+from referral_core.report.saved.file import write_analysis
+from tests.briefing.made import Document, cells, sheet
+
+RUN = ["run", "analysis.json", "clinic.csv", "--out", "out"]
+
+
+@pytest.fixture
+def example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["example", "."]) == 0
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """The commands that Streamlit would have been started with."""
+    commands = []
+    monkeypatch.setattr(sys, "argv", ["referral"])
+    monkeypatch.setattr(launcher.runpy, "run_module", lambda *_, **__: commands.append(sys.argv))
+    return commands
+
+
+def test_the_example_reruns_to_the_librarys_numbers(example, hepatitis, capsys):
+    assert main(RUN) == 0
+    assert sorted(path.name for path in Path("out").iterdir()) == ["briefing.html", "tables.xlsx"]
+    row = sheet(Path("out/tables.xlsx").read_bytes(), "Key figures").set_index("Method").loc["Hybrid"]
+    assert list(row.iloc[1:4]) == pytest.approx(
+        list(100 * rc.fit(hepatitis).progression(30).iloc[0]), rel=1e-12
+    )
+    text = Document(Path("out/briefing.html").read_bytes()).text
+    assert "This data is simulated" in text
+    assert "The data differs" not in text
+    assert "Fitting both estimators to 386 people" in capsys.readouterr().err
+
+
+def test_other_data_and_longer_analyses_reach_both_files(example, capsys):
+    analysis = replace(HEPATITIS.analysis, draws=20, extras=("draws:full", "groups:full"))
+    Path("analysis.json").write_bytes(write_analysis(Source("last_year.csv", b"older"), analysis))
+    assert main(RUN) == 0
+    said, sheets = capsys.readouterr(), cells(Path("out/tables.xlsx").read_bytes())
+    for text in (
+        said.out,
+        Document(Path("out/briefing.html").read_bytes()).text,
+        sheets["Draws (full)"][1].value,
+    ):
+        assert "The data differs" in text
+    assert "20 of 20" in said.err
+    assert "This cohort has no groups" in said.err
+    assert "This cohort has no groups" in sheets["Groups (full)"][-1].value
+
+
+@pytest.mark.parametrize(
+    ("file", "change", "message"),
+    [
+        ("clinic.csv", lambda text: text.replace("first_seen", "seen"), 'no column "first_seen"'),
+        ("clinic.csv", None, "clinic.csv: No such file"),
+        ("analysis.json", lambda text: text[:300], "damaged"),
+        ("analysis.json", lambda text: text.replace('"version": 1', '"version": 9'), "newer release"),
+    ],
+)
+def test_an_error_is_explained_and_writes_nothing(example, capsys, file, change, message):
+    if change is None:
+        Path(file).unlink()
+    else:
+        Path(file).write_text(change(Path(file).read_text()))
+    assert main(RUN) == 1
+    assert message in capsys.readouterr().err
+    assert not Path("out").exists()
+
+
+def test_no_estimate_is_an_error(example, capsys, monkeypatch):
+    def refuse(*_, **__):
+        raise rc.FitError("It did not converge.")
+
+    monkeypatch.setattr("referral_core.report.results.fit", refuse)
+    assert main(RUN) == 1
+    assert "It did not converge." in capsys.readouterr().out
+
+
+def test_files_are_replaced_only_on_request(example, capsys):
+    Path("clinic.csv").write_text("my own patients")
+    assert main(["example", "."]) == 1
+    assert Path("clinic.csv").read_text() == "my own patients"
+    assert main(["example", ".", "--overwrite"]) == 0
+    assert Path("clinic.csv").read_bytes() == HEPATITIS.source.content
+
+    Path("clinic.csv").rename("tables.xlsx")
+    assert main(["run", "analysis.json", "tables.xlsx", "--out", ".", "--overwrite"]) == 1
+    assert "is one of the inputs" in capsys.readouterr().err
+    Path("clinic.csv").write_bytes(HEPATITIS.source.content)
+    assert main([*RUN[:-1], "."]) == 1
+    assert "already holds tables.xlsx" in capsys.readouterr().err
+
+
+def test_a_mistyped_command_starts_nothing(started):
+    with pytest.raises(SystemExit, match="2"):
+        main(["rnu"])
+    assert started == []
+
+
+@pytest.mark.parametrize("flags", [[], ["--server.port", "8600"]])
+def test_the_dashboard_starts_beside_its_privacy_settings(started, flags, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(flags) == 0
+    ((_, verb, app, *passed_on),) = started
+    assert (verb, passed_on) == ("run", flags)
+    assert Path(app).is_file()
+    config = tomllib.loads((Path(app).parent / ".streamlit" / "config.toml").read_text())
+    assert (config["server"]["address"], config["browser"]["gatherUsageStats"]) == ("127.0.0.1", False)
+
+
+def test_without_its_privacy_settings_the_dashboard_does_not_start(started, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(launcher, "app_path", lambda: tmp_path / "app.py")
+    assert main([]) == 1
+    assert started == []
+    assert "privacy settings" in capsys.readouterr().err
