@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from pages.shared import briefing_downloads, briefing_extras, cached, restore, state, widgets
-from referral_core.report.briefing.briefing import Briefing, run_checks
+from pages.shared import briefing_downloads, cached, check_flags, extras, restore, state, widgets
+from referral_core.checks.report import as_table
+from referral_core.report.briefing.briefing import Briefing
 from referral_core.report.briefing.snippet import python_snippet
 from referral_core.report.briefing.summary_html import style_sheet, summary_html
 
@@ -22,18 +23,15 @@ with st.container(horizontal=True):
         state.bound(st.text_input, label, f"wording.{name}", placeholder=example, max_chars=80)
     horizon = widgets.horizon(results)
 
-checks = cached.job(
-    ("briefing checks", horizon), "Running the checks", lambda _: run_checks(results, now.analysis)
-)
-outcomes = briefing_extras.outcomes(results)
-briefing = Briefing(now.source, now.analysis, results, checks, outcomes, restore.notice())
+checks = as_table(check_flags.findings(results), horizon)
+briefing = Briefing(now.source, now.analysis, results, checks, extras.outcomes(results), restore.notice())
 
 st.html(f"<style>{style_sheet('summary.css')}</style>")
 with st.container(border=True):
     st.html(summary_html(briefing, level=2))
 
 st.header("Downloads", anchor=False)
-briefing_extras.draw(results)
+extras.offer_saved(results)
 briefing_downloads.documents(briefing)
 briefing_downloads.charts(briefing)
 

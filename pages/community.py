@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shared import cached, hypothetical, state, widgets
+from pages.shared import cached, check_flags, hypothetical, state, widgets
 from referral_core.report.bars import mix_chart
 from referral_core.report.curves import group_chart
 from referral_core.report.numbers import count, percent, rounded, span, years
@@ -18,6 +18,7 @@ with st.container(horizontal=True):
     fit = widgets.chosen_fit(results, "community")
     horizon = widgets.horizon(results)
 widgets.lead(size_sentence(fit, wording))
+flags = st.container()
 
 size, median, rate = fit.community_size(), fit.median_time(), first_row(fit.progression(horizon))
 colour = SERIES[fit.method].colour
@@ -57,6 +58,9 @@ if fit.cohort.terms:
     names = list(now.analysis.data.covariates)
     covariate = st.selectbox("Risk factor", names, key=f"by:{names}", persist_state="session", width=360)
     widgets.chart(group_chart(results, fit, covariate, wording, horizon), "by_group")
+
+with flags:
+    check_flags.show(results)
 
 st.header("Hypothetical communities", anchor=False)
 hypothetical.draw(results, fit, horizon)

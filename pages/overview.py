@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shared import cached, state, widgets
+from pages.shared import cached, check_flags, state, widgets
 from referral_core.inference.fit import is_trusted
 from referral_core.report.curves import comparison_chart
 from referral_core.report.numbers import percent, span, years
@@ -24,6 +24,7 @@ now, results = state.current(), cached.results()
 wording, truth = now.analysis.wording, now.source.truth
 widgets.cautions(results)
 widgets.lead(headline(results, wording, results.horizon(now.analysis)))
+flags = st.container()
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     horizon = widgets.horizon(results)
@@ -58,3 +59,7 @@ st.write(
 with st.container(horizontal=True):
     st.page_link("checks.py", label="Can I believe it?", icon=":material/fact_check:")
     st.page_link("learn.py", label="See the bias happen in a simulation", icon=":material/school:")
+
+# Last, so that the page is on screen while the checks run.
+with flags:
+    check_flags.show(results)

@@ -1,4 +1,4 @@
-"""The Overview, Model and Community pages, run without a browser."""
+"""The pages, run without a browser."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 import referral_core as rc
 from pages.shared.state import Workspace
+from referral_core.checks import report
 from referral_core.data.settings import DataSettings
 from referral_core.report.analysis import Analysis, ModelSettings, Source
 from referral_core.report.results import Results
@@ -118,3 +119,27 @@ def test_an_unbounded_answer_is_a_statement_above_the_numbers(page, seed):
     app = opened(page, table)
     assert any("cannot bound" in error.value for error in app.error)
     assert "the figure for the whole community" not in text(app)
+
+
+def test_the_checks_run_once_for_every_page_and_horizon(monkeypatch):
+    calls, entry = [], report.CHECKS[report.ENTRY]
+    monkeypatch.setitem(report.CHECKS, report.ENTRY, lambda basis: calls.append(1) or entry(basis))
+    app = opened("overview.py")
+    assert not app.error and not app.warning
+    ran(app.number_input(key="setting:horizon").set_value(60))
+    assert "the horizon is beyond follow" in app.warning[0].value
+    for page in ("checks.py", "briefing.py"):
+        assert "Nobody was followed as far as the 60-year horizon" in text(ran(app.switch_page(page)))
+    assert len(calls) == 1
+
+
+def test_a_failed_check_is_flagged_beside_the_headline_until_the_search_mends_it():
+    app = opened("overview.py", clinic(), ModelSettings(nu=(0.0, 1.0)), covariates=("age", "alcohol"))
+    for page in ("overview.py", "community.py"):
+        assert "the cut points are too coarse" in ran(app.switch_page(page)).error[0].value
+    ran(app.switch_page("checks.py"))
+    assert "bounds the time scale" in text(ran(button(app, "Draw the profile").click()))
+    ran(button(app, "Search for cut points").click())
+    ran(button(app, "Use these cut points").click())
+    assert not ran(app.switch_page("overview.py")).error
+    assert any("ignore the search" in caption.value for caption in app.caption)

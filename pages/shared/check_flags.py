@@ -16,17 +16,15 @@ SEARCH_NOTE = (
 
 
 def findings(results: Results) -> dict[str, Finding]:
-    """For the headline fit, which must exist. Only a change of data or model causes any refit."""
-    fit = results.headline
-    assert fit is not None
+    """For the headline fit, if there is one. Only a change of data or model causes any refit."""
+    if (fit := results.headline) is None:
+        return {}
     slow = cached.job("checks", "Checking the model", lambda progress: diagnose(Basis(fit), progress))
     return at_horizon(slow, fit, results.horizon(state.current().analysis))
 
 
 def show(results: Results) -> None:
     """Draws nothing when there is nothing to flag."""
-    if results.headline is None:
-        return
     found = findings(results)
     failed, cautions = flagged(found, "failed"), flagged(found, "caution")
     lines = [

@@ -81,15 +81,7 @@ def _event_values(table: pd.DataFrame) -> None:
 def _covariates(table: pd.DataFrame) -> None:
     draft = data_draft.current()
     settings = draft.settings
-    taken = (
-        *settings.onsets,
-        settings.referral,
-        settings.exit,
-        settings.event,
-        settings.event_date,
-        settings.close,
-    )
-    free = [name for name in draft.columns if name not in taken]
+    free = [name for name in draft.columns if name not in settings.roles]
     data_draft.bound(
         st.multiselect, "Risk factors (covariates)", "covariates",
         options=list(dict.fromkeys([*free, *settings.covariates])), placeholder="None",

@@ -89,7 +89,8 @@ def change(**changes: Any) -> None:
         if draft.span is not None and draft.settings.close == str(draft.span.last_referral):
             changes = {"close": None, "follow_up_end": None} | changes
         draft.span = None
-    draft.settings = replace(draft.settings, **{"invalid": "raise"} | changes)
+    changes.setdefault("invalid", "raise")
+    draft.settings = replace(draft.settings, **changes)
 
 
 def control(

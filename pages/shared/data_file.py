@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
-from starlette.formparsers import MultiPartParser
 
 from pages.shared import cached, data_draft, data_review, state, widgets
 from referral_core.data.preview import TEMPLATE, first_rows
@@ -15,8 +14,6 @@ from referral_core.report.analysis import Source
 from referral_core.report.examples import EXAMPLES
 
 _AUTOMATIC = "Automatic"
-# Streamlit's server would move any upload over 1 MB to a temporary file. Zero means never.
-MultiPartParser.spool_max_size = 0
 
 
 def choose() -> None:
@@ -27,7 +24,10 @@ def choose() -> None:
             "One row for each patient: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet",
             data_draft.begin,
         )
-        st.caption("The file stays in this computer's memory. It is not saved, and not sent anywhere.")
+        st.caption(
+            "The file stays in the memory of the computer that runs this dashboard, and is never saved. "
+            "To open a saved analysis, go to the Briefing page."
+        )
         st.download_button(
             "Download a template",
             TEMPLATE,

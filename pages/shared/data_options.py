@@ -22,7 +22,8 @@ def draw() -> None:
             data_draft.choice("Referrals exactly at onset or the event", "point_masses", _TIES)
         with reading:
             if dated:
-                orders = {None: "Automatic", **data_review.ANSWERS["date_order"]}
+                orders: dict[str | None, str] = {None: "Automatic"}
+                orders |= data_review.ANSWERS["date_order"].items()
                 data_draft.choice("Order of day and month", "date_order", orders)
             else:
                 data_draft.choice("Exit is counted from", "exit_from", _EXIT_FROM)

@@ -5,12 +5,11 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from pages.shared import cached, state, widgets
+from pages.shared import cached, extras, state, widgets
 from referral_core.community.hypothetical import CommunityDraws, HypotheticalCommunity
 from referral_core.community.people import Stated
-from referral_core.errors import DataError, FitError
+from referral_core.errors import DataError
 from referral_core.inference.fit import Fit
-from referral_core.parallel import Progress
 from referral_core.report.analysis import WhatIf
 from referral_core.report.curves import communities_chart
 from referral_core.report.numbers import percent, years
@@ -36,7 +35,7 @@ def draw(results: Results, fit: Fit, horizon: float) -> None:
     else:
         st.caption("Add risk factors on the Model page to try what-if communities.")
     _removal_buttons(analysis.what_ifs)
-    draws = _draws(fit, horizon)
+    draws = _draws(results, fit, horizon)
     with chart:
         shown = communities_chart(
             results, fit, _community(fit, {}), what_ifs, draws, analysis.wording, horizon
@@ -50,29 +49,13 @@ def _community(fit: Fit, mix: dict[str, Stated]) -> HypotheticalCommunity:
     return cached.job(name, "Simulating a community", lambda _: fit.hypothetical_community(mix, seed=seed))
 
 
-def _draws(fit: Fit, horizon: float) -> CommunityDraws | None:
+def _draws(results: Results, fit: Fit, horizon: float) -> CommunityDraws | None:
     if fit.cohort.terms:
         label = "For the band, draw risk factors independently of each other, as the paper does"
         state.bound(st.checkbox, label, "independent_draws")
-    analysis = state.current().analysis
-    name, doing = (
-        ("draws", fit.method, analysis.draws, analysis.independent_draws, analysis.seed),
-        "Drawing communities",
-    )
-
-    def work(progress: Progress) -> CommunityDraws:
-        return fit.community_draws(
-            analysis.draws, independent=analysis.independent_draws, seed=analysis.seed, progress=progress
-        )
-
-    if len(fit.cohort) > _QUICK_TO_DRAW or fit.cohort.window is not None:
-        draws = widgets.on_request(f"Add the band from {analysis.draws} parameter draws", name, doing, work)
-    else:
-        try:
-            draws = cached.job(name, doing, work)
-        except FitError as error:
-            st.warning(widgets.plain(error))
-            return None
+    slow = len(results.cohort) > _QUICK_TO_DRAW or results.cohort.window is not None
+    button = f"Add the band from {state.current().analysis.draws} parameter draws" if slow else None
+    draws = extras.result(f"draws:{fit.method}", results, button)
     if draws is not None:
         rate = draws.progression(horizon).iloc[0]
         failed = f" {draws.failed} more draws gave someone no chance of being seen." if draws.failed else ""

@@ -36,9 +36,7 @@ def other_columns() -> list[str]:
     """The columns that have no role among the times."""
     now = state.current()
     data = now.analysis.data
-    onsets = data.onset if isinstance(data.onset, tuple) else (data.onset,)
-    taken = (*onsets, data.referral, data.exit, data.event, data.event_date, data.close, data.follow_up_end)
-    return [name for name in cached.table(now.source, data).columns if name not in taken]
+    return [name for name in cached.table(now.source, data).columns if name not in data.roles]
 
 
 def change_data(**changes: Any) -> None:

@@ -1,19 +1,14 @@
 """The Model page's longer jobs, each run on request."""
 
-import os
-
 import streamlit as st
 
-import referral_core as rc
-from pages.shared import model_controls, state, widgets
-from referral_core.inference.comparisons import GroupFits, family_comparison, fit_families
+from pages.shared import extras, model_controls, state, widgets
+from referral_core.inference.comparisons import GroupFits, family_comparison
 from referral_core.report.bars import mix_chart, mixture_chart
 from referral_core.report.curves import families_chart
 from referral_core.report.effects import groups_forest_chart, groups_rate_chart
 from referral_core.report.results import Results
-from referral_core.report.tables import bootstrap_table, family_table
-
-_WORKERS = min(os.cpu_count() or 1, 4)
+from referral_core.report.tables import bootstrap_table, equal_effects_table, family_table
 
 
 def bootstrap(results: Results) -> None:
@@ -23,20 +18,7 @@ def bootstrap(results: Results) -> None:
     with st.container(horizontal=True):
         fit = widgets.chosen_fit(results, "bootstrap")
         count = state.bound(st.number_input, "Resamples", "resamples", min_value=2, step=100, width=160)
-    analysis = state.current().analysis
-    resampled = widgets.on_request(
-        "Run the bootstrap",
-        ("bootstrap", fit.method, count, analysis.seed),
-        "Resampling",
-        lambda progress: rc.bootstrap(
-            fit,
-            count,
-            times=results.horizon(analysis),
-            seed=analysis.seed,
-            workers=_WORKERS,
-            progress=progress,
-        ),
-    )
+    resampled = extras.result(f"bootstrap:{fit.method}", results, "Run the bootstrap")
     if resampled is None:
         return
     if resampled.failed:
@@ -53,12 +35,7 @@ def bootstrap(results: Results) -> None:
 
 def families(results: Results) -> None:
     st.write("Fit all four families by full likelihood. The generalized gamma contains the other three.")
-    fitted = widgets.on_request(
-        "Compare the families",
-        "families",
-        "Fitting families",
-        lambda progress: fit_families(results.cohort, results.model.nu, progress),
-    )
+    fitted = extras.result("families", results, "Compare the families")
     if fitted is None:
         return
     widgets.table(family_table(family_comparison(fitted)))
@@ -87,20 +64,7 @@ def groups(results: Results) -> None:
     if analysis.data.group is None:
         return
     method = "full" if results.headline is None else widgets.chosen_fit(results, "groups").method
-    model = results.model
-    fitted = widgets.on_request(
-        "Fit each group",
-        ("groups", method),
-        "Fitting groups",
-        lambda progress: rc.fit_groups(
-            results.cohort,
-            method,
-            model.family,
-            model.nu,
-            paper_weights=model.paper_weights,
-            progress=progress,
-        ),
-    )
+    fitted = extras.result(f"groups:{method}", results, "Fit each group")
     if fitted is not None:
         _group_results(results, fitted)
 
@@ -117,10 +81,7 @@ def _group_results(results: Results, fitted: GroupFits) -> None:
     widgets.chart(groups_rate_chart(fitted, results.horizon(analysis)), "group_rates", table_open=True)
     if results.cohort.terms and len(fitted.fits) > 1:
         widgets.chart(groups_forest_chart(fitted, results.cohort), "group_forest")
-        tests = fitted.equal_effects().rename(
-            columns={"statistic": "Wald χ²", "degrees": "Degrees of freedom"}
-        )
-        widgets.table(tests.rename_axis("Is the effect the same in all groups?").reset_index())
+        widgets.table(equal_effects_table(fitted, "Is the effect the same in all groups?"))
     fit = fitted.fits[st.selectbox("Look at one group", list(fitted.fits), width=360)]
     widgets.chart(
         mixture_chart(Results(fit.cohort, results.model, {fit.method: fit}, {}), analysis.wording),

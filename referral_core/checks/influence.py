@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.checks.answers import Answer, Change
+from referral_core.checks.answers import Answer, Change, yardstick
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Finding
 from referral_core.community.totals import Total
@@ -58,7 +58,7 @@ def influence(basis: Basis) -> Finding:
         text, heavy = f"{text} {lead} the model cannot be fitted at all.", True
     else:
         change = Change(lead, Answer.of(solution.problem, solution.at), Answer.of(rest.problem, rest.at))
-        heavy |= not 1 / _LARGE_FACTOR < change.after.size / size.value < _LARGE_FACTOR
+        heavy |= _is_large(change, yardstick(cohort))
     if not heavy:
         return Finding("passed", text, evidence=evidence, change=change)
     flag, advice = (
@@ -66,6 +66,13 @@ def influence(basis: Basis) -> Finding:
         "Check their records, and always quote the interval.",
     )
     return Finding("caution", text, evidence=evidence, change=change, flag=flag, advice=advice)
+
+
+def _is_large(change: Change, time: float) -> bool:
+    """In the community's size, or in the odds of progression by this time."""
+    before, after = change.before.rate(time), change.after.rate(time)
+    pairs = ((change.before.size, change.after.size), (before * (1 - after), after * (1 - before)))
+    return any(max(pair) > _LARGE_FACTOR * min(pair) for pair in pairs)
 
 
 def _thinned(shares: Floats, few: int) -> pd.Series:

@@ -64,8 +64,11 @@ def check(fit: Fit, horizon: float | None = None) -> pd.DataFrame:
         raise DataError("Fit a cohort first, with fit(cohort), and check the result.")
     time = None if horizon is None else float(checked_times([horizon])[0])
     findings = at_horizon(diagnose(Basis(fit)), fit, time)
-    quoted = yardstick(fit.cohort) if time is None else time
-    rows = [(one.verdict != "failed", one.verdict, one.message(quoted), one.p) for one in findings.values()]
+    return as_table(findings, yardstick(fit.cohort) if time is None else time)
+
+
+def as_table(findings: Mapping[str, Finding], horizon: float) -> pd.DataFrame:
+    rows = [(one.verdict != "failed", one.verdict, one.message(horizon), one.p) for one in findings.values()]
     return pd.DataFrame(rows, pd.Index(findings, name="check"), ["passed", "verdict", "message", "p"])
 
 

@@ -44,8 +44,8 @@ class Residuals:
 
     def by(self, group: Ints, groups: int) -> Residuals:
         """The sums within each group."""
-        sums = [np.bincount(group, row, groups) for row in np.vstack(_fields(self))]
-        return Residuals(sums[0], sums[1], sums[2], np.array(sums[3:]))
+        sums = np.array([np.bincount(group, row, groups) for row in np.vstack(_fields(self))], dtype=float)
+        return Residuals(sums[0], sums[1], sums[2], sums[3:])
 
     def testable(self) -> Residuals:
         return Residuals(*(field[..., self.variance >= LEAST_VARIANCE] for field in _fields(self)))

@@ -61,6 +61,12 @@ class DataSettings:
         """The column of onsets, and that of the latest onsets where there is a window."""
         return self.onset if isinstance(self.onset, tuple) else (self.onset, None)
 
+    @property
+    def roles(self) -> tuple[str | float | None, ...]:
+        """Whatever gives the times and the event. A column among these cannot be a covariate too."""
+        limits = (self.close, self.follow_up_end, self.records_begin)
+        return (*self.onsets, self.referral, self.exit, self.event, self.event_date, *limits)
+
 
 def load_table(content: bytes, name: str, settings: DataSettings) -> pd.DataFrame:
     return read_content(content, name, **reading_arguments(settings))

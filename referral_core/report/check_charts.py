@@ -12,7 +12,7 @@ from scipy import special
 from referral_core.checks.finding import Finding
 from referral_core.checks.referral_pattern import Patterns
 from referral_core.report.analysis import Wording
-from referral_core.report.curves import _add_at_risk
+from referral_core.report.curves import add_at_risk
 from referral_core.report.style import (
     GREEN,
     GREY,
@@ -132,8 +132,9 @@ def events_chart(found: Finding) -> Chart:
     title = f"Events are outside the expected range in {outside or 'none'} of {len(counts)} groups"
     note = (
         "Whiskers are 95% intervals, so about 1 in 20 misses the line by chance. Events at referral are not "
+        "counted."
     )
-    return Chart(title, figure, table.assign(Ratio=observed / expected), note + "counted.")
+    return Chart(title, figure, table.assign(Ratio=observed / expected), note)
 
 
 def clinic_curve_chart(curve: pd.DataFrame, wording: Wording) -> Chart:
@@ -143,7 +144,7 @@ def clinic_curve_chart(curve: pd.DataFrame, wording: Wording) -> Chart:
     add_curve(figure, curve.estimate, Series("The clinic's own curve", own.colour, own.dash))
     add_curve(figure, curve.predicted, _PREDICTED)
     ticks = curve.iloc[:: 10 if len(curve) > 48 else 8]
-    _add_at_risk(figure, {"At risk": ticks.at_risk})
+    add_at_risk(figure, {"At risk": ticks.at_risk})
     figure.update_layout(hovermode="x unified", yaxis={"ticksuffix": "%", "rangemode": "tozero"})
 
     gap = 100 * (curve.estimate - curve.predicted).abs().max()

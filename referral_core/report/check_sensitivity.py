@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy import interpolate
 
-from referral_core.inference.fit import Fit, Method
+from referral_core.inference.fit import Fit, Method, is_trusted
 from referral_core.intervals import Estimate
 from referral_core.model.families import FAMILIES
 from referral_core.parallel import Progress
@@ -18,7 +18,6 @@ from referral_core.report.analysis import ModelSettings
 from referral_core.report.cut_points import PRESETS
 from referral_core.report.numbers import count, percent, years
 from referral_core.report.results import METHODS, Results
-from referral_core.report.sentences import is_trusted
 from referral_core.report.style import GREY, SERIES, Chart, error_bars, label, new_figure
 
 _YOURS = "Your model"

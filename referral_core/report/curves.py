@@ -42,7 +42,7 @@ def comparison_chart(
         add_ribbon(figure, shown, SERIES[key], steps=observed)
         add_curve(figure, shown.estimate, SERIES[key], steps=observed)
     at_ticks = results.progression(ticks)
-    _add_at_risk(figure, {name: at_ticks[key].at_risk for key, name in _AT_RISK.items() if key in at_ticks})
+    add_at_risk(figure, {name: at_ticks[key].at_risk for key, name in _AT_RISK.items() if key in at_ticks})
 
     tables = {
         SERIES[key].name: table[table.index <= results.last_time] if key in _AT_RISK else table
@@ -137,7 +137,7 @@ def _time_figure(
     return figure
 
 
-def _add_at_risk(figure: go.Figure, rows: Mapping[str, pd.Series]) -> None:
+def add_at_risk(figure: go.Figure, rows: Mapping[str, pd.Series]) -> None:
     for name, counts in rows.items():
         figure.add_scatter(
             x=counts.index.to_numpy(),

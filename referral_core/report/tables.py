@@ -10,6 +10,7 @@ from numbers import Integral, Real
 import pandas as pd
 
 from referral_core.inference.bootstrap import Bootstrap
+from referral_core.inference.comparisons import GroupFits
 from referral_core.inference.fit import Fit
 from referral_core.model.families import FAMILIES
 from referral_core.report.numbers import p_value, rounded
@@ -105,6 +106,11 @@ def family_table(comparison: pd.DataFrame) -> pd.DataFrame:
     table = comparison.astype({"parameters": "Int64"}).rename(lambda name: FAMILIES[name].label)
     table = table if table.note.any() else table.drop(columns="note")
     return table.rename(columns=headings).rename_axis("Family").reset_index()
+
+
+def equal_effects_table(fitted: GroupFits, heading: str) -> pd.DataFrame:
+    tests = fitted.equal_effects().rename(columns={"statistic": "Wald χ²", "degrees": "Degrees of freedom"})
+    return tests.rename_axis(heading).reset_index()
 
 
 def as_html(table: pd.DataFrame, text_as_numbers: bool = False) -> str:

@@ -162,7 +162,7 @@ def test_a_bad_upload_loses_nothing_and_names_stay_text(visit, dashboard):
 
 
 def test_a_large_upload_is_not_moved_to_a_temporary_file():
-    importlib.import_module("pages.shared.data_file")
+    importlib.import_module("app")
 
     async def body():
         yield b'--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n'

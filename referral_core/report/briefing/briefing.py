@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from referral_core.checks.report import check
+from referral_core.checks.report import as_table, check
 from referral_core.inference.cautions import Caution
 from referral_core.inference.fit import Fit, is_trusted
 from referral_core.report.analysis import Analysis, Extra, Source
@@ -24,7 +24,7 @@ _FIRST_CLAUSE = re.compile(r"(“[^”]*”|.)*?(?=[.:] |\.?$)", re.DOTALL)
 def run_checks(results: Results, analysis: Analysis) -> pd.DataFrame:
     """The checks of the headline fit. With no fit, there are no rows."""
     if results.headline is None:
-        return pd.DataFrame(columns=["passed", "verdict", "message", "p"])
+        return as_table({}, results.horizon(analysis))
     return check(results.headline, results.horizon(analysis))
 
 

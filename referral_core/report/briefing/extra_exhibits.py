@@ -73,11 +73,8 @@ def _groups(briefing: Briefing, fitted: GroupFits, method: str) -> Iterator[Exhi
         yield Exhibit.of(
             f"Effects by group ({method})", effects.groups_forest_chart(fitted, cohort), warnings
         )
-        tests = fitted.equal_effects().rename(
-            columns={"statistic": "Wald χ²", "degrees": "Degrees of freedom"}
-        )
         note = f"A small p means that the effect differs between the groups. {warnings}".strip()
-        yield Exhibit(f"Equal effects ({method})", tests.rename_axis("Covariate").reset_index(), note)
+        yield Exhibit(f"Equal effects ({method})", tables.equal_effects_table(fitted, "Covariate"), note)
 
 
 def _warnings(fitted: Fits) -> str:

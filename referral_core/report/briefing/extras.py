@@ -32,7 +32,7 @@ def extra_name(extra: Extra) -> str:
 
 
 def run_extra(extra: Extra, results: Results, analysis: Analysis, progress: Progress | None = None) -> Any:
-    """What the Model or Community page gets for the same settings, or else the reason, as text."""
+    """Its result or, where it has none, the reason as text."""
     (kind, method), model, seed = kind_and_method(extra), results.model, analysis.seed
     try:
         if kind == "families":
