@@ -41,4 +41,4 @@ st.write(
 )
 st.code("referral run analysis.json YOUR_DATA_FILE --out results", language=None)
 st.write("These lines of Python give the same numbers, in the folder that holds the data file.")
-st.code(python_snippet(briefing), language="python")
+st.code(python_snippet(briefing), language=None)

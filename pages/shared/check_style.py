@@ -7,11 +7,11 @@ import streamlit as st
 
 from referral_core.checks.finding import Finding, Verdict
 from referral_core.report.numbers import p_phrase
-from referral_core.report.style import BLUE, GREEN, GREY, ORANGE, RED
+from referral_core.report.style import BLUE, GREEN, GREY, ORANGE
 
 _LOOKS: dict[Verdict, tuple[str, str]] = {
     "passed": ("✓", GREEN),
-    "failed": ("✕", RED),
+    "failed": ("✕", "#d1364a"),
     "caution": ("!", ORANGE),
     "information": ("i", BLUE),
     "not applicable": ("–", GREY),

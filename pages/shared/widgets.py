@@ -18,12 +18,8 @@ from referral_core.report.style import GREY, SERIES, Chart
 from referral_core.report.tables import as_html
 
 T = TypeVar("T")
-_PLOTLY = {
-    "displaylogo": False,
-    "showSendToCloud": False,
-    "modeBarButtons": [["toImage", "resetScale2d"]],
-    "toImageButtonOptions": {"scale": 2, "filename": "chart"},
-}
+# No camera button: its picture would travel without the title and caveats that the Briefing page adds.
+_PLOTLY = {"displaylogo": False, "showSendToCloud": False, "modeBarButtons": [["resetScale2d"]]}
 
 
 @dataclass(frozen=True)

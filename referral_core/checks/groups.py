@@ -49,7 +49,8 @@ def spans(cuts: Floats) -> list[str]:
     if not len(cuts):
         return ["any time"]
     inner = [f"{low:g} to {high:g}" for low, high in pairwise(cuts)]
-    return [f"{span} years" for span in (f"up to {cuts[0]:g}", *inner, f"over {cuts[-1]:g}")]
+    names = (f"up to {cuts[0]:g}", *inner, f"over {cuts[-1]:g}")
+    return [f"{name} year" if name in ("up to 1", "over 1") else f"{name} years" for name in names]
 
 
 def round_quantiles(values: Floats, parts: int) -> Floats:

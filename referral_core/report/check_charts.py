@@ -129,7 +129,8 @@ def events_chart(found: Finding) -> Chart:
         .set_axis(["By", "Group", "Observed", "Expected"], axis=1)
     )
     outside = int(((ratios.lower > 1) | (ratios.upper < 1)).sum())
-    title = f"Events are outside the expected range in {outside or 'none'} of {len(counts)} groups"
+    where = f"outside the expected range in {outside} of" if outside else "within the expected range in all"
+    title = f"Events are {where} {len(counts)} groups"
     note = (
         "Whiskers are 95% intervals, so about 1 in 20 misses the line by chance. Events at referral are not "
         "counted."

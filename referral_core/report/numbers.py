@@ -40,7 +40,7 @@ def p_value(p: float) -> str:
 
 
 def p_phrase(p: float) -> str:
-    return f"p {'' if p < 0.001 else '= '}{p_value(p)}"
+    return "p > 0.999" if p > 0.999 else f"p {'' if p < 0.001 else '= '}{p_value(p)}"
 
 
 def span(value: Estimate, show: Callable[[float], str]) -> str:

@@ -76,7 +76,14 @@ def new_figure(x_title: str, y_title: str = "", height: int = 420, **layout: Any
             "height": height,
             "margin": {"l": 10, "r": 20, "t": 10, "b": 10},
             "font": {"size": 14},
-            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 14}},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1.01,
+                "yanchor": "bottom",
+                "font": {"size": 14},
+                "itemwidth": 40,
+            },
             "xaxis": _axis(x_title, 80),
             "yaxis": _axis(y_title, 40),
         }

@@ -57,7 +57,7 @@ def test_two_large_files_that_differ_in_one_cell_get_their_own_fits(visit):
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_no_page_has_a_serious_accessibility_fault(visit, theme):
-    visitor, faults = visit(color_scheme=theme), []
+    visitor, faults = visit(color_scheme=theme, height=TALL), []
     for page in PAGES:
         visitor.go_to(page)
         for fault in Axe().run(visitor.page).response["violations"]:

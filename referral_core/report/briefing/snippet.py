@@ -8,7 +8,7 @@ from referral_core.report.briefing.briefing import Briefing
 from referral_core.report.briefing.extras import kind_and_method
 from referral_core.report.briefing.projection import YEARS_AHEAD
 
-_LINE_LENGTH = 88
+_LINE_LENGTH = 78
 
 
 def python_snippet(briefing: Briefing) -> str:
