@@ -91,7 +91,8 @@ def test_the_bootstrap_families_and_groups_run_on_request():
     assert "Upper quartile" in text(ran(button(app, "Run the bootstrap").click()))
     assert "across the families" in text(ran(button(app, "Compare the families").click()))
     ran(app.selectbox(key="group").select("region"))
-    assert "Is the effect the same in all groups?" in text(ran(button(app, "Fit each group").click()))
+    said = text(ran(button(app, "Fit each group").click()))
+    assert "Is the effect the same in all groups?" in said and "all overlap" in said
 
 
 def test_a_what_if_community_is_added_and_removed():

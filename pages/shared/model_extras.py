@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.shared import extras, model_controls, state, widgets
 from referral_core.inference.comparisons import GroupFits, family_comparison
+from referral_core.inference.fit import cautions_of
 from referral_core.report.bars import mix_chart, mixture_chart
 from referral_core.report.curves import families_chart
 from referral_core.report.effects import groups_forest_chart, groups_rate_chart
@@ -74,8 +75,8 @@ def _group_results(results: Results, fitted: GroupFits) -> None:
     for name, reason in fitted.failures.items():
         st.warning(widgets.plain(f"{name} has no fit. {reason}"))
     for name, fit in fitted.fits.items():
-        for warning in fit.warnings:
-            st.warning(widgets.plain(f"{name}: {warning}"))
+        for caution in cautions_of(fit):
+            st.warning(widgets.plain(f"{name}: {caution.text}"))
     if not fitted.fits:
         return
     widgets.chart(groups_rate_chart(fitted, results.horizon(analysis)), "group_rates", table_open=True)

@@ -14,6 +14,7 @@ from referral_core.arrays import checked_times
 from referral_core.community import hypothetical, mix, projection, totals
 from referral_core.community.people import Mix
 from referral_core.community.population import Population
+from referral_core.data.cells import people
 from referral_core.data.cohort import Cohort
 from referral_core.errors import DataError
 from referral_core.estimation import parameters
@@ -72,7 +73,7 @@ class Fit:
         """What to read before the numbers."""
         texts = [caution.text for caution in cautions_of(self)]
         if left_out := len(self.cohort.excluded):
-            texts.append(f"Left out of the analysis: {left_out:,} of {left_out + len(self.cohort):,} people.")
+            texts.append(f"Left out of the file for problems in their rows: {people(left_out)}.")
         return tuple(texts)
 
     @property

@@ -84,7 +84,11 @@ def groups_rate_chart(groups: GroupFits, horizon: float) -> Chart:
     table.insert(1, "People", [len(fit.cohort) for fit in groups.fits.values()])
     sizes = [list(vars(fit.community_size()).values()) for fit in groups.fits.values()]
     table[["Community size", "Size, 95% lower", "Size, 95% upper"]] = sizes
-    title = f"Estimated progression is highest in {rates.estimate.idxmax()}"
+    title = f"Progression is higher in {rates.lower.idxmax()} than in {rates.upper.idxmin()}"
+    if len(rates) == 1:
+        title = f"Only {rates.index[0]} has an estimate"
+    elif rates.lower.max() <= rates.upper.min():
+        title = "The groups' intervals for progression all overlap"
     return Chart(
         title, figure, table, "Whiskers are 95% intervals. Where they overlap, the order may be chance."
     )

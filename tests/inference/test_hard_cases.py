@@ -110,4 +110,4 @@ def test_a_fit_says_how_many_were_left_out(cohort_of):
     cohort = cohort_of(
         options={"invalid": "exclude"}, r=people.referral, x=exits, d=people.event, u=people.close
     )
-    assert rc.fit(cohort).warnings == (f"Left out of the analysis: 3 of {len(people)} people.",)
+    assert rc.fit(cohort).warnings == ("Left out of the file for problems in their rows: 3 people.",)
