@@ -36,8 +36,8 @@ def until_changed(visitor: Visitor, shows: str, change: Callable[[], None]) -> f
     return took
 
 
-def typing(visitor: Visitor, label: str, shows: str, values: list[str]) -> list[float]:
-    box, times = visitor.page.get_by_label(label, exact=True), []
+def typing(visitor: Visitor, box: Any, shows: str, values: list[str]) -> list[float]:
+    times = []
     for value in values:
         box.fill(value)
         times.append(until_changed(visitor, shows, partial(box.press, "Enter")))
@@ -49,12 +49,12 @@ def main() -> None:
         times = {"cold start to the first chart": [cold_start(browser) for _ in range(_REPEATS)]}
         with running_dashboard() as url:
             visitor, horizons = Visitor(browser, url), [str(20 + k) for k in range(_REPEATS)]
-            times["a new horizon, on Overview"] = typing(
-                visitor, "Horizon: years since infection", ".cards", horizons
-            )
+            box = visitor.page.get_by_role("spinbutton", name="Horizon")
+            times["a new horizon, on Overview"] = typing(visitor, box, ".cards", horizons)
             visitor.go_to("Model")
             cuts = [f"0.25, 0.5, 0.75, 0.{85 + k}" for k in range(_REPEATS)]
-            times["new cut points, on Model"] = typing(visitor, "Referral cut points (ν)", ".table", cuts)
+            box = visitor.page.get_by_role("textbox", name="Referral cut points")
+            times["new cut points, on Model"] = typing(visitor, box, ".table", cuts)
             families = []
             for family in ("Gamma", "Log-normal", "Generalized gamma"):
                 visitor.page.get_by_role("combobox", name="(family)").click()
