@@ -9,7 +9,7 @@ from referral_core.report.bars import mix_chart, mixture_chart
 from referral_core.report.curves import families_chart
 from referral_core.report.effects import groups_forest_chart, groups_rate_chart
 from referral_core.report.results import Results
-from referral_core.report.tables import bootstrap_table, equal_effects_table, family_table
+from referral_core.report.tables import FAMILY_NOTE, bootstrap_table, equal_effects_table, family_table
 
 
 def bootstrap(results: Results) -> None:
@@ -40,7 +40,7 @@ def families(results: Results) -> None:
     if fitted is None:
         return
     widgets.table(family_table(family_comparison(fitted)))
-    st.caption("A lower AIC is better. A small p means that the generalized gamma fits clearly better.")
+    st.caption(FAMILY_NOTE)
     if fitted.fits:
         analysis = state.current().analysis
         chart = families_chart(

@@ -1,6 +1,8 @@
 """Likelihood-ratio tests of the model against a richer one: finer cut points, or a wider family."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -27,6 +29,7 @@ _CLOSEST, _NARROWEST_END = 0.03, 0.005
 _BLURRED_UNITS = 2.5
 # With fewer, the ratio for the generalized gamma is too often large by chance.
 _EVENTS_FOR_FAMILY = 30
+_EXCESS_PER_PARAMETER = 10
 # Leaves the log-likelihood within 0.001 of its top.
 _TOLERANCE = 1e-3
 
@@ -62,7 +65,7 @@ def family(basis: Basis) -> Trial:
         raise NotApplicableError("There is no wider family to test this one against.")
     problem = replace(solution.problem, family=GENGAMMA)
     start = carried_over(problem, solution.theta, *embed(solution.ancillaries))
-    p, best = _likelihood_ratio(solution, problem, start, 1)
+    p, best = _likelihood_ratio(solution, problem, start, 1, partial(_inflation, problem))
     return Trial(
         p,
         "The wider generalized gamma family fits no better than chance would explain.",
@@ -110,14 +113,28 @@ def climbed(problem: Problem, start: Floats) -> tuple[Evaluation, bool]:
 
 
 def _likelihood_ratio(
-    solution: Solution, richer: Problem, start: Floats, degrees: int
+    solution: Solution,
+    richer: Problem,
+    start: Floats,
+    degrees: int,
+    inflation: Callable[[Evaluation], float] = lambda _: 1.0,
 ) -> tuple[float, Evaluation]:
     """Shares on the boundary make χ² cautious. A climb cut short can prove a misfit, but not a fit."""
     best, converged = climbed(richer, start)
-    p = chi_squared_p(2 * (best.log_likelihood - solution.at.log_likelihood), degrees)
+    p = chi_squared_p(2 * (best.log_likelihood - solution.at.log_likelihood) / inflation(best), degrees)
     if not converged and p >= LEVEL:
         raise FitError("The richer model that it compares with did not converge: the data may be too few.")
     return p, best
+
+
+def _inflation(problem: Problem, best: Evaluation) -> float:
+    """An empirical Bartlett factor for the generalized gamma's ratio, set by simulating correct models.
+
+    Beyond |Q| = 1 the family grows a sharp edge, which it can press against the few most extreme events.
+    """
+    _, q = problem.family.values(best.theta[problem.ancillaries])
+    simpler_parameters = problem.shares.start - 1
+    return 1 + _EXCESS_PER_PARAMETER * simpler_parameters / int(problem.event.sum()) if abs(q) > 1 else 1.0
 
 
 def _pieces(problem: Problem, at: Evaluation) -> pd.DataFrame:

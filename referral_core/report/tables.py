@@ -95,6 +95,12 @@ def bootstrap_table(fit: Fit, resampled: Bootstrap) -> pd.DataFrame:
     return table.rename(columns=HEADINGS | headings).rename_axis("Parameter").reset_index()
 
 
+FAMILY_NOTE = (
+    "A lower AIC is better. A small p means that the generalized gamma fits better. With fewer than about "
+    "200 events, p is small too often by chance: the family check allows for that."
+)
+
+
 def family_table(comparison: pd.DataFrame) -> pd.DataFrame:
     headings = {
         "log_likelihood": "Log-likelihood",

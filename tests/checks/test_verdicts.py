@@ -1,5 +1,6 @@
 """What `rc.check` says of right and wrong models. benchmarks/check_power.py runs these at length."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,8 @@ import pytest
 import referral_core as rc
 from benchmarks import check_power
 from referral_core.checks import report
+from referral_core.checks.basis import Basis
+from referral_core.checks.richer_models import family
 from referral_core.simulation import paper
 
 
@@ -19,6 +22,15 @@ def failures(design, cohorts):
 def test_a_correct_model_rarely_fails():
     # At a true 5%, more than 3 of 20 has a chance of 1.6%.
     assert failures(check_power.CORRECT["Example, drop-out and point masses"], 20)["any"].sum() <= 3
+
+
+def test_the_family_test_keeps_its_level_with_few_events():
+    # With about 47 events, the plain likelihood ratio rejects a correct Weibull 1 time in 5.
+    scenario, ps = rc.Scenario(size=2600, drop_out_years=10), []
+    for seed in range(100):
+        with suppress(rc.DataError, rc.FitError):
+            ps.append(family(Basis(rc.fit(rc.simulate(scenario, seed).cohort, "full"))).p)
+    assert len(ps) >= 90 and np.less(ps, 0.05).sum() <= 11
 
 
 def test_cut_points_that_are_too_coarse_are_caught():

@@ -53,8 +53,7 @@ def _bootstrap(fit: Fit, resampled: Bootstrap) -> Exhibit:
 
 
 def _families(briefing: Briefing, fitted: Fits) -> Iterator[Exhibit]:
-    note = "A lower AIC is better. A small p means that the generalized gamma fits clearly better."
-    yield Exhibit("Family comparison", tables.family_table(family_comparison(fitted)), note)
+    yield Exhibit("Family comparison", tables.family_table(family_comparison(fitted)), tables.FAMILY_NOTE)
     if fitted.fits:
         analysis = briefing.analysis
         chart = curves.families_chart(
