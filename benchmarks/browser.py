@@ -9,7 +9,7 @@ from typing import Any
 from benchmarks.markdown import print_table, run_time
 from tests.browser.dashboard import Visitor, chromium, running_dashboard
 
-_CHART = ".js-plotly-plot .main-svg"
+_CHART = ".st-key-comparison .main-svg"
 _REPEATS = 5
 
 
