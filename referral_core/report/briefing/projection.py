@@ -13,10 +13,11 @@ from referral_core.report.style import ORANGE, SERIES, SKY, Chart, Series
 from referral_core.report.tables import HEADINGS
 
 YEARS_AHEAD = (5.0, 10.0, 20.0)
+Projected = dict[float, dict[str, Estimate]]
+"""By years ahead, then by group."""
 
 
-def projected(fit: Fit) -> dict[float, dict[str, Estimate]]:
-    """By years ahead, then by group."""
+def projected(fit: Fit) -> Projected:
     table = fit.projected_events(YEARS_AHEAD)
     return {ahead: {group: Estimate(*table.loc[ahead, group]) for group in GROUPS} for ahead in YEARS_AHEAD}
 
@@ -28,13 +29,13 @@ def projection_caveat(wording: Wording) -> str:
     )
 
 
-def projection_in_words(fit: Fit) -> pd.DataFrame:
+def projection_in_words(events: Projected) -> pd.DataFrame:
     """Text: each count with its interval."""
     rows = {
         years(ahead): {
             group.capitalize(): f"{count(n.estimate)} ({span(n, count)})" for group, n in groups.items()
         }
-        for ahead, groups in projected(fit).items()
+        for ahead, groups in events.items()
     }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Within").reset_index()
 

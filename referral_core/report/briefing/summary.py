@@ -14,6 +14,7 @@ from referral_core.intervals import Estimate
 from referral_core.report.briefing.briefing import Briefing
 from referral_core.report.briefing.projection import (
     YEARS_AHEAD,
+    Projected,
     projected,
     projection_caveat,
     projection_in_words,
@@ -92,14 +93,14 @@ def sections(briefing: Briefing) -> list[Section]:
     fit, checks = briefing.quotable_fit, Section("What the checks found", _checks(briefing))
     if fit is None:
         return [checks]
-    wording = briefing.analysis.wording
+    wording, events = briefing.analysis.wording, projected(fit)
     return [
         Section("How many people", size_sentence(fit, wording)),
         Section("Main risk factors", _risk_factors(fit, wording.event)),
         Section(
             "What to plan for",
-            _outlook(fit, wording.event),
-            projection_in_words(fit),
+            _outlook(events, wording.event),
+            projection_in_words(events),
             f"Brackets hold 95% intervals. {projection_caveat(wording)}",
         ),
         checks,
@@ -165,9 +166,9 @@ def _change(ratio: Estimate) -> str:
     return f"{rounded(ratio.estimate)} times as long ({span(ratio, rounded)})"
 
 
-def _outlook(fit: Fit, event: str) -> str:
+def _outlook(events: Projected, event: str) -> str:
     ahead = YEARS_AHEAD[1]
-    everyone, _, unseen = (projected(fit)[ahead][group].estimate for group in GROUPS)
+    everyone, _, unseen = (events[ahead][group].estimate for group in GROUPS)
     when = f"In the {years(ahead)} after the study closed"
     if everyone < 1.5:
         return f"{when}, hardly anyone else is expected to progress to {event}."

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from referral_core.estimation.kaplan_meier import kaplan_meier
 from referral_core.inference.fitting import fit
 from referral_core.model.mixture import DEFAULT_NU
 from referral_core.parallel import Progress, repeat
@@ -50,18 +51,17 @@ class Lesson:
     teach: Callable[[Progress | None], Taught]
 
 
-def _clinic() -> tuple[Simulation, Results, float]:
-    """The simulator as it starts: its community, its estimates and its true rate."""
+def _clinic() -> tuple[Simulation, float]:
+    """The simulator as it starts: its community and its true rate."""
     simulation = simulate(scenario_for(Sliders()))
-    truth = float(simulation.scenario.progression(HORIZON).iloc[0])
-    return simulation, Results.of(simulation.cohort, ModelSettings()), truth
+    return simulation, float(simulation.scenario.progression(HORIZON).iloc[0])
 
 
 def _clinic_looks_worse(_: Progress | None) -> Taught:
-    simulation, results, truth = _clinic()
+    simulation, truth = _clinic()
     chart = community_chart(simulation)
     seen, unseen = chart.table["True median years to the event"].iloc[:2]
-    naive = first_row(results.kaplan_meier.progression(HORIZON)).estimate
+    naive = first_row(kaplan_meier(simulation.cohort).progression(HORIZON)).estimate
     return Taught(
         chart,
         f"The clinic collects the people who progress fast. Half of them have the event within {seen:.0f} "
@@ -72,9 +72,10 @@ def _clinic_looks_worse(_: Progress | None) -> Taught:
 
 
 def _delayed_entry(_: Progress | None) -> Taught:
-    simulation, results, truth = _clinic()
+    simulation, truth = _clinic()
+    results = Results(simulation.cohort, ModelSettings(), fits={}, refusals={})
     rates = {key: percent(first_row(table).estimate) for key, table in results.progression([HORIZON]).items()}
-    uncorrected = comparison_chart(replace(results, fits={}), WORDING, HORIZON, simulation.scenario)
+    uncorrected = comparison_chart(results, WORDING, HORIZON, simulation.scenario)
     return Taught(
         replace(uncorrected, title="Delayed entry moves the curve further from the truth"),
         "Delayed entry takes away the event-free years before referral, and keeps the years after it, when "
@@ -105,7 +106,7 @@ def _weights(progress: Progress | None) -> Taught:
 
 
 def _coarse_cut_points(_: Progress | None) -> Taught:
-    simulation, _results, truth = _clinic()
+    simulation, truth = _clinic()
     rates: dict[str, pd.DataFrame] = {
         method: pd.concat(
             [fit(simulation.cohort, method, nu=nu).progression(HORIZON) for nu in CUT_POINTS.values()]
