@@ -40,4 +40,4 @@ if variants is not None:
 
 st.header("What no data can check", anchor=False)
 st.write("The corrected figure also rests on these. Ask someone who knows the clinic whether they hold.")
-st.markdown("\n".join(f"- {widgets.plain(assumption)}" for assumption in ASSUMPTIONS))
+st.markdown(widgets.bullets(ASSUMPTIONS))

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from pages.shared import cached, model_controls, model_extras, state, widgets
-from referral_core.model.families import FAMILIES
 from referral_core.report.bars import mixture_chart
 from referral_core.report.effects import forest_chart
+from referral_core.report.sentences import ancillary_meanings
 from referral_core.report.tables import parameter_table, side_by_side
 
 widgets.header("What drives progression, and when are people referred?")
@@ -22,7 +22,7 @@ if results.headline is not None:
     if isinstance(results.naive_regression, str):
         st.warning(widgets.plain(f"The naive regression has no estimate. {results.naive_regression}"))
     widgets.table(side_by_side(results), text_as_numbers=True)
-    meanings = "; ".join(f"{a.name}: {a.meaning}" for a in FAMILIES[results.model.family].ancillaries)
+    meanings = ancillary_meanings(results.model.family)
     st.caption(
         "Standard errors are in brackets. The intercept and the covariates act on the log of the time to the "
         f"event, in years, so a negative effect means faster progression ({meanings}). The naive regression "

@@ -4,23 +4,18 @@ import pandas as pd
 import pytest
 
 import referral_core as rc
-from referral_core.data.settings import build_cohort, load_table
 from referral_core.report.examples import HEPATITIS, MYELOMA
-
-
-def _example_cohort(example):
-    settings = example.analysis.data
-    return build_cohort(load_table(example.source.content, example.source.name, settings), settings)
+from referral_core.report.saved.restoring import cohort_from
 
 
 @pytest.fixture(scope="session")
 def hepatitis():
-    return _example_cohort(HEPATITIS)
+    return cohort_from(HEPATITIS.source, HEPATITIS.analysis.data)
 
 
 @pytest.fixture(scope="session")
 def myeloma():
-    return _example_cohort(MYELOMA)
+    return cohort_from(MYELOMA.source, MYELOMA.analysis.data)
 
 
 @pytest.fixture(scope="session")

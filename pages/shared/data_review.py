@@ -1,6 +1,5 @@
 """What is wrong with the data and what to do about it; once nothing is, how it was understood."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -60,11 +59,13 @@ def understood(cohort: Cohort) -> None:
         st.warning(widgets.plain(doubt))
     st.subheader("How the first rows were understood", anchor=False)
     widgets.table(as_understood(cohort), text_as_numbers=True)
-    st.markdown(_bullets(note for note in cohort.notes if note not in doubts))
+    st.markdown(widgets.bullets(note for note in cohort.notes if note not in doubts))
     if len(excluded := cohort.excluded):
         st.subheader(f"Left out: {people(len(excluded))}", anchor=False)
         st.markdown(
-            _bullets(f"{why}: {people(count)}" for why, count in excluded.reason.value_counts().items())
+            widgets.bullets(
+                f"{why}: {people(count)}" for why, count in excluded.reason.value_counts().items()
+            )
         )
         _download(excluded)
 
@@ -72,7 +73,7 @@ def understood(cohort: Cohort) -> None:
 def _bad_rows(problems: tuple[RowProblem, ...]) -> None:
     draft, rules = data_draft.current(), {problem.rule for problem in problems}
     count, total = sum(problem.count for problem in problems), len(cached.table(draft.source, draft.settings))
-    listed = _bullets(map(without_arguments, problems))
+    listed = widgets.bullets(map(without_arguments, problems))
     st.warning(f"**{count:,} of {total:,} rows cannot be analysed as they stand.**\n\n{listed}")
     with st.container(horizontal=True):
         if "exit_from_referral" in rules:
@@ -99,7 +100,3 @@ def _download(rows: pd.DataFrame) -> None:
         "text/csv",
         icon=":material/download:",
     )
-
-
-def _bullets(lines: Iterable[str]) -> str:
-    return "\n".join(f"- {widgets.plain(line)}" for line in lines)

@@ -4,11 +4,11 @@ import streamlit as st
 
 from pages.shared import extras, model_controls, state, widgets
 from referral_core.inference.comparisons import GroupFits, family_comparison
-from referral_core.inference.fit import cautions_of
 from referral_core.report.bars import mix_chart, mixture_chart
 from referral_core.report.curves import families_chart
 from referral_core.report.effects import groups_forest_chart, groups_rate_chart
 from referral_core.report.results import Results
+from referral_core.report.sentences import failed_resamples, named_warnings
 from referral_core.report.tables import FAMILY_NOTE, bootstrap_table, equal_effects_table, family_table
 
 
@@ -23,7 +23,7 @@ def bootstrap(results: Results) -> None:
     if resampled is None:
         return
     if resampled.failed:
-        reasons = " ".join(f"{reason} ({number})" for reason, number in resampled.failures.items())
+        reasons = failed_resamples(resampled)
         st.warning(
             f"{resampled.failed} of {count} resamples could not be fitted and are not in this table, so its "
             f"intervals may be too narrow. {widgets.plain(reasons)}"
@@ -72,11 +72,8 @@ def groups(results: Results) -> None:
 
 def _group_results(results: Results, fitted: GroupFits) -> None:
     analysis = state.current().analysis
-    for name, reason in fitted.failures.items():
-        st.warning(widgets.plain(f"{name} has no fit. {reason}"))
-    for name, fit in fitted.fits.items():
-        for caution in cautions_of(fit):
-            st.warning(widgets.plain(f"{name}: {caution.text}"))
+    for warning in named_warnings(fitted):
+        st.warning(widgets.plain(warning))
     if not fitted.fits:
         return
     widgets.chart(groups_rate_chart(fitted, results.horizon(analysis)), "group_rates", table_open=True)

@@ -41,6 +41,10 @@ def plain(text: object) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
 
 
+def bullets(lines: Iterable[str]) -> str:
+    return "\n".join(f"- {plain(line)}" for line in lines)
+
+
 def header(question: str) -> None:
     """The page's question, and which data is loaded."""
     st.title(question, anchor=False)

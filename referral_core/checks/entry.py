@@ -8,10 +8,8 @@ import numpy as np
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import LEVEL, Finding, NotApplicableError
+from referral_core.estimation.kaplan_meier import TIED_DECIMALS
 from referral_core.intervals import chi_squared_p
-
-# Times that agree to this many decimals of a year are tied.
-_DECIMALS = 9
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,7 @@ def concordance(referral: Floats, exit: Floats, event: Flags) -> Concordance:
     The variance is that of choosing each time's events at random from those then at risk, so it allows for
     ties in both times.
     """
-    referral, exit = np.round(referral, _DECIMALS), np.round(exit, _DECIMALS)
+    referral, exit = np.round(referral, TIED_DECIMALS), np.round(exit, TIED_DECIMALS)
     followed = np.flatnonzero(exit > referral)
     order = followed[np.argsort(-exit[followed], kind="stable")]
     referral, exit, event = referral[order], exit[order], event[order]

@@ -6,9 +6,10 @@ import numpy as np
 
 from referral_core.arrays import Floats
 from referral_core.data.cohort import Cohort
+from referral_core.data.periods import DAYS_PER_YEAR
 from referral_core.parallel import stream
 
-_DAY = 1 / 365.25
+_DAY = 1 / DAYS_PER_YEAR
 # Each unit in years, and how far from a whole number of them the calendar can put two such dates.
 _UNITS = ((1.0, 2 * _DAY), (1 / 4, 3 * _DAY), (1 / 12, 3 * _DAY), (7 * _DAY, 1e-6), (_DAY, 1e-6))
 _ON_GRID = 0.9

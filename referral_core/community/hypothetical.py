@@ -16,11 +16,11 @@ from referral_core.errors import DataError, FitError
 from referral_core.estimation.equations import ImpossibleError, weights_at
 from referral_core.estimation.kaplan_meier import KaplanMeier, curve_of
 from referral_core.estimation.solution import Solution
+from referral_core.model.families.family import LATEST_LOG_TIME
 from referral_core.parallel import Progress, stream
 
 # Beyond this many people, a simulated curve is within about half a point of its limit.
 MOST_SIMULATED = 20_000
-_LATEST_LOG_TIME = 50.0
 _GRID = np.exp(np.linspace(np.log(0.01), np.log(1000.0), 600))
 
 
@@ -144,4 +144,4 @@ def _simulated_size(weights: Floats) -> int:
 def _event_times(rng: np.random.Generator, solution: Solution, theta: Floats, design: Floats) -> Floats:
     problem = solution.problem
     noise = problem.family.draw(rng, problem.family.values(theta[problem.ancillaries]), design.shape[1])
-    return np.exp(np.minimum(theta[problem.coefficients] @ design + noise, _LATEST_LOG_TIME))
+    return np.exp(np.minimum(theta[problem.coefficients] @ design + noise, LATEST_LOG_TIME))

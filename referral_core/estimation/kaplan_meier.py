@@ -13,7 +13,7 @@ from referral_core.data.cohort import Cohort
 from referral_core.errors import FitError
 
 # Times that agree to this many decimals of a year are tied.
-_DECIMALS = 9
+TIED_DECIMALS = 9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,9 +34,9 @@ class KaplanMeier:
     def progression(self, times: Iterable[float] | float) -> pd.DataFrame:
         """Columns estimate, lower, upper and at_risk. Past `last_time`, the last value stands."""
         when = checked_times(times)
-        rounded = np.round(when, _DECIMALS)
+        rounded = np.round(when, TIED_DECIMALS)
         steps = self._steps[np.searchsorted(self._times, rounded, side="right")]
-        entered = np.searchsorted(self._entries, np.maximum(rounded, 10.0**-_DECIMALS))
+        entered = np.searchsorted(self._entries, np.maximum(rounded, 10.0**-TIED_DECIMALS))
         table = pd.DataFrame(steps, columns=["estimate", "lower", "upper"], index=pd.Index(when, name="time"))
         return table.assign(at_risk=entered - np.searchsorted(self._exits, rounded))
 
@@ -50,9 +50,9 @@ def kaplan_meier(cohort: Cohort, *, delayed_entry: bool = False, start: float = 
     if not delayed_entry:
         return curve_of(cohort.exit, cohort.event)
     begin = float(checked_times(start)[0])
-    referral, exit = np.round(cohort.referral, _DECIMALS), np.round(cohort.exit, _DECIMALS)
+    referral, exit = np.round(cohort.referral, TIED_DECIMALS), np.round(cohort.exit, TIED_DECIMALS)
     while True:
-        entry = np.maximum(referral, round(begin, _DECIMALS))
+        entry = np.maximum(referral, round(begin, TIED_DECIMALS))
         followed = exit > entry
         if not followed.any():
             raise FitError("The delayed-entry curve needs people who were followed after their referral.")
@@ -72,7 +72,7 @@ def curve_of(
 ) -> KaplanMeier:
     from lifelines import KaplanMeierFitter  # slow to import
 
-    exit = np.round(exit, _DECIMALS)
+    exit = np.round(exit, TIED_DECIMALS)
     times, exit_place, entry_place = _places(exit, entry)
     fitter = KaplanMeierFitter().fit(exit_place, event, entry=entry_place)
     survival = np.column_stack([fitter.survival_function_, fitter.confidence_interval_.iloc[:, ::-1]])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,15 @@ from referral_core.report.analysis import ModelSettings
 from referral_core.report.cut_points import PRESETS
 from referral_core.report.numbers import count, percent, years
 from referral_core.report.results import METHODS, Results
-from referral_core.report.style import GREY, SERIES, Chart, error_bars, label, new_figure
+from referral_core.report.style import (
+    GREY,
+    SERIES,
+    Chart,
+    add_points,
+    name_rows,
+    new_figure,
+)
+from referral_core.report.tables import SIZE_HEADINGS
 
 _YOURS = "Your model"
 _TIMES = np.geomspace(0.005, 500, 400)
@@ -100,19 +109,9 @@ def _finding(shown: pd.DataFrame, horizon: float) -> str:
 
 
 def _add_points(figure: go.Figure, part: pd.DataFrame, rows: np.ndarray, method: Method, axis: str) -> None:
-    series = SERIES[method]
-    figure.add_scatter(
-        x=part.estimate.to_numpy(),
-        y=rows,
-        xaxis=axis,
-        error_x=error_bars(part, color=series.colour),
-        mode="markers",
-        name=series.name,
-        legendgroup=method,
-        showlegend=axis == "x",
-        marker={"color": series.colour, "symbol": series.symbol, "size": 10},
-        hovertemplate="%{x:.1f}%" if axis == "x" else "%{x:,.0f}",
-    )
+    hover = "%{x:.1f}%" if axis == "x" else "%{x:,.0f}"
+    legend: dict[str, Any] = {"legendgroup": method, "showlegend": axis == "x"}
+    add_points(figure, part, rows, SERIES[method], size=10, xaxis=axis, hovertemplate=hover, **legend)
 
 
 def _lay_out(figure: go.Figure, names: list[str], shown: pd.DataFrame) -> None:
@@ -123,12 +122,11 @@ def _lay_out(figure: go.Figure, names: list[str], shown: pd.DataFrame) -> None:
     ticks = np.logspace(low, high, 7)[1::2]
     digits = 1 if high - low > 0.7 else 2 if high - low > 0.1 else 3
     size_axis = figure.layout.xaxis.to_plotly_json() | {"domain": [0.54, 1], "type": "log", "anchor": "y"}
-    size_axis |= {"range": [low - margin, high + margin], "tickformat": ",.0f", "showgrid": True}
+    size_axis |= {"range": [low - margin, high + margin], "tickformat": ",.0f"}
     size_axis["tickvals"] = [float(f"{tick:.{digits}g}") for tick in ticks]
-    figure.update_layout(xaxis2=size_axis, xaxis={"domain": [0, 0.46], "ticksuffix": "%", "showgrid": True})
+    figure.update_layout(xaxis2=size_axis, xaxis={"domain": [0, 0.46], "ticksuffix": "%"})
     figure.update_layout(xaxis2_title_text="Community size (people)")
-    rows = {"tickvals": list(range(len(names))), "ticktext": [label(name, 22) for name in names]}
-    figure.update_yaxes(range=[len(names) - 0.5, -0.5], showgrid=False, **rows)
+    name_rows(figure, names, 22)
     for axis, value in (("x", shown.estimate.iloc[0]), ("x2", shown["size"].iloc[0])):
         line = {"color": GREY, "width": 1}
         figure.add_shape(type="line", xref=axis, x0=value, x1=value, yref="paper", y0=0, y1=1, line=line)
@@ -138,6 +136,6 @@ def _with_headings(table: pd.DataFrame) -> pd.DataFrame:
     named = table.assign(method=[SERIES[method].name for method in table.method])
     named[_SIZE] = named[_SIZE].round()
     headings = ["Model", "Method", "Progression (%)", "95% lower (%)", "95% upper (%)"]
-    headings += ["Community size", "Size, 95% lower", "Size, 95% upper", "Note"]
+    headings += [*SIZE_HEADINGS, "Note"]
     named = named.set_axis(headings, axis=1)
     return named if table.note.any() else named.drop(columns="Note")

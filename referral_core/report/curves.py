@@ -24,7 +24,7 @@ from referral_core.report.style import (
     new_figure,
     other_series,
 )
-from referral_core.report.tables import rates_table
+from referral_core.report.tables import rates_table, with_sizes
 from referral_core.simulation.scenario import Scenario
 
 _AT_RISK = {"kaplan_meier": "At risk", "delayed_entry": "With delayed entry"}
@@ -52,8 +52,7 @@ def comparison_chart(
     if truth is not None:
         add_curve(figure, truth.progression(grid), SERIES["truth"])
         table["Simulated truth (%)"] = 100 * truth.progression(table.Years).to_numpy()
-    delayed = results.delayed_entry
-    note = f"Ribbons are 95% intervals. {delayed if isinstance(delayed, str) else delayed.note}".strip()
+    note = f"Ribbons are 95% intervals. {results.delayed_entry_note}".strip()
     return Chart(finding(results, horizon), figure, table, note)
 
 
@@ -118,9 +117,7 @@ def families_chart(
         curve = fit.hypothetical_community(seed=seed).kaplan_meier
         add_curve(figure, curve.progression(grid).estimate, series, steps=True)
         rates[series.name] = fit.progression(horizon)
-    table = rates_table(rates, "Family")
-    sizes = [vars(fit.community_size()).values() for fit in fits.values()]
-    table[["Community size", "Size, 95% lower", "Size, 95% upper"]] = [list(size) for size in sizes]
+    table = with_sizes(rates_table(rates, "Family"), fits.values())
     note = (
         "Kaplan–Meier curves of one simulated community for each family; the table has the intervals. "
         "In the shaded part there is no data, and the family alone decides the curve."

@@ -17,12 +17,19 @@ from referral_core.report.style import (
     SERIES,
     Chart,
     Series,
-    error_bars,
-    label,
+    add_points,
+    name_rows,
     new_figure,
     other_series,
 )
-from referral_core.report.tables import HEADINGS, coefficient_tables, in_percent, ratio_table, stacked
+from referral_core.report.tables import (
+    HEADINGS,
+    coefficient_tables,
+    in_percent,
+    ratio_table,
+    stacked,
+    with_sizes,
+)
 
 _NOTE = "A time ratio of 0.5 halves the time to the event. Whiskers are 95% intervals."
 
@@ -77,13 +84,12 @@ def groups_rate_chart(groups: GroupFits, horizon: float) -> Chart:
     rates = pd.concat([fit.progression(horizon) for fit in groups.fits.values()]).set_axis(list(groups.fits))
     figure = new_figure(f"Corrected progression by {horizon:g} years (%)", height=110 + 36 * len(rates))
     series = SERIES[next(iter(groups.fits.values())).method]
-    _add_points(figure, rates, np.arange(len(rates), dtype=float), series, scale=100)
-    _name_rows(figure, list(rates.index))
+    add_points(figure, rates, np.arange(len(rates), dtype=float), series, scale=100)
+    name_rows(figure, list(rates.index), 28)
     figure.update_xaxes(rangemode="tozero", ticksuffix="%")
     table = in_percent(rates).rename_axis("Group").reset_index()
     table.insert(1, "People", [len(fit.cohort) for fit in groups.fits.values()])
-    sizes = [list(vars(fit.community_size()).values()) for fit in groups.fits.values()]
-    table[["Community size", "Size, 95% lower", "Size, 95% upper"]] = sizes
+    table = with_sizes(table, groups.fits.values())
     title = f"Progression is higher in {rates.lower.idxmax()} than in {rates.upper.idxmin()}"
     if len(rates) == 1:
         title = f"Only {rates.index[0]} has an estimate"
@@ -100,8 +106,8 @@ def _forest(ratios: Mapping[Series, pd.DataFrame]) -> go.Figure:
     figure = new_figure("Time ratio (below 1: faster progression)", height=height)
     for number, (series, table) in enumerate(ratios.items()):
         offset = 0.7 * ((number + 0.5) / len(ratios) - 0.5)
-        _add_points(figure, table, np.arange(len(names)) + offset, series)
-    _name_rows(figure, names)
+        add_points(figure, table, np.arange(len(names)) + offset, series)
+    name_rows(figure, names, 28)
     figure.add_shape(type="line", x0=1, x1=1, yref="y domain", y0=0, y1=1, line={"color": GREY, "width": 1})
     return figure.update_xaxes(type="log", **_ratio_axis(pd.concat(ratios.values())))
 
@@ -117,23 +123,3 @@ def _ratio_axis(ratios: pd.DataFrame) -> dict[str, list[float]]:
     )
     ticks = [step * 10.0**power for power in range(math.floor(low), math.ceil(high)) for step in steps]
     return {"range": [low, high], "tickvals": [float(f"{tick:.3g}") for tick in ticks]}
-
-
-def _add_points(
-    figure: go.Figure, table: pd.DataFrame, rows: np.ndarray, series: Series, scale: float = 1
-) -> None:
-    figure.add_scatter(
-        x=scale * table.estimate.to_numpy(),
-        y=rows,
-        error_x=error_bars(table, scale, color=series.colour),
-        mode="markers",
-        name=label(series.name),
-        marker={"color": series.colour, "symbol": series.symbol, "size": 11},
-        hovertemplate="%{x:.3g}",
-    )
-
-
-def _name_rows(figure: go.Figure, names: list[str]) -> None:
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, 28) for name in names]}
-    figure.update_yaxes(range=[len(names) - 0.5, -0.5], showgrid=False, **ticks)
-    figure.update_xaxes(showgrid=True)

@@ -82,6 +82,11 @@ class Results:
         except FitError as error:
             return str(error)
 
+    @property
+    def delayed_entry_note(self) -> str:
+        """Any caveat about that curve, or why there is none."""
+        return self.delayed_entry if isinstance(self.delayed_entry, str) else self.delayed_entry.note
+
     @cached_property
     def naive_regression(self) -> pd.DataFrame | str:
         """The table, or why there is none."""

@@ -1,11 +1,14 @@
-"""The headline result in plain words. Everything returned is plain text."""
+"""Results in plain words, for the pages and the briefing alike. Everything returned is plain text."""
 
 from typing import Literal
 
 import pandas as pd
 
-from referral_core.inference.fit import Fit, is_trusted
+from referral_core.inference.bootstrap import Bootstrap
+from referral_core.inference.comparisons import Fits
+from referral_core.inference.fit import Fit, cautions_of, is_trusted
 from referral_core.intervals import Estimate
+from referral_core.model.families import FAMILIES
 from referral_core.report.analysis import Wording
 from referral_core.report.numbers import count, percent, span, years
 from referral_core.report.results import Results
@@ -74,3 +77,17 @@ def size_sentence(fit: Fit, wording: Wording) -> str:
     if not is_trusted(fit):
         return f"{seen} cannot give a reliable size for the community that they came from."
     return f"{seen} stand for a community of about {count(size.estimate)} (95% interval {span(size, count)})."
+
+
+def ancillary_meanings(family: str) -> str:
+    return "; ".join(f"{a.name}: {a.meaning}" for a in FAMILIES[family].ancillaries)
+
+
+def failed_resamples(resampled: Bootstrap) -> str:
+    return " ".join(f"{reason} ({number})" for reason, number in resampled.failures.items())
+
+
+def named_warnings(fitted: Fits) -> list[str]:
+    """What to say about each of several fits, those with no fit first."""
+    failures = [f"{name} has no fit. {reason}" for name, reason in fitted.failures.items()]
+    return failures + [f"{name}: {one.text}" for name, fit in fitted.fits.items() for one in cautions_of(fit)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -128,6 +129,34 @@ def error_bars(table: pd.DataFrame, scale: float = 1.0, **style: Any) -> dict[st
     above = np.where(np.isfinite(table.upper), table.upper - table.estimate, 1e6 * table.estimate.abs())
     below = (table.estimate - table.lower).to_numpy()
     return {"array": scale * above, "arrayminus": scale * below, "thickness": 1.8, "width": 4, **style}
+
+
+def add_points(
+    figure: go.Figure,
+    table: pd.DataFrame,
+    rows: np.ndarray,
+    series: Series,
+    scale: float = 1,
+    size: int = 11,
+    **trace: Any,
+) -> None:
+    """Each estimate on its row, with whiskers from `lower` to `upper`."""
+    figure.add_scatter(
+        x=scale * table.estimate.to_numpy(),
+        y=rows,
+        error_x=error_bars(table, scale, color=series.colour),
+        mode="markers",
+        name=label(series.name),
+        marker={"color": series.colour, "symbol": series.symbol, "size": size},
+        **{"hovertemplate": "%{x:.3g}"} | trace,
+    )
+
+
+def name_rows(figure: go.Figure, names: Sequence[str], width: int, top: float = -0.5) -> None:
+    """Rows 0, 1, … from the top down, with a grid across them."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, width) for name in names]}
+    figure.update_yaxes(range=[len(names) - 0.5, top], showgrid=False, **ticks)
+    figure.update_xaxes(showgrid=True)
 
 
 def mark_times(figure: go.Figure, horizon: float, last_time: float, end: float) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 
 import pandas as pd
@@ -18,6 +18,7 @@ from referral_core.report.results import Results
 from referral_core.report.style import SERIES
 
 HEADINGS = {"estimate": "Estimate", "se": "SE", "lower": "95% lower", "upper": "95% upper"}
+SIZE_HEADINGS = ["Community size", "Size, 95% lower", "Size, 95% upper"]
 _PERCENT_HEADINGS = {"estimate": "Estimate (%)", "lower": "95% lower (%)", "upper": "95% upper (%)"}
 
 
@@ -34,6 +35,12 @@ def in_percent(table: pd.DataFrame) -> pd.DataFrame:
 def rates_table(tables: Mapping[str, pd.DataFrame], heading: str) -> pd.DataFrame:
     rates = {name: table[list(_PERCENT_HEADINGS)] for name, table in tables.items()}
     return in_percent(stacked(rates, heading, "Years"))
+
+
+def with_sizes(table: pd.DataFrame, fits: Iterable[Fit]) -> pd.DataFrame:
+    """A table with a row for each fit, and that fit's community size after it."""
+    sizes = [list(vars(fit.community_size()).values()) for fit in fits]
+    return table.join(pd.DataFrame(sizes, table.index, SIZE_HEADINGS))
 
 
 def component_names(mixture: pd.DataFrame) -> list[str]:

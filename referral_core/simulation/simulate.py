@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from referral_core.data.cohort import Cohort, OnsetWindow
+from referral_core.data.periods import DAYS_PER_YEAR
 from referral_core.model.families import family_named
+from referral_core.model.families.family import LATEST_LOG_TIME
 from referral_core.parallel import stream
 from referral_core.simulation.scenario import Scenario, true_mixture
 
 CLOSE = pd.Timestamp("1999-12-31")
 _CLOSE_YEAR = 2000.0
-_DAYS_PER_YEAR = 365.25
-_LATEST_LOG_TIME = 50.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +63,7 @@ def simulate_with(scenario: Scenario, rng: np.random.Generator) -> Simulation:
     log_time = scenario.intercept + family_named(scenario.family).draw(rng, scenario.ancillaries, size)
     for factor in scenario.factors:
         log_time += factor.effect * factors[factor.name]
-    event_time = np.exp(np.minimum(log_time, _LATEST_LOG_TIME))
+    event_time = np.exp(np.minimum(log_time, LATEST_LOG_TIME))
     mixture, shares = true_mixture(scenario)
     referral = event_time * mixture.draw(rng, shares, size)
     close = scenario.study_years * (
@@ -93,9 +93,9 @@ def dated_table(simulation: Simulation) -> pd.DataFrame:
     Referrals round down and events up, so that rounding makes no point mass at the event.
     """
     clinic = simulation.community[simulation.community.in_clinic].reset_index(drop=True)
-    close = np.ceil(clinic.close * _DAYS_PER_YEAR)
-    exit = np.ceil(clinic.exit * _DAYS_PER_YEAR)
-    referral = np.where(clinic.referral == clinic.exit, exit, np.floor(clinic.referral * _DAYS_PER_YEAR))
+    close = np.ceil(clinic.close * DAYS_PER_YEAR)
+    exit = np.ceil(clinic.exit * DAYS_PER_YEAR)
+    referral = np.where(clinic.referral == clinic.exit, exit, np.floor(clinic.referral * DAYS_PER_YEAR))
     referral = np.where(clinic.referral > 0, np.maximum(referral, 1), 0)
     table = pd.DataFrame({"id": [f"SIM{number:04d}" for number in range(1, len(clinic) + 1)]})
     for name, days in (("onset", 0), ("referral", referral), ("exit", exit)):

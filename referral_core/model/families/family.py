@@ -12,6 +12,8 @@ Values = tuple[float, ...]
 
 # A lower tail whose exponent is below this share of its untilted one converges too slowly to be of use.
 SLOWEST_LOWER_TAIL = 0.15
+# A drawn time this late means never, and a later one could overflow.
+LATEST_LOG_TIME = 50.0
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from referral_core.errors import DataError
 from referral_core.inference.fit import Fit
-from referral_core.model.families import FAMILIES
 from referral_core.report import bars, curves, effects, tables
 from referral_core.report.briefing.briefing import Briefing
 from referral_core.report.briefing.exhibit import Exhibit
@@ -15,6 +14,7 @@ from referral_core.report.briefing.extra_exhibits import extra_exhibits
 from referral_core.report.briefing.projection import projection_caveat, projection_chart
 from referral_core.report.numbers import years
 from referral_core.report.results import Results
+from referral_core.report.sentences import ancillary_meanings
 from referral_core.report.style import SERIES
 
 
@@ -23,7 +23,7 @@ def exhibits(briefing: Briefing) -> list[Exhibit]:
     comparison = curves.comparison_chart(results, wording, briefing.horizon, briefing.source.truth)
     found = [
         _key_figures(briefing),
-        Exhibit("Progression", comparison.table, _delayed_entry_note(results), comparison),
+        Exhibit("Progression", comparison.table, results.delayed_entry_note, comparison),
     ]
     if results.headline is not None:
         found += _from_the_fit(briefing, results.headline)
@@ -46,13 +46,8 @@ def _key_figures(briefing: Briefing) -> Exhibit:
     }
     note = "Kaplan–Meier and delayed entry are the clinic's own figures. The others correct for referral."
     return Exhibit(
-        "Key figures", tables.rates_table(rates, "Method"), f"{note} {_delayed_entry_note(results)}".strip()
+        "Key figures", tables.rates_table(rates, "Method"), f"{note} {results.delayed_entry_note}".strip()
     )
-
-
-def _delayed_entry_note(results: Results) -> str:
-    delayed = results.delayed_entry
-    return delayed if isinstance(delayed, str) else delayed.note
 
 
 def _community(results: Results) -> Exhibit:
@@ -82,7 +77,7 @@ def _from_the_fit(briefing: Briefing, fit: Fit) -> Iterator[Exhibit]:
     yield Exhibit.of("Referral timing", bars.mixture_chart(results, analysis.wording))
     if analysis.what_ifs or f"draws:{fit.method}" in briefing.outcomes:
         yield _communities(briefing, fit)
-    meanings = "; ".join(f"{a.name}: {a.meaning}" for a in FAMILIES[fit.family].ancillaries)
+    meanings = ancillary_meanings(fit.family)
     note = f"The intercept and covariates act on the log of the years to the event ({meanings})."
     if "full" in results.fits:
         note += f" The full likelihood's log-likelihood is {results.fits['full'].log_likelihood:,.3f}."

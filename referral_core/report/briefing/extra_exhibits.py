@@ -7,11 +7,12 @@ import pandas as pd
 from referral_core.community.hypothetical import CommunityDraws
 from referral_core.inference.bootstrap import Bootstrap
 from referral_core.inference.comparisons import Fits, GroupFits, family_comparison
-from referral_core.inference.fit import Fit, cautions_of
+from referral_core.inference.fit import Fit
 from referral_core.report import curves, effects, tables
 from referral_core.report.briefing.briefing import Briefing
 from referral_core.report.briefing.exhibit import Exhibit
 from referral_core.report.briefing.extras import extra_name, kind_and_method
+from referral_core.report.sentences import failed_resamples, named_warnings
 
 
 def extra_exhibits(briefing: Briefing) -> list[Exhibit]:
@@ -47,7 +48,7 @@ def _bootstrap(fit: Fit, resampled: Bootstrap) -> Exhibit:
     total = resampled.resamples
     note = f"Limits and quartiles are percentiles. Failed resamples: {resampled.failed} of {total}."
     if resampled.failed:
-        reasons = " ".join(f"{reason} ({number})" for reason, number in resampled.failures.items())
+        reasons = failed_resamples(resampled)
         note += f" So the intervals may be too narrow. {reasons}"
     return Exhibit(f"Bootstrap ({fit.method})", tables.bootstrap_table(fit, resampled), note)
 
@@ -59,11 +60,11 @@ def _families(briefing: Briefing, fitted: Fits) -> Iterator[Exhibit]:
         chart = curves.families_chart(
             briefing.results, fitted.fits, analysis.wording, briefing.horizon, analysis.seed
         )
-        yield Exhibit.of("Progression by family", chart, _warnings(fitted))
+        yield Exhibit.of("Progression by family", chart, " ".join(named_warnings(fitted)))
 
 
 def _groups(briefing: Briefing, fitted: GroupFits, method: str) -> Iterator[Exhibit]:
-    warnings, cohort = _warnings(fitted), briefing.results.cohort
+    warnings, cohort = " ".join(named_warnings(fitted)), briefing.results.cohort
     if not fitted.fits:
         yield Exhibit(f"Groups ({method})", pd.DataFrame({"No group has a fit": [warnings]}))
         return
@@ -74,11 +75,3 @@ def _groups(briefing: Briefing, fitted: GroupFits, method: str) -> Iterator[Exhi
         )
         note = f"A small p means that the effect differs between the groups. {warnings}".strip()
         yield Exhibit(f"Equal effects ({method})", tables.equal_effects_table(fitted, "Covariate"), note)
-
-
-def _warnings(fitted: Fits) -> str:
-    failures = [f"{name} has no fit. {reason}" for name, reason in fitted.failures.items()]
-    warnings = [
-        f"{name}: {caution.text}" for name, fit in fitted.fits.items() for caution in cautions_of(fit)
-    ]
-    return " ".join(failures + warnings)

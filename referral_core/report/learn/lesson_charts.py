@@ -15,8 +15,8 @@ from referral_core.report.style import (
     SERIES,
     Chart,
     Series,
-    error_bars,
-    label,
+    add_points,
+    name_rows,
     new_figure,
     tinted,
 )
@@ -62,16 +62,8 @@ def cut_points_chart(rates: Mapping[str, pd.DataFrame], truth: float, horizon: f
     """`rates` has a table for each estimator, with a row for each set of cut points."""
     figure = _rate_figure(list(next(iter(rates.values())).index), truth, horizon, height=380)
     for offset, (method, table) in zip((-0.14, 0.14), rates.items(), strict=True):
-        series = SERIES[method]
-        figure.add_scatter(
-            x=100 * table.estimate.to_numpy(),
-            y=np.arange(len(table)) + offset,
-            error_x=error_bars(table, 100, color=series.colour),
-            mode="markers",
-            name=series.name,
-            marker={"color": series.colour, "symbol": series.symbol, "size": 11},
-            hovertemplate="%{x:.1f}%<extra></extra>",
-        )
+        rows = np.arange(len(table)) + offset
+        add_points(figure, table, rows, SERIES[method], 100, hovertemplate="%{x:.1f}%<extra></extra>")
     table = in_percent(stacked({SERIES[m].name: t for m, t in rates.items()}, "Method", "Cut points"))
     return Chart(
         "Too few cut points leave much of the bias in place",
@@ -113,6 +105,5 @@ def _rate_figure(rows: list[str], truth: float, horizon: float, height: int) -> 
     figure.add_shape(type="line", x0=100 * truth, x1=100 * truth, yref="y domain", y0=0, y1=1, line=line)
     place = {"y": 1, "yref": "y domain", "xanchor": "left", "yanchor": "top", "showarrow": False}
     figure.add_annotation(x=100 * truth, text=SERIES["truth"].name, xshift=4, **place)
-    figure.update_xaxes(rangemode="tozero", ticksuffix="%", showgrid=True)
-    ticks = {"tickvals": list(range(len(rows))), "ticktext": [label(row, 18) for row in rows]}
-    return figure.update_yaxes(range=[len(rows) - 0.5, -0.75], showgrid=False, **ticks)
+    name_rows(figure, rows, 18, top=-0.75)
+    return figure.update_xaxes(rangemode="tozero", ticksuffix="%")
