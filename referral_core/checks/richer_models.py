@@ -1,8 +1,6 @@
 """Likelihood-ratio tests of the model against a richer one: finer cut points, or a wider family."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,7 +13,6 @@ from referral_core.errors import FitError
 from referral_core.estimation.equations import Evaluation
 from referral_core.estimation.parameters import components
 from referral_core.estimation.problem import Problem
-from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import NoSolutionError, maximise
 from referral_core.estimation.start import carried_over, made_possible
 from referral_core.intervals import chi_squared_p
@@ -41,7 +38,8 @@ def cut_points(basis: Basis) -> Trial:
     if nu == basis.fit.nu:
         raise NotApplicableError("The cut points are already as fine as the recorded times can test.")
     problem, start = with_cut_points(solution.problem, solution.theta, nu)
-    p, best = _likelihood_ratio(solution, problem, start, len(nu) - len(basis.fit.nu))
+    best, converged = climbed(problem, start)
+    p = _ratio_p(best.log_likelihood - solution.at.log_likelihood, len(nu) - len(basis.fit.nu), converged)
     fits = {"current": (solution.problem, solution.at), "finer": (problem, best)}
     lead = f"With {len(nu) - 1} pieces in place of {len(basis.fit.nu) - 1}, the full likelihood's"
     return Trial(
@@ -65,7 +63,8 @@ def family(basis: Basis) -> Trial:
         raise NotApplicableError("There is no wider family to test this one against.")
     problem = replace(solution.problem, family=GENGAMMA)
     start = carried_over(problem, solution.theta, *embed(solution.ancillaries))
-    p, best = _likelihood_ratio(solution, problem, start, 1, partial(_inflation, problem))
+    best, converged = climbed(problem, start)
+    p = _ratio_p((best.log_likelihood - solution.at.log_likelihood) / _inflation(problem, best), 1, converged)
     return Trial(
         p,
         "The wider generalized gamma family fits no better than chance would explain.",
@@ -112,19 +111,12 @@ def climbed(problem: Problem, start: Floats) -> tuple[Evaluation, bool]:
         return error.last, False
 
 
-def _likelihood_ratio(
-    solution: Solution,
-    richer: Problem,
-    start: Floats,
-    degrees: int,
-    inflation: Callable[[Evaluation], float] = lambda _: 1.0,
-) -> tuple[float, Evaluation]:
+def _ratio_p(gain: float, degrees: int, converged: bool) -> float:
     """Shares on the boundary make χ² cautious. A climb cut short can prove a misfit, but not a fit."""
-    best, converged = climbed(richer, start)
-    p = chi_squared_p(2 * (best.log_likelihood - solution.at.log_likelihood) / inflation(best), degrees)
+    p = chi_squared_p(2 * gain, degrees)
     if not converged and p >= LEVEL:
         raise FitError("The richer model that it compares with did not converge: the data may be too few.")
-    return p, best
+    return p
 
 
 def _inflation(problem: Problem, best: Evaluation) -> float:
