@@ -1,4 +1,6 @@
-"""Cohorts that many tests share."""
+"""Fixtures that many tests share."""
+
+import sys
 
 import pandas as pd
 import pytest
@@ -6,6 +8,14 @@ import pytest
 import referral_core as rc
 from referral_core.report.examples import HEPATITIS, MYELOMA
 from referral_core.report.saved.restoring import cohort_from
+
+
+@pytest.fixture(autouse=True)
+def own_main_module():
+    """Streamlit leaves the last page as `__main__`, which any process spawned later would run again."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main
 
 
 @pytest.fixture(scope="session")
