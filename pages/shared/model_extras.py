@@ -8,7 +8,7 @@ from referral_core.report.bars import mix_chart, mixture_chart
 from referral_core.report.curves import families_chart
 from referral_core.report.effects import groups_forest_chart, groups_rate_chart
 from referral_core.report.results import Results
-from referral_core.report.sentences import failed_resamples, named_warnings
+from referral_core.report.sentences import bootstrap_note, failed_resamples, named_warnings
 from referral_core.report.tables import FAMILY_NOTE, bootstrap_table, equal_effects_table, family_table
 
 
@@ -29,9 +29,7 @@ def bootstrap(results: Results) -> None:
             f"intervals may be too narrow. {widgets.plain(reasons)}"
         )
     widgets.table(bootstrap_table(fit, resampled))
-    st.caption(
-        f"Limits and quartiles are percentiles of the resamples. Failed: {resampled.failed} of {count}."
-    )
+    st.caption(bootstrap_note(fit, resampled))
 
 
 def families(results: Results) -> None:

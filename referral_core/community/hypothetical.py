@@ -49,6 +49,7 @@ class CommunityDraws:
     """One simulated community for each draw of the parameters. `failed` draws gave someone no chance."""
 
     _curves: Floats
+    _bounded: bool
     failed: int
 
     def __len__(self) -> int:
@@ -64,26 +65,29 @@ class CommunityDraws:
         columns = {
             "mean": rates.mean(axis=0),
             "sd": rates.std(axis=0, ddof=1),
-            "lower": lower,
+            "lower": lower if self._bounded else 0.0,
             "upper": upper,
         }
         return pd.DataFrame(columns, index=pd.Index(when, name="time"))
 
 
 def hypothetical_community(
-    solution: Solution, covariates: pd.DataFrame, mix: Mix, size: int | None, seed: int
+    solution: Solution, bounded: bool, covariates: pd.DataFrame, mix: Mix, size: int | None, seed: int
 ) -> HypotheticalCommunity:
     problem, weights, rng = solution.problem, solution.at.weights, stream(seed)
     if size is not None and not 1 <= size <= 50 * MOST_SIMULATED:
         raise DataError(f"A hypothetical community may have 1 to {50 * MOST_SIMULATED:,} people.")
     ordered = covariates.iloc[problem.order]
     design = draw_design(rng, problem, ordered, weights, mix, size or _simulated_size(weights))
-    population = Population.stated(solution, design) if mix else Population.estimated(solution)
+    population = (
+        Population.stated(solution, bounded, design) if mix else Population.estimated(solution, bounded)
+    )
     return HypotheticalCommunity(population, _event_times(rng, solution, solution.theta, design))
 
 
 def community_draws(
     solution: Solution,
+    bounded: bool,
     covariates: pd.DataFrame,
     draws: int,
     independent: bool,
@@ -105,7 +109,7 @@ def community_draws(
             progress(number, draws)
     if len(curves) < draws / 2:
         raise FitError("The parameters are too uncertain to draw communities from. Try a simpler model.")
-    return CommunityDraws(np.array(curves), draws - len(curves))
+    return CommunityDraws(np.array(curves), bounded, draws - len(curves))
 
 
 def draw_parameters(solution: Solution, draws: int, rng: np.random.Generator) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -24,9 +24,11 @@ class Population:
     """F depends on a person only through η, so everyone's sums are gathered onto a few values of it.
 
     Weights add up to 1. The last three fields are None when the weights are stated rather than estimated.
+    Unless the fit is `bounded`, progression has no lower limit and the median no upper one.
     """
 
     solution: Solution
+    bounded: bool
     eta: Floats
     weights: Floats
     weighted_design: Floats
@@ -35,7 +37,7 @@ class Population:
     weighted_influence: Floats | None = None
 
     @classmethod
-    def estimated(cls, solution: Solution, members: Flags | None = None) -> Population:
+    def estimated(cls, solution: Solution, bounded: bool, members: Flags | None = None) -> Population:
         """The community, or the part of it that `members` (in the problem's order) stand for."""
         people = slice(None) if members is None else members
         eta, gather = _gathering(solution, solution.eta[people])
@@ -44,6 +46,7 @@ class Population:
         weighted = gather * weights
         return cls(
             solution,
+            bounded,
             eta,
             gather @ weights,
             design @ weighted.T,
@@ -53,11 +56,11 @@ class Population:
         )
 
     @classmethod
-    def stated(cls, solution: Solution, design: Floats) -> Population:
+    def stated(cls, solution: Solution, bounded: bool, design: Floats) -> Population:
         """These people exactly, so that only the parameters are uncertain."""
         eta, gather = _gathering(solution, solution.theta[solution.problem.coefficients] @ design)
         people = design.shape[1]
-        return cls(solution, eta, gather.sum(axis=1) / people, design @ gather.T / people)
+        return cls(solution, bounded, eta, gather.sum(axis=1) / people, design @ gather.T / people)
 
     def progression(self, times: Floats) -> pd.DataFrame:
         smaller, se, is_survival = self._smaller_tail(times)
@@ -65,7 +68,7 @@ class Population:
         lower, upper = proportion_limits(smaller, se)
         columns = {
             "estimate": np.where(is_survival, 1 - smaller, smaller),
-            "lower": np.where(is_survival, 1 - upper, lower),
+            "lower": np.where(is_survival, 1 - upper, lower) if self.bounded else 0.0,
             "upper": np.where(is_survival, 1 - lower, upper),
         }
         return pd.DataFrame(columns, index=pd.Index(times, name="time"))
@@ -85,7 +88,8 @@ class Population:
             return Estimate(math.inf if excess(0.0) < 0 else 0.0, 0.0, math.inf)
         time = np.exp([optimize.brentq(excess, *_LOG_TIME_RANGE, xtol=1e-12)])
         per_log_time = tails.density(tails.locate(time, self.eta))[0] @ self.weights
-        return on_log_scale(float(time[0]), float(time[0] * self._smaller_tail(time)[1][0] / per_log_time))
+        median = on_log_scale(float(time[0]), float(time[0] * self._smaller_tail(time)[1][0] / per_log_time))
+        return median if self.bounded else replace(median, upper=math.inf)
 
     def _smaller_tail(self, times: Floats) -> tuple[Floats, Floats, Flags]:
         """The mean of F or of S, whichever is smaller and so keeps its digits; its SE; and which it is."""

@@ -14,7 +14,7 @@ from referral_core.errors import DataError, FitError
 from referral_core.estimation.equations import Estimator
 from referral_core.estimation.parameters import as_reported, components
 from referral_core.estimation.problem import Problem
-from referral_core.inference.fit import Fit, solution_of
+from referral_core.inference.fit import Fit, has_bounds, solution_of
 from referral_core.inference.fitting import solved
 from referral_core.model import terms
 from referral_core.parallel import Progress, repeat, stream
@@ -29,6 +29,7 @@ class Bootstrap:
 
     The estimate is the original fit's; the rest come from the resamples that could be fitted.
     `failures` counts the others by reason. They tend to be the extreme ones, so many mean too narrow limits.
+    Where the data cannot bound the answer, the size and progression are left open, as the fit's own are.
     """
 
     coefficients: pd.DataFrame
@@ -75,6 +76,10 @@ def bootstrap(
     table["se"] = values.std(axis=0, ddof=1)
     table[list(_PERCENTILES)] = np.percentile(values, list(_PERCENTILES.values()), axis=0).T
     shares = problem.shares
+    if not has_bounds(fit):
+        # The resamples that would set these limits run away, and so are among the failures.
+        table.loc[shares.stop, "upper"] = np.inf
+        table.loc[shares.stop + 1 :, "lower"] = 0.0
     return Bootstrap(
         table[: shares.start].set_axis(fit.coefficients.index),
         components(problem.mixture).join(table[shares].reset_index(drop=True)),

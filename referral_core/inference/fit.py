@@ -94,7 +94,8 @@ class Fit:
 
     def community_size(self) -> Estimate:
         """Everyone with onset before the close, referred or not."""
-        return self._open_above(totals.community_size(self._solution))
+        size = totals.community_size(self._solution)
+        return size if self._bounded else replace(size, upper=math.inf)
 
     def covariate_mix(self) -> pd.DataFrame:
         """The community's means, SDs and proportions, beside the clinic's."""
@@ -107,19 +108,17 @@ class Fit:
         """
         when = checked_times(times)
         if by is None:
-            table = self._community.progression(when)
-        else:
-            tables = {label: group.progression(when) for label, group in self._groups(by).items()}
-            table = pd.concat(tables, names=["group"])
-        return table if self._bounded else table.assign(lower=0.0)
+            return self._community.progression(when)
+        tables = {label: group.progression(when) for label, group in self._groups(by).items()}
+        return pd.concat(tables, names=["group"])
 
     def median_time(self) -> Estimate:
         """The time since onset by which half of the community has had the event."""
-        return self._open_above(self._community.median())
+        return self._community.median()
 
     def median_times(self, by: str) -> pd.DataFrame:
         """The same for each group of a covariate."""
-        rows = {label: vars(self._open_above(group.median())) for label, group in self._groups(by).items()}
+        rows = {label: vars(group.median()) for label, group in self._groups(by).items()}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("group")
 
     def projected_events(self, years: Iterable[float] | float = (5, 10, 20)) -> pd.DataFrame:
@@ -141,7 +140,7 @@ class Fit:
         Other covariates are resampled from the clinic by weight.
         """
         return hypothetical.hypothetical_community(
-            self._solution, self.cohort.covariates, mix or {}, size, seed
+            self._solution, self._bounded, self.cohort.covariates, mix or {}, size, seed
         )
 
     def community_draws(
@@ -151,8 +150,9 @@ class Fit:
 
         `independent` draws each covariate on its own from the weighted mean and SD, as the paper does.
         """
-        covariates = self.cohort.covariates
-        return hypothetical.community_draws(self._solution, covariates, draws, independent, seed, progress)
+        return hypothetical.community_draws(
+            self._solution, self._bounded, self.cohort.covariates, draws, independent, seed, progress
+        )
 
     @cached_property
     def _bounded(self) -> bool:
@@ -164,7 +164,7 @@ class Fit:
 
     @cached_property
     def _community(self) -> Population:
-        return Population.estimated(self._solution)
+        return Population.estimated(self._solution, self._bounded)
 
     def _groups(self, name: str) -> dict[str, Population]:
         covariates, order = self.cohort.covariates, self._solution.problem.order
@@ -172,16 +172,18 @@ class Fit:
             raise DataError(f"{name!r} is not among the model's covariates.")
         groups = mix.groups_of(covariates[name])
         return {
-            label: Population.estimated(self._solution, members[order]) for label, members in groups.items()
+            label: Population.estimated(self._solution, self._bounded, members[order])
+            for label, members in groups.items()
         }
-
-    def _open_above(self, value: Estimate) -> Estimate:
-        return value if self._bounded else replace(value, upper=math.inf)
 
 
 def solution_of(fit: Fit) -> Solution:
     """For the library's own use: the machinery behind a fit, which is no part of the public API."""
     return fit._solution
+
+
+def has_bounds(fit: Fit) -> bool:
+    return fit._bounded
 
 
 def cautions_of(fit: Fit) -> tuple[Caution, ...]:

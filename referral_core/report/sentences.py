@@ -6,7 +6,7 @@ import pandas as pd
 
 from referral_core.inference.bootstrap import Bootstrap
 from referral_core.inference.comparisons import Fits
-from referral_core.inference.fit import Fit, cautions_of, is_trusted
+from referral_core.inference.fit import Fit, cautions_of, has_bounds, is_trusted
 from referral_core.intervals import Estimate
 from referral_core.model.families import FAMILIES
 from referral_core.report.analysis import Wording
@@ -81,6 +81,14 @@ def size_sentence(fit: Fit, wording: Wording) -> str:
 
 def ancillary_meanings(family: str) -> str:
     return "; ".join(f"{a.name}: {a.meaning}" for a in FAMILIES[family].ancillaries)
+
+
+def bootstrap_note(fit: Fit, resampled: Bootstrap) -> str:
+    opened = "" if has_bounds(fit) else ", except for the limits that the data cannot set"
+    return (
+        f"Limits and quartiles are percentiles of the resamples{opened}. "
+        f"Failed: {resampled.failed} of {resampled.resamples}."
+    )
 
 
 def failed_resamples(resampled: Bootstrap) -> str:

@@ -37,6 +37,26 @@ def test_only_the_start_of_the_curve_seen_cannot_bound_the_answer(cohort_of, see
     assert "cannot" in statement(cohort, "hybrid", "weibull", (0, 0.5, 0.99, 1))
 
 
+@pytest.mark.parametrize("bounded", [False, True])
+def test_every_interval_for_the_community_is_open_just_when_the_fit_is_unbounded(
+    cohort_of, hepatitis, bounded
+):
+    rng = np.random.default_rng(0)
+    close = rng.uniform(5, 15, 300)
+    x = close * rng.random(300) ** (1 / 3)
+    cohort = hepatitis if bounded else cohort_of(r=x, x=x, d=1, u=close, age=rng.normal(30, 5, 300))
+    fit, times = rc.fit(cohort, "full"), [20, 30]
+    assert ("cannot bound" in " ".join(fit.warnings)) != bounded
+
+    resampled = rc.bootstrap(fit, 20, times=times)
+    communities = [fit, fit.hypothetical_community(), fit.hypothetical_community({"age": 35})]
+    tables = [one.progression(times) for one in (*communities, fit.community_draws(20))]
+    for table in (*tables, fit.progression(times, by="age"), resampled.progression):
+        assert ((table.lower > 0) == bounded).all() and (table.upper > 0).all()
+    uppers = [fit.community_size().upper, resampled.community_size.upper, fit.median_time().upper]
+    assert (np.isfinite([*uppers, *fit.median_times("age").upper]) == bounded).all()
+
+
 @pytest.mark.parametrize("method", ["full", "hybrid"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_generalized_gamma_on_30_people_with_4_events_ends_in_a_statement(cohort_of, method, seed):

@@ -12,7 +12,7 @@ from referral_core.report import curves, effects, tables
 from referral_core.report.briefing.briefing import Briefing
 from referral_core.report.briefing.exhibit import Exhibit
 from referral_core.report.briefing.extras import extra_name, kind_and_method
-from referral_core.report.sentences import failed_resamples, named_warnings
+from referral_core.report.sentences import bootstrap_note, failed_resamples, named_warnings
 
 
 def extra_exhibits(briefing: Briefing) -> list[Exhibit]:
@@ -45,8 +45,7 @@ def _draws(draws: CommunityDraws, method: str, horizon: float) -> Exhibit:
 
 
 def _bootstrap(fit: Fit, resampled: Bootstrap) -> Exhibit:
-    total = resampled.resamples
-    note = f"Limits and quartiles are percentiles. Failed resamples: {resampled.failed} of {total}."
+    note = bootstrap_note(fit, resampled)
     if resampled.failed:
         reasons = failed_resamples(resampled)
         note += f" So the intervals may be too narrow. {reasons}"
