@@ -144,3 +144,4 @@ def test_a_failed_check_is_flagged_beside_the_headline_until_the_search_mends_it
     ran(button(app, "Use these cut points").click())
     assert not ran(app.switch_page("overview.py")).error
     assert any("ignore the search" in caption.value for caption in app.caption)
+    assert "ignore the search" in text(ran(app.switch_page("briefing.py")))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from pages.shared import cached, check_flags, widgets
+from pages.shared import cached, check_flags, state, widgets
 from referral_core.checks import report
 from referral_core.checks.basis import Basis
 from referral_core.checks.clinic_curve import clinic_curve
@@ -17,6 +17,7 @@ from referral_core.report import check_charts, check_leverage
 from referral_core.report.analysis import Wording
 from referral_core.report.cut_points import write_nu
 from referral_core.report.results import Results
+from referral_core.report.sentences import SEARCH_NOTE
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +54,8 @@ def _event_times(found: Finding, context: Context) -> None:
 
 
 def _cut_points(found: Finding, context: Context) -> None:
-    if check_flags.uses_searched_cut_points():
-        st.info(f"You are using the cut points that the search suggested. {check_flags.SEARCH_NOTE}")
+    if state.current().analysis.uses_searched_nu:
+        st.info(f"You are using the cut points that the search suggested. {SEARCH_NOTE}")
     widgets.chart(check_charts.cut_points_chart(found, context.wording), "cut_points")
     st.write("The search starts with fine cut points, and merges neighbours that the data cannot tell apart.")
     path = widgets.on_request(
@@ -74,7 +75,7 @@ def _cut_points(found: Finding, context: Context) -> None:
         st.button(
             "Use these cut points", type="primary", on_click=check_flags.adopt_cut_points, args=[suggested]
         )
-        st.caption(check_flags.SEARCH_NOTE)
+        st.caption(SEARCH_NOTE)
 
 
 def _influence(found: Finding, context: Context) -> None:

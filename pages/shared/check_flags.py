@@ -8,11 +8,7 @@ from referral_core.checks.finding import Finding
 from referral_core.checks.report import at_horizon, diagnose
 from referral_core.report.check_words import flagged
 from referral_core.report.results import Results
-
-SEARCH_NOTE = (
-    "Intervals take the cut points as given. They ignore the search that chose them, so they may be a little "
-    "too narrow."
-)
+from referral_core.report.sentences import SEARCH_NOTE
 
 
 def findings(results: Results) -> dict[str, Finding]:
@@ -36,15 +32,10 @@ def show(results: Results) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             (st.error if failed else st.warning)("  \n".join(lines))
             st.page_link("checks.py", label="See the checks", icon=":material/fact_check:")
-    if uses_searched_cut_points():
+    if state.current().analysis.uses_searched_nu:
         st.caption(SEARCH_NOTE)
 
 
 def adopt_cut_points(nu: tuple[float, ...]) -> None:
     state.update("model.nu", nu)
-    st.session_state.searched = (state.current().source.digest, nu)
-
-
-def uses_searched_cut_points() -> bool:
-    now = state.current()
-    return st.session_state.get("searched") == (now.source.digest, now.analysis.model.nu)
+    state.update("searched_nu", nu)

@@ -68,6 +68,12 @@ class Analysis:
     what_ifs: tuple[WhatIf, ...] = ()
     extras: tuple[Extra, ...] = ()
     """The longer analyses that belong in the briefing, each with its estimator."""
+    searched_nu: tuple[float, ...] | None = None
+    """The cut points last adopted from the search. They may have been changed since."""
+
+    @property
+    def uses_searched_nu(self) -> bool:
+        return self.searched_nu == self.model.nu
 
 
 @dataclass(frozen=True, eq=False, repr=False)

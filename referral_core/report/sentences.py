@@ -17,6 +17,10 @@ Direction = Literal["down", "up", "negligible", "unclear", "untrusted"]
 
 # A correction is negligible when it moves the smaller of the rate and its complement by less than this share.
 _NEGLIGIBLE = 0.1
+SEARCH_NOTE = (
+    "Intervals take the cut points as given. They ignore the search that chose them, so they may be a little "
+    "too narrow."
+)
 
 
 def first_row(table: pd.DataFrame) -> Estimate:

@@ -13,7 +13,7 @@ from matplotlib.image import imread
 
 from referral_core.report.briefing.document import briefing_html
 from referral_core.report.briefing.exhibits import exhibits
-from referral_core.report.briefing.record import record
+from referral_core.report.briefing.record import methods, record
 from referral_core.report.briefing.snippet import python_snippet
 from referral_core.report.briefing.workbook import briefing_workbook
 from referral_core.report.images.drawing import chart_image
@@ -88,6 +88,16 @@ def test_notes_on_the_file_lose_their_lists_of_rows():
     found = record(replace(hepatitis(), results=replace(results, cohort=cohort)))
     notes = next(exhibit.table for exhibit in found if exhibit.name == "How the file was read")
     assert notes.Note[0] == "Onset is very early in some rows. See one row."
+
+
+@pytest.mark.parametrize("changed_since", [False, True])
+def test_downloads_say_when_the_search_chose_the_cut_points(changed_since):
+    analysis = hepatitis().analysis
+    searched = (0.0, 0.5, 1.0) if changed_since else analysis.model.nu
+    briefing = replace(hepatitis(), analysis=replace(analysis, searched_nu=searched))
+    assert ("chosen by a search" in methods(briefing)) != changed_since
+    for name, found in cells(briefing_workbook(briefing)).items():
+        assert any("ignore the search" in str(cell.value) for cell in found) != changed_since, name
 
 
 def test_the_workbook_has_every_table_with_unrounded_numbers(workbook):

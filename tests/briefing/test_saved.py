@@ -64,6 +64,7 @@ VERSION_1 = Analysis(
         "draws:hybrid",
         "draws:full",
     ),
+    searched_nu=(0.0, 0.3, 0.9, 1.0),
 )
 
 

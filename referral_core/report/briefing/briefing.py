@@ -15,6 +15,7 @@ from referral_core.inference.cautions import Caution
 from referral_core.inference.fit import Fit, is_trusted
 from referral_core.report.analysis import Analysis, Extra, Source
 from referral_core.report.results import Results
+from referral_core.report.sentences import SEARCH_NOTE
 
 Standing = Literal["sound", "doubtful", "unreliable"]
 SIMULATED = "This data is simulated. The figures describe no real people or place."
@@ -73,6 +74,8 @@ class Briefing:
             found.append(
                 Caution(f"Left out for problems in their rows: {left_out:,} of {everyone:,} people.")
             )
+        if self.analysis.uses_searched_nu:
+            found.append(Caution(SEARCH_NOTE))
         if self.notice:
             found.append(Caution(self.notice))
         return tuple(sorted(found, key=lambda caveat: not caveat.serious))

@@ -57,6 +57,8 @@ def methods(briefing: Briefing) -> str:
         "The time to referral, as a fraction of the time to the event, was taken to follow a mixture of "
         f"uniform distributions with cut points {write_nu(model.nu)}.",
     ]
+    if briefing.analysis.uses_searched_nu:
+        sentences.append("These were chosen by a search of the data, which the intervals do not allow for.")
     if (fit := results.headline) is None:
         return " ".join([*sentences, "Neither estimator gave a result."])
     mixture = fit.referral_mixture
@@ -99,6 +101,7 @@ def _settings(briefing: Briefing) -> dict[str, str]:
     settings |= {
         "Family": FAMILIES[analysis.model.family].label,
         "Referral cut points (ν)": write_nu(analysis.model.nu),
+        "Cut points chosen by the search": analysis.uses_searched_nu,
         "The paper's own weights": analysis.model.paper_weights,
         "Delayed entry starts at (years)": analysis.model.delayed_entry_start,
         "Horizon (years)": briefing.horizon,
