@@ -77,7 +77,7 @@ def bootstrap(
     table[list(_PERCENTILES)] = np.percentile(values, list(_PERCENTILES.values()), axis=0).T
     shares = problem.shares
     if not has_bounds(fit):
-        # The resamples that would set these limits run away, and so are among the failures.
+        # Only finite answers are kept, so their percentiles would claim limits that the data does not set.
         table.loc[shares.stop, "upper"] = np.inf
         table.loc[shares.stop + 1 :, "lower"] = 0.0
     return Bootstrap(
