@@ -4,6 +4,7 @@ import sys
 
 import pandas as pd
 import pytest
+import streamlit as st
 
 import referral_core as rc
 from referral_core.report.examples import HEPATITIS, MYELOMA
@@ -11,11 +12,13 @@ from referral_core.report.saved.restoring import cohort_from
 
 
 @pytest.fixture(autouse=True)
-def own_main_module():
-    """Streamlit leaves the last page as `__main__`, which any process spawned later would run again."""
+def nothing_left_by_streamlit():
     main = sys.modules["__main__"]
     yield
+    # AppTest leaves the last page as `__main__`, which any process spawned later would run again.
     sys.modules["__main__"] = main
+    # It also gives every app the same session id, so tests would share one visitor's cache.
+    st.cache_resource.clear()
 
 
 @pytest.fixture(scope="session")
