@@ -72,16 +72,15 @@ class CommunityDraws:
 
 
 def hypothetical_community(
-    solution: Solution, bounded: bool, covariates: pd.DataFrame, mix: Mix, size: int | None, seed: int
+    estimated: Population, covariates: pd.DataFrame, mix: Mix, size: int | None, seed: int
 ) -> HypotheticalCommunity:
+    solution = estimated.solution
     problem, weights, rng = solution.problem, solution.at.weights, stream(seed)
     if size is not None and not 1 <= size <= 50 * MOST_SIMULATED:
         raise DataError(f"A hypothetical community may have 1 to {50 * MOST_SIMULATED:,} people.")
     ordered = covariates.iloc[problem.order]
     design = draw_design(rng, problem, ordered, weights, mix, size or _simulated_size(weights))
-    population = (
-        Population.stated(solution, bounded, design) if mix else Population.estimated(solution, bounded)
-    )
+    population = Population.stated(solution, estimated.bounded, design) if mix else estimated
     return HypotheticalCommunity(population, _event_times(rng, solution, solution.theta, design))
 
 

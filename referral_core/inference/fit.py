@@ -140,7 +140,7 @@ class Fit:
         Other covariates are resampled from the clinic by weight.
         """
         return hypothetical.hypothetical_community(
-            self._solution, self._bounded, self.cohort.covariates, mix or {}, size, seed
+            self._community, self.cohort.covariates, mix or {}, size, seed
         )
 
     def community_draws(

@@ -113,11 +113,11 @@ def _other_estimator(briefing: Briefing) -> str:
     )
     if other is None or not is_trusted(other):
         return ""
-    rate = first_row(other.progression(briefing.horizon))
+    rate, size = first_row(other.progression(briefing.horizon)), other.community_size()
     return (
         f"A second method, the {SERIES[other.method].name.lower()}, gives "
         f"{percent(rate.estimate)} ({span(rate, percent)}) and a community of about "
-        f"{count(other.community_size().estimate)} ({span(other.community_size(), count)}). "
+        f"{count(size.estimate)} ({span(size, count)}). "
     )
 
 
