@@ -18,7 +18,7 @@ import pandas as pd
 
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
-from referral_core.inference.fit import Method
+from referral_core.inference.fitted_model import Method
 from referral_core.simulation.paper import TABLE_1, WORKING_NU
 
 _METHODS: tuple[Method, ...] = ("full", "hybrid")

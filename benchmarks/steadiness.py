@@ -16,7 +16,7 @@ import pandas as pd
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
 from referral_core.estimation.equations import ImpossibleError, evaluate
-from referral_core.inference.fit import Method, is_trusted, solution_of
+from referral_core.inference.fitted_model import Method, is_trusted, solution_of
 from referral_core.model.families import FAMILIES
 from referral_core.parallel import repeat, stream
 from referral_core.simulation.simulate import simulate_with

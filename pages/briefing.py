@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from pages.shared import briefing_downloads, cached, check_flags, extras, restore, state, widgets
+from pages.sections.briefing import downloads, restore
+from pages.shared import cached, check_flags, extras, state, widgets
 from referral_core.checks.report import as_table
-from referral_core.report.briefing.briefing import Briefing
-from referral_core.report.briefing.snippet import python_snippet
-from referral_core.report.briefing.summary_html import style_sheet, summary_html
+from referral_core.report.documents.briefing import Briefing
+from referral_core.report.documents.snippet import python_snippet
+from referral_core.report.documents.summary_html import style_sheet, summary_html
 
 WORDS = {
     "onset": ("What is the onset?", "Such as: infection, diagnosis"),
@@ -32,8 +33,8 @@ with st.container(border=True):
 
 st.header("Downloads", anchor=False)
 extras.offer_saved(results)
-briefing_downloads.documents(briefing)
-briefing_downloads.charts(briefing)
+downloads.documents(briefing)
+downloads.charts(briefing)
 
 st.header("Reproduce it", anchor=False)
 st.write(

@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from pages.shared import cached, check_details, check_flags, check_style, state, widgets
+from pages.sections.checks import details, verdicts
+from pages.shared import cached, check_flags, state, widgets
+from referral_core.analysis.variants import fit_variants
 from referral_core.checks.report import ASSUMPTIONS
-from referral_core.report.check_sensitivity import fit_variants, sensitivity_chart
-from referral_core.report.check_words import overall
+from referral_core.report.charts.sensitivity import sensitivity_chart
+from referral_core.report.words.checks import overall
 
 widgets.header("Can I believe it?")
 results = cached.results()
@@ -13,7 +15,7 @@ fit = widgets.headline_fit(results)
 findings = check_flags.findings(results)
 
 widgets.lead(overall(findings, results.cohort))
-check_style.summary(findings)
+verdicts.summary(findings)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     horizon = widgets.horizon(results)
     st.caption(
@@ -21,11 +23,11 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         "p-values allow for that. They test the model behind both estimators."
     )
 
-context = check_details.Context(results, fit, state.current().analysis.wording, horizon)
+context = details.Context(results, fit, state.current().analysis.wording, horizon)
 for number, (name, found) in enumerate(findings.items()):
     with st.container(border=True):
-        check_style.heading(number, name, found, horizon)
-        check_details.draw(name, found, context)
+        verdicts.heading(number, name, found, horizon)
+        details.draw(name, found, context)
 
 st.header("Would other choices change the answer?", anchor=False)
 st.write("Refit with other cut points and other families, by both estimators.")

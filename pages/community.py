@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from pages.shared import cached, check_flags, hypothetical, state, widgets
-from referral_core.report.bars import mix_chart
-from referral_core.report.curves import group_chart
-from referral_core.report.numbers import count, percent, rounded, span, years
-from referral_core.report.sentences import first_row, size_sentence
-from referral_core.report.style import ORANGE, SERIES
+from pages.sections.community import hypothetical
+from pages.shared import cached, check_flags, state, widgets
+from referral_core.report.charts.bars import mix_chart
+from referral_core.report.charts.curves import group_chart
+from referral_core.report.charts.style import ORANGE, SERIES
+from referral_core.report.words.numbers import count, percent, rounded, span, years
+from referral_core.report.words.sentences import first_row, size_sentence
 
 widgets.header("Who is out there, and what will happen to them?")
 now, results = state.current(), cached.results()

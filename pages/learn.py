@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from pages.shared import cached, learn_simulator, widgets
-from referral_core.report.learn.lessons import LESSONS
+from pages.sections.learn import simulator
+from pages.shared import cached, widgets
+from referral_core.learn.lessons import LESSONS
 
 SIMULATOR = "Simulator"
 
@@ -29,4 +30,4 @@ if view in LESSONS:
         st.subheader("The point", anchor=False)
         st.write(widgets.plain(taught.point))
 else:
-    learn_simulator.draw()
+    simulator.draw()

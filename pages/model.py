@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from pages.shared import cached, model_controls, model_extras, state, widgets
-from referral_core.report.bars import mixture_chart
-from referral_core.report.effects import forest_chart
-from referral_core.report.sentences import ancillary_meanings
-from referral_core.report.tables import parameter_table, side_by_side
+from pages.sections.model import controls, further
+from pages.shared import cached, state, widgets
+from referral_core.report.charts.bars import mixture_chart
+from referral_core.report.charts.effects import forest_chart
+from referral_core.report.words.sentences import ancillary_meanings
+from referral_core.report.words.tables import parameter_table, side_by_side
 
 widgets.header("What drives progression, and when are people referred?")
-model_controls.draw()
+controls.draw()
 now, results = state.current(), cached.results()
 widgets.cautions(results)
 
@@ -35,8 +36,8 @@ if results.headline is not None:
 st.header("Go further", anchor=False)
 bootstrap, families, groups = st.tabs(["Bootstrap", "Compare families", "Regions or other groups"])
 with bootstrap:
-    model_extras.bootstrap(results)
+    further.bootstrap(results)
 with families:
-    model_extras.families(results)
+    further.families(results)
 with groups:
-    model_extras.groups(results)
+    further.groups(results)

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from pages.shared import cached, check_flags, state, widgets
-from referral_core.inference.fit import is_trusted
-from referral_core.report.curves import comparison_chart
-from referral_core.report.numbers import percent, span, years
-from referral_core.report.sentences import first_row, headline
-from referral_core.report.style import SERIES
+from referral_core.inference.fitted_model import is_trusted
+from referral_core.report.charts.curves import comparison_chart
+from referral_core.report.charts.style import SERIES
+from referral_core.report.words.numbers import percent, span, years
+from referral_core.report.words.sentences import first_row, headline
 
 CARDS = {
     "kaplan_meier": ("Clinic's own figure", "Kaplan–Meier, as if everyone were followed from the start."),

@@ -4,14 +4,14 @@ The names here are the whole public API. Every module inside the package may cha
 """
 
 from referral_core.checks.report import check
-from referral_core.data.cohort import Cohort
-from referral_core.data.reading import read_table
+from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.kaplan_meier import kaplan_meier
 from referral_core.inference.bootstrap import bootstrap
 from referral_core.inference.comparisons import compare_families, fit_groups
-from referral_core.inference.fit import Fit
-from referral_core.inference.fitting import fit, naive_regression
+from referral_core.inference.fit import fit, naive_regression
+from referral_core.inference.fitted_model import Fit
+from referral_core.reading import read_table
 from referral_core.simulation.scenario import RiskFactor, Scenario
 from referral_core.simulation.simulate import simulate
 from referral_core.simulation.study import run_study

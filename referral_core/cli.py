@@ -8,19 +8,19 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from referral_core.data import limits
+from referral_core.analysis.examples.catalogue import HEPATITIS
+from referral_core.analysis.extras import extra_name, run_extra
+from referral_core.analysis.results import Results
+from referral_core.analysis.saved.file import read_analysis, write_analysis
+from referral_core.analysis.saved.restoring import restore
+from referral_core.analysis.settings import Source
 from referral_core.errors import DataError, FitError
 from referral_core.launcher import start_dashboard
-from referral_core.report.analysis import Source
-from referral_core.report.briefing import summary
-from referral_core.report.briefing.briefing import Briefing, run_checks
-from referral_core.report.briefing.document import briefing_html
-from referral_core.report.briefing.extras import extra_name, run_extra
-from referral_core.report.briefing.workbook import briefing_workbook
-from referral_core.report.examples import HEPATITIS
-from referral_core.report.results import Results
-from referral_core.report.saved.file import read_analysis, write_analysis
-from referral_core.report.saved.restoring import restore
+from referral_core.reading import limits
+from referral_core.report.documents import summary
+from referral_core.report.documents.briefing import Briefing, run_checks
+from referral_core.report.documents.document import briefing_html
+from referral_core.report.documents.workbook import briefing_workbook
 
 _OWN_FLAGS = ("-h", "--help", "--version")
 _EXPORTS = {"briefing.html": briefing_html, "tables.xlsx": briefing_workbook}

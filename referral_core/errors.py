@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 _ROWS_NAMED = 5
 _ARGUMENT = re.compile(
@@ -70,3 +71,9 @@ class DataError(ValueError):
 
 class FitError(RuntimeError):
     """No trustworthy estimate was found. The message says why, and what to try."""
+
+
+def check_choice(setting: str, value: Any, choices: tuple[Any, ...]) -> None:
+    if value not in choices:
+        allowed = ", ".join(map(repr, choices))
+        raise DataError(f"{setting} must be one of {allowed}, not {value!r}.", setting=setting)

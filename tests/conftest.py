@@ -7,8 +7,8 @@ import pytest
 import streamlit as st
 
 import referral_core as rc
-from referral_core.report.examples import HEPATITIS, MYELOMA
-from referral_core.report.saved.restoring import cohort_from
+from referral_core.analysis.examples.catalogue import HEPATITIS, MYELOMA
+from referral_core.analysis.saved.restoring import cohort_from
 
 
 @pytest.fixture(autouse=True)

@@ -9,10 +9,10 @@ import pytest
 
 import referral_core as rc
 from referral_core import launcher
+from referral_core.analysis.examples.catalogue import HEPATITIS
+from referral_core.analysis.saved.file import write_analysis
+from referral_core.analysis.settings import Source
 from referral_core.cli import main
-from referral_core.report.analysis import Source
-from referral_core.report.examples import HEPATITIS
-from referral_core.report.saved.file import write_analysis
 from tests.briefing.made import Document, cells, sheet
 
 RUN = ["run", "analysis.json", "clinic.csv", "--out", "out"]
@@ -85,7 +85,7 @@ def test_no_estimate_is_an_error(example, capsys, monkeypatch):
     def refuse(*_, **__):
         raise rc.FitError("It did not converge.")
 
-    monkeypatch.setattr("referral_core.report.results.fit", refuse)
+    monkeypatch.setattr("referral_core.analysis.results.fit", refuse)
     assert main(RUN) == 1
     assert "It did not converge." in capsys.readouterr().out
 

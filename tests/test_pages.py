@@ -9,10 +9,10 @@ from streamlit.testing.v1 import AppTest
 
 import referral_core as rc
 from pages.shared.state import Workspace
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import Analysis, ModelSettings, Source
 from referral_core.checks import report
-from referral_core.data.settings import DataSettings
-from referral_core.report.analysis import Analysis, ModelSettings, Source
-from referral_core.report.results import Results
+from referral_core.cohort.settings import DataSettings
 
 PAGES = ("overview.py", "model.py", "community.py")
 ROLES = DataSettings(times="durations", referral="referral", exit="exit", event="event", close="close")

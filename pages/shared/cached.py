@@ -10,11 +10,11 @@ import pandas as pd
 import streamlit as st
 
 from pages.shared import state
-from referral_core.data.cohort import Cohort
-from referral_core.data.settings import DataSettings, build_cohort, load_table, reading_arguments
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import Source
+from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.settings import DataSettings, build_cohort, load_table, reading_arguments
 from referral_core.parallel import Progress
-from referral_core.report.analysis import Source
-from referral_core.report.results import Results
 
 T = TypeVar("T")
 _JOBS_KEPT = 24

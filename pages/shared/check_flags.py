@@ -3,12 +3,12 @@
 import streamlit as st
 
 from pages.shared import cached, state, widgets
+from referral_core.analysis.results import Results
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Finding
 from referral_core.checks.report import at_horizon, diagnose
-from referral_core.report.check_words import flagged
-from referral_core.report.results import Results
-from referral_core.report.sentences import SEARCH_NOTE
+from referral_core.report.words.checks import flagged
+from referral_core.report.words.sentences import SEARCH_NOTE
 
 
 def findings(results: Results) -> dict[str, Finding]:

@@ -7,9 +7,9 @@ from typing import Any, cast, get_args
 import streamlit as st
 
 from pages.shared import cached, state, widgets
-from referral_core.report.analysis import Extra
-from referral_core.report.briefing.extras import extra_name, kind_and_method, run_extra
-from referral_core.report.results import Results
+from referral_core.analysis.extras import extra_name, kind_and_method, run_extra
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import Extra
 
 
 def result(name: str, results: Results, button: str | None = None) -> Any:

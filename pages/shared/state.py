@@ -7,9 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from referral_core.data.settings import DataSettings
-from referral_core.report.analysis import Analysis, Source
-from referral_core.report.examples import EXAMPLES
+from referral_core.analysis.examples.catalogue import EXAMPLES
+from referral_core.analysis.settings import Analysis, Source
+from referral_core.cohort.settings import DataSettings
 
 
 @dataclass(frozen=True)

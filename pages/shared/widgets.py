@@ -10,12 +10,12 @@ import pandas as pd
 import streamlit as st
 
 from pages.shared import cached, state
+from referral_core.analysis.results import Results
 from referral_core.errors import DataError, FitError
-from referral_core.inference.fit import Fit
+from referral_core.inference.fitted_model import Fit
 from referral_core.parallel import Progress
-from referral_core.report.results import Results
-from referral_core.report.style import GREY, SERIES, Chart
-from referral_core.report.tables import as_html
+from referral_core.report.charts.style import GREY, SERIES, Chart
+from referral_core.report.words.tables import as_html
 
 T = TypeVar("T")
 # No camera button: its picture would travel without the title and caveats that the Briefing page adds.

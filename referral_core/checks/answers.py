@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.data.cohort import Cohort
+from referral_core.cohort.cohort import Cohort
 from referral_core.estimation.equations import Evaluation
 from referral_core.estimation.problem import Problem
 from referral_core.model import terms

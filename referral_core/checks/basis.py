@@ -8,11 +8,11 @@ from functools import cached_property
 from referral_core.checks.finding import NotApplicableError
 from referral_core.checks.rounding import recording_unit, unrounded
 from referral_core.checks.steps import Steps
-from referral_core.data.cohort import Cohort
+from referral_core.cohort.cohort import Cohort
 from referral_core.errors import FitError
 from referral_core.estimation.solution import Solution
-from referral_core.inference.fit import Fit, Method, solution_of
-from referral_core.inference.fitting import problem_for, solved
+from referral_core.inference.fit import problem_for, solved
+from referral_core.inference.fitted_model import Fit, Method, solution_of
 
 FEWEST_EVENTS = 10
 

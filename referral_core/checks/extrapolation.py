@@ -3,7 +3,7 @@
 import math
 
 from referral_core.checks.finding import Concern, Finding
-from referral_core.inference.fit import Fit, solution_of
+from referral_core.inference.fitted_model import Fit, solution_of
 
 _BARELY_SEEN = 0.01
 _TOO_MUCH_UNSEEN = 1 / 3

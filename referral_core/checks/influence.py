@@ -13,8 +13,8 @@ from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Finding
 from referral_core.community.totals import Total
 from referral_core.errors import FitError
-from referral_core.inference.fit import solution_of
-from referral_core.inference.fitting import refit
+from referral_core.inference.fit import refit
+from referral_core.inference.fitted_model import solution_of
 
 _FEW = 5
 _PEOPLE_FOR_EACH = 50

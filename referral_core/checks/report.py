@@ -17,7 +17,7 @@ from referral_core.checks.referral_pattern import referral_pattern
 from referral_core.checks.referral_times import referral_times
 from referral_core.checks.richer_models import cut_points, family
 from referral_core.errors import DataError, FitError
-from referral_core.inference.fit import Fit
+from referral_core.inference.fitted_model import Fit
 from referral_core.parallel import Progress
 
 ENTRY = "Is entry informative?"

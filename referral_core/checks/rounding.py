@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.data.cohort import Cohort
-from referral_core.data.periods import DAYS_PER_YEAR
+from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.dates.periods import DAYS_PER_YEAR
 from referral_core.parallel import stream
 
 _DAY = 1 / DAYS_PER_YEAR

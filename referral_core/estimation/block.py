@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.data.cohort import OnsetWindow
+from referral_core.cohort.cohort import OnsetWindow
 from referral_core.model import terms
 from referral_core.model.mixture import Mixture
 from referral_core.model.quadrature import Nodes

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats, Ints, checked_times
-from referral_core.data.cohort import Cohort
+from referral_core.cohort.cohort import Cohort
 from referral_core.errors import FitError
 
 # Times that agree to this many decimals of a year are tied.

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from referral_core.arrays import Flags, Floats, Ints
-from referral_core.data.cohort import Cohort, OnsetWindow
+from referral_core.cohort.cohort import Cohort, OnsetWindow
 from referral_core.estimation.block import Block
 from referral_core.model.families.family import Family
 from referral_core.model.mixture import Mixture

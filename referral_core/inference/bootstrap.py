@@ -14,8 +14,8 @@ from referral_core.errors import DataError, FitError
 from referral_core.estimation.equations import Estimator
 from referral_core.estimation.parameters import as_reported, components
 from referral_core.estimation.problem import Problem
-from referral_core.inference.fit import Fit, has_bounds, solution_of
-from referral_core.inference.fitting import solved
+from referral_core.inference.fit import solved
+from referral_core.inference.fitted_model import Fit, has_bounds, solution_of
 from referral_core.model import terms
 from referral_core.parallel import Progress, repeat, stream
 

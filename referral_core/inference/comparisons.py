@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.data.cohort import Cohort
+from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.parameters import unconstrained
-from referral_core.inference.fit import Fit, Method, cautions_of, solution_of
-from referral_core.inference.fitting import fit
+from referral_core.inference.fit import fit
+from referral_core.inference.fitted_model import Fit, Method, cautions_of, solution_of
 from referral_core.intervals import chi_squared_p
 from referral_core.model.families import FAMILIES
 from referral_core.model.families.gengamma import GENGAMMA

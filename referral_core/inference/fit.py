@@ -1,194 +1,94 @@
-"""A fitted model, and what it says about the community."""
+"""Fitting a cohort: by either estimator, or naively."""
 
-from __future__ import annotations
-
-import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Literal
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from referral_core.arrays import checked_times
-from referral_core.community import hypothetical, mix, projection, totals
-from referral_core.community.people import Mix
-from referral_core.community.population import Population
-from referral_core.data.cells import people
-from referral_core.data.cohort import Cohort
-from referral_core.errors import DataError
-from referral_core.estimation import parameters
-from referral_core.estimation.solution import Solution
-from referral_core.inference.bounds import is_bounded
-from referral_core.inference.cautions import Caution, cautions
-from referral_core.intervals import Estimate
-from referral_core.parallel import Progress
+from referral_core.arrays import Floats
+from referral_core.cohort.cohort import Cohort, why_not_estimable
+from referral_core.errors import DataError, FitError
+from referral_core.estimation.equations import Estimator
+from referral_core.estimation.parameters import coefficient_table
+from referral_core.estimation.problem import Problem
+from referral_core.estimation.search import solve
+from referral_core.estimation.solution import Solution, UndeterminedError
+from referral_core.estimation.solvers import NoSolutionError, has_run_away
+from referral_core.inference import cautions
+from referral_core.inference.bounds import stand_ins
+from referral_core.inference.fitted_model import Fit, Method, solution_of
+from referral_core.model.families import family_named
+from referral_core.model.mixture import DEFAULT_NU, Mixture
 
-Method = Literal["full", "hybrid"]
 
+def fit(
+    cohort: Cohort,
+    method: Method = "hybrid",
+    family: str = "weibull",
+    nu: Iterable[float] = DEFAULT_NU,
+    *,
+    paper_weights: bool = False,
+) -> Fit:
+    """Estimate progression in the community that a clinic's cohort came from.
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Fit:
-    """Made by `fit`. Times are in years, intervals are 95%, and every table is a fresh copy.
+    method: "full" maximises the likelihood, and is the more precise; "hybrid" weights each person by the
+        inverse of their chance of being seen, and is the more robust to badly chosen cut points.
+    family: "weibull", "gamma", "lognormal" or "gengamma".
+    nu: the referral cut points, as fractions of the way from onset to the event.
+    paper_weights: for the hybrid, treat a last contact as if it were the planned end of follow-up.
 
-    Where the data cannot bound the answer, `warnings` says so, and intervals are left open on that side.
+    Raises `FitError` when there is no estimate to be had.
     """
-
-    cohort: Cohort
-    _solution: Solution
-
-    def __repr__(self) -> str:
-        left_out = len(self.cohort.excluded)
-        return f"<Fit: {self.method}, {self.family}; {len(self.cohort):,} people, {left_out:,} left out>"
-
-    @property
-    def method(self) -> Method:
-        return "full" if self._solution.estimator == "full" else "hybrid"
-
-    @property
-    def family(self) -> str:
-        return self._solution.problem.family.name
-
-    @property
-    def nu(self) -> tuple[float, ...]:
-        return self._solution.problem.mixture.nu
-
-    @property
-    def coefficients(self) -> pd.DataFrame:
-        """Effects on log time, then the family's own parameters: estimate, se, lower, upper, p."""
-        return parameters.coefficient_table(self._solution, self.cohort.terms)
-
-    @property
-    def referral_mixture(self) -> pd.DataFrame:
-        """The share referred in each part of the way to the event: start, end, estimate, se, lower, upper."""
-        return parameters.mixture_table(self._solution)
-
-    @property
-    def log_likelihood(self) -> float:
-        """The full likelihood at these estimates. Only the full method maximises it."""
-        return self._solution.at.log_likelihood
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What to read before the numbers."""
-        texts = [caution.text for caution in cautions_of(self)]
-        if left_out := len(self.cohort.excluded):
-            texts.append(f"Left out of the file for problems in their rows: {people(left_out)}.")
-        return tuple(texts)
-
-    @property
-    def weights(self) -> pd.Series:
-        """How many people in the community each person stands for, by spreadsheet row."""
-        weights = self._solution.problem.in_cohort_order(self._solution.at.weights)
-        return pd.Series(weights, index=pd.Index(self.cohort.rows, name="row"), name="weight")
-
-    def time_ratios(self) -> pd.DataFrame:
-        """The factor by which one unit of each covariate multiplies the time to the event."""
-        return parameters.ratio_table(self._solution, self.cohort.terms, hazard=False)
-
-    def hazard_ratios(self) -> pd.DataFrame:
-        """The factor by which one unit of each covariate multiplies the hazard. Weibull only."""
-        if not self._solution.problem.family.proportional_hazards:
-            raise DataError("Only the Weibull family has constant hazard ratios. Use the time ratios.")
-        return parameters.ratio_table(self._solution, self.cohort.terms, hazard=True)
-
-    def community_size(self) -> Estimate:
-        """Everyone with onset before the close, referred or not."""
-        size = totals.community_size(self._solution)
-        return size if self._bounded else replace(size, upper=math.inf)
-
-    def covariate_mix(self) -> pd.DataFrame:
-        """The community's means, SDs and proportions, beside the clinic's."""
-        return mix.covariate_mix(self._solution, self.cohort.covariates)
-
-    def progression(self, times: Iterable[float] | float, by: str | None = None) -> pd.DataFrame:
-        """The share of the community that has had the event by each time since onset.
-
-        `by` names a covariate, and adds its groups as the first level of the index.
-        """
-        when = checked_times(times)
-        if by is None:
-            return self._community.progression(when)
-        tables = {label: group.progression(when) for label, group in self._groups(by).items()}
-        return pd.concat(tables, names=["group"])
-
-    def median_time(self) -> Estimate:
-        """The time since onset by which half of the community has had the event."""
-        return self._community.median()
-
-    def median_times(self, by: str) -> pd.DataFrame:
-        """The same for each group of a covariate."""
-        rows = {label: vars(group.median()) for label, group in self._groups(by).items()}
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("group")
-
-    def projected_events(self, years: Iterable[float] | float = (5, 10, 20)) -> pd.DataFrame:
-        """New events expected within so many years of the close, with no treatment and no deaths.
-
-        The index is (years, group), for "everyone", the "already referred" and those "not yet seen".
-        """
-        table = projection.projected_events(self._solution, checked_times(years))
-        if not self._bounded:
-            table.loc[table.index.get_level_values("group") != projection.GROUPS[1], "upper"] = math.inf
-        return table
-
-    def hypothetical_community(
-        self, mix: Mix | None = None, *, size: int | None = None, seed: int = 0
-    ) -> hypothetical.HypotheticalCommunity:
-        """Simulate the estimated community or, with `mix`, a what-if one.
-
-        `mix` gives a covariate's mean, its (mean, SD), the proportion of 1s, or {category: proportion}.
-        Other covariates are resampled from the clinic by weight.
-        """
-        return hypothetical.hypothetical_community(
-            self._community, self.cohort.covariates, mix or {}, size, seed
-        )
-
-    def community_draws(
-        self, draws: int = 500, *, independent: bool = False, seed: int = 0, progress: Progress | None = None
-    ) -> hypothetical.CommunityDraws:
-        """The paper's hypothetical communities, each simulated from one draw of the parameters.
-
-        `independent` draws each covariate on its own from the weighted mean and SD, as the paper does.
-        """
-        return hypothetical.community_draws(
-            self._solution, self._bounded, self.cohort.covariates, draws, independent, seed, progress
-        )
-
-    @cached_property
-    def _bounded(self) -> bool:
-        return is_bounded(self._solution)
-
-    @cached_property
-    def _cautions(self) -> tuple[Caution, ...]:
-        return cautions(self._solution, self.cohort, self._bounded)
-
-    @cached_property
-    def _community(self) -> Population:
-        return Population.estimated(self._solution, self._bounded)
-
-    def _groups(self, name: str) -> dict[str, Population]:
-        covariates, order = self.cohort.covariates, self._solution.problem.order
-        if name not in covariates:
-            raise DataError(f"{name!r} is not among the model's covariates.")
-        groups = mix.groups_of(covariates[name])
-        return {
-            label: Population.estimated(self._solution, self._bounded, members[order])
-            for label, members in groups.items()
-        }
+    if not isinstance(cohort, Cohort):
+        raise DataError("Build a Cohort first, with Cohort.from_dates or Cohort.from_durations.")
+    if method not in ("full", "hybrid"):
+        raise DataError(f"Unknown method {method!r}. Choose 'full' or 'hybrid'.")
+    if obstacle := why_not_estimable(cohort):
+        raise FitError(obstacle)
+    problem = problem_for(cohort, method, family, nu)
+    estimator: Estimator = (
+        "hybrid with the paper's weights" if paper_weights and method == "hybrid" else method
+    )
+    return Fit(cohort, solved(problem, estimator, cohort.terms))
 
 
-def solution_of(fit: Fit) -> Solution:
-    """For the library's own use: the machinery behind a fit, which is no part of the public API."""
-    return fit._solution
+def refit(original: Fit, cohort: Cohort) -> Fit:
+    """The same model for other people, who may be too few to fit it."""
+    paper_weights = solution_of(original).estimator == "hybrid with the paper's weights"
+    return fit(cohort, original.method, original.family, original.nu, paper_weights=paper_weights)
 
 
-def has_bounds(fit: Fit) -> bool:
-    return fit._bounded
+def naive_regression(cohort: Cohort, family: str = "weibull") -> pd.DataFrame:
+    """Ordinary regression of the clinic's times, as if everyone were followed from onset."""
+    from_onset = replace(cohort, referral=np.zeros(len(cohort)), window=None, records_begin=None)
+    problem = problem_for(from_onset, "full", family, (0, 1))
+    return coefficient_table(solved(problem, "full", cohort.terms), cohort.terms)
 
 
-def cautions_of(fit: Fit) -> tuple[Caution, ...]:
-    return fit._cautions
+def problem_for(cohort: Cohort, method: Method, family: str, nu: Iterable[float]) -> Problem:
+    mixture = Mixture.for_data(nu, cohort.referral, cohort.exit, cohort.event)
+    if method == "hybrid" and cohort.window is not None:
+        cohort = replace(cohort, window=None)
+    problem = Problem.of(cohort, family_named(family), mixture)
+    if method == "hybrid" and problem.records_begin is not None:
+        raise FitError(cautions.RECORDS_BEGIN_LATE)
+    return problem
 
 
-def is_trusted(fit: Fit | None) -> bool:
-    return fit is not None and not any(caution.serious for caution in cautions_of(fit))
+def solved(
+    problem: Problem, estimator: Estimator, terms: tuple[str, ...], near: Floats | None = None
+) -> Solution:
+    """A converged solution that the data determines, or a `FitError` that says why there is none."""
+    try:
+        at = solve(problem, estimator, near)
+        if has_run_away(problem, at):
+            raise NoSolutionError(at)
+        solution = Solution.of(problem, estimator, at)
+    except NoSolutionError as error:
+        raise FitError(cautions.why_no_solution(problem, error.last)) from None
+    except UndeterminedError as error:
+        raise FitError(cautions.why_undetermined(problem, error.direction, terms)) from None
+    if stand_ins(solution) == "none":
+        raise FitError(cautions.NOBODY_TO_WEIGHT)
+    return solution

@@ -1,1 +1,1 @@
-"""Figures, sentences, exports and the saved analysis."""
+"""Results as words, charts and documents. Nothing here fits a model."""

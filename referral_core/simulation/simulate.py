@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from referral_core.data.cohort import Cohort, OnsetWindow
-from referral_core.data.periods import DAYS_PER_YEAR
+from referral_core.cohort.cohort import Cohort, OnsetWindow
+from referral_core.cohort.dates.periods import DAYS_PER_YEAR
 from referral_core.model.families import family_named
 from referral_core.model.families.family import LATEST_LOG_TIME
 from referral_core.parallel import stream

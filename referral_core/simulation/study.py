@@ -11,8 +11,8 @@ import pandas as pd
 
 from referral_core.arrays import Floats, checked_times
 from referral_core.errors import DataError, FitError
-from referral_core.inference.fit import Fit, Method, is_trusted
-from referral_core.inference.fitting import fit
+from referral_core.inference.fit import fit
+from referral_core.inference.fitted_model import Fit, Method, is_trusted
 from referral_core.model.families import family_named
 from referral_core.model.mixture import checked_nu
 from referral_core.parallel import Progress, repeat, stream

@@ -10,13 +10,13 @@ from html.parser import HTMLParser
 import openpyxl
 import pandas as pd
 
-from referral_core.report.analysis import Source, WhatIf, Wording
-from referral_core.report.briefing.briefing import Briefing, run_checks
-from referral_core.report.briefing.extras import run_extra
-from referral_core.report.briefing.workbook import HEADER_ROW
-from referral_core.report.examples import HEPATITIS
-from referral_core.report.results import Results
-from referral_core.report.saved.restoring import cohort_from
+from referral_core.analysis.examples.catalogue import HEPATITIS
+from referral_core.analysis.extras import run_extra
+from referral_core.analysis.results import Results
+from referral_core.analysis.saved.restoring import cohort_from
+from referral_core.analysis.settings import Source, WhatIf, Wording
+from referral_core.report.documents.briefing import Briefing, run_checks
+from referral_core.report.documents.workbook import HEADER_ROW
 
 MARKUP = '<img src="x.png"> $\\frac$ & \'"'
 FORMULA = "=1+1"

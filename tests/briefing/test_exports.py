@@ -11,13 +11,13 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from referral_core.report.briefing.document import briefing_html
-from referral_core.report.briefing.exhibits import exhibits
-from referral_core.report.briefing.record import methods, record
-from referral_core.report.briefing.snippet import python_snippet
-from referral_core.report.briefing.workbook import briefing_workbook
-from referral_core.report.images.drawing import chart_image
-from referral_core.report.images.marks import draw_traces
+from referral_core.report.charts.images.drawing import chart_image
+from referral_core.report.charts.images.marks import draw_traces
+from referral_core.report.documents.document import briefing_html
+from referral_core.report.documents.exhibits import exhibits
+from referral_core.report.documents.record import methods, record
+from referral_core.report.documents.snippet import python_snippet
+from referral_core.report.documents.workbook import briefing_workbook
 from tests.briefing.made import FORMULA, MARKUP, Document, awkward, cells, hepatitis, sheet
 
 

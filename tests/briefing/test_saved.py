@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 from referral_core import DataError
-from referral_core.data.settings import DataSettings
-from referral_core.report.analysis import Analysis, ModelSettings, Source, WhatIf, Wording
-from referral_core.report.examples import EXAMPLES, HEPATITIS, MYELOMA
-from referral_core.report.saved.file import read_analysis, write_analysis
-from referral_core.report.saved.restoring import find_data, restore
+from referral_core.analysis.examples.catalogue import EXAMPLES, HEPATITIS, MYELOMA
+from referral_core.analysis.saved.file import read_analysis, write_analysis
+from referral_core.analysis.saved.restoring import find_data, restore
+from referral_core.analysis.settings import Analysis, ModelSettings, Source, WhatIf, Wording
+from referral_core.cohort.settings import DataSettings
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 SAVED = write_analysis(HEPATITIS.source, HEPATITIS.analysis)

@@ -7,16 +7,16 @@ import pandas as pd
 import pytest
 
 import referral_core as rc
-from referral_core.data.settings import DataSettings
-from referral_core.report.analysis import Analysis, Source, Wording
-from referral_core.report.briefing import summary
-from referral_core.report.briefing.document import briefing_html
-from referral_core.report.briefing.exhibits import exhibits
-from referral_core.report.briefing.summary_html import summary_html
-from referral_core.report.briefing.workbook import briefing_workbook
-from referral_core.report.examples import MYELOMA
-from referral_core.report.numbers import count, percent
-from referral_core.report.results import Results
+from referral_core.analysis.examples.catalogue import MYELOMA
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import Analysis, Source, Wording
+from referral_core.cohort.settings import DataSettings
+from referral_core.report.documents import summary
+from referral_core.report.documents.document import briefing_html
+from referral_core.report.documents.exhibits import exhibits
+from referral_core.report.documents.summary_html import summary_html
+from referral_core.report.documents.workbook import briefing_workbook
+from referral_core.report.words.numbers import count, percent
 from tests.briefing.made import Document, briefing_of, cells, checks_with, hepatitis
 
 ROLES = DataSettings(times="durations", referral="referral", exit="exit", event="event", close="close")

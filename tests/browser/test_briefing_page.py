@@ -6,10 +6,10 @@ from dataclasses import replace
 import pandas as pd
 from playwright.sync_api import expect
 
+from referral_core.analysis.examples.catalogue import HEPATITIS
+from referral_core.analysis.saved.file import write_analysis
+from referral_core.analysis.settings import Source
 from referral_core.cli import main
-from referral_core.report.analysis import Source
-from referral_core.report.examples import HEPATITIS
-from referral_core.report.saved.file import write_analysis
 from tests.briefing.made import Document, cells
 
 ANALYSIS, DATA = 0, 1

@@ -5,8 +5,8 @@ import io
 import pandas as pd
 from playwright.sync_api import expect
 
-from referral_core.report.learn.lessons import LESSONS
-from referral_core.report.learn.simulator import Experiment, Sliders
+from referral_core.learn.lessons import LESSONS
+from referral_core.learn.simulator import Experiment, Sliders
 
 
 def test_a_slider_changes_the_clinic_which_can_be_downloaded_and_sent_on(visit):

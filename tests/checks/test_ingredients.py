@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 
 import referral_core as rc
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import ModelSettings
+from referral_core.analysis.variants import fit_variants
 from referral_core.checks.basis import Basis
 from referral_core.checks.entry import concordance
 from referral_core.checks.finding import Concern, Trial, judged
 from referral_core.checks.rounding import recording_unit
 from referral_core.checks.scale_profile import scale_profile
-from referral_core.inference.fit import solution_of
-from referral_core.report.analysis import ModelSettings
-from referral_core.report.check_sensitivity import fit_variants, sensitivity_chart
-from referral_core.report.results import Results
+from referral_core.inference.fitted_model import solution_of
+from referral_core.report.charts.sensitivity import sensitivity_chart
 from tests import reference
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from referral_core.data.cohort import Cohort
-from referral_core.data.reading import read_content
+from referral_core.cohort.cohort import Cohort
+from referral_core.reading import read_content
 
 FILES = Path(__file__).parent / "files"
 DATES = ["infected", "first_seen", "last_seen"]

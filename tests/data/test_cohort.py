@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from referral_core import Cohort, DataError
-from referral_core.data.settings import DataSettings, build_cohort, load_table
+from referral_core.cohort.settings import DataSettings, build_cohort, load_table
 from tests.data.clinic import FILES, ROLES, assert_is_the_clinic, read, said
 
 SIZE = 40

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from referral_core.data.guessing import guess_settings
-from referral_core.data.preview import TEMPLATE, as_understood, first_rows
-from referral_core.data.settings import DataSettings, build_cohort
+from referral_core.cohort.guessing import guess_settings
+from referral_core.cohort.preview import TEMPLATE, as_understood, first_rows
+from referral_core.cohort.settings import DataSettings, build_cohort
 from tests.data.clinic import clinic, read
 
 ROLES = ("onset", "referral", "exit", "event")

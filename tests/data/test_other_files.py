@@ -15,8 +15,7 @@ import xlsxwriter
 import xlwt
 
 from referral_core import DataError
-from referral_core.data import limits
-from referral_core.data.reading import list_sheets, read_table, readstat_process
+from referral_core.reading import limits, list_sheets, read_table, readstat_process
 from tests.data.clinic import (
     DATES,
     FILES,

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.shared.data_draft import Draft
-from referral_core.data.settings import DataSettings, build_cohort
-from referral_core.report.analysis import Source
+from pages.sections.data.drafting import Draft
+from referral_core.analysis.settings import Source
+from referral_core.cohort.settings import DataSettings, build_cohort
 from tests.data.clinic import CLOSE, FILES, clinic, read
 
 

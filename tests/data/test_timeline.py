@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from referral_core.data.preview import rows_as_csv
-from referral_core.data.settings import build_cohort
-from referral_core.report.analysis import Wording
-from referral_core.report.examples import MYELOMA
-from referral_core.report.timeline import MOST_DRAWN, timeline_chart
+from referral_core.analysis.examples.catalogue import MYELOMA
+from referral_core.analysis.settings import Wording
+from referral_core.cohort.preview import rows_as_csv
+from referral_core.cohort.settings import build_cohort
+from referral_core.report.charts.timeline import MOST_DRAWN, timeline_chart
 from tests.data.clinic import clinic, cohort_of, read
 
 

@@ -10,7 +10,7 @@ from scipy import integrate, special
 
 import referral_core as rc
 from referral_core.estimation.equations import evaluate, weights_at
-from referral_core.inference.fitting import problem_for
+from referral_core.inference.fit import problem_for
 from tests import reference
 
 NU = (0, 0.3, 0.7, 1)

@@ -10,7 +10,7 @@ from scipy import special, stats
 import referral_core as rc
 from referral_core.community.hypothetical import draw_parameters
 from referral_core.estimation.search import solve
-from referral_core.inference.fit import solution_of
+from referral_core.inference.fitted_model import solution_of
 from referral_core.intervals import Z
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import referral_core as rc
 from referral_core.estimation.equations import evaluate
-from referral_core.inference.fit import solution_of
+from referral_core.inference.fitted_model import solution_of
 from referral_core.simulation.paper import TABLE_1, WORKING_NU
 
 

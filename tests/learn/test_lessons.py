@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from referral_core.report.learn.lessons import LESSONS, RIGHT, WRONG
-from referral_core.report.numbers import percent
+from referral_core.learn.lessons import LESSONS, RIGHT, WRONG
+from referral_core.report.words.numbers import percent
 
 
 def teach(number, progress=None):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import referral_core as rc
-from referral_core.report.learn.community_picture import community_chart
-from referral_core.report.learn.simulator import HORIZON, RISK_FACTOR, Experiment, Sliders
-from referral_core.report.saved.restoring import cohort_from
+from referral_core.analysis.saved.restoring import cohort_from
+from referral_core.learn.community_picture import community_chart
+from referral_core.learn.simulator import HORIZON, RISK_FACTOR, Experiment, Sliders
 
 
 @pytest.mark.parametrize("lateness", [20, 55, 90])

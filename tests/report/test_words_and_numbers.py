@@ -5,15 +5,15 @@ import pandas as pd
 import pytest
 
 import referral_core as rc
+from referral_core.analysis.cut_points import parse_nu
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import ModelSettings, Wording
 from referral_core.intervals import Estimate
-from referral_core.report import numbers, sentences
-from referral_core.report.analysis import ModelSettings, Wording
-from referral_core.report.bars import mix_chart, mixture_chart
-from referral_core.report.curves import comparison_chart, group_chart
-from referral_core.report.cut_points import parse_nu
-from referral_core.report.effects import forest_chart
-from referral_core.report.results import Results
-from referral_core.report.tables import as_html, side_by_side
+from referral_core.report.charts.bars import mix_chart, mixture_chart
+from referral_core.report.charts.curves import comparison_chart, group_chart
+from referral_core.report.charts.effects import forest_chart
+from referral_core.report.words import numbers, sentences
+from referral_core.report.words.tables import as_html, side_by_side
 
 
 @pytest.mark.parametrize(

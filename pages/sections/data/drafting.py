@@ -1,0 +1,145 @@
+"""A file that is still being described. Until it is confirmed, the analysis in use is untouched."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.shared import cached, state
+from referral_core.analysis.settings import Source
+from referral_core.cohort.dates.roles import DateSpan
+from referral_core.cohort.guessing import guess_settings
+from referral_core.cohort.settings import DataSettings, reading_arguments
+
+LIMITS = ("close", "follow_up_end", "records_begin")
+_DATE_COLUMNS = {"times", "onset", "referral", "exit", "event_date", "date_order", "sheet", "header_row"}
+
+
+@dataclass
+class Draft:
+    source: Source
+    settings: DataSettings
+    # The columns that the settings were guessed or chosen for.
+    columns: tuple[str, ...] = ()
+    sheets: tuple[str, ...] | None = None
+    span: DateSpan | None = None
+    close_in_column: bool = False
+    close_confirmed: bool = False
+
+
+def is_open() -> bool:
+    return "draft" in st.session_state
+
+
+def current() -> Draft:
+    return st.session_state.draft
+
+
+def begin(source: Source) -> None:
+    st.session_state.draft = Draft(source, DataSettings())
+
+
+def swap_file(source: Source) -> None:
+    """A corrected copy keeps the choices made so far. With other columns, they are guessed afresh."""
+    draft = current()
+    settings = replace(draft.settings, invalid="raise")
+    st.session_state.draft = Draft(source, settings, draft.columns, close_in_column=draft.close_in_column)
+
+
+def reopen() -> None:
+    """Start from the data in use, whose close the user has confirmed already."""
+    source, settings = state.current().source, state.current().analysis.data
+    columns = tuple(cached.table(source, settings).columns)
+    in_column = settings.close in columns
+    st.session_state.draft = Draft(source, settings, columns, close_in_column=in_column, close_confirmed=True)
+
+
+def discard() -> None:
+    st.session_state.pop("draft", None)
+
+
+def confirm() -> None:
+    """Only for a draft that has just built a valid cohort."""
+    state.adopt(current().source, current().settings)
+    discard()
+
+
+def awaits_confirmation() -> bool:
+    draft = current()
+    return draft.settings.times == "dates" and not draft.close_in_column and not draft.close_confirmed
+
+
+def guess_if_new(table: pd.DataFrame) -> None:
+    """Guess the roles once, and again whenever another sheet or header brings other columns."""
+    draft = current()
+    if draft.columns != tuple(table.columns):
+        draft.columns = tuple(table.columns)
+        draft.settings = replace(guess_settings(table), **reading_arguments(draft.settings))
+        draft.close_in_column = draft.settings.close is not None or draft.settings.times == "durations"
+
+
+def change(**changes: Any) -> None:
+    """Consent does not carry over: a change may affect other rows, or move the dates that were confirmed."""
+    draft = current()
+    if changes.keys() & {*_DATE_COLUMNS, *LIMITS}:
+        draft.close_confirmed = False
+    if changes.keys() & _DATE_COLUMNS:
+        if draft.span is not None and draft.settings.close == str(draft.span.last_referral):
+            changes = {"close": None, "follow_up_end": None} | changes
+        draft.span = None
+    changes.setdefault("invalid", "raise")
+    draft.settings = replace(draft.settings, **changes)
+
+
+def control(
+    widget: Callable[..., Any],
+    label: str,
+    name: str,
+    shown: Any,
+    apply: Callable[[Any], None],
+    **options: Any,
+) -> Any:
+    """A widget that shows a value of the draft and hands any new one to `apply`."""
+    key = f"draft:{name}"
+
+    def on_change() -> None:
+        if is_open():
+            apply(st.session_state[key])
+
+    st.session_state[key] = shown
+    return widget(label, key=key, on_change=on_change, **options)
+
+
+def bound(widget: Callable[..., Any], label: str, setting: str, **options: Any) -> Any:
+    """A widget for one of the draft's settings."""
+    value = getattr(current().settings, setting)
+    shown = list(value) if isinstance(value, tuple) else value
+    return control(widget, label, setting, shown, lambda new: change(**{setting: new}), **options)
+
+
+def choice(label: str, setting: str, names: dict[Any, str], **options: Any) -> None:
+    """A select box for a setting, whose values go by everyday names. None may be among them."""
+    value = getattr(current().settings, setting)
+    values = {name: value for value, name in ({value: str(value)} | names).items()}
+    in_order = list(dict.fromkeys([*names.values(), *values]))
+    shown = names.get(value, str(value))
+    control(
+        st.selectbox,
+        label,
+        setting,
+        shown,
+        lambda new: change(**{setting: values[new]}),
+        options=in_order,
+        **options,
+    )
+
+
+def column(
+    label: str, name: str, value: Any, apply: Callable[[Any], None] | None = None, **options: Any
+) -> None:
+    """A select box of the file's columns, which may be left empty."""
+    columns = list(dict.fromkeys([*current().columns, *([] if value is None else [value])]))
+    options = {"options": columns, "index": None, "placeholder": "Choose a column"} | options
+    control(st.selectbox, label, name, value, apply or (lambda new: change(**{name: new})), **options)

@@ -1,0 +1,111 @@
+"""The limits of the study: its close, the end of follow-up and the start of the records."""
+
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+import streamlit as st
+
+from pages.sections.data import drafting, review
+from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
+from referral_core.cohort.preview import date_span
+from referral_core.cohort.times import WHY_THE_CLOSE
+from referral_core.errors import DataError
+
+_LABELS = {
+    "close": "Close of the study",
+    "follow_up_end": "End of follow-up, if later",
+    "records_begin": "Start of the clinic's records, if late",
+}
+_WHERE = {False: "The same for everyone", True: "In a column"}
+
+
+def draw(table: pd.DataFrame) -> None:
+    draft = drafting.current()
+    dated = draft.settings.times == "dates"
+    st.write(WHY_THE_CLOSE)
+    if dated:
+        _propose(table)
+    label = "The date of the close is" if dated else "The time from onset to the close is"
+    drafting.control(
+        st.radio, label, "close_in_column", draft.close_in_column, _move_close,
+        options=list(_WHERE), format_func=_WHERE.get, horizontal=True,
+    )  # fmt: skip
+    for place, setting in zip(st.columns(3), drafting.LIMITS, strict=True):
+        with place:
+            _limit(setting)
+    late_records = (
+        "If people referred before some date are not on file, give that as the start of the records."
+    )
+    if (span := draft.span) is None:
+        st.caption(f"All three count from each person's onset. {late_records}")
+        return
+    st.caption(
+        f"The latest referral ({span.last_referral}) and the latest exit ({span.last_exit}) are only a first "
+        "proposal for the close and the end of follow-up. Use the study's own dates if you know them."
+    )
+    st.caption(
+        f"Do the records begin later than the earliest onsets? Onsets go back to {span.first_onset}, and "
+        f"referrals to {span.first_referral}. {late_records}"
+    )
+    if not draft.close_in_column:
+        drafting.control(
+            st.checkbox, "I have checked these dates against what I know of the study", "close_confirmed",
+            draft.close_confirmed, lambda ticked: setattr(draft, "close_confirmed", ticked),
+        )  # fmt: skip
+
+
+def _propose(table: pd.DataFrame) -> None:
+    """Fill in the latest referral and exit. If the dates raise a question, the page ends with it."""
+    draft = drafting.current()
+    try:
+        draft.span = span = draft.span or date_span(table, draft.settings)
+    except DataError as error:
+        review.explain(error)
+        st.stop()
+    if span is not None and draft.settings.close is None and not draft.close_in_column:
+        draft.settings = replace(
+            draft.settings, close=str(span.last_referral), follow_up_end=str(span.last_exit)
+        )
+        draft.close_confirmed = False
+
+
+def _move_close(in_column: bool) -> None:
+    drafting.change(**dict.fromkeys(drafting.LIMITS))
+    drafting.current().close_in_column = in_column
+
+
+def _limit(setting: str) -> None:
+    draft = drafting.current()
+    value, label = getattr(draft.settings, setting), _LABELS[setting]
+    dated = draft.settings.times == "dates"
+    typed = _as_date(value) if dated else None if isinstance(value, str) else value
+    if draft.close_in_column or (typed is None and value is not None):
+        drafting.column(
+            label, setting, value, placeholder="Choose a column" if setting == "close" else "None"
+        )
+    elif dated:
+        drafting.control(
+            st.date_input, label, f"{setting}:date", typed, lambda day: _set_date(setting, day), value=None,
+            min_value=date(FIRST_YEAR, 1, 1), max_value=date(LAST_YEAR, 1, 1), format="YYYY-MM-DD",
+        )  # fmt: skip
+    else:
+        drafting.control(
+            st.number_input, f"{label} ({draft.settings.unit})", f"{setting}:number", typed,
+            lambda time: drafting.change(**{setting: time}), value=None, step=1.0, format="%g",
+        )  # fmt: skip
+
+
+def _as_date(value: object) -> date | None:
+    try:
+        return date.fromisoformat(str(value))
+    except ValueError:
+        return None
+
+
+def _set_date(setting: str, day: date | None) -> None:
+    changes = {setting: None if day is None else str(day)}
+    end = _as_date(drafting.current().settings.follow_up_end)
+    if setting == "close" and day and end and end < day:
+        changes["follow_up_end"] = None
+    drafting.change(**changes)

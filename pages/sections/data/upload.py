@@ -1,0 +1,116 @@
+"""Choosing a file or an example, and finding the table in it."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from pages.sections.data import drafting, review
+from pages.shared import cached, state, widgets
+from referral_core.analysis.examples.catalogue import EXAMPLES
+from referral_core.analysis.settings import Source
+from referral_core.cohort.preview import TEMPLATE, first_rows
+from referral_core.errors import DataError
+from referral_core.reading import list_sheets
+from referral_core.reading.decoding import CODE_PAGES
+
+_AUTOMATIC = "Automatic"
+
+
+def choose() -> None:
+    own, examples = st.columns(2, border=True)
+    with own:
+        st.subheader("Your own file", anchor=False)
+        _uploader(
+            "One row for each patient: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet",
+            drafting.begin,
+        )
+        st.caption(
+            "The file stays in the memory of the computer that runs this dashboard, and is never saved. "
+            "To open a saved analysis, go to the Briefing page."
+        )
+        st.download_button(
+            "Download a template",
+            TEMPLATE,
+            "template.csv",
+            "text/csv",
+            icon=":material/download:",
+            type="tertiary",
+        )
+    with examples:
+        st.subheader("Or an example", anchor=False)
+        for key, example in EXAMPLES.items():
+            with st.container(gap="xsmall"):
+                in_use = example.source is state.current().source
+                icon = ":material/check:" if in_use else None
+                st.button(example.title, icon=icon, on_click=state.use_example, args=(key,))
+                st.caption(example.description)
+
+
+def draft_banner() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = widgets.plain(drafting.current().source.name)
+        st.info(f"You are setting up {name}. The other pages keep the data above until you confirm.")
+        st.button("Cancel", on_click=drafting.discard)
+
+
+def read() -> pd.DataFrame:
+    """The draft's table. If there is none, the page ends with the reason and the ways out."""
+    draft = drafting.current()
+    try:
+        if draft.sheets is None:
+            draft.sheets = list_sheets(draft.source.content, draft.source.name)
+            if draft.settings.sheet not in (None, *draft.sheets):
+                drafting.change(sheet=None)
+        if len(draft.sheets) > 1:
+            drafting.bound(
+                st.selectbox,
+                "Sheet",
+                "sheet",
+                options=draft.sheets,
+                index=None,
+                placeholder="Choose a sheet",
+                width=360,
+            )
+        table = cached.table(draft.source, draft.settings)
+    except DataError as error:
+        review.explain(error)
+        _reading_options(expanded=error.setting in ("header_row", "encoding"))
+        if error.setting is None:
+            _uploader("Try another file", drafting.begin)
+        st.stop()
+    drafting.guess_if_new(table)
+    widgets.table(first_rows(table))
+    size = f"The table has {len(table):,} rows and {table.shape[1]:,} columns."
+    st.caption(widgets.plain(" ".join([size, *table.attrs["notes"]])))
+    _reading_options(expanded=False)
+    return table
+
+
+def offer_corrected_copy() -> None:
+    with st.expander("Load a corrected copy of the file", type="compact"):
+        _uploader("Your choices above are kept", drafting.swap_file)
+
+
+def _uploader(label: str, receive: Callable[[Source], None]) -> None:
+    # A new key for each file empties the widget, which lets Streamlit drop its own copy.
+    key = f"upload:{st.session_state.setdefault('uploads', 0)}"
+
+    def take() -> None:
+        if (file := st.session_state[key]) is not None:
+            receive(Source(file.name, file.getvalue()))
+            st.session_state.uploads += 1
+
+    st.file_uploader(label, key=key, on_change=take)
+
+
+def _reading_options(expanded: bool) -> None:
+    with st.expander("Does the table look wrong?", expanded=expanded, type="compact"):
+        header, encoding, decimal = st.columns(3)
+        with header:
+            options = {"min_value": 1, "step": 1, "value": None, "placeholder": _AUTOMATIC}
+            drafting.bound(st.number_input, "Row with the column names", "header_row", **options)
+        with encoding:
+            drafting.choice("Text encoding", "encoding", {None: _AUTOMATIC, "utf-8": "UTF-8", **CODE_PAGES})
+        with decimal:
+            drafting.choice("Decimal mark", "decimal", {None: _AUTOMATIC, **review.ANSWERS["decimal"]})

@@ -1,0 +1,88 @@
+"""The Model page's longer jobs, each run on request."""
+
+import streamlit as st
+
+from pages.sections.model import controls
+from pages.shared import extras, state, widgets
+from referral_core.analysis.results import Results
+from referral_core.inference.comparisons import GroupFits, family_comparison
+from referral_core.report.charts.bars import mix_chart, mixture_chart
+from referral_core.report.charts.curves import families_chart
+from referral_core.report.charts.effects import groups_forest_chart, groups_rate_chart
+from referral_core.report.words.sentences import bootstrap_note, failed_resamples, named_warnings
+from referral_core.report.words.tables import FAMILY_NOTE, bootstrap_table, equal_effects_table, family_table
+
+
+def bootstrap(results: Results) -> None:
+    st.write("Refit on people drawn with replacement, for intervals that lean less on the model.")
+    if results.headline is None:
+        return
+    with st.container(horizontal=True):
+        fit = widgets.chosen_fit(results, "bootstrap")
+        count = state.bound(st.number_input, "Resamples", "resamples", min_value=2, step=100, width=160)
+    resampled = extras.result(f"bootstrap:{fit.method}", results, "Run the bootstrap")
+    if resampled is None:
+        return
+    if resampled.failed:
+        reasons = failed_resamples(resampled)
+        st.warning(
+            f"{resampled.failed} of {count} resamples could not be fitted and are not in this table, so its "
+            f"intervals may be too narrow. {widgets.plain(reasons)}"
+        )
+    widgets.table(bootstrap_table(fit, resampled))
+    st.caption(bootstrap_note(fit, resampled))
+
+
+def families(results: Results) -> None:
+    st.write("Fit all four families by full likelihood. The generalized gamma contains the other three.")
+    fitted = extras.result("families", results, "Compare the families")
+    if fitted is None:
+        return
+    widgets.table(family_table(family_comparison(fitted)))
+    st.caption(FAMILY_NOTE)
+    if fitted.fits:
+        analysis = state.current().analysis
+        chart = families_chart(
+            results, fitted.fits, analysis.wording, results.horizon(analysis), analysis.seed
+        )
+        widgets.chart(chart, "families", table_open=True)
+
+
+def groups(results: Results) -> None:
+    st.write("Give each region, hospital or period its own fit, referral pattern and community.")
+    analysis = state.current().analysis
+    st.session_state.group = analysis.data.group
+    st.selectbox(
+        "Column that names the groups",
+        list(dict.fromkeys([*controls.other_columns(), *filter(None, [analysis.data.group])])),
+        index=None,
+        key="group",
+        on_change=lambda: controls.change_data(group=st.session_state.group),
+        width=360,
+    )
+    controls.refused_change("group")
+    if analysis.data.group is None:
+        return
+    method = "full" if results.headline is None else widgets.chosen_fit(results, "groups").method
+    fitted = extras.result(f"groups:{method}", results, "Fit each group")
+    if fitted is not None:
+        _group_results(results, fitted)
+
+
+def _group_results(results: Results, fitted: GroupFits) -> None:
+    analysis = state.current().analysis
+    for warning in named_warnings(fitted):
+        st.warning(widgets.plain(warning))
+    if not fitted.fits:
+        return
+    widgets.chart(groups_rate_chart(fitted, results.horizon(analysis)), "group_rates", table_open=True)
+    if results.cohort.terms and len(fitted.fits) > 1:
+        widgets.chart(groups_forest_chart(fitted, results.cohort), "group_forest")
+        widgets.table(equal_effects_table(fitted, "Is the effect the same in all groups?"))
+    fit = fitted.fits[st.selectbox("Look at one group", list(fitted.fits), width=360)]
+    widgets.chart(
+        mixture_chart(Results(fit.cohort, results.model, {fit.method: fit}, {}), analysis.wording),
+        "group_mixture",
+    )
+    if fit.cohort.terms:
+        widgets.chart(mix_chart(fit), "group_mix")

@@ -1,0 +1,1 @@
+"""The settings, the saved file, the examples, and running it all."""

@@ -1,0 +1,59 @@
+"""The longer analyses, which a briefing includes only when its analysis lists them."""
+
+import os
+from typing import Any, cast
+
+from referral_core.analysis.results import METHOD_NAMES, Results
+from referral_core.analysis.settings import Analysis, Extra
+from referral_core.errors import DataError, FitError
+from referral_core.inference.bootstrap import bootstrap
+from referral_core.inference.comparisons import fit_families, fit_groups
+from referral_core.inference.fitted_model import Method
+from referral_core.parallel import Progress
+
+_NAMES = {
+    "bootstrap": "Bootstrap",
+    "families": "Comparison of families",
+    "groups": "Fits by group",
+    "draws": "Parameter draws",
+}
+_WORKERS = min(os.cpu_count() or 1, 4)
+
+
+def kind_and_method(extra: Extra) -> tuple[str, Method]:
+    kind, _, method = extra.partition(":")
+    return kind, cast(Method, method or "full")
+
+
+def extra_name(extra: Extra) -> str:
+    kind, method = kind_and_method(extra)
+    return f"{_NAMES[kind]} ({METHOD_NAMES[method].lower()})"
+
+
+def run_extra(extra: Extra, results: Results, analysis: Analysis, progress: Progress | None = None) -> Any:
+    """Its result or, where it has none, the reason as text."""
+    (kind, method), model, seed = kind_and_method(extra), results.model, analysis.seed
+    try:
+        if kind == "families":
+            return fit_families(results.cohort, model.nu, progress)
+        if kind == "groups":
+            return fit_groups(
+                results.cohort,
+                method,
+                model.family,
+                model.nu,
+                paper_weights=model.paper_weights,
+                progress=progress,
+            )
+        if (fit := results.fits.get(method)) is None:
+            return results.refusals[method]
+        if kind == "draws":
+            return fit.community_draws(
+                analysis.draws, independent=analysis.independent_draws, seed=seed, progress=progress
+            )
+        horizon = results.horizon(analysis)
+        return bootstrap(
+            fit, analysis.resamples, times=horizon, seed=seed, workers=_WORKERS, progress=progress
+        )
+    except (DataError, FitError) as error:
+        return str(error)

@@ -1,0 +1,120 @@
+"""The saved analysis as a JSON file.
+
+Its settings are the fields of `Analysis`, by name, and all are required. Every file ever written must open in
+every later release. So a release that changes those fields raises `VERSION`, and has `read_analysis` bring
+older documents up to date before it checks them.
+"""
+
+import json
+import re
+from collections import Counter
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from typing import Any
+
+from referral_core.analysis.saved.typed import as_type, damaged
+from referral_core.analysis.settings import Analysis, Source
+from referral_core.errors import DataError
+from referral_core.model.families import family_named
+from referral_core.model.mixture import checked_nu
+from referral_core.reading.cells import quote
+
+FORMAT, VERSION = "referral-core analysis", 1
+LARGEST_FILE = 2**20
+_LONGEST_HORIZON = 1000
+_NOT_AN_ANALYSIS = "This is not a saved analysis. Choose the analysis.json that the Briefing page saved."
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """Enough to recognise a data file, and nothing of what is in it."""
+
+    name: str
+    sha256: str
+    simulated: bool
+
+
+@dataclass(frozen=True)
+class Saved:
+    saved_by: str
+    data_file: DataFile
+    settings: Analysis
+
+
+def write_analysis(source: Source, analysis: Analysis) -> bytes:
+    data_file = DataFile(source.name, source.digest, source.simulated)
+    saved = Saved(f"referral-core {version('referral-core')}", data_file, analysis)
+    document = {"format": FORMAT, "version": VERSION} | asdict(saved)
+    return (_laid_out(document) + "\n").encode()
+
+
+def read_analysis(content: bytes) -> Saved:
+    """Raises `DataError` unless the whole file is understood."""
+    document = _parsed(content)
+    if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
+        raise DataError(_NOT_AN_ANALYSIS)
+    number = as_type(document.pop("version", None), int, "version")
+    if number > VERSION:
+        raise DataError(
+            f"This analysis was saved in format version {number}, by a newer release. This release reads up "
+            f"to version {VERSION}. Update referral-core to open it."
+        )
+    if number < 1:
+        raise damaged(f"there is no format version {number}")
+    saved: Saved = as_type(document, Saved)
+    _check_values(saved)
+    return saved
+
+
+def _laid_out(value: Any, indent: str = "") -> str:
+    """One setting on each line, lists included."""
+    if not isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    lines = (f'{indent}  "{name}": {_laid_out(item, indent + "  ")}' for name, item in value.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def _parsed(content: bytes) -> Any:
+    if len(content) > LARGEST_FILE:
+        raise DataError(_NOT_AN_ANALYSIS)
+    try:
+        return json.loads(content, object_pairs_hook=_without_repeats)
+    except DataError:
+        raise
+    except (ValueError, RecursionError) as error:
+        if not content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+            raise DataError(_NOT_AN_ANALYSIS) from None
+        where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise DataError(f"The saved analysis is damaged or cut short{where}. Use another copy.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for name, times in Counter(name for name, _ in pairs).items():
+        if times > 1:
+            raise damaged(f"{quote(name)} is given {times} times")
+    return dict(pairs)
+
+
+def _check_values(saved: Saved) -> None:
+    """What the types cannot say. The data's settings are checked when they meet the data."""
+    analysis = saved.settings
+    try:
+        family_named(analysis.model.family)
+        checked_nu(analysis.model.nu)
+    except DataError as error:
+        raise DataError(f"The saved analysis cannot be used. {error}") from None
+    names = [what_if.name for what_if in analysis.what_ifs]
+    rules = {
+        '"sha256" must be 64 hexadecimal digits': re.fullmatch("[0-9a-f]{64}", saved.data_file.sha256),
+        f'"horizon" must be from 0.001 to {_LONGEST_HORIZON:,} years': (
+            analysis.horizon is None or 0.001 <= analysis.horizon <= _LONGEST_HORIZON
+        ),
+        '"delayed_entry_start" must not be negative': analysis.model.delayed_entry_start >= 0,
+        '"seed" must not be negative': analysis.seed >= 0,
+        '"resamples" must be 2 or more': analysis.resamples >= 2,
+        '"draws" must be 2 or more': analysis.draws >= 2,
+        "each what-if community needs a name of its own": len(set(names)) == len(names),
+    }
+    for rule, kept in rules.items():
+        if not kept:
+            raise damaged(rule)

@@ -1,0 +1,67 @@
+"""Putting a saved analysis back together with its data, or with a later extract."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+from referral_core.analysis.examples.catalogue import EXAMPLES
+from referral_core.analysis.saved.file import Saved
+from referral_core.analysis.settings import SIMULATED_CREDIT, Source
+from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.settings import DataSettings, build_cohort, load_table
+from referral_core.errors import DataError
+from referral_core.reading.cells import quote
+
+
+@dataclass(frozen=True, eq=False)
+class Restored:
+    """`notice` is empty, or says that the data is not what the analysis was saved with."""
+
+    source: Source
+    cohort: Cohort
+    notice: str
+
+
+def find_data(saved: Saved, at_hand: Iterable[Source] = ()) -> Source | None:
+    """The very file that the analysis was saved with, if it is at hand or built in."""
+    return _with_digest(saved.data_file.sha256, at_hand)
+
+
+def cohort_from(source: Source, settings: DataSettings) -> Cohort:
+    return build_cohort(load_table(source.content, source.name, settings), settings)
+
+
+def restore(
+    saved: Saved, source: Source, build: Callable[[Source, DataSettings], Cohort] = cohort_from
+) -> Restored:
+    """Raises `DataError` if the saved settings do not make a cohort of this data."""
+    same = source.digest == saved.data_file.sha256
+    try:
+        cohort = build(source, saved.settings.data)
+    except DataError as error:
+        differs = "" if same else ", which is not the file that it was saved with"
+        raise DataError(
+            f"The saved analysis cannot be run on {quote(source.name)}{differs}. {error}",
+            problems=error.problems,
+        ) from None
+    # A truth and a credit belong to the bytes, whatever the file is now called.
+    if (example := _with_digest(source.digest)) is not None:
+        source = replace(example, name=source.name)
+    elif same and saved.data_file.simulated and not source.simulated:
+        source = replace(source, credit=SIMULATED_CREDIT)
+    return Restored(source, cohort, "" if same else _differs(saved))
+
+
+def _with_digest(digest: str, at_hand: Iterable[Source] = ()) -> Source | None:
+    sources = (*at_hand, *(example.source for example in EXAMPLES.values()))
+    return next((source for source in sources if source.digest == digest), None)
+
+
+def _differs(saved: Saved) -> str:
+    close = saved.settings.data.close
+    stated = "" if close is None else f" ({quote(close)})"
+    truth = " That file was simulated, and its simulated truth does not apply here."
+    return (
+        f"The data differs from the file that this analysis was saved with, {quote(saved.data_file.name)}, "
+        f"so the numbers may differ too.{truth * saved.data_file.simulated} Check that the close of "
+        f"recruitment{stated} and the wording are still right."
+    )

@@ -1,0 +1,95 @@
+"""Every choice that an analysis makes, apart from the data itself."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Literal
+
+from referral_core.cohort.settings import DataSettings
+from referral_core.community.people import Stated
+from referral_core.model.mixture import DEFAULT_NU
+from referral_core.simulation.scenario import Scenario
+
+Extra = Literal[
+    "bootstrap:hybrid",
+    "bootstrap:full",
+    "families",
+    "groups:hybrid",
+    "groups:full",
+    "draws:hybrid",
+    "draws:full",
+]
+SIMULATED_CREDIT = "Simulated: none of these people exist."
+
+
+@dataclass(frozen=True)
+class ModelSettings:
+    family: str = "weibull"
+    nu: tuple[float, ...] = DEFAULT_NU
+    paper_weights: bool = False
+    delayed_entry_start: float = 0.0
+
+
+@dataclass(frozen=True)
+class Wording:
+    """The user's own words, which must stay plain text wherever they are shown."""
+
+    onset: str = "onset"
+    event: str = "the event"
+    place: str = "the clinic"
+
+    def __post_init__(self) -> None:
+        # A blank would leave a hole in every sentence.
+        for word in fields(self):
+            vars(self)[word.name] = vars(self)[word.name].strip() or word.default
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """A community with a stated covariate mix, as `Fit.hypothetical_community` takes it."""
+
+    name: str
+    mix: dict[str, Stated]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    data: DataSettings = field(default_factory=DataSettings)
+    model: ModelSettings = field(default_factory=ModelSettings)
+    wording: Wording = field(default_factory=Wording)
+    horizon: float | None = None
+    """Years since onset at which progression is quoted. None picks one to suit the data."""
+    seed: int = 0
+    resamples: int = 500
+    draws: int = 500
+    independent_draws: bool = False
+    what_ifs: tuple[WhatIf, ...] = ()
+    extras: tuple[Extra, ...] = ()
+    """The longer analyses that belong in the briefing, each with its estimator."""
+    searched_nu: tuple[float, ...] | None = None
+    """The cut points last adopted from the search. They may have been changed since."""
+
+    @property
+    def uses_searched_nu(self) -> bool:
+        return self.searched_nu == self.model.nu
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Source:
+    """A data file, in memory. Only simulated data has a `truth`."""
+
+    name: str
+    content: bytes
+    truth: Scenario | None = None
+    credit: str = ""
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+    @property
+    def simulated(self) -> bool:
+        """Also true of a simulated file that came back with its saved analysis, without its truth."""
+        return self.truth is not None or self.credit == SIMULATED_CREDIT

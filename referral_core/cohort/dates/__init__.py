@@ -1,0 +1,1 @@
+"""Calendar dates, in whatever form a clinic wrote them."""

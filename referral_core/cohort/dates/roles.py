@@ -1,0 +1,151 @@
+"""The dates of a study, read together: each person's own, and the close and other limits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Flags, Floats
+from referral_core.cohort.dates.columns import DateColumn, scan_dates
+from referral_core.cohort.dates.order import ask_order, settle_order
+from referral_core.cohort.dates.periods import DAYS_PER_YEAR, EPOCH, Periods, calendar_date
+from referral_core.cohort.events import read_status, says_no_event
+from referral_core.cohort.intake import Intake
+from referral_core.errors import DataError
+from referral_core.reading.cells import people, quote, quote_some
+from referral_core.reading.date_text import ORDERS
+
+# A two-digit referral or exit shortly after the close is a late date to report, not one a century earlier.
+_GRACE = 15 * DAYS_PER_YEAR
+_FORM_NOTES = {
+    "serial": "Numbers in {} were read as Excel serial dates (36526 is 1 January 2000).",
+    "decimal": "Numbers in {} were read as decimal years (1999.5 is 2 July 1999).",
+    "short": "Two-digit years in {} were placed in the hundred years up to the end of the study.",
+}
+LIMIT_NAMES = {
+    "close": "The close of the study",
+    "follow_up_end": "The end of follow-up",
+    "records_begin": "The start of the records",
+}
+
+
+@dataclass(frozen=True)
+class DateSpan:
+    """The extremes of a table's dates, from which the limits of the study can be proposed."""
+
+    first_onset: date
+    first_referral: date
+    last_referral: date
+    last_exit: date
+
+
+@dataclass(frozen=True)
+class DateReader:
+    """The date columns by role, with the one order of day and month that they share."""
+
+    intake: Intake
+    columns: dict[str, DateColumn]
+    order: str | None
+
+    @classmethod
+    def scan(cls, intake: Intake, names: dict[str, Any], date_order: str | None) -> DateReader:
+        columns: dict[str, DateColumn] = {}
+        for role, name in names.items():
+            decimal = role in LIMIT_NAMES and "decimal" in columns["referral"].forms
+            column = columns[role] = scan_dates(
+                intake.column(name, role.removesuffix("_latest")), decimal=decimal
+            )
+            if role != "event_date" and column.values and column.share_readable < 0.5:
+                raise DataError(
+                    f"{quote(name)} does not hold dates: found {quote_some(column.values, 3)}. Choose "
+                    "another column or, if these are times since onset, read the table as durations.",
+                    setting=role,
+                )
+        order = settle_order(intake, list(columns.values()), date_order)
+        for form, note in _FORM_NOTES.items():
+            if having := dict.fromkeys(c.cells.name for c in columns.values() if form in c.forms):
+                intake.notes.append(note.format(quote_some(having)))
+        return cls(intake, columns, order)
+
+    def read(self, role: str, latest: float, needed: Flags | bool = True) -> Periods:
+        """One column's dates. Rows without one are rejected where it is `needed`."""
+        column = self.columns[role]
+        periods = column.periods(self.order or ORDERS[0], latest + (0 if "onset" in role else _GRACE))
+        self.intake.reject_unread(column.cells, ~periods.known & needed, column.empty, "date")
+        return periods
+
+    def span(self) -> DateSpan | None:
+        """None where there is no onset or no referral to go by."""
+        first, last = {}, {}
+        for role in self.columns.keys() & {"onset", "referral", "exit", "event_date"}:
+            periods = self.columns[role].periods(self.order or ORDERS[0], today() + DAYS_PER_YEAR)
+            if periods.known.any():
+                first[role] = calendar_date(np.nanmin(periods.first))
+                last[role] = calendar_date(np.nanmax(periods.last))
+        if not {"onset", "referral"} <= first.keys():
+            return None
+        last_exit = max(day for role, day in last.items() if role != "onset")
+        return DateSpan(first["onset"], first["referral"], last["referral"], last_exit)
+
+    def limit(self, role: str, source: Any) -> Floats:
+        """A limit of the study, from a column or one date. A year or a month counts in full."""
+        periods = self.read(role, today()) if role in self.columns else self._single(role, source)
+        starts = role == "records_begin"
+        days = periods.first if starts else periods.last
+        coarse = (periods.days > 1).any()
+        day = f"{'first' if starts else 'last'} day"
+        if role not in self.columns:
+            taken = f", the {day} of the year or month given" if coarse else ""
+            self.intake.notes.append(f"{LIMIT_NAMES[role]} is {calendar_date(days[0])}{taken}.")
+        elif coarse:
+            self.intake.notes.append(f"{LIMIT_NAMES[role]} is a year or month, and was taken as its {day}.")
+        return np.broadcast_to(days, len(self.intake.rows))
+
+    def _single(self, role: str, source: Any) -> Periods:
+        column = scan_dates(
+            pd.Series([source], dtype=object), decimal="decimal" in self.columns["referral"].forms
+        )
+        reading = column.readings[0] if column.readings else {}
+        usual = {order: reading[order] for order in ORDERS[:2] if order in reading}
+        if self.order not in reading and len(set(usual.values())) > 1:
+            raise ask_order(f"{LIMIT_NAMES[role]}, {quote(source)}, could be day-first or month-first.")
+        order = self.order if self.order in reading else next(iter(reading), ORDERS[0])
+        periods = column.periods(order, today() + _GRACE)
+        if not periods.known.all():
+            raise DataError(
+                f"{LIMIT_NAMES[role]}, {quote(source)}, is neither a date such as 1999-12-31 nor a column. "
+                f"{self.intake.suggest(source)}",
+                setting=role,
+            )
+        return periods
+
+    def exits(self, status: str | None, event_values: Any, latest: float) -> tuple[Periods, Flags]:
+        """When follow-up stopped, and whether by the event: from a status, a date of event, or both."""
+        intake = self.intake
+        if "event_date" not in self.columns:
+            if status is None:
+                raise DataError("Choose the column with the event's status or date.", setting="event")
+            return self.read("exit", latest), read_status(intake, status, event_values)
+        column = self.columns["event_date"]
+        name = quote(column.cells.name)
+        dated = ~(column.empty | says_no_event(column.cells))
+        exits = self.read("event_date", latest, dated).where(dated, self.read("exit", latest, ~dated))
+        if status is not None:
+            reason = f"The status ({quote(status)}) disagrees with the date of the event ({name})"
+            advice = "Everyone with the event needs its date, and nobody else should have one."
+            intake.reject(
+                read_status(intake, status, event_values) != dated, "status_and_date", reason, advice
+            )
+        intake.notes.append(
+            f"A date in {name} is the event ({people(int(dated.sum()))}). The others "
+            f"({int((~dated).sum()):,}) are event-free at {quote(self.columns['exit'].cells.name)}."
+        )
+        return exits, dated
+
+
+def today() -> float:
+    return date.today().toordinal() - EPOCH

@@ -1,0 +1,183 @@
+"""Times from a table of calendar dates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from referral_core.arrays import Flags, Floats
+from referral_core.cohort.dates.columns import scan_dates
+from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods, decimal_years
+from referral_core.cohort.dates.roles import DateReader, DateSpan, today
+from referral_core.cohort.intake import Intake
+from referral_core.cohort.times import (
+    WHY_THE_CLOSE,
+    Names,
+    Rounding,
+    Times,
+    censor_late_exits,
+    check_order,
+    resolve_ties,
+)
+from referral_core.errors import DataError, name_rows
+from referral_core.reading.cells import DOUBT, people, quote
+
+
+def read_dates(
+    intake: Intake,
+    *,
+    onset: str | tuple[str, str],
+    referral: str,
+    exit: str,
+    event: str | None,
+    event_date: str | None,
+    close: Any,
+    follow_up_end: Any,
+    records_begin: Any,
+    event_values: Any,
+    date_order: str | None,
+    onset_as_window: bool,
+    censor_at_end: bool,
+    point_masses: bool | None,
+) -> Times:
+    if event_date is None and event_values is None and event is not None and _holds_dates(intake, event):
+        event, event_date = None, event
+    names = _onset_columns(onset) | {"referral": referral, "exit": exit}
+    names |= {} if event_date is None else {"event_date": event_date}
+    limits = {"close": close, "follow_up_end": follow_up_end, "records_begin": records_begin}
+    names |= {role: name for role, name in limits.items() if isinstance(name, str) and intake.find(name)}
+    reader = DateReader.scan(intake, names, date_order)
+    if close is None:
+        raise _ask_for_close(reader.span())
+
+    closed = reader.limit("close", close)
+    end = closed if follow_up_end is None else reader.limit("follow_up_end", follow_up_end)
+    begin = None if records_begin is None else reader.limit("records_begin", records_begin)
+    last_close, last_end = (np.nanmax(days) if np.isfinite(days).any() else today() for days in (closed, end))
+    began = reader.read("onset", last_close)
+    if "onset_latest" in names:
+        began = Periods(began.first, reader.read("onset_latest", last_end).last)
+        reason = f"The earliest onset ({quote(onset[0])}) is after the latest ({quote(onset[1])})"
+        intake.reject(began.first > began.last, "window_reversed", reason)
+    referred = reader.read("referral", last_close)
+    left, happened = reader.exits(event, event_values, last_end)
+    _check_serial_origin(reader, left, last_close)
+    _note_last_century(reader, began, last_close)
+    if censor_at_end:
+        left, happened = censor_late_exits(intake, left, happened, end)
+    columns = Names(referral, exit if event_date is None else f"{event_date} or {exit}", names["onset"])
+    check_order(
+        intake, columns, onset=began.first, referral=referred, exit=left, event=happened,
+        close=closed, end=end, begin=begin,
+    )  # fmt: skip
+
+    window = onset_as_window or "onset_latest" in names
+    at_referral, at_exit = _place_visits(began, referred, left, closed, end, begin)
+    if point_masses:
+        # The user vouches for ties, so dates that could be the same day are the same day.
+        shared = (
+            happened & (left.first <= referred.last) & (began.last < referred.first) & (at_exit <= closed)
+        )
+        at_exit = np.where(shared & (left.days > referred.days), at_referral, at_exit)
+        at_referral = np.where(shared, at_exit, at_referral)
+    latest_onset = at_referral if window else np.minimum.reduce([referred.last, left.last, closed])
+    at_onset = (began.first + np.minimum(began.last, latest_onset)) / 2
+    if point_masses and not window:
+        at_onset = np.where(referred.first <= began.last, at_referral, at_onset)
+
+    def since_onset(days: Floats) -> Floats:
+        return (days - at_onset) / DAYS_PER_YEAR
+
+    times = Times(
+        since_onset(at_referral), since_onset(at_exit), happened, since_onset(closed), since_onset(end)
+    )
+    times.records_begin = None if begin is None else since_onset(begin)
+    times.onset_year = decimal_years(np.nan_to_num(at_onset))
+    if window:
+        times.window = (np.abs(since_onset(began.first)), since_onset(began.last))
+        intake.notes.append(
+            "Onset is taken to lie anywhere in its window, up to the referral. "
+            "Nobody is then treated as referred at exactly onset."
+        )
+    _note_coarse(intake, {"Referral": referred, "Exit": left} | ({} if window else {"Onset": began}))
+    first_tie = _rounding(referred, referred) if window else _rounding(began, referred)
+    resolve_ties(intake, times, point_masses, first_tie, _rounding(referred, left))
+    return times
+
+
+def _ask_for_close(span: DateSpan | None) -> DataError:
+    if span is None:
+        return DataError(WHY_THE_CLOSE, setting="close")
+    return DataError(
+        f"{WHY_THE_CLOSE} The latest referral, {span.last_referral}, may be the close, and the latest exit, "
+        f"{span.last_exit}, the end of follow-up. Confirm them as close and follow_up_end. If the clinic's "
+        "records begin later than the earliest onsets, give records_begin too.",
+        setting="close",
+        choices=(str(span.last_referral), str(span.last_exit)),
+    )
+
+
+def _onset_columns(onset: Any) -> dict[str, Any]:
+    if not isinstance(onset, tuple | list):
+        return {"onset": onset}
+    if len(onset) != 2:
+        raise DataError(
+            "onset must be one column, or two: the earliest and the latest date.", setting="onset"
+        )
+    return {"onset": onset[0], "onset_latest": onset[1]}
+
+
+def _holds_dates(intake: Intake, name: str) -> bool:
+    return scan_dates(intake.column(name, "event")).share_readable > 0.5
+
+
+def _place_visits(
+    onset: Periods, referral: Periods, exit: Periods, close: Floats, end: Floats, begin: Floats | None
+) -> tuple[Floats, Floats]:
+    """Referral and exit at the middle of the part of their period that the other dates leave possible.
+
+    Both ends of these parts rise from onset to referral to exit, so their middles keep that order.
+    """
+    referral_first = np.maximum(
+        referral.first, onset.first if begin is None else np.maximum(onset.first, begin)
+    )
+    referral_last = np.minimum.reduce([referral.last, exit.last, close])
+    exit_first, exit_last = np.maximum(exit.first, referral_first), np.minimum(exit.last, end)
+    return (referral_first + referral_last) / 2, (exit_first + exit_last) / 2
+
+
+def _rounding(earlier: Periods, later: Periods) -> Rounding:
+    coarse: Flags = earlier.year_only | later.year_only | (earlier.days != later.days)
+    return Rounding(np.maximum(earlier.days, later.days) / DAYS_PER_YEAR, coarse)
+
+
+def _note_coarse(intake: Intake, dates: dict[str, Periods]) -> None:
+    for what, periods in dates.items():
+        for unit, flags in (("year", periods.year_only), ("month", (periods.days > 1) & ~periods.year_only)):
+            if count := int((flags & intake.valid).sum()):
+                intake.notes.append(
+                    f"{what} is known only to the {unit} for {people(count)}. It was taken at mid-{unit}, "
+                    f"or at the middle of the part of that {unit} which their other dates allow."
+                )
+
+
+def _note_last_century(reader: DateReader, onsets: Periods, close: float) -> None:
+    """An onset written '01 under a close in 1999 becomes 1901, though it is more likely a slip."""
+    distant = (close - onsets.first > 85 * DAYS_PER_YEAR) & reader.intake.valid
+    if "short" in reader.columns["onset"].forms and distant.any():
+        rows = name_rows(reader.intake.rows[distant].tolist())
+        reader.intake.notes.append(
+            f"{DOUBT}onset is over 85 years before the close in {rows}. "
+            "Those two-digit years may be in the wrong century, or the close too early."
+        )
+
+
+def _check_serial_origin(reader: DateReader, exits: Periods, close: float) -> None:
+    """SAS, Stata and R count days from 1960 or 1970. Read as Excel's, those end 60 or 70 years too early."""
+    column = reader.columns["exit"]
+    if "serial" in column.forms and exits.known.any() and close - np.nanmax(exits.last) > 40 * DAYS_PER_YEAR:
+        raise DataError(
+            f"Read as Excel serial dates, the numbers in {quote(column.cells.name)} end over 40 years before "
+            "the close. They may be durations, or count days from 1960 or 1970. Save them as dates."
+        )

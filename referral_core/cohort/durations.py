@@ -1,0 +1,141 @@
+"""Times from a table that already counts them from onset."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from pandas.api.types import is_datetime64_any_dtype, is_timedelta64_dtype
+
+from referral_core.arrays import Floats
+from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods
+from referral_core.cohort.events import read_status
+from referral_core.cohort.intake import Intake
+from referral_core.cohort.times import (
+    WHY_THE_CLOSE,
+    Names,
+    Rounding,
+    Times,
+    censor_late_exits,
+    check_order,
+    resolve_ties,
+)
+from referral_core.errors import DataError, check_choice
+from referral_core.reading.cells import DOUBT, quote
+
+UNITS_PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": DAYS_PER_YEAR / 7, "days": DAYS_PER_YEAR}
+_TIE_TOLERANCE = 1e-9
+_LONGER_THAN_A_LIFE = 130
+
+
+def read_durations(
+    intake: Intake,
+    *,
+    referral: str,
+    exit: str,
+    event: str,
+    close: str | float | None,
+    unit: str,
+    follow_up_end: str | float | None,
+    records_begin: str | float | None,
+    event_values: Any,
+    exit_from: str,
+    censor_at_end: bool,
+    extend_follow_up: bool,
+    point_masses: bool | None,
+) -> Times:
+    check_choice("unit", unit, tuple(UNITS_PER_YEAR))
+    check_choice("exit_from", exit_from, ("onset", "referral"))
+    referred, left = _column(intake, referral, "referral", unit), _column(intake, exit, "exit", unit)
+    happened = read_status(intake, event, event_values)
+    if close is None:
+        raise DataError(
+            f"{WHY_THE_CLOSE} Add a column with each person's time from onset to the close, or use dates.",
+            setting="close",
+        )
+    closed = _column_or_number(intake, close, "close", unit)
+    end = closed if follow_up_end is None else _column_or_number(intake, follow_up_end, "follow_up_end", unit)
+    begin = None if records_begin is None else _column_or_number(intake, records_begin, "records_begin", unit)
+    if exit_from == "referral":
+        left = referred + left
+        intake.notes.append(f"{quote(exit)} was read as time from referral, and added to {quote(referral)}.")
+
+    if extend_follow_up:
+        end = _extended(intake, end, left)
+    end = _snap(end, closed)
+    left = _snap(_snap(left, closed), end)
+    referred = _snap(_snap(np.where(np.abs(referred) <= 1e-12 * np.abs(left), 0.0, referred), left), closed)
+    begin = None if begin is None else _snap(begin, referred)
+    exits = Periods(left, left)
+    if censor_at_end:
+        exits, happened = censor_late_exits(intake, exits, happened, end)
+    check_order(
+        intake,
+        Names(referral, exit),
+        onset=0.0,
+        referral=Periods(referred, referred),
+        exit=exits,
+        event=happened,
+        close=closed,
+        end=end,
+        begin=begin,
+    )
+
+    times = Times(referred, exits.first, happened, closed, end, begin)
+    valid = intake.valid
+    if valid.any():
+        recorded = _recording_unit(np.concatenate([referred[valid], left[valid]]))
+        rounding = Rounding(recorded, coarse=recorded == 1)
+        if np.median(left[valid]) > _LONGER_THAN_A_LIFE:
+            intake.notes.append(
+                f"{DOUBT}most exits are over {_LONGER_THAN_A_LIFE} years from onset. Is the unit {unit}?"
+            )
+        resolve_ties(intake, times, point_masses, rounding, rounding)
+    return times
+
+
+def _column(intake: Intake, name: str, setting: str, unit: str) -> Floats:
+    column = intake.column(name, setting)
+    if is_datetime64_any_dtype(column.dtype):
+        raise DataError(f"{quote(name)} holds dates, not times since onset. Read the table as dates.")
+    if is_timedelta64_dtype(column.dtype):
+        values = column.dt.total_seconds().to_numpy() / 86_400
+        empty, unit = np.isnan(values), "days"
+    else:
+        values, empty = intake.as_numbers(column)
+    intake.reject_unread(column, np.isnan(values), empty, "number")
+    return values / UNITS_PER_YEAR[unit]
+
+
+def _column_or_number(intake: Intake, source: Any, setting: str, unit: str) -> Floats:
+    if not isinstance(source, Real):
+        return _column(intake, source, setting, unit)
+    if not np.isfinite(float(source)):
+        raise DataError(f"{setting} must be a column or a finite number, not {source}.", setting=setting)
+    return np.full(len(intake.rows), float(source) / UNITS_PER_YEAR[unit])
+
+
+def _extended(intake: Intake, end: Floats, exits: Floats) -> Floats:
+    """Follow-up ends on one calendar day, so it moves by the same time for everyone."""
+    extra = float(np.max((exits - end)[intake.valid], initial=0.0))
+    if extra > 0:
+        intake.notes.append(f"The end of follow-up was put {extra:.3g} years later, at the latest exit.")
+    return end + extra
+
+
+def _snap(values: Floats, target: Floats) -> Floats:
+    """Make exact the ties that arithmetic in floating point has blurred."""
+    return np.where(np.abs(values - target) <= _TIE_TOLERANCE * np.abs(target), target, values)
+
+
+def _recording_unit(years: Floats) -> float:
+    """The coarsest usual unit, in years, of which every time is a whole number; failing that, a day."""
+
+    def whole(counts: Floats) -> bool:
+        return bool(np.all(np.abs(counts - counts.round()) < 1e-6))
+
+    for per_year in (1.0, 10.0, 12.0, UNITS_PER_YEAR["weeks"], 100.0):
+        if whole(years[-50:] * per_year) and whole(years * per_year):
+            return 1 / per_year
+    return 1 / DAYS_PER_YEAR

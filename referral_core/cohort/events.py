@@ -1,0 +1,131 @@
+"""Which values of a status column mean that the event happened."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Flags, Ints
+from referral_core.cohort.intake import Intake
+from referral_core.errors import DataError
+from referral_core.reading.cells import distinct, key, label, people, quote, quote_some, spread, words
+from referral_core.reading.limits import MAX_CATEGORIES
+
+# The translations are what Excel writes for TRUE and FALSE, and what people type, in other languages.
+YES = frozenset({"1", "yes", "y", "true", "t", "wahr", "vrai", "verdadero", "ja", "oui", "sí", "si"})
+NO = frozenset({"0", "no", "n", "false", "f", "falsch", "faux", "falso", "nein", "nee", "non"})
+_DEATH = re.compile(r"\b(dead|death|died|deceased)\b")
+_EVENT_FREE = re.compile(r"\b(cens\w*|cnsr|alive|living|survived|free|no|not|without)\b")
+
+
+@dataclass(frozen=True)
+class Statuses:
+    """A status column's distinct values. `usual` are those that mean the event, where convention says."""
+
+    codes: Ints
+    labels: tuple[str, ...]
+    counts: tuple[int, ...]
+    usual: tuple[str, ...] | None
+    # SPSS and Stata keep a number behind each label, and either may be used to name the event.
+    stored: dict[str, str]
+
+
+def list_statuses(intake: Intake, name: str | None) -> Statuses:
+    column = intake.column(name, "event")
+    codes, values = distinct(column)
+    keys = [_status_key(value) for value in values]
+    spelling = {k: _plain(value) for k, value in zip(reversed(keys), reversed(values), strict=True)}
+    if len(spelling) > MAX_CATEGORIES:
+        raise DataError(
+            f"{quote(name)} has {len(spelling):,} different values, so it is not a status. "
+            "Choose the column that says whether the event happened.",
+            setting="event",
+        )
+    order = sorted(spelling)
+    merged = spread([order.index(k) for k in keys], codes, -1)
+    labelled = intake.table.attrs.get("value_labels", {}).get(column.name, {})
+    stored = {key(code): _status_key(text) for code, text in labelled.items()}
+    by_convention = _by_convention(str(column.name), set(order), stored)
+    usual = None if by_convention is None else tuple(spelling[k] for k in order if k in by_convention)
+    counts = np.bincount(merged[merged >= 0], minlength=len(order)).tolist()
+    return Statuses(merged, tuple(spelling[k] for k in order), tuple(counts), usual, stored)
+
+
+def _by_convention(name: str, present: set[str], stored: dict[str, str]) -> frozenset[str] | None:
+    """The values that mean the event, where nobody could mean otherwise. "censored: 1" means the opposite."""
+    if _EVENT_FREE.search(words(name)):
+        return None
+    if present <= YES | NO:
+        return YES
+    labelled_flag = set(stored) == {"0", "1"} and present <= set(stored.values())
+    return frozenset({stored["1"]}) if labelled_flag and not _EVENT_FREE.search(stored["1"]) else None
+
+
+def read_status(intake: Intake, name: str, event_values: Any) -> Flags:
+    """Who had the event. Notes the mapping with its counts, and rejects rows with no status."""
+    statuses = list_statuses(intake, name)
+    is_event = _choose(statuses, name, event_values)
+    intake.reject(statuses.codes < 0, "missing", f"{quote(name)} is missing", column=name)
+
+    def listed(wanted: bool) -> str:
+        entries = zip(statuses.labels, statuses.counts, is_event, strict=True)
+        return (
+            ", ".join(f"{quote(text)} ({people(n)})" for text, n, flag in entries if flag == wanted) or "none"
+        )
+
+    intake.notes.append(f"In {quote(name)}, the event is {listed(True)}. No event: {listed(False)}.")
+    others = [text for text, flag in zip(statuses.labels, is_event, strict=True) if not flag]
+    deaths = [text for text in others if _DEATH.search(text.casefold())]
+    if deaths or len({text for text in others if key(text) not in NO}) > (0 if len(others) > 1 else 1):
+        subject = f"Death ({quote_some(deaths)})" if deaths else "Any of these codes that means death"
+        intake.notes.append(
+            f"{subject} is treated as censoring. The method assumes that nobody dies before the event, "
+            "so its rates describe people who would live long enough to have it."
+        )
+    return spread(is_event, statuses.codes, False)
+
+
+def _choose(statuses: Statuses, name: str, event_values: Any) -> list[bool]:
+    if event_values is None:
+        if statuses.usual is None:
+            raise DataError(
+                f"{quote(name)} holds {quote_some(statuses.labels, 12)}. "
+                "Say which of these values mean that the event happened (event_values).",
+                setting="event_values",
+                choices=statuses.labels,
+            )
+        return [text in statuses.usual for text in statuses.labels]
+    several = isinstance(event_values, Iterable) and not isinstance(event_values, str)
+    present = [_status_key(text) for text in statuses.labels]
+    wanted: set[str] = set()
+    for value in event_values if several else [event_values]:
+        named = _status_key(value)
+        named = named if named in present else statuses.stored.get(named, named)
+        same = next((group for group in (YES, NO) if named in group and set(present) <= YES | NO), {named})
+        if not same & set(present):
+            raise DataError(
+                f"{quote(name)} has no value {quote(value)}. It holds {quote_some(statuses.labels, 12)}.",
+                setting="event_values",
+                choices=statuses.labels,
+            )
+        wanted |= same
+    return [k in wanted for k in present]
+
+
+def _plain(value: Any) -> str:
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", label(value))
+
+
+def _status_key(value: Any) -> str:
+    return _plain(value).casefold()
+
+
+def says_no_event(column: pd.Series) -> Flags:
+    """The cells of a date-of-event column that say, in words, that there was none."""
+    codes, values = distinct(column)
+    return spread([key(value) in NO | {"none", "-", "–", "—"} for value in values], codes, False)

@@ -1,0 +1,149 @@
+"""A table on its way to becoming a cohort: its columns, its bad rows, and notes on how it was read."""
+
+from __future__ import annotations
+
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_complex_dtype, is_integer_dtype, is_numeric_dtype
+
+from referral_core.arrays import Flags, Floats, Ints
+from referral_core.errors import DataError, RowProblem, check_choice
+from referral_core.reading import limits
+from referral_core.reading.cells import distinct, key, label, people, quote, quote_some, spread
+from referral_core.reading.numbers import read_numbers
+
+# Under a header in row 1, the person with index 0 is in row 2.
+FIRST_ROW = 2
+NOBODY_EXCLUDED = pd.DataFrame({"row": np.array([], np.int64), "reason": np.array([], object)})
+
+
+def row_numbers(table: pd.DataFrame) -> Ints:
+    """Rows as the user's spreadsheet numbers them. They follow the index, so filtering keeps them right."""
+    index = table.index
+    counts_rows = index.name is None and is_integer_dtype(index.dtype) and index.is_unique
+    offsets = index.to_numpy(np.int64) if counts_rows else np.arange(len(table), dtype=np.int64)
+    return offsets + table.attrs.get("first_row", FIRST_ROW)
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    return is_numeric_dtype(column.dtype) and not is_complex_dtype(column.dtype)
+
+
+class Intake:
+    """Reads columns and collects every bad row, so that one error can report them all."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        if not isinstance(table, pd.DataFrame):
+            raise DataError("The table must be a pandas DataFrame. To load a file, use read_table.")
+        if len(table) == 0:
+            raise DataError("The table has no rows.")
+        limits.check_shape(len(table), 1)
+        self.table = table
+        self.rows = row_numbers(table)
+        self.notes: list[str] = list(table.attrs.get("notes", ()))
+        self.decimal: str | None = table.attrs.get("decimal")
+        self.valid: Flags = np.ones(len(table), bool)
+        self.problems: list[RowProblem] = []
+
+    def find(self, name: Any) -> Any:
+        """The table's own spelling of a column name, or None."""
+        columns = self.table.columns
+        if not isinstance(name, str | int):
+            return None
+        if name in columns:
+            return name
+        alike = [column for column in columns if key(column) == key(name)]
+        return alike[0] if len(alike) == 1 else None
+
+    def column(self, name: Any, setting: str) -> pd.Series:
+        if name is None:
+            raise DataError(f"Choose the column that holds the {setting.replace('_', ' ')}.", setting=setting)
+        found = self.find(name)
+        if found is None:
+            raise DataError(f"The table has no column {quote(name)}. {self.suggest(name)}", setting=setting)
+        column = self.table[found]
+        if isinstance(column, pd.DataFrame):
+            raise DataError(f"{column.shape[1]} columns are called {quote(name)}. Rename all but one.")
+        return column
+
+    def suggest(self, name: Any) -> str:
+        names = [str(column) for column in self.table.columns]
+        near = get_close_matches(str(name), names, cutoff=0.55)
+        return f"Did you mean {quote_some(near)}?" if near else f"Its columns are {quote_some(names, 12)}."
+
+    def as_numbers(self, column: pd.Series) -> tuple[Floats, Flags]:
+        """A column as numbers, NaN where there is none, and which of those cells are empty."""
+        if holds_numbers(column):
+            plain = isinstance(column.dtype, np.dtype)
+            values = column.to_numpy(float) if plain else column.to_numpy(float, na_value=np.nan)
+            return np.where(np.isinf(values), np.nan, values), np.isnan(values)
+        codes, cells = distinct(column)
+        is_text = np.array([isinstance(cell, str) for cell in cells], bool)
+        # A cell that is already a number has no decimal mark to doubt.
+        values = read_numbers([label(cell) for cell in cells]).with_point
+        written = read_numbers([cell for cell in cells if isinstance(cell, str)])
+        from_text = written.values(self.decimal)
+        if from_text is None:
+            first = int(np.flatnonzero(is_text)[np.argmax(written.ambiguous)])
+            raise DataError(
+                f"In {quote(column.name)}, {quote(cells[first])} (row "
+                f"{self.rows[np.argmax(codes == first)]}) could have a decimal mark or a thousands "
+                "separator. Say which decimal mark the file uses (decimal, in read_table).",
+                setting="decimal",
+                choices=(".", ","),
+            )
+        values[is_text] = from_text
+        return spread(values, codes, np.nan), codes < 0
+
+    def reject_unread(
+        self, column: pd.Series, unread: Flags, empty: Flags, kind: str, advice: str = ""
+    ) -> None:
+        """Report the cells that gave no value: the empty ones, then those that are not a `kind`."""
+        if not unread.any():
+            return
+        name = str(column.name)
+        self.reject(unread & empty, "missing", f"{quote(name)} is missing", column=name)
+        garbled = unread & ~empty & self.valid
+        if garbled.any():
+            examples = quote_some(distinct(column[garbled])[1], 3)
+            reason = f"{quote(name)} is not a {kind}"
+            self.reject(garbled, f"not_a_{kind}", reason, f"Found {examples}. {advice}".strip(), name)
+
+    def reject(
+        self, broken: Flags, rule: str, reason: str, advice: str = "", column: str | None = None
+    ) -> None:
+        """Record the rows that break a rule. Each counts under its first rule, so counts add up."""
+        broken = broken & self.valid
+        if broken.any():
+            self.problems.append(RowProblem(rule, reason, tuple(self.rows[broken].tolist()), advice, column))
+            self.valid = self.valid & ~broken
+
+    def settle(self, invalid: str) -> pd.DataFrame:
+        """The list of people left out. Raises unless the caller asked for that and someone remains."""
+        check_choice("invalid", invalid, ("raise", "exclude"))
+        if not self.problems:
+            return NOBODY_EXCLUDED
+        count = int((~self.valid).sum())
+        if invalid == "exclude" and self.valid.any():
+            self.notes.append(
+                f"Left out for problems in their rows: {people(count)} of {len(self.rows):,}. "
+                "The counts of each status are from before that."
+            )
+            return list_rows(self.problems)
+        if self.valid.any():
+            opening = f"{count:,} of {len(self.rows):,} rows cannot be analysed."
+            closing = ['Correct the file, or leave these rows out with invalid="exclude".']
+        else:
+            opening, closing = "None of the rows can be analysed.", []
+        lines = [opening, *(f"- {problem}" for problem in self.problems), *closing]
+        raise DataError("\n".join(lines), problems=tuple(self.problems))
+
+
+def list_rows(problems: list[RowProblem] | tuple[RowProblem, ...]) -> pd.DataFrame:
+    """One line for each bad row, with its reason."""
+    rows = np.concatenate([np.array(problem.rows, np.int64) for problem in problems])
+    reasons = np.repeat(np.array([p.reason for p in problems], object), [p.count for p in problems])
+    return pd.DataFrame({"row": rows, "reason": reasons}).sort_values("row", ignore_index=True)

@@ -1,0 +1,114 @@
+"""Every choice on the way from a file's bytes to a cohort, in a form that can be saved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+import pandas as pd
+
+from referral_core.cohort.cohort import Cohort
+from referral_core.errors import check_choice
+from referral_core.reading import read_content
+
+_READING = ("sheet", "header_row", "encoding", "decimal")
+_DATES_ONLY = ("onset", "event_date", "date_order", "onset_as_window", "onset_weighting")
+_DURATIONS_ONLY = ("unit", "exit_from", "extend_follow_up")
+
+
+@dataclass(frozen=True)
+class DataSettings:
+    """The arguments of `read_table` and of the `Cohort` constructors, under the same names.
+
+    They name columns, codes and the dates of the study, and hold no patient's data.
+    """
+
+    times: Literal["dates", "durations"] = "dates"
+    onset: str | tuple[str, str] | None = None
+    referral: str | None = None
+    exit: str | None = None
+    event: str | None = None
+    event_date: str | None = None
+    event_values: tuple[str, ...] | None = None
+    close: str | float | None = None
+    follow_up_end: str | float | None = None
+    records_begin: str | float | None = None
+    unit: str = "years"
+    exit_from: Literal["onset", "referral"] = "onset"
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    onset_as_window: bool = False
+    onset_weighting: Literal["uniform", "early"] = "uniform"
+    covariates: tuple[str, ...] = ()
+    categorical: tuple[str, ...] = ()
+    reference: tuple[tuple[str, str], ...] = ()
+    group: str | None = None
+    point_masses: bool | None = None
+    extend_follow_up: bool = False
+    censor_at_end: bool = False
+    invalid: Literal["raise", "exclude"] = "raise"
+    sheet: str | None = None
+    header_row: int | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+    def __post_init__(self) -> None:
+        # JSON gives lists back, which cannot be hashed.
+        for name, value in vars(self).items():
+            vars(self)[name] = _as_tuples(value)
+
+    @property
+    def onsets(self) -> tuple[str | None, str | None]:
+        """The column of onsets, and that of the latest onsets where there is a window."""
+        return self.onset if isinstance(self.onset, tuple) else (self.onset, None)
+
+    @property
+    def roles(self) -> tuple[str | float | None, ...]:
+        """Whatever gives the times and the event. A column among these cannot be a covariate too."""
+        limits = (self.close, self.follow_up_end, self.records_begin)
+        return (*self.onsets, self.referral, self.exit, self.event, self.event_date, *limits)
+
+
+def load_table(content: bytes, name: str, settings: DataSettings) -> pd.DataFrame:
+    return read_content(content, name, **reading_arguments(settings))
+
+
+def build_cohort(table: pd.DataFrame, settings: DataSettings) -> Cohort:
+    check_choice("times", settings.times, ("dates", "durations"))
+    # A role left unchosen goes in as None, and comes back as a DataError that names it.
+    roles: dict[str, Any] = dict.fromkeys(("referral", "exit", "event"))
+    if settings.times == "dates":
+        roles["onset"] = None
+        return Cohort.from_dates(table, **roles | cohort_arguments(settings))
+    return Cohort.from_durations(table, **roles | cohort_arguments(settings))
+
+
+def reading_arguments(settings: DataSettings) -> dict[str, Any]:
+    """The keyword arguments of `read_table` that differ from its defaults."""
+    return {name: value for name, value in _changed(settings).items() if name in _READING}
+
+
+def cohort_arguments(settings: DataSettings) -> dict[str, Any]:
+    """The keyword arguments of `Cohort.from_dates` or `from_durations` that differ from its defaults."""
+    unused = ("times", *_READING, *(_DURATIONS_ONLY if settings.times == "dates" else _DATES_ONLY))
+    arguments = {name: value for name, value in _changed(settings).items() if name not in unused}
+    # Choices about a covariate outlive its removal from the model, ready for its return.
+    arguments["categorical"] = [name for name in settings.categorical if name in settings.covariates]
+    arguments["reference"] = {
+        name: level for name, level in settings.reference if name in settings.covariates
+    }
+    for name in arguments.keys() & {"covariates", "event_values"}:
+        arguments[name] = list(arguments[name])
+    return {
+        name: value for name, value in arguments.items() if value or name not in ("categorical", "reference")
+    }
+
+
+def _changed(settings: DataSettings) -> dict[str, Any]:
+    values = vars(settings)
+    return {
+        field.name: values[field.name] for field in fields(settings) if values[field.name] != field.default
+    }
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list | tuple) else value

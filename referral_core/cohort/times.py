@@ -1,0 +1,183 @@
+"""Times since onset: the order that they must keep, and what becomes of ties."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from referral_core.arrays import Flags, Floats
+from referral_core.cohort.dates.periods import Periods
+from referral_core.cohort.intake import Intake
+from referral_core.errors import check_choice
+from referral_core.reading.cells import people, quote
+
+WHY_THE_CLOSE = (
+    "The method needs the close of the study: the last day on which a referral would have entered this file. "
+    "It tells how long each person had to reach the clinic, and so how many like them were missed. "
+    "A wrong close gives a very wrong answer."
+)
+# Two ordered moments in one period lie, on average, a third of it apart.
+_SHARE_OF_UNIT = 1 / 3
+
+
+@dataclass
+class Times:
+    """Years since onset, one entry per row. Rows that were rejected hold anything."""
+
+    referral: Floats
+    exit: Floats
+    event: Flags
+    close: Floats
+    follow_up_end: Floats
+    records_begin: Floats | None = None
+    onset_year: Floats | None = None
+    window: tuple[Floats, Floats] | None = None
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """For one kind of tie: the recording unit in years, and whether a tie is taken for rounding."""
+
+    unit: Floats | float
+    coarse: Flags | bool
+
+
+@dataclass(frozen=True)
+class Names:
+    """The columns behind the times, for messages."""
+
+    referral: str
+    exit: str
+    onset: str | None = None
+
+
+def check_order(
+    intake: Intake,
+    names: Names,
+    *,
+    onset: Floats | float,
+    referral: Periods,
+    exit: Periods,
+    event: Flags,
+    close: Floats,
+    end: Floats,
+    begin: Floats | None,
+) -> None:
+    """Reject rows that are out of order on every reading of their dates. `onset` is the earliest possible."""
+    referred, left = quote(names.referral), quote(names.exit)
+    early = "is negative" if names.onset is None else f"is before onset ({quote(names.onset)})"
+    intake.reject(exit.last < onset, "exit_before_onset", f"Exit ({left}) {early}")
+    intake.reject(referral.last < onset, "referral_before_onset", f"Referral ({referred}) {early}")
+
+    backwards = (exit.last < referral.first) & intake.valid
+    many = backwards.sum() >= max(3, 0.1 * intake.valid.sum())
+    advice = ["Are the two columns swapped?"] if many else []
+    from_referral = many and names.onset is None
+    if from_referral:
+        advice.append('Or was exit measured from referral rather than from onset (exit_from="referral")?')
+    if (backwards & event).any():
+        advice.append(
+            "Leaving out people whose event came before their referral can itself bias the result, since "
+            "they progressed fastest. If the event is what brought them to the clinic, record the referral "
+            "at the event."
+        )
+    rule = "exit_from_referral" if from_referral else "referral_after_exit"
+    intake.reject(backwards, rule, f"Referral ({referred}) is after exit ({left})", " ".join(advice))
+
+    intake.reject(
+        np.maximum(referral.first, onset) > close,
+        "referral_after_close",
+        f"Referral ({referred}) is after the close of the study",
+        "Is the close too early?",
+    )
+    intake.reject(end < close, "end_before_close", "Follow-up ends before the close of the study")
+    intake.reject(
+        event & (np.minimum(exit.last, end) <= onset) & (exit.first <= end),
+        "event_at_onset",
+        f"The event ({left}) is at time 0, the moment of onset",
+        "The model needs some time to pass between onset and the event.",
+    )
+    intake.reject(
+        exit.first > end,
+        "exit_after_end",
+        f"Exit ({left}) is after the end of follow-up",
+        "Censor them there (censor_at_end), or set a later end of follow-up (follow_up_end).",
+    )
+    if begin is not None:
+        intake.reject(
+            (np.minimum(referral.last, exit.last) < begin) | ((begin >= close) & (begin > onset)),
+            "referral_before_records",
+            f"Referral ({referred}) is before the records begin",
+            "Do the records begin earlier?",
+        )
+
+
+def censor_late_exits(intake: Intake, exit: Periods, event: Flags, end: Floats) -> tuple[Periods, Flags]:
+    late = exit.first > end
+    if late.any():
+        intake.notes.append(
+            f"Censored at the end of follow-up: {people(int(late.sum()))} followed beyond it. "
+            f"Events after it, which do not count: {int((late & event).sum()):,}."
+        )
+    return Periods(end, end).where(late, exit), event & ~late
+
+
+def resolve_ties(
+    intake: Intake, times: Times, point_masses: bool | None, at_onset: Rounding, at_event: Rounding
+) -> None:
+    """Keep referrals at exactly onset or the event as point masses, or move them just inside the interval."""
+    check_choice("point_masses", point_masses, (None, True, False))
+    valid = intake.valid
+    step = at_onset.unit * _SHARE_OF_UNIT
+
+    # Only coarse dates get here with an event at time 0: onset and the event share a period.
+    instant = valid & times.event & (times.exit == 0)
+    if instant.any():
+        times.exit = np.where(instant, _within(step, times.follow_up_end), times.exit)
+        intake.notes.append(
+            f"Onset and the event fall in the same year or month for {people(int(instant.sum()))}. "
+            "The event was put up to a third of that period after onset."
+        )
+
+    tied = valid & (times.referral == 0)
+    moved = tied if times.window is not None else _to_move(tied, valid, point_masses, at_onset)
+    if moved.any():
+        inside = _within(_within(step, times.exit / 2), times.close / 2)
+        times.referral = np.where(moved, inside, times.referral)
+        times.exit = np.where(moved, np.maximum(times.exit, inside), times.exit)
+        times.close = np.where(moved, np.maximum(times.close, inside), times.close)
+    _note_ties(intake, tied, moved, "onset")
+
+    tied = valid & times.event & (times.referral == times.exit)
+    moved = _to_move(tied, valid, point_masses, at_event)
+    if moved.any():
+        step = np.minimum(at_event.unit * _SHARE_OF_UNIT, times.exit / 2)
+        times.referral = np.where(moved, times.exit - step, times.referral)
+        if times.records_begin is not None:
+            times.records_begin = np.minimum(times.records_begin, times.referral)
+    _note_ties(intake, tied, moved, "the event")
+    times.follow_up_end = np.maximum(times.follow_up_end, np.maximum(times.exit, times.close))
+
+
+def _to_move(tied: Flags, valid: Flags, point_masses: bool | None, rounding: Rounding) -> Flags:
+    if point_masses is not None:
+        return tied & (not point_masses)
+    # Rounding cannot explain a tie that everyone shares: that is how the cohort was recruited.
+    return tied & rounding.coarse & (tied.sum() < valid.sum())
+
+
+def _within(step: Floats | float, room: Floats) -> Floats:
+    return np.where(room > 0, np.minimum(step, room), step)
+
+
+def _note_ties(intake: Intake, tied: Flags, moved: Flags, moment: str) -> None:
+    if moved.any():
+        intake.notes.append(
+            f"Referral is recorded at {moment} for {people(int(moved.sum()))}. This was taken for rounding: "
+            "those referrals were moved just inside the interval, by at most a third of the recording unit."
+        )
+    if kept := int((tied & ~moved).sum()):
+        intake.notes.append(
+            f"Referral is at exactly {moment} for {people(kept)}. The model gives this its own probability."
+        )

@@ -1,1 +1,0 @@
-"""Files, columns, the cohort and the examples."""

@@ -1,0 +1,194 @@
+"""A fitted model, and what it says about the community."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import pandas as pd
+
+from referral_core.arrays import checked_times
+from referral_core.cohort.cohort import Cohort
+from referral_core.community import hypothetical, mix, projection, totals
+from referral_core.community.people import Mix
+from referral_core.community.population import Population
+from referral_core.errors import DataError
+from referral_core.estimation import parameters
+from referral_core.estimation.solution import Solution
+from referral_core.inference.bounds import is_bounded
+from referral_core.inference.cautions import Caution, cautions
+from referral_core.intervals import Estimate
+from referral_core.parallel import Progress
+from referral_core.reading.cells import people
+
+Method = Literal["full", "hybrid"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """Made by `fit`. Times are in years, intervals are 95%, and every table is a fresh copy.
+
+    Where the data cannot bound the answer, `warnings` says so, and intervals are left open on that side.
+    """
+
+    cohort: Cohort
+    _solution: Solution
+
+    def __repr__(self) -> str:
+        left_out = len(self.cohort.excluded)
+        return f"<Fit: {self.method}, {self.family}; {len(self.cohort):,} people, {left_out:,} left out>"
+
+    @property
+    def method(self) -> Method:
+        return "full" if self._solution.estimator == "full" else "hybrid"
+
+    @property
+    def family(self) -> str:
+        return self._solution.problem.family.name
+
+    @property
+    def nu(self) -> tuple[float, ...]:
+        return self._solution.problem.mixture.nu
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """Effects on log time, then the family's own parameters: estimate, se, lower, upper, p."""
+        return parameters.coefficient_table(self._solution, self.cohort.terms)
+
+    @property
+    def referral_mixture(self) -> pd.DataFrame:
+        """The share referred in each part of the way to the event: start, end, estimate, se, lower, upper."""
+        return parameters.mixture_table(self._solution)
+
+    @property
+    def log_likelihood(self) -> float:
+        """The full likelihood at these estimates. Only the full method maximises it."""
+        return self._solution.at.log_likelihood
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What to read before the numbers."""
+        texts = [caution.text for caution in cautions_of(self)]
+        if left_out := len(self.cohort.excluded):
+            texts.append(f"Left out of the file for problems in their rows: {people(left_out)}.")
+        return tuple(texts)
+
+    @property
+    def weights(self) -> pd.Series:
+        """How many people in the community each person stands for, by spreadsheet row."""
+        weights = self._solution.problem.in_cohort_order(self._solution.at.weights)
+        return pd.Series(weights, index=pd.Index(self.cohort.rows, name="row"), name="weight")
+
+    def time_ratios(self) -> pd.DataFrame:
+        """The factor by which one unit of each covariate multiplies the time to the event."""
+        return parameters.ratio_table(self._solution, self.cohort.terms, hazard=False)
+
+    def hazard_ratios(self) -> pd.DataFrame:
+        """The factor by which one unit of each covariate multiplies the hazard. Weibull only."""
+        if not self._solution.problem.family.proportional_hazards:
+            raise DataError("Only the Weibull family has constant hazard ratios. Use the time ratios.")
+        return parameters.ratio_table(self._solution, self.cohort.terms, hazard=True)
+
+    def community_size(self) -> Estimate:
+        """Everyone with onset before the close, referred or not."""
+        size = totals.community_size(self._solution)
+        return size if self._bounded else replace(size, upper=math.inf)
+
+    def covariate_mix(self) -> pd.DataFrame:
+        """The community's means, SDs and proportions, beside the clinic's."""
+        return mix.covariate_mix(self._solution, self.cohort.covariates)
+
+    def progression(self, times: Iterable[float] | float, by: str | None = None) -> pd.DataFrame:
+        """The share of the community that has had the event by each time since onset.
+
+        `by` names a covariate, and adds its groups as the first level of the index.
+        """
+        when = checked_times(times)
+        if by is None:
+            return self._community.progression(when)
+        tables = {label: group.progression(when) for label, group in self._groups(by).items()}
+        return pd.concat(tables, names=["group"])
+
+    def median_time(self) -> Estimate:
+        """The time since onset by which half of the community has had the event."""
+        return self._community.median()
+
+    def median_times(self, by: str) -> pd.DataFrame:
+        """The same for each group of a covariate."""
+        rows = {label: vars(group.median()) for label, group in self._groups(by).items()}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("group")
+
+    def projected_events(self, years: Iterable[float] | float = (5, 10, 20)) -> pd.DataFrame:
+        """New events expected within so many years of the close, with no treatment and no deaths.
+
+        The index is (years, group), for "everyone", the "already referred" and those "not yet seen".
+        """
+        table = projection.projected_events(self._solution, checked_times(years))
+        if not self._bounded:
+            table.loc[table.index.get_level_values("group") != projection.GROUPS[1], "upper"] = math.inf
+        return table
+
+    def hypothetical_community(
+        self, mix: Mix | None = None, *, size: int | None = None, seed: int = 0
+    ) -> hypothetical.HypotheticalCommunity:
+        """Simulate the estimated community or, with `mix`, a what-if one.
+
+        `mix` gives a covariate's mean, its (mean, SD), the proportion of 1s, or {category: proportion}.
+        Other covariates are resampled from the clinic by weight.
+        """
+        return hypothetical.hypothetical_community(
+            self._community, self.cohort.covariates, mix or {}, size, seed
+        )
+
+    def community_draws(
+        self, draws: int = 500, *, independent: bool = False, seed: int = 0, progress: Progress | None = None
+    ) -> hypothetical.CommunityDraws:
+        """The paper's hypothetical communities, each simulated from one draw of the parameters.
+
+        `independent` draws each covariate on its own from the weighted mean and SD, as the paper does.
+        """
+        return hypothetical.community_draws(
+            self._solution, self._bounded, self.cohort.covariates, draws, independent, seed, progress
+        )
+
+    @cached_property
+    def _bounded(self) -> bool:
+        return is_bounded(self._solution)
+
+    @cached_property
+    def _cautions(self) -> tuple[Caution, ...]:
+        return cautions(self._solution, self.cohort, self._bounded)
+
+    @cached_property
+    def _community(self) -> Population:
+        return Population.estimated(self._solution, self._bounded)
+
+    def _groups(self, name: str) -> dict[str, Population]:
+        covariates, order = self.cohort.covariates, self._solution.problem.order
+        if name not in covariates:
+            raise DataError(f"{name!r} is not among the model's covariates.")
+        groups = mix.groups_of(covariates[name])
+        return {
+            label: Population.estimated(self._solution, self._bounded, members[order])
+            for label, members in groups.items()
+        }
+
+
+def solution_of(fit: Fit) -> Solution:
+    """For the library's own use: the machinery behind a fit, which is no part of the public API."""
+    return fit._solution
+
+
+def has_bounds(fit: Fit) -> bool:
+    return fit._bounded
+
+
+def cautions_of(fit: Fit) -> tuple[Caution, ...]:
+    return fit._cautions
+
+
+def is_trusted(fit: Fit | None) -> bool:
+    return fit is not None and not any(caution.serious for caution in cautions_of(fit))

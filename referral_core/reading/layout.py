@@ -1,0 +1,167 @@
+"""Finding the table in a grid: under its titles, above its totals, and without its empty rows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Floats, Ints
+from referral_core.errors import DataError, name_rows
+from referral_core.reading import row_kinds
+from referral_core.reading.cells import DOUBT, label
+from referral_core.reading.columns import make_table, tidy_cells, unique_names
+from referral_core.reading.grid import Grid
+from referral_core.reading.numbers import read_numbers
+from referral_core.reading.row_kinds import Row
+
+_TOP_ROWS = 120
+_BOTTOM_ROWS = 12
+
+
+def find_table(grid: Grid, header_row: int | None, decimal: str | None) -> pd.DataFrame:
+    """Rows are positions in the grid here, one less than the spreadsheet's numbers."""
+    columns = [tidy_cells(column) for column in grid.columns]
+    filled = (
+        np.flatnonzero(np.any([column.notna() for column in columns], axis=0)) if columns else np.array([])
+    )
+    if not len(filled):
+        raise DataError("The file has no rows of data.")
+    header = _header(columns, filled, header_row)
+    notes = list(grid.notes)
+    _note_skipped(notes, filled[filled < header], "above the column names")
+    # The raw cells, because a column may well be called "NA".
+    names = _rows(grid.columns, np.array([header]))[0]
+
+    body = filled[filled > header]
+    units = _units(columns, body)
+    if units is not None:
+        _note_skipped(notes, body[:1], "units or descriptions under the column names")
+        body = body[1:]
+    repeated = _repeated_headers(columns, header, body)
+    _note_skipped(notes, repeated, "the column names again")
+    body = np.setdiff1d(body, repeated, assume_unique=True)
+    end = _end_of_patients(columns, body)
+    _note_skipped(notes, body[end:], "totals or notes under the table")
+    body = body[:end]
+    if grid.widths is not None:
+        _check_widths(columns, grid.widths, header, body, notes)
+
+    kept = {i: column.iloc[body].set_axis(body - header - 1) for i, column in enumerate(columns)}
+    kept = {i: cells for i, cells in kept.items() if cells.notna().any() or pd.notna(columns[i].iloc[header])}
+    unique = unique_names({i: names[i] for i in kept}, notes)
+    return make_table(
+        dict(zip(unique, kept.values(), strict=True)),
+        decimal,
+        point_is_usual=grid.delimiter in (",", " "),
+        first_row=header + 2,
+        notes=notes,
+        units={name: label(units[i]) for name, i in zip(unique, kept, strict=True) if units and units[i]},
+    )
+
+
+def _rows(columns: list[pd.Series], positions: Ints) -> list[Row]:
+    cells = [column.iloc[positions].to_numpy(object, na_value=None) for column in columns]
+    return [list(row) for row in zip(*cells, strict=True)]
+
+
+def _named(positions: Ints) -> str:
+    return name_rows((positions + 1).tolist())
+
+
+def _note_skipped(notes: list[str], positions: Ints, what: str) -> None:
+    if len(positions):
+        notes.append(f"Skipped {_named(positions)}: {what}.")
+
+
+def _header(columns: list[pd.Series], filled: Ints, stated: int | None) -> int:
+    if stated is not None:
+        if not isinstance(stated, int) or stated - 1 not in filled:
+            raise DataError(f"Row {stated} is empty, so it cannot hold column names.", setting="header_row")
+        return stated - 1
+    top = _rows(columns, filled[:_TOP_ROWS])
+    found = row_kinds.find_header(top, row_kinds.value_columns(top))
+    if found is None:
+        raise DataError(
+            "No row of column names was found above the data. Add one, or say which row it is (header_row).",
+            setting="header_row",
+        )
+    return int(filled[found])
+
+
+def _units(columns: list[pd.Series], body: Ints) -> Row | None:
+    if len(body) < 2:
+        return None
+    first, *rest = _rows(columns, body[:_TOP_ROWS])
+    numeric = row_kinds.value_columns(rest)
+    return (
+        first
+        if row_kinds.holds_units(first, numeric) or row_kinds.holds_descriptions(first, numeric)
+        else None
+    )
+
+
+def _repeated_headers(columns: list[pd.Series], header: int, body: Ints) -> Ints:
+    """Exports that were joined end to end bring their headers along."""
+    for column in columns:
+        if len(body) and pd.notna(name := column.iloc[header]):
+            body = body[column.iloc[body].eq(name).to_numpy(bool, na_value=False)]
+    return body
+
+
+def _end_of_patients(columns: list[pd.Series], body: Ints) -> int:
+    """How many rows of the body are patients."""
+    end = len(body)
+    for row in reversed(_rows(columns, body[1:][-_BOTTOM_ROWS:])):
+        at = row_kinds.total_label(row)
+        # A "total" that other patients share is a kind of operation, not a sum.
+        is_total = at is not None and not columns[at].iloc[body[: end - 1]].eq(row[at]).any()
+        after_gap = bool(np.any(np.diff(body[:end][-4:]) > 1))
+        if not (
+            is_total or row_kinds.is_footnote(row, after_gap) or _holds_sums(columns, body[: end - 1], row)
+        ):
+            break
+        end -= 1
+    return end
+
+
+def _holds_sums(columns: list[pd.Series], above: Ints, row: Row) -> bool:
+    """A row of totals without a label, which would otherwise pass for a patient with a very long life."""
+    pairs = [(column, cell) for column, cell in zip(columns, row, strict=True) if row_kinds.is_value(cell)]
+    # The first rows rule out nearly every column, and spare a pass over a million.
+    pairs = [
+        (column, cell) for column, cell in pairs if np.any(_surplus(cell, column, above[:_TOP_ROWS]) > -1e-3)
+    ]
+    if len(pairs) < 2:
+        return False
+    return sum(bool(np.any(abs(_surplus(cell, column, above)) < 1e-3)) for column, cell in pairs) >= 2
+
+
+def _surplus(cell: Any, column: pd.Series, rows: Ints) -> Floats:
+    """By what share a cell exceeds the sum of three or more numbers, with either decimal mark."""
+    codes, values = pd.factorize(column.iloc[rows].to_numpy(object, na_value=None))
+    readings = read_numbers([label(value) for value in (cell, *values)])
+    numbers, weights = np.array([readings.with_point, readings.with_comma]), np.bincount(codes[codes >= 0])
+    sums = np.nansum(numbers[:, 1:] * weights, axis=1)
+    enough = ((numbers[:, 1:] > 0) @ weights >= 3) & (sums > 0)
+    return numbers[:, 0] / np.where(enough, sums, np.nan) - 1
+
+
+def _check_widths(columns: list[pd.Series], widths: Ints, header: int, body: Ints, notes: list[str]) -> None:
+    """In a text file, one separator too many moves every later cell into the wrong column."""
+    named = int(widths[header])
+    spilling = np.zeros(len(body), bool)
+    for column in columns[named:]:
+        spilling |= column.iloc[body].notna().to_numpy()
+    if spilling.any():
+        raise DataError(
+            f"There are {named:,} column names, but more cells in {_named(body[spilling])}, so values would "
+            "land in the wrong columns. A cell may hold an unquoted separator, as in 1,5, or a column may "
+            "lack its name."
+        )
+    if len(body) and len(uneven := body[widths[body] != np.bincount(widths[body]).argmax()]):
+        notes.append(
+            f"{DOUBT}the number of cells is unusual in {_named(uneven)}. "
+            "A value there may have slipped into the next column."
+        )

@@ -1,0 +1,109 @@
+"""Everything that a briefing is written from, and how far its numbers can be trusted."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import pandas as pd
+
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import Analysis, Extra, Source
+from referral_core.checks.report import as_table, check
+from referral_core.inference.cautions import Caution
+from referral_core.inference.fitted_model import Fit, is_trusted
+from referral_core.report.words.sentences import SEARCH_NOTE
+
+Standing = Literal["sound", "doubtful", "unreliable"]
+SIMULATED = "This data is simulated. The figures describe no real people or place."
+_FIRST_CLAUSE = re.compile(r"(“[^”]*”|.)*?(?=[.:] |\.?$)", re.DOTALL)
+
+
+def run_checks(results: Results, analysis: Analysis) -> pd.DataFrame:
+    """The checks of the headline fit. With no fit, there are no rows."""
+    if results.headline is None:
+        return as_table({}, results.horizon(analysis))
+    return check(results.headline, results.horizon(analysis))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Briefing:
+    """`outcomes` holds what `run_extra` gave. `notice` says when the data is not what was saved."""
+
+    source: Source
+    analysis: Analysis
+    results: Results
+    checks: pd.DataFrame
+    outcomes: Mapping[Extra, Any] = field(default_factory=dict)
+    notice: str = ""
+
+    @property
+    def horizon(self) -> float:
+        return self.results.horizon(self.analysis)
+
+    @property
+    def quotable_fit(self) -> Fit | None:
+        """The headline fit, unless its numbers should be kept out of a summary."""
+        return self.results.headline if is_trusted(self.results.headline) else None
+
+    @property
+    def standing(self) -> Standing:
+        if self.quotable_fit is None:
+            return "unreliable"
+        return "doubtful" if any(caveat.serious for caveat in self.caveats) else "sound"
+
+    def with_verdict(self, verdict: str) -> pd.Series:
+        """Those checks' messages, by name."""
+        return self.checks.message[self.checks.verdict == verdict]
+
+    @cached_property
+    def caveats(self) -> tuple[Caution, ...]:
+        """What must go wherever a number goes, the serious first."""
+        found = [
+            Caution(f"Failed check: {name} {_gist(message)}", serious=True)
+            for name, message in self.with_verdict("failed").items()
+        ]
+        found += self.results.cautions
+        found += [Caution(f"{name} {message}") for name, message in self.with_verdict("caution").items()]
+        cohort = self.results.cohort
+        if left_out := len(cohort.excluded):
+            everyone = left_out + len(cohort)
+            found.append(
+                Caution(f"Left out for problems in their rows: {left_out:,} of {everyone:,} people.")
+            )
+        if self.analysis.uses_searched_nu:
+            found.append(Caution(SEARCH_NOTE))
+        if self.notice:
+            found.append(Caution(self.notice))
+        return tuple(sorted(found, key=lambda caveat: not caveat.serious))
+
+    @property
+    def warning(self) -> str:
+        return {
+            "sound": "",
+            "doubtful": "Treat the corrected figures with caution.",
+            "unreliable": "No corrected figure here should be relied on.",
+        }[self.standing]
+
+    @property
+    def small_print(self) -> list[str]:
+        """The caveats and the source, for a chart or a sheet that may be passed on alone."""
+        opening = [SIMULATED if self.source.simulated else "", self.warning]
+        return [*filter(None, opening), *(caveat.text for caveat in self.caveats), self.provenance]
+
+    @property
+    def provenance(self) -> str:
+        cohort = self.results.cohort
+        counts = f"{len(cohort):,} people and {int(cohort.event.sum()):,} events"
+        close = str(self.analysis.data.close)
+        closed = f", in a study that closed on {close}" if re.fullmatch(r"\d{4}-\d\d-\d\d", close) else ""
+        return f"From {self.source.name}: {counts}{closed}. {self.source.credit}".strip()
+
+
+def _gist(message: str) -> str:
+    """What went wrong, without the evidence and advice, which the table of checks gives."""
+    clause = _FIRST_CLAUSE.match(message)
+    return f"{clause[0]}." if clause else message

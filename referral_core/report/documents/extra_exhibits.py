@@ -1,0 +1,77 @@
+"""The tables and charts of the longer analyses."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from referral_core.analysis.extras import extra_name, kind_and_method
+from referral_core.community.hypothetical import CommunityDraws
+from referral_core.inference.bootstrap import Bootstrap
+from referral_core.inference.comparisons import Fits, GroupFits, family_comparison
+from referral_core.inference.fitted_model import Fit
+from referral_core.report.charts import curves, effects
+from referral_core.report.documents.briefing import Briefing
+from referral_core.report.documents.exhibit import Exhibit
+from referral_core.report.words import tables
+from referral_core.report.words.sentences import bootstrap_note, failed_resamples, named_warnings
+
+
+def extra_exhibits(briefing: Briefing) -> list[Exhibit]:
+    results, found = briefing.results, []
+    for extra, outcome in briefing.outcomes.items():
+        kind, method = kind_and_method(extra)
+        if isinstance(outcome, str):
+            reason = pd.DataFrame({"Analysis": [extra_name(extra)], "Why there is no result": [outcome]})
+            found.append(Exhibit(f"{kind.capitalize()} ({method})", reason))
+        elif kind == "bootstrap":
+            found.append(_bootstrap(results.fits[method], outcome))
+        elif kind == "families":
+            found += _families(briefing, outcome)
+        elif kind == "groups":
+            found += _groups(briefing, outcome, method)
+        else:
+            found.append(_draws(outcome, method, briefing.horizon))
+    return found
+
+
+def _draws(draws: CommunityDraws, method: str, horizon: float) -> Exhibit:
+    rates = tables.in_percent(draws.progression(horizon))
+    rates[["mean", "sd"]] *= 100
+    table = rates.rename(columns={"mean": "Mean (%)", "sd": "SD (%)"}).rename_axis("Years").reset_index()
+    note = (
+        f"Progression in {len(draws)} communities, each from one draw of the parameters ({draws.failed} more "
+        "draws failed). The range leaves out the chance of who was referred, so quote the key figures."
+    )
+    return Exhibit(f"Draws ({method})", table, note)
+
+
+def _bootstrap(fit: Fit, resampled: Bootstrap) -> Exhibit:
+    note = bootstrap_note(fit, resampled)
+    if resampled.failed:
+        reasons = failed_resamples(resampled)
+        note += f" So the intervals may be too narrow. {reasons}"
+    return Exhibit(f"Bootstrap ({fit.method})", tables.bootstrap_table(fit, resampled), note)
+
+
+def _families(briefing: Briefing, fitted: Fits) -> Iterator[Exhibit]:
+    yield Exhibit("Family comparison", tables.family_table(family_comparison(fitted)), tables.FAMILY_NOTE)
+    if fitted.fits:
+        analysis = briefing.analysis
+        chart = curves.families_chart(
+            briefing.results, fitted.fits, analysis.wording, briefing.horizon, analysis.seed
+        )
+        yield Exhibit.of("Progression by family", chart, " ".join(named_warnings(fitted)))
+
+
+def _groups(briefing: Briefing, fitted: GroupFits, method: str) -> Iterator[Exhibit]:
+    warnings, cohort = " ".join(named_warnings(fitted)), briefing.results.cohort
+    if not fitted.fits:
+        yield Exhibit(f"Groups ({method})", pd.DataFrame({"No group has a fit": [warnings]}))
+        return
+    yield Exhibit.of(f"Groups ({method})", effects.groups_rate_chart(fitted, briefing.horizon), warnings)
+    if cohort.terms and len(fitted.fits) > 1:
+        yield Exhibit.of(
+            f"Effects by group ({method})", effects.groups_forest_chart(fitted, cohort), warnings
+        )
+        note = f"A small p means that the effect differs between the groups. {warnings}".strip()
+        yield Exhibit(f"Equal effects ({method})", tables.equal_effects_table(fitted, "Covariate"), note)

@@ -1,0 +1,82 @@
+"""The few lines of Python that reproduce an analysis, using only the public API."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from referral_core.analysis.extras import kind_and_method
+from referral_core.cohort.settings import cohort_arguments, reading_arguments
+from referral_core.report.documents.briefing import Briefing
+from referral_core.report.documents.projection import YEARS_AHEAD
+
+_LINE_LENGTH = 78
+
+
+def python_snippet(briefing: Briefing) -> str:
+    """Every value goes through repr, so a column's name cannot become code."""
+    data, headline, horizon = briefing.analysis.data, briefing.results.headline, briefing.horizon
+    method = "hybrid" if headline is None else headline.method
+    lines = [
+        "import referral_core as rc",
+        "",
+        _call("table = rc.read_table", repr(briefing.source.name), reading_arguments(data)),
+        _call(f"cohort = rc.Cohort.from_{data.times}", "table", cohort_arguments(data)),
+        _call("fit = rc.fit", "cohort", _model(briefing, method)),
+        "",
+        f"print(rc.kaplan_meier(cohort).progression([{horizon!r}]))  # the clinic's own figure",
+        f"print(fit.progression([{horizon!r}]))  # the corrected figure",
+        "print(fit.warnings)",
+        "print(fit.community_size())",
+        "print(fit.coefficients)",
+        f"print(fit.projected_events({list(YEARS_AHEAD)}))",
+        f"print(rc.check(fit, {horizon!r}))",
+    ]
+    if further := list(_further(briefing, method)):
+        lines += ["", *further]
+    return "\n".join(lines) + "\n"
+
+
+def _further(briefing: Briefing, headline: str) -> Iterator[str]:
+    analysis, times = briefing.analysis, [briefing.horizon]
+    for what_if in analysis.what_ifs:
+        if all(name in analysis.data.covariates for name in what_if.mix):
+            yield _call("what_if = fit.hypothetical_community", repr(what_if.mix), {"seed": analysis.seed})
+            yield f"print(what_if.progression({times}))"
+    for extra, outcome in briefing.outcomes.items():
+        if isinstance(outcome, str):
+            continue
+        kind, method = kind_and_method(extra)
+        fit = "fit" if method == headline else "other_fit"
+        if method != headline and kind in ("bootstrap", "draws"):
+            yield _call("other_fit = rc.fit", "cohort", _model(briefing, method))
+        if kind == "bootstrap":
+            options = {"resamples": analysis.resamples, "times": times, "seed": analysis.seed}
+            yield _call("resampled = rc.bootstrap", fit, options)
+            yield "print(resampled.coefficients, resampled.progression)"
+        elif kind == "draws":
+            options = {"independent": analysis.independent_draws, "seed": analysis.seed}
+            yield _call(f"draws = {fit}.community_draws", str(analysis.draws), options)
+            yield f"print(draws.progression({times}))"
+        elif kind == "groups":
+            yield _call("groups = rc.fit_groups", "cohort", _model(briefing, method))
+            yield f"print({{name: one.progression({times}) for name, one in groups.fits.items()}})"
+        else:
+            yield f"print(rc.compare_families(cohort, {list(analysis.model.nu)}))"
+
+
+def _model(briefing: Briefing, method: str) -> dict[str, Any]:
+    model = briefing.analysis.model
+    options = {"method": method, "family": model.family, "nu": list(model.nu)}
+    return options | ({"paper_weights": True} if model.paper_weights else {})
+
+
+def _call(function: str, first: str, options: dict[str, Any]) -> str:
+    arguments = [first, *(f"{name}={value!r}" for name, value in options.items())]
+    line = f"{function}({', '.join(arguments)})"
+    if len(line) <= _LINE_LENGTH:
+        return line
+    rows = [""]
+    for argument in arguments:
+        if rows[-1] and len(rows[-1]) + len(argument) > _LINE_LENGTH - 6:
+            rows.append("")
+        rows[-1] += f" {argument},"
+    return "\n".join([f"{function}(", *(f"   {row}" for row in rows), ")"])

@@ -1,0 +1,181 @@
+"""Tables with everyday headings. Numbers stay numbers until `as_html` writes them out."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+
+import pandas as pd
+
+from referral_core.analysis.results import Results
+from referral_core.inference.bootstrap import Bootstrap
+from referral_core.inference.comparisons import GroupFits
+from referral_core.inference.fitted_model import Fit
+from referral_core.model.families import FAMILIES
+from referral_core.report.charts.style import SERIES
+from referral_core.report.words.numbers import p_value, rounded
+
+HEADINGS = {"estimate": "Estimate", "se": "SE", "lower": "95% lower", "upper": "95% upper"}
+SIZE_HEADINGS = ["Community size", "Size, 95% lower", "Size, 95% upper"]
+_PERCENT_HEADINGS = {"estimate": "Estimate (%)", "lower": "95% lower (%)", "upper": "95% upper (%)"}
+
+
+def stacked(tables: Mapping[str, pd.DataFrame], heading: str, index: str) -> pd.DataFrame:
+    """Several tables as one, with their names and their index as the first two columns."""
+    return pd.concat(tables, names=[heading, index]).reset_index()
+
+
+def in_percent(table: pd.DataFrame) -> pd.DataFrame:
+    scaled = table.assign(**{name: 100 * table[name] for name in _PERCENT_HEADINGS if name in table})
+    return scaled.rename(columns=_PERCENT_HEADINGS)
+
+
+def rates_table(tables: Mapping[str, pd.DataFrame], heading: str) -> pd.DataFrame:
+    rates = {name: table[list(_PERCENT_HEADINGS)] for name, table in tables.items()}
+    return in_percent(stacked(rates, heading, "Years"))
+
+
+def with_sizes(table: pd.DataFrame, fits: Iterable[Fit]) -> pd.DataFrame:
+    """A table with a row for each fit, and that fit's community size after it."""
+    sizes = [list(vars(fit.community_size()).values()) for fit in fits]
+    return table.join(pd.DataFrame(sizes, table.index, SIZE_HEADINGS))
+
+
+def component_names(mixture: pd.DataFrame) -> list[str]:
+    """Where on the way from onset to the event each component lies."""
+    masses = {0.0: "at onset", 1.0: "at the event"}
+    return [
+        masses[a] if a == b else f"{a:g} to {b:g}" for a, b in zip(mixture.start, mixture.end, strict=True)
+    ]
+
+
+def coefficient_tables(results: Results) -> dict[str, pd.DataFrame]:
+    """Under their keys in `SERIES`: the naive regression, then each correction."""
+    naive = results.naive_regression
+    tables = {} if isinstance(naive, str) else {"naive": naive}
+    return tables | {method: results.fits[method].coefficients for method in reversed(results.fits)}
+
+
+def parameter_table(results: Results) -> pd.DataFrame:
+    tables = {SERIES[key].name: table for key, table in coefficient_tables(results).items()}
+    return stacked(tables, "Method", "Parameter").rename(columns=HEADINGS)
+
+
+def side_by_side(results: Results) -> pd.DataFrame:
+    """Text: each method's estimates with their standard errors, laid out like the paper's Table 4."""
+    columns = {}
+    for key, table in coefficient_tables(results).items():
+        fitted = next((fit for method, fit in results.fits.items() if method == key), None)
+        if fitted is not None:
+            table = pd.concat([table, _shares(fitted.referral_mixture)])
+        cells = [f"{_fixed(row.estimate)} ({_fixed(row.se)})" for row in table.itertuples()]
+        names = list(table.index)
+        if fitted is not None:
+            size = fitted.community_size()
+            names += ["Log-likelihood", "Community size", "Community size, 95% interval"]
+            cells.append(_minus(f"{fitted.log_likelihood:.3f}") if key == "full" else "")
+            cells += [f"{size.estimate:,.1f}", f"{rounded(size.lower)} to {rounded(size.upper)}"]
+        columns[SERIES[key].name] = cells
+    # The last method is a correction, which has every row.
+    padded = {name: cells + [""] * (len(names) - len(cells)) for name, cells in columns.items()}
+    return pd.DataFrame({"Parameter": names} | padded)
+
+
+def ratio_table(results: Results) -> pd.DataFrame:
+    tables = {}
+    for method, fitted in results.fits.items():
+        tables[SERIES[method].name, "Time ratio"] = fitted.time_ratios()
+        if FAMILIES[fitted.family].proportional_hazards:
+            tables[SERIES[method].name, "Hazard ratio"] = fitted.hazard_ratios()
+    return pd.concat(tables, names=["Method", "Measure", "Covariate"]).reset_index().rename(columns=HEADINGS)
+
+
+def bootstrap_table(fit: Fit, resampled: Bootstrap) -> pd.DataFrame:
+    size = resampled.community_size.to_frame("Community size").T
+    rates = 100 * resampled.progression.rename(lambda time: f"Progression by {time:g} years (%)")
+    table = pd.concat([resampled.coefficients, _shares(resampled.referral_mixture), size, rates])
+    model_based = [*fit.coefficients.se, *fit.referral_mixture.se]
+    table.insert(1, "Model-based SE", model_based + [math.nan] * (len(table) - len(model_based)))
+    headings = {"se": "Bootstrap SE", "lower_quartile": "Lower quartile", "upper_quartile": "Upper quartile"}
+    return table.rename(columns=HEADINGS | headings).rename_axis("Parameter").reset_index()
+
+
+FAMILY_NOTE = (
+    "A lower AIC is better. A small p means that the generalized gamma fits better. With fewer than about "
+    "200 events, p is small too often by chance: the family check allows for that."
+)
+
+
+def family_table(comparison: pd.DataFrame) -> pd.DataFrame:
+    headings = {
+        "log_likelihood": "Log-likelihood",
+        "parameters": "Parameters",
+        "aic": "AIC",
+        "likelihood_ratio": "Likelihood ratio",
+        "note": "Note",
+    }
+    table = comparison.astype({"parameters": "Int64"}).rename(lambda name: FAMILIES[name].label)
+    table = table if table.note.any() else table.drop(columns="note")
+    return table.rename(columns=headings).rename_axis("Family").reset_index()
+
+
+def equal_effects_table(fitted: GroupFits, heading: str) -> pd.DataFrame:
+    tests = fitted.equal_effects().rename(columns={"statistic": "Wald χ²", "degrees": "Degrees of freedom"})
+    return tests.rename_axis(heading).reset_index()
+
+
+def as_html(table: pd.DataFrame, text_as_numbers: bool = False) -> str:
+    """Every cell escaped, and numbers aligned right. `text_as_numbers` aligns all but the first column so."""
+    numeric = [
+        pd.api.types.is_numeric_dtype(dtype) or (text_as_numbers and position > 0)
+        for position, dtype in enumerate(table.dtypes)
+    ]
+
+    def row(tag: str, cells: list[str]) -> str:
+        classes = (' class="number"' if right else "" for right in numeric)
+        return "".join(
+            f"<{tag}{c}>{html.escape(cell)}</{tag}>" for c, cell in zip(classes, cells, strict=True)
+        )
+
+    headings = [str(name) for name in table.columns]
+    rows = (
+        [_cell(*pair) for pair in zip(headings, values, strict=True)]
+        for values in table.itertuples(index=False)
+    )
+    body = "".join(f"<tr>{row('td', cells)}</tr>" for cells in rows)
+    return f"<table><thead><tr>{row('th', headings)}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _shares(mixture: pd.DataFrame) -> pd.DataFrame:
+    names = [f"Share referred (π): {name}" for name in component_names(mixture)]
+    return mixture.drop(columns=["start", "end"]).set_axis(names)
+
+
+def _cell(heading: str, value: object) -> str:
+    if pd.isna(value):
+        return ""
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return str(value)
+    number = float(value)
+    if isinstance(value, Integral):
+        return str(value) if heading == "Row" else f"{number:,.0f}"
+    if heading == "p":
+        return p_value(number)
+    if heading == "Years":
+        return f"{number:.4g}"
+    if heading.endswith("(%)") or heading in ("Log-likelihood", "AIC", "Likelihood ratio"):
+        return _minus(f"{number:,.2f}")
+    return _fixed(number)
+
+
+def _fixed(value: float) -> str:
+    """Four decimals, unless that would be too many for a large number or too few for a small one."""
+    if value == 0 or 0.001 <= abs(value) < 10:
+        return _minus(f"{value:.4f}")
+    return _minus(rounded(value, 4 if abs(value) > 1 else 2))
+
+
+def _minus(text: str) -> str:
+    return "−" + text[1:] if text.startswith("-") else text
