@@ -70,7 +70,14 @@ class DataError(ValueError):
 
 
 class FitError(RuntimeError):
-    """No trustworthy estimate was found. The message says why, and what to try."""
+    """No trustworthy estimate was found. The message says why, and what to try.
+
+    `cause` is the message without its `advice`. `kind` is a fixed key for code to act on, or empty.
+    """
+
+    def __init__(self, cause: object = "", advice: object = "", *more: object, kind: str = "") -> None:
+        self.cause, self.advice, self.kind = str(cause), str(advice), kind
+        super().__init__(f"{cause} {advice}" if self.advice else cause, *more)
 
 
 def check_choice(setting: str, value: Any, choices: tuple[Any, ...]) -> None:

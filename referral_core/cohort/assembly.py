@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from referral_core.cohort.covariates import Categories, make_design, read_categories, read_covariate
+from referral_core.cohort.covariates import Categories, read_categories, read_covariate
+from referral_core.cohort.design import Design
 from referral_core.cohort.intake import Intake
 from referral_core.cohort.times import Times
 from referral_core.errors import DataError
@@ -53,13 +54,14 @@ def assemble(
                 f"{quote(name)} was read as {len(column.categories)} categories, "
                 f"with {quote(column.categories[0])} as the reference."
             )
-    size = int(valid.sum())
-    design, terms = make_design(kept, size)
+    table = pd.DataFrame(kept, index=pd.RangeIndex(int(valid.sum())))
+    design = Design.of(table)
     per_person = {name: values for name, values in vars(times).items() if name != "window"}
     return {name: None if values is None else values[valid] for name, values in per_person.items()} | {
-        "covariates": pd.DataFrame(kept, index=pd.RangeIndex(size)),
-        "design": design,
-        "terms": terms,
+        "covariates": table,
+        "design_spec": design,
+        "design": design.matrix(table),
+        "terms": design.terms,
         "rows": intake.rows[valid],
         "group": None if groups is None else groups.keep(valid),
         "excluded": excluded,

@@ -12,6 +12,7 @@ import pandas as pd
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.cohort.assembly import assemble
 from referral_core.cohort.dates.to_times import read_dates
+from referral_core.cohort.design import Design
 from referral_core.cohort.durations import read_durations
 from referral_core.cohort.estimability import find_obstacle
 from referral_core.cohort.frozen import Copied, ReadOnlyArrays
@@ -36,7 +37,8 @@ class Cohort(ReadOnlyArrays):
     """A clinic's patients. Build one with `from_dates` or `from_durations`.
 
     Times are years of 365.25 days since onset, with 0 <= referral <= exit <= follow_up_end and
-    referral <= close <= follow_up_end. `design` has a column for each of `terms`, and no intercept.
+    referral <= close <= follow_up_end. `design` has a column for each of `terms`, and no intercept;
+    `design_spec` builds the same columns for other people.
     `rows` are the people's rows in the user's spreadsheet, `excluded` lists those left out and why,
     and `notes` say how the table was read.
     """
@@ -47,6 +49,7 @@ class Cohort(ReadOnlyArrays):
     close: Floats
     follow_up_end: Floats
     covariates: Copied[pd.DataFrame] = Copied()  # noqa: RUF009 (a descriptor, not a shared default)
+    design_spec: Design
     design: Floats
     terms: tuple[str, ...]
     rows: Ints

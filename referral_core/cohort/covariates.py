@@ -1,4 +1,4 @@
-"""Covariates as numbers or categories, and the design matrix made from them."""
+"""Covariates, read as numbers or as categories."""
 
 from __future__ import annotations
 
@@ -25,9 +25,8 @@ from referral_core.reading.cells import (
     quote_some,
     spread,
 )
-from referral_core.reading.limits import MAX_CATEGORIES, MAX_TERMS
+from referral_core.reading.limits import MAX_CATEGORIES
 
-RESERVED_TERMS = ("Intercept", "shape", "sigma", "Q")
 _CODES_FOR_UNKNOWN = (-9999, -999, -99, -9, 9, 88, 99, 888, 999, 9999)
 _BASELINES = NO - {"f", "n"} | {"none", "never", "negative", "absent"}
 
@@ -116,31 +115,6 @@ def read_categories(intake: Intake, name: str, setting: str) -> Categories:
     intake.reject(codes < 0, "missing", f"{quote(name)} is missing", column=name)
     merged = spread([order.index(k) for k in keys], codes, -1)
     return Categories(name, merged, levels, ordered=declared or holds_numbers(column))
-
-
-def make_design(covariates: dict[str, Floats | pd.Categorical], size: int) -> tuple[Floats, tuple[str, ...]]:
-    """The design matrix without an intercept, each category against its reference, and its column names."""
-    count = sum(len(v.categories) - 1 if isinstance(v, pd.Categorical) else 1 for v in covariates.values())
-    if count > MAX_TERMS:
-        raise DataError(
-            f"The covariates make {count:,} model terms, and the limit is {MAX_TERMS}. Use fewer."
-        )
-    design = np.empty((size, count))
-    terms: list[str] = []
-
-    def add(term: str, values: Floats | Flags) -> None:
-        while term in RESERVED_TERMS or term in terms:
-            term += " (covariate)"
-        design[:, len(terms)] = values
-        terms.append(term)
-
-    for name, values in covariates.items():
-        if isinstance(values, pd.Categorical):
-            for code, level in enumerate(values.categories[1:], start=1):
-                add(f"{name}: {level}", values.codes == code)
-        else:
-            add(str(name), values)
-    return design, tuple(terms)
 
 
 def _note_codes_for_unknown(intake: Intake, name: str, numbers: Floats) -> None:

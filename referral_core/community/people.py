@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from referral_core.arrays import Floats
+from referral_core.cohort.design import Design
 from referral_core.community.mix import is_categorical, is_indicator
 from referral_core.errors import DataError
 from referral_core.estimation.problem import Problem
@@ -21,29 +22,33 @@ def weighted_mix(covariates: pd.DataFrame, weights: Floats) -> dict[str, Stated]
     return {str(name): _summary(column, weights) for name, column in covariates.items()}
 
 
-def draw_design(
-    rng: np.random.Generator, problem: Problem, covariates: pd.DataFrame, weights: Floats, mix: Mix, size: int
-) -> Floats:
-    """A design matrix like the problem's. `covariates` and `weights` are in the problem's order.
+def draw_covariates(
+    rng: np.random.Generator, covariates: pd.DataFrame, weights: Floats, mix: Mix, size: int
+) -> pd.DataFrame:
+    """A table like `covariates`, of people resampled by weight, with the stated covariates drawn afresh.
 
     Stated covariates are independent of all others. Draws are spread evenly over their quantiles, so that
     a stated 20% is 20%.
     """
     if unknown := [name for name in mix if name not in covariates]:
         raise DataError(f"{unknown[0]!r} is not among the model's covariates.")
-    quantiles = (np.arange(size) + rng.random(size)) / size
-    design = problem.design[:, _pick(weights, quantiles)]
-    if not mix:
-        return design
-    design = np.linalg.solve(problem.to_coefficients.T, design).astype(float, copy=False)
-    row = 1
+    resampled = _pick(weights, (np.arange(size) + rng.random(size)) / size)
+    drawn = {}
     for name, column in covariates.items():
-        rows = len(column.cat.categories) - 1 if is_categorical(column) else 1
         if name in mix:
             shuffled = rng.permutation((np.arange(size) + 0.5) / size)
-            design[row : row + rows] = _draw(column, _summary(column, weights), mix[str(name)], shuffled)
-        row += rows
-    return problem.to_coefficients.T @ design
+            drawn[name] = _draw(column, _summary(column, weights), mix[str(name)], shuffled)
+        else:
+            drawn[name] = column.array[resampled]
+    return pd.DataFrame(drawn, index=pd.RangeIndex(size), copy=False)
+
+
+def draw_design(
+    rng: np.random.Generator, problem: Problem, covariates: pd.DataFrame, weights: Floats, mix: Mix, size: int
+) -> Floats:
+    """A design matrix like the problem's. `covariates` and `weights` are in the problem's order."""
+    columns = Design.of(covariates).matrix(draw_covariates(rng, covariates, weights, mix, size))
+    return problem.to_coefficients.T @ np.vstack([np.ones(size), columns.T])
 
 
 def log_normal(mean: float, sd: float, standard: Floats) -> Floats:
@@ -63,15 +68,15 @@ def _summary(column: pd.Series, weights: Floats) -> Stated:
     return mean, math.sqrt(np.average((values - mean) ** 2, weights=weights))
 
 
-def _draw(column: pd.Series, estimated: Stated, stated: Stated, quantiles: Floats) -> np.ndarray:
+def _draw(column: pd.Series, estimated: Stated, stated: Stated, quantiles: Floats) -> Floats | pd.Categorical:
     name = repr(column.name)
     if isinstance(estimated, Mapping):
         codes = _pick(_proportions(name, estimated, stated), quantiles)
-        return codes == np.arange(1, len(estimated))[:, None]
+        return pd.Categorical.from_codes(codes, dtype=column.dtype)
     if not isinstance(estimated, Sequence):
         if isinstance(stated, Mapping | Sequence) or not 0 <= stated <= 1:
             raise DataError(f"{name} is 0 or 1, so give the proportion of 1s, from 0 to 1.")
-        return quantiles < stated
+        return (quantiles < stated).astype(float)
     pair = stated if isinstance(stated, Mapping | Sequence) else (stated, estimated[1])
     if not isinstance(pair, tuple | list) or len(pair) != 2 or not (np.isfinite(pair).all() and pair[1] >= 0):
         raise DataError(f"{name} is a number, so give its mean, or its mean and SD.")
