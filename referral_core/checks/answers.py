@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.cohort.cohort import Cohort
 from referral_core.estimation.equations import Evaluation
 from referral_core.estimation.problem import Problem
 from referral_core.model import terms
@@ -54,13 +53,6 @@ class Change:
         sizes = _moves(*(f"{float(f'{answer.size:.3g}'):,.0f}" for answer in answers))
         years = "1 year" if time == 1 else f"{time:g} years"
         return f"{self.lead} progression by {years} {rates}, and the community's size {sizes}."
-
-
-def yardstick(cohort: Cohort) -> float:
-    """A round time within follow-up, for when no horizon is given."""
-    time = float(np.quantile(cohort.exit[cohort.exit > 0], 0.8))
-    step = 10.0 ** math.floor(math.log10(time)) / 2
-    return step * math.floor(time / step * (1 + 1e-9))
 
 
 def _percent(share: float) -> str:

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.checks.answers import Answer, Change, yardstick
+from referral_core.checks.answers import Answer, Change
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Finding
 from referral_core.community.totals import Total
 from referral_core.errors import FitError
 from referral_core.inference.fit import refit
 from referral_core.inference.fitted_model import solution_of
+from referral_core.inference.horizon import default_horizon
 
 _FEW = 5
 _PEOPLE_FOR_EACH = 50
@@ -58,7 +59,7 @@ def influence(basis: Basis) -> Finding:
         text, heavy = f"{text} {lead} the model cannot be fitted at all.", True
     else:
         change = Change(lead, Answer.of(solution.problem, solution.at), Answer.of(rest.problem, rest.at))
-        heavy |= _is_large(change, yardstick(cohort))
+        heavy |= _is_large(change, default_horizon(cohort))
     if not heavy:
         return Finding("passed", text, evidence=evidence, change=change)
     flag, advice = (

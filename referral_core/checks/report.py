@@ -6,7 +6,6 @@ import pandas as pd
 
 from referral_core.arrays import checked_times
 from referral_core.checks.agreement import agreement
-from referral_core.checks.answers import yardstick
 from referral_core.checks.basis import Basis
 from referral_core.checks.entry import entry
 from referral_core.checks.event_times import event_times
@@ -18,6 +17,7 @@ from referral_core.checks.referral_times import referral_times
 from referral_core.checks.richer_models import cut_points, family
 from referral_core.errors import DataError, FitError
 from referral_core.inference.fitted_model import Fit
+from referral_core.inference.horizon import default_horizon
 from referral_core.parallel import Progress
 
 ENTRY = "Is entry informative?"
@@ -64,7 +64,7 @@ def check(fit: Fit, horizon: float | None = None) -> pd.DataFrame:
         raise DataError("Fit a cohort first, with fit(cohort), and check the result.")
     time = None if horizon is None else float(checked_times([horizon])[0])
     findings = at_horizon(diagnose(Basis(fit)), fit, time)
-    return as_table(findings, yardstick(fit.cohort) if time is None else time)
+    return as_table(findings, default_horizon(fit.cohort) if time is None else time)
 
 
 def as_table(findings: Mapping[str, Finding], horizon: float) -> pd.DataFrame:
