@@ -1,10 +1,14 @@
-"""Whatever is thrown at the reader, only a table, a sound cohort or a DataError comes back."""
+"""Whatever is thrown at the reader, only a table, a sound cohort or a DataError comes back.
+
+Refusing everything would meet that, so sound files, and the sound rows of mangled ones, must get through too.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, time
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -64,14 +68,16 @@ def mangled_rows(draw):
 
 
 def go_as_far_as_possible(content):
+    """The cohort with the columns in their true roles, or None if the file or that cohort is refused."""
     try:
         table = read(content)
     except DataError:
-        return
+        return None
     assert len(table) and table.columns.is_unique and len(first_rows(table))
     known = DataSettings(**ROLES | {"reference": ()}, invalid="exclude")
     guessed = replace(guess_settings(table), close=CLOSE, invalid="exclude")
     durations = replace(known, times="durations", referral="cirrhosis", exit="age", close=99, covariates=())
+    as_known = None
     for chosen in (known, guessed, durations, replace(known, onset_as_window=True, censor_at_end=True)):
         with suppress(DataError):
             cohort = build_cohort(table, chosen)
@@ -80,6 +86,39 @@ def go_as_far_as_possible(content):
             assert np.all(np.maximum(cohort.exit, cohort.close) <= cohort.follow_up_end)
             assert np.all(cohort.exit[cohort.event] > 0) and np.isfinite(cohort.design).all()
             assert len(as_understood(cohort))
+            as_known = cohort if chosen is known else as_known
+    return as_known
+
+
+def assert_holds_the_clinic(cohort, but_for_row=None):
+    """Every person is there with the right time of referral, apart from the one whose row was spoiled."""
+    assert cohort is not None
+    onset, referral = (ROWS[0].index(ROLES[role]) for role in ("onset", "referral"))
+    for row in set(range(1, len(ROWS))) - {but_for_row}:
+        years = (ROWS[row][referral] - ROWS[row][onset]).days / 365.25
+        assert np.isclose(cohort.referral, years, rtol=1e-12).any()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize("delimiter", ",;\t ")
+def test_sound_text_gets_through(delimiter, encoding):
+    assert_holds_the_clinic(go_as_far_as_possible(as_text(ROWS, delimiter).encode(encoding)))
+
+
+def test_a_sound_workbook_gets_through():
+    assert_holds_the_clinic(go_as_far_as_possible(as_xlsx({"Patients": ROWS})))
+
+
+@pytest.mark.parametrize("save", [as_text, lambda rows: as_xlsx({"Patients": rows})], ids=["text", "xlsx"])
+@pytest.mark.parametrize("column", ["id", "infected", "first_seen", "last_seen", "age"])
+def test_one_spoiled_cell_costs_only_its_row(save, column):
+    """Not so for a new status or category, which the user must explain, or a mark that shifts the cells."""
+    position = ROWS[0].index(column)
+    harmless = [cell for cell in AWKWARD if save is not as_text or not set(str(cell)) & set(',"\n\x00')]
+    for row, cell in enumerate(harmless[position % 4 :: 4], start=1):
+        rows = [list(cells) for cells in ROWS]
+        rows[row][position] = cell
+        assert_holds_the_clinic(go_as_far_as_possible(save(rows)), but_for_row=row)
 
 
 @seeded
