@@ -2,28 +2,50 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-_ROWS_NAMED = 5
-_ARGUMENT = re.compile(
-    r" \((sheet|header_row|decimal, in read_table|date_order|event_values|censor_at_end|follow_up_end"
-    r'|exit_from="referral")\)| with invalid="exclude"'
-)
+ROWS_NAMED = 5
 
 
-def without_arguments(message: object) -> str:
-    """A message for people who do not program, without the names of the arguments that would settle it."""
-    return _ARGUMENT.sub("", str(message))
+@dataclass(frozen=True)
+class ForCode:
+    """Words that name an argument, and what people who do not program read `instead`."""
+
+    text: str
+    instead: str = ""
 
 
-def name_rows(rows: Sequence[int]) -> str:
-    """The first few rows, for a message: "row 7", or "rows 7, 9, 12, 15, 16 and 40 more"."""
-    named = ", ".join(map(str, rows[:_ROWS_NAMED]))
-    more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
-    return f"row {named}" if len(rows) == 1 else f"rows {named}{more}"
+class Message:
+    """Text in parts, so that it can be shown with or without the names of arguments."""
+
+    def __init__(self, *parts: str | ForCode | Message) -> None:
+        self.parts = parts
+
+    def describe(self, *, arguments: bool = True) -> str:
+        def written(part: str | ForCode | Message) -> str:
+            if isinstance(part, ForCode):
+                return part.text if arguments else part.instead
+            return part.describe(arguments=arguments) if isinstance(part, Message) else str(part)
+
+        return "".join(map(written, self.parts))
+
+    def __str__(self) -> str:
+        return self.describe()
+
+
+def argument(name: str) -> ForCode:
+    """An argument's name in brackets, after the words that describe it."""
+    return ForCode(f" ({name})")
+
+
+def name_rows(rows: Sequence[int], count: int | None = None) -> str:
+    """The first few of `count` rows, for a message: "row 7", or "rows 7, 9, 12, 15, 16 and 40 more"."""
+    count = len(rows) if count is None else count
+    named = ", ".join(map(str, rows[:ROWS_NAMED]))
+    more = f" and {count - ROWS_NAMED:,} more" if count > ROWS_NAMED else ""
+    return f"row {named}" if count == 1 else f"rows {named}{more}"
 
 
 @dataclass(frozen=True)
@@ -31,6 +53,7 @@ class RowProblem:
     """One rule, and the rows that break it, numbered as the user's spreadsheet shows them.
 
     `rule` is a fixed key for code to act on. `reason` quotes no cell, so it may go into a report.
+    `plain_advice` is the advice without the names of arguments, if it has any.
     """
 
     rule: str
@@ -38,14 +61,24 @@ class RowProblem:
     rows: tuple[int, ...]
     advice: str = ""
     column: str | None = None
+    plain_advice: str | None = field(default=None, repr=False, compare=False)
 
     @property
     def count(self) -> int:
         return len(self.rows)
 
-    def __str__(self) -> str:
+    @property
+    def message(self) -> Message:
         who = "1 person" if self.count == 1 else f"{self.count:,} people"
-        return f"{self.reason}: {who} ({name_rows(self.rows)}). {self.advice}".strip()
+        found = f"{self.reason}: {who} ({name_rows(self.rows)})."
+        advice = self.advice if self.plain_advice is None else ForCode(self.advice, self.plain_advice)
+        return Message(found, " ", advice) if self.advice else Message(found)
+
+    def describe(self, *, arguments: bool = True) -> str:
+        return self.message.describe(arguments=arguments)
+
+    def __str__(self) -> str:
+        return self.describe()
 
 
 class DataError(ValueError):
@@ -57,16 +90,21 @@ class DataError(ValueError):
 
     def __init__(
         self,
-        message: str,
+        message: str | Message,
         *,
         problems: tuple[RowProblem, ...] = (),
         setting: str | None = None,
         choices: tuple[str, ...] = (),
     ) -> None:
-        super().__init__(message)
+        super().__init__(str(message) if isinstance(message, Message) else message)
+        self._message = Message(message)
         self.problems = problems
         self.setting = setting
         self.choices = choices
+
+    def describe(self, *, arguments: bool = True) -> str:
+        """The message. Without `arguments`, it suits people who do not program."""
+        return self._message.describe(arguments=arguments)
 
 
 class FitError(RuntimeError):

@@ -50,9 +50,10 @@ def assemble(
     }
     for name, column in kept.items():
         if isinstance(column, pd.Categorical):
-            intake.notes.append(
+            intake.note(
+                "categories",
                 f"{quote(name)} was read as {len(column.categories)} categories, "
-                f"with {quote(column.categories[0])} as the reference."
+                f"with {quote(column.categories[0])} as the reference.",
             )
     table = pd.DataFrame(kept, index=pd.RangeIndex(int(valid.sum())))
     design = Design.of(table)
@@ -65,7 +66,8 @@ def assemble(
         "rows": intake.rows[valid],
         "group": None if groups is None else groups.keep(valid),
         "excluded": excluded,
-        "notes": tuple(intake.notes),
+        "notes": tuple(map(str, intake.notes)),
+        "note_records": tuple(intake.notes),
     }
 
 

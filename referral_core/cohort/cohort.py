@@ -18,6 +18,7 @@ from referral_core.cohort.estimability import find_obstacle
 from referral_core.cohort.frozen import Copied, ReadOnlyArrays
 from referral_core.cohort.intake import NOBODY_EXCLUDED, Intake
 from referral_core.errors import DataError, check_choice
+from referral_core.reading.notes import Note, records_behind
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +60,13 @@ class Cohort(ReadOnlyArrays):
     group: Copied[pd.Categorical | None] = Copied(None)  # noqa: RUF009
     excluded: Copied[pd.DataFrame] = Copied(None)  # noqa: RUF009
     notes: tuple[str, ...] = ()
+    note_records: tuple[Note, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if vars(self)["excluded"] is None:
             vars(self)["excluded"] = NOBODY_EXCLUDED
+        vars(self)["note_records"] = records_behind(self.notes, self.note_records)
 
     def __len__(self) -> int:
         return len(self.exit)

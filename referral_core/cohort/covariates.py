@@ -14,9 +14,8 @@ from pandas.api.types import is_datetime64_any_dtype, is_timedelta64_dtype
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.cohort.events import NO
 from referral_core.cohort.intake import Intake, holds_numbers
-from referral_core.errors import DataError, name_rows
+from referral_core.errors import DataError
 from referral_core.reading.cells import (
-    DOUBT,
     distinct,
     key,
     label,
@@ -125,10 +124,12 @@ def _note_codes_for_unknown(intake: Intake, name: str, numbers: Floats) -> None:
     low, high = others.min(), others.max()
     apart = coded & ((numbers > 2 * high - low) | ((numbers < 0) & (low >= 0)))
     if apart.any():
-        intake.notes.append(
-            f"{DOUBT}{quote(name)} is {quote_some(np.unique(numbers[apart]))} in "
-            f"{name_rows(intake.rows[apart].tolist())}, far from its other values. This was taken as a "
-            "number. If it stands for unknown, empty those cells."
+        intake.doubt_rows(
+            "code_for_unknown",
+            f"{quote(name)} is {quote_some(np.unique(numbers[apart]))} in",
+            apart,
+            ", far from its other values. This was taken as a number. If it stands for unknown, empty those "
+            "cells.",
         )
 
 

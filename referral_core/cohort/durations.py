@@ -22,7 +22,7 @@ from referral_core.cohort.times import (
     resolve_ties,
 )
 from referral_core.errors import DataError, check_choice
-from referral_core.reading.cells import DOUBT, quote
+from referral_core.reading.cells import quote
 
 UNITS_PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": DAYS_PER_YEAR / 7, "days": DAYS_PER_YEAR}
 _TIE_TOLERANCE = 1e-9
@@ -59,7 +59,10 @@ def read_durations(
     begin = None if records_begin is None else _column_or_number(intake, records_begin, "records_begin", unit)
     if exit_from == "referral":
         left = referred + left
-        intake.notes.append(f"{quote(exit)} was read as time from referral, and added to {quote(referral)}.")
+        intake.note(
+            "exit_from_referral",
+            f"{quote(exit)} was read as time from referral, and added to {quote(referral)}.",
+        )
 
     if extend_follow_up:
         end = _extended(intake, end, left)
@@ -88,8 +91,10 @@ def read_durations(
         recorded = _recording_unit(np.concatenate([referred[valid], left[valid]]))
         rounding = Rounding(recorded, coarse=recorded == 1)
         if np.median(left[valid]) > _LONGER_THAN_A_LIFE:
-            intake.notes.append(
-                f"{DOUBT}most exits are over {_LONGER_THAN_A_LIFE} years from onset. Is the unit {unit}?"
+            intake.note(
+                "long_times",
+                f"most exits are over {_LONGER_THAN_A_LIFE} years from onset. Is the unit {unit}?",
+                doubt=True,
             )
         resolve_ties(intake, times, point_masses, rounding, rounding)
     return times
@@ -120,7 +125,9 @@ def _extended(intake: Intake, end: Floats, exits: Floats) -> Floats:
     """Follow-up ends on one calendar day, so it moves by the same time for everyone."""
     extra = float(np.max((exits - end)[intake.valid], initial=0.0))
     if extra > 0:
-        intake.notes.append(f"The end of follow-up was put {extra:.3g} years later, at the latest exit.")
+        intake.note(
+            "follow_up_extended", f"The end of follow-up was put {extra:.3g} years later, at the latest exit."
+        )
     return end + extra
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from referral_core.arrays import Flags, Ints
 from referral_core.cohort.intake import Intake
-from referral_core.errors import DataError
+from referral_core.errors import DataError, Message, argument
 from referral_core.reading.cells import distinct, key, label, people, quote, quote_some, spread, words
 from referral_core.reading.limits import MAX_CATEGORIES
 
@@ -78,14 +78,15 @@ def read_status(intake: Intake, name: str, event_values: Any) -> Flags:
             ", ".join(f"{quote(text)} ({people(n)})" for text, n, flag in entries if flag == wanted) or "none"
         )
 
-    intake.notes.append(f"In {quote(name)}, the event is {listed(True)}. No event: {listed(False)}.")
+    intake.note("status", f"In {quote(name)}, the event is {listed(True)}. No event: {listed(False)}.")
     others = [text for text, flag in zip(statuses.labels, is_event, strict=True) if not flag]
     deaths = [text for text in others if _DEATH.search(text.casefold())]
     if deaths or len({text for text in others if key(text) not in NO}) > (0 if len(others) > 1 else 1):
         subject = f"Death ({quote_some(deaths)})" if deaths else "Any of these codes that means death"
-        intake.notes.append(
+        intake.note(
+            "death_as_censoring",
             f"{subject} is treated as censoring. The method assumes that nobody dies before the event, "
-            "so its rates describe people who would live long enough to have it."
+            "so its rates describe people who would live long enough to have it.",
         )
     return spread(is_event, statuses.codes, False)
 
@@ -94,8 +95,12 @@ def _choose(statuses: Statuses, name: str, event_values: Any) -> list[bool]:
     if event_values is None:
         if statuses.usual is None:
             raise DataError(
-                f"{quote(name)} holds {quote_some(statuses.labels, 12)}. "
-                "Say which of these values mean that the event happened (event_values).",
+                Message(
+                    f"{quote(name)} holds {quote_some(statuses.labels, 12)}. "
+                    "Say which of these values mean that the event happened",
+                    argument("event_values"),
+                    ".",
+                ),
                 setting="event_values",
                 choices=statuses.labels,
             )

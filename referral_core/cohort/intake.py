@@ -10,9 +10,10 @@ import pandas as pd
 from pandas.api.types import is_complex_dtype, is_integer_dtype, is_numeric_dtype
 
 from referral_core.arrays import Flags, Floats, Ints
-from referral_core.errors import DataError, RowProblem, check_choice
+from referral_core.errors import DataError, ForCode, Message, RowProblem, argument, check_choice
 from referral_core.reading import limits
 from referral_core.reading.cells import distinct, key, label, people, quote, quote_some, spread
+from referral_core.reading.notes import Note, from_attrs
 from referral_core.reading.numbers import read_numbers
 
 # Under a header in row 1, the person with index 0 is in row 2.
@@ -43,10 +44,17 @@ class Intake:
         limits.check_shape(len(table), 1)
         self.table = table
         self.rows = row_numbers(table)
-        self.notes: list[str] = list(table.attrs.get("notes", ()))
+        self.notes: list[Note] = list(from_attrs(table.attrs))
         self.decimal: str | None = table.attrs.get("decimal")
         self.valid: Flags = np.ones(len(table), bool)
         self.problems: list[RowProblem] = []
+
+    def note(self, kind: str, text: str, *, doubt: bool = False) -> None:
+        self.notes.append(Note(kind, text, doubt))
+
+    def doubt_rows(self, kind: str, before: str, doubted: Flags, after: str) -> None:
+        """A doubt that names its rows between two pieces of text."""
+        self.notes.append(Note.about_rows(kind, before, self.rows[doubted], after, doubt=True))
 
     def find(self, name: Any) -> Any:
         """The table's own spelling of a column name, or None."""
@@ -89,9 +97,13 @@ class Intake:
         if from_text is None:
             first = int(np.flatnonzero(is_text)[np.argmax(written.ambiguous)])
             raise DataError(
-                f"In {quote(column.name)}, {quote(cells[first])} (row "
-                f"{self.rows[np.argmax(codes == first)]}) could have a decimal mark or a thousands "
-                "separator. Say which decimal mark the file uses (decimal, in read_table).",
+                Message(
+                    f"In {quote(column.name)}, {quote(cells[first])} (row "
+                    f"{self.rows[np.argmax(codes == first)]}) could have a decimal mark or a thousands "
+                    "separator. Say which decimal mark the file uses",
+                    argument("decimal, in read_table"),
+                    ".",
+                ),
                 setting="decimal",
                 choices=(".", ","),
             )
@@ -113,12 +125,13 @@ class Intake:
             self.reject(garbled, f"not_a_{kind}", reason, f"Found {examples}. {advice}".strip(), name)
 
     def reject(
-        self, broken: Flags, rule: str, reason: str, advice: str = "", column: str | None = None
+        self, broken: Flags, rule: str, reason: str, advice: str | Message = "", column: str | None = None
     ) -> None:
         """Record the rows that break a rule. Each counts under its first rule, so counts add up."""
         broken = broken & self.valid
         if broken.any():
-            self.problems.append(RowProblem(rule, reason, tuple(self.rows[broken].tolist()), advice, column))
+            rows, plain = tuple(self.rows[broken].tolist()), Message(advice).describe(arguments=False)
+            self.problems.append(RowProblem(rule, reason, rows, str(advice), column, plain))
             self.valid = self.valid & ~broken
 
     def settle(self, invalid: str) -> pd.DataFrame:
@@ -128,18 +141,20 @@ class Intake:
             return NOBODY_EXCLUDED
         count = int((~self.valid).sum())
         if invalid == "exclude" and self.valid.any():
-            self.notes.append(
+            self.note(
+                "left_out",
                 f"Left out for problems in their rows: {people(count)} of {len(self.rows):,}. "
-                "The counts of each status are from before that."
+                "The counts of each status are from before that.",
             )
             return list_rows(self.problems)
+        listed = Message(*(Message("\n- ", problem.message) for problem in self.problems))
         if self.valid.any():
             opening = f"{count:,} of {len(self.rows):,} rows cannot be analysed."
-            closing = ['Correct the file, or leave these rows out with invalid="exclude".']
+            remedy = "\nCorrect the file, or leave these rows out"
+            message = Message(opening, listed, remedy, ForCode(' with invalid="exclude"'), ".")
         else:
-            opening, closing = "None of the rows can be analysed.", []
-        lines = [opening, *(f"- {problem}" for problem in self.problems), *closing]
-        raise DataError("\n".join(lines), problems=tuple(self.problems))
+            message = Message("None of the rows can be analysed.", listed)
+        raise DataError(message, problems=tuple(self.problems))
 
 
 def list_rows(problems: list[RowProblem] | tuple[RowProblem, ...]) -> pd.DataFrame:

@@ -9,13 +9,20 @@ import numpy as np
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.dates.periods import Periods
 from referral_core.cohort.intake import Intake
-from referral_core.errors import check_choice
+from referral_core.errors import ForCode, Message, argument, check_choice
 from referral_core.reading.cells import people, quote
 
 WHY_THE_CLOSE = (
     "The method needs the close of the study: the last day on which a referral would have entered this file. "
     "It tells how long each person had to reach the clinic, and so how many like them were missed. "
     "A wrong close gives a very wrong answer."
+)
+_LATE_EXIT_ADVICE = Message(
+    "Censor them there",
+    argument("censor_at_end"),
+    ", or set a later end of follow-up",
+    argument("follow_up_end"),
+    ".",
 )
 # Two ordered moments in one period lie, on average, a third of it apart.
 _SHARE_OF_UNIT = 1 / 3
@@ -72,18 +79,10 @@ def check_order(
 
     backwards = (exit.last < referral.first) & intake.valid
     many = backwards.sum() >= max(3, 0.1 * intake.valid.sum())
-    advice = ["Are the two columns swapped?"] if many else []
     from_referral = many and names.onset is None
-    if from_referral:
-        advice.append('Or was exit measured from referral rather than from onset (exit_from="referral")?')
-    if (backwards & event).any():
-        advice.append(
-            "Leaving out people whose event came before their referral can itself bias the result, since "
-            "they progressed fastest. If the event is what brought them to the clinic, record the referral "
-            "at the event."
-        )
     rule = "exit_from_referral" if from_referral else "referral_after_exit"
-    intake.reject(backwards, rule, f"Referral ({referred}) is after exit ({left})", " ".join(advice))
+    advice = _backwards_advice(many, from_referral, bool((backwards & event).any()))
+    intake.reject(backwards, rule, f"Referral ({referred}) is after exit ({left})", advice)
 
     intake.reject(
         np.maximum(referral.first, onset) > close,
@@ -102,7 +101,7 @@ def check_order(
         exit.first > end,
         "exit_after_end",
         f"Exit ({left}) is after the end of follow-up",
-        "Censor them there (censor_at_end), or set a later end of follow-up (follow_up_end).",
+        _LATE_EXIT_ADVICE,
     )
     if begin is not None:
         intake.reject(
@@ -113,12 +112,28 @@ def check_order(
         )
 
 
+def _backwards_advice(many: bool, from_referral: bool, with_events: bool) -> Message:
+    parts: list[str | ForCode] = ["Are the two columns swapped?"] if many else []
+    if from_referral:
+        question = " Or was exit measured from referral rather than from onset"
+        parts += [question, argument('exit_from="referral"'), "?"]
+    if with_events:
+        parts += [
+            " " if parts else "",
+            "Leaving out people whose event came before their referral can itself bias the result, since "
+            "they progressed fastest. If the event is what brought them to the clinic, record the referral "
+            "at the event.",
+        ]
+    return Message(*parts)
+
+
 def censor_late_exits(intake: Intake, exit: Periods, event: Flags, end: Floats) -> tuple[Periods, Flags]:
     late = exit.first > end
     if late.any():
-        intake.notes.append(
+        intake.note(
+            "censored_at_end",
             f"Censored at the end of follow-up: {people(int(late.sum()))} followed beyond it. "
-            f"Events after it, which do not count: {int((late & event).sum()):,}."
+            f"Events after it, which do not count: {int((late & event).sum()):,}.",
         )
     return Periods(end, end).where(late, exit), event & ~late
 
@@ -135,9 +150,10 @@ def resolve_ties(
     instant = valid & times.event & (times.exit == 0)
     if instant.any():
         times.exit = np.where(instant, _within(step, times.follow_up_end), times.exit)
-        intake.notes.append(
+        intake.note(
+            "event_in_period_of_onset",
             f"Onset and the event fall in the same year or month for {people(int(instant.sum()))}. "
-            "The event was put up to a third of that period after onset."
+            "The event was put up to a third of that period after onset.",
         )
 
     tied = valid & (times.referral == 0)
@@ -173,11 +189,13 @@ def _within(step: Floats | float, room: Floats) -> Floats:
 
 def _note_ties(intake: Intake, tied: Flags, moved: Flags, moment: str) -> None:
     if moved.any():
-        intake.notes.append(
+        intake.note(
+            "ties_moved",
             f"Referral is recorded at {moment} for {people(int(moved.sum()))}. This was taken for rounding: "
-            "those referrals were moved just inside the interval, by at most a third of the recording unit."
+            "those referrals were moved just inside the interval, by at most a third of the recording unit.",
         )
     if kept := int((tied & ~moved).sum()):
-        intake.notes.append(
-            f"Referral is at exactly {moment} for {people(kept)}. The model gives this its own probability."
+        intake.note(
+            "ties_kept",
+            f"Referral is at exactly {moment} for {people(kept)}. The model gives this its own probability.",
         )

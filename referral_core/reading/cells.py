@@ -26,8 +26,6 @@ _IDENTIFIER = re.compile(
     r"|^(patient|subject|record|case|study|participant|hospital|person)( (no|nr|num|number|code))?$"
 )
 _LONGEST_QUOTE = 60
-# Starts the notes about something that is allowed, but is often a mistake.
-DOUBT = "Please check: "
 
 
 def tidy(text: str) -> str:

@@ -10,9 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.api.types import infer_dtype
 
-from referral_core.errors import DataError, name_rows
+from referral_core.errors import DataError
 from referral_core.reading.cells import (
-    DOUBT,
     MISSING_MARKERS,
     label,
     names_an_identifier,
@@ -20,6 +19,7 @@ from referral_core.reading.cells import (
     quote_some,
     tidy,
 )
+from referral_core.reading.notes import Note, as_attrs
 from referral_core.reading.numbers import NumberReadings, read_numbers
 
 _UNTIDY = r"[^!-~ ]|^ | $|  "
@@ -54,7 +54,7 @@ def _tidy_texts(texts: pa.Array) -> pa.Array:
     return pc.if_else(pc.is_in(pc.ascii_lower(texts), _MARKERS), None, texts)
 
 
-def unique_names(headers: dict[int, Any], notes: list[str]) -> list[str]:
+def unique_names(headers: dict[int, Any], notes: list[Note]) -> list[str]:
     """A name for the column at each position. A repeated name gets a number, and a blank one a letter."""
     wanted = [
         (header is not None and label(header)) or f"Column {_letters(position)}"
@@ -71,7 +71,8 @@ def unique_names(headers: dict[int, Any], notes: list[str]) -> list[str]:
         used.add(unique)
         names.append(unique)
     if renamed:
-        notes.append(f"Some columns share a name. The later ones became {quote_some(renamed)}.")
+        said = f"Some columns share a name. The later ones became {quote_some(renamed)}."
+        notes.append(Note("renamed_columns", said))
     return names
 
 
@@ -80,7 +81,12 @@ def _letters(position: int) -> str:
 
 
 def make_table(
-    columns: dict[str, pd.Series], decimal: str | None, *, point_is_usual: bool, **attrs: Any
+    columns: dict[str, pd.Series],
+    decimal: str | None,
+    *,
+    point_is_usual: bool,
+    notes: list[Note],
+    **attrs: Any,
 ) -> pd.DataFrame:
     """The table, with numbers as numbers wherever that takes no guess.
 
@@ -94,21 +100,20 @@ def make_table(
         decimal = _decimal_mark([readings for _, readings in written.values()], point_is_usual)
     if grouped := [name for name, (_, readings) in written.items() if readings.groups_thousands(decimal)]:
         example = "1,234" if decimal == "." else "1.234"
-        attrs["notes"].append(
-            f"In {quote_some(grouped)}, a number such as {quote(example)} was read as 1234."
-        )
+        said = f"In {quote_some(grouped)}, a number such as {quote(example)} was read as 1234."
+        notes.append(Note("thousands", said))
     typed = {}
     for name, column in columns.items():
         if name in written and (numbers := written[name][1].values(decimal)) is not None:
             column = pd.Series(np.append(numbers, np.nan)[written[name][0]], index=column.index)
         typed[name] = _narrowest_type(column)
     table = pd.DataFrame(typed)
-    _note_repeated_people(table, attrs["first_row"], attrs["notes"])
-    table.attrs = attrs | {"decimal": decimal, "notes": tuple(attrs["notes"])}
+    _note_repeated_people(table, attrs["first_row"], notes)
+    table.attrs = attrs | {"decimal": decimal} | as_attrs(notes)
     return table
 
 
-def _note_repeated_people(table: pd.DataFrame, first_row: int, notes: list[str]) -> None:
+def _note_repeated_people(table: pd.DataFrame, first_row: int, notes: list[Note]) -> None:
     """An export with a row for each visit would count a patient many times."""
     name = next(filter(names_an_identifier, table.columns[:2]), None)
     if name is None:
@@ -116,11 +121,10 @@ def _note_repeated_people(table: pd.DataFrame, first_row: int, notes: list[str])
     ids = table[name] if infer_dtype(table[name]) != "mixed" else table[name].map(str, na_action="ignore")
     repeated = ids.duplicated() & ids.notna()
     if repeated.any():
-        rows = name_rows(list(table.index[repeated] + first_row))
-        notes.append(
-            f"{DOUBT}{quote(name)} repeats an earlier value in {rows}. "
-            "Every row is taken for a different person."
-        )
+        rows = table.index[repeated].to_numpy() + first_row
+        before = f"{quote(name)} repeats an earlier value in"
+        after = ". Every row is taken for a different person."
+        notes.append(Note.about_rows("repeated_ids", before, rows, after, doubt=True))
 
 
 def _decimal_mark(columns: list[NumberReadings], point_is_usual: bool) -> str | None:

@@ -7,6 +7,7 @@ import re
 
 from referral_core.errors import DataError
 from referral_core.reading.cells import quote
+from referral_core.reading.notes import Note
 
 CODE_PAGES = {
     "cp1252": "Western European (Windows)",
@@ -37,7 +38,7 @@ _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _SAMPLE = 200_000
 
 
-def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+def decode(content: bytes, encoding: str | None) -> tuple[str, list[Note]]:
     """The text, and a note if its encoding had to be guessed."""
     notes = []
     if known := encoding or _marked_encoding(content):
@@ -48,10 +49,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         except UnicodeDecodeError:
             guess = _guess_code_page(content)
             text = _decode_western(content) if guess == "cp1252" else _decode_as(content, guess)
-            notes.append(
-                f"The file is not in UTF-8, and was read as {CODE_PAGES[guess]}. "
-                "If accents look wrong, choose another encoding."
-            )
+            said = f"The file is not in UTF-8, and was read as {CODE_PAGES[guess]}."
+            notes.append(Note("encoding", f"{said} If accents look wrong, choose another encoding."))
     # DOS programs end a file with Ctrl-Z, and some exports pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if len(_CONTROL.findall(text[:_SAMPLE])) > 0.01 * min(len(text), _SAMPLE):

@@ -10,6 +10,7 @@ import pandas as pd
 
 from referral_core.arrays import Ints
 from referral_core.errors import DataError
+from referral_core.reading.notes import Note
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Grid:
     """Columns of equal length, starting at cell A1."""
 
     columns: list[pd.Series]
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     # Text files only: what separates the cells, and how many each row has.
     delimiter: str | None = None
     widths: Ints | None = None

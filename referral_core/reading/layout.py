@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats, Ints
-from referral_core.errors import DataError, name_rows
+from referral_core.errors import DataError, Message, argument, name_rows
 from referral_core.reading import row_kinds
-from referral_core.reading.cells import DOUBT, label
+from referral_core.reading.cells import label
 from referral_core.reading.columns import make_table, tidy_cells, unique_names
 from referral_core.reading.grid import Grid
+from referral_core.reading.notes import Note
 from referral_core.reading.numbers import read_numbers
 from referral_core.reading.row_kinds import Row
 
@@ -70,9 +71,9 @@ def _named(positions: Ints) -> str:
     return name_rows((positions + 1).tolist())
 
 
-def _note_skipped(notes: list[str], positions: Ints, what: str) -> None:
+def _note_skipped(notes: list[Note], positions: Ints, what: str) -> None:
     if len(positions):
-        notes.append(f"Skipped {_named(positions)}: {what}.")
+        notes.append(Note.about_rows("skipped_rows", "Skipped", positions + 1, f": {what}."))
 
 
 def _header(columns: list[pd.Series], filled: Ints, stated: int | None) -> int:
@@ -84,7 +85,11 @@ def _header(columns: list[pd.Series], filled: Ints, stated: int | None) -> int:
     found = row_kinds.find_header(top, row_kinds.value_columns(top))
     if found is None:
         raise DataError(
-            "No row of column names was found above the data. Add one, or say which row it is (header_row).",
+            Message(
+                "No row of column names was found above the data. Add one, or say which row it is",
+                argument("header_row"),
+                ".",
+            ),
             setting="header_row",
         )
     return int(filled[found])
@@ -148,7 +153,7 @@ def _surplus(cell: Any, column: pd.Series, rows: Ints) -> Floats:
     return numbers[:, 0] / np.where(enough, sums, np.nan) - 1
 
 
-def _check_widths(columns: list[pd.Series], widths: Ints, header: int, body: Ints, notes: list[str]) -> None:
+def _check_widths(columns: list[pd.Series], widths: Ints, header: int, body: Ints, notes: list[Note]) -> None:
     """In a text file, one separator too many moves every later cell into the wrong column."""
     named = int(widths[header])
     spilling = np.zeros(len(body), bool)
@@ -161,7 +166,6 @@ def _check_widths(columns: list[pd.Series], widths: Ints, header: int, body: Int
             "lack its name."
         )
     if len(body) and len(uneven := body[widths[body] != np.bincount(widths[body]).argmax()]):
-        notes.append(
-            f"{DOUBT}the number of cells is unusual in {_named(uneven)}. "
-            "A value there may have slipped into the next column."
-        )
+        before = "the number of cells is unusual in"
+        after = ". A value there may have slipped into the next column."
+        notes.append(Note.about_rows("uneven_rows", before, uneven + 1, after, doubt=True))

@@ -9,10 +9,11 @@ from typing import IO, Any
 
 import pandas as pd
 
-from referral_core.errors import DataError
+from referral_core.errors import DataError, Message, argument
 from referral_core.reading import limits
 from referral_core.reading.cells import key, quote, quote_some
 from referral_core.reading.grid import Grid, reporting_damage
+from referral_core.reading.notes import Note
 
 _KIND = "a workbook"
 _FILLED_CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d{1,9})["'][^/>]*>""")
@@ -31,7 +32,7 @@ def read_sheet(content: bytes, sheet: str | int | None) -> Grid:
         last_row, last_column = chosen.end or (0, 0)
         limits.check_shape(last_row, last_column + 1)
         rows = chosen.to_python(skip_empty_area=False)
-    notes = [f"The sheet {quote(chosen.name)} was read."] if len(book.sheet_names) > 1 else []
+    notes = [Note("sheet", f"The sheet {quote(chosen.name)} was read.")] if len(book.sheet_names) > 1 else []
     return Grid([pd.Series(cells, dtype=object) for cells in zip(*rows, strict=True)], notes)
 
 
@@ -103,7 +104,11 @@ def _only_table(book: Any) -> Any:
     if len(tables) > 1:
         names = tuple(sheet.name for sheet in tables)
         raise DataError(
-            f"Several sheets hold tables: {quote_some(names, 12)}. Say which has the patients (sheet).",
+            Message(
+                f"Several sheets hold tables: {quote_some(names, 12)}. Say which has the patients",
+                argument("sheet"),
+                ".",
+            ),
             setting="sheet",
             choices=names,
         )

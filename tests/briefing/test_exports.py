@@ -11,6 +11,7 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
+from referral_core.reading.notes import Note
 from referral_core.report.charts.images.drawing import chart_image
 from referral_core.report.charts.images.marks import draw_traces
 from referral_core.report.documents.document import briefing_html
@@ -84,10 +85,11 @@ def test_curves_lie_on_an_even_grid_and_not_at_patients_times():
 
 def test_notes_on_the_file_lose_their_lists_of_rows():
     results = hepatitis().results
-    cohort = replace(results.cohort, notes=("Onset is very early in rows 7, 9 and 1,200 more. See row 7.",))
+    early = Note.about_rows("early", "Onset is very early in", np.arange(7, 1200), ".")
+    cohort = replace(results.cohort, notes=(str(early),), note_records=(early,))
     found = record(replace(hepatitis(), results=replace(results, cohort=cohort)))
     notes = next(exhibit.table for exhibit in found if exhibit.name == "How the file was read")
-    assert notes.Note[0] == "Onset is very early in some rows. See one row."
+    assert notes.Note[0] == "Onset is very early in some rows."
 
 
 @pytest.mark.parametrize("changed_since", [False, True])

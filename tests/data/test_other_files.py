@@ -202,7 +202,7 @@ def test_a_zip_that_is_no_workbook_is_refused():
 
 def test_the_file_libraries_load_only_when_needed():
     heavy = "{'pyreadstat', 'python_calamine'}"
-    code = f"import sys, referral_core.data.reading; print(sorted({heavy} & set(sys.modules)))"
+    code = f"import sys, referral_core.reading; print(sorted({heavy} & set(sys.modules)))"
     result = subprocess.run(
         [sys.executable, "-c", code], cwd=FILES.parents[2], capture_output=True, text=True
     )

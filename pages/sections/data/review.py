@@ -10,8 +10,8 @@ from pages.shared import cached, widgets
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.intake import list_rows
 from referral_core.cohort.preview import as_understood, rows_as_csv
-from referral_core.errors import DataError, RowProblem, without_arguments
-from referral_core.reading.cells import DOUBT, people
+from referral_core.errors import DataError, RowProblem
+from referral_core.reading.cells import people
 from referral_core.report.charts.style import BLUE
 from referral_core.report.charts.timeline import key_figures
 
@@ -47,7 +47,7 @@ def explain(error: DataError) -> None:
     if error.problems:
         _bad_rows(error.problems)
         return
-    (st.warning if error.setting else st.error)(widgets.plain(without_arguments(error)))
+    (st.warning if error.setting else st.error)(widgets.plain(error.describe(arguments=False)))
     with st.container(horizontal=True):
         for value, name in ANSWERS.get(error.setting or "", {}).items():
             _remedy(name, **{str(error.setting): value})
@@ -55,12 +55,12 @@ def explain(error: DataError) -> None:
 
 def understood(cohort: Cohort) -> None:
     widgets.cards(widgets.Card(*figure, colour=BLUE) for figure in key_figures(cohort))
-    doubts = [note for note in cohort.notes if note.startswith(DOUBT)]
-    for doubt in doubts:
-        st.warning(widgets.plain(doubt))
+    for note in cohort.note_records:
+        if note.doubt:
+            st.warning(widgets.plain(note.describe()))
     st.subheader("How the first rows were understood", anchor=False)
     widgets.table(as_understood(cohort), text_as_numbers=True)
-    st.markdown(widgets.bullets(note for note in cohort.notes if note not in doubts))
+    st.markdown(widgets.bullets(note.describe() for note in cohort.note_records if not note.doubt))
     if len(excluded := cohort.excluded):
         st.subheader(f"Left out: {people(len(excluded))}", anchor=False)
         st.markdown(
@@ -74,7 +74,7 @@ def understood(cohort: Cohort) -> None:
 def _bad_rows(problems: tuple[RowProblem, ...]) -> None:
     draft, rules = drafting.current(), {problem.rule for problem in problems}
     count, total = sum(problem.count for problem in problems), len(cached.table(draft.source, draft.settings))
-    listed = widgets.bullets(map(without_arguments, problems))
+    listed = widgets.bullets(problem.describe(arguments=False) for problem in problems)
     st.warning(f"**{count:,} of {total:,} rows cannot be analysed as they stand.**\n\n{listed}")
     with st.container(horizontal=True):
         if "exit_from_referral" in rules:

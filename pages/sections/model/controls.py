@@ -46,7 +46,8 @@ def change_data(**changes: Any) -> None:
         cached.cohort(now.source, data)
     except DataError as error:
         place = "group" if "group" in changes else "model"
-        st.session_state[f"refused:{place}"] = (str(error), changes if error.problems else None)
+        reason = error.describe(arguments=False)
+        st.session_state[f"refused:{place}"] = (reason, changes if error.problems else None)
     else:
         state.update("data", data)
 
@@ -81,7 +82,7 @@ def _typed_cut_points() -> None:
     try:
         state.update("model.nu", parse_nu(st.session_state.nu_text))
     except DataError as error:
-        st.session_state["refused:model"] = (str(error), None)
+        st.session_state["refused:model"] = (error.describe(arguments=False), None)
 
 
 def _chosen_preset() -> None:

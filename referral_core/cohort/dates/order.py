@@ -9,7 +9,7 @@ import numpy as np
 
 from referral_core.cohort.dates.columns import DateColumn
 from referral_core.cohort.intake import Intake
-from referral_core.errors import DataError, check_choice
+from referral_core.errors import DataError, Message, argument, check_choice
 from referral_core.reading.cells import quote
 from referral_core.reading.date_text import ORDERS
 
@@ -49,14 +49,13 @@ def settle_order(intake: Intake, columns: Sequence[DateColumn], stated: str | No
             raise ask_order(
                 f"{example(*doubt)} could be day-first or month-first, and no other date settles it."
             )
-    intake.notes.append(f"Dates written in figures were read {order}.")
+    intake.note("date_order", f"Dates written in figures were read {order}.")
     return order
 
 
 def ask_order(cause: str) -> DataError:
-    return DataError(
-        f"{cause} Say which order the file uses (date_order).", setting="date_order", choices=ORDERS
-    )
+    message = Message(f"{cause} Say which order the file uses", argument("date_order"), ".")
+    return DataError(message, setting="date_order", choices=ORDERS)
 
 
 def _refuse_half_converted(column: DateColumn) -> None:

@@ -68,7 +68,7 @@ class DateReader:
         order = settle_order(intake, list(columns.values()), date_order)
         for form, note in _FORM_NOTES.items():
             if having := dict.fromkeys(c.cells.name for c in columns.values() if form in c.forms):
-                intake.notes.append(note.format(quote_some(having)))
+                intake.note("date_form", note.format(quote_some(having)))
         return cls(intake, columns, order)
 
     def read(self, role: str, latest: float, needed: Flags | bool = True) -> Periods:
@@ -100,9 +100,11 @@ class DateReader:
         day = f"{'first' if starts else 'last'} day"
         if role not in self.columns:
             taken = f", the {day} of the year or month given" if coarse else ""
-            self.intake.notes.append(f"{LIMIT_NAMES[role]} is {calendar_date(days[0])}{taken}.")
+            self.intake.note("study_limit", f"{LIMIT_NAMES[role]} is {calendar_date(days[0])}{taken}.")
         elif coarse:
-            self.intake.notes.append(f"{LIMIT_NAMES[role]} is a year or month, and was taken as its {day}.")
+            self.intake.note(
+                "study_limit", f"{LIMIT_NAMES[role]} is a year or month, and was taken as its {day}."
+            )
         return np.broadcast_to(days, len(self.intake.rows))
 
     def _single(self, role: str, source: Any) -> Periods:
@@ -140,9 +142,10 @@ class DateReader:
             intake.reject(
                 read_status(intake, status, event_values) != dated, "status_and_date", reason, advice
             )
-        intake.notes.append(
+        intake.note(
+            "event_date",
             f"A date in {name} is the event ({people(int(dated.sum()))}). The others "
-            f"({int((~dated).sum()):,}) are event-free at {quote(self.columns['exit'].cells.name)}."
+            f"({int((~dated).sum()):,}) are event-free at {quote(self.columns['exit'].cells.name)}.",
         )
         return exits, dated
 

@@ -20,8 +20,8 @@ from referral_core.cohort.times import (
     check_order,
     resolve_ties,
 )
-from referral_core.errors import DataError, name_rows
-from referral_core.reading.cells import DOUBT, people, quote
+from referral_core.errors import DataError, ForCode, Message
+from referral_core.reading.cells import people, quote
 
 
 def read_dates(
@@ -96,9 +96,10 @@ def read_dates(
     times.onset_year = decimal_years(np.nan_to_num(at_onset))
     if window:
         times.window = (np.abs(since_onset(began.first)), since_onset(began.last))
-        intake.notes.append(
+        intake.note(
+            "onset_window",
             "Onset is taken to lie anywhere in its window, up to the referral. "
-            "Nobody is then treated as referred at exactly onset."
+            "Nobody is then treated as referred at exactly onset.",
         )
     _note_coarse(intake, {"Referral": referred, "Exit": left} | ({} if window else {"Onset": began}))
     first_tie = _rounding(referred, referred) if window else _rounding(began, referred)
@@ -109,13 +110,15 @@ def read_dates(
 def _ask_for_close(span: DateSpan | None) -> DataError:
     if span is None:
         return DataError(WHY_THE_CLOSE, setting="close")
-    return DataError(
+    message = Message(
         f"{WHY_THE_CLOSE} The latest referral, {span.last_referral}, may be the close, and the latest exit, "
-        f"{span.last_exit}, the end of follow-up. Confirm them as close and follow_up_end. If the clinic's "
-        "records begin later than the earliest onsets, give records_begin too.",
-        setting="close",
-        choices=(str(span.last_referral), str(span.last_exit)),
+        f"{span.last_exit}, the end of follow-up. Confirm them",
+        ForCode(" as close and follow_up_end"),
+        ". If the clinic's records begin later than the earliest onsets, give ",
+        ForCode("records_begin", instead="their start"),
+        " too.",
     )
+    return DataError(message, setting="close", choices=(str(span.last_referral), str(span.last_exit)))
 
 
 def _onset_columns(onset: Any) -> dict[str, Any]:
@@ -156,9 +159,10 @@ def _note_coarse(intake: Intake, dates: dict[str, Periods]) -> None:
     for what, periods in dates.items():
         for unit, flags in (("year", periods.year_only), ("month", (periods.days > 1) & ~periods.year_only)):
             if count := int((flags & intake.valid).sum()):
-                intake.notes.append(
+                intake.note(
+                    "coarse_dates",
                     f"{what} is known only to the {unit} for {people(count)}. It was taken at mid-{unit}, "
-                    f"or at the middle of the part of that {unit} which their other dates allow."
+                    f"or at the middle of the part of that {unit} which their other dates allow.",
                 )
 
 
@@ -166,10 +170,11 @@ def _note_last_century(reader: DateReader, onsets: Periods, close: float) -> Non
     """An onset written '01 under a close in 1999 becomes 1901, though it is more likely a slip."""
     distant = (close - onsets.first > 85 * DAYS_PER_YEAR) & reader.intake.valid
     if "short" in reader.columns["onset"].forms and distant.any():
-        rows = name_rows(reader.intake.rows[distant].tolist())
-        reader.intake.notes.append(
-            f"{DOUBT}onset is over 85 years before the close in {rows}. "
-            "Those two-digit years may be in the wrong century, or the close too early."
+        reader.intake.doubt_rows(
+            "last_century",
+            "onset is over 85 years before the close in",
+            distant,
+            ". Those two-digit years may be in the wrong century, or the close too early.",
         )
 
 

@@ -1,7 +1,6 @@
 """How the numbers came about: the checks, who was left out, the settings, the versions and the method."""
 
 import platform
-import re
 from importlib.metadata import version
 
 import pandas as pd
@@ -20,7 +19,6 @@ CITATION = (
     "doi:10.1214/14-AOAS725."
 )
 _PACKAGES = ("referral-core", "numpy", "scipy", "pandas", "lifelines")
-_ROW_LIST = re.compile(r"\b(rows?) \d+(, \d+)*( and [\d,]+ more)?")
 _ESTIMATORS = {
     "hybrid": "the hybrid pseudo score, which weights each person by the inverse of their chance of being "
     "seen, with sandwich standard errors",
@@ -33,7 +31,7 @@ def record(briefing: Briefing) -> list[Exhibit]:
     checks = briefing.checks.rename_axis("Check").reset_index()[["Check", "verdict", "message", "p"]]
     versions = {"Python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
     # Lists of rows point at people, so they stay on the dashboard.
-    notes = [_ROW_LIST.sub(_without_numbers, note) for note in briefing.results.cohort.notes]
+    notes = [note.describe(rows=False) for note in briefing.results.cohort.note_records]
     found = [
         Exhibit("Checks", checks.rename(columns={"verdict": "Verdict", "message": "Finding"})),
         Exhibit("Assumptions", pd.DataFrame({"No check can test these": ASSUMPTIONS})),
@@ -80,10 +78,6 @@ def methods(briefing: Briefing) -> str:
         "The clinic's own figure is the Kaplan–Meier estimate that ignores entry."
     )
     return " ".join(sentences)
-
-
-def _without_numbers(rows: re.Match[str]) -> str:
-    return "one row" if rows[1] == "row" else "some rows"
 
 
 def _left_out(briefing: Briefing) -> pd.DataFrame:
