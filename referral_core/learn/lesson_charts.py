@@ -4,21 +4,29 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from referral_core.inference.fitted_model import Fit
 from referral_core.learn.simulator import RISK_FACTOR
 from referral_core.report.charts.counts import counts_figure
+from referral_core.report.charts.description.marks import (
+    Caption,
+    Guide,
+    Mark,
+    Points,
+    Series,
+)
+from referral_core.report.charts.description.plot import Axis, Panel, Plot
+from referral_core.report.charts.parts import (
+    PERCENT_TIP,
+    estimates_on_rows,
+    rows_axis,
+    tips,
+)
 from referral_core.report.charts.style import (
     GREY,
     ORANGE,
     SERIES,
     Chart,
-    Series,
-    add_points,
-    name_rows,
-    new_figure,
-    tinted,
 )
 from referral_core.report.words.tables import in_percent, stacked
 from referral_core.simulation.simulate import Simulation
@@ -60,35 +68,29 @@ def weights_chart(clinics: list[pd.DataFrame]) -> Chart:
 
 def cut_points_chart(rates: Mapping[str, pd.DataFrame], truth: float, horizon: float) -> Chart:
     """`rates` has a table for each estimator, with a row for each set of cut points."""
-    figure = _rate_figure(list(next(iter(rates.values())).index), truth, horizon, height=380)
-    for offset, (method, table) in zip((-0.14, 0.14), rates.items(), strict=True):
-        rows = np.arange(len(table)) + offset
-        add_points(figure, table, rows, SERIES[method], 100, hovertemplate="%{x:.1f}%<extra></extra>")
+    points = [
+        estimates_on_rows(100 * table, np.arange(len(table)) + offset, SERIES[method], PERCENT_TIP)
+        for offset, (method, table) in zip((-0.14, 0.14), rates.items(), strict=True)
+    ]
+    plot = _beside_truth(points, list(next(iter(rates.values())).index), truth, horizon, height=380)
     table = in_percent(stacked({SERIES[m].name: t for m, t in rates.items()}, "Method", "Cut points"))
     return Chart(
         "Too few cut points leave much of the bias in place",
-        figure,
+        plot,
         table.assign(**{"Simulated truth (%)": 100 * truth}),
         "One simulated clinic, fitted with four sets of cut points. Whiskers are 95% intervals.",
     )
 
 
-def repeats_figure(estimates: Mapping[str, pd.DataFrame], truth: float, horizon: float) -> go.Figure:
+def repeats_figure(estimates: Mapping[str, pd.DataFrame], truth: float, horizon: float) -> Plot:
     """A dot for each study's estimate. Each table has the columns method and estimate."""
-    figure = _rate_figure(list(estimates), truth, horizon, height=420)
+    dots = []
     for offset, method in ((-0.2, "hybrid"), (0.2, "full")):
-        series = SERIES[method]
         rows = [table.estimate[table.method == method].to_numpy() for table in estimates.values()]
         spread = [number + offset + np.linspace(-0.12, 0.12, len(row)) for number, row in enumerate(rows)]
-        figure.add_scatter(
-            x=100 * np.concatenate(rows),
-            y=np.concatenate(spread),
-            mode="markers",
-            name=series.name,
-            marker={"color": tinted(series.colour, 0.75), "symbol": series.symbol, "size": 9},
-            hovertemplate="%{x:.1f}%<extra></extra>",
-        )
-    return figure
+        x, y = 100 * np.concatenate(rows), np.concatenate(spread)
+        dots.append(Points(SERIES[method], x, y, size=9, opacity=0.75, tips=tips(x, PERCENT_TIP)))
+    return _beside_truth(dots, list(estimates), truth, horizon, height=420)
 
 
 def _kinds(event: np.ndarray, exposed: np.ndarray) -> dict[str, np.ndarray]:
@@ -99,11 +101,11 @@ def _kinds(event: np.ndarray, exposed: np.ndarray) -> dict[str, np.ndarray]:
     }
 
 
-def _rate_figure(rows: list[str], truth: float, horizon: float, height: int) -> go.Figure:
-    figure = new_figure(f"Estimated progression within {horizon:g} years", height=height)
-    line = {"color": GREY, "width": 2.5, "dash": "dot"}
-    figure.add_shape(type="line", x0=100 * truth, x1=100 * truth, yref="y domain", y0=0, y1=1, line=line)
-    place = {"y": 1, "yref": "y domain", "xanchor": "left", "yanchor": "top", "showarrow": False}
-    figure.add_annotation(x=100 * truth, text=SERIES["truth"].name, xshift=4, **place)
-    name_rows(figure, rows, 18, top=-0.75)
-    return figure.update_xaxes(rangemode="tozero", ticksuffix="%")
+def _beside_truth(points: list[Points], rows: list[str], truth: float, horizon: float, height: int) -> Plot:
+    marks: list[Mark] = [
+        *points,
+        Guide("x", 100 * truth, GREY, "dot", width=2.5),
+        Caption("x", 100 * truth, SERIES["truth"].name, horizontal="right"),
+    ]
+    x = Axis(f"Estimated progression within {horizon:g} years", from_zero=True, unit="%", grid=True)
+    return Plot([Panel(x, rows_axis(rows, 18, top=-0.75), marks)], height)

@@ -1,23 +1,30 @@
 """Bar charts: when people are referred, and how the clinic's people differ from the community's."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Wording
 from referral_core.inference.fitted_model import Fit
+from referral_core.report.charts.description.marks import (
+    Bars,
+    Labels,
+    Mark,
+    Points,
+    Series,
+)
+from referral_core.report.charts.description.plot import Axis, Names, Panel, Plot
+from referral_core.report.charts.parts import (
+    rows_axis,
+    whiskers,
+)
 from referral_core.report.charts.style import (
     ORANGE,
     SERIES,
     Chart,
-    Series,
-    error_bars,
-    label,
-    new_figure,
-    tinted,
 )
 from referral_core.report.words.numbers import percent, rounded
 from referral_core.report.words.tables import HEADINGS, component_names, in_percent, stacked
@@ -30,18 +37,17 @@ def mixture_chart(results: Results, wording: Wording) -> Chart:
     """Pieces at their true widths, so that a bar's area is the share referred in it."""
     assert results.headline is not None
     mixtures = {method: fit.referral_mixture for method, fit in results.fits.items()}
-    figure = new_figure(
-        f"Fraction of the way from {wording.onset} to {wording.event} at referral",
-        "Density (a bar's area is its share)",
-        barmode="overlay",
-    )
-    for method, mixture in mixtures.items():
-        _add_mixture(figure, mixture, SERIES[method], filled=method == results.headline.method)
+    marks = [
+        mark
+        for method, mixture in mixtures.items()
+        for mark in _mixture_marks(mixture, SERIES[method], filled=method == results.headline.method)
+    ]
     headline = mixtures[results.headline.method]
     centres, _ = _bar_positions(headline)
     ticks = {cut: f"{cut:.3g}" for cut in results.model.nu}
     ticks |= {c: name for c, name in zip(centres, component_names(headline), strict=True) if not 0 < c < 1}
-    figure.update_xaxes(tickvals=list(ticks), ticktext=list(ticks.values()))
+    x = Axis(f"Fraction of the way from {wording.onset} to {wording.event} at referral", ticks=Names(ticks))
+    plot = Plot([Panel(x, Axis("Density (a bar's area is its share)", grid=True), marks)], 420)
 
     largest = headline.estimate.idxmax()
     where = _where(headline.start[largest], headline.end[largest], wording)
@@ -50,31 +56,29 @@ def mixture_chart(results: Results, wording: Wording) -> Chart:
     note = "Labels give each share of the community. Whiskers are 95% intervals."
     if (headline.estimate == 0).any():
         note += " A share of 0 is on the boundary, and has a one-sided interval."
-    return Chart(f"{percent(headline.estimate[largest])} are referred {where}", figure, table, note)
+    return Chart(f"{percent(headline.estimate[largest])} are referred {where}", plot, table, note)
 
 
 def mix_chart(fit: Fit) -> Chart:
-    """One small panel for each proportion and mean, since their units differ."""
+    """The proportions share one axis. Each mean has its own, since their units differ."""
     mix = fit.covariate_mix()
     table = mix.assign(statistic=mix.statistic.map({"proportion": "Per cent", "mean": "Mean", "sd": "SD"}))
     table.loc[mix.statistic == "proportion", ["clinic", "estimate", "lower", "upper"]] *= 100
-    # A covariate's first category is the rest, so it needs no panel.
-    reference = (
-        (mix.statistic == "proportion")
-        & mix.duplicated("covariate", keep="last")
-        & ~mix.duplicated("covariate")
-    )
-    shown = table[(mix.statistic != "sd") & ~reference]
+    # A reference category is the rest, so it needs no bars.
+    references = {(term.covariate, term.reference) for term in fit.cohort.design_spec.describe}
+    is_reference = np.array([row in references for row in zip(mix.covariate, mix.level, strict=True)])
+    shown = table[(mix.statistic != "sd") & ~is_reference]
     names = [f"{r.covariate}: {r.level}" if r.level else f"Mean {r.covariate}" for r in shown.itertuples()]
 
-    figure = new_figure("", height=70 + 96 * len(shown), barmode="group")
-    for number, name in enumerate(names):
-        _add_panel(figure, shown.iloc[[number]], name, number, len(shown), SERIES[fit.method])
+    named, is_share = shown.set_axis(names), (shown.statistic == "Per cent").to_numpy()
+    parts = [named[is_share], *(named.iloc[[row]] for row in np.flatnonzero(~is_share))]
+    panels = [_mix_panel(part, SERIES[fit.method].colour) for part in parts if len(part)]
+    plot = Plot(panels, 40 + 52 * len(panels) + 60 * len(shown))
     headings = {"covariate": "Covariate", "statistic": "Statistic", "level": "Category", "clinic": "Clinic"}
     table = table.rename(columns=HEADINGS | headings | {"estimate": "Community"})
     return Chart(
         _mix_finding(dict(zip(names, shown.itertuples(), strict=True))),
-        figure,
+        plot,
         table,
         "Whiskers are 95% intervals.",
     )
@@ -104,40 +108,20 @@ def _shown(value: float, statistic: str) -> str:
     return percent(value / 100) if statistic == "Per cent" else rounded(value)
 
 
-def _add_panel(
-    figure: go.Figure, row: pd.DataFrame, name: str, number: int, panels: int, series: Series
-) -> None:
-    suffix, statistic = str(number + 1) if number else "", row.statistic.iloc[0]
-    bars = (("Community", row.estimate, series.colour, ""), ("Clinic", row.clinic, ORANGE, "/"))
-    for who, value, colour, pattern in bars:
-        figure.add_bar(
-            x=value.to_numpy(),
-            y=[label(name, 22)],
-            orientation="h",
-            name=who,
-            legendgroup=who,
-            showlegend=number == 0,
-            marker={
-                "color": tinted(colour, 0.55),
-                "pattern": {"shape": pattern, "fillmode": "overlay", "fgopacity": 0.2},
-            },
-            error_x=error_bars(row, color=colour) if who == "Community" else None,
-            hovertemplate=_shown(value.iloc[0], statistic),
-            xaxis=f"x{suffix}",
-            yaxis=f"y{suffix}",
-        )
-    top = 1 - number / panels
-    axes: dict[str, dict[str, object]] = {
-        f"xaxis{suffix}": {
-            "anchor": f"y{suffix}",
-            "ticksuffix": "%" if statistic == "Per cent" else "",
-            "showgrid": True,
-        },
-        f"yaxis{suffix}": {"anchor": f"x{suffix}", "domain": [top - 0.68 / panels, top], "automargin": True},
-    }
-    figure.update_layout(
-        {key: axis | {"tickfont": {"size": 13}, "zeroline": False} for key, axis in axes.items()}
-    )
+def _mix_panel(rows: pd.DataFrame, colour: str) -> Panel:
+    """For rows of one statistic, the clinic's bar above the community's."""
+    places, statistic = np.arange(len(rows)), rows.statistic.iloc[0]
+
+    def bars(series: Series, values: pd.Series, offset: float) -> Bars:
+        shown = [_shown(value, statistic) for value in values]
+        return Bars(series, "x", places + offset, values.to_numpy(), 0.38, tips=shown)
+
+    marks = [
+        replace(bars(Series("Clinic", ORANGE), rows.clinic, -0.2), hatch="/"),
+        replace(bars(Series("Community", colour), rows.estimate, 0.2), whiskers=whiskers(rows, "x")),
+    ]
+    x = Axis(unit="%" if statistic == "Per cent" else "", grid=True)
+    return Panel(x, rows_axis(list(rows.index), 22), marks, size=len(rows))
 
 
 def _bar_positions(mixture: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -147,30 +131,25 @@ def _bar_positions(mixture: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     return centres, np.where(mass, _MASS_WIDTH, mixture.end - mixture.start)
 
 
-def _add_mixture(figure: go.Figure, mixture: pd.DataFrame, series: Series, filled: bool) -> None:
+def _mixture_marks(mixture: pd.DataFrame, series: Series, filled: bool) -> list[Mark]:
     """The headline estimator as bars, and the other as points beside their middles."""
     centres, widths = _bar_positions(mixture)
     density = mixture[["estimate", "lower", "upper"]].div(widths, axis=0)
     shares = [percent(share) for share in mixture.estimate]
-    shared = {
-        "y": density.estimate.to_numpy(),
-        "name": series.name,
-        "error_y": error_bars(density, color=series.colour),
-    }
-    shared |= {"hovertext": shares, "hovertemplate": "%{hovertext}"}
+    heights, intervals = density.estimate.to_numpy(), whiskers(density, "y")
     if not filled:
-        marker = {"color": series.colour, "symbol": series.symbol, "size": 10}
-        figure.add_scatter(x=centres + widths / 4, mode="markers", marker=marker, **shared)
-        return
-    marker = {"color": tinted(series.colour, 0.4), "line": {"color": series.colour, "width": 1.5}}
-    figure.add_bar(x=centres, width=widths, marker=marker, **shared)
-    figure.add_scatter(
-        x=centres,
-        y=density.upper.to_numpy(),
-        text=shares,
-        mode="text",
-        textposition="top center",
-        cliponaxis=False,
-        showlegend=False,
-        hoverinfo="skip",
-    )
+        return [Points(series, centres + widths / 4, heights, intervals, size=10, tips=shares)]
+    return [
+        Bars(
+            series,
+            "y",
+            centres,
+            heights,
+            widths,
+            whiskers=intervals,
+            opacity=0.4,
+            outline=series.colour,
+            tips=shares,
+        ),
+        Labels(centres, density.upper.to_numpy(), shares, above=True),
+    ]

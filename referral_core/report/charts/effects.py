@@ -2,23 +2,32 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from referral_core.analysis.results import Results
 from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.design import Term
+from referral_core.community.mix import is_indicator
 from referral_core.inference.comparisons import GroupFits
 from referral_core.intervals import exponentiated
+from referral_core.report.charts.description.marks import (
+    Guide,
+    Mark,
+    Series,
+)
+from referral_core.report.charts.description.plot import Axis, Panel, Plot
+from referral_core.report.charts.parts import (
+    PERCENT_TIP,
+    estimates_on_rows,
+    rows_axis,
+)
 from referral_core.report.charts.style import (
     GREY,
     SERIES,
     Chart,
-    Series,
-    add_points,
-    name_rows,
-    new_figure,
     other_series,
 )
 from referral_core.report.words.numbers import p_phrase, rounded
@@ -34,23 +43,32 @@ from referral_core.report.words.tables import (
 _NOTE = "A time ratio of 0.5 halves the time to the event. Whiskers are 95% intervals."
 
 
-def contrasts(cohort: Cohort) -> dict[str, float]:
-    """A name and a size for each term's step: 1 for a category, or a round number near a number's SD."""
+class Contrast(NamedTuple):
+    """A term of the design, and the label that says what step of it a ratio is for."""
+
+    term: Term
+    label: str
+
+
+def contrasts(cohort: Cohort) -> dict[Contrast, float]:
+    """Each term's step: 1 for a category or a 0/1 column, or a round number near a number's SD."""
     steps = {}
-    for term, column in zip(cohort.terms, cohort.design.T, strict=True):
-        if np.isin(column, (0, 1)).all():
-            steps[term] = 1.0
+    for term in cohort.design_spec.describe:
+        column = cohort.covariates[term.covariate]
+        if term.level is not None or is_indicator(column):
+            steps[Contrast(term, term.name)] = 1.0
         else:
-            step = 10.0 ** round(math.log10(column.std()))
-            steps[f"{term}, per {step:,.10g}"] = step
+            step = 10.0 ** round(math.log10(column.std(ddof=0)))
+            steps[Contrast(term, f"{term.name}, per {step:,.10g}")] = step
     return steps
 
 
-def time_ratios(coefficients: pd.DataFrame, steps: Mapping[str, float]) -> pd.DataFrame:
-    effects, size = coefficients.iloc[1 : len(steps) + 1], np.array(list(steps.values()))
-    return pd.DataFrame(
-        exponentiated(size * effects.estimate.to_numpy(), size * effects.se.to_numpy()), list(steps)
-    )
+def time_ratios(coefficients: pd.DataFrame, steps: Mapping[Contrast, float]) -> pd.DataFrame:
+    """The ratio for each step, under its label."""
+    effects = coefficients.loc[[contrast.term.name for contrast in steps]]
+    size = np.array(list(steps.values()))
+    ratios = exponentiated(size * effects.estimate.to_numpy(), size * effects.se.to_numpy())
+    return pd.DataFrame(ratios, [contrast.label for contrast in steps])
 
 
 def forest_chart(results: Results) -> Chart:
@@ -75,18 +93,17 @@ def groups_forest_chart(groups: GroupFits, cohort: Cohort) -> Chart:
     ratios = {name: time_ratios(fit.coefficients, steps) for name, fit in groups.fits.items()}
     p = groups.equal_effects().p.iloc[0]
     verdict = "differ between the groups" if p < 0.05 else "show no clear difference between the groups"
-    figure = _forest({other_series(name, number): ratios[name] for number, name in enumerate(ratios)})
+    plot = _forest({other_series(name, number): ratios[name] for number, name in enumerate(ratios)})
     table = stacked(ratios, "Group", "Covariate").rename(columns=HEADINGS)
-    return Chart(f"The covariates' effects {verdict} ({p_phrase(p)})", figure, table, _NOTE)
+    return Chart(f"The covariates' effects {verdict} ({p_phrase(p)})", plot, table, _NOTE)
 
 
 def groups_rate_chart(groups: GroupFits, horizon: float) -> Chart:
     rates = pd.concat([fit.progression(horizon) for fit in groups.fits.values()]).set_axis(list(groups.fits))
-    figure = new_figure(f"Corrected progression by {horizon:g} years (%)", height=110 + 36 * len(rates))
     series = SERIES[next(iter(groups.fits.values())).method]
-    add_points(figure, rates, np.arange(len(rates), dtype=float), series, scale=100)
-    name_rows(figure, list(rates.index), 28)
-    figure.update_xaxes(rangemode="tozero", ticksuffix="%")
+    points = estimates_on_rows(100 * rates, np.arange(len(rates)), series, PERCENT_TIP)
+    x = Axis(f"Corrected progression by {horizon:g} years (%)", from_zero=True, unit="%", grid=True)
+    plot = Plot([Panel(x, rows_axis(list(rates.index)), [points])], 130 + 36 * len(rates))
     table = in_percent(rates).rename_axis("Group").reset_index()
     table.insert(1, "People", [len(fit.cohort) for fit in groups.fits.values()])
     table = with_sizes(table, groups.fits.values())
@@ -96,23 +113,21 @@ def groups_rate_chart(groups: GroupFits, horizon: float) -> Chart:
     elif rates.lower.max() <= rates.upper.min():
         title = "The groups' intervals for progression all overlap"
     return Chart(
-        title, figure, table, "Whiskers are 95% intervals. Where they overlap, the order may be chance."
+        title, plot, table, "Whiskers are 95% intervals. Where they overlap, the order may be chance."
     )
 
 
-def _forest(ratios: Mapping[Series, pd.DataFrame]) -> go.Figure:
+def _forest(ratios: Mapping[Series, pd.DataFrame]) -> Plot:
     names = list(next(iter(ratios.values())).index)
-    height = 130 + len(names) * (24 + 16 * len(ratios))
-    figure = new_figure("Time ratio (below 1: faster progression)", height=height)
+    marks: list[Mark] = [Guide("x", 1, GREY)]
     for number, (series, table) in enumerate(ratios.items()):
         offset = 0.7 * ((number + 0.5) / len(ratios) - 0.5)
-        add_points(figure, table, np.arange(len(names)) + offset, series)
-    name_rows(figure, names, 28)
-    figure.add_shape(type="line", x0=1, x1=1, yref="y domain", y0=0, y1=1, line={"color": GREY, "width": 1})
-    return figure.update_xaxes(type="log", **_ratio_axis(pd.concat(ratios.values())))
+        marks.append(estimates_on_rows(table, np.arange(len(names)) + offset, series, "{:.3g}"))
+    panel = Panel(_ratio_axis(pd.concat(ratios.values())), rows_axis(names), marks)
+    return Plot([panel], 130 + len(names) * (24 + 16 * len(ratios)))
 
 
-def _ratio_axis(ratios: pd.DataFrame) -> dict[str, list[float]]:
+def _ratio_axis(ratios: pd.DataFrame) -> Axis:
     """Room for every estimate and for 1. An interval far wider than the rest runs off the side."""
     centres = np.log10([*ratios.estimate, 1.0])
     margin = 0.04
@@ -122,4 +137,10 @@ def _ratio_axis(ratios: pd.DataFrame) -> dict[str, list[float]]:
         (1, 1.25, 1.5, 2, 3, 4, 5, 6, 7, 8, 9) if high - low < 0.8 else (1, 2, 5) if high - low < 3 else (1,)
     )
     ticks = [step * 10.0**power for power in range(math.floor(low), math.ceil(high)) for step in steps]
-    return {"range": [low, high], "tickvals": [float(f"{tick:.3g}") for tick in ticks]}
+    return Axis(
+        "Time ratio (below 1: faster progression)",
+        (10**low, 10**high),
+        log=True,
+        ticks=[float(f"{tick:.3g}") for tick in ticks],
+        grid=True,
+    )

@@ -12,34 +12,39 @@ from referral_core.checks.partition_search import Partition
 from referral_core.checks.scale_profile import Profile
 from referral_core.estimation.profile import INTERVAL_DROP
 from referral_core.inference.fitted_model import Method
-from referral_core.report.charts.style import GREEN, GREY, SERIES, Chart, new_figure
+from referral_core.report.charts.description.marks import (
+    Caption,
+    Curve,
+    Guide,
+    Mark,
+    Series,
+)
+from referral_core.report.charts.description.plot import Axis, Panel, Plot
+from referral_core.report.charts.parts import (
+    rate_curve,
+)
+from referral_core.report.charts.style import (
+    GREEN,
+    GREY,
+    SERIES,
+    Chart,
+)
 from referral_core.report.words.numbers import percent, rounded, years
 
 
 def weights_chart(found: Influence, method: Method) -> Chart:
     shares, few = found.concentration, len(found.heaviest)
     people = shares.index.to_numpy()
-    figure = new_figure("Number of people, heaviest first", "Share of the community (%)", 300)
-    lines = {
-        "As weighted": (shares.to_numpy(), {"color": SERIES[method].colour}),
-        "If all weights were equal": (people / people[-1], {"color": GREY, "dash": "dot"}),
-    }
-    for name, (share, line) in lines.items():
-        figure.add_scatter(
-            x=people,
-            y=100 * share,
-            mode="lines",
-            name=name,
-            line=line | {"width": 2.5},
-            hovertemplate="%{y:.1f}%",
-        )
+    curves = [
+        rate_curve(shares, Series("As weighted", SERIES[method].colour)),
+        rate_curve(pd.Series(people / people[-1], people), Series("If all weights were equal", GREY, "dot")),
+    ]
     ticks = [10**power for power in range(int(math.log10(people[-1])) + 1)]
-    figure.update_xaxes(type="log", tickvals=ticks, tickformat=",")
-    figure.update_layout(hovermode="x unified", yaxis={"range": [0, 102], "ticksuffix": "%"})
+    x = Axis("Number of people, heaviest first", log=True, ticks=ticks, tip_digits=10)
+    y = Axis("Share of the community (%)", (0, 102), unit="%", grid=True)
+    plot = Plot([Panel(x, y, curves)], 300, tips_together=True)
     table = pd.DataFrame({"Heaviest people": people, "Share of the community (%)": 100 * shares.to_numpy()})
-    return Chart(
-        f"The heaviest {few} people stand for {percent(shares[few])} of the community", figure, table
-    )
+    return Chart(f"The heaviest {few} people stand for {percent(shares[few])} of the community", plot, table)
 
 
 def people_table(found: Influence) -> pd.DataFrame:
@@ -64,20 +69,18 @@ def people_table(found: Influence) -> pd.DataFrame:
 
 def profile_chart(profile: Profile) -> Chart:
     points = profile.points
-    figure = new_figure(
-        "Time scale for an average clinic patient (years)", "Log-likelihood, from its best", 340
-    )
-    figure.add_scatter(
-        x=points.scale.to_numpy(),
-        y=-points["drop"].to_numpy(),
-        mode="lines+markers",
-        line={"color": GREEN, "width": 2.5},
-        customdata=points["size"].to_numpy(),
-        hovertemplate="%{x:.3g} years: a community of %{customdata:,.0f}<extra></extra>",
-    )
-    figure.add_hline(-INTERVAL_DROP, line={"color": GREY, "dash": "dot"}, annotation_text="95% limit")
-    ticks = np.geomspace(points.scale.min(), points.scale.max(), 6)
-    figure.update_xaxes(type="log", tickvals=[float(f"{tick:.3g}") for tick in ticks])
+    sizes = [
+        f"{rounded(scale)} years: a community of {size:,.0f}"
+        for scale, size in zip(points.scale, points["size"], strict=True)
+    ]
+    marks: list[Mark] = [
+        Curve(Series("", GREEN), points.scale.to_numpy(), -points["drop"].to_numpy(), dots=True, tips=sizes),
+        Guide("y", -INTERVAL_DROP, GREY, "dot", width=2),
+        Caption("y", -INTERVAL_DROP, "95% limit", horizontal="right"),
+    ]
+    ticks = [float(f"{tick:.3g}") for tick in np.geomspace(points.scale.min(), points.scale.max(), 6)]
+    x = Axis("Time scale for an average clinic patient (years)", log=True, ticks=ticks)
+    plot = Plot([Panel(x, Axis("Log-likelihood, from its best", grid=True), marks)], 340)
 
     if profile.lower is not None and profile.upper is not None:
         title = f"The data bounds the time scale, between {rounded(profile.lower)} and {years(profile.upper)}"
@@ -90,7 +93,7 @@ def profile_chart(profile: Profile) -> Chart:
         "above the dotted line. A longer scale means slower progression and a larger community."
     )
     table = points.set_axis(["Years", "Fall in log-likelihood", "Community size"], axis=1)
-    return Chart(title, figure, table, note)
+    return Chart(title, plot, table, note)
 
 
 def search_table(path: list[Partition], horizon: float) -> pd.DataFrame:

@@ -3,17 +3,29 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 from scipy import interpolate
 
 from referral_core.analysis.results import METHODS
 from referral_core.analysis.variants import Variant
-from referral_core.inference.fitted_model import Method
-from referral_core.report.charts.style import GREY, SERIES, Chart, add_points, name_rows, new_figure
+from referral_core.report.charts.description.marks import (
+    Guide,
+    Mark,
+)
+from referral_core.report.charts.description.plot import Axis, Panel, Plot
+from referral_core.report.charts.parts import (
+    COUNT_TIP,
+    PERCENT_TIP,
+    estimates_on_rows,
+    rows_axis,
+)
+from referral_core.report.charts.style import (
+    GREY,
+    SERIES,
+    Chart,
+)
 from referral_core.report.words.numbers import count, percent, years
 from referral_core.report.words.tables import SIZE_HEADINGS
 
@@ -23,19 +35,18 @@ _RATE, _SIZE = ["estimate", "lower", "upper"], ["size", "size_lower", "size_uppe
 def sensitivity_chart(variants: list[Variant], horizon: float) -> Chart:
     table = pd.DataFrame([_row(variant, horizon) for variant in variants])
     names, shown = list(dict.fromkeys(table.model)), table.dropna(subset="estimate")
-    figure = new_figure(f"Progression by {years(horizon)} (%)", height=130 + 50 * len(names))
-    for number, method in enumerate(METHODS):
-        part = shown[shown.method == method]
-        rows = part.model.map(names.index).to_numpy() + 0.3 * (number - 0.5)
-        _add_points(figure, part[_RATE], rows, method, "x")
-        _add_points(figure, part[_SIZE].set_axis(_RATE, axis=1), rows, method, "x2")
-    _lay_out(figure, names, shown)
+    rate_axis = Axis(f"Progression by {years(horizon)} (%)", unit="%", grid=True)
+    panels = [
+        Panel(rate_axis, rows_axis(names, 22), _marks(shown, _RATE, names, PERCENT_TIP)),
+        Panel(_size_axis(shown), None, _marks(shown, _SIZE, names, COUNT_TIP)),
+    ]
+    plot = Plot(panels, 130 + 50 * len(names), side_by_side=True)
 
     note = "Each row changes one thing. Whiskers are 95% intervals, and the upright lines mark your model. "
     note += "Coarse cut points are there to show the danger, and are not equally good answers."
     if table.note.any():
         note += " The table says which fits are missing or not to be relied on."
-    return Chart(_finding(shown, horizon), figure, _with_headings(table), note)
+    return Chart(_finding(shown, horizon), plot, _with_headings(table), note)
 
 
 def _row(variant: Variant, horizon: float) -> dict[str, object]:
@@ -57,28 +68,30 @@ def _finding(shown: pd.DataFrame, horizon: float) -> str:
     return f"Across these models, progression by {years(horizon)} {rates}, and the community's size {sizes}"
 
 
-def _add_points(figure: go.Figure, part: pd.DataFrame, rows: np.ndarray, method: Method, axis: str) -> None:
-    hover = "%{x:.1f}%" if axis == "x" else "%{x:,.0f}"
-    legend: dict[str, Any] = {"legendgroup": method, "showlegend": axis == "x"}
-    add_points(figure, part, rows, SERIES[method], size=10, xaxis=axis, hovertemplate=hover, **legend)
+def _marks(shown: pd.DataFrame, columns: list[str], names: list[str], tip: str) -> list[Mark]:
+    """Each estimator's points for one quantity, and a line through the user's own model, which is first."""
+    marks: list[Mark] = [Guide("x", shown[columns[0]].iloc[0], GREY)]
+    for number, method in enumerate(METHODS):
+        part = shown[shown.method == method]
+        rows = part.model.map(names.index).to_numpy() + 0.3 * (number - 0.5)
+        marks.append(estimates_on_rows(part[columns].set_axis(_RATE, axis=1), rows, SERIES[method], tip))
+    return marks
 
 
-def _lay_out(figure: go.Figure, names: list[str], shown: pd.DataFrame) -> None:
-    """Two panels that share their rows. An interval far wider than the rest runs off the side."""
+def _size_axis(shown: pd.DataFrame) -> Axis:
+    """An interval far wider than the rest runs off the side."""
     low = math.log10(max(shown.size_lower.min(), shown["size"].min() / 10))
     high = math.log10(min(shown.size_upper.max(), shown["size"].max() * 10))
     margin = 0.05 * (high - low) + 1e-3
     ticks = np.logspace(low, high, 7)[1::2]
     digits = 1 if high - low > 0.7 else 2 if high - low > 0.1 else 3
-    size_axis = figure.layout.xaxis.to_plotly_json() | {"domain": [0.54, 1], "type": "log", "anchor": "y"}
-    size_axis |= {"range": [low - margin, high + margin], "tickformat": ",.0f"}
-    size_axis["tickvals"] = [float(f"{tick:.{digits}g}") for tick in ticks]
-    figure.update_layout(xaxis2=size_axis, xaxis={"domain": [0, 0.46], "ticksuffix": "%"})
-    figure.update_layout(xaxis2_title_text="Community size (people)")
-    name_rows(figure, names, 22)
-    for axis, value in (("x", shown.estimate.iloc[0]), ("x2", shown["size"].iloc[0])):
-        line = {"color": GREY, "width": 1}
-        figure.add_shape(type="line", xref=axis, x0=value, x1=value, yref="paper", y0=0, y1=1, line=line)
+    return Axis(
+        "Community size (people)",
+        (10 ** (low - margin), 10 ** (high + margin)),
+        log=True,
+        ticks=[float(f"{tick:.{digits}g}") for tick in ticks],
+        grid=True,
+    )
 
 
 def _with_headings(table: pd.DataFrame) -> pd.DataFrame:

@@ -3,13 +3,26 @@
 from __future__ import annotations
 
 import numpy as np
-import plotly.graph_objects as go
 
 from referral_core.analysis.settings import Wording
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.preview import as_understood
-from referral_core.report.charts.style import BLUE, GREY, RED, Chart, label, new_figure
+from referral_core.report.charts.description.marks import (
+    Caption,
+    Guide,
+    Mark,
+    Points,
+    Series,
+    Stretches,
+)
+from referral_core.report.charts.description.plot import Axis, Panel, Plot
+from referral_core.report.charts.style import (
+    BLUE,
+    GREY,
+    RED,
+    Chart,
+)
 from referral_core.report.words.numbers import percent, rounded, years
 
 MOST_DRAWN = 40
@@ -37,31 +50,26 @@ def timeline_chart(cohort: Cohort, wording: Wording) -> Chart:
     evenly = np.linspace(0, len(cohort) - 1, min(MOST_DRAWN, len(cohort))).round().astype(int)
     drawn = np.argsort(onsets, kind="stable")[evenly]
     people, onset = cohort.take(drawn), onsets[drawn]
-    referral, left, everyone = onset + people.referral, onset + people.exit, np.ones(len(people), bool)
+    referral, left, rows = onset + people.referral, onset + people.exit, np.arange(len(people))
 
-    figure = new_figure(
-        "Calendar year" if dated else "Years from the close of the study",
-        f"People, in order of {wording.onset}",
-        height=220 + 9 * len(people),
-    )
-    _add_lines(figure, onset, referral, f"From {wording.onset} to referral", {"color": GREY, "dash": "dot"})
-    _add_lines(figure, referral, left, "In the clinic", {"color": BLUE, "width": 2.5})
-    _add_marks(
-        figure, people, referral, everyone, "Referral", {"color": BLUE, "symbol": "triangle-right", "size": 9}
-    )
-    _add_marks(figure, people, left, ~people.event, "Last seen", {"color": BLUE, "symbol": "circle-open"})
+    def moments(series: Series, times: Floats, chosen: Flags, size: int) -> Points:
+        whose = [
+            f"Row {row}: {time:.1f}" for row, time in zip(people.rows[chosen], times[chosen], strict=True)
+        ]
+        return Points(series, times[chosen], rows[chosen], size=size, tips=whose)
+
     event = wording.event.removeprefix("the ")
-    _add_marks(
-        figure,
-        people,
-        left,
-        people.event,
-        event[:1].upper() + event[1:],
-        {"color": RED, "symbol": "x", "size": 9},
-    )
-    _mark_close(figure, onset + people.close)
-    figure.update_yaxes(showticklabels=False, showgrid=False, range=[len(people), -2.5])
-    figure.update_xaxes(showgrid=True, tickformat="~g", hoverformat=".1f")
+    marks: list[Mark] = [
+        Stretches(Series(f"From {wording.onset} to referral", GREY, "dot"), onset, referral, rows, width=1.5),
+        Stretches(Series("In the clinic", BLUE), referral, left, rows, width=2.5),
+        moments(Series("Referral", BLUE, symbol="triangle-right"), referral, np.ones(len(people), bool), 9),
+        moments(Series("Last seen", BLUE, symbol="circle-open"), left, ~people.event, 7),
+        moments(Series(event[:1].upper() + event[1:], RED, symbol="x"), left, people.event, 9),
+        *_shared_close(onset + people.close),
+    ]
+    x = Axis("Calendar year" if dated else "Years from the close of the study", thousands=False, grid=True)
+    y = Axis(f"People, in order of {wording.onset}", (len(people), -2.5), ticks=())
+    plot = Plot([Panel(x, y, marks)], 220 + 9 * len(people))
 
     who = "" if len(people) == len(cohort) else (
         f"{len(people)} of the {len(cohort):,} people, evenly spaced in order of {wording.onset}. "
@@ -70,7 +78,7 @@ def timeline_chart(cohort: Cohort, wording: Wording) -> Chart:
         f"{who}Each line is one person. Anyone whose dotted line would have run past the close is missing "
         "from the file: those are the people that the correction accounts for."
     )
-    return Chart(_finding(cohort, wording), figure, as_understood(people, len(people)), note)
+    return Chart(_finding(cohort, wording), plot, as_understood(people, len(people)), note)
 
 
 def _finding(cohort: Cohort, wording: Wording) -> str:
@@ -80,31 +88,9 @@ def _finding(cohort: Cohort, wording: Wording) -> str:
     return f"Half were referred {years(float(f'{wait:.2g}'))} or more after {wording.onset}"
 
 
-def _add_lines(figure: go.Figure, start: Floats, end: Floats, name: str, line: dict[str, object]) -> None:
-    """One trace for everyone, with a gap after each person."""
-    x = np.column_stack([start, end, np.full(len(start), np.nan)]).ravel()
-    y = np.repeat(np.arange(len(start)), 3)
-    figure.add_scatter(x=x, y=y, mode="lines", name=label(name), line={"width": 1.5} | line, hoverinfo="skip")
-
-
-def _add_marks(
-    figure: go.Figure, people: Cohort, times: Floats, chosen: Flags, name: str, marker: dict[str, object]
-) -> None:
-    figure.add_scatter(
-        x=times[chosen],
-        y=np.flatnonzero(chosen),
-        customdata=people.rows[chosen],
-        mode="markers",
-        name=label(name),
-        marker={"size": 7} | marker,
-        hovertemplate="Row %{customdata}: %{x}",
-    )
-
-
-def _mark_close(figure: go.Figure, closes: Floats) -> None:
+def _shared_close(closes: Floats) -> list[Mark]:
     # Calendar years differ in length, so even one shared day varies a little.
-    if np.ptp(closes) < 0.02:
-        at = float(closes.mean())
-        line = {"color": GREY, "width": 1.5}
-        figure.add_shape(type="line", x0=at, x1=at, yref="y domain", y0=0, y1=1, layer="below", line=line)
-        figure.add_annotation(x=at, y=-1.6, xanchor="right", text="close of the study", showarrow=False)
+    if np.ptp(closes) >= 0.02:
+        return []
+    at = float(closes.mean())
+    return [Guide("x", at, GREY, width=1.5), Caption("x", at, "close of the study")]

@@ -9,13 +9,14 @@ from functools import cache
 from typing import Any, Literal
 
 import matplotlib
-import plotly.graph_objects as go
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, get_font_names
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.textpath import TextToPath
 
-from referral_core.report.charts.images.marks import INK, draw_guides, draw_traces, dress_axis, printable
+from referral_core.report.charts.description.plot import Plot
+from referral_core.report.charts.images.artists import INK, label, printable
+from referral_core.report.charts.images.panels import draw_panels
 from referral_core.report.charts.style import GREY, Chart
 
 Kind = Literal["png", "svg"]
@@ -49,25 +50,26 @@ _DRAWING = threading.Lock()
 
 def chart_image(chart: Chart, kind: Kind, caveats: Sequence[str] = ()) -> bytes:
     """An image that can be passed on by itself."""
-    return _image(chart.figure, kind, chart.title, [*filter(None, [chart.note]), *caveats])
+    return _image(chart.plot, kind, chart.title, [*filter(None, [chart.note]), *caveats])
 
 
 def bare_image(chart: Chart) -> bytes:
-    """The figure alone as SVG, for a document that sets the words itself."""
-    return _image(chart.figure, "svg", "", [])
+    """The plot alone as SVG, for a document that sets the words itself."""
+    return _image(chart.plot, "svg", "", [])
 
 
-def _image(plot: go.Figure, kind: Kind, title: str, notes: Sequence[str]) -> bytes:
+def _image(plot: Plot, kind: Kind, title: str, notes: Sequence[str]) -> bytes:
     with _DRAWING, matplotlib.rc_context(_STYLE | {"font.family": _fonts()}):
         figure = Figure(facecolor="white")
-        legend = _draw_panels(figure, plot)
+        legend = draw_panels(figure, plot)
+        names = [label(series.name) for series in legend]
         heading = _wrapped(title, _TITLE, "bold")
         footing = [line for note in notes for line in _wrapped(note, _SMALL)]
-        columns, legend_height = _legend_shape(list(legend))
+        columns, legend_height = _legend_shape(names)
 
         above = _MARGIN + _LEADING * _TITLE * len(heading)
         below = _MARGIN + _LEADING * _SMALL * len(footing)
-        body = _HEIGHT_PER_PIXEL * plot.layout.height
+        body = _HEIGHT_PER_PIXEL * plot.height
         height = above + legend_height + body + below
         figure.set_size_inches(_WIDTH / 72, height / 72)
         left = _MARGIN / _WIDTH
@@ -84,9 +86,11 @@ def _image(plot: go.Figure, kind: Kind, title: str, notes: Sequence[str]) -> byt
                 "bbox_to_anchor": (left, 1 - above / height),
                 "borderaxespad": 0,
             }
+            # matplotlib fills a legend by columns, and it is read by rows.
+            order, handles = sorted(range(len(names)), key=lambda n: n % columns), list(legend.values())
             figure.legend(
-                legend.values(),
-                legend,
+                [handles[n] for n in order],
+                [names[n] for n in order],
                 ncols=columns,
                 frameon=False,
                 handlelength=2.6,
@@ -102,30 +106,6 @@ def _image(plot: go.Figure, kind: Kind, title: str, notes: Sequence[str]) -> byt
         )
         figure.savefig(file, format=kind, dpi=220, metadata=unstamped)
     return file.getvalue()
-
-
-def _draw_panels(figure: Figure, plot: go.Figure) -> dict[str, Any]:
-    """A panel for each y axis, from the top. Returns the legend's entries."""
-    panels: dict[str, list[Any]] = {}
-    for trace in plot.data:
-        panels.setdefault(trace.yaxis or "y", []).append(trace)
-    y_axes = [plot.layout[f"yaxis{name[1:]}"] for name in panels]
-    heights = [high - low for low, high in (axis.domain or (0, 1) for axis in y_axes)]
-    column = figure.subplots(len(panels), squeeze=False, height_ratios=heights)[:, 0]
-    legend: dict[str, Any] = {}
-    for axes, traces, y_axis in zip(column, panels.values(), y_axes, strict=True):
-        legend |= draw_traces(axes, traces)
-        dress_axis(axes, "x", plot.layout[f"xaxis{(traces[0].xaxis or 'x')[1:]}"])
-        dress_axis(axes, "y", y_axis)
-        if (
-            all(trace.mode == "text" for trace in traces if trace.type == "scatter")
-            and traces[0].type != "bar"
-        ):
-            axes.xaxis.set_visible(False)
-            axes.spines.bottom.set_visible(False)
-            axes.tick_params(axis="y", pad=18)
-    draw_guides(column[0], plot.layout)
-    return legend if len(legend) > 1 else {}
 
 
 def _legend_shape(names: list[str]) -> tuple[int, float]:

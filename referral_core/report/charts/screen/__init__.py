@@ -1,0 +1,1 @@
+"""A plot as a plotly figure, for the dashboard."""

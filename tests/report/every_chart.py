@@ -1,0 +1,135 @@
+"""One chart from every chart function, with markup wherever a user can put text."""
+
+import io
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from referral_core.analysis.examples.catalogue import HEPATITIS
+from referral_core.analysis.results import METHODS, Results
+from referral_core.analysis.saved.restoring import cohort_from
+from referral_core.analysis.settings import Source, Wording
+from referral_core.analysis.variants import fit_variants
+from referral_core.checks import report
+from referral_core.checks.basis import Basis
+from referral_core.checks.clinic_curve import clinic_curve
+from referral_core.checks.scale_profile import scale_profile
+from referral_core.inference.comparisons import fit_groups
+from referral_core.inference.fit import fit
+from referral_core.inference.fitted_model import solution_of
+from referral_core.learn import community_picture, lesson_charts
+from referral_core.learn.simulator import Sliders, scenario_for
+from referral_core.report.charts import bars, curves, effects, fit_checks, leverage, sensitivity, timeline
+from referral_core.report.charts.style import Chart
+from referral_core.report.documents.projection import projection_chart
+from referral_core.simulation.simulate import simulate
+
+# One word, so that no label wraps inside it. Plotly, matplotlib and XML would each read a part of it.
+MARKUP = "_<i>%{x}$^$&"
+WORDING, HORIZON = Wording(MARKUP, MARKUP, MARKUP), 30.0
+
+
+@cache
+def results():
+    table = pd.read_csv(io.BytesIO(HEPATITIS.source.content)).rename(columns={"age": MARKUP})
+    table["alcohol"] = table.alcohol.replace({"heavy": MARKUP})
+    table["region"] = np.resize([MARKUP, "South"], len(table))
+    data = replace(HEPATITIS.analysis.data, covariates=(MARKUP, "alcohol"), group="region")
+    cohort = cohort_from(Source("clinic.csv", table.to_csv(index=False).encode()), data)
+    return Results.of(cohort, HEPATITIS.analysis.model)
+
+
+def headline():
+    return results().headline
+
+
+@cache
+def _findings():
+    return report.diagnose(Basis(headline()))
+
+
+@cache
+def _groups():
+    return fit_groups(results().cohort)
+
+
+@cache
+def _simulation(seed=0):
+    return simulate(scenario_for(Sliders()), seed)
+
+
+def _communities():
+    fitted = headline()
+    estimated, older = fitted.hypothetical_community(), fitted.hypothetical_community({MARKUP: 40.0})
+    draws = fitted.community_draws(20)
+    return curves.communities_chart(results(), fitted, estimated, {MARKUP: older}, draws, WORDING, HORIZON)
+
+
+def _families():
+    fits = {"weibull": results().fits["full"], "lognormal": fit(results().cohort, "full", "lognormal")}
+    return curves.families_chart(results(), fits, WORDING, HORIZON, seed=0)
+
+
+def _lesson_weights():
+    clinics = [_simulation(seed) for seed in range(2)]
+    return lesson_charts.weights_chart([lesson_charts.head_counts(one, fit(one.cohort)) for one in clinics])
+
+
+def _lesson_cut_points():
+    table = pd.DataFrame({"estimate": [0.4, 0.2], "lower": [0.3, 0.1], "upper": [0.5, 0.3]}, ["Few", "Many"])
+    return lesson_charts.cut_points_chart({"hybrid": table, "full": 0.9 * table}, 0.18, HORIZON)
+
+
+def _lesson_repeats():
+    table = pd.DataFrame({"method": METHODS * 3, "estimate": np.linspace(0.1, 0.3, 6)})
+    return Chart(
+        "Repeats", lesson_charts.repeats_figure({"Right": table, "Wrong": table}, 0.2, HORIZON), table
+    )
+
+
+MAKERS = {
+    "curves.comparison_chart": lambda: curves.comparison_chart(
+        results(), WORDING, HORIZON, _simulation().scenario
+    ),
+    "curves.group_chart": lambda: curves.group_chart(results(), headline(), "alcohol", WORDING, HORIZON),
+    "curves.communities_chart": _communities,
+    "curves.families_chart": _families,
+    "bars.mixture_chart": lambda: bars.mixture_chart(results(), WORDING),
+    "bars.mix_chart": lambda: bars.mix_chart(headline()),
+    "effects.forest_chart": lambda: effects.forest_chart(results()),
+    "effects.groups_forest_chart": lambda: effects.groups_forest_chart(_groups(), results().cohort),
+    "effects.groups_rate_chart": lambda: effects.groups_rate_chart(_groups(), HORIZON),
+    "counts.counts_figure": lambda: projection_chart(results(), WORDING),
+    "fit_checks.referral_times_chart": lambda: fit_checks.referral_times_chart(
+        _findings()[report.REFERRAL_TIMES]
+    ),
+    "fit_checks.pattern_chart": lambda: fit_checks.pattern_chart(_findings()[report.PATTERN], WORDING),
+    "fit_checks.events_chart": lambda: fit_checks.events_chart(_findings()[report.EVENT_TIMES]),
+    "fit_checks.clinic_curve_chart": lambda: fit_checks.clinic_curve_chart(
+        clinic_curve(Basis(headline())), WORDING
+    ),
+    "fit_checks.cut_points_chart": lambda: fit_checks.cut_points_chart(
+        _findings()[report.CUT_POINTS], WORDING
+    ),
+    "leverage.weights_chart": lambda: leverage.weights_chart(
+        _findings()[report.INFLUENCE].evidence, "hybrid"
+    ),
+    "leverage.profile_chart": lambda: leverage.profile_chart(
+        scale_profile(solution_of(results().fits["full"]))
+    ),
+    "sensitivity.sensitivity_chart": lambda: sensitivity.sensitivity_chart(
+        fit_variants(results(), HORIZON), HORIZON
+    ),
+    "timeline.timeline_chart": lambda: timeline.timeline_chart(results().cohort, WORDING),
+    "community_picture.community_chart": lambda: community_picture.community_chart(_simulation()),
+    "lesson_charts.weights_chart": _lesson_weights,
+    "lesson_charts.cut_points_chart": _lesson_cut_points,
+    "lesson_charts.repeats_figure": _lesson_repeats,
+}
+
+
+@cache
+def chart_from(name):
+    return MAKERS[name]()

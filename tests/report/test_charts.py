@@ -1,0 +1,69 @@
+"""What the charts describe is what the fit says."""
+
+import numpy as np
+import pytest
+
+import referral_core as rc
+from referral_core.report.charts.bars import mix_chart
+from referral_core.report.charts.description.marks import Bars, Curve, Points, Ribbon
+from referral_core.report.charts.effects import contrasts, time_ratios
+from tests.report.every_chart import MARKUP, chart_from, headline, results
+
+
+def marks_of(name, kind, panel=0):
+    return [mark for mark in chart_from(name).plot.panels[panel].marks if isinstance(mark, kind)]
+
+
+def test_the_comparison_draws_the_fits_curve_and_counts_those_at_risk():
+    curve, ribbon = (
+        next(mark for mark in marks_of("curves.comparison_chart", kind) if mark.series.name == "Hybrid")
+        for kind in (Curve, Ribbon)
+    )
+    expected = 100 * headline().progression(curve.x)[["estimate", "lower", "upper"]]
+    np.testing.assert_allclose(np.column_stack([curve.y, ribbon.lower, ribbon.upper]), expected)
+    at_risk = chart_from("curves.comparison_chart").plot.panels[1].marks[0]
+    assert list(at_risk.texts) == [str((results().cohort.exit >= time).sum()) for time in at_risk.x]
+
+
+def test_stacked_shares_join_up_and_fill_the_row():
+    pieces = marks_of("fit_checks.pattern_chart", Bars)
+    ends = np.cumsum([bars.lengths for bars in pieces], axis=0)
+    np.testing.assert_allclose([bars.base for bars in pieces[1:]], ends[:-1], atol=1e-9)
+    np.testing.assert_allclose(ends[-1], 100)
+
+
+def test_the_sensitivity_chart_puts_sizes_in_its_second_panel():
+    rates, sizes = (marks_of("sensitivity.sensitivity_chart", Points, panel)[0] for panel in (0, 1))
+    assert rates.x[0] == pytest.approx(100 * headline().progression(30).estimate[30], rel=1e-4)
+    assert sizes.x[0] == pytest.approx(headline().community_size().estimate)
+    assert list(rates.y) == list(sizes.y)
+
+
+def test_projected_bars_are_the_tables_estimates_and_limits():
+    bars = marks_of("counts.counts_figure", Bars)
+    drawn = np.hstack([[one.lengths, one.whiskers.lower, one.whiskers.upper] for one in bars]).T
+    table = chart_from("counts.counts_figure").table.query("Method == 'Hybrid'")
+    assert sorted(drawn.tolist()) == sorted(table[["Estimate", "95% lower", "95% upper"]].to_numpy().tolist())
+
+
+def test_ratios_find_their_coefficients_by_name():
+    coefficients = headline().coefficients
+    ratios = time_ratios(coefficients[::-1], contrasts(results().cohort)).estimate
+    assert ratios[f"{MARKUP}, per 10"] == pytest.approx(np.exp(10 * coefficients.estimate[MARKUP]))
+    assert ratios[f"alcohol: {MARKUP}"] == pytest.approx(np.exp(coefficients.estimate[f"alcohol: {MARKUP}"]))
+
+
+def test_the_mixs_proportions_share_one_axis_and_leave_out_the_reference(cohort_of, hepatitis):
+    times = {"r": hepatitis.referral, "x": hepatitis.exit, "d": hepatitis.event, "u": hepatitis.close}
+    site, male = np.resize(["a", "b", "c"], len(hepatitis)), np.resize([0, 1], len(hepatitis))
+    cohort = cohort_of(
+        options={"reference": {"site": "b"}},
+        site=site,
+        age=hepatitis.covariates.age.to_numpy(),
+        male=male,
+        **times,
+    )
+    shares, mean = mix_chart(rc.fit(cohort)).plot.panels
+    assert list(shares.y.ticks.at.values()) == ["site: a", "site: c", "male: 1"]
+    assert shares.marks[0].lengths == pytest.approx(100 * np.mean([site == "a", site == "c", male], axis=1))
+    assert list(mean.y.ticks.at.values()) == ["Mean age"]
