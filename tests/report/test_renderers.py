@@ -21,6 +21,7 @@ from referral_core.report.charts.description.plot import Axis, Names, Panel, Plo
 from referral_core.report.charts.images import artists
 from referral_core.report.charts.images.drawing import bare_image, chart_image
 from referral_core.report.charts.images.panels import draw_panels
+from referral_core.report.charts.parts import rows_axis
 from referral_core.report.charts.style import SERIES, Chart
 from tests.report.every_chart import MAKERS, MARKUP, chart_from
 
@@ -176,3 +177,9 @@ def test_a_log_axis_has_the_same_limits_and_captions_by_both_routes():
     layout = Chart("", plot, pd.DataFrame()).figure.layout
     assert (layout.xaxis.range, layout.annotations[0].x) == ((-1, 3), 2)
     assert (image.axes[0].get_xlim(), image.axes[0].texts[0].xy[0]) == ((0.1, 1000), 100)
+
+
+def test_an_axis_with_no_rows_still_has_a_length():
+    image = Figure()
+    draw_panels(image, Plot([Panel(Axis(), rows_axis([]), [])], 140))
+    assert image.axes[0].get_ylim() == (0.5, -0.5)

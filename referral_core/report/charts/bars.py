@@ -60,7 +60,7 @@ def mixture_chart(results: Results, wording: Wording) -> Chart:
 
 
 def mix_chart(fit: Fit) -> Chart:
-    """The proportions share one axis. Each mean has its own, since their units differ."""
+    """Needs a covariate. The proportions share one axis, and each mean has its own, in its own units."""
     mix = fit.covariate_mix()
     table = mix.assign(statistic=mix.statistic.map({"proportion": "Per cent", "mean": "Mean", "sd": "SD"}))
     table.loc[mix.statistic == "proportion", ["clinic", "estimate", "lower", "upper"]] *= 100

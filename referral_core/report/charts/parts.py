@@ -48,7 +48,7 @@ def estimates_on_rows(table: pd.DataFrame, rows: ArrayLike, series: Series, tip:
 def rows_axis(names: Sequence[object], letters: int = 28, top: float = -0.5, gap: int = 0) -> Axis:
     """Rows 0, 1, … from the top down."""
     ticks = Names({row: str(name) for row, name in enumerate(names)}, letters, gap=gap)
-    return Axis(limits=(len(names) - 0.5, top), ticks=ticks)
+    return Axis(limits=(max(len(names), 1) - 0.5, top), ticks=ticks)
 
 
 def numbers_at_risk(rows: Mapping[str, pd.Series]) -> Panel:
