@@ -6,29 +6,16 @@ import numpy as np
 
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.dates.periods import DAYS_PER_YEAR
 from referral_core.parallel import stream
 
-_DAY = 1 / DAYS_PER_YEAR
-# Each unit in years, and how far from a whole number of them the calendar can put two such dates.
-_UNITS = ((1.0, 2 * _DAY), (1 / 4, 3 * _DAY), (1 / 12, 3 * _DAY), (7 * _DAY, 1e-6), (_DAY, 1e-6))
-_ON_GRID = 0.9
-_FEWEST_GAPS = 8
 # A unit below this share of the typical time makes no difference to any test.
 _NEGLIGIBLE = 0.002
 
 
 def recording_unit(cohort: Cohort) -> float:
-    """The unit in which the time from referral to the event was recorded, or 0 if it is fine enough."""
-    referral, exit = cohort.referral[cohort.event], cohort.exit[cohort.event]
-    for unit, slack in _UNITS:
-        # Referrals within a unit of onset or the event may have been moved off the grid.
-        inside = (exit - referral > unit / 2) & ((referral > unit / 2) | (referral == 0))
-        gaps = (exit - referral)[inside]
-        on_grid = np.abs(gaps - unit * np.round(gaps / unit)) <= slack
-        if len(gaps) >= _FEWEST_GAPS and on_grid.mean() >= _ON_GRID:
-            return unit if unit > _NEGLIGIBLE * np.median(exit) else 0.0
-    return 0.0
+    """The unit in which the cohort's times were recorded, or 0 if it is fine enough."""
+    unit, event_times = cohort.recording_unit, cohort.exit[cohort.event]
+    return unit if len(event_times) and unit > _NEGLIGIBLE * np.median(event_times) else 0.0
 
 
 def unrounded(cohort: Cohort, unit: float) -> Cohort:

@@ -10,8 +10,11 @@ from pandas.api.types import is_datetime64_any_dtype, is_timedelta64_dtype
 
 from referral_core.arrays import Floats
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods
-from referral_core.cohort.events import read_status
+from referral_core.cohort.events import read_status, says_no_event
 from referral_core.cohort.intake import Intake
+from referral_core.cohort.optional_times import OptionalTime
+from referral_core.cohort.options import Options
+from referral_core.cohort.recording import DAY, unit_of_durations
 from referral_core.cohort.times import (
     WHY_THE_CLOSE,
     Names,
@@ -19,6 +22,7 @@ from referral_core.cohort.times import (
     Times,
     censor_late_exits,
     check_order,
+    reject_before_onset,
     resolve_ties,
 )
 from referral_core.errors import DataError, check_choice
@@ -29,49 +33,33 @@ _TIE_TOLERANCE = 1e-9
 _LONGER_THAN_A_LIFE = 130
 
 
-def read_durations(
-    intake: Intake,
-    *,
-    referral: str,
-    exit: str,
-    event: str,
-    close: str | float | None,
-    unit: str,
-    follow_up_end: str | float | None,
-    records_begin: str | float | None,
-    event_values: Any,
-    exit_from: str,
-    censor_at_end: bool,
-    extend_follow_up: bool,
-    point_masses: bool | None,
-) -> Times:
+def read_durations(intake: Intake, options: Options) -> Times:
+    referral, exit, unit = options.referral, options.exit, options.unit
     check_choice("unit", unit, tuple(UNITS_PER_YEAR))
-    check_choice("exit_from", exit_from, ("onset", "referral"))
+    check_choice("exit_from", options.exit_from, ("onset", "referral"))
     referred, left = _column(intake, referral, "referral", unit), _column(intake, exit, "exit", unit)
-    happened = read_status(intake, event, event_values)
-    if close is None:
+    happened = read_status(intake, options.event, options.event_values)
+    if not options.gives("close"):
         raise DataError(
             f"{WHY_THE_CLOSE} Add a column with each person's time from onset to the close, or use dates.",
             setting="close",
         )
-    closed = _column_or_number(intake, close, "close", unit)
-    end = closed if follow_up_end is None else _column_or_number(intake, follow_up_end, "follow_up_end", unit)
-    begin = None if records_begin is None else _column_or_number(intake, records_begin, "records_begin", unit)
-    if exit_from == "referral":
+    optional = {time.name: _optional(intake, time, source, unit) for time, source in options.times.items()}
+    closed = optional.pop("close")
+    end = optional.pop("follow_up_end", closed)
+    if options.exit_from == "referral":
         left = referred + left
-        intake.note(
-            "exit_from_referral",
-            f"{quote(exit)} was read as time from referral, and added to {quote(referral)}.",
-        )
+        said = f"{quote(exit)} was read as time from referral, and added to {quote(referral)}."
+        intake.note("exit_from_referral", said)
 
-    if extend_follow_up:
+    if options.extend_follow_up:
         end = _extended(intake, end, left)
     end = _snap(end, closed)
     left = _snap(_snap(left, closed), end)
     referred = _snap(_snap(np.where(np.abs(referred) <= 1e-12 * np.abs(left), 0.0, referred), left), closed)
-    begin = None if begin is None else _snap(begin, referred)
+    optional = {name: _snap(values, referred) for name, values in optional.items()}
     exits = Periods(left, left)
-    if censor_at_end:
+    if options.censor_at_end:
         exits, happened = censor_late_exits(intake, exits, happened, end)
     check_order(
         intake,
@@ -82,25 +70,25 @@ def read_durations(
         event=happened,
         close=closed,
         end=end,
-        begin=begin,
+        begin=optional.get("records_begin"),
     )
 
-    times = Times(referred, exits.first, happened, closed, end, begin)
+    times = Times(referred, exits.first, happened, closed, end, optional)
     valid = intake.valid
     if valid.any():
-        recorded = _recording_unit(np.concatenate([referred[valid], left[valid]]))
-        rounding = Rounding(recorded, coarse=recorded == 1)
+        times.written_unit = unit_of_durations(np.concatenate([referred[valid], left[valid]]))
+        rounding = Rounding(times.written_unit or DAY, coarse=times.written_unit == 1)
         if np.median(left[valid]) > _LONGER_THAN_A_LIFE:
             intake.note(
                 "long_times",
                 f"most exits are over {_LONGER_THAN_A_LIFE} years from onset. Is the unit {unit}?",
                 doubt=True,
             )
-        resolve_ties(intake, times, point_masses, rounding, rounding)
+        resolve_ties(intake, times, options.point_masses, rounding, rounding)
     return times
 
 
-def _column(intake: Intake, name: str, setting: str, unit: str) -> Floats:
+def _column(intake: Intake, name: str, setting: str, unit: str, blanks: bool = False) -> Floats:
     column = intake.column(name, setting)
     if is_datetime64_any_dtype(column.dtype):
         raise DataError(f"{quote(name)} holds dates, not times since onset. Read the table as dates.")
@@ -109,11 +97,17 @@ def _column(intake: Intake, name: str, setting: str, unit: str) -> Floats:
         empty, unit = np.isnan(values), "days"
     else:
         values, empty = intake.as_numbers(column)
-    intake.reject_unread(column, np.isnan(values), empty, "number")
+    unread = np.isnan(values) & ~(empty | says_no_event(column)) if blanks else np.isnan(values)
+    intake.reject_unread(column, unread, empty, "number")
     return values / UNITS_PER_YEAR[unit]
 
 
-def _column_or_number(intake: Intake, source: Any, setting: str, unit: str) -> Floats:
+def _optional(intake: Intake, time: OptionalTime, source: Any, unit: str) -> Floats:
+    setting = time.name
+    if not time.is_limit:
+        years = _column(intake, source, setting, unit, blanks=True)
+        reject_before_onset(intake, time, source, years < 0)
+        return years
     if not isinstance(source, Real):
         return _column(intake, source, setting, unit)
     if not np.isfinite(float(source)):
@@ -134,15 +128,3 @@ def _extended(intake: Intake, end: Floats, exits: Floats) -> Floats:
 def _snap(values: Floats, target: Floats) -> Floats:
     """Make exact the ties that arithmetic in floating point has blurred."""
     return np.where(np.abs(values - target) <= _TIE_TOLERANCE * np.abs(target), target, values)
-
-
-def _recording_unit(years: Floats) -> float:
-    """The coarsest usual unit, in years, of which every time is a whole number; failing that, a day."""
-
-    def whole(counts: Floats) -> bool:
-        return bool(np.all(np.abs(counts - counts.round()) < 1e-6))
-
-    for per_year in (1.0, 10.0, 12.0, UNITS_PER_YEAR["weeks"], 100.0):
-        if whole(years[-50:] * per_year) and whole(years * per_year):
-            return 1 / per_year
-    return 1 / DAYS_PER_YEAR

@@ -66,7 +66,7 @@ def _by_convention(name: str, present: set[str], stored: dict[str, str]) -> froz
     return frozenset({stored["1"]}) if labelled_flag and not _EVENT_FREE.search(stored["1"]) else None
 
 
-def read_status(intake: Intake, name: str, event_values: Any) -> Flags:
+def read_status(intake: Intake, name: str | None, event_values: Any) -> Flags:
     """Who had the event. Notes the mapping with its counts, and rejects rows with no status."""
     statuses = list_statuses(intake, name)
     is_event = _choose(statuses, name, event_values)
@@ -91,7 +91,7 @@ def read_status(intake: Intake, name: str, event_values: Any) -> Flags:
     return spread(is_event, statuses.codes, False)
 
 
-def _choose(statuses: Statuses, name: str, event_values: Any) -> list[bool]:
+def _choose(statuses: Statuses, name: str | None, event_values: Any) -> list[bool]:
     if event_values is None:
         if statuses.usual is None:
             raise DataError(

@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 import pandas as pd
 
 from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.optional_times import OPTIONAL_TIMES
 from referral_core.errors import check_choice
 from referral_core.reading import read_content
 
-_READING = ("sheet", "header_row", "encoding", "decimal")
-_DATES_ONLY = ("onset", "event_date", "date_order", "onset_as_window", "onset_weighting")
-_DURATIONS_ONLY = ("unit", "exit_from", "extend_follow_up")
+
+def _keywords(function: Callable[..., Any]) -> frozenset[str]:
+    parameters = inspect.signature(function).parameters.values()
+    return frozenset(each.name for each in parameters if each.kind is each.KEYWORD_ONLY)
+
+
+_READING = _keywords(read_content)
+_FOR_DATES = _keywords(Cohort.from_dates)
+_FOR_DURATIONS = _keywords(Cohort.from_durations)
 
 
 @dataclass(frozen=True)
@@ -64,8 +73,8 @@ class DataSettings:
     @property
     def roles(self) -> tuple[str | float | None, ...]:
         """Whatever gives the times and the event. A column among these cannot be a covariate too."""
-        limits = (self.close, self.follow_up_end, self.records_begin)
-        return (*self.onsets, self.referral, self.exit, self.event, self.event_date, *limits)
+        optional = [getattr(self, time.name) for time in OPTIONAL_TIMES]
+        return (*self.onsets, self.referral, self.exit, self.event, self.event_date, *optional)
 
 
 def load_table(content: bytes, name: str, settings: DataSettings) -> pd.DataFrame:
@@ -89,8 +98,8 @@ def reading_arguments(settings: DataSettings) -> dict[str, Any]:
 
 def cohort_arguments(settings: DataSettings) -> dict[str, Any]:
     """The keyword arguments of `Cohort.from_dates` or `from_durations` that differ from its defaults."""
-    unused = ("times", *_READING, *(_DURATIONS_ONLY if settings.times == "dates" else _DATES_ONLY))
-    arguments = {name: value for name, value in _changed(settings).items() if name not in unused}
+    taken = _FOR_DATES if settings.times == "dates" else _FOR_DURATIONS
+    arguments = {name: value for name, value in _changed(settings).items() if name in taken}
     # Choices about a covariate outlive its removal from the model, ready for its return.
     arguments["categorical"] = [name for name in settings.categorical if name in settings.covariates]
     arguments["reference"] = {

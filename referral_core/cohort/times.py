@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.dates.periods import Periods
 from referral_core.cohort.intake import Intake
+from referral_core.cohort.optional_times import OptionalTime
+from referral_core.cohort.window import OnsetWindow
 from referral_core.errors import ForCode, Message, argument, check_choice
 from referral_core.reading.cells import people, quote
 
@@ -37,9 +40,19 @@ class Times:
     event: Flags
     close: Floats
     follow_up_end: Floats
-    records_begin: Floats | None = None
+    optional: dict[str, Floats]
+    """The other optional times that were given, by name."""
     onset_year: Floats | None = None
-    window: tuple[Floats, Floats] | None = None
+    window: OnsetWindow | None = None
+    written_unit: float = 0.0
+    """The unit in years that the file's way of writing its times shows, or 0."""
+
+    def of_people(self, valid: Flags) -> dict[str, Any]:
+        """These rows' times, under the names of the cohort's fields."""
+        named = vars(self) | self.optional
+        return {
+            name: each[valid] for name, each in named.items() if isinstance(each, np.ndarray | OnsetWindow)
+        }
 
 
 @dataclass(frozen=True)
@@ -112,6 +125,10 @@ def check_order(
         )
 
 
+def reject_before_onset(intake: Intake, time: OptionalTime, column: str, early: Flags) -> None:
+    intake.reject(early, f"{time.name}_before_onset", f"{time.label} ({quote(column)}) is before onset")
+
+
 def _backwards_advice(many: bool, from_referral: bool, with_events: bool) -> Message:
     parts: list[str | ForCode] = ["Are the two columns swapped?"] if many else []
     if from_referral:
@@ -170,8 +187,8 @@ def resolve_ties(
     if moved.any():
         step = np.minimum(at_event.unit * _SHARE_OF_UNIT, times.exit / 2)
         times.referral = np.where(moved, times.exit - step, times.referral)
-        if times.records_begin is not None:
-            times.records_begin = np.minimum(times.records_begin, times.referral)
+        if "records_begin" in times.optional:
+            times.optional["records_begin"] = np.minimum(times.optional["records_begin"], times.referral)
     _note_ties(intake, tied, moved, "the event")
     times.follow_up_end = np.maximum(times.follow_up_end, np.maximum(times.exit, times.close))
 

@@ -8,6 +8,7 @@ from pages.shared import widgets
 from referral_core.cohort.durations import UNITS_PER_YEAR
 from referral_core.cohort.events import list_statuses
 from referral_core.cohort.intake import Intake
+from referral_core.cohort.optional_times import LIMITS
 from referral_core.cohort.preview import category_levels
 from referral_core.errors import DataError
 from referral_core.reading.cells import key, people
@@ -53,7 +54,7 @@ def set_onsets(first: str | None, latest: str | None) -> None:
 
 
 def _switch_times(times: str) -> None:
-    drafting.change(times=times, **dict.fromkeys(drafting.LIMITS))
+    drafting.change(times=times, **dict.fromkeys(LIMITS))
     drafting.current().close_in_column = times == "durations"
 
 

@@ -11,9 +11,9 @@ from pages.shared import cached, state
 from referral_core.analysis.settings import Source
 from referral_core.cohort.dates.roles import DateSpan
 from referral_core.cohort.guessing import guess_settings
+from referral_core.cohort.optional_times import LIMITS
 from referral_core.cohort.settings import DataSettings, reading_arguments
 
-LIMITS = ("close", "follow_up_end", "records_begin")
 _DATE_COLUMNS = {"times", "onset", "referral", "exit", "event_date", "date_order", "sheet", "header_row"}
 
 

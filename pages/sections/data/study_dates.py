@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.sections.data import drafting, review
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
+from referral_core.cohort.optional_times import LIMITS
 from referral_core.cohort.preview import date_span
 from referral_core.cohort.times import WHY_THE_CLOSE
 from referral_core.errors import DataError
@@ -31,7 +32,7 @@ def draw(table: pd.DataFrame) -> None:
         st.radio, label, "close_in_column", draft.close_in_column, _move_close,
         options=list(_WHERE), format_func=_WHERE.get, horizontal=True,
     )  # fmt: skip
-    for place, setting in zip(st.columns(3), drafting.LIMITS, strict=True):
+    for place, setting in zip(st.columns(3), LIMITS, strict=True):
         with place:
             _limit(setting)
     late_records = (
@@ -71,7 +72,7 @@ def _propose(table: pd.DataFrame) -> None:
 
 
 def _move_close(in_column: bool) -> None:
-    drafting.change(**dict.fromkeys(drafting.LIMITS))
+    drafting.change(**dict.fromkeys(LIMITS))
     drafting.current().close_in_column = in_column
 
 

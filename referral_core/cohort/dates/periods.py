@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 import numpy as np
 
@@ -32,6 +33,11 @@ class Periods:
     @property
     def year_only(self) -> Flags:
         return self.days > 31
+
+    def day(self, which: Literal["first", "middle", "last"]) -> Floats:
+        if which == "middle":
+            return (self.first + self.last) / 2
+        return self.first if which == "first" else self.last
 
     def where(self, chosen: Flags, other: Periods) -> Periods:
         return Periods(np.where(chosen, self.first, other.first), np.where(chosen, self.last, other.last))

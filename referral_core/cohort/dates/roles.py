@@ -15,21 +15,19 @@ from referral_core.cohort.dates.order import ask_order, settle_order
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, EPOCH, Periods, calendar_date
 from referral_core.cohort.events import read_status, says_no_event
 from referral_core.cohort.intake import Intake
+from referral_core.cohort.optional_times import LIMITS, OptionalTime
+from referral_core.cohort.times import reject_before_onset
 from referral_core.errors import DataError
 from referral_core.reading.cells import people, quote, quote_some
 from referral_core.reading.date_text import ORDERS
 
 # A two-digit referral or exit shortly after the close is a late date to report, not one a century earlier.
 _GRACE = 15 * DAYS_PER_YEAR
+_EVERYONE_HAS = ("onset", "onset_latest", "referral", "exit", *LIMITS)
 _FORM_NOTES = {
     "serial": "Numbers in {} were read as Excel serial dates (36526 is 1 January 2000).",
     "decimal": "Numbers in {} were read as decimal years (1999.5 is 2 July 1999).",
     "short": "Two-digit years in {} were placed in the hundred years up to the end of the study.",
-}
-LIMIT_NAMES = {
-    "close": "The close of the study",
-    "follow_up_end": "The end of follow-up",
-    "records_begin": "The start of the records",
 }
 
 
@@ -55,11 +53,11 @@ class DateReader:
     def scan(cls, intake: Intake, names: dict[str, Any], date_order: str | None) -> DateReader:
         columns: dict[str, DateColumn] = {}
         for role, name in names.items():
-            decimal = role in LIMIT_NAMES and "decimal" in columns["referral"].forms
+            decimal = role in LIMITS and "decimal" in columns["referral"].forms
             column = columns[role] = scan_dates(
                 intake.column(name, role.removesuffix("_latest")), decimal=decimal
             )
-            if role != "event_date" and column.values and column.share_readable < 0.5:
+            if role in _EVERYONE_HAS and column.values and column.share_readable < 0.5:
                 raise DataError(
                     f"{quote(name)} does not hold dates: found {quote_some(column.values, 3)}. Choose "
                     "another column or, if these are times since onset, read the table as durations.",
@@ -91,37 +89,46 @@ class DateReader:
         last_exit = max(day for role, day in last.items() if role != "onset")
         return DateSpan(first["onset"], first["referral"], last["referral"], last_exit)
 
-    def limit(self, role: str, source: Any) -> Floats:
+    def limit(self, time: OptionalTime, source: Any) -> Floats:
         """A limit of the study, from a column or one date. A year or a month counts in full."""
-        periods = self.read(role, today()) if role in self.columns else self._single(role, source)
-        starts = role == "records_begin"
-        days = periods.first if starts else periods.last
-        coarse = (periods.days > 1).any()
-        day = f"{'first' if starts else 'last'} day"
-        if role not in self.columns:
-            taken = f", the {day} of the year or month given" if coarse else ""
-            self.intake.note("study_limit", f"{LIMIT_NAMES[role]} is {calendar_date(days[0])}{taken}.")
+        in_column = time.name in self.columns
+        periods = self.read(time.name, today()) if in_column else self._single(time, source)
+        days, coarse = periods.day(time.day), (periods.days > 1).any()
+        if not in_column:
+            taken = f", the {time.day} day of the year or month given" if coarse else ""
+            self.intake.note("study_limit", f"{time.label} is {calendar_date(days[0])}{taken}.")
         elif coarse:
-            self.intake.note(
-                "study_limit", f"{LIMIT_NAMES[role]} is a year or month, and was taken as its {day}."
-            )
+            said = f"{time.label} is a year or month, and was taken as its {time.day} day."
+            self.intake.note("study_limit", said)
         return np.broadcast_to(days, len(self.intake.rows))
 
-    def _single(self, role: str, source: Any) -> Periods:
+    def personal(self, time: OptionalTime, onsets: Periods, latest: float) -> Periods:
+        """A date that only some people have."""
+        periods = self.read(time.name, latest, self._dated(time.name))
+        reject_before_onset(
+            self.intake, time, self.columns[time.name].cells.name, periods.last < onsets.first
+        )
+        return periods
+
+    def _dated(self, role: str) -> Flags:
+        column = self.columns[role]
+        return ~(column.empty | says_no_event(column.cells))
+
+    def _single(self, time: OptionalTime, source: Any) -> Periods:
         column = scan_dates(
             pd.Series([source], dtype=object), decimal="decimal" in self.columns["referral"].forms
         )
         reading = column.readings[0] if column.readings else {}
         usual = {order: reading[order] for order in ORDERS[:2] if order in reading}
         if self.order not in reading and len(set(usual.values())) > 1:
-            raise ask_order(f"{LIMIT_NAMES[role]}, {quote(source)}, could be day-first or month-first.")
+            raise ask_order(f"{time.label}, {quote(source)}, could be day-first or month-first.")
         order = self.order if self.order in reading else next(iter(reading), ORDERS[0])
         periods = column.periods(order, today() + _GRACE)
         if not periods.known.all():
             raise DataError(
-                f"{LIMIT_NAMES[role]}, {quote(source)}, is neither a date such as 1999-12-31 nor a column. "
+                f"{time.label}, {quote(source)}, is neither a date such as 1999-12-31 nor a column. "
                 f"{self.intake.suggest(source)}",
-                setting=role,
+                setting=time.name,
             )
         return periods
 
@@ -132,9 +139,7 @@ class DateReader:
             if status is None:
                 raise DataError("Choose the column with the event's status or date.", setting="event")
             return self.read("exit", latest), read_status(intake, status, event_values)
-        column = self.columns["event_date"]
-        name = quote(column.cells.name)
-        dated = ~(column.empty | says_no_event(column.cells))
+        name, dated = quote(self.columns["event_date"].cells.name), self._dated("event_date")
         exits = self.read("event_date", latest, dated).where(dated, self.read("exit", latest, ~dated))
         if status is not None:
             reason = f"The status ({quote(status)}) disagrees with the date of the event ({name})"

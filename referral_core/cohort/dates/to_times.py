@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from referral_core.cohort.dates.columns import scan_dates
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods, decimal_years
 from referral_core.cohort.dates.roles import DateReader, DateSpan, today
 from referral_core.cohort.intake import Intake
+from referral_core.cohort.options import Options
+from referral_core.cohort.recording import unit_of_dates
 from referral_core.cohort.times import (
     WHY_THE_CLOSE,
     Names,
@@ -20,59 +23,39 @@ from referral_core.cohort.times import (
     check_order,
     resolve_ties,
 )
-from referral_core.errors import DataError, ForCode, Message
+from referral_core.cohort.window import OnsetWindow
+from referral_core.errors import DataError, ForCode, Message, check_choice
 from referral_core.reading.cells import people, quote
 
 
-def read_dates(
-    intake: Intake,
-    *,
-    onset: str | tuple[str, str],
-    referral: str,
-    exit: str,
-    event: str | None,
-    event_date: str | None,
-    close: Any,
-    follow_up_end: Any,
-    records_begin: Any,
-    event_values: Any,
-    date_order: str | None,
-    onset_as_window: bool,
-    censor_at_end: bool,
-    point_masses: bool | None,
-) -> Times:
-    if event_date is None and event_values is None and event is not None and _holds_dates(intake, event):
-        event, event_date = None, event
-    names = _onset_columns(onset) | {"referral": referral, "exit": exit}
-    names |= {} if event_date is None else {"event_date": event_date}
-    limits = {"close": close, "follow_up_end": follow_up_end, "records_begin": records_begin}
-    names |= {role: name for role, name in limits.items() if isinstance(name, str) and intake.find(name)}
-    reader = DateReader.scan(intake, names, date_order)
-    if close is None:
+def read_dates(intake: Intake, options: Options) -> Times:
+    check_choice("onset_weighting", options.onset_weighting, ("uniform", "early"))
+    options = _with_event_date(intake, options)
+    names = _date_columns(intake, options)
+    reader = DateReader.scan(intake, names, options.date_order)
+    if not options.gives("close"):
         raise _ask_for_close(reader.span())
 
-    closed = reader.limit("close", close)
-    end = closed if follow_up_end is None else reader.limit("follow_up_end", follow_up_end)
-    begin = None if records_begin is None else reader.limit("records_begin", records_begin)
+    limits = {time.name: reader.limit(time, given) for time, given in options.times.items() if time.is_limit}
+    closed = limits.pop("close")
+    end, begin = limits.pop("follow_up_end", closed), limits.get("records_begin")
     last_close, last_end = (np.nanmax(days) if np.isfinite(days).any() else today() for days in (closed, end))
-    began = reader.read("onset", last_close)
-    if "onset_latest" in names:
-        began = Periods(began.first, reader.read("onset_latest", last_end).last)
-        reason = f"The earliest onset ({quote(onset[0])}) is after the latest ({quote(onset[1])})"
-        intake.reject(began.first > began.last, "window_reversed", reason)
+    began = _onsets(reader, names, last_close, last_end)
     referred = reader.read("referral", last_close)
-    left, happened = reader.exits(event, event_values, last_end)
+    left, happened = reader.exits(options.event, options.event_values, last_end)
+    personal = {time: reader.personal(time, began, last_end) for time in options.times if not time.is_limit}
     _check_serial_origin(reader, left, last_close)
     _note_last_century(reader, began, last_close)
-    if censor_at_end:
+    if options.censor_at_end:
         left, happened = censor_late_exits(intake, left, happened, end)
-    columns = Names(referral, exit if event_date is None else f"{event_date} or {exit}", names["onset"])
+    exit = options.exit if options.event_date is None else f"{options.event_date} or {options.exit}"
+    columns = Names(options.referral, exit, names["onset"])
     check_order(
         intake, columns, onset=began.first, referral=referred, exit=left, event=happened,
         close=closed, end=end, begin=begin,
     )  # fmt: skip
 
-    window = onset_as_window or "onset_latest" in names
+    window, point_masses = options.onset_as_window or "onset_latest" in names, options.point_masses
     at_referral, at_exit = _place_visits(began, referred, left, closed, end, begin)
     if point_masses:
         # The user vouches for ties, so dates that could be the same day are the same day.
@@ -89,19 +72,29 @@ def read_dates(
     def since_onset(days: Floats) -> Floats:
         return (days - at_onset) / DAYS_PER_YEAR
 
+    optional = {name: since_onset(days) for name, days in limits.items()}
+    # A date in the year or month of onset may have its middle before the working onset.
+    optional |= {time.name: np.maximum(since_onset(at.day(time.day)), 0) for time, at in personal.items()}
     times = Times(
-        since_onset(at_referral), since_onset(at_exit), happened, since_onset(closed), since_onset(end)
+        since_onset(at_referral),
+        since_onset(at_exit),
+        happened,
+        since_onset(closed),
+        since_onset(end),
+        optional,
     )
-    times.records_begin = None if begin is None else since_onset(begin)
+    times.written_unit = unit_of_dates(referred, left, intake.valid)
     times.onset_year = decimal_years(np.nan_to_num(at_onset))
     if window:
-        times.window = (np.abs(since_onset(began.first)), since_onset(began.last))
+        before, after = np.abs(since_onset(began.first)), since_onset(began.last)
+        times.window = OnsetWindow(before, after, options.onset_weighting)
         intake.note(
             "onset_window",
             "Onset is taken to lie anywhere in its window, up to the referral. "
             "Nobody is then treated as referred at exactly onset.",
         )
     _note_coarse(intake, {"Referral": referred, "Exit": left} | ({} if window else {"Onset": began}))
+    _note_coarse(intake, {time.label: at for time, at in personal.items() if time.day == "middle"})
     first_tie = _rounding(referred, referred) if window else _rounding(began, referred)
     resolve_ties(intake, times, point_masses, first_tie, _rounding(referred, left))
     return times
@@ -131,8 +124,34 @@ def _onset_columns(onset: Any) -> dict[str, Any]:
     return {"onset": onset[0], "onset_latest": onset[1]}
 
 
-def _holds_dates(intake: Intake, name: str) -> bool:
-    return scan_dates(intake.column(name, "event")).share_readable > 0.5
+def _with_event_date(intake: Intake, options: Options) -> Options:
+    """An `event` column that holds dates is the date of the event."""
+    if options.event is None or options.event_date is not None or options.event_values is not None:
+        return options
+    holds_dates = scan_dates(intake.column(options.event, "event")).share_readable > 0.5
+    return replace(options, event=None, event_date=options.event) if holds_dates else options
+
+
+def _date_columns(intake: Intake, options: Options) -> dict[str, Any]:
+    """Each role's column. A limit that names no column is one date for everyone."""
+    names = _onset_columns(options.onset) | {"referral": options.referral, "exit": options.exit}
+    if options.event_date is not None:
+        names["event_date"] = options.event_date
+    for time, source in options.times.items():
+        if not time.is_limit or (isinstance(source, str) and intake.find(source)):
+            names[time.name] = source
+    return names
+
+
+def _onsets(reader: DateReader, names: dict[str, Any], last_close: float, last_end: float) -> Periods:
+    earliest = reader.read("onset", last_close)
+    if "onset_latest" not in names:
+        return earliest
+    window = Periods(earliest.first, reader.read("onset_latest", last_end).last)
+    first, latest = quote(names["onset"]), quote(names["onset_latest"])
+    reason = f"The earliest onset ({first}) is after the latest ({latest})"
+    reader.intake.reject(window.first > window.last, "window_reversed", reason)
+    return window
 
 
 def _place_visits(

@@ -1,0 +1,98 @@
+"""An option is declared once: the settings, the constructors and the cohort cannot drift apart."""
+
+import inspect
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from referral_core import Cohort, DataError, read_table
+from referral_core.cohort import options
+from referral_core.cohort.assembly import assemble
+from referral_core.cohort.dates.to_times import read_dates
+from referral_core.cohort.durations import read_durations
+from referral_core.cohort.optional_times import OPTIONAL_TIMES, OptionalTime
+from referral_core.cohort.options import Options
+from referral_core.cohort.settings import DataSettings
+from tests.data.clinic import ROLES, clinic, cohort_of
+
+CONSTRUCTORS = (Cohort.from_dates, Cohort.from_durations)
+
+
+def defaults(function):
+    parameters = inspect.signature(function).parameters.values()
+    return {each.name: each.default for each in parameters if each.kind is each.KEYWORD_ONLY}
+
+
+def names(record):
+    return {field.name for field in fields(record)}
+
+
+def test_every_argument_is_a_setting_and_every_setting_an_argument():
+    assert names(DataSettings) - {"times"} == {n for f in (*CONSTRUCTORS, read_table) for n in defaults(f)}
+
+
+@pytest.mark.parametrize("function", [*CONSTRUCTORS, read_table])
+def test_a_setting_left_alone_means_what_its_argument_does(function):
+    # Settings must be hashable, so they hold the references as pairs.
+    settings = vars(DataSettings()) | {"reference": None}
+    for name, default in defaults(function).items():
+        assert settings[name] == (None if default is inspect.Parameter.empty else default), name
+
+
+def test_every_argument_is_handed_down_and_every_optional_time_is_kept():
+    times = {time.name for time in OPTIONAL_TIMES}
+    assert names(Options) - {"times"} | times == {name for f in CONSTRUCTORS for name in defaults(f)}
+    assert all(times <= defaults(function).keys() for function in CONSTRUCTORS)
+    assert times - names(Cohort) == set()
+
+
+def test_a_subset_keeps_each_persons_own_values():
+    cohort = cohort_of(clinic("%Y"), onset_as_window=True, records_begin="1900", group="alcohol")
+    chosen = np.array([5, 2, 2])
+    subset = cohort.take(chosen)
+    arrays = [name for name, value in vars(cohort).items() if isinstance(value, np.ndarray | pd.Categorical)]
+    assert {"records_begin", "onset_year", "group", "design"} < set(arrays)
+    for name in arrays:
+        np.testing.assert_array_equal(getattr(subset, name), getattr(cohort, name)[chosen])
+    np.testing.assert_array_equal(subset.window.after, cohort.window.after[chosen])
+    np.testing.assert_array_equal(subset.design_spec.matrix(subset.covariates), subset.design)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class WithScans(Cohort):
+    scan: np.ndarray | None = None
+
+
+@pytest.fixture(params=["dates", "durations"])
+def with_scans(request, monkeypatch):
+    """Builds the clinic with one more entry in the table of times, from the first people's days to a scan."""
+    monkeypatch.setattr(options, "OPTIONAL_TIMES", [*OPTIONAL_TIMES, OptionalTime("scan", "The scan")])
+
+    def build(cells, **changes):
+        table = clinic().assign(scanned=pd.Series(cells, dtype=object))
+        arguments = defaults(Cohort.from_dates) | ROLES | {"scan": "scanned"} | changes
+        if request.param == "dates":
+            table["scanned"] = [
+                onset + pd.Timedelta(days=cell) if isinstance(cell, int) else cell
+                for onset, cell in zip(table.infected, table.scanned, strict=True)
+            ]
+            return WithScans(**assemble(table, Options.of(arguments), read_dates))
+        table["u"] = pd.Timestamp(ROLES["close"])
+        for name in ("first_seen", "last_seen", "u"):
+            table[name] = (table[name] - table.infected).dt.days
+        arguments |= {"close": "u", "unit": "days"}
+        return WithScans(**assemble(table, Options.of(arguments), read_durations))
+
+    return build
+
+
+def test_one_entry_in_the_table_adds_a_time_to_both_routes(with_scans):
+    cohort = with_scans([1461, None, "none", -3, "soon", 0], invalid="exclude")
+    np.testing.assert_array_equal(cohort.scan[:5], [4, np.nan, np.nan, 0, np.nan])
+    np.testing.assert_array_equal(cohort.take(np.array([3, 0])).scan, [0, 4])
+    assert cohort.excluded.row.tolist() == [5, 6]
+    assert cohort.excluded.reason[0] == 'The scan ("scanned") is before onset'
+    with pytest.raises(DataError, match='"scanned" is the outcome'):
+        with_scans([1461], covariates=["scanned"], reference=None)
