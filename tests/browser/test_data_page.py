@@ -13,7 +13,7 @@ from starlette.formparsers import MultiPartParser
 
 import referral_core as rc
 from referral_core.analysis.examples.catalogue import MYELOMA
-from tests.data.clinic import as_text, as_xlsx, clinic, clinic_rows, cohort_of
+from tests.reading.clinic import as_text, as_xlsx, clinic, clinic_rows, cohort_of
 
 # Scrolling closes an open list of options, so the whole page has to fit.
 TALL = 2400

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from referral_core import Cohort, DataError, FitError
-from tests.data.clinic import as_text, clinic, clinic_rows, cohort_of, read
+from tests.reading.clinic import as_text, clinic, clinic_rows, cohort_of, read
 
 
 def doubtful_table():

@@ -15,7 +15,7 @@ from referral_core.cohort.durations import read_durations
 from referral_core.cohort.optional_times import OPTIONAL_TIMES, OptionalTime
 from referral_core.cohort.options import Options
 from referral_core.cohort.settings import DataSettings
-from tests.data.clinic import ROLES, clinic, cohort_of
+from tests.reading.clinic import ROLES, clinic, cohort_of
 
 CONSTRUCTORS = (Cohort.from_dates, Cohort.from_durations)
 

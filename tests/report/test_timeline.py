@@ -8,7 +8,7 @@ from referral_core.analysis.settings import Wording
 from referral_core.cohort.preview import rows_as_csv
 from referral_core.cohort.settings import build_cohort
 from referral_core.report.charts.timeline import MOST_DRAWN, timeline_chart
-from tests.data.clinic import clinic, cohort_of, read
+from tests.reading.clinic import clinic, cohort_of, read
 
 
 def test_everyone_in_a_small_cohort_is_drawn_on_the_calendar():

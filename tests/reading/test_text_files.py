@@ -5,7 +5,7 @@ import codecs
 import pytest
 
 from referral_core import DataError
-from tests.data.clinic import as_text, assert_is_the_clinic, clinic, clinic_rows, cohort_of, read, said
+from tests.reading.clinic import as_text, assert_is_the_clinic, clinic, clinic_rows, cohort_of, read, said
 
 HEADER, *PEOPLE = ROWS = clinic_rows()
 TEXT = as_text(ROWS)

@@ -16,7 +16,7 @@ from referral_core import DataError
 from referral_core.cohort.guessing import guess_settings
 from referral_core.cohort.preview import as_understood, first_rows
 from referral_core.cohort.settings import DataSettings, build_cohort
-from tests.data.clinic import CLOSE, ROLES, as_text, as_xlsx, clinic_rows, read
+from tests.reading.clinic import CLOSE, ROLES, as_text, as_xlsx, clinic_rows, read
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=40)
 

@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 from pages.sections.data.drafting import Draft
 from referral_core.analysis.settings import Source
 from referral_core.cohort.settings import DataSettings, build_cohort
-from tests.data.clinic import CLOSE, FILES, clinic, read
+from tests.reading.clinic import CLOSE, FILES, clinic, read
 
 
 class Page:

@@ -9,7 +9,7 @@ import pytest
 from referral_core.cohort.guessing import guess_settings
 from referral_core.cohort.preview import TEMPLATE, as_understood, first_rows
 from referral_core.cohort.settings import DataSettings, build_cohort
-from tests.data.clinic import clinic, read
+from tests.reading.clinic import clinic, read
 
 ROLES = ("onset", "referral", "exit", "event")
 

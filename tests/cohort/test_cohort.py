@@ -10,7 +10,7 @@ import pytest
 
 from referral_core import Cohort, DataError
 from referral_core.cohort.settings import DataSettings, build_cohort, load_table
-from tests.data.clinic import FILES, ROLES, assert_is_the_clinic, read, said
+from tests.reading.clinic import FILES, ROLES, assert_is_the_clinic, read, said
 
 SIZE = 40
 

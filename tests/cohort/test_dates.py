@@ -8,7 +8,7 @@ import pytest
 
 from referral_core import Cohort, DataError
 from referral_core.cohort.preview import as_understood
-from tests.data.clinic import CLOSE, DATES, assert_is_the_clinic, clinic, cohort_of, read, said
+from tests.reading.clinic import CLOSE, DATES, assert_is_the_clinic, clinic, cohort_of, read, said
 
 
 def from_rows(*rows, close=CLOSE, **options):

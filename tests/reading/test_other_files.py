@@ -16,7 +16,7 @@ import xlwt
 
 from referral_core import DataError
 from referral_core.reading import limits, list_sheets, read_table, readstat_process
-from tests.data.clinic import (
+from tests.reading.clinic import (
     DATES,
     FILES,
     as_xlsx,
