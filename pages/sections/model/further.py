@@ -34,7 +34,10 @@ def bootstrap(results: Results) -> None:
 
 
 def families(results: Results) -> None:
-    st.write("Fit all four families by full likelihood. The generalized gamma contains the other three.")
+    st.write(
+        "Fit every family by full likelihood. The generalized gamma contains the Weibull, gamma and "
+        "log-normal, so those three are tested against it."
+    )
     fitted = extras.result("families", results, "Compare the families")
     if fitted is None:
         return

@@ -4,10 +4,11 @@ from referral_core.errors import DataError
 from referral_core.model.families.family import Family
 from referral_core.model.families.gamma import GAMMA
 from referral_core.model.families.gengamma import GENGAMMA
+from referral_core.model.families.loglogistic import LOGLOGISTIC
 from referral_core.model.families.lognormal import LOGNORMAL
 from referral_core.model.families.weibull import WEIBULL
 
-FAMILIES = {family.name: family for family in (WEIBULL, GAMMA, LOGNORMAL, GENGAMMA)}
+FAMILIES = {family.name: family for family in (WEIBULL, GAMMA, LOGNORMAL, GENGAMMA, LOGLOGISTIC)}
 
 
 def family_named(name: str) -> Family:

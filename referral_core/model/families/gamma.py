@@ -6,7 +6,8 @@ import numpy as np
 from scipy import special
 
 from referral_core.arrays import Floats
-from referral_core.model.families.family import SLOWEST_LOWER_TAIL, Ancillary, Family, Values
+from referral_core.model.families.family import Ancillary, ClosedForms, Family, Values
+from referral_core.model.families.numerical import SLOWEST_LOWER_TAIL
 from referral_core.model.special import log_gamma_share, log_gamma_tail, saturating_exp
 
 
@@ -55,9 +56,5 @@ GAMMA = Family(
     "Gamma",
     (Ancillary("shape", "above 1, risk rises with time"),),
     _log_density,
-    _log_tail,
-    _peak,
-    _bulk,
-    _draw,
-    _near_weibull,
+    ClosedForms(_log_tail, _peak, _bulk, _draw, _near_weibull),
 )

@@ -9,9 +9,10 @@ import numpy as np
 from scipy import special
 
 from referral_core.arrays import Floats
-from referral_core.model.families.family import SLOWEST_LOWER_TAIL, Ancillary, Family, Values
+from referral_core.model.families.family import Ancillary, ClosedForms, Family, Values
 from referral_core.model.families.gamma import GAMMA, draw_log_gamma
 from referral_core.model.families.lognormal import LOGNORMAL
+from referral_core.model.families.numerical import SLOWEST_LOWER_TAIL
 from referral_core.model.families.weibull import WEIBULL
 from referral_core.model.special import log_gamma_share, log_gamma_tail, saturating_exp, stirling_remainder
 
@@ -121,11 +122,7 @@ GENGAMMA = Family(
         Ancillary("Q", "1 is Weibull, 0 is log-normal", positive=False, limit=4.0),
     ),
     _log_density,
-    _log_tail,
-    _peak,
-    _bulk,
-    _draw,
-    _near_weibull,
+    ClosedForms(_log_tail, _peak, _bulk, _draw, _near_weibull),
     special_cases=(
         (WEIBULL, _from_weibull),
         (GAMMA, _from_gamma),

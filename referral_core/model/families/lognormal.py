@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from referral_core.arrays import Floats
-from referral_core.model.families.family import Ancillary, Family, Values
+from referral_core.model.families.family import Ancillary, ClosedForms, Family, Values
 
 
 def _log_density(s: Floats, values: Values) -> Floats:
@@ -42,9 +42,5 @@ LOGNORMAL = Family(
     "Log-normal",
     (Ancillary("sigma", "spread of log time"),),
     _log_density,
-    _log_tail,
-    _peak,
-    _bulk,
-    _draw,
-    _near_weibull,
+    ClosedForms(_log_tail, _peak, _bulk, _draw, _near_weibull),
 )

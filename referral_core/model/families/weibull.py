@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.model.families.family import SLOWEST_LOWER_TAIL, Ancillary, Family, Values
+from referral_core.model.families.family import Ancillary, ClosedForms, Family, Values
+from referral_core.model.families.numerical import SLOWEST_LOWER_TAIL
 from referral_core.model.special import log_gamma_tail, saturating_exp
 
 
@@ -44,10 +45,6 @@ WEIBULL = Family(
     "Weibull",
     (Ancillary("shape", "above 1, risk rises with time"),),
     _log_density,
-    _log_tail,
-    _peak,
-    _bulk,
-    _draw,
-    _near_weibull,
+    ClosedForms(_log_tail, _peak, _bulk, _draw, _near_weibull),
     proportional_hazards=True,
 )
