@@ -18,6 +18,10 @@ from referral_core.model.families import family_named
 from referral_core.model.mixture import DEFAULT_NU, Mixture, checked_nu
 
 _HERMITE_NODES, _HERMITE_WEIGHTS = special.roots_hermitenorm(60)
+# Each factor multiplies the points of η. Condensing them into cells this fine moves a rate by under 1e-9.
+_FEW_POINTS = 4000
+_CELLS_PER_WIDTH = 40
+_NO_WEIGHT = 1e-18
 
 
 @dataclass(frozen=True)
@@ -91,19 +95,33 @@ class Scenario:
     def progression(self, times: Iterable[float] | float) -> pd.Series:
         """The true share with the event by each time since onset."""
         when = checked_times(times)
+        family, rates = family_named(self.family), np.zeros(len(when))
+        cell = family.bulk(self.ancillaries)[1] / _CELLS_PER_WIDTH
         eta, weights = np.array([self.intercept]), np.ones(1)
         for factor in self.factors:
             values, chances = factor.quadrature()
-            eta, weights = (
-                np.add.outer(eta, factor.effect * values).ravel(),
-                np.outer(weights, chances).ravel(),
-            )
-        log_tail, rates = family_named(self.family).log_tail, np.zeros(len(when))
+            eta = np.add.outer(eta, factor.effect * values).ravel()
+            weights = np.outer(weights, chances).ravel()
+            if len(eta) > _FEW_POINTS:
+                eta, weights = _condensed(eta, weights, cell)
         for position in np.flatnonzero(when):
-            rates[position] = (
-                -np.expm1(log_tail(math.log(when[position]) - eta, self.ancillaries, 0, True)) @ weights
-            )
+            log_survival = family.log_tail(math.log(when[position]) - eta, self.ancillaries, 0, True)
+            rates[position] = -np.expm1(log_survival) @ weights
         return pd.Series(rates, index=pd.Index(when, name="time"), name="truth")
+
+
+def _condensed(points: Floats, weights: Floats, cell: float) -> tuple[Floats, Floats]:
+    """The same distribution on fewer points: two for each cell, with its weight, mean, SD and skewness."""
+    points, weights = points[weights > _NO_WEIGHT], weights[weights > _NO_WEIGHT]
+    _, owner = np.unique(np.floor(points / cell), return_inverse=True)
+    total = np.bincount(owner, weights)
+    mean = np.bincount(owner, weights * points) / total
+    variance, third = (np.bincount(owner, weights * (points - mean[owner]) ** k) / total for k in (2, 3))
+    sd = np.sqrt(variance)
+    skewness = np.divide(third, sd**3, out=np.zeros_like(sd), where=sd > 0)
+    # Points z SDs above the mean and 1/z below it have skewness z − 1/z.
+    z = np.exp(np.arcsinh(skewness / 2))
+    return np.append(mean + sd * z, mean - sd / z), np.append(total / (1 + z**2), total / (1 + z**-2))
 
 
 def true_mixture(scenario: Scenario) -> tuple[Mixture, Floats]:
