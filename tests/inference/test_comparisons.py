@@ -16,6 +16,8 @@ PLAIN = rc.Scenario(size=2500, intercept=3.4, ancillaries=(2.0,), nu=(0, 0.5, 1)
         ("lognormal", (0.7,)),
         ("gengamma", (0.6, -0.7)),
         ("gengamma", (0.5, 1.6)),
+        ("loglogistic", (3.0,)),
+        ("loglogistic", (0.8,)),
     ],
 )
 @pytest.mark.parametrize("method", ["full", "hybrid"])
@@ -32,10 +34,19 @@ def test_the_comparison_picks_the_true_family_and_rejects_a_wrong_one():
     table = rc.compare_families(cohort, PLAIN.nu)
     assert table.log_likelihood.idxmax() == "gengamma"
     assert table.p["weibull"] < 0.001 < table.p["lognormal"]
-    assert list(table.parameters) == [5, 5, 5, 6]
+    assert list(table.parameters) == [5, 5, 5, 6, 5]
     assert table.aic["gamma"] == pytest.approx(
         10 - 2 * rc.fit(cohort, "full", "gamma", PLAIN.nu).log_likelihood
     )
+
+
+def test_the_log_logistic_is_compared_by_aic_alone():
+    cohort = rc.simulate(
+        replace(PLAIN, size=8000, family="loglogistic", intercept=2.8, ancillaries=(3.0,))
+    ).cohort
+    table = rc.compare_families(cohort, PLAIN.nu)
+    assert table.aic.idxmin() == "loglogistic"
+    assert table.loc["loglogistic", ["likelihood_ratio", "p"]].isna().all()
 
 
 def regions(effects, tiny=0):

@@ -1,54 +1,40 @@
-"""Fits against outside numbers: a separate implementation, lifelines, and special cases fitted directly."""
+"""Fits against outside numbers: the plain reference, lifelines, and special cases fitted directly."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from lifelines import LogNormalAFTFitter, WeibullAFTFitter
+from lifelines import LogLogisticAFTFitter, LogNormalAFTFitter, WeibullAFTFitter
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import referral_core as rc
+from tests.reference.myeloma import FIGURES, LAST_PLACE
 
 QUARTERS = [0, 0.25, 0.5, 0.75, 1]
 
 
-@pytest.mark.parametrize(
-    ("method", "estimates", "errors", "shares", "size", "dead"),
-    [
-        (
-            "full",
-            [1.3218, 0.9689],
-            [0.0194, 0.0139],
-            [0.5582, 0.2512, 0.0554, 0.0534, 0.0818],
-            3930.6,
-            0.7332,
-        ),
-        (
-            "hybrid",
-            [1.3263, 0.9642],
-            [0.0196, 0.0142],
-            [0.5581, 0.2514, 0.0554, 0.0534, 0.0817],
-            3925.2,
-            0.7312,
-        ),
-    ],
-)
-def test_myeloma_matches_a_separate_implementation(myeloma, method, estimates, errors, shares, size, dead):
-    """To within one unit in the last place that it printed."""
+@pytest.mark.parametrize("method", ["full", "hybrid"])
+def test_myeloma_matches_the_reference(myeloma, method):
+    """To within one unit in the last place. `python -m tests.reference.myeloma` derives the figures."""
     fit = rc.fit(myeloma, method, nu=QUARTERS)
     assert list(fit.coefficients.index) == ["Intercept", "shape"]
     assert list(fit.coefficients) == ["estimate", "se", "lower", "upper", "p"]
-    assert_allclose(fit.coefficients[["estimate", "se"]].T, [estimates, errors], atol=1e-4)
     assert list(fit.referral_mixture) == ["start", "end", "estimate", "se", "lower", "upper"]
     assert list(fit.referral_mixture.end) == QUARTERS
-    assert_allclose(fit.referral_mixture.estimate, shares, atol=1e-4)
-    assert fit.community_size().estimate == pytest.approx(size, abs=0.1)
-    assert fit.progression([5]).estimate[5] == pytest.approx(dead, abs=1e-4)
+    found = {
+        "estimates": fit.coefficients.estimate,
+        "errors": fit.coefficients.se,
+        "shares": fit.referral_mixture.estimate,
+        "log_likelihood": fit.log_likelihood,
+        "size": fit.community_size().estimate,
+        "dead_by_5_years": fit.progression([5]).estimate[5],
+    }
+    for name, expected in FIGURES[method].items():
+        assert_allclose(found[name], expected, rtol=0, atol=LAST_PLACE[name], err_msg=name)
     assert fit.warnings == ()
 
 
-def test_myeloma_log_likelihood_and_the_papers_weights(myeloma):
-    assert rc.fit(myeloma, "full", nu=QUARTERS).log_likelihood == pytest.approx(-10642.141, abs=1e-3)
+def test_myeloma_with_the_papers_weights(myeloma):
     fit = rc.fit(myeloma, nu=QUARTERS, paper_weights=True)
     assert fit.coefficients.estimate["Intercept"] == pytest.approx(1.394, abs=1e-3)
     assert "biased" in fit.warnings[0]
@@ -66,7 +52,8 @@ def followed_from_onset():
 
 @pytest.mark.parametrize("method", ["full", "hybrid"])
 @pytest.mark.parametrize(
-    ("family", "fitter"), [("weibull", WeibullAFTFitter), ("lognormal", LogNormalAFTFitter)]
+    ("family", "fitter"),
+    [("weibull", WeibullAFTFitter), ("lognormal", LogNormalAFTFitter), ("loglogistic", LogLogisticAFTFitter)],
 )
 def test_with_every_referral_at_onset_it_is_lifelines_fit(
     followed_from_onset, cohort_of, method, family, fitter

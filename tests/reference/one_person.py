@@ -1,42 +1,11 @@
-"""The model by brute force, from SciPy's densities and plain quadrature, with none of the library's code."""
+"""Single terms on a very fine grid, for times and parameters too extreme for `Model`'s coarser one."""
 
-import math
 from itertools import pairwise
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 _NODES, _WEIGHTS = special.roots_sh_legendre(12)
-
-
-def distribution(family, values, eta):
-    scale = math.exp(eta)
-    if family == "weibull":
-        return stats.weibull_min(values[0], scale=scale)
-    if family == "gamma":
-        return stats.gamma(values[0], scale=scale)
-    sigma, q = (*values, 0.0)[:2]
-    if q == 0:
-        return stats.lognorm(sigma, scale=scale)
-    return _Prentice(sigma, q, eta)
-
-
-class _Prentice:
-    """k·exp(Q·w) is gamma with shape k = 1/Q², so its log is SciPy's log-gamma."""
-
-    def __init__(self, sigma, q, eta):
-        self.log_gamma, self.slope, self.offset = (
-            stats.loggamma(q**-2),
-            q / sigma,
-            math.log(q**-2) - q * eta / sigma,
-        )
-
-    def pdf(self, t):
-        return self.log_gamma.pdf(self.offset + self.slope * np.log(t)) * abs(self.slope) / t
-
-    def sf(self, t):
-        tail = self.log_gamma.sf if self.slope > 0 else self.log_gamma.cdf
-        return tail(self.offset + self.slope * np.log(t))
 
 
 def integral(function, low, high, cuts=(), panels=400):

@@ -1,0 +1,66 @@
+"""The records. Times are years since onset, under the paper's names."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tests.reference.quadrature import nodes
+
+# Panels shrink towards an onset on a recorded date, where the terms behave like powers of the time.
+_GRADED = 10.0 ** -np.arange(0.5, 9)
+
+
+@dataclass(frozen=True)
+class People:
+    r: np.ndarray
+    """Referral."""
+    x: np.ndarray
+    """The event, or the last contact."""
+    event: np.ndarray
+    u: np.ndarray
+    """The close of recruitment."""
+    h: np.ndarray
+    """The planned end of follow-up."""
+    z: np.ndarray
+    """(covariates, people), with no intercept."""
+    o: np.ndarray
+    """When the records begin: −∞ if they always existed."""
+    before: np.ndarray | None = None
+    after: np.ndarray | None = None
+    """How long before or after the working onset the true one may be."""
+    onset_weighting: str = "uniform"
+
+    @classmethod
+    def of(cls, cohort):
+        """From the public attributes of a `Cohort`."""
+        o = np.full(len(cohort), -np.inf) if cohort.records_begin is None else cohort.records_begin
+        window = cohort.window
+        return cls(
+            *(cohort.referral, cohort.exit, cohort.event, cohort.close, cohort.follow_up_end),
+            *(cohort.design.T, o),
+            *(() if window is None else (window.before, window.after, window.weighting)),
+        )
+
+    def __len__(self):
+        return len(self.x)
+
+    def __getitem__(self, chosen):
+        arrays = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return replace(self, **{name: value[..., chosen] for name, value in arrays.items()})
+
+    def mean_over_onset(self, term, until, cuts=()):
+        """∫ term(people with onset at y) g(y) dy, over onsets before `until`. g is the density of onset."""
+        if self.before is None:
+            return term(self)
+        width = self.before + self.after
+        graded = [date - width * step for date in (until, self.o) for step in (0, *_GRADED)]
+        even = [self.after - width * step for step in (0.25, 0.5, 0.75)]
+        y, dy = nodes(-self.before, np.minimum(self.after, until), [*cuts, *graded, *even])
+        g = {"uniform": 1 / width, "early": 2 * (self.after - y) / width**2}[self.onset_weighting]
+        # An exact onset, in a cohort that has windows, would be 0/0 above.
+        assert (width > 0).all(), "Give people whose onset is exact separately, with no window."
+        total = 0.0
+        for onset, weight in zip(np.where(dy > 0, y, -self.before), g * dy, strict=True):
+            times = {name: getattr(self, name) - onset for name in "rxuho"}
+            total = total + weight * term(replace(self, before=None, after=None, **times))
+        return total
