@@ -15,7 +15,7 @@ import pandas as pd
 
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
-from referral_core.estimation.equations import ImpossibleError, evaluate
+from referral_core.estimation.estimator import ImpossibleError
 from referral_core.inference.fitted_model import Method, is_trusted, solution_of
 from referral_core.model.families import FAMILIES
 from referral_core.parallel import repeat, stream
@@ -82,8 +82,8 @@ def random_cohort(rng: np.random.Generator) -> tuple[rc.Scenario, rc.Cohort]:
 def _true_log_likelihood(fit: rc.Fit, scenario: rc.Scenario) -> float:
     """Under the fit's own components. A mass that only rounding made gets the share that it was fitted."""
     solution = solution_of(fit)
-    problem, shares = solution.problem, solution.shares.copy()
-    mixture = problem.mixture
+    model, shares = solution.model, solution.theta[solution.model.blocks.shares].copy()
+    mixture = model.mixture
     for present, position, share in (
         (mixture.at_onset, 0, scenario.at_onset),
         (mixture.at_event, -1, scenario.at_event),
@@ -92,10 +92,12 @@ def _true_log_likelihood(fit: rc.Fit, scenario: rc.Scenario) -> float:
             shares[position] = share
     shares[mixture.pieces] = 0.0
     shares[mixture.pieces] = np.multiply(scenario.shares, max(1 - shares.sum(), 0.0))
-    effects = np.linalg.solve(problem.to_coefficients, scenario.coefficients.to_numpy()[problem.coefficients])
-    theta = np.concatenate([effects, problem.family.free(scenario.ancillaries), shares / shares.sum()])
+    effects = np.linalg.solve(
+        model.covariates.to_given_scale, scenario.coefficients.to_numpy()[model.blocks.coefficients]
+    )
+    theta = np.concatenate([effects, model.family.free(scenario.ancillaries), shares / shares.sum()])
     try:
-        return evaluate(problem, theta, "full").log_likelihood
+        return solution.estimator.evaluate(theta).log_likelihood
     except ImpossibleError:
         return -math.inf
 

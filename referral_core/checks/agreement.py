@@ -18,7 +18,7 @@ def agreement(basis: Basis) -> Trial:
     """Each person pulls on both estimates, so the variance of a gap is that of the difference in pulls."""
     if basis.fit.cohort.window is not None:
         raise NotApplicableError("The hybrid cannot use onset windows, so the two are not expected to agree.")
-    if basis.tested.problem.records_begin is not None:
+    if basis.tested.model.on_file.late_records:
         raise NotApplicableError("The hybrid does not apply when the records begin later than some onsets.")
     full = basis.solved_by("full")
     try:
@@ -29,7 +29,7 @@ def agreement(basis: Basis) -> Trial:
     for one, other in zip(_compared(full), _compared(hybrid), strict=True):
         gap = Total(max(abs(one.value - other.value) - _NEGLIGIBLE, 0.0), one.influence - other.influence)
         ps.append(chi_squared_p((gap.value / gap.se) ** 2, 1) if gap.value else 1.0)
-    answers = (Answer.of(solution.problem, solution.at) for solution in (full, hybrid))
+    answers = (Answer.of(solution.estimator, solution.at) for solution in (full, hybrid))
     return Trial(
         least_of(ps),
         "They differ by no more than chance would explain, or by too little to matter.",

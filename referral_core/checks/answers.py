@@ -2,41 +2,35 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.estimation.equations import Evaluation
-from referral_core.estimation.problem import Problem
-from referral_core.model import terms
-from referral_core.model.families.family import Family
-from referral_core.model.tails import EARLIEST_TIME, Tails
+from referral_core.estimation.estimator import Estimator, Evaluation
+from referral_core.model.model import Model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Answer:
     """A fit's community, without standard errors, in a small part of the fit's memory."""
 
-    family: Family
-    ancillaries: Floats
+    model: Model
+    theta: Floats
     eta: Floats
     weights: Floats
 
     @classmethod
-    def of(cls, problem: Problem, at: Evaluation) -> Answer:
-        return cls(problem.family, at.theta[problem.ancillaries], problem.eta(at.theta), at.weights)
+    def of(cls, estimator: Estimator, at: Evaluation) -> Answer:
+        return cls(estimator.model, at.theta, estimator.model.eta(at.theta, estimator.people.z), at.weights)
 
     @property
     def size(self) -> float:
         return float(self.weights.sum())
 
     def rate(self, time: float) -> float:
-        log_time = math.log(max(time, EARLIEST_TIME))
-        span = (log_time - self.eta.max(), log_time - self.eta.min())
-        tails = Tails(self.family, self.ancillaries, span, derivatives=False)
-        return float(terms.progression(tails, np.array([time]), self.eta)[0] @ self.weights) / self.size
+        risks = self.model.progression(self.theta, self.eta, np.array([time]))[0]
+        return float(risks @ self.weights) / self.size
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from referral_core.checks.steps import Steps
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import FitError
 from referral_core.estimation.solution import Solution
-from referral_core.inference.fit import problem_for, solved
+from referral_core.inference.fit import estimator_for, solved
 from referral_core.inference.fitted_model import Fit, Method, solution_of
 
 FEWEST_EVENTS = 10
@@ -72,6 +72,6 @@ class Basis:
             return str(error)
 
     def _solve(self, cohort: Cohort, method: Method) -> Solution:
-        problem = problem_for(cohort, method, self.fit.family, self.fit.nu)
+        estimator = estimator_for(cohort, method, self.fit.family, self.fit.nu)
         near = solution_of(self.fit).theta
-        return solved(problem, method, cohort.terms, near if len(near) == problem.shares.stop else None)
+        return solved(estimator, near if len(near) == len(estimator.model.blocks) else None)

@@ -19,15 +19,15 @@ def clinic_curve(basis: Basis, progress: Progress | None = None) -> pd.DataFrame
     times, over the years that the clinic's curve counts there. Raises `FitError`.
     """
     steps = basis.steps
-    problem, at_referral = steps.solution.problem, steps.referrals_at_event.expected
-    times = _round_times(float(np.sort(problem.exit)[-_FEWEST_AT_RISK]))
+    people, at_referral = steps.solution.people, steps.referrals_at_event.expected
+    times = _round_times(float(np.sort(people.exit)[-_FEWEST_AT_RISK]))
     expected = []
     for time in times:
-        after_referral = steps.events_by(np.full(len(problem), time)).expected.sum()
-        expected.append(after_referral + at_referral @ (problem.referral <= time))
+        after_referral = steps.events_by(np.full(len(people), time)).expected.sum()
+        expected.append(after_referral + at_referral @ (people.referral <= time))
         if progress is not None:
             progress(len(expected), len(times))
-    years = [np.minimum(problem.exit, time).sum() for time in times]
+    years = [np.minimum(people.exit, time).sum() for time in times]
     hazard = np.cumsum(np.diff(expected) / np.diff(years) * np.diff(times))
     return kaplan_meier(basis.cohort).progression(times).assign(predicted=-np.expm1(-np.append(0.0, hazard)))
 

@@ -27,14 +27,14 @@ class Breakdown:
 
 def event_times(basis: Basis) -> Trial:
     steps = basis.steps
-    problem, counted = steps.solution.problem, steps.events.observed > 0
+    people, counted = steps.solution.people, steps.events.observed > 0
     if counted.sum() < FEWEST_EVENTS:
         raise NotApplicableError(
             f"Fewer than {FEWEST_EVENTS} events came after referral, and events at referral are outside this "
             "comparison."
         )
     cells = min(max(int(counted.sum()) // _EVENTS_PER_CELL, 2), _MOST_CELLS)
-    since_referral = round_quantiles((problem.exit - problem.referral)[counted], cells)
+    since_referral = round_quantiles((people.exit - people.referral)[counted], cells)
     breakdowns = [_over_time(steps, since_referral)] + [
         Breakdown(grouping.name, grouping.labels, steps.events.by(grouping.group, len(grouping.labels)))
         for grouping in [_by_referral_time(steps, cells), *by_covariates(basis)]
@@ -62,7 +62,7 @@ def event_times(basis: Basis) -> Trial:
 
 
 def _over_time(steps: Steps, cuts: Floats) -> Breakdown:
-    referral = steps.solution.problem.referral
+    referral = steps.solution.people.referral
     everyone = np.zeros(len(referral), dtype=np.intp)
     so_far = Residuals.joined([steps.events_by(referral + cut).by(everyone, 1) for cut in (*cuts, np.inf)])
     sums = Residuals(*(np.diff(field, prepend=0.0) for field in vars(so_far).values()))
@@ -70,7 +70,7 @@ def _over_time(steps: Steps, cuts: Floats) -> Breakdown:
 
 
 def _by_referral_time(steps: Steps, cells: int) -> Grouping:
-    referral, name = steps.solution.problem.referral, "time of referral"
+    referral, name = steps.solution.people.referral, "time of referral"
     later = referral[steps.after_onset & (steps.events.observed > 0)]
     cuts = round_quantiles(later, cells) if len(later) else later
     labels = ["at onset", *(f"{span} after onset" for span in spans(cuts))]

@@ -14,7 +14,7 @@ _PEOPLE_PER_PERIOD = 600
 
 @dataclass(frozen=True, eq=False)
 class Grouping:
-    """`group` is each person's position in `labels`, with people in the order of the tested problem."""
+    """`group` is each person's position in `labels`, in the order of the tested solution's people."""
 
     name: str
     labels: list[str]
@@ -25,23 +25,23 @@ def by_covariates(basis: Basis) -> list[Grouping]:
     found = []
     for name, column in basis.cohort.covariates.items():
         groups = groups_of(column)
-        group = np.argmax(list(groups.values()), axis=0)[basis.tested.problem.order]
+        group = np.argmax(list(groups.values()), axis=0)[basis.tested.people.position]
         found.append(Grouping(f"“{name}”", list(groups), group))
     return found
 
 
 def by_onset_period(basis: Basis) -> Grouping:
     """Three to six periods, the earliest first: calendar years if known, or else years before the close."""
-    problem, year = basis.tested.problem, basis.cohort.onset_year
-    parts = min(max(len(problem) // _PEOPLE_PER_PERIOD, 3), 6)
+    people, year = basis.tested.people, basis.cohort.onset_year
+    parts = min(max(len(people) // _PEOPLE_PER_PERIOD, 3), 6)
     if year is None:
-        cuts = round_quantiles(problem.close, parts)
+        cuts = round_quantiles(people.close, parts)
         labels = [f"{span} before the close" for span in spans(cuts)]
-        return Grouping("period of onset", labels[::-1], len(cuts) - np.searchsorted(cuts, problem.close))
+        return Grouping("period of onset", labels[::-1], len(cuts) - np.searchsorted(cuts, people.close))
     cuts = np.unique(np.round(np.quantile(year, np.arange(1, parts) / parts)))
     labels = [f"{a:.0f} to {b - 1:.0f}" if b - a > 1 else f"{a:.0f}" for a, b in pairwise(cuts)]
     labels = [f"before {cuts[0]:.0f}", *labels, f"{cuts[-1]:.0f} or later"]
-    return Grouping("period of onset", labels, np.searchsorted(cuts, year[problem.order], side="right"))
+    return Grouping("period of onset", labels, np.searchsorted(cuts, year[people.position], side="right"))
 
 
 def spans(cuts: Floats) -> list[str]:

@@ -39,7 +39,7 @@ def influence(basis: Basis) -> Finding:
     """The most influential are those who pull hardest on the community's size, in either direction."""
     solution, cohort = solution_of(basis.fit), basis.fit.cohort
     size, few = Total.weighted(solution), min(max(len(cohort) // _PEOPLE_FOR_EACH, 2), _FEW)
-    weights, pull = solution.problem.in_cohort_order(np.array([solution.at.weights, size.influence]))
+    weights, pull = solution.people.in_cohort_order(np.array([solution.at.weights, size.influence]))
     people = pd.DataFrame({"weight": weights, "share": weights / size.value, "pull": pull / size.value})
     people.index = pd.Index(cohort.rows, name="row")
     by_weight, by_pull = (np.argsort(-np.abs(values), kind="stable") for values in (weights, pull))
@@ -58,7 +58,7 @@ def influence(basis: Basis) -> Finding:
     except FitError:
         text, heavy = f"{text} {lead} the model cannot be fitted at all.", True
     else:
-        change = Change(lead, Answer.of(solution.problem, solution.at), Answer.of(rest.problem, rest.at))
+        change = Change(lead, Answer.of(solution.estimator, solution.at), Answer.of(rest.estimator, rest.at))
         heavy |= _is_large(change, default_horizon(cohort))
     if not heavy:
         return Finding("passed", text, evidence=evidence, change=change)

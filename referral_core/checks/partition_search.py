@@ -10,7 +10,7 @@ from referral_core.checks.answers import Answer
 from referral_core.checks.basis import Basis
 from referral_core.checks.richer_models import climbed, finer, with_cut_points
 from referral_core.errors import FitError
-from referral_core.estimation.problem import Problem
+from referral_core.estimation.estimator import Estimator
 from referral_core.parallel import Progress
 
 # A cut point stays if it is worth this much log-likelihood, as by AIC.
@@ -31,8 +31,8 @@ class Partition:
 
 def search_cut_points(basis: Basis, progress: Progress | None = None) -> list[Partition]:
     """The fits from the finest partition to the suggested one, a merge at a time. Raises `FitError`."""
-    problem = basis.tested.problem
-    finest = _refitted(problem, basis.fit.nu, basis.tested.theta, finer(basis))
+    likelihood = basis.tested.estimator
+    finest = _refitted(likelihood, basis.fit.nu, basis.tested.theta, finer(basis))
     if finest is None:
         raise FitError("The data is too thin for fine cut points, so the search has nowhere to start.")
     path, cuts = [finest], len(finest.nu) - 2
@@ -40,7 +40,9 @@ def search_cut_points(basis: Basis, progress: Progress | None = None) -> list[Pa
     while True:
         here, options = path[-1], []
         for cut in here.nu[1:-1]:
-            merged = _refitted(problem, here.nu, here.theta, tuple(kept for kept in here.nu if kept != cut))
+            merged = _refitted(
+                likelihood, here.nu, here.theta, tuple(kept for kept in here.nu if kept != cut)
+            )
             if merged is not None and _is_harmless(merged, here, finest):
                 options.append(merged)
             done += 1
@@ -52,10 +54,12 @@ def search_cut_points(basis: Basis, progress: Progress | None = None) -> list[Pa
 
 
 def _refitted(
-    problem: Problem, old: tuple[float, ...], theta: Floats, nu: tuple[float, ...]
+    likelihood: Estimator, old: tuple[float, ...], theta: Floats, nu: tuple[float, ...]
 ) -> Partition | None:
     """`theta` is the fit under the `old` cut points."""
-    changed, start = with_cut_points(replace(problem, mixture=replace(problem.mixture, nu=old)), theta, nu)
+    changed, start = with_cut_points(
+        replace(likelihood, model=likelihood.model.with_cut_points(old)), theta, nu
+    )
     at, converged = climbed(changed, start)
     return Partition(nu, at.theta, at.log_likelihood, Answer.of(changed, at)) if converged else None
 

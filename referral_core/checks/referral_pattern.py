@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
 from referral_core.checks.groups import Grouping, by_covariates, by_onset_period
 from referral_core.checks.residuals import Residuals, chi_squared
-from referral_core.estimation.parameters import components
+from referral_core.estimation.parameter_tables import components
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import LOOSE, NoSolutionError, maximise
 from referral_core.estimation.start import made_possible
@@ -68,17 +68,18 @@ def _in_large_groups(sign: Residuals, grouping: Grouping) -> Residuals:
 
 def _own_mixtures(solution: Solution, grouping: Grouping) -> Patterns:
     """Progression is held at the fit's. A group that is small, or whose mixture is not found, has no row."""
-    problem, shares, people = solution.problem, {}, []
+    model, shares, people = solution.model, {}, []
     for code, label in enumerate(grouping.labels):
         members = grouping.group == code
         if members.sum() >= _FEWEST_IN_GROUP:
-            part, held = problem.resampled(members), tuple(range(problem.shares.start))
+            part = replace(solution.estimator, people=solution.people.resampled(members))
+            held = tuple(range(model.blocks.shares.start))
             with suppress(NoSolutionError):
                 best = maximise(part, made_possible(part, solution.theta), LOOSE, held)
-                shares[label] = best.theta[problem.shares]
+                shares[label] = best.theta[model.blocks.shares]
                 people.append(int(members.sum()))
-    table = pd.DataFrame(list(shares.values()), list(shares), range(len(problem.mixture)))
-    return Patterns(grouping.name, table, people, components(problem.mixture))
+    table = pd.DataFrame(list(shares.values()), list(shares), range(len(model.mixture)))
+    return Patterns(grouping.name, table, people, components(model.mixture))
 
 
 def _widest_gap(solution: Solution, patterns: Patterns) -> str:
@@ -86,7 +87,7 @@ def _widest_gap(solution: Solution, patterns: Patterns) -> str:
         return ""
     by_then = patterns.shares.cumsum(axis=1)
     widest = int(np.ptp(by_then.to_numpy(), axis=0).argmax())
-    end, shares = solution.problem.mixture.end[widest], by_then[widest]
+    end, shares = solution.model.mixture.end[widest], by_then[widest]
     masses = {0.0: "at onset", 1.0: "before the event"}
     when = masses.get(end, f"in the first {100 * end:.3g}% of the way to the event")
     return (

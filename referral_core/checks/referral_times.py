@@ -7,7 +7,7 @@ import pandas as pd
 
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
-from referral_core.checks.residuals import chi_squared, referred_by
+from referral_core.checks.residuals import chi_squared
 from referral_core.checks.steps import Steps
 
 _FEWEST_REFERRALS = 20
@@ -20,7 +20,7 @@ _CLEARLY_EMPTY = 0.001
 def referral_times(basis: Basis) -> Trial:
     """Neyman's smooth test of uniformity, and a test that the earliest referral on file is early enough."""
     steps = basis.steps
-    places = steps.place.value[0][steps.after_onset]
+    places = steps.place.value[steps.after_onset]
     if len(places) < _FEWEST_REFERRALS:
         raise NotApplicableError(f"Fewer than {_FEWEST_REFERRALS} people were referred after their onset.")
     everyone = np.zeros(len(steps.after_onset), dtype=np.intp)
@@ -55,10 +55,10 @@ def referral_times(basis: Basis) -> Trial:
 
 def _empty_start(steps: Steps) -> tuple[float, float, float]:
     """Years from the first referral to the close; referrals expected before it; and the chance of none."""
-    problem = steps.solution.problem
-    years = float((problem.close - problem.referral).max())
+    people = steps.solution.people
+    years = float((people.close - people.referral).max())
     # The margin keeps a referral at onset, on that very day, from counting as before it.
-    before = referred_by(steps.solution, problem.close - years * (1 + 1e-9)) - steps.before_records
+    before = steps.on_file_by(people.close - years * (1 + 1e-9))
     # Time before the records begin holds no referrals that could have been on file.
-    chances = np.maximum(before.value[0], 0.0) / steps.inclusion.value[0]
+    chances = np.maximum(before.value, 0.0) / steps.inclusion.value
     return years, float(chances.sum()), math.prod((1 - chances).clip(min=0.0).tolist())

@@ -6,7 +6,7 @@ step is judged given the ones before, so their residuals are uncorrelated, with 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +15,7 @@ from scipy import linalg
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import chi_squared_p
-from referral_core.model import terms
-from referral_core.model.jets import Dual
+from referral_core.model.derivatives import Dual
 
 # A sum with less variance than this many events have is too lumpy to be taken for normal.
 LEAST_VARIANCE = 4.0
@@ -34,9 +33,9 @@ class Residuals:
     slopes: Floats
 
     @classmethod
-    def of_chance(cls, solution: Solution, happened: Flags, chance: Dual) -> Residuals:
-        p = chance.value[0]
-        return cls(happened.astype(float), p, p * (1 - p), -solution.problem.expand(chance.slope[:, 0]))
+    def of_chance(cls, happened: Flags, chance: Dual) -> Residuals:
+        p = chance.value
+        return cls(happened.astype(float), p, p * (1 - p), -chance.slope)
 
     @classmethod
     def joined(cls, parts: Sequence[Residuals]) -> Residuals:
@@ -78,28 +77,6 @@ def chi_squared(solution: Solution, parts: Sequence[Residuals], contrasts: bool 
     return chi_squared_p(float(np.sum((z @ directions)[kept] ** 2 / left[kept])), int(kept.sum()))
 
 
-def mixed(solution: Solution, term: Callable[..., Floats], *times: Floats, who: Flags | None = None) -> Dual:
-    """One of the likelihood's terms at these times, with its slopes. It is 0 for those not in `who`."""
-    problem, tails = solution.problem, solution.tails
-    value, slope = np.zeros(len(problem)), np.zeros((tails.layout.local + len(problem.mixture), len(problem)))
-    for block in problem.blocks:
-        people = np.arange(block.people.start, block.people.stop)
-        people = people if who is None else people[who[people]]
-        if len(people):
-            jets = term(tails, problem.mixture, *(time[people] for time in times), solution.eta[people])
-            together = solution.shares @ jets[: 1 + tails.layout.local]
-            value[people], slope[:, people] = together[0], np.vstack([together[1:], jets[0]])
-    return Dual(value[None], slope[:, None])
-
-
 def ratio(top: Dual, bottom: Dual, who: Flags) -> Dual:
     """top / bottom for those in `who`, and 0 for the rest."""
-    result = Dual(np.zeros_like(top.value), np.zeros_like(top.slope))
-    quotient = top[who] / bottom[who]
-    result.value[:, who], result.slope[:, :, who] = quotient.value, quotient.slope
-    return result
-
-
-def referred_by(solution: Solution, time: Floats) -> Dual:
-    """J(t, 0) = P(R < t)."""
-    return mixed(solution, terms.inclusion_terms, time, who=time > 0)
+    return (top[who] / bottom[who]).placed(who, len(who))

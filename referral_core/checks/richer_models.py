@@ -8,11 +8,12 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.checks.answers import Answer, Change
 from referral_core.checks.basis import Basis
+from referral_core.checks.family_calibration import family_p
 from referral_core.checks.finding import LEVEL, Concern, NotApplicableError, Trial
 from referral_core.errors import FitError
-from referral_core.estimation.equations import Evaluation
-from referral_core.estimation.parameters import components
-from referral_core.estimation.problem import Problem
+from referral_core.estimation.estimator import Estimator, Evaluation
+from referral_core.estimation.parameter_tables import components
+from referral_core.estimation.search import with_family
 from referral_core.estimation.solvers import NoSolutionError, maximise
 from referral_core.estimation.start import carried_over, made_possible
 from referral_core.intervals import chi_squared_p
@@ -26,21 +27,22 @@ _CLOSEST, _NARROWEST_END = 0.03, 0.005
 _BLURRED_UNITS = 2.5
 # With fewer, the ratio for the generalized gamma is too often large by chance.
 _EVENTS_FOR_FAMILY = 30
-_EXCESS_PER_PARAMETER = 10
 # Leaves the log-likelihood within 0.001 of its top.
 _TOLERANCE = 1e-3
 
 
 def cut_points(basis: Basis) -> Trial:
     solution, nu = basis.tested, finer(basis)
-    if not solution.shares[solution.problem.mixture.pieces].any():
+    if not solution.model.blocks.by_pattern(solution.theta)[:, solution.model.mixture.pieces].any():
         raise NotApplicableError("Everyone was referred at onset or the event, so cut points play no part.")
     if nu == basis.fit.nu:
         raise NotApplicableError("The cut points are already as fine as the recorded times can test.")
-    problem, start = with_cut_points(solution.problem, solution.theta, nu)
-    best, converged = climbed(problem, start)
-    p = _ratio_p(best.log_likelihood - solution.at.log_likelihood, len(nu) - len(basis.fit.nu), converged)
-    fits = {"current": (solution.problem, solution.at), "finer": (problem, best)}
+    richer, start = with_cut_points(solution.estimator, solution.theta, nu)
+    best, converged = climbed(richer, start)
+    ratio = 2 * (best.log_likelihood - solution.at.log_likelihood)
+    # Shares on the boundary make χ² cautious.
+    p = _conclusive(chi_squared_p(ratio, len(best.theta) - len(solution.theta)), converged)
+    fits = {"current": (solution.estimator, solution.at), "finer": (richer, best)}
     lead = f"With {len(nu) - 1} pieces in place of {len(basis.fit.nu) - 1}, the full likelihood's"
     return Trial(
         p,
@@ -58,13 +60,18 @@ def cut_points(basis: Basis) -> Trial:
 def family(basis: Basis) -> Trial:
     basis.require_events(_EVENTS_FOR_FAMILY)
     solution = basis.tested
-    embed = dict(GENGAMMA.special_cases).get(solution.problem.family)
+    embed = dict(GENGAMMA.special_cases).get(solution.model.family)
     if embed is None:
         raise NotApplicableError("There is no wider family to test this one against.")
-    problem = replace(solution.problem, family=GENGAMMA)
-    start = carried_over(problem, solution.theta, *embed(solution.ancillaries))
-    best, converged = climbed(problem, start)
-    p = _ratio_p((best.log_likelihood - solution.at.log_likelihood) / _inflation(problem, best), 1, converged)
+    richer = with_family(solution.estimator, GENGAMMA)
+    start = carried_over(
+        richer.model, solution.model.blocks.split(solution.theta), *embed(solution.ancillaries)
+    )
+    best, converged = climbed(richer, start)
+    ratio = 2 * (best.log_likelihood - solution.at.log_likelihood)
+    _, q = GENGAMMA.values(best.theta[richer.model.blocks.ancillaries])
+    events, parameters = int(solution.people.event.sum()), solution.model.blocks.psi.stop
+    p = _conclusive(family_p(ratio, q, events, parameters), converged)
     return Trial(
         p,
         "The wider generalized gamma family fits no better than chance would explain.",
@@ -75,8 +82,8 @@ def family(basis: Basis) -> Trial:
         ),
         change=Change(
             "With it, the full likelihood's",
-            Answer.of(solution.problem, solution.at),
-            Answer.of(problem, best),
+            Answer.of(solution.estimator, solution.at),
+            Answer.of(richer, best),
         ),
     )
 
@@ -92,42 +99,37 @@ def finer(basis: Basis) -> tuple[float, ...]:
     return tuple(sorted([*nu, *extra[: MAX_PIECES + 1 - len(nu)]]))
 
 
-def with_cut_points(problem: Problem, theta: Floats, nu: tuple[float, ...]) -> tuple[Problem, Floats]:
-    """The problem under other cut points, and the θ that refers the same share by each of them."""
-    old, shares = problem.mixture, theta[problem.shares]
-    pieces = np.diff(np.interp(nu, old.nu, np.append(0.0, np.cumsum(shares[old.pieces]))))
-    before, after = theta[: problem.shares.start + old.pieces.start], shares[old.pieces.stop :]
-    changed = replace(problem, mixture=replace(old, nu=nu))
-    return changed, made_possible(changed, np.concatenate([before, pieces, after]))
+def with_cut_points(likelihood: Estimator, theta: Floats, nu: tuple[float, ...]) -> tuple[Estimator, Floats]:
+    """The likelihood under other cut points, and the θ that refers the same share by each of them."""
+    old, blocks, shares = likelihood.model.mixture, likelihood.model.blocks, []
+    for pi in blocks.by_pattern(theta):
+        pieces = np.diff(np.interp(nu, old.nu, np.append(0.0, np.cumsum(pi[old.pieces]))))
+        shares.append(np.concatenate([pi[: old.pieces.start], pieces, pi[old.pieces.stop :]]))
+    changed = replace(likelihood, model=likelihood.model.with_cut_points(nu))
+    start = changed.model.blocks.join(blocks.split(theta) | {"shares": np.array(shares)})
+    return changed, made_possible(changed, start)
 
 
-def climbed(problem: Problem, start: Floats) -> tuple[Evaluation, bool]:
+def climbed(richer: Estimator, start: Floats) -> tuple[Evaluation, bool]:
     """The highest point reached, and whether it is the top. Raises `FitError` if there is no footing."""
     try:
-        return maximise(problem, start, _TOLERANCE), True
+        return maximise(richer, start, _TOLERANCE), True
     except NoSolutionError as error:
         if error.last is None:
             raise FitError("The model that it compares with could not be fitted.") from None
         return error.last, False
 
 
-def _ratio_p(gain: float, degrees: int, converged: bool) -> float:
-    """Shares on the boundary make χ² cautious. A climb cut short can prove a misfit, but not a fit."""
-    p = chi_squared_p(2 * gain, degrees)
+def _conclusive(p: float, converged: bool) -> float:
+    """A climb cut short can prove a misfit, but not a fit."""
     if not converged and p >= LEVEL:
         raise FitError("The richer model that it compares with did not converge: the data may be too few.")
     return p
 
 
-def _inflation(problem: Problem, best: Evaluation) -> float:
-    """An empirical Bartlett factor for the generalized gamma's ratio, set by simulating correct models.
-
-    Beyond |Q| = 1 the family grows a sharp edge, which it can press against the few most extreme events.
-    """
-    _, q = problem.family.values(best.theta[problem.ancillaries])
-    simpler_parameters = problem.shares.start - 1
-    return 1 + _EXCESS_PER_PARAMETER * simpler_parameters / int(problem.event.sum()) if abs(q) > 1 else 1.0
-
-
-def _pieces(problem: Problem, at: Evaluation) -> pd.DataFrame:
-    return components(problem.mixture).assign(share=at.theta[problem.shares])[problem.mixture.pieces]
+def _pieces(likelihood: Estimator, at: Evaluation) -> pd.DataFrame:
+    """The share of the whole community in each piece, whatever their pattern."""
+    model = likelihood.model
+    sizes = np.bincount(likelihood.people.pattern, at.weights, model.referral.patterns)
+    shares = np.average(model.blocks.by_pattern(at.theta), axis=0, weights=sizes)
+    return components(model.mixture).assign(share=shares)[model.mixture.pieces]

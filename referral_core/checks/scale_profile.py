@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from referral_core.estimation.equations import Evaluation
+from referral_core.estimation.estimator import Evaluation
 from referral_core.estimation.profile import INTERVAL_DROP, with_scale_shifted
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import NoSolutionError
@@ -46,7 +46,7 @@ def scale_profile(solution: Solution, progress: Progress | None = None) -> Profi
             # Steps lengthen once past the usual interval, to reach the far end of a flat profile.
             step = max(first_step, distance * (0.2 if number < 9 else 1.0))
             try:
-                path.append(with_scale_shifted(solution.problem, path[-1], direction * min(step, 1.0)))
+                path.append(with_scale_shifted(solution.estimator, path[-1], direction * min(step, 1.0)))
             except NoSolutionError:
                 complete &= best.log_likelihood - path[-1].log_likelihood > INTERVAL_DROP
                 break

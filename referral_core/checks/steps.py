@@ -8,97 +8,88 @@ from functools import cached_property
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
-from referral_core.checks.residuals import Residuals, mixed, ratio, referred_by
+from referral_core.checks.residuals import Residuals, ratio
 from referral_core.estimation.solution import Solution
-from referral_core.model import terms
-from referral_core.model.jets import Dual
+from referral_core.model.derivatives import Dual
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Steps:
-    """People are in the order of the solution's problem, whose onsets must be known."""
+    """In the order of the solution's people, whose onsets must be known. Slopes are in θ."""
 
     solution: Solution
 
     @cached_property
     def after_onset(self) -> Flags:
-        return self.solution.problem.referral > 0
+        return self.solution.people.referral > 0
 
     @cached_property
     def followed(self) -> Flags:
-        return self.solution.problem.exit > self.solution.problem.referral
-
-    @cached_property
-    def before_records(self) -> Dual:
-        """The chance of a referral before the records begin."""
-        problem = self.solution.problem
-        begin = np.zeros(len(problem)) if problem.records_begin is None else problem.records_begin
-        return referred_by(self.solution, begin)
+        return self.solution.people.exit > self.solution.people.referral
 
     @cached_property
     def inclusion(self) -> Dual:
-        return referred_by(self.solution, self.solution.problem.close) - self.before_records
+        return self.solution.for_each(lambda batch: batch.inclusion.dual)
+
+    def on_file_by(self, time: Floats) -> Dual:
+        """The chance of being on file with a referral before this time."""
+        return self.solution.for_each(lambda batch, t: batch.on_file_by(t).dual, time, who=time > 0)
 
     @cached_property
     def place(self) -> Dual:
-        """J(r, 0) / J(u, 0), without the mass at 0 or any time before the records: uniform `after_onset`."""
-        by_referral = referred_by(self.solution, self.solution.problem.referral) - self.before_records
+        """The chance of an earlier referral among those on file, without the mass at 0. It is uniform."""
+        by_referral = self.on_file_by(self.solution.people.referral)
         return ratio(by_referral - self._at_onset, self.inclusion - self._at_onset, self.after_onset)
 
     def of_place(self, degree: int) -> Residuals:
         """A Legendre polynomial in `place`, with variance 1. The first measures how late a referral was."""
         polynomial = np.sqrt(2 * degree + 1) * np.polynomial.Legendre.basis(degree, domain=[0, 1])
-        place, counted = self.place.value[0], self.after_onset.astype(float)
-        slopes = self.solution.problem.expand(self.place.slope[:, 0]) * polynomial.deriv()(place)
+        place, counted = self.place.value, self.after_onset.astype(float)
+        slopes = self.place.slope * polynomial.deriv()(place)
         return Residuals(polynomial(place) * counted, np.zeros(len(place)), counted, slopes)
 
     @cached_property
     def referrals_at_onset(self) -> Residuals:
-        return Residuals.of_chance(self.solution, ~self.after_onset, self._at_onset / self.inclusion)
+        return Residuals.of_chance(~self.after_onset, self._at_onset / self.inclusion)
 
     @cached_property
     def referrals_at_event(self) -> Residuals:
-        """Given a referral at r, it is at the event with chance A_event(r, r) / (that + A_censored(r, r))."""
-        problem = self.solution.problem
-        possible = self.after_onset & problem.mixture.at_event
-        at_once = mixed(self.solution, terms.event_terms, problem.referral, problem.referral, who=possible)
+        """Given a referral at r, it is at the event with chance pr(R = r, T = r) / pr(R = r, T ≥ r)."""
+        people, possible = self.solution.people, self.after_onset & self.solution.model.mixture.at_event
+        at_once = self.solution.for_each(
+            lambda batch, r: batch.chances.event(r, r).dual, people.referral, who=possible
+        )
         chance = ratio(at_once, at_once + self._at_referral, possible)
-        return Residuals.of_chance(self.solution, problem.event & ~self.followed, chance)
+        return Residuals.of_chance(people.event & ~self.followed, chance)
 
     @cached_property
     def events(self) -> Residuals:
-        """Events after referral, against the cumulative hazard −log[A_censored(r, x) / A_censored(r, r)]."""
-        problem = self.solution.problem
-        staying = ratio(self._censored(problem.exit, self.followed), self._at_referral, self.followed)
-        return self._hazard(staying, self.followed, problem.event & self.followed)
+        """Events after referral, against the cumulative hazard −log pr(T > x | R = r, T > r)."""
+        people = self.solution.people
+        return self._hazard(people.exit, self.followed, happened=people.event & self.followed)
 
     def events_by(self, time: Floats) -> Residuals:
         """The same, with each person's follow-up cut short at their own `time` since onset."""
-        problem, whole = self.solution.problem, self.events
-        cut, done = (time > problem.referral) & (time < problem.exit), time >= problem.exit
-        part = self._hazard(ratio(self._censored(time, cut), self._at_referral, cut), cut, np.zeros_like(cut))
+        people, whole = self.solution.people, self.events
+        cut, done = (time > people.referral) & (time < people.exit), time >= people.exit
+        part = self._hazard(time, cut, happened=np.zeros_like(cut))
         expected = part.expected + whole.expected * done
         return Residuals(whole.observed * done, expected, expected, part.slopes + whole.slopes * done)
 
-    def _hazard(self, staying: Dual, who: Flags, happened: Flags) -> Residuals:
-        chance = np.where(who, staying.value[0], 1.0)
-        slopes = self.solution.problem.expand(staying.slope[:, 0] / chance)
-        return Residuals(happened.astype(float), -np.log(chance), -np.log(chance), slopes)
+    def _hazard(self, time: Floats, who: Flags, happened: Flags) -> Residuals:
+        staying = ratio(self._event_free(time, who), self._at_referral, who)
+        chance = np.where(who, staying.value, 1.0)
+        return Residuals(happened.astype(float), -np.log(chance), -np.log(chance), staying.slope / chance)
 
-    def _censored(self, time: Floats, who: Flags | None = None) -> Dual:
-        return mixed(self.solution, terms.censored_terms, self.solution.problem.referral, time, who=who)
+    def _event_free(self, time: Floats, who: Flags | None = None) -> Dual:
+        return self.solution.for_each(
+            lambda batch, x: batch.chances.event_free(batch.people.referral, x).dual, time, who=who
+        )
 
     @cached_property
     def _at_referral(self) -> Dual:
-        return self._censored(self.solution.problem.referral)
+        return self._event_free(self.solution.people.referral)
 
     @cached_property
     def _at_onset(self) -> Dual:
-        """The chance of a referral at onset that the records would hold."""
-        solution, chance = self.solution, self.before_records
-        value, slope = np.zeros_like(chance.value), np.zeros_like(chance.slope)
-        if solution.problem.mixture.at_onset:
-            begin = solution.problem.records_begin
-            recorded = True if begin is None else begin <= 0
-            value[0], slope[solution.tails.layout.local] = solution.shares[0] * recorded, recorded
-        return Dual(value, slope)
+        return self.solution.for_each(lambda batch: batch.on_file_at_onset().dual)

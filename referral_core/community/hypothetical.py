@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats, checked_times
-from referral_core.community.people import Mix, draw_design, weighted_mix
+from referral_core.community.people import Mix, draw_covariates, weighted_mix
 from referral_core.community.population import Population
 from referral_core.errors import DataError, FitError
-from referral_core.estimation.equations import ImpossibleError, weights_at
+from referral_core.estimation.estimator import ImpossibleError
 from referral_core.estimation.kaplan_meier import KaplanMeier, curve_of
 from referral_core.estimation.solution import Solution
 from referral_core.model.families.family import LATEST_LOG_TIME
@@ -75,13 +75,15 @@ def hypothetical_community(
     estimated: Population, covariates: pd.DataFrame, mix: Mix, size: int | None, seed: int
 ) -> HypotheticalCommunity:
     solution = estimated.solution
-    problem, weights, rng = solution.problem, solution.at.weights, stream(seed)
+    weights, rng = solution.at.weights, stream(seed)
     if size is not None and not 1 <= size <= 50 * MOST_SIMULATED:
         raise DataError(f"A hypothetical community may have 1 to {50 * MOST_SIMULATED:,} people.")
-    ordered = covariates.iloc[problem.order]
-    design = draw_design(rng, problem, ordered, weights, mix, size or _simulated_size(weights))
-    population = Population.stated(solution, estimated.bounded, design) if mix else estimated
-    return HypotheticalCommunity(population, _event_times(rng, solution, solution.theta, design))
+    ordered = covariates.iloc[solution.people.position]
+    z = solution.model.covariates.z_of(
+        draw_covariates(rng, ordered, weights, mix, size or _simulated_size(weights))
+    )
+    population = Population.stated(solution, estimated.bounded, z) if mix else estimated
+    return HypotheticalCommunity(population, _event_times(rng, solution, solution.theta, z))
 
 
 def community_draws(
@@ -95,14 +97,16 @@ def community_draws(
 ) -> CommunityDraws:
     if draws < 2:
         raise DataError("At least 2 draws are needed.")
-    problem, curves = solution.problem, []
-    ordered = covariates.iloc[problem.order]
+    curves = []
+    ordered = covariates.iloc[solution.people.position]
     for number, theta in enumerate(draw_parameters(solution, draws, stream(seed)), start=1):
         if (weights := _weights(solution, theta)) is not None:
             rng, mix = stream(seed, number), weighted_mix(ordered, weights) if independent else {}
-            design = draw_design(rng, problem, ordered, weights, mix, _simulated_size(weights))
+            z = solution.model.covariates.z_of(
+                draw_covariates(rng, ordered, weights, mix, _simulated_size(weights))
+            )
             # Nobody is censored, so the Kaplan–Meier curve is the share of times that have passed.
-            times = np.sort(_event_times(rng, solution, theta, design))
+            times = np.sort(_event_times(rng, solution, theta, z))
             curves.append(np.searchsorted(times, _GRID, side="right") / len(times))
         if progress is not None:
             progress(number, draws)
@@ -117,7 +121,8 @@ def draw_parameters(solution: Solution, draws: int, rng: np.random.Generator) ->
     A small π with a large SE would run wild on that scale, so each log's SD is that of a log-normal with
     π's coefficient of variation.
     """
-    shares = solution.problem.shares
+    blocks = solution.model.blocks
+    shares, pi = blocks.shares, solution.theta[blocks.shares]
     varies = np.diag(solution.covariance) > 0
     se = np.sqrt(np.diag(solution.covariance)[varies])
     correlation = solution.covariance[np.ix_(varies, varies)] / np.outer(se, se)
@@ -126,16 +131,15 @@ def draw_parameters(solution: Solution, draws: int, rng: np.random.Generator) ->
     standard[:, varies] = rng.multivariate_normal(np.zeros(len(se)), correlation, draws, tol=1e-6)
 
     thetas = solution.theta + standard * scale
-    variation = np.divide(scale[shares], solution.shares, out=scale[shares], where=solution.shares > 0)
-    thetas[:, shares] = solution.shares * np.exp(standard[:, shares] * np.sqrt(np.log1p(variation**2)))
-    thetas[:, shares] /= thetas[:, shares].sum(axis=1, keepdims=True)
-    return thetas
+    variation = np.divide(scale[shares], pi, out=scale[shares], where=pi > 0)
+    thetas[:, shares] = pi * np.exp(standard[:, shares] * np.sqrt(np.log1p(variation**2)))
+    return np.array([blocks.normalised(theta) for theta in thetas])
 
 
 def _weights(solution: Solution, theta: Floats) -> Floats | None:
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
-            return weights_at(solution.problem, theta, solution.estimator)
+            return solution.estimator.weights_at(theta)
     except (ImpossibleError, ArithmeticError):
         return None
 
@@ -144,7 +148,7 @@ def _simulated_size(weights: Floats) -> int:
     return round(min(float(weights.sum()), MOST_SIMULATED))
 
 
-def _event_times(rng: np.random.Generator, solution: Solution, theta: Floats, design: Floats) -> Floats:
-    problem = solution.problem
-    noise = problem.family.draw(rng, problem.family.values(theta[problem.ancillaries]), design.shape[1])
-    return np.exp(np.minimum(theta[problem.coefficients] @ design + noise, LATEST_LOG_TIME))
+def _event_times(rng: np.random.Generator, solution: Solution, theta: Floats, z: Floats) -> Floats:
+    model = solution.model
+    noise = model.family.draw(rng, model.family.values(theta[model.blocks.ancillaries]), z.shape[1])
+    return np.exp(np.minimum(model.eta(theta, z) + noise, LATEST_LOG_TIME))

@@ -28,7 +28,7 @@ def covariate_mix(solution: Solution, covariates: pd.DataFrame) -> pd.DataFrame:
     size, rows = Total.weighted(solution), []
 
     def mean_of(values: Floats | Flags) -> Total:
-        return Total.weighted(solution, values[solution.problem.order].astype(float)) / size
+        return Total.weighted(solution, values[solution.people.position].astype(float)) / size
 
     for name, column in covariates.items():
         if is_categorical(column) or is_indicator(column):

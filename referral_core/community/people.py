@@ -8,10 +8,8 @@ import pandas as pd
 from scipy import special
 
 from referral_core.arrays import Floats
-from referral_core.cohort.design import Design
 from referral_core.community.mix import is_categorical, is_indicator
 from referral_core.errors import DataError
-from referral_core.estimation.problem import Problem
 
 Stated = float | Sequence[float] | Mapping[str, float]
 Mix = Mapping[str, Stated]
@@ -41,14 +39,6 @@ def draw_covariates(
         else:
             drawn[name] = column.array[resampled]
     return pd.DataFrame(drawn, index=pd.RangeIndex(size), copy=False)
-
-
-def draw_design(
-    rng: np.random.Generator, problem: Problem, covariates: pd.DataFrame, weights: Floats, mix: Mix, size: int
-) -> Floats:
-    """A design matrix like the problem's. `covariates` and `weights` are in the problem's order."""
-    columns = Design.of(covariates).matrix(draw_covariates(rng, covariates, weights, mix, size))
-    return problem.to_coefficients.T @ np.vstack([np.ones(size), columns.T])
 
 
 def log_normal(mean: float, sd: float, standard: Floats) -> Floats:

@@ -31,17 +31,17 @@ class Population:
     bounded: bool
     eta: Floats
     weights: Floats
-    weighted_design: Floats
+    weighted_z: Floats
     weight_gradient: Floats | None = None
     squared_weights: sparse.csr_array | None = None
     weighted_influence: Floats | None = None
 
     @classmethod
     def estimated(cls, solution: Solution, bounded: bool, members: Flags | None = None) -> Population:
-        """The community, or the part of it that `members` (in the problem's order) stand for."""
+        """The community, or the part of it that `members` of the solution's people stand for."""
         people = slice(None) if members is None else members
         eta, gather = _gathering(solution, solution.eta[people])
-        design, size = solution.problem.design[:, people], solution.at.weights[people].sum()
+        z, size = solution.people.z[:, people], solution.at.weights[people].sum()
         weights, slopes = solution.at.weights[people] / size, solution.at.weight_slopes[:, people] / size
         weighted = gather * weights
         return cls(
@@ -49,18 +49,18 @@ class Population:
             bounded,
             eta,
             gather @ weights,
-            design @ weighted.T,
-            np.vstack([(design * slopes[0]) @ gather.T, slopes[1:] @ gather.T]),
+            z @ weighted.T,
+            slopes @ gather.T,
             weighted @ weighted.T,
             solution.influence[:, people] @ weighted.T,
         )
 
     @classmethod
-    def stated(cls, solution: Solution, bounded: bool, design: Floats) -> Population:
+    def stated(cls, solution: Solution, bounded: bool, z: Floats) -> Population:
         """These people exactly, so that only the parameters are uncertain."""
-        eta, gather = _gathering(solution, solution.theta[solution.problem.coefficients] @ design)
-        people = design.shape[1]
-        return cls(solution, bounded, eta, gather.sum(axis=1) / people, design @ gather.T / people)
+        eta, gather = _gathering(solution, solution.model.eta(solution.theta, z))
+        people = z.shape[1]
+        return cls(solution, bounded, eta, gather.sum(axis=1) / people, z @ gather.T / people)
 
     def progression(self, times: Floats) -> pd.DataFrame:
         smaller, se, is_survival = self._smaller_tail(times)
@@ -77,32 +77,31 @@ class Population:
         """The time by which half have had the event, with an interval on the log scale."""
         from scipy import optimize  # slow to import
 
-        tails = self.solution.tails
+        times = self.solution.event_times
 
         def excess(log_time: float) -> float:
-            at = tails.locate(np.array([math.exp(log_time)]), self.eta)
-            return float(0.5 - tails.probability(at).above()[0] @ self.weights)
+            return float(0.5 - times.at(np.exp([log_time]), self.eta).S.value[0] @ self.weights)
 
         if not excess(_LOG_TIME_RANGE[0]) < 0 < excess(_LOG_TIME_RANGE[1]):
             # Only a family that has all but degenerated puts its median so far out.
             return Estimate(math.inf if excess(0.0) < 0 else 0.0, 0.0, math.inf)
         time = np.exp([optimize.brentq(excess, *_LOG_TIME_RANGE, xtol=1e-12)])
-        per_log_time = tails.density(tails.locate(time, self.eta))[0] @ self.weights
+        per_log_time = time[0] * times.at(time, self.eta).f[0] @ self.weights
         median = on_log_scale(float(time[0]), float(time[0] * self._smaller_tail(time)[1][0] / per_log_time))
         return median if self.bounded else replace(median, upper=math.inf)
 
     def _smaller_tail(self, times: Floats) -> tuple[Floats, Floats, Flags]:
         """The mean of F or of S, whichever is smaller and so keeps its digits; its SE; and which it is."""
-        solution, tails = self.solution, self.solution.tails
-        tail = tails.probability(tails.locate(times[:, None], self.eta))
-        survival = tail.above()
+        solution, blocks = self.solution, self.solution.model.blocks
+        at = solution.event_times.at(times[:, None], self.eta)
+        survival = at.S.value
         is_survival = survival[0] @ self.weights < 0.5
-        jet = np.where(is_survival[:, None], survival, tail.whole * ~tail.below - tail.jet)
+        jet = np.where(is_survival[:, None], survival, at.F)
         mean = jet[0] @ self.weights
 
         gradient = np.zeros((len(times), len(solution.theta)))
-        gradient[:, solution.problem.coefficients] = jet[1] @ self.weighted_design.T
-        gradient[:, solution.problem.ancillaries] = (jet[2 : 1 + tails.layout.local] @ self.weights).T
+        gradient[:, blocks.coefficients] = jet[1] @ self.weighted_z.T
+        gradient[:, blocks.ancillaries] = (jet[2:] @ self.weights).T
         if self.weight_gradient is None or self.weighted_influence is None:
             variance = np.sum(gradient @ solution.covariance * gradient, axis=1)
         else:
@@ -120,7 +119,7 @@ def _gathering(solution: Solution, eta: Floats) -> tuple[Floats, sparse.csr_arra
 
     The values are the distinct ones, or a grid if that is shorter: degree 5 on it is good to about 1e-9.
     """
-    step = solution.problem.family.bulk(solution.ancillaries)[1] / _GRID_POINTS_PER_WIDTH
+    step = solution.model.family.bulk(solution.ancillaries)[1] / _GRID_POINTS_PER_WIDTH
     people = np.arange(len(eta))
     distinct, index = np.unique(eta, return_inverse=True)
     if len(distinct) <= np.ptp(eta) / step + len(_STENCIL):

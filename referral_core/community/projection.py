@@ -1,51 +1,43 @@
 """Events to expect after the close, among people whose onset came before it."""
 
+from collections.abc import Callable
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
 from referral_core.community.totals import Total, on_log_scale
-from referral_core.estimation.equations import evaluate
 from referral_core.estimation.solution import Solution
-from referral_core.model import terms
+from referral_core.model.chances import Chances
+from referral_core.model.derivatives import Chance
 
 GROUPS = ("everyone", "already referred", "not yet seen")
 
 
 def projected_events(solution: Solution, years: Floats) -> pd.DataFrame:
-    """Σ [S(u) − S(u + s)] / J(u, 0), of which Σ [J(u, u) − J(u, u + s)] / J(u, 0) are already referred.
+    """Each person stands for 1 / pr(on file) like them, of whom a share have the event in the years ahead.
 
-    The weights 1 / J(u, 0) are rescaled to add up to the estimator's own community size.
+    Those weights are rescaled to add up to the estimator's own community size.
     """
-    at = solution.at if solution.estimator == "full" else evaluate(solution.problem, solution.theta, "full")
-    rescale = Total.weighted(solution) / Total.of(solution, at.weights, at.weight_slopes)
+    on_file = solution.for_each(lambda batch: batch.inclusion.dual)
+
+    def count(chance: Callable[[Chances, Floats], Chance]) -> Total:
+        return Total.of(solution, solution.for_each(lambda batch: batch.at_close(chance).dual) / on_file)
+
+    rescale = Total.weighted(solution) / count(lambda chances, _: chances.certain())
     rows = []
     for ahead in years:
-        everyone, referred = _chances(solution, ahead)
-        for group, chance in zip(GROUPS, (everyone, referred, everyone - referred), strict=True):
-            slopes = at.weight_slopes * chance[0] + at.weights * chance[1:]
-            events = Total.of(solution, at.weights * chance[0], slopes) * rescale
+        everyone, referred = (count(partial(chance, ahead)) * rescale for chance in (_anyone, _referred))
+        for group, events in zip(GROUPS, (everyone, referred, everyone - referred), strict=True):
             rows.append({"years": ahead, "group": group, **vars(on_log_scale(events.value, events.se))})
     return pd.DataFrame(rows).set_index(["years", "group"])
 
 
-def _chances(solution: Solution, ahead: float) -> Floats:
-    """(everyone or referred; the value, then its slopes in η, the ancillaries and π; people)."""
-    chances = [
-        block.at_close(partial(_event_within, solution, ahead), solution.eta[block.people])
-        / block.onset_before_close
-        for block in solution.problem.blocks
-    ]
-    return np.concatenate(chances, axis=-1)
+def _anyone(ahead: float, chances: Chances, u: Floats) -> Chance:
+    """pr(u < T < u + ahead)."""
+    return chances.survival(u) - chances.survival(u + ahead)
 
 
-def _event_within(solution: Solution, ahead: float, close: Floats, eta: Floats) -> Floats:
-    tails, mixture, rows = solution.tails, solution.problem.mixture, 1 + solution.tails.layout.local
-    now, later = (terms.waiting(tails, mixture, close, close + s, eta) for s in (0.0, ahead))
-    everyone = (now.survival - later.survival)[:rows]
-    by_component = (now.referred - later.referred)[:rows]
-    referred = solution.shares @ by_component
-    by_share = by_component[0] - referred[0]
-    return np.array([np.vstack([everyone, np.zeros_like(by_share)]), np.vstack([referred, by_share])])
+def _referred(ahead: float, chances: Chances, u: Floats) -> Chance:
+    """pr(R < u < T < u + ahead)."""
+    return chances.waiting(u, u) - chances.waiting(u, u + ahead)

@@ -10,6 +10,7 @@ import numpy as np
 from referral_core.arrays import Floats
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import Estimate, exponentiated
+from referral_core.model.derivatives import Dual
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,15 +21,17 @@ class Total:
     influence: Floats
 
     @classmethod
-    def of(cls, solution: Solution, terms: Floats, slopes: Floats) -> Total:
-        """Σ terms, given their slopes in η, the ancillaries and π."""
-        gradient = np.concatenate([solution.problem.design @ slopes[0], slopes[1:].sum(axis=1)])
-        return cls(float(terms.sum()), terms + gradient @ solution.influence)
+    def of(cls, solution: Solution, each: Dual) -> Total:
+        """The sum of each person's part, given its slopes in θ."""
+        return cls(float(each.value.sum()), each.value + each.slope.sum(axis=1) @ solution.influence)
 
     @classmethod
     def weighted(cls, solution: Solution, values: Floats | float = 1.0) -> Total:
         """Σ w·values, for values that do not depend on the parameters."""
-        return cls.of(solution, solution.at.weights * values, solution.at.weight_slopes * values)
+        return cls.of(solution, Dual(solution.at.weights * values, solution.at.weight_slopes * values))
+
+    def __sub__(self, other: Total) -> Total:
+        return Total(self.value - other.value, self.influence - other.influence)
 
     def __mul__(self, other: Total) -> Total:
         return Total(self.value * other.value, self.influence * other.value + self.value * other.influence)
@@ -56,5 +59,5 @@ def size_and_se(solution: Solution) -> tuple[float, float]:
 
 
 def community_size(solution: Solution) -> Estimate:
-    size, seen = on_log_scale(*size_and_se(solution)), float(len(solution.problem))
+    size, seen = on_log_scale(*size_and_se(solution)), float(len(solution.people))
     return Estimate(max(size.estimate, seen), max(size.lower, seen), max(size.upper, seen))

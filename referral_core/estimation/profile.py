@@ -1,38 +1,54 @@
 """The profile likelihood for the scale: the best fit when everyone's times are held longer or shorter."""
 
+from typing import Literal
+
 import numpy as np
 
-from referral_core.estimation.equations import Evaluation
-from referral_core.estimation.problem import Problem
+from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.solvers import LOOSE, NoSolutionError, maximise
 
 # Half the 95% point of χ² on one degree of freedom.
 INTERVAL_DROP = 1.9207
+# The last is a scale about 50 times as long, by when a profile that is going to level off has done so.
 _SHIFTS = (0.5, 1.5, 4.0)
+_RETRIES = 4
+
+Bound = Literal["bounded", "unbounded", "unknown"]
 
 
-def with_scale_shifted(problem: Problem, near: Evaluation, shift: float) -> Evaluation:
+def with_scale_shifted(likelihood: Estimator, near: Evaluation, shift: float) -> Evaluation:
     """The best fit with the log scale, at average covariates, held `shift` away from that of `near`."""
-    start = near.theta.copy()
-    start[0] += shift
+    model = likelihood.model
     # On a longer scale, far more people hide behind those referred earliest, so those must be rarer.
-    width = problem.family.bulk(problem.family.values(start[problem.ancillaries]))[1]
-    shares, earliest = start[problem.shares], problem.mixture.pieces.start + 1
-    shares[:earliest] *= np.exp(-shift * max(min(1 / width, 8.0) - 1, 0.0) * (shift > 0))
-    shares /= shares.sum()
-    return maximise(problem, start, LOOSE, held=(0,))
+    width = model.family.bulk(model.family.values(near.theta[model.blocks.ancillaries]))[1]
+    rarer = np.exp(-max(shift, 0.0) * max(min(1 / width, 8.0) - 1, 0.0))
+    earliest = np.arange(len(model.mixture)) <= model.mixture.pieces.start
+    shares = model.blocks.by_pattern(near.theta) * np.where(earliest, rarer, 1.0)
+    start = model.blocks.normalised(model.blocks.join(model.blocks.split(near.theta) | {"shares": shares}))
+    start[0] += shift
+    return maximise(likelihood, start, LOOSE, held=(0,))
 
 
-def scale_is_bounded(problem: Problem, best: Evaluation) -> bool:
-    """Whether the likelihood rules out a scale about 50 times as long, by when it has levelled off."""
-    current = best
-    for shift in _SHIFTS:
+def bound_on_scale(likelihood: Estimator, best: Evaluation) -> Bound:
+    """Whether the likelihood rules out a far longer scale.
+
+    Only a refit that converged can show that the profile has fallen. One that stopped short is a lower limit
+    for it, so it can still show that the profile has not.
+    """
+    reached, shifts, retries = best, list(_SHIFTS), _RETRIES
+    while shifts:
+        so_far = reached.theta[0] - best.theta[0]
+        trial: Evaluation | None
         try:
-            current = with_scale_shifted(problem, current, best.theta[0] + shift - current.theta[0])
+            trial, converged = with_scale_shifted(likelihood, reached, shifts[0] - so_far), True
         except NoSolutionError as error:
-            if error.last is None:
-                return True
-            current = error.last
-        if best.log_likelihood - current.log_likelihood > INTERVAL_DROP:
-            return True
-    return False
+            trial, converged = error.last, False
+        if trial is not None and best.log_likelihood - trial.log_likelihood <= INTERVAL_DROP:
+            reached, shifts = trial, shifts[1:]
+        elif converged:
+            return "bounded"
+        elif retries:
+            shifts, retries = [(so_far + shifts[0]) / 2, *shifts], retries - 1
+        else:
+            return "unknown"
+    return "unbounded"

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from referral_core.arrays import Flags, Floats, Ints
-from referral_core.estimation.equations import Estimator, Evaluation
-from referral_core.estimation.problem import Problem
+from referral_core.estimation.estimator import Estimator, Evaluation
+from referral_core.model.derivatives import Dual, Index
+from referral_core.model.event_times import EventTimes
 from referral_core.model.families.family import Values
-from referral_core.model.tails import Tails
+from referral_core.model.model import Batch, Model
+from referral_core.model.people import People
 
 # The information's entries are good to about 1e-8 of its diagonal, so a smaller direction is noise.
 _LEAST_INFORMATION = 1e-8
 # With no observation in a component, its 95% upper limit is where the log-likelihood has fallen this far.
 _RULE_OF_THREE = 3.0
-_EVERY_LOG_TIME = (-135.0, 100.0)
 
 
 class UndeterminedError(Exception):
@@ -31,7 +33,6 @@ class UndeterminedError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    problem: Problem
     estimator: Estimator
     at: Evaluation
     on_edge: Flags
@@ -40,15 +41,15 @@ class Solution:
     """How θ moves for a small addition to the equations: the inverse information, with π kept a mixture."""
 
     @classmethod
-    def of(cls, problem: Problem, estimator: Estimator, at: Evaluation) -> Solution:
-        theta, shares = at.theta, problem.shares
-        on_edge = theta == problem.edges(theta)[0]
-        free = _free(problem, theta, on_edge)
+    def of(cls, estimator: Estimator, at: Evaluation) -> Solution:
+        theta = at.theta
+        on_edge = theta == estimator.edges(theta)[0]
+        free = _free(estimator.model, theta, on_edge)
         information = -at.jacobian[np.ix_(free, free)]
         size = np.sqrt(np.abs(np.diag(information)))
         size[size == 0] = 1.0
         scaled = information / np.outer(size, size)
-        if estimator == "full":
+        if estimator.maximises_likelihood:
             strengths, directions = np.linalg.eigh(scaled)
         else:
             _, strengths, rows = np.linalg.svd(scaled)
@@ -60,29 +61,52 @@ class Solution:
         response = np.zeros((len(theta), len(theta)))
         response[np.ix_(free, free)] = np.linalg.inv(scaled) / np.outer(size, size)
         rescale = np.eye(len(theta))
-        rescale[shares, shares] -= theta[shares, None]
-        return cls(problem, estimator, at, on_edge, rescale @ response @ rescale.T)
+        for shares in estimator.model.blocks.patterns:
+            rescale[shares, shares] -= theta[shares, None]
+        return cls(estimator, at, on_edge, rescale @ response @ rescale.T)
 
     @property
     def theta(self) -> Floats:
         return self.at.theta
 
     @property
-    def shares(self) -> Floats:
-        return self.theta[self.problem.shares]
+    def model(self) -> Model:
+        return self.estimator.model
+
+    @property
+    def people(self) -> People:
+        return self.estimator.people
 
     @property
     def ancillaries(self) -> Values:
-        return self.problem.family.values(self.theta[self.problem.ancillaries])
+        return self.model.family.values(self.theta[self.model.blocks.ancillaries])
 
     @cached_property
     def eta(self) -> Floats:
-        return self.problem.eta(self.theta)
+        return self.model.eta(self.theta, self.people.z)
 
     @cached_property
-    def tails(self) -> Tails:
-        """The fitted family, at any time."""
-        return Tails(self.problem.family, self.theta[self.problem.ancillaries], _EVERY_LOG_TIME)
+    def event_times(self) -> EventTimes:
+        """The fitted family, at any time, with first derivatives."""
+        return self.model.event_times(self.theta, order=1)
+
+    def for_each(self, quantity: Callable[..., Dual], *values: Floats, who: Flags | None = None) -> Dual:
+        """quantity(batch, *values) for each person, with slopes in θ. It is 0 for those not in `who`."""
+        result = Dual(np.zeros(len(self.people)), np.zeros((len(self.theta), len(self.people))))
+        for rows, batch in self.batches:
+            chosen: Index = rows
+            if who is not None and not who[rows].all():
+                within = np.flatnonzero(who[rows])
+                if not len(within):
+                    continue
+                chosen, batch = rows.start + within, batch[within]
+            found = batch.in_theta(quantity(batch, *(array[chosen] for array in values)))
+            result.value[chosen], result.slope[:, chosen] = found.value, found.slope
+        return result
+
+    @property
+    def batches(self) -> Iterator[tuple[slice, Batch]]:
+        return self.model.batches(self.theta, self.people, order=1, times=self.event_times)
 
     @cached_property
     def influence(self) -> Floats:
@@ -91,16 +115,17 @@ class Solution:
 
     @cached_property
     def sandwich(self) -> Floats:
+        """The paper's Σ Λ Σ′, with Σ the `response` and Λ = Σ_i U_0i U_0i′."""
         return self.influence @ self.influence.T
 
     @property
     def covariance(self) -> Floats:
         """The inverse observed information for the full likelihood, and the sandwich for the hybrid."""
-        return self.response if self.estimator == "full" else self.sandwich
+        return self.response if self.estimator.maximises_likelihood else self.sandwich
 
     def reach(self, position: int) -> float:
         """For a parameter on its edge: how far in from it the data allows, as the others adjust."""
-        free, information = _free(self.problem, self.theta, self.on_edge), -self.at.jacobian
+        free, information = _free(self.model, self.theta, self.on_edge), -self.at.jacobian
         adjustment = np.linalg.solve(information[np.ix_(free, free)], information[free, position])
         curvature = max(information[position, position] - information[position, free] @ adjustment, 0.0)
         slope = abs(self.at.total[position])
@@ -108,7 +133,7 @@ class Solution:
         return 2 * _RULE_OF_THREE / steepness if steepness > 0 else math.inf
 
 
-def _free(problem: Problem, theta: Floats, on_edge: Flags) -> Ints:
+def _free(model: Model, theta: Floats, on_edge: Flags) -> Ints:
     free = ~on_edge
-    free[problem.shares.start + np.argmax(theta[problem.shares])] = False
+    free[model.blocks.largest_shares(theta)] = False
     return np.flatnonzero(free)

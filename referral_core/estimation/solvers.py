@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from referral_core.arrays import Flags, Floats, Ints
-from referral_core.estimation.equations import Estimator, Evaluation, ImpossibleError, evaluate
-from referral_core.estimation.problem import Problem
+from referral_core.estimation.estimator import Estimator, Evaluation, ImpossibleError
 
 # Tolerances are on the squared length of the next Newton step, in standard errors.
 TIGHT = 1e-11
@@ -31,12 +30,12 @@ class NoSolutionError(Exception):
 class _Chart:
     """Coordinates around θ in which the solver steps.
 
-    The largest π stays fixed, as all are rescaled afterwards. Those that cannot be 0 move on the log scale,
-    where the likelihood is closer to quadratic. Each coordinate points away from its parameter's edge,
-    which a step of `floor` reaches.
+    Each pattern's largest π stays fixed, as all are rescaled afterwards. Those that cannot be 0 move on the
+    log scale, where the likelihood is closer to quadratic. Each coordinate points away from its parameter's
+    edge, which a step of `floor` reaches.
     """
 
-    problem: Problem
+    estimator: Estimator
     theta: Floats
     moving: Ints
     logged: Flags
@@ -45,15 +44,15 @@ class _Chart:
     stretch: Floats
 
     @classmethod
-    def around(cls, problem: Problem, at: Evaluation, held: tuple[int, ...] = ()) -> "_Chart":
-        theta, shares = at.theta, problem.shares
-        logged = np.zeros(len(theta), dtype=bool)
-        logged[shares] = problem.required
-        edge, inward = problem.edges(theta)
+    def around(cls, estimator: Estimator, at: Evaluation, held: tuple[int, ...] = ()) -> "_Chart":
+        theta, logged = at.theta, estimator.required
+        edge, inward = estimator.edges(theta)
         moves = (theta != edge) | (inward * at.total > 0)
-        moves[[shares.start + int(np.argmax(theta[shares])), *held]] = False
+        moves[[*estimator.model.blocks.largest_shares(theta), *held]] = False
         floor, stretch = -np.abs(theta - edge), np.where(logged, theta, inward)
-        return cls(problem, theta, np.flatnonzero(moves), *(v[moves] for v in (logged, edge, floor, stretch)))
+        return cls(
+            estimator, theta, np.flatnonzero(moves), *(v[moves] for v in (logged, edge, floor, stretch))
+        )
 
     def total(self, at: Evaluation) -> Floats:
         return at.total[self.moving] * np.where(self.logged, at.theta[self.moving], self.stretch)
@@ -70,20 +69,19 @@ class _Chart:
         here = theta[self.moving]
         there = np.where(self.logged, here * np.exp(step), here + self.stretch * step)
         theta[self.moving] = np.where(step <= self.floor, self.edge, there)
-        theta[self.problem.shares] /= theta[self.problem.shares].sum()
-        return theta
+        return self.estimator.model.blocks.normalised(theta)
 
 
 def maximise(
-    problem: Problem, start: Floats, tolerance: float = TIGHT, held: tuple[int, ...] = ()
+    estimator: Estimator, start: Floats, tolerance: float = TIGHT, held: tuple[int, ...] = ()
 ) -> Evaluation:
     """Climb the full likelihood, leaving the parameters at positions `held` where they start."""
-    current = _try(problem, start, "full")
+    current = _try(estimator, start)
     if current is None:
         raise NoSolutionError(None)
     budget = _MAX_EVALUATIONS
     while True:
-        chart = _Chart.around(problem, current, held)
+        chart = _Chart.around(estimator, current, held)
         total = chart.total(current)
         step = _bounded_step(_uphill(chart.information(current)), total, chart.floor)
         gain = float(total @ step)
@@ -94,23 +92,23 @@ def maximise(
             budget -= 1
             if budget < 0 or length < 1e-8:
                 raise NoSolutionError(current)
-            trial = _try(problem, chart.moved(length * step), "full")
+            trial = _try(estimator, chart.moved(length * step))
             # Near the top, a step gains less than the log-likelihood's own rounding error.
-            needed = 1e-4 * length * gain - 1e-10 * len(problem)
+            needed = 1e-4 * length * gain - 1e-10 * len(estimator.people)
             if trial is not None and trial.log_likelihood - current.log_likelihood > needed:
                 break
             length *= 0.4
         current = trial
 
 
-def find_root(problem: Problem, start: Floats, estimator: Estimator, tolerance: float = TIGHT) -> Evaluation:
+def find_root(estimator: Estimator, start: Floats, tolerance: float = TIGHT) -> Evaluation:
     """Solve the hybrid's equations, accepting a step when it leaves a shorter Newton step still to take."""
-    current = _try(problem, start, estimator)
+    current = _try(estimator, start)
     if current is None:
         raise NoSolutionError(None)
     budget = _MAX_EVALUATIONS // 2
     while True:
-        chart = _Chart.around(problem, current)
+        chart = _Chart.around(estimator, current)
         information = chart.information(current)
         precision = np.abs(np.diag(information))
         try:
@@ -123,9 +121,9 @@ def find_root(problem: Problem, start: Floats, estimator: Estimator, tolerance: 
         length = chart.shortened(step)
         while True:
             budget -= 1
-            if budget < 0 or length < 1e-4 or has_run_away(problem, current):
+            if budget < 0 or length < 1e-4 or has_run_away(estimator, current):
                 raise NoSolutionError(current)
-            trial = _try(problem, chart.moved(length * step), estimator)
+            trial = _try(estimator, chart.moved(length * step))
             if trial is not None:
                 remaining = _bounded_step(information, chart.total(trial), chart.floor - length * step)
                 if precision @ remaining**2 < max(distance, tolerance):
@@ -134,20 +132,21 @@ def find_root(problem: Problem, start: Floats, estimator: Estimator, tolerance: 
         current = trial
 
 
-def has_run_away(problem: Problem, at: Evaluation) -> bool:
+def has_run_away(estimator: Estimator, at: Evaluation) -> bool:
     """Whether the estimates have gone where each person stands for a whole town."""
-    return bool(at.weights @ problem.counts > _RUNAWAY_WEIGHT * problem.counts.sum())
+    counts = estimator.people.counts
+    return bool(at.weights @ counts > _RUNAWAY_WEIGHT * counts.sum())
 
 
-def _try(problem: Problem, theta: Floats, estimator: Estimator) -> Evaluation | None:
+def _try(estimator: Estimator, theta: Floats) -> Evaluation | None:
     """None where θ is absurd, or leaves somebody no chance: the caller then takes a shorter step."""
-    if np.abs(theta[problem.ancillaries]).max() > _FURTHEST_ANCILLARY:
+    if np.abs(theta[estimator.model.blocks.ancillaries]).max() > _FURTHEST_ANCILLARY:
         return None
-    if np.abs(problem.eta(theta)).max() > _FURTHEST_ETA:
+    if np.abs(estimator.model.eta(theta, estimator.people.z)).max() > _FURTHEST_ETA:
         return None
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
-            return evaluate(problem, theta, estimator)
+            return estimator.evaluate(theta)
     except (ImpossibleError, FloatingPointError, OverflowError):
         return None
 

@@ -5,51 +5,57 @@ import math
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.estimation.problem import Problem
+from referral_core.estimation.estimator import Estimator
 from referral_core.model.families.family import Values
+from referral_core.model.model import Model
+from referral_core.model.people import People
+
+Parts = dict[str, Floats]
+"""θ by block, which can pass from one model to another."""
 
 
-def rough_start(problem: Problem) -> Floats:
-    """θ for a Weibull problem."""
-    counts = np.bincount(
-        problem.mixture.component(problem.referral, problem.exit, problem.event),
-        problem.counts * np.where(problem.event, 1.0, 0.1),
-        len(problem.mixture),
-    )
-    shares = (counts + 0.5) / (counts + 0.5).sum()
-    coefficients, shape = _ordinary_weibull(problem)
-    return np.concatenate([coefficients, [math.log(shape)], shares])
+def rough_start(model: Model, people: People) -> Parts:
+    """For the Weibull. An event-free person's ratio r/x is only an upper limit, so it counts for little."""
+    component = model.mixture.component(people.referral, people.exit, people.event)
+    counts = np.full((model.referral.patterns, len(model.mixture)), 0.5)
+    np.add.at(counts, (people.pattern, component), people.counts * np.where(people.event, 1.0, 0.1))
+    coefficients, shape = _ordinary_weibull(people)
+    shares = counts / counts.sum(axis=1, keepdims=True)
+    return {"coefficients": coefficients, "ancillaries": np.log([shape]), "shares": shares.ravel()}
 
 
-def carried_over(problem: Problem, theta: Floats, shift: float, values: Values) -> Floats:
-    """Another family's θ, with its η shifted and these ancillary values for the problem's family."""
-    free = _within_limits(problem, problem.family.free(values))
-    start = np.concatenate([theta[problem.coefficients], free, theta[-len(problem.mixture) :]])
-    start[0] += shift
-    return start
+def carried_over(model: Model, parts: Parts, shift: float, values: Values) -> Floats:
+    """Another family's parameters, with η shifted and these ancillary values for the model's family."""
+    theta = model.blocks.join(parts | {"ancillaries": _within_limits(model, model.family.free(values))})
+    theta[0] += shift
+    return theta
 
 
-def made_possible(problem: Problem, theta: Floats) -> Floats:
+def like_weibull(model: Model, weibull: Parts) -> Floats:
+    return carried_over(model, weibull, *model.family.near_weibull(math.exp(weibull["ancillaries"][0])))
+
+
+def made_possible(estimator: Estimator, theta: Floats) -> Floats:
     """A θ from other people or other components, with a little room in any component that is needed here."""
-    start = theta.copy()
-    start[problem.ancillaries] = _within_limits(problem, theta[problem.ancillaries])
-    shares = start[problem.shares]
-    shares[(shares == 0) & (problem.required | (problem.window is not None))] = 1 / len(problem)
-    shares /= shares.sum()
-    return start
+    model = estimator.model
+    parts = model.blocks.split(theta)
+    needed = estimator.required[model.blocks.shares] | (model.on_file.onset_windows is not None)
+    parts["shares"] = np.where((parts["shares"] == 0) & needed, 1 / len(estimator.people), parts["shares"])
+    parts["ancillaries"] = _within_limits(model, parts["ancillaries"])
+    return model.blocks.normalised(model.blocks.join(parts))
 
 
-def _within_limits(problem: Problem, free: Floats) -> Floats:
-    limits = np.array([ancillary.limit for ancillary in problem.family.ancillaries])
+def _within_limits(model: Model, free: Floats) -> Floats:
+    limits = np.array([ancillary.limit for ancillary in model.family.ancillaries])
     return np.clip(free, -limits, limits)
 
 
-def _ordinary_weibull(problem: Problem) -> tuple[Floats, float]:
+def _ordinary_weibull(people: People) -> tuple[Floats, float]:
     """A few Newton steps in (γ, γβ), where the log-likelihood is concave. A ridge keeps them finite."""
-    seen = problem.exit > 0
-    log_time, counts = np.log(problem.exit[seen]), problem.counts[seen]
-    events, centre = counts * problem.event[seen], log_time.mean()
-    columns = np.vstack([log_time - centre, -problem.design[:, seen]])
+    seen = people.exit > 0
+    log_time, counts = np.log(people.exit[seen]), people.counts[seen]
+    events, centre = counts * people.event[seen], log_time.mean()
+    columns = np.vstack([log_time - centre, -people.z[:, seen]])
 
     def height(point: Floats) -> float:
         w = point @ columns

@@ -11,12 +11,12 @@ import pandas as pd
 
 from referral_core.arrays import Floats, checked_times
 from referral_core.errors import DataError, FitError
-from referral_core.estimation.equations import Estimator
-from referral_core.estimation.parameters import as_reported, components
-from referral_core.estimation.problem import Problem
+from referral_core.estimation.estimator import Estimator
+from referral_core.estimation.parameter_tables import as_reported, components
+from referral_core.estimation.solution import Solution
 from referral_core.inference.fit import solved
 from referral_core.inference.fitted_model import Fit, has_bounds, solution_of
-from referral_core.model import terms
+from referral_core.model.people import People
 from referral_core.parallel import Progress, repeat, stream
 
 _PERCENTILES = {"lower": 2.5, "lower_quartile": 25.0, "upper_quartile": 75.0, "upper": 97.5}
@@ -60,29 +60,26 @@ def bootstrap(
     if resamples < 2:
         raise DataError("The bootstrap needs at least 2 resamples.")
     solution, when = solution_of(fit), checked_times(times)
-    # A copy without the cached blocks, which are of no use to a worker.
-    problem = replace(solution.problem)
-    task = _Resampler(
-        problem, solution.estimator, solution.theta, solution.influence, fit.cohort.terms, when, seed
-    )
-    outcomes = repeat(task, resamples, workers, progress, batch=max(1, _PEOPLE_PER_BATCH // len(problem)))
-    failures = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
+    model, batch = solution.model, max(1, _PEOPLE_PER_BATCH // len(solution.people))
+    task = _Resampler(solution.estimator, solution.theta, solution.influence, when, seed)
+    outcomes = repeat(task, resamples, workers, progress, batch)
+    failures = Counter(outcome.cause for outcome in outcomes if isinstance(outcome, FitError))
     if failures.total() > min(resamples / 2, resamples - 2):
         reason = failures.most_common(1)[0][0]
         raise FitError(f"{failures.total()} of {resamples} resamples could not be fitted. {reason}")
 
-    values = np.array([outcome for outcome in outcomes if not isinstance(outcome, str)])
-    table = pd.DataFrame({"estimate": _results(problem, solution.theta, solution.at.weights, when)})
+    values = np.array([outcome for outcome in outcomes if not isinstance(outcome, FitError)])
+    table = pd.DataFrame({"estimate": _results(solution, when)})
     table["se"] = values.std(axis=0, ddof=1)
     table[list(_PERCENTILES)] = np.percentile(values, list(_PERCENTILES.values()), axis=0).T
-    shares = problem.shares
+    shares = model.blocks.shares
     if not has_bounds(fit):
         # Only finite answers are kept, so their percentiles would claim limits that the data does not set.
         table.loc[shares.stop, "upper"] = np.inf
         table.loc[shares.stop + 1 :, "lower"] = 0.0
     return Bootstrap(
-        table[: shares.start].set_axis(fit.coefficients.index),
-        components(problem.mixture).join(table[shares].reset_index(drop=True)),
+        table[model.blocks.psi].set_axis(fit.coefficients.index),
+        components(model.mixture).join(table[shares].reset_index(drop=True)),
         table.iloc[shares.stop].rename("community size"),
         table[shares.stop + 1 :].set_axis(pd.Index(when, name="time")),
         resamples,
@@ -92,32 +89,32 @@ def bootstrap(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Resampler:
-    problem: Problem
     estimator: Estimator
     theta: Floats
     influence: Floats
-    names: tuple[str, ...]
     times: Floats
     seed: int
 
-    def __call__(self, number: int) -> Floats | str:
+    def __call__(self, number: int) -> Floats | FitError:
         """One resample's results, or the reason why it has none."""
-        people = len(self.problem)
-        drawn = np.bincount(stream(self.seed, number).integers(people, size=people), minlength=people)
-        counts = drawn[self.problem.order]
-        resampled = self.problem.resampled(counts)
+        people = self.estimator.people
+        drawn = stream(self.seed, number).integers(len(people), size=len(people))
+        counts = np.bincount(drawn, minlength=len(people))[people.position]
+        resampled = people.resampled(counts)
         if resampled.event.sum() < 2 or _category_without_events(resampled):
-            return "A category of some covariate, or the whole resample, had too few events."
+            cause = "A category of some covariate, or the whole resample, had too few events."
+            return FitError(cause, kind="not estimable")
         try:
-            solution = solved(resampled, self.estimator, self.names, near=self._predicted(counts))
+            return _results(
+                solved(replace(self.estimator, people=resampled), self._predicted(counts)), self.times
+            )
         except FitError as error:
-            # The first sentence is the cause; the rest is advice.
-            return str(error).split(". ")[0] + "."
-        return _results(resampled, solution.theta, solution.at.weights, self.times)
+            # Its traceback would keep the resample in memory.
+            return FitError(error.cause, kind=error.kind)
 
     def _predicted(self, counts: np.ndarray) -> Floats:
         """A start where the people's influences point, kept within a stride of the original estimates."""
-        change, shares = self.influence @ counts, self.problem.shares
+        change, shares = self.influence @ counts, self.estimator.model.blocks.shares
         change[shares] /= np.where(self.theta[shares] > 0, self.theta[shares], 1.0)
         change = np.clip(change, -1.0, 1.0)
         start = self.theta + change
@@ -125,18 +122,17 @@ class _Resampler:
         return start
 
 
-def _category_without_events(problem: Problem) -> bool:
+def _category_without_events(people: People) -> bool:
     """Its effect would run to infinity, and a solver would stop at an arbitrary large number."""
-    with_events = problem.design[:, problem.event]
+    with_events = people.z[:, people.event]
     return bool(
         np.linalg.matrix_rank(with_events @ with_events.T, hermitian=True, rtol=1e-10) < len(with_events)
     )
 
 
-def _results(problem: Problem, theta: Floats, weights: Floats, times: Floats) -> Floats:
-    weights, rates = weights * problem.counts, np.empty(0)
+def _results(solution: Solution, times: Floats) -> Floats:
+    """θ as it is reported, the community's size, and its progression by each time."""
+    weights, rates = solution.at.weights * solution.people.counts, np.empty(0)
     if len(times):
-        eta = problem.eta(theta)
-        tails = problem.tails(theta, eta, derivatives=False, including=times)
-        rates = terms.progression(tails, times[:, None], eta)[0] @ weights / weights.sum()
-    return np.concatenate([as_reported(problem, theta), [weights.sum()], rates])
+        rates = solution.model.progression(solution.theta, solution.eta, times) @ weights / weights.sum()
+    return np.concatenate([as_reported(solution.model, solution.theta), [weights.sum()], rates])

@@ -6,11 +6,15 @@ import numpy as np
 
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
-from referral_core.estimation.equations import Evaluation
-from referral_core.estimation.problem import Problem
+from referral_core.errors import FitError
+from referral_core.estimation.estimator import Estimator, Evaluation
+from referral_core.estimation.hybrid import Hybrid
+from referral_core.estimation.profile import Bound
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import has_run_away
 from referral_core.inference.bounds import stand_ins
+from referral_core.model.model import Model
+from referral_core.model.people import Kind
 
 _EVENTS_PER_PARAMETER = 5
 
@@ -26,13 +30,9 @@ _FEW_TO_WEIGHT = (
     "The hybrid cannot bound the answer: too few people are event-free in the clinic to stand for those who "
     "were missed."
 )
-NOBODY_TO_WEIGHT = (
-    "The hybrid cannot correct this cohort: almost nobody reaches the clinic while event-free, so nobody can "
-    "stand for the people who were missed, and it would only repeat the naive fit. Try the full likelihood."
-)
-RECORDS_BEGIN_LATE = (
-    "The hybrid does not apply when the records begin later than some onsets: it has no weight for people "
-    "whose event came before the records began. Use the full likelihood."
+_NOT_CONFIRMED = (
+    "The data may not bound the answer: refits with far slower progression did not converge, so they could "
+    "not be ruled out."
 )
 
 
@@ -44,13 +44,14 @@ class Caution:
     serious: bool = False
 
 
-def cautions(solution: Solution, cohort: Cohort, bounded: bool) -> tuple[Caution, ...]:
-    problem, found = solution.problem, []
-    if not bounded:
+def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution, ...]:
+    model, people, estimator, found = solution.model, solution.people, solution.estimator, []
+    if bound != "bounded":
         limits = "So the community's size has no upper limit here, and its progression no lower limit."
         cause = UNBOUNDED if stand_ins(solution) == "enough" else _FEW_TO_WEIGHT
+        cause = _NOT_CONFIRMED if bound == "unknown" else cause
         found.append(Caution(f"{cause} {limits} {UNBOUNDED_REMEDY}", serious=True))
-    events, parameters = int(problem.event.sum()), problem.shares.start
+    events, parameters = int(people.event.sum()), model.blocks.psi.stop
     if events < _EVENTS_PER_PARAMETER * parameters:
         text = (
             f"There are only {events} events for {parameters} parameters of progression, so the estimates "
@@ -58,22 +59,22 @@ def cautions(solution: Solution, cohort: Cohort, bounded: bool) -> tuple[Caution
         )
         found.append(Caution(text, serious=True))
     for ancillary, on_edge in zip(
-        problem.family.ancillaries, solution.on_edge[problem.ancillaries], strict=True
+        model.family.ancillaries, solution.on_edge[model.blocks.ancillaries], strict=True
     ):
         if on_edge:
             text = (
-                f"The data does not settle the {problem.family.label.lower()}'s {ancillary.name}, which ran "
+                f"The data does not settle the {model.family.label.lower()}'s {ancillary.name}, which ran "
                 f"to its limit of ±{ancillary.limit:g}. The intervals hold it there, so they are too "
                 "narrow. Prefer a simpler family."
             )
             found.append(Caution(text, serious=True))
-    if cohort.window is not None and problem.window is None:
+    if cohort.window is not None and model.on_file.onset_windows is None:
         text = (
             "The hybrid takes each onset at the midpoint of its window, which can bias it. Only the full "
             "likelihood allows for the whole window."
         )
         found.append(Caution(text))
-    if solution.estimator == "hybrid with the paper's weights" and _has_drop_outs(problem):
+    if isinstance(estimator, Hybrid) and estimator.paper_weights and Kind.LAST_SEEN_EARLY in people.kind:
         text = (
             "The paper's weights are biased when people are last seen before the end of follow-up, as some "
             "are here. The default weights allow for them."
@@ -82,28 +83,46 @@ def cautions(solution: Solution, cohort: Cohort, bounded: bool) -> tuple[Caution
     return tuple(found)
 
 
-def why_no_solution(problem: Problem, last: Evaluation | None) -> str:
-    if last is not None and has_run_away(problem, last):
-        return f"{UNBOUNDED} The estimates grow without limit. {UNBOUNDED_REMEDY}"
-    return (
-        f"The fit did not converge. There are {int(problem.event.sum()):,} events among "
-        f"{len(problem):,} people. Try a simpler family, fewer covariates or fewer referral cut points."
+def nobody_to_weight() -> FitError:
+    cause = (
+        "The hybrid cannot correct this cohort: almost nobody reaches the clinic while event-free, so nobody "
+        "can stand for the people who were missed, and it would only repeat the naive fit."
     )
+    return FitError(cause, "Try the full likelihood.", kind="nobody to weight")
 
 
-def why_undetermined(problem: Problem, direction: Floats, term_names: tuple[str, ...]) -> str:
+def records_begin_late() -> FitError:
+    cause = (
+        "The hybrid does not apply when the records begin later than some onsets: it has no weight for "
+        "people whose event came before the records began."
+    )
+    return FitError(cause, "Use the full likelihood.", kind="not applicable")
+
+
+def no_solution(estimator: Estimator, last: Evaluation | None) -> FitError:
+    if last is not None and has_run_away(estimator, last):
+        return FitError(UNBOUNDED, f"The estimates grow without limit. {UNBOUNDED_REMEDY}", kind="unbounded")
+    people = estimator.people
+    advice = (
+        f"There are {int(people.event.sum()):,} events among {len(people):,} people. Try a simpler family, "
+        "fewer covariates or fewer referral cut points."
+    )
+    return FitError("The fit did not converge.", advice, kind="not converged")
+
+
+def undetermined(model: Model, direction: Floats) -> FitError:
+    """Names the parameter that weighs most in the direction that the data says nothing about."""
     position = int(np.argmax(np.abs(direction)))
-    if position >= problem.shares.start:
-        return (
-            "The data cannot tell some of the referral pieces apart: too few events fall in them. "
-            "Use fewer referral cut points."
-        )
-    if position >= problem.ancillaries.start:
-        return f"The data cannot settle the shape of the {problem.family.label} family. Try a simpler family."
-    if position > 0:
-        return f"The data cannot settle the effect of {term_names[position - 1]!r}. Remove that covariate."
-    return f"{UNBOUNDED} {UNBOUNDED_REMEDY}"
-
-
-def _has_drop_outs(problem: Problem) -> bool:
-    return bool((~problem.event & (problem.exit < problem.follow_up_end)).any())
+    if position == 0:
+        return FitError(UNBOUNDED, UNBOUNDED_REMEDY, kind="unbounded")
+    match model.blocks.name_at(position):
+        case "coefficients":
+            term = model.covariates.design.terms[position - 1]
+            cause, advice = f"The data cannot settle the effect of {term!r}.", "Remove that covariate."
+        case "ancillaries":
+            cause = f"The data cannot settle the shape of the {model.family.label} family."
+            advice = "Try a simpler family."
+        case _:
+            cause = "The data cannot tell some of the referral pieces apart: too few events fall in them."
+            advice = "Use fewer referral cut points."
+    return FitError(cause, advice, kind="undetermined")

@@ -13,7 +13,7 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError, FitError
-from referral_core.estimation.parameters import unconstrained
+from referral_core.estimation.parameter_tables import unconstrained
 from referral_core.inference.fit import fit
 from referral_core.inference.fitted_model import Fit, Method, cautions_of, solution_of
 from referral_core.intervals import chi_squared_p
@@ -61,7 +61,7 @@ def family_comparison(fitted: Fits) -> pd.DataFrame:
         if (one := fitted.fits.get(name)) is None:
             rows[name] = (np.nan,) * 5 + (fitted.failures[name],)
         else:
-            count, height = len(solution_of(one).theta) - 1, one.log_likelihood
+            count, height = solution_of(one).model.blocks.free_count, one.log_likelihood
             note = " ".join(caution.text for caution in cautions_of(one))
             rows[name] = (height, count, 2 * (count - height), np.nan, np.nan, note)
     table = pd.DataFrame(list(rows.values()), pd.Index(rows, name="family"), _FAMILY_COLUMNS)

@@ -9,9 +9,10 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.errors import DataError, FitError
-from referral_core.estimation.equations import Estimator
-from referral_core.estimation.parameters import coefficient_table
-from referral_core.estimation.problem import Problem
+from referral_core.estimation.estimator import Estimator
+from referral_core.estimation.full_likelihood import FullLikelihood
+from referral_core.estimation.hybrid import Hybrid
+from referral_core.estimation.parameter_tables import coefficient_table
 from referral_core.estimation.search import solve
 from referral_core.estimation.solution import Solution, UndeterminedError
 from referral_core.estimation.solvers import NoSolutionError, has_run_away
@@ -19,7 +20,8 @@ from referral_core.inference import cautions
 from referral_core.inference.bounds import stand_ins
 from referral_core.inference.fitted_model import Fit, Method, solution_of
 from referral_core.model.families import family_named
-from referral_core.model.mixture import DEFAULT_NU, Mixture
+from referral_core.model.mixture import DEFAULT_NU
+from referral_core.model.model import Model
 
 
 def fit(
@@ -45,50 +47,48 @@ def fit(
     if method not in ("full", "hybrid"):
         raise DataError(f"Unknown method {method!r}. Choose 'full' or 'hybrid'.")
     if obstacle := why_not_estimable(cohort):
-        raise FitError(obstacle)
-    problem = problem_for(cohort, method, family, nu)
-    estimator: Estimator = (
-        "hybrid with the paper's weights" if paper_weights and method == "hybrid" else method
-    )
-    return Fit(cohort, solved(problem, estimator, cohort.terms))
+        raise FitError(obstacle, kind="not estimable")
+    return Fit(cohort, solved(estimator_for(cohort, method, family, nu, paper_weights)))
+
+
+def estimator_for(
+    cohort: Cohort, method: Method, family: str, nu: Iterable[float], paper_weights: bool = False
+) -> Estimator:
+    """Raises `FitError` where the method does not apply."""
+    if method == "hybrid" and cohort.window is not None:
+        cohort = replace(cohort, window=None)
+    model = Model.for_cohort(cohort, family_named(family), nu)
+    if method == "full":
+        return FullLikelihood(model, model.people(cohort))
+    if model.on_file.late_records:
+        raise cautions.records_begin_late()
+    return Hybrid(model, model.people(cohort), paper_weights)
+
+
+def solved(estimator: Estimator, near: Floats | None = None) -> Solution:
+    """A converged solution that the data determines, or a `FitError` that says why there is none."""
+    try:
+        at = solve(estimator, near)
+        if has_run_away(estimator, at):
+            raise NoSolutionError(at)
+        solution = Solution.of(estimator, at)
+    except NoSolutionError as error:
+        raise cautions.no_solution(estimator, error.last) from None
+    except UndeterminedError as error:
+        raise cautions.undetermined(estimator.model, error.direction) from None
+    if stand_ins(solution) == "none":
+        raise cautions.nobody_to_weight()
+    return solution
 
 
 def refit(original: Fit, cohort: Cohort) -> Fit:
     """The same model for other people, who may be too few to fit it."""
-    paper_weights = solution_of(original).estimator == "hybrid with the paper's weights"
+    estimator = solution_of(original).estimator
+    paper_weights = isinstance(estimator, Hybrid) and estimator.paper_weights
     return fit(cohort, original.method, original.family, original.nu, paper_weights=paper_weights)
 
 
 def naive_regression(cohort: Cohort, family: str = "weibull") -> pd.DataFrame:
     """Ordinary regression of the clinic's times, as if everyone were followed from onset."""
     from_onset = replace(cohort, referral=np.zeros(len(cohort)), window=None, records_begin=None)
-    problem = problem_for(from_onset, "full", family, (0, 1))
-    return coefficient_table(solved(problem, "full", cohort.terms), cohort.terms)
-
-
-def problem_for(cohort: Cohort, method: Method, family: str, nu: Iterable[float]) -> Problem:
-    mixture = Mixture.for_data(nu, cohort.referral, cohort.exit, cohort.event)
-    if method == "hybrid" and cohort.window is not None:
-        cohort = replace(cohort, window=None)
-    problem = Problem.of(cohort, family_named(family), mixture)
-    if method == "hybrid" and problem.records_begin is not None:
-        raise FitError(cautions.RECORDS_BEGIN_LATE)
-    return problem
-
-
-def solved(
-    problem: Problem, estimator: Estimator, terms: tuple[str, ...], near: Floats | None = None
-) -> Solution:
-    """A converged solution that the data determines, or a `FitError` that says why there is none."""
-    try:
-        at = solve(problem, estimator, near)
-        if has_run_away(problem, at):
-            raise NoSolutionError(at)
-        solution = Solution.of(problem, estimator, at)
-    except NoSolutionError as error:
-        raise FitError(cautions.why_no_solution(problem, error.last)) from None
-    except UndeterminedError as error:
-        raise FitError(cautions.why_undetermined(problem, error.direction, terms)) from None
-    if stand_ins(solution) == "none":
-        raise FitError(cautions.NOBODY_TO_WEIGHT)
-    return solution
+    return coefficient_table(solved(estimator_for(from_onset, "full", family, (0, 1))))

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import pandas as pd
 
@@ -16,15 +15,15 @@ from referral_core.community import hypothetical, mix, projection, totals
 from referral_core.community.people import Mix
 from referral_core.community.population import Population
 from referral_core.errors import DataError
-from referral_core.estimation import parameters
+from referral_core.estimation import parameter_tables
+from referral_core.estimation.estimator import Method
+from referral_core.estimation.profile import Bound
 from referral_core.estimation.solution import Solution
-from referral_core.inference.bounds import is_bounded
+from referral_core.inference.bounds import bound_of
 from referral_core.inference.cautions import Caution, cautions
 from referral_core.intervals import Estimate
 from referral_core.parallel import Progress
 from referral_core.reading.cells import people
-
-Method = Literal["full", "hybrid"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,25 +42,25 @@ class Fit:
 
     @property
     def method(self) -> Method:
-        return "full" if self._solution.estimator == "full" else "hybrid"
+        return self._solution.estimator.method
 
     @property
     def family(self) -> str:
-        return self._solution.problem.family.name
+        return self._solution.model.family.name
 
     @property
     def nu(self) -> tuple[float, ...]:
-        return self._solution.problem.mixture.nu
+        return self._solution.model.mixture.nu
 
     @property
     def coefficients(self) -> pd.DataFrame:
         """Effects on log time, then the family's own parameters: estimate, se, lower, upper, p."""
-        return parameters.coefficient_table(self._solution, self.cohort.terms)
+        return parameter_tables.coefficient_table(self._solution)
 
     @property
     def referral_mixture(self) -> pd.DataFrame:
         """The share referred in each part of the way to the event: start, end, estimate, se, lower, upper."""
-        return parameters.mixture_table(self._solution)
+        return parameter_tables.mixture_table(self._solution)
 
     @property
     def log_likelihood(self) -> float:
@@ -79,18 +78,18 @@ class Fit:
     @property
     def weights(self) -> pd.Series:
         """How many people in the community each person stands for, by spreadsheet row."""
-        weights = self._solution.problem.in_cohort_order(self._solution.at.weights)
+        weights = self._solution.people.in_cohort_order(self._solution.at.weights)
         return pd.Series(weights, index=pd.Index(self.cohort.rows, name="row"), name="weight")
 
     def time_ratios(self) -> pd.DataFrame:
         """The factor by which one unit of each covariate multiplies the time to the event."""
-        return parameters.ratio_table(self._solution, self.cohort.terms, hazard=False)
+        return parameter_tables.ratio_table(self._solution, hazard=False)
 
     def hazard_ratios(self) -> pd.DataFrame:
         """The factor by which one unit of each covariate multiplies the hazard. Weibull only."""
-        if not self._solution.problem.family.proportional_hazards:
+        if not self._solution.model.family.proportional_hazards:
             raise DataError("Only the Weibull family has constant hazard ratios. Use the time ratios.")
-        return parameters.ratio_table(self._solution, self.cohort.terms, hazard=True)
+        return parameter_tables.ratio_table(self._solution, hazard=True)
 
     def community_size(self) -> Estimate:
         """Everyone with onset before the close, referred or not."""
@@ -155,19 +154,23 @@ class Fit:
         )
 
     @cached_property
+    def _bound(self) -> Bound:
+        return bound_of(self._solution)
+
+    @property
     def _bounded(self) -> bool:
-        return is_bounded(self._solution)
+        return self._bound == "bounded"
 
     @cached_property
     def _cautions(self) -> tuple[Caution, ...]:
-        return cautions(self._solution, self.cohort, self._bounded)
+        return cautions(self._solution, self.cohort, self._bound)
 
     @cached_property
     def _community(self) -> Population:
         return Population.estimated(self._solution, self._bounded)
 
     def _groups(self, name: str) -> dict[str, Population]:
-        covariates, order = self.cohort.covariates, self._solution.problem.order
+        covariates, order = self.cohort.covariates, self._solution.people.position
         if name not in covariates:
             raise DataError(f"{name!r} is not among the model's covariates.")
         groups = mix.groups_of(covariates[name])

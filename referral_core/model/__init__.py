@@ -1,1 +1,1 @@
-"""Families, the referral mixture and the likelihood's terms."""
+"""The model: event times, referral, who is on file and the covariates. Start with `model.py`."""

@@ -1,8 +1,7 @@
-"""Values that carry their derivatives.
+"""Jets: values that carry their derivatives in η = β′z and the family's ancillaries.
 
-Covariates enter only through η, so each term depends on a few *local* parameters: η and the ancillaries.
-A jet is an array whose first axis holds the value, its first derivatives in those, then its second ones.
-Sums and differences of jets are ordinary array arithmetic.
+A jet is an array whose first axis holds the value, its first derivatives, then its second ones.
+Sums, differences and constant multiples of jets are ordinary array arithmetic.
 """
 
 from __future__ import annotations
@@ -10,72 +9,47 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations_with_replacement
+from typing import Literal
 
 import numpy as np
 
 from referral_core.arrays import Floats, Ints
+
+Order = Literal[0, 1, 2]
+"""How many times a quantity is differentiated. Each order costs about twice the one before."""
 
 
 @dataclass(frozen=True, eq=False)
 class JetLayout:
     """Where each derivative sits in a jet."""
 
-    local: int
+    variables: int
+    """How many first derivatives there are: in η, then in each ancillary."""
     pairs: tuple[tuple[int, int], ...]
-    derivative: Ints
-    """[i, c] is the row that holds the derivative of row c in local parameter i, for c ≤ local."""
+    """The variables of each second derivative."""
+    second: Ints
+    """[i, j] is the row of the second derivative in variables i and j. It has no rows below order 2."""
 
     @property
     def rows(self) -> int:
-        return 1 + self.local + len(self.pairs)
+        return 1 + self.variables + len(self.pairs)
+
+    @property
+    def first(self) -> slice:
+        return slice(1, 1 + self.variables)
+
+    def constant(self, value: float, dimensions: int) -> Floats:
+        """A jet that depends on nothing, shaped to go with times of so many dimensions."""
+        jet = np.zeros((self.rows,) + (1,) * dimensions)
+        jet[0] = value
+        return jet
 
 
 @cache
-def jet_layout(local: int) -> JetLayout:
-    pairs = tuple(combinations_with_replacement(range(local), 2))
-    derivative = np.empty((local, 1 + local), dtype=np.intp)
-    derivative[:, 0] = 1 + np.arange(local)
-    for position, (i, j) in enumerate(pairs):
-        derivative[i, 1 + j] = derivative[j, 1 + i] = 1 + local + position
-    return JetLayout(local, pairs, derivative)
-
-
-@dataclass(frozen=True, eq=False)
-class Dual:
-    """Rows of values (rows, n), with their slopes (parameters, rows, n) in the local parameters and π."""
-
-    value: Floats
-    slope: Floats
-
-    @classmethod
-    def of_mixture(cls, terms: Floats, shares: Floats, layout: JetLayout) -> Dual:
-        """Σ π_j term_j and its gradient in the local parameters, from jets of shape (jet, components, n)."""
-        mixed, rows = shares @ terms, 1 + layout.local
-        return cls(mixed[:rows], np.concatenate([mixed[layout.derivative], terms[:rows].swapaxes(0, 1)]))
-
-    @classmethod
-    def of_jet(cls, jet: Floats, components: int, layout: JetLayout) -> Dual:
-        """The same for a quantity that does not depend on π."""
-        value = jet[: 1 + layout.local]
-        return cls(value, np.concatenate([jet[layout.derivative], np.zeros((components, *value.shape))]))
-
-    @property
-    def head(self) -> Dual:
-        """The first row alone."""
-        return Dual(self.value[:1], self.slope[:, :1])
-
-    def __getitem__(self, people: slice | np.ndarray) -> Dual:
-        return Dual(self.value[:, people], self.slope[:, :, people])
-
-    def __add__(self, other: Dual) -> Dual:
-        return Dual(self.value + other.value, self.slope + other.slope)
-
-    def __sub__(self, other: Dual) -> Dual:
-        return Dual(self.value - other.value, self.slope - other.slope)
-
-    def __mul__(self, other: Dual) -> Dual:
-        return Dual(self.value * other.value, self.slope * other.value + self.value * other.slope)
-
-    def __truediv__(self, other: Dual) -> Dual:
-        quotient = self.value / other.value
-        return Dual(quotient, (self.slope - quotient * other.slope) / other.value)
+def jet_layout(ancillaries: int, order: Order) -> JetLayout:
+    variables = 1 + ancillaries if order else 0
+    pairs = tuple(combinations_with_replacement(range(variables), 2)) if order == 2 else ()
+    second = np.empty((variables if pairs else 0, variables), dtype=np.intp)
+    for row, (i, j) in enumerate(pairs, start=1 + variables):
+        second[i, j] = second[j, i] = row
+    return JetLayout(variables, pairs, second)

@@ -68,6 +68,11 @@ class Mixture:
     def width(self) -> Floats:
         return self.end - self.start
 
+    @cached_property
+    def piece_columns(self) -> tuple[Floats, Floats, Floats]:
+        """ν_j, ν_j+1 and Δ_j, each as a column with a row for each piece."""
+        return self.start[self.pieces, None], self.end[self.pieces, None], self.width[self.pieces, None]
+
     def component(self, referral: Floats, exit: Floats, event: Flags | bool = True) -> Ints:
         """The component that holds r/x. For someone event-free it is the latest they can belong to."""
         ratio = np.divide(referral, exit, out=np.zeros_like(referral), where=referral > 0)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from referral_core.arrays import Floats, Ints
+from referral_core.arrays import Flags, Floats, Ints
 
 _NODES, _WEIGHTS = special.roots_sh_legendre(6)
 _PANELS_FROM_ZERO = 8
@@ -21,6 +21,12 @@ class Nodes:
     time: Floats
     weight: Floats
     people: int
+
+    @classmethod
+    def at(cls, time: Floats, who: Flags) -> Nodes:
+        """A single node of weight 1 for each of these people."""
+        owner = np.flatnonzero(who)
+        return cls(owner, time[owner], np.ones(len(owner)), len(time))
 
     @classmethod
     def between(cls, low: Floats, high: Floats, breaks: Floats | None = None) -> Nodes:
@@ -42,6 +48,15 @@ class Nodes:
         root = start[of_segment, None] + step * (within[:, None] + _NODES)
         weight = 3 * root**2 * step * _WEIGHTS
         return cls(np.repeat(owner[of_segment], len(_NODES)), (root**3).ravel(), weight.ravel(), len(low))
+
+    def weighted(self, density: Floats) -> Nodes:
+        return Nodes(self.owner, self.time, self.weight * density, self.people)
+
+    def along_with(self, other: Nodes) -> Nodes:
+        owner = np.concatenate([self.owner, other.owner])
+        order = np.argsort(owner, kind="stable")
+        time, weight = np.concatenate([self.time, other.time]), np.concatenate([self.weight, other.weight])
+        return Nodes(owner[order], time[order], weight[order], self.people)
 
     def integrate(self, values: Floats) -> Floats:
         """Weighted sums along the last axis, one per person."""

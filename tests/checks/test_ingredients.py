@@ -46,7 +46,7 @@ def test_places_and_cumulative_hazards_agree_with_numerical_integration():
     )
     estimates, parts, steps = fit.coefficients.estimate, fit.referral_mixture, Basis(fit).steps
     times = reference.distribution("weibull", [estimates["shape"]], estimates["Intercept"])
-    later, problem = list(parts[parts.end > 0].itertuples()), steps.solution.problem
+    later, seen = list(parts[parts.end > 0].itertuples()), steps.solution.people
 
     def referred_by(t):
         return sum(p.estimate * reference.waiting_term(times, p.start, p.end, t, 0) for p in later)
@@ -57,8 +57,8 @@ def test_places_and_cumulative_hazards_agree_with_numerical_integration():
     people = np.flatnonzero(steps.after_onset & steps.followed)[::40]
     assert len(people) > 3
     for i in people:
-        r, x, u = problem.referral[i], problem.exit[i], problem.close[i]
-        assert steps.place.value[0, i] == pytest.approx(referred_by(r) / referred_by(u), rel=1e-7)
+        r, x, u = seen.referral[i], seen.exit[i], seen.close[i]
+        assert steps.place.value[i] == pytest.approx(referred_by(r) / referred_by(u), rel=1e-7)
         assert steps.events.expected[i] == pytest.approx(-np.log(censored(r, x) / censored(r, r)), abs=1e-7)
 
 

@@ -60,18 +60,22 @@ def test_intervals_equal_the_infinitesimal_jackknife(method):
     scenario = replace(scenario, factors=scenario.factors[:1])
     fit = rc.fit(rc.simulate(scenario).cohort, method, nu=scenario.nu)
     solution = solution_of(fit)
-    problem = solution.problem
+    people = solution.people
 
     def figures(counts):
-        at = solve(replace(problem, counts=counts), method, solution.theta, tolerance=1e-16)
+        at = solve(
+            replace(solution.estimator, people=replace(people, counts=counts)),
+            solution.theta,
+            tolerance=1e-16,
+        )
         weights, shape = at.weights * counts, np.exp(at.theta[2])
-        risks = stats.weibull_min.cdf(15, shape, scale=np.exp(problem.eta(at.theta)))
-        age = np.average(fit.cohort.design[problem.order, 0], weights=weights)
-        hazard = -shape * at.theta[1] * problem.to_coefficients[1, 1]
+        risks = stats.weibull_min.cdf(15, shape, scale=np.exp(at.theta[:2] @ people.z))
+        age = np.average(fit.cohort.design[people.position, 0], weights=weights)
+        hazard = -shape * at.theta[1] * solution.model.covariates.to_given_scale[1, 1]
         return np.array([weights.sum(), special.logit(np.average(risks, weights=weights)), age, hazard])
 
-    base = figures(problem.counts)
-    se = np.linalg.norm([(figures(1 + 1e-3 * row) - base) / 1e-3 for row in np.eye(len(problem))], axis=0)
+    base = figures(people.counts)
+    se = np.linalg.norm([(figures(1 + 1e-3 * row) - base) / 1e-3 for row in np.eye(len(people))], axis=0)
     size, rate, age = fit.community_size(), fit.progression(15).iloc[0], fit.covariate_mix().iloc[0]
     assert np.log(size.upper / size.estimate) / Z == pytest.approx(
         np.sqrt(se[0] ** 2 - base[0]) / base[0], rel=5e-3
@@ -144,8 +148,8 @@ def test_an_impossible_mix_is_refused(fit, mix):
 def test_parameter_draws_stay_valid_and_have_the_fitted_spread(fit):
     solution = solution_of(fit)
     thetas = draw_parameters(solution, 4000, np.random.default_rng(0))
-    assert (thetas[:, solution.problem.shares] > 0).all()
-    assert_allclose(thetas[:, solution.problem.shares].sum(axis=1), 1)
+    assert (thetas[:, solution.model.blocks.shares] > 0).all()
+    assert_allclose(thetas[:, solution.model.blocks.shares].sum(axis=1), 1)
     assert_allclose(
         np.cov(thetas[:, :4].T), solution.covariance[:4, :4], atol=0.1 * solution.covariance[:4, :4].max()
     )

@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 import referral_core as rc
-from referral_core.estimation.equations import evaluate
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import Analysis, ModelSettings
+from referral_core.estimation.solvers import NoSolutionError
 from referral_core.inference.fitted_model import solution_of
 from referral_core.simulation.paper import TABLE_1, WORKING_NU
 
@@ -87,8 +89,9 @@ def test_an_empty_piece_is_an_ordinary_result_with_a_one_sided_interval(method):
     # At its maximum, the likelihood falls by 3 on the way to the limit: the rule of three.
     solution = solution_of(fit)
     theta = solution.theta.copy()
-    theta[solution.problem.shares] = solution.shares * (1 - empty.upper) + [0, empty.upper, 0]
-    assert 2.5 < fit.log_likelihood - evaluate(solution.problem, theta, "full").log_likelihood < 3.5
+    shares = solution.model.blocks.shares
+    theta[shares] = theta[shares] * (1 - empty.upper) + [0, empty.upper, 0]
+    assert 2.5 < fit.log_likelihood - solution.estimator.evaluate(theta).log_likelihood < 3.5
 
 
 def test_the_hybrid_declines_late_records_and_says_when_it_uses_midpoints():
@@ -131,3 +134,20 @@ def test_a_fit_says_how_many_were_left_out(cohort_of):
         options={"invalid": "exclude"}, r=people.referral, x=exits, d=people.event, u=people.close
     )
     assert rc.fit(cohort).warnings == ("Left out of the file for problems in their rows: 3 people.",)
+
+
+@pytest.mark.parametrize("stood", ["nowhere", "far below the top"])
+def test_a_refit_that_fails_is_no_proof_that_the_answer_is_bounded(hepatitis, monkeypatch, stood):
+    assert rc.fit(hepatitis).warnings == ()
+
+    def give_up(likelihood, near, shift):
+        raise NoSolutionError(None if stood == "nowhere" else dataclasses.replace(near, log_likelihood=-1e9))
+
+    monkeypatch.setattr("referral_core.estimation.profile.with_scale_shifted", give_up)
+    fit = rc.fit(hepatitis)
+    assert "did not converge" in fit.warnings[0] and fit.community_size().upper == math.inf
+
+
+def test_the_checks_quote_the_dashboards_default_horizon(hepatitis):
+    assert Results.of(hepatitis, ModelSettings()).horizon(Analysis()) == 20
+    assert rc.check(rc.fit(hepatitis)).message.str.contains("progression by 20 years").sum() >= 3

@@ -1,17 +1,18 @@
 """Every closed form against numerical integration, to a relative 1e-8, far into both tails."""
 
 import math
+from functools import partial
 
 import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from referral_core.model import terms
+from referral_core.model.chances import Chances
+from referral_core.model.event_times import EventTimes
 from referral_core.model.families import FAMILIES
 from referral_core.model.mixture import Mixture
 from referral_core.model.special import log_gamma_tail
-from referral_core.model.tails import Tails
 from tests import reference
 
 SHAPES = (0.3, 0.5, 0.999, 1.0, 1.001, 1.2, 2.0, 5.0, 20.0)
@@ -27,8 +28,11 @@ MIXTURE = Mixture((0.0, 0.25, 0.875, 1.0), at_onset=True, at_event=True)
 ETA = 0.4
 
 
-def tails_of(family, values):
-    return Tails(FAMILIES[family], FAMILIES[family].free(values), (-330.0, 100.0), derivatives=False)
+def by_component(family, values, chance, *times, eta=ETA):
+    """A chance is linear in π, so its slopes in π are its values in each component."""
+    event_times = EventTimes(FAMILIES[family], FAMILIES[family].free(values), 0, (-330.0, 100.0))
+    shares = np.full(len(MIXTURE), 1 / len(MIXTURE))
+    return chance(Chances(event_times, np.full(len(times[0]), eta), MIXTURE, shares), *times).slope
 
 
 def times_through(distribution):
@@ -44,26 +48,24 @@ def times_through(distribution):
 
 @pytest.mark.parametrize(("family", "values"), MODELS)
 def test_terms_agree_with_numerical_integration(family, values):
-    truth, tails = reference.distribution(family, values, ETA), tails_of(family, values)
+    truth, ours = reference.distribution(family, values, ETA), partial(by_component, family, values)
     times = times_through(truth)
-    eta, pieces = np.full(len(times), ETA), list(zip(MIXTURE.start, MIXTURE.end, strict=True))
+    pieces = list(zip(MIXTURE.start, MIXTURE.end, strict=True))
 
     def agree(closed_form, integrated):
         assert_allclose(closed_form, integrated, rtol=1e-8, atol=1e-250)
 
-    agree(terms.survival(tails, times, eta)[0], truth.sf(times))
-    agree(
-        terms.progression(tails, times, eta)[0], [reference.integral(truth.pdf, 0, t, [1.0]) for t in times]
-    )
-    agree(terms.event_terms(tails, MIXTURE, 0.5 * times, times, eta)[0, 2], truth.pdf(times) / times / 0.625)
+    agree(ours(Chances.survival, times)[0], truth.sf(times))
+    agree(ours(Chances.progression, times)[0], [reference.integral(truth.pdf, 0, t, [1.0]) for t in times])
+    agree(ours(Chances.event, 0.5 * times, times)[2], truth.pdf(times) / times / 0.625)
     for ratio in (0.1, 0.95):
         integrated = [[reference.censored_term(truth, *p, ratio * x, x) for x in times] for p in pieces[1:-1]]
-        agree(terms.censored_terms(tails, MIXTURE, ratio * times, times, eta)[0, 1:-1], integrated)
+        agree(ours(Chances.event_free, ratio * times, times)[1:-1], integrated)
     for ratio in (0.7, 1.0, 1.3):
         integrated = [[reference.waiting_term(truth, *p, h / ratio, h) for h in times] for p in pieces]
-        agree(terms.waiting(tails, MIXTURE, times / ratio, times, eta).referred[0], integrated)
+        agree(ours(Chances.waiting, times / ratio, times), integrated)
     integrated = [[reference.waiting_term(truth, *p, u, 0) for u in times] for p in pieces]
-    agree(terms.inclusion_terms(tails, MIXTURE, times, eta)[0], integrated)
+    agree(ours(Chances.referred_by, times), integrated)
 
 
 @pytest.mark.parametrize("a", [-9.0, -2.33, -1.0, -1e-3, -1e-12, 0.0, 1e-12, 1e-3, 0.1, 0.11, 0.95, 19.0])
@@ -87,19 +89,9 @@ def test_upper_incomplete_gamma_takes_any_first_argument(a):
 )
 def test_generalized_gamma_contains_the_other_families(family, values, general, shift):
     x = np.geomspace(0.05, 4, 9)
-    for term in (terms.event_terms, terms.censored_terms):
-        special = term(tails_of(family, values), MIXTURE, 0.3 * x, x, np.full(9, ETA))
-        assert_allclose(
-            term(tails_of("gengamma", general), MIXTURE, 0.3 * x, x, np.full(9, ETA + shift)),
-            special,
-            rtol=1e-8,
-        )
-    special = terms.inclusion_terms(tails_of(family, values), MIXTURE, x, np.full(9, ETA))
-    assert_allclose(
-        terms.inclusion_terms(tails_of("gengamma", general), MIXTURE, x, np.full(9, ETA + shift)),
-        special,
-        rtol=1e-8,
-    )
+    for chance in ((Chances.event, 0.3 * x, x), (Chances.event_free, 0.3 * x, x), (Chances.referred_by, x)):
+        special = by_component(family, values, *chance)
+        assert_allclose(by_component("gengamma", general, *chance, eta=ETA + shift), special, rtol=1e-8)
 
 
 @pytest.mark.parametrize(("family", "values"), [*MODELS[::5], ("gengamma", (0.5, 0.0))])

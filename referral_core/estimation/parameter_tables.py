@@ -4,30 +4,31 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.estimation.problem import Problem
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import Z, exponentiated, proportion_limits, two_sided_p
 from referral_core.model.mixture import Mixture
+from referral_core.model.model import Model
 
 
-def as_reported(problem: Problem, theta: Floats) -> Floats:
+def as_reported(model: Model, theta: Floats) -> Floats:
     """θ with coefficients for the covariates as given, and ancillaries on their own scale."""
-    coefficients = problem.to_coefficients @ theta[problem.coefficients]
-    ancillaries = problem.family.values(theta[problem.ancillaries])
-    return np.concatenate([coefficients, ancillaries, theta[problem.shares]])
+    parts = model.blocks.split(theta)
+    parts["coefficients"] = model.covariates.to_given_scale @ parts["coefficients"]
+    parts["ancillaries"] = np.array(model.family.values(parts["ancillaries"]))
+    return model.blocks.join(parts)
 
 
 def unconstrained(solution: Solution) -> tuple[Floats, Floats]:
     """The covariates' coefficients as given and the unconstrained ancillaries, with their covariance."""
-    problem = solution.problem
-    convert = np.eye(problem.shares.start, len(solution.theta))
-    convert[problem.coefficients, problem.coefficients] = problem.to_coefficients
+    blocks = solution.model.blocks
+    convert = np.eye(len(blocks))[blocks.psi]
+    convert[blocks.coefficients, blocks.coefficients] = solution.model.covariates.to_given_scale
     return convert @ solution.theta, convert @ solution.covariance @ convert.T
 
 
-def coefficient_table(solution: Solution, terms: tuple[str, ...]) -> pd.DataFrame:
+def coefficient_table(solution: Solution) -> pd.DataFrame:
     """A positive ancillary's interval and p-value are taken on the log scale, so p tests a value of 1."""
-    problem = solution.problem
+    model = solution.model
     values, covariance = unconstrained(solution)
     on_edge = solution.on_edge[: len(values)]
     se = np.sqrt(np.diag(covariance))
@@ -38,40 +39,47 @@ def coefficient_table(solution: Solution, terms: tuple[str, ...]) -> pd.DataFram
         spread[position] = reach / Z
     columns = {"estimate": values, "se": se, "lower": lower, "upper": upper, "p": two_sided_p(values, spread)}
 
-    ancillaries = problem.family.ancillaries
-    logged = [position for position, a in enumerate(ancillaries, len(terms) + 1) if a.positive]
+    ancillaries = model.family.ancillaries
+    logged = [
+        position for position, a in enumerate(ancillaries, model.blocks.ancillaries.start) if a.positive
+    ]
     for name, column in exponentiated(values[logged], se[logged]).items():
         columns[name][logged] = column
     se[logged] *= values[logged]
-    return pd.DataFrame(columns, index=["Intercept", *terms, *(a.name for a in ancillaries)])
+    return pd.DataFrame(
+        columns, index=["Intercept", *model.covariates.design.terms, *(a.name for a in ancillaries)]
+    )
 
 
-def mixture_table(solution: Solution) -> pd.DataFrame:
+def mixture_table(solution: Solution, pattern: int = 0) -> pd.DataFrame:
     """A component that may be empty has an interval that may reach 0; the others' are on the logit scale."""
-    problem, shares = solution.problem, solution.shares
-    se = np.sqrt(np.diag(solution.covariance)[problem.shares])
+    own = solution.model.blocks.patterns[pattern]
+    shares = solution.theta[own]
+    se = np.sqrt(np.diag(solution.covariance)[own])
     lower, upper = proportion_limits(shares, se)
-    optional = ~problem.required
+    optional = ~solution.estimator.required[own]
     lower[optional] = np.maximum(shares - Z * se, 0.0)[optional]
     upper[optional] = np.minimum(shares + Z * se, 1.0)[optional]
     for empty in np.flatnonzero(shares == 0):
-        upper[empty] = 1 / (1 + 1 / solution.reach(problem.shares.start + empty))
+        upper[empty] = 1 / (1 + 1 / solution.reach(own.start + empty))
     if np.count_nonzero(shares) == 1:
         lower[shares > 0] = 1 - upper[shares == 0].max(initial=0.0)
-    return components(problem.mixture).assign(estimate=shares, se=se, lower=lower, upper=upper)
+    return components(solution.model.mixture).assign(estimate=shares, se=se, lower=lower, upper=upper)
 
 
 def components(mixture: Mixture) -> pd.DataFrame:
     return pd.DataFrame({"start": mixture.start, "end": mixture.end})
 
 
-def ratio_table(solution: Solution, terms: tuple[str, ...], hazard: bool) -> pd.DataFrame:
+def ratio_table(solution: Solution, hazard: bool) -> pd.DataFrame:
     """Time ratios exp(β) or, for the Weibull, hazard ratios exp(−γβ)."""
     values, covariance = unconstrained(solution)
-    effects, variances = slice(1, len(terms) + 1), np.diag(covariance)
+    effects, variances = slice(1, solution.model.blocks.coefficients.stop), np.diag(covariance)
     logs, variance = values[effects], variances[effects]
     if hazard:
         (shape,) = solution.ancillaries
         variance = shape**2 * (variance + 2 * logs * covariance[effects, -1] + logs**2 * variances[-1])
         logs = -shape * logs
-    return pd.DataFrame(exponentiated(logs, np.sqrt(variance)), index=list(terms))
+    return pd.DataFrame(
+        exponentiated(logs, np.sqrt(variance)), index=list(solution.model.covariates.design.terms)
+    )

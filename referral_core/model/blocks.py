@@ -1,0 +1,103 @@
+"""The parameter vector θ, as named blocks.
+
+| block        | holds                                                                  |
+| coefficients | β for the centred and scaled covariates, the intercept first           |
+| ancillaries  | the family's own parameters, on an unconstrained scale                 |
+| shares       | π: for each pattern of referral, a probability for each component      |
+
+The first two are the paper's ψ.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from referral_core.arrays import Floats, Ints
+from referral_core.model.people import People
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    sizes: Mapping[str, int]
+    """By name, in their order in θ."""
+    components: int
+
+    def __len__(self) -> int:
+        return self.shares.stop
+
+    @cached_property
+    def slices(self) -> dict[str, slice]:
+        bounds = pairwise(accumulate(self.sizes.values(), initial=0))
+        return {name: slice(*pair) for name, pair in zip(self.sizes, bounds, strict=True)}
+
+    @property
+    def coefficients(self) -> slice:
+        return self.slices["coefficients"]
+
+    @property
+    def ancillaries(self) -> slice:
+        return self.slices["ancillaries"]
+
+    @property
+    def psi(self) -> slice:
+        return slice(0, self.ancillaries.stop)
+
+    @property
+    def shares(self) -> slice:
+        return self.slices["shares"]
+
+    @cached_property
+    def patterns(self) -> list[slice]:
+        """Each pattern's own shares, which add up to 1."""
+        starts = range(self.shares.start, self.shares.stop, self.components)
+        return [slice(start, start + self.components) for start in starts]
+
+    @property
+    def free_count(self) -> int:
+        return len(self) - len(self.patterns)
+
+    def name_at(self, position: int) -> str:
+        return next(name for name, block in self.slices.items() if position < block.stop)
+
+    def split(self, theta: Floats) -> dict[str, Floats]:
+        return {name: theta[block] for name, block in self.slices.items()}
+
+    def join(self, parts: Mapping[str, Floats]) -> Floats:
+        return np.concatenate([np.ravel(parts[name]) for name in self.sizes])
+
+    def by_pattern(self, theta: Floats) -> Floats:
+        """π as (patterns, components)."""
+        return theta[self.shares].reshape(-1, self.components)
+
+    def normalised(self, theta: Floats) -> Floats:
+        """θ with each pattern's shares rescaled to add up to 1."""
+        shares = self.by_pattern(theta)
+        return self.join(self.split(theta) | {"shares": shares / shares.sum(axis=1, keepdims=True)})
+
+    def largest_shares(self, theta: Floats) -> Ints:
+        """The position of each pattern's largest share. It takes up the slack, so it is no free parameter."""
+        return np.array([own.start + np.argmax(theta[own]) for own in self.patterns])
+
+    def in_theta(self, slopes: Floats, people: People) -> Floats:
+        """From slopes in each person's own parameters (own, people) to slopes in θ (θ, people).
+
+        η = β′z, so a slope in β is z times the slope in η. Other patterns' shares do not affect a person.
+        """
+        by_eta, others, by_share = slopes[0], slopes[1 : -self.components], slopes[-self.components :]
+        if len(self.patterns) == 1:
+            return np.concatenate([people.z * by_eta, others, by_share])
+        by_pattern = [by_share * (people.pattern == number) for number in range(len(self.patterns))]
+        return np.concatenate([people.z * by_eta, others, *by_pattern])
+
+    def jacobian(self, slopes: Floats, people: People) -> Floats:
+        """Add up the slopes (equations, own, people) of equations for η and then other parameters.
+
+        The equation for η becomes one for each coefficient, so the result is (rows of θ, θ).
+        """
+        by_eta, *others = (self.in_theta(equation, people) for equation in slopes)
+        return np.vstack([(people.z * people.counts) @ by_eta.T, *(row @ people.counts for row in others)])

@@ -1,0 +1,127 @@
+"""The joint distribution of referral R and the event T: the paper's equations (2) and (3), for any family.
+
+Times run from onset: r to referral, x to the event or last contact, u to the close of recruitment.
+By Assumption 2, V = R/T is uniform on the piece (ν_j, ν_j+1], of width Δ_j, with probability π_j. Each
+formula is written for all the pieces at once, as jets of shape (jet, pieces, people), and then mixed by π.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from referral_core.arrays import Floats
+from referral_core.model.derivatives import Chance, Index
+from referral_core.model.event_times import EventTimes, Tail
+from referral_core.model.mixture import Mixture
+
+
+@dataclass(frozen=True, eq=False)
+class Chances:
+    """For people with these values of η = β′z, who share one pattern of referral."""
+
+    times: EventTimes
+    eta: Floats
+    mixture: Mixture
+    pi: Floats
+
+    def __getitem__(self, people: Index) -> Chances:
+        return replace(self, eta=self.eta[people])
+
+    def event(self, r: Floats, x: Floats) -> Chance:
+        """pr(R = r, T = x) = f_R|T(r | x) f_T(x), where f_R|T is π_j / (Δ_j x) in the piece that holds r/x.
+
+        In a point mass, f_R|T is π_j itself.
+        """
+        j = self.mixture.component(r, x)
+        delta = self.mixture.width[j]
+        f = self.times.at(x, self.eta).f
+        by_component = self._zeros()
+        by_component[:, j, np.arange(len(x))] = f / np.where(delta > 0, delta * x, 1.0)
+        return Chance.mixed(by_component, self.pi, self.times.layout)
+
+    def event_free(self, r: Floats, x: Floats) -> Chance:
+        """pr(R = r, T > x), equation (3): Σ π_j [H(a) − H(b)] / Δ_j.
+
+        T must lie between a = max(x, r/ν_j+1) and b = max(x, r/ν_j) for r/T to be in piece j.
+        Someone referred at onset belongs to the mass at 0 alone, and has π S(x).
+        """
+        _, nu_upper, delta = self.mixture.piece_columns
+        H_a = self.times.at(np.maximum(x, r / nu_upper), self.eta).H
+        H_b = H_a.at_previous_row()
+        pieces = (H_a - H_b) / delta
+        if not self.mixture.at_onset:
+            return self._mixed(pieces)
+        return self._mixed(pieces * (r > 0), at_onset=self._survival(x).value * (r == 0))
+
+    def waiting(self, u: Floats, h: Floats) -> Chance:
+        """pr(R < u, T > h): referred by u, and still event-free at h.
+
+        With a = max(h, u/ν_j+1) and b = max(h, u/ν_j), someone in piece j is surely referred by u if
+        T < a, is referred with chance (u/T − ν_j) / Δ_j if a < T < b, and otherwise is not.
+        """
+        nu_lower, nu_upper, delta = self.mixture.piece_columns
+        a = self.times.at(np.maximum(h, u / nu_upper), self.eta)
+        S_h, S_a, H_a = self._survival(h), a.S, a.H
+        S_b, H_b = S_a.at_previous_row(), H_a.at_previous_row()
+        surely = S_h - S_a
+        perhaps = (u * (H_a - H_b) - nu_lower * (S_a - S_b)) / delta
+        # Referral at the event needs h < T < u, which is `surely` for the last piece, as it ends at ν = 1.
+        return self._mixed(surely + perhaps, at_onset=S_h.value, at_event=surely[:, -1:])
+
+    def referred_by(self, u: Floats) -> Chance:
+        """pr(R < u), equation (2). By Assumption 1, everyone with the event by u has been referred by u.
+
+        Written out, this is the paper's Σ π_j [ν_j+1 F(a) − ν_j F(b) + u (H(a) − H(b))] / Δ_j, with
+        a = u/ν_j+1 and b = u/ν_j.
+        """
+        return self.progression(u) + self.waiting(u, u)
+
+    def referred_given_event(self, u: Floats, t: Floats) -> Chance:
+        """pr(R < u | T = t) = F_R|T(u | t), which is 1 for t ≤ u."""
+        by_component = self._zeros()
+        by_component[0] = np.where(t <= u, 1.0, self.mixture.referred_before(u / t))
+        return Chance.mixed(by_component, self.pi, self.times.layout)
+
+    def referred_at_onset(self) -> Chance:
+        """pr(R = 0)."""
+        return self._mixed(0.0, at_onset=self.times.layout.constant(1.0, 2))
+
+    def density(self, t: Floats) -> Chance:
+        """f_T(t)."""
+        return self._whatever_the_referral(self.times.at(t[None], self.eta).f)
+
+    def survival(self, t: Floats) -> Chance:
+        """1 − F_T(t)."""
+        return self._whatever_the_referral(self._survival(t).value)
+
+    def progression(self, t: Floats) -> Chance:
+        """F_T(t)."""
+        return self._whatever_the_referral(self._survival(t).complement)
+
+    def certain(self) -> Chance:
+        """1, as Σ π_j."""
+        return self._whatever_the_referral(self.times.layout.constant(1.0, 2))
+
+    def _survival(self, t: Floats) -> Tail:
+        """S(t) as a single row, to go with a row for each piece."""
+        return self.times.at(t[None], self.eta).S
+
+    def _whatever_the_referral(self, jet: Floats) -> Chance:
+        return self._mixed(jet, at_onset=jet, at_event=jet)
+
+    def _mixed(
+        self, pieces: Floats | float, at_onset: Floats | float = 0.0, at_event: Floats | float = 0.0
+    ) -> Chance:
+        """Σ π_j over the pieces and whichever point masses the mixture has."""
+        by_component = np.empty((self.times.layout.rows, len(self.mixture), len(self.eta)))
+        by_component[:, self.mixture.pieces] = pieces
+        if self.mixture.at_onset:
+            by_component[:, :1] = at_onset
+        if self.mixture.at_event:
+            by_component[:, -1:] = at_event
+        return Chance.mixed(by_component, self.pi, self.times.layout)
+
+    def _zeros(self) -> Floats:
+        return np.zeros((self.times.layout.rows, len(self.mixture), len(self.eta)))

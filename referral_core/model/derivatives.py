@@ -1,0 +1,106 @@
+"""Each person's quantities with their derivatives, so that formulas can be written as plain arithmetic.
+
+Derivatives are in a person's *own* parameters: η, the ancillaries, then the shares π of their pattern of
+referral. `Blocks.in_theta` turns them into derivatives in θ. People are always on the last axis.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from referral_core.arrays import Floats
+from referral_core.model.jets import JetLayout
+from referral_core.model.quadrature import Nodes
+
+Index = slice | np.ndarray
+
+
+class _PerPerson:
+    """Whatever is done to each of a dataclass's arrays alike, along the people."""
+
+    def __getitem__(self, people: Index) -> Self:
+        return type(self)(*(array[..., people] for array in vars(self).values()))
+
+    def __add__(self, other: Self) -> Self:
+        return type(self)(*map(np.add, vars(self).values(), vars(other).values()))
+
+    def __sub__(self, other: Self) -> Self:
+        return type(self)(*map(np.subtract, vars(self).values(), vars(other).values()))
+
+    def scaled(self, factor: Floats) -> Self:
+        """Multiplied by numbers that do not depend on the parameters."""
+        return type(self)(*(array * factor for array in vars(self).values()))
+
+    def integrated(self, nodes: Nodes) -> Self:
+        """From values at the nodes to each person's integral."""
+        return type(self)(*map(nodes.integrate, vars(self).values()))
+
+    def placed(self, people: Index, among: int) -> Self:
+        """These values at those positions, and 0 for everyone else."""
+        arrays = [np.zeros((*array.shape[:-1], among)) for array in vars(self).values()]
+        for everyone, some in zip(arrays, vars(self).values(), strict=True):
+            everyone[..., people] = some
+        return type(self)(*arrays)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """One run of people after another."""
+        if len(parts) == 1:
+            return parts[0]
+        by_field = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*(np.concatenate(arrays, axis=-1) for arrays in by_field))
+
+
+@dataclass(frozen=True, eq=False)
+class Dual(_PerPerson):
+    """Values (…, people) with their first derivatives (…, parameters, people)."""
+
+    value: Floats
+    slope: Floats
+
+    def __mul__(self, other: Dual) -> Dual:
+        slope = self.slope * other.value[..., None, :] + self.value[..., None, :] * other.slope
+        return Dual(self.value * other.value, slope)
+
+    def __truediv__(self, other: Dual) -> Dual:
+        quotient = self.value / other.value
+        return Dual(quotient, (self.slope - quotient[..., None, :] * other.slope) / other.value[..., None, :])
+
+
+@dataclass(frozen=True, eq=False)
+class Chance(_PerPerson):
+    """A probability or a density: Σ π_j × (its value in component j), with two orders of derivatives.
+
+    Every chance is linear in π, even S(t), which is held as Σ π_j S(t). So there are no second derivatives
+    in π alone, and a ratio of two chances does not depend on what π adds up to.
+    """
+
+    value: Floats
+    slope: Floats
+    """(parameters, people)."""
+    curvature: Floats
+    """(parameters other than π, parameters, people)."""
+
+    @classmethod
+    def mixed(cls, by_component: Floats, shares: Floats, layout: JetLayout) -> Chance:
+        """From jets of shape (jet, components, people)."""
+        jet = shares @ by_component
+        slope = np.concatenate([jet[layout.first], by_component[0]])
+        in_shares = by_component[1 : 1 + len(layout.second)]
+        return cls(jet[0], slope, np.concatenate([jet[layout.second], in_shares], axis=1))
+
+    @property
+    def dual(self) -> Dual:
+        return Dual(self.value, self.slope)
+
+    @property
+    def by_psi(self) -> Dual:
+        """∂/∂ψ, a row for η and for each ancillary, with its own derivatives."""
+        return Dual(self.slope[: len(self.curvature)], self.curvature)
+
+    def __truediv__(self, other: Chance) -> Dual:
+        return self.dual / other.dual

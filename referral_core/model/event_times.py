@@ -1,0 +1,144 @@
+"""The time T from onset to the event: its f, F and S, and H(t) = ∫_t^∞ f(v)/v dv.
+
+`times.at(t, eta).S` reads as S(t | z). Each is a jet, looked up in the family's tables.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from referral_core.arrays import Flags, Floats
+from referral_core.model.families.family import Family
+from referral_core.model.jets import Order, jet_layout
+from referral_core.model.tables import Grid, Position, Table, into_jet, log_jet, nudged
+
+EVERY_LOG_TIME = (-135.0, 100.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """An integral from each of some times up to infinity, such as S(t) or H(t).
+
+    Early on, S is within rounding of 1, and S(a) − S(b) would lose every digit. So `early` times hold the
+    integral less its `whole`, which is small, and the wholes cancel exactly in a difference.
+    """
+
+    held: Floats
+    early: Flags
+    whole: Floats
+
+    @property
+    def value(self) -> Floats:
+        return self.held + self.whole * self.early
+
+    @property
+    def complement(self) -> Floats:
+        """The integral from 0 up to each time."""
+        return self.whole * ~self.early - self.held
+
+    def __sub__(self, later: Tail) -> Floats:
+        """The integral from these times up to later ones."""
+        return self.held - later.held + self.whole * (self.early & ~later.early)
+
+    def at_previous_row(self) -> Tail:
+        """The tail at each row's predecessor. Before the first row comes t = ∞, where it is 0."""
+        held = np.concatenate([np.zeros_like(self.held[:, :1]), self.held[:, :-1]], axis=1)
+        return Tail(held, np.concatenate([np.zeros_like(self.early[:1]), self.early[:-1]]), self.whole)
+
+
+@dataclass(frozen=True, eq=False)
+class _TailTable:
+    """∫ e^(−power·s) g(s) ds, from below in the `early` panels and from above in the rest."""
+
+    table: Table
+    early: Flags
+    whole: Floats
+
+    def lookup(self, at: Position, factor: Floats | float) -> Tail:
+        early = self.early[at.panel]
+        whole = self.whole.reshape((-1,) + (1,) * early.ndim) * factor
+        return Tail(self.table.lookup(at, np.where(early, -factor, factor)), early, whole)
+
+
+class EventTimes:
+    """A family at fixed ancillaries, for s = log t − η within `span`. The density of s is g."""
+
+    def __init__(
+        self, family: Family, ancillaries: Floats, order: Order, span: tuple[float, float] = EVERY_LOG_TIME
+    ) -> None:
+        self._family = family
+        self.layout = jet_layout(len(ancillaries), order)
+        self._values = [family.values(point) for point in nudged(ancillaries, self.layout)]
+        own = self._values[0]
+        self.grid = Grid(lambda s: family.log_density(s, own), family.bulk(own), span)
+
+    def at(self, time: Floats, eta: Floats) -> AtTimes:
+        return AtTimes(self, time, eta, self.grid.locate(time, eta))
+
+    @cached_property
+    def _density(self) -> Table:
+        logs = np.array([self._family.log_density(self.grid.s, values) for values in self._values])
+        return Table(log_jet(logs, 0, self.grid.by_eta, self.layout))
+
+    @cached_property
+    def _survival(self) -> _TailTable:
+        table, early = self._smaller_tails(power=0)
+        return _TailTable(table, early, whole=self.layout.constant(1.0, 0))
+
+    @cached_property
+    def _harmonic(self) -> _TailTable:
+        table, early = self._smaller_tails(power=1)
+        if not early.any():
+            # H(0) may be infinite, as when the hazard falls. No early time needs it.
+            return _TailTable(table, early, whole=self.layout.constant(0.0, 0))
+        # The whole, H(0), is the sum of the two tails at any point. It does not depend on s.
+        s = self.grid.start_of(int(early.sum()))
+        log_whole = np.logaddexp(self._log_tails(s, 1, upper=False), self._log_tails(s, 1, upper=True))
+        return _TailTable(table, early, into_jet(log_jet(log_whole, 1, np.zeros_like, self.layout))[:, 0])
+
+    def _smaller_tails(self, power: int) -> tuple[Table, Flags]:
+        """Lower tails in the panels before the integrand's peak, upper ones after; and which is which."""
+        s, peak = self.grid.s, self._family.peak(self._values[0], power)
+        before = int(np.count_nonzero(s[:, s.shape[1] // 2 - 1] < peak))
+        lower, upper = self._log_tails(s[:before], power, False), self._log_tails(s[before:], power, True)
+        table = Table(log_jet(np.concatenate([lower, upper], axis=1), power, self.grid.by_eta, self.layout))
+        # The grid's first panel is the empty one, so it is early whenever lower tails are in use at all.
+        return table, (np.arange(self.grid.panels) <= before) & (peak > -math.inf)
+
+    def _log_tails(self, s: Floats, power: int, upper: bool) -> Floats:
+        if not s.size:
+            return np.empty((len(self._values), *s.shape))
+        logs = [self._family.log_tail(s.ravel(), values, power, upper) for values in self._values]
+        return np.reshape(logs, (-1, *s.shape))
+
+
+@dataclass(frozen=True, eq=False)
+class AtTimes:
+    """The distribution at some times, whose last axis runs over people. Nothing is looked up until asked."""
+
+    _times: EventTimes
+    t: Floats
+    eta: Floats
+    _position: Position
+
+    @cached_property
+    def f(self) -> Floats:
+        """f(t) = g(s) / t."""
+        return self._times._density.lookup(self._position, 1 / self.t)
+
+    @cached_property
+    def S(self) -> Tail:
+        return self._times._survival.lookup(self._position, 1.0)
+
+    @property
+    def F(self) -> Floats:
+        return self.S.complement
+
+    @cached_property
+    def H(self) -> Tail:
+        """H(t) = e^(−η) ∫_s^∞ e^(−v) g(v) dv. For the Weibull, the paper's e^(−β′z) Γ(φ, (t e^(−β′z))^γ)."""
+        return self._times._harmonic.lookup(self._position, np.exp(-self.eta))

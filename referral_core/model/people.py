@@ -1,0 +1,125 @@
+"""What was seen of each person, arranged for the model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+
+from referral_core.arrays import Flags, Floats, Ints
+from referral_core.cohort.cohort import Cohort
+from referral_core.model.derivatives import Index
+
+T = TypeVar("T")
+
+# A batch of this many people keeps its arrays in the processor's cache.
+_BATCH = 1500
+_NODES_PER_WINDOW = 12
+
+
+class Kind(IntEnum):
+    """How a record ends. Each kind has its numerator in `Batch`, and its part of U1 in `Hybrid`."""
+
+    EVENT = 0
+    FOLLOWED_TO_END = 1
+    LAST_SEEN_EARLY = 2
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class People:
+    """Every field has people on its last axis, sorted by pattern and kind. Times are years since onset."""
+
+    position: Ints
+    """Each person's place in the cohort."""
+    kind: Ints
+    pattern: Ints
+    """Which pattern of referral each person follows."""
+    referral: Floats
+    exit: Floats
+    event: Flags
+    close: Floats
+    follow_up_end: Floats
+    records_begin: Floats | None
+    window: Floats | None
+    """(2, people): how far before and after the working onset the true one may lie."""
+    z: Floats
+    """(coefficients, people): a row of ones, then the covariates' columns, centred and scaled."""
+    counts: Floats
+    """How many times each person counts: 1, except in a resample."""
+
+    @classmethod
+    def of(cls, cohort: Cohort, z: Floats, pattern: Ints) -> People:
+        conditions = {Kind.EVENT: cohort.event, Kind.FOLLOWED_TO_END: cohort.exit >= cohort.follow_up_end}
+        kind = np.select(list(conditions.values()), list(conditions), Kind.LAST_SEEN_EARLY)
+        window = cohort.window
+        unsorted = cls(
+            position=np.arange(len(cohort)),
+            kind=kind,
+            pattern=pattern,
+            referral=cohort.referral,
+            exit=cohort.exit,
+            event=cohort.event,
+            close=cohort.close,
+            follow_up_end=cohort.follow_up_end,
+            records_begin=cohort.records_begin,
+            window=None if window is None else np.array([window.before, window.after]),
+            z=z,
+            counts=np.ones(len(cohort)),
+        )
+        return unsorted[np.argsort((pattern * len(Kind) + kind).astype(np.int16), kind="stable")]
+
+    def __len__(self) -> int:
+        return len(self.exit)
+
+    def __getitem__(self, people: Index) -> People:
+        def some(array: np.ndarray) -> np.ndarray:
+            return array[..., people] if isinstance(people, slice) else array.take(people, axis=-1)
+
+        return replace(self, **{name: some(a) for name, a in self._arrays().items() if a is not None})
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the cached batches, which a worker would be slow to receive and can make for itself."""
+        return self._arrays()
+
+    def resampled(self, counts: np.ndarray) -> People:
+        """Each person counted this many times."""
+        kept = np.flatnonzero(counts)
+        return replace(self[kept], counts=counts[kept].astype(float))
+
+    def in_cohort_order(self, values: Floats) -> Floats:
+        """Per-person values (last axis), put back in the order of the cohort's rows."""
+        return values[..., np.argsort(self.position)]
+
+    @cached_property
+    def batches(self) -> list[tuple[slice, People]]:
+        """Runs of people who share a pattern of referral, each small enough to be quick."""
+        size, found = _BATCH if self.window is None else _BATCH // _NODES_PER_WINDOW, []
+        for run in _runs(self.pattern):
+            bounds = np.linspace(run.start, run.stop, 1 + math.ceil((run.stop - run.start) / size))
+            found += [slice(*pair) for pair in pairwise(bounds.astype(int).tolist())]
+        return [(rows, self[rows]) for rows in found]
+
+    @cached_property
+    def by_kind(self) -> list[tuple[Kind, slice, People]]:
+        return [(Kind(self.kind[rows.start]), rows, self[rows]) for rows in _runs(self.kind)]
+
+    def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
+        """For what does not depend on θ, such as quadrature nodes, so that it is made once in a fit."""
+        memory = vars(self).setdefault("_memory", {})
+        if key not in memory:
+            memory[key] = make()
+        return memory[key]
+
+    def _arrays(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def _runs(values: Ints) -> list[slice]:
+    bounds = [0, *(np.flatnonzero(np.diff(values)) + 1).tolist(), len(values)]
+    return [slice(*pair) for pair in pairwise(bounds)]

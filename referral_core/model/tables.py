@@ -1,0 +1,149 @@
+"""Functions of s = log t − η, tabulated with their derivatives.
+
+A family's density and tail integrals are smooth functions of s alone. So each is evaluated at a few hundred
+nodes and its log interpolated, which keeps relative accuracy in the tails and makes the cost per person the
+same for every family. Derivatives in η are the interpolant's; those in the ancillaries are differences.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from referral_core.arrays import Floats, Ints
+from referral_core.model.jets import JetLayout
+
+# Stands in for time 0, whose log has no place on a grid.
+EARLIEST_TIME = 1e-40
+
+# Panels are equally wide in asinh(w / _LINEAR_REACH), where w is s standardised: narrow in the bulk.
+_PANELS_PER_UNIT = 16
+_LINEAR_REACH = 3.0
+# Each panel holds a polynomial through 8 Chebyshev nodes.
+_NODES = np.cos(np.pi * (np.arange(8) + 0.5) / 8) / 2
+_TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES))
+_DIFFERENTIATE = np.vander(_NODES)[:, 1:] * np.arange(7, 0, -1) @ _TO_COEFFICIENTS[:-1]
+_STEP = 2.5e-4
+_LOG_NOTHING = -1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """Points on a grid: a panel each, and an offset from its middle."""
+
+    panel: Ints
+    offset: Floats
+
+
+class Grid:
+    """Panels over the values of s within `span` where the density is not 0, and an empty one at each end."""
+
+    def __init__(
+        self, log_density: Callable[[Floats], Floats], bulk: tuple[float, float], span: tuple[float, float]
+    ) -> None:
+        self._centre, self._reach = bulk[0], _LINEAR_REACH * bulk[1]
+        low, high = (math.floor(_PANELS_PER_UNIT * math.asinh((s - bulk[0]) / self._reach)) for s in span)
+        edges = np.arange(min(low, -1), max(high, 0) + 2)
+        heights = log_density(self._s_at(edges))
+        alive = np.flatnonzero(np.maximum(heights[:-1], heights[1:]) > _LOG_NOTHING)
+        filled = edges[alive[0] : alive[-1] + 1]
+        self._first, self.panels = filled[0] - 1, len(filled) + 2
+        places = (filled + 0.5)[:, None] + _NODES
+        self.s = self._s_at(places)
+        """(filled panels, nodes)."""
+        self._panels_per_s = _PANELS_PER_UNIT / (self._reach * np.cosh(places / _PANELS_PER_UNIT))
+
+    def locate(self, time: Floats, eta: Floats) -> Position:
+        s = np.log(np.maximum(time, EARLIEST_TIME)) - eta
+        place = _PANELS_PER_UNIT * np.arcsinh((s - self._centre) / self._reach) - self._first
+        place = np.minimum(np.maximum(place, 0.0), self.panels - 0.5)
+        panel = place.astype(np.intp)
+        return Position(panel, place - (panel + 0.5))
+
+    def start_of(self, panel: int) -> Floats:
+        """The s at which a panel begins."""
+        return self._s_at(np.array([self._first + panel]))
+
+    def by_eta(self, at_nodes: Floats) -> Floats:
+        """∂/∂η of a function of s, which is −∂/∂s."""
+        return -(at_nodes @ _DIFFERENTIATE.T) * self._panels_per_s
+
+    def _s_at(self, place: np.ndarray) -> Floats:
+        return self._centre + self._reach * np.sinh(place / _PANELS_PER_UNIT)
+
+
+class Table:
+    """A `log_jet` at a grid's nodes, as polynomials. The function is 0 in the grid's two end panels."""
+
+    def __init__(self, at_nodes: Floats) -> None:
+        rows, filled, _ = at_nodes.shape
+        self._coefficients = np.zeros((len(_NODES), rows, filled + 2))
+        self._coefficients[:, :, 1:-1] = (at_nodes @ _TO_COEFFICIENTS.T).transpose(2, 0, 1)
+        self._coefficients[-1, 0, [0, -1]] = 10 * _LOG_NOTHING
+
+    def lookup(self, at: Position, factor: Floats | float = 1.0) -> Floats:
+        """The function's jet at these points, times a factor."""
+        # Horner's rule, in place: most of a fit's time is spent here.
+        rows = self._coefficients[0].take(at.panel, axis=1)
+        for coefficients in self._coefficients[1:]:
+            rows *= at.offset
+            rows += coefficients.take(at.panel, axis=1)
+        return into_jet(rows, factor)
+
+
+def log_jet(logs: Floats, power: int, by_eta: Callable[[Floats], Floats], layout: JetLayout) -> Floats:
+    """For y = e^(−power·η) × a function of s: the function's log, then each derivative of y divided by y.
+
+    `logs` has the function's log at each of the `nudged` ancillaries. With L = log y, y′/y is L′, and
+    y″/y is L″ + L′L′.
+    """
+    if not layout.variables:
+        return logs[:1]
+    ancillaries = layout.variables - 1
+    differences = np.tensordot(_stencil(ancillaries)[1], logs - logs[0], 1)
+    first = np.concatenate([[by_eta(logs[0]) - power], differences[:ancillaries]])
+    if not layout.pairs:
+        return np.concatenate([logs[:1], first])
+    second = np.concatenate([by_eta(first), differences[ancillaries:]])
+    i, j = np.transpose(layout.pairs)
+    return np.concatenate([logs[:1], first, second + first[i] * first[j]])
+
+
+def into_jet(rows: Floats, factor: Floats | float = 1.0) -> Floats:
+    """Turn a `log_jet` into the plain jet, times a factor. It reuses the memory of `rows`."""
+    value = np.exp(rows[0]) * factor
+    rows[1:] *= value
+    rows[0] = value
+    return rows
+
+
+def nudged(ancillaries: Floats, layout: JetLayout) -> Floats:
+    """The ancillaries themselves, then the neighbours that central differences need."""
+    return ancillaries + _STEP * _stencil(len(ancillaries))[0] if layout.variables else ancillaries[None]
+
+
+@cache
+def _stencil(size: int) -> tuple[Floats, Floats]:
+    """Offsets for central differences, and the weights that give first, then second, derivatives."""
+    axes = np.eye(size)
+    diagonals = [axes[i] + axes[j] for i, j in combinations(range(size), 2)]
+    offsets = np.array([np.zeros(size)] + [sign * d for d in (*axes, *diagonals) for sign in (1, -1)])
+
+    def at(offset: Floats) -> Floats:
+        return (offsets == offset).all(axis=1).astype(float)
+
+    def bend(direction: Floats) -> Floats:
+        return (at(direction) + at(-direction)) / _STEP**2
+
+    first = [(at(axis) - at(-axis)) / (2 * _STEP) for axis in axes]
+    second = [
+        bend(axes[i]) if i == j else (bend(axes[i] + axes[j]) - bend(axes[i]) - bend(axes[j])) / 2
+        for i in range(size)
+        for j in range(i, size)
+    ]
+    return offsets, np.array(first + second)
