@@ -134,6 +134,15 @@ def test_a_density_with_kinks_has_accurate_and_smooth_tails(values):
     assert np.abs(error(0.0)).max() < 1e-9 and np.abs(bend(error)).max() < 1e-4
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("shape", [0.5, 5.0])
+def test_a_spline_starts_from_the_straight_line_of_a_weibull(shape):
+    shift, values = SPLINE.near_weibull(shape)
+    w = np.linspace(-4, 1.5, 12)
+    survival = np.exp(SPLINE.log_tail(w / shape - shift, values, 0, True))
+    assert_allclose(survival, np.exp(-np.exp(w)), atol=0.01)
+
+
 def test_a_density_that_is_not_a_number_is_refused():
     with np.errstate(invalid="ignore"), pytest.raises(FloatingPointError):
         SPLINE.log_tail(np.zeros(1), (5.0, 0.01, 0.01, 5.0), 0, True)

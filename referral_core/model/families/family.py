@@ -93,7 +93,7 @@ class Family:
             return self.closed_forms.near_weibull(shape)
         limits = [ancillary.limit for ancillary in self.ancillaries]
         shift, free = numerical.near_weibull(
-            lambda s, free: self.log_density(s, self.values(free)), limits, shape
+            lambda free, s: self.log_density(s, self.values(free)), limits, shape
         )
         return shift, self.values(free)
 

@@ -7,6 +7,7 @@ one mode, but it must be a number or −∞ everywhere.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -24,6 +25,7 @@ _DISTANCES = np.geomspace(1e-7, 1e6, 261)
 _DOUBLINGS = 2.0 ** np.arange(24)
 _ZOOM = np.linspace(0, 1, 65)
 _WIDTHS_FROM_MODE = np.sinh(np.linspace(-12, 12, 49))
+_LOG_SHAPE_STEP = 0.25
 _FAR_BELOW = np.array([400.0, 200.0])
 
 
@@ -103,27 +105,33 @@ def draw(log_g: LogFunction, around: Bulk, rng: np.random.Generator, size: int) 
 def near_weibull(
     log_density: Callable[[Floats, Floats], Floats], limits: list[float], shape: float
 ) -> tuple[float, Floats]:
-    """The shift of η and the unconstrained ancillaries that fit endless data from this Weibull best.
+    """The shift of η and the unconstrained ancillaries whose log density is nearest this Weibull's.
 
-    `log_density` takes s and those ancillaries. The search starts with them at 0, which must be a density.
+    `log_density` takes those ancillaries, then s. With them all at 0 it must be a density.
     """
     from scipy.optimize import minimize
 
     w = np.arange(-12.0, 3.0, 0.25)
-    chances = special.softmax(w - np.exp(w))
+    weibull = w - np.exp(w)
+    emphasis = np.sqrt(special.softmax(weibull))
 
-    def misfit(point: Floats) -> float:
-        return -float(chances @ _probe(lambda s: log_density(s, point[1:]), (w - point[0]) / shape))
+    def misfit(point: Floats, shape: float) -> float:
+        # The search may try values that give no density, and must only turn back from them.
+        with np.errstate(invalid="ignore"):
+            ours = _probe(partial(log_density, point[1:]), (w - point[0]) / shape)
+        distance = math.hypot(*emphasis * (ours - math.log(shape) - weibull))
+        return math.inf if math.isnan(distance) else distance
 
-    size = 1 + len(limits)
-    best = minimize(
-        misfit,
-        np.zeros(size),
-        method="Nelder-Mead",
-        bounds=[(-limit, limit) for limit in (math.inf, *limits)],
-        options={"initial_simplex": 0.5 * np.eye(size + 1, size, -1), "xatol": 0.01, "fatol": 1e-4},
-    )
-    return float(best.x[0]) / shape, best.x[1:]
+    bounds = [(-limit, limit) for limit in (math.inf, *limits)]
+    best, simplex = np.zeros(len(bounds)), 0.3 * np.eye(len(bounds) + 1, len(bounds), -1)
+    # Several ancillaries allow false minima, so the shape is then approached from 1 in small steps.
+    steps = math.ceil(abs(math.log(shape)) / _LOG_SHAPE_STEP) + 1 if len(limits) > 1 else 1
+    for on_the_way in np.geomspace(shape, 1.0, steps)[::-1]:
+        # Each search starts with the two modes together. The Weibull's is at 0.
+        best[0] = -on_the_way * _highest(partial(log_density, best[1:]))
+        options = {"initial_simplex": best + simplex, "xatol": 0.01, "fatol": 1e-3}
+        best = minimize(misfit, best, (on_the_way,), "Nelder-Mead", bounds=bounds, options=options).x
+    return float(best[0]) / shape, best[1:]
 
 
 def _probe(log_g: LogFunction, s: Floats) -> Floats:
