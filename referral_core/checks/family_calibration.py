@@ -1,6 +1,6 @@
 """The p-value for a family against the generalized gamma. benchmarks/family_level.py measures its level.
 
-The usual χ² on one degree of freedom rejects a correct family two to four times too often in a clinic of
+The usual χ² on one degree of freedom rejects a correct family up to four times too often in a clinic of
 ordinary size. Nearly all of the excess comes from fits in which |Q| runs away. The generalized gamma then has
 a sharp edge, a latest or earliest possible time, which the coefficients press against the most extreme
 events. A parameter that places the edge of a distribution adds a χ² on two degrees of freedom to twice the
