@@ -68,7 +68,7 @@ def test_other_data_and_longer_analyses_reach_both_files(example, capsys):
         ("clinic.csv", lambda text: text.replace("first_seen", "seen"), 'no column "first_seen"'),
         ("clinic.csv", None, "clinic.csv: No such file"),
         ("analysis.json", lambda text: text[:300], "damaged"),
-        ("analysis.json", lambda text: text.replace('"version": 1', '"version": 9'), "newer release"),
+        ("analysis.json", lambda text: text.replace('"version": 2', '"version": 9'), "newer release"),
     ],
 )
 def test_an_error_is_explained_and_writes_nothing(example, capsys, file, change, message):

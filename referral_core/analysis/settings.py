@@ -53,6 +53,12 @@ class WhatIf:
     name: str
     mix: dict[str, Stated]
 
+    def __post_init__(self) -> None:
+        # JSON gives a (mean, SD) back as a list.
+        vars(self)["mix"] = {
+            name: tuple(stated) if isinstance(stated, list) else stated for name, stated in self.mix.items()
+        }
+
 
 @dataclass(frozen=True)
 class Analysis:

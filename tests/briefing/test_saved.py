@@ -10,6 +10,7 @@ import pytest
 
 from referral_core import DataError
 from referral_core.analysis.examples.catalogue import EXAMPLES, HEPATITIS, MYELOMA
+from referral_core.analysis.saved import migrations
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import find_data, restore
 from referral_core.analysis.settings import Analysis, ModelSettings, Source, WhatIf, Wording
@@ -90,6 +91,42 @@ def test_version_1_opens_whole():
     assert read_analysis((FIXTURES / "analysis_v1.json").read_bytes()).settings == VERSION_1
 
 
+def paths(group, prefix=""):
+    for name, value in group.items():
+        yield from paths(value, f"{prefix}{name}.") if isinstance(value, dict) else [prefix + name]
+
+
+def test_every_setting_since_version_1_has_its_migration():
+    old = json.loads((FIXTURES / "analysis_v1.json").read_bytes())
+    migrations.migrate(old, 1)
+    assert set(paths(old["settings"])) == set(paths(json.loads(SAVED)["settings"])), "See migrations.ADDED."
+
+
+def test_a_new_setting_is_filled_in_only_for_files_from_before_it(monkeypatch):
+    monkeypatch.setitem(migrations.ADDED[2], "model.paper_weights", False)
+    old = json.loads((FIXTURES / "analysis_v1.json").read_bytes())
+    with pytest.raises(DataError, match=r'unknown setting, "settings\.model\.paper_weights"'):
+        read_analysis(json.dumps(old).encode())
+    del old["settings"]["model"]["paper_weights"]
+    assert read_analysis(json.dumps(old).encode()).settings.model == replace(
+        VERSION_1.model, paper_weights=False
+    )
+    del old["settings"]["model"]
+    with pytest.raises(DataError, match=r'"settings\.model" is missing'):
+        read_analysis(json.dumps(old).encode())
+    with pytest.raises(DataError, match='paper_weights" is missing'):
+        read_analysis(edited("settings.model.paper_weights", ...))
+
+
+@pytest.mark.parametrize("path", list(paths(json.loads(SAVED)["settings"], "settings.")))
+def test_every_setting_is_required_and_held_to_its_type(path):
+    with pytest.raises(DataError, match=f'{path}" is missing'):
+        read_analysis(edited(path, ...))
+    for wrong in ({"a": [None]}, [[[None]]]):
+        with pytest.raises(DataError, match=f"{path}.* must be "):
+            read_analysis(edited(path, wrong))
+
+
 def test_the_fixture_leaves_no_setting_at_its_default():
     written = json.loads((FIXTURES / "analysis_v1.json").read_bytes())["settings"]
     for part, names in (
@@ -130,7 +167,7 @@ def test_a_file_saved_again_by_notepad_opens(encoding):
         (b'{"a": ' * 50_000, "damaged"),
         (SAVED.replace(b"infection", b"\xff\xfe"), "damaged"),
         (SAVED.replace(b'"seed": 0', b'"seed": 0, "seed": 1'), '"seed" is given 2 times'),
-        (edited("version", 2), "format version 2, by a newer release"),
+        (edited("version", 3), "format version 3, by a newer release"),
         (edited("version", 0), "no format version 0"),
         (edited("version", "1"), '"version" must be a whole number'),
         (edited("settings", ...), '"settings" is missing'),
@@ -153,6 +190,19 @@ def test_a_file_saved_again_by_notepad_opens(encoding):
         (edited("settings.model.nu", [0, 0.5]), "start at 0 and end at 1"),
         (edited("settings.model.nu", [0, None, 1]), r'"settings.model.nu\[1\]" must be a number'),
         (edited("settings.what_ifs", [{"name": "x", "mix": {"age": "old"}}]), r"what_ifs\[0\].mix.age"),
+        (
+            edited("settings.what_ifs", [{"name": "x", "mix": {"sex": {"f": "half"}}}]),
+            'sex.f" must be a number',
+        ),
+        (edited("settings.what_ifs", [{"name": "x"}]), r'what_ifs\[0\].mix" is missing'),
+        (edited("settings.data.onset", ["a"]), "must be text or a list of 2 or null"),
+        (edited("settings.data.onset", ["a", 1]), r'onset\[1\]" must be text'),
+        (edited("settings.data.reference", [["a"]]), r'reference\[0\]" must be a list of 2'),
+        (edited("settings.model.paper_weights", 1), "must be true or false"),
+        (edited("settings.draws", 5.0), "must be a whole number"),
+        (edited("settings.model", []), "must be a group of settings"),
+        (edited("settings.\ud800", 1), "broken characters"),
+        (edited("settings.seed", json.loads("[" * 300 + "]" * 300)), "nested too deeply"),
         (edited("settings.extras", ["jackknife"]), "must be one of"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -1,8 +1,7 @@
 """The saved analysis as a JSON file.
 
 Its settings are the fields of `Analysis`, by name, and all are required. Every file ever written must open in
-every later release. So a release that changes those fields raises `VERSION`, and has `read_analysis` bring
-older documents up to date before it checks them.
+every later release. So each new field needs a line in `migrations.ADDED`.
 """
 
 import json
@@ -12,14 +11,15 @@ from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from typing import Any
 
-from referral_core.analysis.saved.typed import as_type, damaged
+from referral_core.analysis.saved.migrations import VERSION, migrate
+from referral_core.analysis.saved.validation import damaged, validated
 from referral_core.analysis.settings import Analysis, Source
 from referral_core.errors import DataError
 from referral_core.model.families import family_named
 from referral_core.model.mixture import checked_nu
 from referral_core.reading.cells import quote
 
-FORMAT, VERSION = "referral-core analysis", 1
+FORMAT = "referral-core analysis"
 LARGEST_FILE = 2**20
 _LONGEST_HORIZON = 1000
 _NOT_AN_ANALYSIS = "This is not a saved analysis. Choose the analysis.json that the Briefing page saved."
@@ -53,7 +53,9 @@ def read_analysis(content: bytes) -> Saved:
     document = _parsed(content)
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise DataError(_NOT_AN_ANALYSIS)
-    number = as_type(document.pop("version", None), int, "version")
+    number = document.pop("version", None)
+    if type(number) is not int:
+        raise damaged('"version" must be a whole number')
     if number > VERSION:
         raise DataError(
             f"This analysis was saved in format version {number}, by a newer release. This release reads up "
@@ -61,7 +63,8 @@ def read_analysis(content: bytes) -> Saved:
         )
     if number < 1:
         raise damaged(f"there is no format version {number}")
-    saved: Saved = as_type(document, Saved)
+    migrate(document, number)
+    saved = validated(document, Saved)
     _check_values(saved)
     return saved
 

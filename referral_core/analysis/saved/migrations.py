@@ -1,0 +1,34 @@
+"""Bringing an older saved analysis up to date, so that it still gives the analysis that was saved."""
+
+from copy import deepcopy
+from typing import Any
+
+from referral_core.analysis.saved.validation import unknown_setting
+
+ADDED: dict[int, dict[str, Any]] = {
+    # A line for each new setting, in the form "model.some_option": False,
+    2: {},
+}
+"""The settings that each version added, with the JSON value that does what earlier releases did.
+
+These values are written out, not taken from the defaults, so that a default is free to change.
+"""
+VERSION = max(ADDED)
+
+
+def migrate(document: dict[str, Any], version: int) -> None:
+    """Give a document of that version every setting that has been added since."""
+    for later in range(version + 1, VERSION + 1):
+        for path, value in ADDED[later].items():
+            _add(document, ("settings", *path.split(".")), value)
+
+
+def _add(document: dict[str, Any], place: tuple[str, ...], value: Any) -> None:
+    group = document
+    for name in place[:-1]:
+        if not isinstance(group.get(name), dict):
+            return  # Validation will name the damage.
+        group = group[name]
+    if place[-1] in group:
+        raise unknown_setting(place)
+    group[place[-1]] = deepcopy(value)
