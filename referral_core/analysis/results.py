@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,10 +16,10 @@ from referral_core.estimation.kaplan_meier import KaplanMeier, kaplan_meier
 from referral_core.inference.cautions import Caution
 from referral_core.inference.fit import fit, naive_regression
 from referral_core.inference.fitted_model import Fit, Method, cautions_of, is_trusted
+from referral_core.inference.horizon import default_horizon
 
 METHODS: tuple[Method, ...] = ("hybrid", "full")
 METHOD_NAMES: dict[Method, str] = {"hybrid": "Hybrid", "full": "Full likelihood"}
-_ROUND_NUMBERS = (1.0, 2.0, 3.0, 5.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,12 +110,7 @@ class Results:
         }
 
     def horizon(self, analysis: Analysis) -> float:
-        """The chosen horizon, or a round number of years by which about a fifth are still being followed."""
-        if analysis.horizon is not None:
-            return analysis.horizon
-        time = float(np.quantile(self.cohort.exit[self.cohort.exit > 0], 0.8))
-        power = 10.0 ** math.floor(math.log10(time))
-        return max(number * power for number in _ROUND_NUMBERS if number * power <= time * (1 + 1e-9))
+        return default_horizon(self.cohort) if analysis.horizon is None else analysis.horizon
 
     def time_grid(self, horizon: float) -> Floats:
         """Times for curves, running a little past the horizon and past nearly all of the follow-up."""
