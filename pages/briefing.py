@@ -4,10 +4,9 @@ import streamlit as st
 
 from pages.sections.briefing import downloads, restore
 from pages.shared import cached, check_flags, extras, state, widgets
-from referral_core.checks.report import as_table
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.snippet import python_snippet
-from referral_core.report.documents.summary_html import style_sheet, summary_html
+from referral_core.report.documents.summary_html import SUMMARY_STYLE, summary_html
 
 WORDS = {
     "onset": ("What is the onset?", "Such as: infection, diagnosis"),
@@ -22,12 +21,12 @@ now, results = state.current(), cached.results()
 with st.container(horizontal=True):
     for name, (label, example) in WORDS.items():
         state.bound(st.text_input, label, f"wording.{name}", placeholder=example, max_chars=80)
-    horizon = widgets.horizon(results)
+    widgets.horizon(results)
 
-checks = as_table(check_flags.findings(results), horizon)
-briefing = Briefing(now.source, now.analysis, results, checks, extras.outcomes(results), restore.notice())
+findings = check_flags.findings(results)
+briefing = Briefing(now.source, now.analysis, results, findings, extras.outcomes(results), restore.notice())
 
-st.html(f"<style>{style_sheet('summary.css')}</style>")
+st.html(SUMMARY_STYLE)
 with st.container(border=True):
     st.html(summary_html(briefing, level=2))
 

@@ -8,6 +8,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
+from referral_core.analysis.checking import run_checks
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.extras import extra_name, run_extra
 from referral_core.analysis.results import Results
@@ -18,7 +19,7 @@ from referral_core.errors import DataError, FitError
 from referral_core.launcher import start_dashboard
 from referral_core.reading import limits
 from referral_core.report.documents import summary
-from referral_core.report.documents.briefing import Briefing, run_checks
+from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.document import briefing_html
 from referral_core.report.documents.workbook import briefing_workbook
 
@@ -93,13 +94,13 @@ def _run(analysis_path: Path, data_path: Path, folder: Path, overwrite: bool) ->
     _say(f"Fitting both estimators to {len(restored.cohort):,} people")
     results = Results.of(restored.cohort, analysis.model)
     _say("Running the checks")
-    checks, outcomes = run_checks(results, analysis), {}
+    findings, outcomes = run_checks(results, analysis), {}
     for extra in dict.fromkeys(analysis.extras):
         _say(extra_name(extra))
         outcomes[extra] = run_extra(extra, results, analysis, _show_progress)
         if isinstance(outcomes[extra], str):
             _say(f"Warning: it has no result. {outcomes[extra]}")
-    briefing = Briefing(restored.source, analysis, results, checks, outcomes, restored.notice)
+    briefing = Briefing(restored.source, analysis, results, findings, outcomes, restored.notice)
     _say("Drawing the figures and tables")
     _write(folder, {name: export(briefing) for name, export in _EXPORTS.items()})
     print(f"{summary.title(briefing)}.", *briefing.small_print, summary.opening(briefing), sep="\n")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from html import escape
+from pathlib import Path
 from typing import TypeVar
 
 import pandas as pd
@@ -15,9 +15,11 @@ from referral_core.errors import DataError, FitError
 from referral_core.inference.fitted_model import Fit
 from referral_core.parallel import Progress
 from referral_core.report.charts.style import GREY, SERIES, Chart
-from referral_core.report.words.tables import as_html
+from referral_core.report.markup import render
+from referral_core.report.words.tables import written
 
 T = TypeVar("T")
+_TEMPLATE = Path(__file__).parent / "widgets.html"
 # No camera button: its picture would travel without the title and caveats that the Briefing page adds.
 _PLOTLY = {"displaylogo": False, "showSendToCloud": False, "modeBarButtons": [["resetScale2d"]]}
 
@@ -50,18 +52,11 @@ def header(question: str) -> None:
     st.title(question, anchor=False)
     now = state.current()
     cohort = cached.cohort(now.source, now.analysis.data)
-    facts = [f"{len(cohort):,} people", f"{int(cohort.event.sum()):,} events"]
-    if left_out := len(cohort.excluded):
-        facts.append(f"<strong>{left_out:,} left out</strong>")
-    tag = '<span class="tag">Simulated</span>' if now.source.truth else ""
-    credit = f" · {escape(now.source.credit)}" if now.source.credit else ""
-    st.html(
-        f'<p class="loaded">{tag}<strong>{escape(now.source.name)}</strong> · {", ".join(facts)}{credit}</p>'
-    )
+    _draw("loaded", now.source, len(cohort), int(cohort.event.sum()), len(cohort.excluded))
 
 
 def lead(text: str) -> None:
-    st.html(f'<p class="lead">{escape(text)}</p>')
+    _draw("lead", text)
 
 
 def cautions(results: Results) -> None:
@@ -104,22 +99,15 @@ def horizon(results: Results) -> float:
 
 
 def cards(items: Iterable[Card]) -> None:
-    def shown(card: Card) -> str:
-        parts = (
-            f'<div class="{part}">{escape(getattr(card, part))}</div>'
-            for part in ("name", "value", "range", "about")
-        )
-        return f'<div class="card{" main" * card.main}" style="--accent:{card.colour}">{"".join(parts)}</div>'
-
-    st.html(f'<div class="cards">{"".join(map(shown, items))}</div>')
+    _draw("cards", items)
 
 
 def table(numbers: pd.DataFrame, text_as_numbers: bool = False) -> None:
-    st.html(f'<div class="table" tabindex="0">{as_html(numbers, text_as_numbers)}</div>')
+    _draw("scrolling_table", written(numbers, text_as_numbers))
 
 
 def chart(shown: Chart, key: str, table_open: bool = False) -> None:
-    st.html(f'<h2 class="chart-title">{escape(shown.title)}</h2>')
+    _draw("chart_title", shown.title)
     st.plotly_chart(shown.figure, key=key, config=_PLOTLY, alt=shown.title)
     if shown.note:
         st.caption(plain(shown.note))
@@ -143,3 +131,7 @@ def on_request(button: str, name: Hashable, doing: str, work: Callable[[Progress
         return None
     place.empty()
     return outcome
+
+
+def _draw(macro: str, *arguments: object) -> None:
+    st.html(render(_TEMPLATE, macro, *arguments))

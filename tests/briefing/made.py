@@ -10,12 +10,14 @@ from html.parser import HTMLParser
 import openpyxl
 import pandas as pd
 
+from referral_core.analysis.checking import run_checks
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.extras import run_extra
 from referral_core.analysis.results import Results
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.analysis.settings import Source, WhatIf, Wording
-from referral_core.report.documents.briefing import Briefing, run_checks
+from referral_core.checks.finding import Finding
+from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.workbook import HEADER_ROW
 
 MARKUP = '<img src="x.png"> $\\frac$ & \'"'
@@ -30,9 +32,9 @@ def briefing_of(source, analysis, checks=None):
     )
 
 
-def checks_with(verdict, message="Referrals came later than expected: by 9 in 100. Try finer cut points."):
-    row = {"passed": verdict != "failed", "verdict": verdict, "message": message, "p": 0.01}
-    return pd.DataFrame([row], index=["Do referral times fit?"])
+def checks_with(verdict):
+    text, flag = "Referrals came later than expected: by 9 in 100.", "referral times do not fit"
+    return {"Do referral times fit?": Finding(verdict, text, 0.01, flag=flag, advice="Try finer cut points.")}
 
 
 @cache

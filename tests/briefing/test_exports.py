@@ -128,7 +128,7 @@ def test_the_workbook_keeps_text_as_text_and_warns_on_every_sheet(workbook):
     assert {cell.data_type for cell in everything} == {"s", "n"}
     assert {FORMULA, MARKUP, "{=2+2}", "<r>north</r>"} <= {cell.value for cell in everything}
     for found in sheets.values():
-        assert "Failed check: Do referral times fit?" in found[1].value
+        assert "Failed check: referral times do not fit." in found[1].value
         assert "Left out for problems in their rows: 2 of 386" in found[1].value
     assert "gone is not shown" in sheets["Hypothetical communities"][2].value
 

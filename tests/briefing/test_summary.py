@@ -87,11 +87,14 @@ def test_a_negligible_correction():
 
 
 def test_a_failed_check_changes_the_title_and_is_named_first():
-    briefing = replace(hepatitis(), checks=checks_with("failed"))
+    briefing = replace(hepatitis(), findings=checks_with("failed"))
     text = words(briefing)
     assert summary.title(briefing) == "Treat the corrected figure with caution: it failed a check"
-    assert text.index("Do referral times fit? Referrals came later than expected.") < text.index("in 100")
+    assert text.index("Failed check: referral times do not fit.") < text.index("in 100")
     assert "only if the model is right" in text
+    assert list(briefing.checks.message) == [
+        "Referrals came later than expected: by 9 in 100. Try finer cut points."
+    ]
 
 
 def test_an_unreliable_fit_gives_the_summary_no_numbers_and_marks_every_chart():
@@ -116,7 +119,7 @@ def test_with_no_estimate_at_all_the_exports_say_why():
     refused = Results(
         sound.results.cohort, sound.analysis.model, {}, dict.fromkeys(sound.results.fits, "It ran away.")
     )
-    briefing = replace(sound, results=refused, checks=sound.checks[:0])
+    briefing = replace(sound, results=refused, findings={})
     assert summary.title(briefing).startswith("No corrected figure")
     assert "It ran away." in Document(briefing_html(briefing)).text
     assert all("It ran away." in found[1].value for found in cells(briefing_workbook(briefing)).values())

@@ -12,21 +12,14 @@ import pandas as pd
 
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Analysis, Extra, Source
-from referral_core.checks.report import as_table, check
+from referral_core.checks.finding import Finding, Verdict
+from referral_core.checks.report import as_table
 from referral_core.inference.cautions import Caution
 from referral_core.inference.fitted_model import Fit, is_trusted
 from referral_core.report.words.sentences import SEARCH_NOTE
 
 Standing = Literal["sound", "doubtful", "unreliable"]
 SIMULATED = "This data is simulated. The figures describe no real people or place."
-_FIRST_CLAUSE = re.compile(r"(“[^”]*”|.)*?(?=[.:] |\.?$)", re.DOTALL)
-
-
-def run_checks(results: Results, analysis: Analysis) -> pd.DataFrame:
-    """The checks of the headline fit. With no fit, there are no rows."""
-    if results.headline is None:
-        return as_table({}, results.horizon(analysis))
-    return check(results.headline, results.horizon(analysis))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +29,7 @@ class Briefing:
     source: Source
     analysis: Analysis
     results: Results
-    checks: pd.DataFrame
+    findings: Mapping[str, Finding]
     outcomes: Mapping[Extra, Any] = field(default_factory=dict)
     notice: str = ""
 
@@ -55,19 +48,27 @@ class Briefing:
             return "unreliable"
         return "doubtful" if any(caveat.serious for caveat in self.caveats) else "sound"
 
-    def with_verdict(self, verdict: str) -> pd.Series:
-        """Those checks' messages, by name."""
-        return self.checks.message[self.checks.verdict == verdict]
+    @property
+    def checks(self) -> pd.DataFrame:
+        """The findings as `check` tabulates them."""
+        return as_table(self.findings, self.horizon)
+
+    def with_verdict(self, verdict: Verdict) -> dict[str, Finding]:
+        return {name: found for name, found in self.findings.items() if found.verdict == verdict}
 
     @cached_property
     def caveats(self) -> tuple[Caution, ...]:
         """What must go wherever a number goes, the serious first."""
+        # A failure's evidence and advice are left to the table of checks.
         found = [
-            Caution(f"Failed check: {name} {_gist(message)}", serious=True)
-            for name, message in self.with_verdict("failed").items()
+            Caution(f"Failed check: {failed.flag}.", serious=True)
+            for failed in self.with_verdict("failed").values()
         ]
         found += self.results.cautions
-        found += [Caution(f"{name} {message}") for name, message in self.with_verdict("caution").items()]
+        found += [
+            Caution(f"{name} {doubt.message(self.horizon)}")
+            for name, doubt in self.with_verdict("caution").items()
+        ]
         cohort = self.results.cohort
         if left_out := len(cohort.excluded):
             everyone = left_out + len(cohort)
@@ -101,9 +102,3 @@ class Briefing:
         close = str(self.analysis.data.close)
         closed = f", in a study that closed on {close}" if re.fullmatch(r"\d{4}-\d\d-\d\d", close) else ""
         return f"From {self.source.name}: {counts}{closed}. {self.source.credit}".strip()
-
-
-def _gist(message: str) -> str:
-    """What went wrong, without the evidence and advice, which the table of checks gives."""
-    clause = _FIRST_CLAUSE.match(message)
-    return f"{clause[0]}." if clause else message

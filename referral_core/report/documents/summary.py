@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
+from referral_core.checks.finding import Verdict
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.mix import is_categorical, is_indicator
 from referral_core.community.projection import GROUPS
@@ -23,6 +23,7 @@ from referral_core.report.documents.projection import (
 )
 from referral_core.report.words.numbers import count, percent, rounded, span, years
 from referral_core.report.words.sentences import clinic_sentence, direction, finding, first_row, size_sentence
+from referral_core.report.words.tables import WrittenTable, written
 
 _FACTORS_NAMED = 3
 _MEANING = {
@@ -38,7 +39,7 @@ _MEANING = {
 class Section:
     heading: str
     text: str
-    table: pd.DataFrame | None = None
+    table: WrittenTable | None = None
     footnote: str = ""
 
 
@@ -100,7 +101,7 @@ def sections(briefing: Briefing) -> list[Section]:
         Section(
             "What to plan for",
             _outlook(events, wording.event),
-            projection_in_words(events),
+            written(projection_in_words(events), text_as_numbers=True),
             f"Brackets hold 95% intervals. {projection_caveat(wording)}",
         ),
         checks,
@@ -179,9 +180,9 @@ def _outlook(events: Projected, event: str) -> str:
 
 
 def _checks(briefing: Briefing) -> str:
-    if briefing.checks.empty:
+    if not briefing.findings:
         return "No checks could be run, because there is no fit to check."
-    outcomes = {
+    outcomes: dict[Verdict, str] = {
         "passed": "passed",
         "failed": "failed",
         "caution": "called for caution",

@@ -1,10 +1,10 @@
-"""Tables with everyday headings. Numbers stay numbers until `as_html` writes them out."""
+"""Tables with everyday headings. Numbers stay numbers until `written` turns them into text."""
 
 from __future__ import annotations
 
-import html
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from numbers import Integral, Real
 
 import pandas as pd
@@ -15,6 +15,7 @@ from referral_core.inference.comparisons import GroupFits
 from referral_core.inference.fitted_model import Fit
 from referral_core.model.families import FAMILIES
 from referral_core.report.charts.style import SERIES
+from referral_core.report.markup import TEMPLATES, render
 from referral_core.report.words.numbers import p_value, rounded
 
 HEADINGS = {"estimate": "Estimate", "se": "SE", "lower": "95% lower", "upper": "95% upper"}
@@ -126,26 +127,31 @@ def equal_effects_table(fitted: GroupFits, heading: str) -> pd.DataFrame:
     return tests.rename_axis(heading).reset_index()
 
 
-def as_html(table: pd.DataFrame, text_as_numbers: bool = False) -> str:
-    """Every cell escaped, and numbers aligned right. `text_as_numbers` aligns all but the first column so."""
+@dataclass(frozen=True)
+class WrittenTable:
+    """Every cell as plain text. `numeric` says which columns are aligned right."""
+
+    headings: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+
+
+def written(table: pd.DataFrame, text_as_numbers: bool = False) -> WrittenTable:
+    """`text_as_numbers` aligns all but the first column as numbers."""
+    headings = [str(name) for name in table.columns]
+    rows = [
+        [_cell(*pair) for pair in zip(headings, values, strict=True)]
+        for values in table.itertuples(index=False)
+    ]
     numeric = [
         pd.api.types.is_numeric_dtype(dtype) or (text_as_numbers and position > 0)
         for position, dtype in enumerate(table.dtypes)
     ]
+    return WrittenTable(headings, rows, numeric)
 
-    def row(tag: str, cells: list[str]) -> str:
-        classes = (' class="number"' if right else "" for right in numeric)
-        return "".join(
-            f"<{tag}{c}>{html.escape(cell)}</{tag}>" for c, cell in zip(classes, cells, strict=True)
-        )
 
-    headings = [str(name) for name in table.columns]
-    rows = (
-        [_cell(*pair) for pair in zip(headings, values, strict=True)]
-        for values in table.itertuples(index=False)
-    )
-    body = "".join(f"<tr>{row('td', cells)}</tr>" for cells in rows)
-    return f"<table><thead><tr>{row('th', headings)}</tr></thead><tbody>{body}</tbody></table>"
+def as_html(table: pd.DataFrame) -> str:
+    return render(TEMPLATES / "table.html", "table", written(table))
 
 
 def _shares(mixture: pd.DataFrame) -> pd.DataFrame:
