@@ -17,7 +17,7 @@ from benchmarks.markdown import print_table, run_time
 
 RELEASE = "0ed8605"
 _ROOT = Path(__file__).resolve().parents[1]
-_COHORTS = {600: 41, 6000: 15, 100_000: 3}
+_COHORTS = {600: 41, 6000: 15, 100_000: 5}
 # Run in each version's own folder, so it can use only what both have.
 _TIMER = """
 import json, sys, time
@@ -51,12 +51,13 @@ def _seconds(timer: subprocess.Popen[str], people: int, seed: int, method: str) 
 
 
 def _row(timers: list[subprocess.Popen[str]], people: int, method: str) -> dict[str, str]:
-    """The two take turns on each cohort, so that a busy moment slows both."""
+    """The two take turns on each cohort, so that a busy moment slows both. The ratio is the median one."""
     runs = [[_seconds(timer, people, seed, method) for timer in timers] for seed in range(_COHORTS[people])]
     row = {"people": f"{people:,}", "estimator": method}
     for step, name in enumerate(("fit", "check")):
         then, now = (statistics.median(run[version][step] for run in runs) for version in (0, 1))
-        row[name] = f"{now:.3f} s against {then:.3f} s ({now / then:.2f})"
+        ratio = statistics.median(run[1][step] / run[0][step] for run in runs)
+        row[name] = f"{now:.3f} s against {then:.3f} s ({ratio:.2f})"
     return row
 
 

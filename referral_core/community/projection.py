@@ -10,6 +10,7 @@ from referral_core.community.totals import Total, on_log_scale
 from referral_core.estimation.solution import Solution
 from referral_core.model.chances import Chances
 from referral_core.model.derivatives import Chance
+from referral_core.model.model import Batch
 
 GROUPS = ("everyone", "already referred", "not yet seen")
 
@@ -24,7 +25,8 @@ def projected_events(solution: Solution, years: Floats) -> pd.DataFrame:
     def count(chance: Callable[[Chances, Floats], Chance]) -> Total:
         return Total.of(solution, solution.for_each(lambda batch: batch.at_close(chance).dual) / on_file)
 
-    rescale = Total.weighted(solution) / count(lambda chances, _: chances.certain())
+    size = Total.of(solution, solution.for_each(Batch.in_community) / on_file)
+    rescale = Total.weighted(solution) / size
     rows = []
     for ahead in years:
         everyone, referred = (count(partial(chance, ahead)) * rescale for chance in (_anyone, _referred))

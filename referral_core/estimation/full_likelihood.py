@@ -21,7 +21,7 @@ class FullLikelihood(Estimator):
 
     def weights(self, batch: Batch) -> Dual:
         """Someone with a chance J of being on file stands for 1 / J people."""
-        return batch.in_community() / batch.inclusion
+        return batch.in_community() / batch.inclusion.dual
 
 
 def likelihood_score(batch: Batch) -> Equations:

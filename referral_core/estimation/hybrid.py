@@ -27,7 +27,10 @@ _IMPOSSIBLE = 1e-200
 
 @dataclass(frozen=True, eq=False)
 class Weighted:
-    """Each person's weight w, and their part of U1, w ∂l^W/∂ψ. Both carry derivatives, for the sandwich."""
+    """Each person's weight w, and their part of U1, w ∂l^W/∂ψ. Both carry derivatives, for the sandwich.
+
+    For someone last seen early, each is a mean over their futures, so `score` is not `w` times anything.
+    """
 
     w: Dual
     score: Dual
@@ -66,6 +69,7 @@ class Hybrid(Estimator):
         U1 = Equations(
             np.vstack([people.z * by_eta, by_ancillaries]), blocks.jacobian(weighted.score.slope, people)
         )
+        # l does not depend on Σπ, so a free ∂l/∂π is 0 just where the paper's constrained one is.
         U2 = likelihood_score(batch)[blocks.shares]
         return Equations.stacked(U1, U2), weighted.w
 
@@ -73,29 +77,31 @@ class Hybrid(Estimator):
         return self._weighted(batch).w
 
     def _weighted(self, batch: Batch) -> Weighted:
-        A, waiting, parts = batch.numerator, _waiting_at_end(batch), []
+        A, (S, waiting), parts = batch.numerator, _at_end(batch), []
         for kind, rows, some in batch.by_kind():
             chances, u, x = some.chances, some.people.close, some.people.exit
             if kind == Kind.EVENT:
+                # Dividing by A leaves w = 1/p, and the score (∂ log f(x)/∂ψ) / p.
                 parts.append(_with_event(chances, A[rows], u, x) / A[rows].dual)
             elif kind == Kind.FOLLOWED_TO_END:
-                parts.append(_event_free(chances, x, waiting[rows]))
+                parts.append(_event_free(S[rows], waiting[rows]))
             elif self.paper_weights:
-                parts.append(_event_free(chances, x, chances.waiting(u, x)))
+                parts.append(_event_free(chances.survival(x), chances.waiting(u, x)))
             else:
-                parts.append(_mean_over_futures(some, A[rows], waiting[rows]))
+                parts.append(_mean_over_futures(some, A[rows], S[rows], waiting[rows]))
         return Weighted.joined(parts)
 
 
-def _waiting_at_end(batch: Batch) -> Chance:
-    """pr(R < u, T > h). With h = u, it is the paper's pr(R < u) − F_T(u)."""
-    u, h = batch.people.close, batch.people.follow_up_end
-    return batch.chances.waiting(u, h) if (h > u).any() else batch.waiting_at_close
+def _at_end(batch: Batch) -> tuple[Chance, Chance]:
+    """S(h) and pr(R < u, T > h). With h = u, the second is the paper's pr(R < u) − F_T(u)."""
+    chances, u, h = batch.chances, batch.people.close, batch.people.follow_up_end
+    if (h > u).any():
+        return chances.survival(h), chances.waiting(u, h)
+    return chances.survival(u), batch.waiting_at_close
 
 
-def _event_free(chances: Chances, h: Floats, waiting: Chance) -> Weighted:
+def _event_free(S: Chance, waiting: Chance) -> Weighted:
     """For someone event-free at h, p = pr(R < u | T > h) = waiting / S(h), and ∂l^W/∂ψ = S′(h) / S(h)."""
-    S = chances.survival(h)
     return Weighted(w=S / waiting, score=S.by_psi / waiting.dual)
 
 
@@ -108,15 +114,16 @@ def _with_event(chances: Chances, A: Chance, u: Floats, t: Floats) -> Weighted:
     unweighted = Weighted(w=A.dual, score=A.by_psi)
     if (t <= u).all():
         return unweighted
-    p = chances.referred_given_event(u, t) / chances.certain()
+    p = chances.referred_given_event(u, t).dual / chances.certain()
     # Where nobody is referred so early, A is 0 as well, and that event has no part to play.
     return unweighted / Dual(np.where(p.value > 0, p.value, 1.0), p.slope)
 
 
-def _mean_over_futures(batch: Batch, A: Chance, waiting: Chance) -> Weighted:
+def _mean_over_futures(batch: Batch, A: Chance, S: Chance, waiting: Chance) -> Weighted:
     """For someone last seen at x < h: the mean of the weighted score over their futures, given R = r, T > x.
 
-    The paper has no such people. Each future counts by its chance, out of A = pr(R = r, T > x).
+    This departs from the paper, whose weight for them, 1 / pr(R < u | T > x), is biased: a last contact
+    depends on T through R. Here each future counts by its chance, out of A = pr(R = r, T > x).
     """
     chances, people = batch.chances, batch.people
     r, x, u, h = people.referral, people.exit, people.close, people.follow_up_end
@@ -135,7 +142,7 @@ def _mean_over_futures(batch: Batch, A: Chance, waiting: Chance) -> Weighted:
         futures += late.integrated(nodes)
 
     can = np.flatnonzero(free_at_end.value > _IMPOSSIBLE)
-    stays_event_free = _event_free(chances[can], h[can], waiting[can]) * free_at_end.dual[can]
+    stays_event_free = _event_free(S[can], waiting[can]) * free_at_end.dual[can]
     return (futures + stays_event_free.placed(can, len(people))) / A.dual
 
 

@@ -60,6 +60,7 @@ class Solution:
             raise UndeterminedError(direction)
         response = np.zeros((len(theta), len(theta)))
         response[np.ix_(free, free)] = np.linalg.inv(scaled) / np.outer(size, size)
+        # So far one share was held fixed. Dividing by Σπ makes π a mixture again, with Jacobian I − π 1′.
         rescale = np.eye(len(theta))
         for shares in estimator.model.blocks.patterns:
             rescale[shares, shares] -= theta[shares, None]
@@ -116,7 +117,7 @@ class Solution:
     @cached_property
     def sandwich(self) -> Floats:
         """The paper's Σ Λ Σ′, with Σ the `response` and Λ = Σ_i U_0i U_0i′."""
-        return self.influence @ self.influence.T
+        return (self.influence * self.people.counts) @ self.influence.T
 
     @property
     def covariance(self) -> Floats:

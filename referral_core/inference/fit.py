@@ -36,9 +36,10 @@ def fit(
 
     method: "full" maximises the likelihood, and is the more precise; "hybrid" weights each person by the
         inverse of their chance of being seen, and is the more robust to badly chosen cut points.
-    family: "weibull", "gamma", "lognormal" or "gengamma".
+    family: "weibull", "gamma", "lognormal", "gengamma" or "loglogistic".
     nu: the referral cut points, as fractions of the way from onset to the event.
-    paper_weights: for the hybrid, treat a last contact as if it were the planned end of follow-up.
+    paper_weights: for the hybrid, treat a last contact as if it were the planned end of follow-up. That is
+        the paper's own estimator, which is biased when people drop out.
 
     Raises `FitError` when there is no estimate to be had.
     """
@@ -56,6 +57,7 @@ def estimator_for(
 ) -> Estimator:
     """Raises `FitError` where the method does not apply."""
     if method == "hybrid" and cohort.window is not None:
+        # The hybrid has no form for windows. It takes their midpoints, and the fit's warnings say so.
         cohort = replace(cohort, window=None)
     model = Model.for_cohort(cohort, family_named(family), nu)
     if method == "full":

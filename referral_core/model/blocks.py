@@ -80,7 +80,10 @@ class Blocks:
         return self.join(self.split(theta) | {"shares": shares / shares.sum(axis=1, keepdims=True)})
 
     def largest_shares(self, theta: Floats) -> Ints:
-        """The position of each pattern's largest share. It takes up the slack, so it is no free parameter."""
+        """The position of each pattern's largest share, which is held fixed while the others move.
+
+        No equation depends on what the shares add up to, so one of them is not free. The paper drops π_0.
+        """
         return np.array([own.start + np.argmax(theta[own]) for own in self.patterns])
 
     def in_theta(self, slopes: Floats, people: People) -> Floats:
@@ -100,4 +103,4 @@ class Blocks:
         The equation for η becomes one for each coefficient, so the result is (rows of θ, θ).
         """
         by_eta, *others = (self.in_theta(equation, people) for equation in slopes)
-        return np.vstack([(people.z * people.counts) @ by_eta.T, *(row @ people.counts for row in others)])
+        return np.vstack([people.counted_z @ by_eta.T, *(row @ people.counts for row in others)])

@@ -7,12 +7,13 @@ formula is written for all the pieces at once, as jets of shape (jet, pieces, pe
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.model.derivatives import Chance, Index
+from referral_core.model.derivatives import Chance, Dual, Index
 from referral_core.model.event_times import EventTimes, Tail
 from referral_core.model.mixture import Mixture
 
@@ -25,6 +26,7 @@ class Chances:
     eta: Floats
     mixture: Mixture
     pi: Floats
+    _last_survival: dict[str, Any] = field(default_factory=dict, init=False)
 
     def __getitem__(self, people: Index) -> Chances:
         return replace(self, eta=self.eta[people])
@@ -49,7 +51,7 @@ class Chances:
         """
         _, nu_upper, delta = self.mixture.piece_columns
         H_a = self.times.at(np.maximum(x, r / nu_upper), self.eta).H
-        H_b = H_a.at_previous_row()
+        H_b = H_a.at_previous_row()  # b_j is a_j−1, and b_0 = ∞
         pieces = (H_a - H_b) / delta
         if not self.mixture.at_onset:
             return self._mixed(pieces)
@@ -64,7 +66,7 @@ class Chances:
         nu_lower, nu_upper, delta = self.mixture.piece_columns
         a = self.times.at(np.maximum(h, u / nu_upper), self.eta)
         S_h, S_a, H_a = self._survival(h), a.S, a.H
-        S_b, H_b = S_a.at_previous_row(), H_a.at_previous_row()
+        S_b, H_b = S_a.at_previous_row(), H_a.at_previous_row()  # b_j is a_j−1, and b_0 = ∞
         surely = S_h - S_a
         perhaps = (u * (H_a - H_b) - nu_lower * (S_a - S_b)) / delta
         # Referral at the event needs h < T < u, which is `surely` for the last piece, as it ends at ν = 1.
@@ -86,7 +88,7 @@ class Chances:
 
     def referred_at_onset(self) -> Chance:
         """pr(R = 0)."""
-        return self._mixed(0.0, at_onset=self.times.layout.constant(1.0, 2))
+        return self._mixed(0.0, at_onset=self.times.layout.one(len(self.eta)))
 
     def density(self, t: Floats) -> Chance:
         """f_T(t)."""
@@ -100,21 +102,27 @@ class Chances:
         """F_T(t)."""
         return self._whatever_the_referral(self._survival(t).complement)
 
-    def certain(self) -> Chance:
+    def certain(self) -> Dual:
         """1, as Σ π_j."""
-        return self._whatever_the_referral(self.times.layout.constant(1.0, 2))
+        by_pi = np.arange(self.times.layout.variables + len(self.pi)) >= self.times.layout.variables
+        ones = np.ones(len(self.eta))
+        return Dual(self.pi.sum() * ones, np.outer(by_pi, ones))
 
     def _survival(self, t: Floats) -> Tail:
-        """S(t) as a single row, to go with a row for each piece."""
-        return self.times.at(t[None], self.eta).S
+        """S(t) as a single row, to go with a row for each piece. Several formulas ask for the same one."""
+        if self._last_survival.get("t") is not t:
+            self._last_survival.update(t=t, S=self.times.at(t[None], self.eta).S)
+        return self._last_survival["S"]
 
     def _whatever_the_referral(self, jet: Floats) -> Chance:
-        return self._mixed(jet, at_onset=jet, at_event=jet)
+        return Chance.alike(jet, self.pi, self.times.layout)
 
     def _mixed(
         self, pieces: Floats | float, at_onset: Floats | float = 0.0, at_event: Floats | float = 0.0
     ) -> Chance:
         """Σ π_j over the pieces and whichever point masses the mixture has."""
+        if isinstance(pieces, np.ndarray) and not self.mixture.has_masses:
+            return Chance.mixed(pieces, self.pi, self.times.layout)
         by_component = np.empty((self.times.layout.rows, len(self.mixture), len(self.eta)))
         by_component[:, self.mixture.pieces] = pieces
         if self.mixture.at_onset:

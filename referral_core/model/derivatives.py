@@ -77,6 +77,9 @@ class Chance(_PerPerson):
 
     Every chance is linear in π, even S(t), which is held as Σ π_j S(t). So there are no second derivatives
     in π alone, and a ratio of two chances does not depend on what π adds up to.
+
+    For a Weibull with two pieces, `slope` has the rows (η, log γ, π_0, π_1), and `curvature` has the
+    derivatives of those four in η, then in log γ. Below order 2, `curvature` and `by_psi` have no rows.
     """
 
     value: Floats
@@ -89,9 +92,17 @@ class Chance(_PerPerson):
     def mixed(cls, by_component: Floats, shares: Floats, layout: JetLayout) -> Chance:
         """From jets of shape (jet, components, people)."""
         jet = shares @ by_component
-        slope = np.concatenate([jet[layout.first], by_component[0]])
-        in_shares = by_component[1 : 1 + len(layout.second)]
-        return cls(jet[0], slope, np.concatenate([jet[layout.second], in_shares], axis=1))
+        # The derivative in π_j is component j's own value, and likewise for each first derivative.
+        by_pi, by_psi_and_pi = by_component[0], by_component[1 : 1 + len(layout.second)]
+        slope = np.concatenate([jet[layout.first], by_pi])
+        return cls(jet[0], slope, np.concatenate([jet[layout.second], by_psi_and_pi], axis=1))
+
+    @classmethod
+    def alike(cls, jet: Floats, shares: Floats, layout: JetLayout) -> Chance:
+        """`mixed` for a jet (jet, 1, people) that is the same in every component, which is quicker."""
+        summed = cls.mixed(jet, shares.sum(keepdims=True), layout)
+        rows = np.minimum(np.arange(layout.variables + len(shares)), layout.variables)
+        return cls(summed.value, summed.slope[rows], summed.curvature[:, rows])
 
     @property
     def dual(self) -> Dual:

@@ -23,8 +23,11 @@ EVERY_LOG_TIME = (-135.0, 100.0)
 class Tail:
     """An integral from each of some times up to infinity, such as S(t) or H(t).
 
-    Early on, S is within rounding of 1, and S(a) − S(b) would lose every digit. So `early` times hold the
-    integral less its `whole`, which is small, and the wholes cancel exactly in a difference.
+    Early on, S is within rounding of 1, and S(a) − S(b) would lose every digit. So only small numbers are
+    held, and the wholes cancel exactly in a difference:
+
+        at an `early` time    held = −∫_0^t     and the tail is held + whole
+        at any other          held = ∫_t^∞      which is the tail
     """
 
     held: Floats
@@ -33,21 +36,27 @@ class Tail:
 
     @property
     def value(self) -> Floats:
-        return self.held + self.whole * self.early
+        return _plus_whole(self.held.copy(), self.whole, where=self.early)
 
     @property
     def complement(self) -> Floats:
         """The integral from 0 up to each time."""
-        return self.whole * ~self.early - self.held
+        return _plus_whole(-self.held, self.whole, where=~self.early)
 
     def __sub__(self, later: Tail) -> Floats:
         """The integral from these times up to later ones."""
-        return self.held - later.held + self.whole * (self.early & ~later.early)
+        return _plus_whole(self.held - later.held, self.whole, where=self.early & ~later.early)
 
     def at_previous_row(self) -> Tail:
         """The tail at each row's predecessor. Before the first row comes t = ∞, where it is 0."""
         held = np.concatenate([np.zeros_like(self.held[:, :1]), self.held[:, :-1]], axis=1)
         return Tail(held, np.concatenate([np.zeros_like(self.early[:1]), self.early[:-1]]), self.whole)
+
+
+def _plus_whole(jet: Floats, whole: Floats, where: Flags) -> Floats:
+    """Adds to `jet` in place. A constant whole has only its first row."""
+    jet[: len(whole)] += whole * where
+    return jet
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +70,8 @@ class _TailTable:
     def lookup(self, at: Position, factor: Floats | float) -> Tail:
         early = self.early[at.panel]
         whole = self.whole.reshape((-1,) + (1,) * early.ndim) * factor
-        return Tail(self.table.lookup(at, np.where(early, -factor, factor)), early, whole)
+        sign = np.where(early, -1.0, 1.0)
+        return Tail(self.table.lookup(at, sign * factor), early, whole)
 
 
 class EventTimes:
@@ -87,14 +97,14 @@ class EventTimes:
     @cached_property
     def _survival(self) -> _TailTable:
         table, early = self._smaller_tails(power=0)
-        return _TailTable(table, early, whole=self.layout.constant(1.0, 0))
+        return _TailTable(table, early, whole=np.ones(1))
 
     @cached_property
     def _harmonic(self) -> _TailTable:
         table, early = self._smaller_tails(power=1)
         if not early.any():
             # H(0) may be infinite, as when the hazard falls. No early time needs it.
-            return _TailTable(table, early, whole=self.layout.constant(0.0, 0))
+            return _TailTable(table, early, whole=np.zeros(1))
         # The whole, H(0), is the sum of the two tails at any point. It does not depend on s.
         s = self.grid.start_of(int(early.sum()))
         log_whole = np.logaddexp(self._log_tails(s, 1, upper=False), self._log_tails(s, 1, upper=True))
@@ -106,7 +116,7 @@ class EventTimes:
         before = int(np.count_nonzero(s[:, s.shape[1] // 2 - 1] < peak))
         lower, upper = self._log_tails(s[:before], power, False), self._log_tails(s[before:], power, True)
         table = Table(log_jet(np.concatenate([lower, upper], axis=1), power, self.grid.by_eta, self.layout))
-        # The grid's first panel is the empty one, so it is early whenever lower tails are in use at all.
+        # The early panels are 1 to `before`, and panel 0, the empty one, unless lower tails are of no use.
         return table, (np.arange(self.grid.panels) <= before) & (peak > -math.inf)
 
     def _log_tails(self, s: Floats, power: int, upper: bool) -> Floats:

@@ -38,10 +38,10 @@ class JetLayout:
     def first(self) -> slice:
         return slice(1, 1 + self.variables)
 
-    def constant(self, value: float, dimensions: int) -> Floats:
-        """A jet that depends on nothing, shaped to go with times of so many dimensions."""
-        jet = np.zeros((self.rows,) + (1,) * dimensions)
-        jet[0] = value
+    def one(self, people: int) -> Floats:
+        """The constant 1, as (jet, 1, people)."""
+        jet = np.zeros((self.rows, 1, people))
+        jet[0] = 1.0
         return jet
 
 

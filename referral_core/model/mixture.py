@@ -53,6 +53,10 @@ class Mixture:
         return len(self.nu) - 1 + self.at_onset + self.at_event
 
     @property
+    def has_masses(self) -> bool:
+        return self.at_onset or self.at_event
+
+    @property
     def pieces(self) -> slice:
         return slice(int(self.at_onset), self.at_onset + len(self.nu) - 1)
 

@@ -152,9 +152,9 @@ class Batch:
         """The chance of being on file with a referral at a known onset."""
         return self.chances.referred_at_onset().scaled(self.model.on_file.recorded_at_onset(self.people))
 
-    def in_community(self) -> Chance:
+    def in_community(self) -> Dual:
         """The chance that onset came before the close: 1, unless its window runs past the close."""
-        return self.at_close(lambda chances, _: chances.certain())
+        return self.chances.certain().scaled(self.model.on_file.onset_before_close(self.people))
 
     def at_close(self, chance: Callable[[Chances, Floats], Chance]) -> Chance:
         return self.model.on_file.at_close(self.chances, self.people, chance)

@@ -46,13 +46,19 @@ class OnFile:
         begin = people.records_begin
         return np.ones(len(people)) if begin is None else (begin <= 0).astype(float)
 
+    def onset_before_close(self, people: People) -> Floats:
+        if self.onset_windows is None:
+            return np.ones(len(people))
+        nodes = self._close_nodes(people)
+        return nodes.integrate(np.ones_like(nodes.time))
+
     def at_close(
         self, chances: Chances, people: People, chance: Callable[[Chances, Floats], Chance]
     ) -> Chance:
         """chance(u), averaged over each onset window. Onsets past the close add nothing."""
         if self.onset_windows is None:
             return chance(chances, people.close)
-        nodes = people.remembered((self, "close"), lambda: self.onset_nodes(people, people.close))
+        nodes = self._close_nodes(people)
         return chance(chances[nodes.owner], nodes.time).integrated(nodes)
 
     def at_record(
@@ -70,6 +76,9 @@ class OnFile:
 
         nodes = people.remembered((self, "record", chances.mixture.nu), split_at_cut_points)
         return chance(chances[nodes.owner], nodes.time, nodes.time + (x - r)[nodes.owner]).integrated(nodes)
+
+    def _close_nodes(self, people: People) -> Nodes:
+        return people.remembered((self, "close"), lambda: self.onset_nodes(people, people.close))
 
     def onset_nodes(self, people: People, time: Floats | None, breaks: Floats | None = None) -> Nodes:
         """Nodes for the time from onset to a known date, where that time is positive."""

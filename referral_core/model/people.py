@@ -19,7 +19,7 @@ from referral_core.model.derivatives import Index
 T = TypeVar("T")
 
 # A batch of this many people keeps its arrays in the processor's cache.
-_BATCH = 1500
+_BATCH = 1800
 _NODES_PER_WINDOW = 12
 
 
@@ -95,6 +95,10 @@ class People:
     def in_cohort_order(self, values: Floats) -> Floats:
         """Per-person values (last axis), put back in the order of the cohort's rows."""
         return values[..., np.argsort(self.position)]
+
+    @cached_property
+    def counted_z(self) -> Floats:
+        return self.z * self.counts
 
     @cached_property
     def batches(self) -> list[tuple[slice, People]]:

@@ -33,7 +33,7 @@ def log_gamma_tail(a: float, log_x: Floats, upper: bool) -> Floats:
 def log_gamma_share(a: float, log_x: Floats, upper: bool) -> Floats:
     """The log of the regularised function, for a > 0. SciPy's values are continued where they underflow."""
     x = saturating_exp(log_x)
-    share = special.gammaincc(a, x) if upper else special.gammainc(a, x)
+    share = _upper_share(a, x) if upper else special.gammainc(a, x)
     deep = np.minimum(share, x) < _NEAR_UNDERFLOW
     if not deep.any():
         return np.log(share)
@@ -43,6 +43,14 @@ def log_gamma_share(a: float, log_x: Floats, upper: bool) -> Floats:
     result[low] = np.log1p(-np.exp(log_lower)) if upper else log_lower
     result[high] = _log_upper_by_laguerre(a, log_x[high]) - math.lgamma(a)
     return result
+
+
+def _upper_share(a: float, x: Floats) -> Floats:
+    """SciPy's upper function is far slower than its lower one, so it serves only where digits need it."""
+    share = 1 - special.gammainc(a, x)
+    small = share < 0.15
+    share[small] = special.gammaincc(a, x[small])
+    return share
 
 
 def _log_upper_by_laguerre(a: float, log_x: Floats) -> Floats:

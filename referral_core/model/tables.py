@@ -27,7 +27,9 @@ _LINEAR_REACH = 3.0
 # Each panel holds a polynomial through 8 Chebyshev nodes.
 _NODES = np.cos(np.pi * (np.arange(8) + 0.5) / 8) / 2
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES))
+# Turns the values at the nodes into the slopes there of the polynomial through them.
 _DIFFERENTIATE = np.vander(_NODES)[:, 1:] * np.arange(7, 0, -1) @ _TO_COEFFICIENTS[:-1]
+# For differences in the ancillaries. Rounding and truncation then each cost a second derivative about 1e-8.
 _STEP = 2.5e-4
 _LOG_NOTHING = -1000.0
 
@@ -100,18 +102,20 @@ def log_jet(logs: Floats, power: int, by_eta: Callable[[Floats], Floats], layout
     """For y = e^(−power·η) × a function of s: the function's log, then each derivative of y divided by y.
 
     `logs` has the function's log at each of the `nudged` ancillaries. With L = log y, y′/y is L′, and
-    y″/y is L″ + L′L′.
+    y″/y is L″ + L′L′. The factor e^(−power·η) adds −power to ∂L/∂η here, though its value differs from
+    person to person, and so is applied only on lookup (see `AtTimes.H`).
     """
     if not layout.variables:
         return logs[:1]
     ancillaries = layout.variables - 1
-    differences = np.tensordot(_stencil(ancillaries)[1], logs - logs[0], 1)
+    differences = _stencil(ancillaries)[1] @ (logs - logs[0]).reshape(len(logs), -1)
+    differences = differences.reshape(-1, *logs.shape[1:])
     first = np.concatenate([[by_eta(logs[0]) - power], differences[:ancillaries]])
     if not layout.pairs:
         return np.concatenate([logs[:1], first])
     second = np.concatenate([by_eta(first), differences[ancillaries:]])
-    i, j = np.transpose(layout.pairs)
-    return np.concatenate([logs[:1], first, second + first[i] * first[j]])
+    products = np.array([first[i] * first[j] for i, j in layout.pairs])
+    return np.concatenate([logs[:1], first, second + products])
 
 
 def into_jet(rows: Floats, factor: Floats | float = 1.0) -> Floats:

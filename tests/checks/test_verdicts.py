@@ -1,6 +1,5 @@
 """What `rc.check` says of right and wrong models. benchmarks/check_power.py runs these at length."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +8,9 @@ import pytest
 
 import referral_core as rc
 from benchmarks import check_power
+from benchmarks.family_level import Design, comparisons
 from referral_core.checks import report
-from referral_core.checks.basis import Basis
-from referral_core.checks.richer_models import family
+from referral_core.checks.family_calibration import family_p
 from referral_core.simulation import paper
 
 
@@ -25,12 +24,13 @@ def test_a_correct_model_rarely_fails():
 
 
 def test_the_family_test_keeps_its_level_with_few_events():
-    # With about 47 events, the plain likelihood ratio rejects a correct Weibull 1 time in 5.
-    scenario, ps = rc.Scenario(size=2600, drop_out_years=10), []
-    for seed in range(100):
-        with suppress(rc.DataError, rc.FitError):
-            ps.append(family(Basis(rc.fit(rc.simulate(scenario, seed).cohort, "full"))).p)
-    assert len(ps) >= 90 and np.less(ps, 0.05).sum() <= 11
+    found = comparisons(Design(rc.Scenario(drop_out_years=10), 47), range(100))
+    rejected, by_plain_ratio = (
+        sum(family_p(*one) < 0.05 for one in found),
+        sum(one[0] > 3.841 for one in found),
+    )
+    # At a true 5%, more than 9 of 100 has a chance of 2.8%.
+    assert len(found) >= 95 and rejected <= 9 and by_plain_ratio >= 2 * rejected
 
 
 def test_cut_points_that_are_too_coarse_are_caught():
