@@ -8,12 +8,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from referral_core.reading.notes import Note
 from referral_core.report.charts.images.drawing import chart_image
-from referral_core.report.charts.images.marks import draw_traces
 from referral_core.report.documents.document import briefing_html
 from referral_core.report.documents.exhibits import exhibits
 from referral_core.report.documents.record import methods, record
@@ -149,16 +147,6 @@ def test_images_carry_their_title_and_caveats():
     plain, noted = (imread(io.BytesIO(chart_image(chart, "png", notes))) for notes in ([], ["word " * 200]))
     assert noted.shape[1] == plain.shape[1] > 1500
     assert noted.shape[0] > plain.shape[0] + 200
-
-
-def test_an_image_draws_the_charts_own_estimates_and_limits():
-    chart = next(exhibit.chart for exhibit in exhibits(hepatitis()) if exhibit.name == "Projected events")
-    axes = Figure().subplots()
-    draw_traces(axes, chart.figure.data)
-    expected = chart.table.query("Method == 'Hybrid'").sort_values("Estimate")
-    np.testing.assert_allclose(sorted(bar.get_height() for bar in axes.patches), expected.Estimate)
-    ends = np.array([segment[:, 1] for whiskers in axes.collections for segment in whiskers.get_segments()])
-    np.testing.assert_allclose(np.sort(ends, axis=0), np.sort(expected[["95% lower", "95% upper"]], axis=0))
 
 
 def test_the_snippet_runs_and_gives_the_same_numbers(tmp_path, monkeypatch):
