@@ -127,7 +127,7 @@ def on_request(button: str, name: Hashable, doing: str, work: Callable[[Progress
     try:
         outcome = cached.job(name, doing, work)
     except (DataError, FitError) as error:
-        place.error(plain(error))
+        place.error(plain(error.describe(arguments=False) if isinstance(error, DataError) else error))
         return None
     place.empty()
     return outcome

@@ -87,8 +87,14 @@ def differences(then, now, path=""):
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for place, pair in enumerate(zip(then, now, strict=True)):
             yield from differences(*pair, f"{path}[{place}]")
-    elif not _agree(then, now):
+    elif not (_agree(then, now) or ("/columns/p[" in path and _logs_agree(then, now))):
         yield f"{path}: was {then!r}, is {now!r}"
+
+
+def _logs_agree(then, now):
+    """A small p magnifies its SE's rounding: 1.0.0's own moves by 3e-6 with the order of the rows."""
+    both = isinstance(then, float) and isinstance(now, float) and min(then, now) > 0
+    return both and _agree(math.log(then), math.log(now))
 
 
 def _agree(then, now):

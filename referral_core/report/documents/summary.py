@@ -1,13 +1,13 @@
 """The one-page summary, in plain words. Everything here is plain text."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from referral_core.checks.finding import Verdict
 from referral_core.cohort.cohort import Cohort
-from referral_core.community.mix import is_categorical, is_indicator
+from referral_core.cohort.design import Term
+from referral_core.community.mix import is_indicator
 from referral_core.community.projection import GROUPS
 from referral_core.inference.fitted_model import Fit, is_trusted
 from referral_core.intervals import Estimate
@@ -129,7 +129,7 @@ def _risk_factors(fit: Fit, event: str) -> str:
     clear = ratios[(ratios.lower > 1) | (ratios.upper < 1)]
     if clear.empty:
         return f"None of the risk factors studied has a clear effect on the time to {event}."
-    who = dict(zip(ratios.index, _comparisons(fit.cohort), strict=True))
+    who = {one.label: _comparison(fit.cohort, one.term, step) for one, step in contrasts(fit.cohort).items()}
     strongest = clear.sort_values("estimate", key=lambda ratio: -np.log(ratio).abs())[:_FACTORS_NAMED]
     sentences = [
         f"{who[name]}, the time to {event} is {_change(Estimate(*row))}."
@@ -143,21 +143,13 @@ def _risk_factors(fit: Fit, event: str) -> str:
     return " ".join([*sentences, "These are associations, and need not be causes."])
 
 
-def _comparisons(cohort: Cohort) -> Iterator[str]:
-    """For each term, who is being compared with whom."""
-    steps = iter(contrasts(cohort).values())
-    for name, column in cohort.covariates.items():
-        if is_categorical(column):
-            reference, *levels = column.cat.categories
-            for level, _ in zip(levels, steps, strict=False):
-                yield f"Where “{name}” is “{level}” rather than “{reference}”"
-        else:
-            step = next(steps)
-            yield (
-                f"For people with “{name}”"
-                if is_indicator(column)
-                else f"For every {step:,.10g} added to “{name}”"
-            )
+def _comparison(cohort: Cohort, term: Term, step: float) -> str:
+    """Who is being compared with whom."""
+    if term.level is not None:
+        return f"Where “{term.covariate}” is “{term.level}” rather than “{term.reference}”"
+    if is_indicator(cohort.covariates[term.covariate]):
+        return f"For people with “{term.covariate}”"
+    return f"For every {step:,.10g} added to “{term.covariate}”"
 
 
 def _change(ratio: Estimate) -> str:
