@@ -102,5 +102,5 @@ class Blocks:
 
         The equation for η becomes one for each coefficient, so the result is (rows of θ, θ).
         """
-        by_eta, *others = (self.in_theta(equation, people) for equation in slopes)
-        return np.vstack([people.counted_z @ by_eta.T, *(row @ people.counts for row in others)])
+        by_eta = people.counted_z @ self.in_theta(slopes[0], people).T
+        return np.vstack([by_eta, *(self.in_theta(row, people) @ people.counts for row in slopes[1:])])

@@ -52,7 +52,7 @@ class Chances:
         _, nu_upper, delta = self.mixture.piece_columns
         H_a = self.times.at(np.maximum(x, r / nu_upper), self.eta).H
         H_b = H_a.at_previous_row()  # b_j is a_j−1, and b_0 = ∞
-        pieces = (H_a - H_b) / delta
+        pieces = (H_a - H_b) * (1 / delta)
         if not self.mixture.at_onset:
             return self._mixed(pieces)
         return self._mixed(pieces * (r > 0), at_onset=self._survival(x).value * (r == 0))
@@ -65,10 +65,13 @@ class Chances:
         """
         nu_lower, nu_upper, delta = self.mixture.piece_columns
         a = self.times.at(np.maximum(h, u / nu_upper), self.eta)
+        if h is u:
+            # The last piece ends at ν = 1, so its a is h, which then needs no lookup of its own.
+            self._last_survival.update(t=h, S=a.S.last_row())
         S_h, S_a, H_a = self._survival(h), a.S, a.H
         S_b, H_b = S_a.at_previous_row(), H_a.at_previous_row()  # b_j is a_j−1, and b_0 = ∞
         surely = S_h - S_a
-        perhaps = (u * (H_a - H_b) - nu_lower * (S_a - S_b)) / delta
+        perhaps = (H_a - H_b) * (u / delta) - (S_a - S_b) * (nu_lower / delta)
         # Referral at the event needs h < T < u, which is `surely` for the last piece, as it ends at ν = 1.
         return self._mixed(surely + perhaps, at_onset=S_h.value, at_event=surely[:, -1:])
 
@@ -78,7 +81,7 @@ class Chances:
         Written out, this is the paper's Σ π_j [ν_j+1 F(a) − ν_j F(b) + u (H(a) − H(b))] / Δ_j, with
         a = u/ν_j+1 and b = u/ν_j.
         """
-        return self.progression(u) + self.waiting(u, u)
+        return self.waiting(u, u) + self.progression(u)
 
     def referred_given_event(self, u: Floats, t: Floats) -> Chance:
         """pr(R < u | T = t) = F_R|T(u | t), which is 1 for t ≤ u."""
@@ -106,7 +109,7 @@ class Chances:
         """1, as Σ π_j."""
         by_pi = np.arange(self.times.layout.variables + len(self.pi)) >= self.times.layout.variables
         ones = np.ones(len(self.eta))
-        return Dual(self.pi.sum() * ones, np.outer(by_pi, ones))
+        return Dual(ones, np.outer(by_pi, ones))
 
     def _survival(self, t: Floats) -> Tail:
         """S(t) as a single row, to go with a row for each piece. Several formulas ask for the same one."""
@@ -115,7 +118,7 @@ class Chances:
         return self._last_survival["S"]
 
     def _whatever_the_referral(self, jet: Floats) -> Chance:
-        return Chance.alike(jet, self.pi, self.times.layout)
+        return Chance.alike(jet[:, 0], len(self.pi), self.times.layout)
 
     def _mixed(
         self, pieces: Floats | float, at_onset: Floats | float = 0.0, at_event: Floats | float = 0.0

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Self
 
 import numpy as np
 
-from referral_core.arrays import Floats
+from referral_core.arrays import Floats, Ints
 from referral_core.model.jets import JetLayout
 from referral_core.model.quadrature import Nodes
 
@@ -98,11 +99,10 @@ class Chance(_PerPerson):
         return cls(jet[0], slope, np.concatenate([jet[layout.second], by_psi_and_pi], axis=1))
 
     @classmethod
-    def alike(cls, jet: Floats, shares: Floats, layout: JetLayout) -> Chance:
-        """`mixed` for a jet (jet, 1, people) that is the same in every component, which is quicker."""
-        summed = cls.mixed(jet, shares.sum(keepdims=True), layout)
-        rows = np.minimum(np.arange(layout.variables + len(shares)), layout.variables)
-        return cls(summed.value, summed.slope[rows], summed.curvature[:, rows])
+    def alike(cls, jet: Floats, components: int, layout: JetLayout) -> Chance:
+        """A quicker `mixed`, for shares that add up to 1 and a jet that is the same in every component."""
+        slope_rows, curvature_rows = _rows_when_alike(layout, components)
+        return cls(jet[0], jet[slope_rows], jet[curvature_rows])
 
     @property
     def dual(self) -> Dual:
@@ -115,3 +115,10 @@ class Chance(_PerPerson):
 
     def __truediv__(self, other: Chance) -> Dual:
         return self.dual / other.dual
+
+
+@cache
+def _rows_when_alike(layout: JetLayout, components: int) -> tuple[Ints, Ints]:
+    """Where `Chance.mixed` would find each derivative in the jet."""
+    first, by_pi = np.arange(1, 1 + layout.variables), np.zeros(components, dtype=np.intp)
+    return np.append(first, by_pi), np.hstack([layout.second, first[: len(layout.second), None] + by_pi])

@@ -47,15 +47,20 @@ class Tail:
         """The integral from these times up to later ones."""
         return _plus_whole(self.held - later.held, self.whole, where=self.early & ~later.early)
 
+    def last_row(self) -> Tail:
+        return Tail(self.held[:, -1:], self.early[-1:], self.whole)
+
     def at_previous_row(self) -> Tail:
         """The tail at each row's predecessor. Before the first row comes t = ∞, where it is 0."""
-        held = np.concatenate([np.zeros_like(self.held[:, :1]), self.held[:, :-1]], axis=1)
-        return Tail(held, np.concatenate([np.zeros_like(self.early[:1]), self.early[:-1]]), self.whole)
+        held, early = np.empty_like(self.held), np.empty_like(self.early)
+        held[:, 0], early[0] = 0.0, False
+        held[:, 1:], early[1:] = self.held[:, :-1], self.early[:-1]
+        return Tail(held, early, self.whole)
 
 
 def _plus_whole(jet: Floats, whole: Floats, where: Flags) -> Floats:
     """Adds to `jet` in place. A constant whole has only its first row."""
-    jet[: len(whole)] += whole * where
+    jet[: len(whole)] += whole * where.astype(float)
     return jet
 
 

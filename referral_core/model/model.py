@@ -93,7 +93,7 @@ class Model:
         eta = self.eta(theta, people.z)
         if times is None:
             times = self.event_times(theta, order, _span(self._extreme_times(people), eta))
-        for rows, some in people.batches:
+        for rows, some in people.batches(len(self.mixture)):
             pi = theta[self.blocks.patterns[some.pattern[0]]]
             yield rows, Batch(self, some, Chances(times, eta[rows], self.mixture, pi))
 
@@ -141,7 +141,7 @@ class Batch:
     def inclusion(self) -> Chance:
         """J: each person's chance of being on file. In the paper it is pr(R < u), equation (2)."""
         # This is `Chances.referred_by`, sharing its costly half with the hybrid's weights.
-        referred = self.at_close(Chances.progression) + self.waiting_at_close
+        referred = self.waiting_at_close + self.at_close(Chances.progression)
         return self.model.on_file.inclusion(self.chances, self.people, referred)
 
     def on_file_by(self, time: Floats) -> Chance:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property
@@ -18,8 +18,8 @@ from referral_core.model.derivatives import Index
 
 T = TypeVar("T")
 
-# A batch of this many people keeps its arrays in the processor's cache.
-_BATCH = 1800
+# A batch of this size keeps its arrays in the processor's cache.
+_LOOKUPS_PER_BATCH, _SMALLEST_BATCH = 10_000, 50
 _NODES_PER_WINDOW = 12
 
 
@@ -100,14 +100,18 @@ class People:
     def counted_z(self) -> Floats:
         return self.z * self.counts
 
-    @cached_property
-    def batches(self) -> list[tuple[slice, People]]:
+    def batches(self, components: int) -> list[tuple[slice, People]]:
         """Runs of people who share a pattern of referral, each small enough to be quick."""
-        size, found = _BATCH if self.window is None else _BATCH // _NODES_PER_WINDOW, []
-        for run in _runs(self.pattern):
-            bounds = np.linspace(run.start, run.stop, 1 + math.ceil((run.stop - run.start) / size))
-            found += [slice(*pair) for pair in pairwise(bounds.astype(int).tolist())]
-        return [(rows, self[rows]) for rows in found]
+        lookups = components * (1 if self.window is None else _NODES_PER_WINDOW)
+        size = max(_LOOKUPS_PER_BATCH // lookups, _SMALLEST_BATCH)
+
+        def split() -> Iterator[tuple[slice, People]]:
+            for run in _runs(self.pattern):
+                bounds = np.linspace(run.start, run.stop, 1 + math.ceil((run.stop - run.start) / size))
+                for start, stop in pairwise(bounds.astype(int).tolist()):
+                    yield slice(start, stop), self[start:stop]
+
+        return self.remembered(("batches", size), lambda: list(split()))
 
     @cached_property
     def by_kind(self) -> list[tuple[Kind, slice, People]]:
