@@ -18,8 +18,11 @@ from tests.release.commands import COMMANDS
 from tests.release.snapshots import at_least, differences, roughly, snapshot
 
 RECORDED = json.loads((FILES / "results.json").read_text(encoding="utf-8"))
-CORRECTED: dict[str, str] = {}
-"""The start of a difference's path, and why 1.0.0 was wrong there."""
+CORRECTED = {
+    "referral run, dates/sheets/Draws (full)": "Rounding decides the sign of one singular vector of this "
+    "covariance, so the same seed gives other draws from the same distribution.",
+}
+"""The start of a difference's path, and why 1.0.0's value cannot be held there."""
 
 
 @pytest.mark.parametrize("name", RECORDED)
