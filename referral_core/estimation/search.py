@@ -19,6 +19,8 @@ _PILOT_EVERY = 6
 _PILOT_PEOPLE, _PILOT_EVENTS = 600, 60
 # With fewer events, a longer scale with earlier referrals can make a second peak in the likelihood.
 _EVENTS_FOR_ONE_PEAK = 30
+# The two estimators differ by about a standard error, so a start need be no closer to the other than that.
+_NEAR_ENOUGH_TO_START = 0.5
 
 
 def solve(estimator: Estimator, near: Floats | None = None, tolerance: float = TIGHT) -> Evaluation:
@@ -86,7 +88,7 @@ def _likelihood_starts(likelihood: Estimator) -> Iterator[Floats]:
 def _root_starts(estimator: Estimator) -> Iterator[Floats]:
     likelihood, psi = likelihood_of(estimator), estimator.model.blocks.psi
     with suppress(NoSolutionError):
-        yield solve(likelihood, tolerance=LOOSE).theta
+        yield solve(likelihood, tolerance=_NEAR_ENOUGH_TO_START).theta
     rough = like_weibull(estimator.model, rough_start(estimator.model, estimator.people))
     # Newton's method needs π near its best, where the likelihood is concave in it.
     with suppress(NoSolutionError):

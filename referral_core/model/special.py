@@ -48,7 +48,7 @@ def log_gamma_share(a: float, log_x: Floats, upper: bool) -> Floats:
 def _upper_share(a: float, x: Floats) -> Floats:
     """SciPy's upper function is far slower than its lower one, so it serves only where digits need it."""
     share = 1 - special.gammainc(a, x)
-    small = share < 0.5
+    small = share < 0.15
     share[small] = special.gammaincc(a, x[small])
     return share
 

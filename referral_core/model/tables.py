@@ -9,14 +9,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 
 import numpy as np
 
-from referral_core.arrays import Floats, Ints
+from referral_core.arrays import Floats
 from referral_core.model.jets import JetLayout
+from referral_core.model.polynomials import TERMS, Position
 
 # Stands in for time 0, whose log has no place on a grid.
 EARLIEST_TIME = 1e-40
@@ -24,22 +24,14 @@ EARLIEST_TIME = 1e-40
 # Panels are equally wide in asinh(w / _LINEAR_REACH), where w is s standardised: narrow in the bulk.
 _PANELS_PER_UNIT = 16
 _LINEAR_REACH = 3.0
-# Each panel holds a polynomial through 8 Chebyshev nodes.
-_NODES = np.cos(np.pi * (np.arange(8) + 0.5) / 8) / 2
+# Each panel holds a polynomial through Chebyshev nodes.
+_NODES = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS) / 2
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES))
 # Turns the values at the nodes into the slopes there of the polynomial through them.
-_DIFFERENTIATE = np.vander(_NODES)[:, 1:] * np.arange(7, 0, -1) @ _TO_COEFFICIENTS[:-1]
+_DIFFERENTIATE = np.vander(_NODES)[:, 1:] * np.arange(TERMS - 1, 0, -1) @ _TO_COEFFICIENTS[:-1]
 # For differences in the ancillaries. Rounding and truncation then each cost a second derivative about 1e-8.
 _STEP = 2.5e-4
 _LOG_NOTHING = -1000.0
-
-
-@dataclass(frozen=True, eq=False)
-class Position:
-    """Points on a grid: a panel each, and an offset from its middle."""
-
-    panel: Ints
-    offset: Floats
 
 
 class Grid:
@@ -84,18 +76,14 @@ class Table:
 
     def __init__(self, at_nodes: Floats) -> None:
         rows, filled, _ = at_nodes.shape
-        self._coefficients = np.zeros((len(_NODES), rows, filled + 2))
-        self._coefficients[:, :, 1:-1] = (at_nodes @ _TO_COEFFICIENTS.T).transpose(2, 0, 1)
-        self._coefficients[-1, 0, [0, -1]] = 10 * _LOG_NOTHING
+        coefficients = np.zeros((len(_NODES), rows, filled + 2))
+        coefficients[:, :, 1:-1] = (at_nodes @ _TO_COEFFICIENTS.T).transpose(2, 0, 1)
+        coefficients[-1, 0, [0, -1]] = 10 * _LOG_NOTHING
+        self._coefficients = coefficients
 
     def lookup(self, at: Position, factor: Floats | float = 1.0) -> Floats:
         """The function's jet at these points, times a factor."""
-        # Horner's rule, in place: most of a fit's time is spent here.
-        rows = self._coefficients[0].take(at.panel, axis=1)
-        for coefficients in self._coefficients[1:]:
-            rows *= at.offset
-            rows += coefficients.take(at.panel, axis=1)
-        return into_jet(rows, factor)
+        return into_jet(at.evaluate(self._coefficients), factor)
 
 
 def log_jet(logs: Floats, power: int, by_eta: Callable[[Floats], Floats], layout: JetLayout) -> Floats:
