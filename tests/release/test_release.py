@@ -7,6 +7,7 @@ to have been wrong goes into `CORRECTED`, and its right value into a test of its
 """
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -18,17 +19,17 @@ from tests.release.commands import COMMANDS
 from tests.release.snapshots import at_least, differences, roughly, snapshot
 
 RECORDED = json.loads((FILES / "results.json").read_text(encoding="utf-8"))
-CORRECTED = {
-    "referral run, dates/sheets/Draws (full)": "Rounding decides the sign of one singular vector of this "
-    "covariance, so the same seed gives other draws from the same distribution.",
-}
-"""The start of a difference's path, and why 1.0.0's value cannot be held there."""
+CORRECTED: dict[str, str] = {}
+"""The start of a difference's path, and why 1.0.0 was wrong there."""
+# In 1.0.0 too, rounding decides the signs in the factor of the covariance, so that a seed gives other draws
+# from the same distribution when only the rows' order changes. tests/inference checks that distribution.
+DRAWN_VALUES = re.compile(r"/draws, [^/]*/columns/\w+\[[1-9]|/sheets/Draws \(\w+\)/.*: was")
 
 
 @pytest.mark.parametrize("name", RECORDED)
 def test_results_are_those_of_the_release(name):
     found = differences(RECORDED[name], snapshot((CALLS | COMMANDS)[name]()), name)
-    broken = [line for line in found if not line.startswith(tuple(CORRECTED))]
+    broken = [line for line in found if not (line.startswith(tuple(CORRECTED)) or DRAWN_VALUES.search(line))]
     assert not broken, "\n".join(broken)
 
 
