@@ -7,7 +7,7 @@ formula is written for all the pieces at once, as jets of shape (jet, pieces, pe
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ class Chances:
     _last_survival: dict[str, Any] = field(default_factory=dict, init=False)
 
     def __getitem__(self, people: Index) -> Chances:
-        return replace(self, eta=self.eta[people])
+        return Chances(self.times, self.eta[people], self.mixture, self.pi)
 
     def event(self, r: Floats, x: Floats) -> Chance:
         """pr(R = r, T = x) = f_R|T(r | x) f_T(x), where f_R|T is π_j / (Δ_j x) in the piece that holds r/x.

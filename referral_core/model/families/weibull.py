@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import special
 
 from referral_core.arrays import Floats
 from referral_core.model.families.family import Ancillary, ClosedForms, Family, Values
@@ -19,6 +20,8 @@ def _log_tail(s: Floats, values: Values, power: int, upper: bool) -> Floats:
     (shape,) = values
     if power == 0 and upper:
         return -saturating_exp(shape * s)
+    if power == 0:
+        return shape * s + np.log(special.exprel(-saturating_exp(shape * s)))
     return log_gamma_tail(1 - power / shape, shape * s, upper)
 
 
