@@ -14,14 +14,16 @@ controls.draw()
 now, results = state.current(), cached.results()
 widgets.cautions(results)
 
-if results.headline is not None:
+if results.main_fit is not None:
     if results.cohort.terms:
         widgets.chart(forest_chart(results), "forest")
     widgets.chart(mixture_chart(results, now.analysis.wording), "mixture")
 
     st.header("Parameters", anchor=False)
-    if isinstance(results.naive_regression, str):
-        st.warning(widgets.plain(f"The naive regression has no estimate. {results.naive_regression}"))
+    if isinstance(results.uncorrected.naive_regression, str):
+        st.warning(
+            widgets.plain(f"The naive regression has no estimate. {results.uncorrected.naive_regression}")
+        )
     widgets.table(side_by_side(results), text_as_numbers=True)
     meanings = ancillary_meanings(results.model.family)
     st.caption(

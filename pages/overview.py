@@ -40,7 +40,7 @@ for key, rates in results.progression([horizon]).items():
         about = f"At {years(results.last_time)}, where the clinic's follow-up ends."
     elif fitted is not None and not is_trusted(fitted):
         about = "Not to be relied on: see the warning above."
-    main = fitted is results.headline and is_trusted(fitted)
+    main = fitted is results.main_fit and is_trusted(fitted)
     interval = f"95% interval {span(rate, percent)}"
     cards.append(widgets.Card(name, percent(rate.estimate), interval, about, SERIES[key].colour, main))
 if truth is not None:

@@ -9,8 +9,10 @@ from referral_core.errors import DataError, FitError
 from referral_core.estimation.kaplan_meier import kaplan_meier
 from referral_core.inference.bootstrap import bootstrap
 from referral_core.inference.comparisons import compare_families, fit_groups
-from referral_core.inference.fit import fit, naive_regression
+from referral_core.inference.fit import fit
 from referral_core.inference.fitted_model import Fit
+from referral_core.inference.life_table import life_table
+from referral_core.inference.naive import naive_regression
 from referral_core.reading import read_table
 from referral_core.simulation.scenario import RiskFactor, Scenario
 from referral_core.simulation.simulate import simulate
@@ -29,6 +31,7 @@ __all__ = [
     "fit",
     "fit_groups",
     "kaplan_meier",
+    "life_table",
     "naive_regression",
     "read_table",
     "run_study",

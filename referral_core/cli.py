@@ -104,7 +104,7 @@ def _run(analysis_path: Path, data_path: Path, folder: Path, overwrite: bool) ->
     _say("Drawing the figures and tables")
     _write(folder, {name: export(briefing) for name, export in _EXPORTS.items()})
     print(f"{summary.title(briefing)}.", *briefing.small_print, summary.opening(briefing), sep="\n")
-    if results.headline is None:
+    if results.main_fit is None:
         raise FitError("Neither estimator gave a result. The briefing holds only the clinic's own figures.")
 
 

@@ -13,7 +13,7 @@ from referral_core.report.words.sentences import SEARCH_NOTE
 
 def findings(results: Results) -> dict[str, Finding]:
     """For the headline fit, if there is one. Only a change of data or model causes any refit."""
-    if (fit := results.headline) is None:
+    if (fit := results.main_fit) is None:
         return {}
     slow = cached.job("checks", "Checking the model", lambda progress: diagnose(Basis(fit), progress))
     return at_horizon(slow, fit, results.horizon(state.current().analysis))

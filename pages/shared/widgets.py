@@ -67,16 +67,16 @@ def cautions(results: Results) -> None:
 def headline_fit(results: Results) -> Fit:
     """Show the cautions, and end the page there if neither estimator has an answer."""
     cautions(results)
-    if results.headline is None:
+    if results.main_fit is None:
         st.page_link("model.py", label="Change the model", icon=":material/tune:")
         st.stop()
-    return results.headline
+    return results.main_fit
 
 
 def chosen_fit(results: Results, key: str) -> Fit:
     """Let the user pick between the estimators that have an answer, starting from the headline one."""
-    assert results.headline is not None
-    methods = sorted(results.fits, key=lambda method: results.fits[method] is not results.headline)
+    assert results.main_fit is not None
+    methods = sorted(results.fits, key=lambda method: results.fits[method] is not results.main_fit)
     method = st.segmented_control(
         "Estimator",
         methods,

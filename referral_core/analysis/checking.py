@@ -9,6 +9,6 @@ from referral_core.checks.report import at_horizon, diagnose
 
 def run_checks(results: Results, analysis: Analysis) -> dict[str, Finding]:
     """Each check's finding, by name. With no fit, there are none."""
-    if (fit := results.headline) is None:
+    if (fit := results.main_fit) is None:
         return {}
     return at_horizon(diagnose(Basis(fit)), fit, results.horizon(analysis))

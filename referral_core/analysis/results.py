@@ -2,39 +2,60 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from referral_core.analysis.settings import Analysis, ModelSettings
+from referral_core.analysis.settings import Analysis, ModelSettings, Outside
+from referral_core.analysis.uncorrected import Uncorrected
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
-from referral_core.errors import FitError
-from referral_core.estimation.kaplan_meier import KaplanMeier, kaplan_meier
+from referral_core.community import register
+from referral_core.errors import DataError, FitError
+from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.cautions import Caution
-from referral_core.inference.fit import fit, naive_regression
+from referral_core.inference.fit import fit
 from referral_core.inference.fitted_model import Fit, Method, cautions_of, is_trusted
 from referral_core.inference.horizon import default_horizon
+from referral_core.inference.known_community import KnownCommunity, size_cautions
+from referral_core.inference.life_table import LifeTable, life_table
 
 METHODS: tuple[Method, ...] = ("hybrid", "full")
 METHOD_NAMES: dict[Method, str] = {"hybrid": "Hybrid", "full": "Full likelihood"}
 
 
+Curve = KaplanMeier | Fit | KnownCommunity | LifeTable
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Headline:
+    """The figure to quote. `key` names it among `Results.curves`."""
+
+    key: Literal["known", "hybrid", "full", "delayed_entry"]
+    curve: KaplanMeier | Fit | KnownCommunity
+    trusted: bool
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """`refusals` holds the reason for each estimator that is not in `fits`."""
+    """`refusals` holds the reason for each estimator that was tried and is not in `fits`.
 
-    cohort: Cohort
-    model: ModelSettings
-    fits: dict[Method, Fit]
-    refusals: dict[Method, str]
+    Where people who have the event first are lost, the paper's correction does not apply, and none is tried.
+    """
+
+    uncorrected: Uncorrected
+    fits: dict[Method, Fit] = field(default_factory=dict)
+    refusals: dict[Method, str] = field(default_factory=dict)
+    outside: Outside = field(default_factory=Outside)
 
     @classmethod
     def of(cls, cohort: Cohort, model: ModelSettings) -> Results:
-        results = cls(cohort, model, {}, {})
-        for method in METHODS:
+        results = cls(Uncorrected(cohort, model))
+        for method in () if model.event_first_is_lost else METHODS:
             try:
                 results.fits[method] = fit(
                     cohort, method, model.family, model.nu, paper_weights=model.paper_weights
@@ -43,8 +64,43 @@ class Results:
                 results.refusals[method] = str(error)
         return results
 
+    def knowing(self, outside: Outside) -> Results:
+        """The same fits, read together with outside knowledge."""
+        return self if outside == self.outside else replace(self, outside=outside)
+
+    @property
+    def cohort(self) -> Cohort:
+        return self.uncorrected.cohort
+
+    @property
+    def model(self) -> ModelSettings:
+        return self.uncorrected.model
+
     @cached_property
-    def headline(self) -> Fit | None:
+    def headline(self) -> Headline | None:
+        """The delayed-entry curve where that is the right method; else the known size's; else the fit's."""
+        if self.model.event_first_is_lost:
+            curve = self.delayed_entry
+            return None if isinstance(curve, str) else Headline("delayed_entry", curve, trusted=True)
+        if (fitted := self.main_fit) is None:
+            return None
+        if self.known is None:
+            return Headline(fitted.method, fitted, is_trusted(fitted))
+        conflicts = any(caution.serious for caution in size_cautions(self.known))
+        return Headline("known", self.known, is_trusted(fitted) and not conflicts)
+
+    @property
+    def known(self) -> KnownCommunity | None:
+        """The main fit with the stated size. If that size cannot be used, `cautions` says why."""
+        return self._known if isinstance(self._known, KnownCommunity) else None
+
+    @property
+    def life_table(self) -> LifeTable | None:
+        """From the stated onsets. If they cannot be used, `cautions` says why."""
+        return self._life_table if isinstance(self._life_table, LifeTable) else None
+
+    @cached_property
+    def main_fit(self) -> Fit | None:
         """The hybrid, unless it cannot use the onset windows, or only the full likelihood can be trusted."""
         order = METHODS if self.cohort.window is None else METHODS[::-1]
         fits = [self.fits[method] for method in order if method in self.fits]
@@ -65,49 +121,40 @@ class Results:
             else Caution(f"{METHOD_NAMES[whose[0]]}: {caution.text}", caution.serious)
             for caution, whose in methods.items()
         ]
-        if self.headline is not None and self.headline.method == "full":
+        if self.main_fit is not None and self.main_fit.method == "full":
             found.append(Caution("The corrected figure shown first is therefore the full likelihood's."))
-        return tuple(sorted(found, key=lambda caution: not caution.serious))
+        return tuple(sorted([*found, *self._outside_cautions()], key=lambda caution: not caution.serious))
 
-    @cached_property
+    @property
     def kaplan_meier(self) -> KaplanMeier:
-        return kaplan_meier(self.cohort)
+        return self.uncorrected.kaplan_meier
 
-    @cached_property
+    @property
     def delayed_entry(self) -> KaplanMeier | str:
         """The curve, or why there is none."""
-        try:
-            return kaplan_meier(self.cohort, delayed_entry=True, start=self.model.delayed_entry_start)
-        except FitError as error:
-            return str(error)
+        return self.uncorrected.delayed_entry
 
     @property
     def delayed_entry_note(self) -> str:
         """Any caveat about that curve, or why there is none."""
         return self.delayed_entry if isinstance(self.delayed_entry, str) else self.delayed_entry.note
 
-    @cached_property
-    def naive_regression(self) -> pd.DataFrame | str:
-        """The table, or why there is none."""
-        try:
-            return naive_regression(self.cohort, self.model.family)
-        except FitError as error:
-            return str(error)
-
     @property
     def last_time(self) -> float:
         return float(self.cohort.exit.max())
 
-    def progression(self, times: Floats | list[float]) -> dict[str, pd.DataFrame]:
+    @property
+    def curves(self) -> dict[str, Curve]:
         """Each available answer under its key in `SERIES`, the naive ones first."""
-        answers: dict[str, KaplanMeier | Fit | str] = {
-            "kaplan_meier": self.kaplan_meier,
-            "delayed_entry": self.delayed_entry,
-        }
+        answers: dict[str, Curve | str | None] = {"kaplan_meier": self.kaplan_meier}
+        answers |= {"delayed_entry": self.delayed_entry}
         answers |= self.fits.items()
-        return {
-            key: answer.progression(times) for key, answer in answers.items() if not isinstance(answer, str)
-        }
+        answers |= {"known": self.known, "life_table": self.life_table}
+        return {key: answer for key, answer in answers.items() if isinstance(answer, Curve)}
+
+    def progression(self, times: Floats | list[float]) -> dict[str, pd.DataFrame]:
+        """The life table's is NaN past its end."""
+        return {key: curve.progression(times) for key, curve in self.curves.items()}
 
     def horizon(self, analysis: Analysis) -> float:
         return default_horizon(self.cohort) if analysis.horizon is None else analysis.horizon
@@ -116,3 +163,36 @@ class Results:
         """Times for curves, running a little past the horizon and past nearly all of the follow-up."""
         end = max(1.25 * horizon, min(1.1 * self.last_time, 3 * horizon))
         return np.linspace(0.0, end, 161)
+
+    @cached_property
+    def _known(self) -> KnownCommunity | DataError | None:
+        if self.outside.size is None or self.main_fit is None:
+            return None
+        try:
+            return self.main_fit.with_community(self.outside.size, self.outside.reaching)
+        except DataError as error:
+            return error
+
+    @cached_property
+    def _life_table(self) -> LifeTable | DataError | None:
+        if not self.outside.onsets or self.model.event_first_is_lost:
+            return None
+        onsets = pd.DataFrame(self.outside.onsets, columns=register.COLUMNS)
+        onsets.attrs["first_row"] = 1
+        try:
+            return life_table(self.cohort, onsets, reaching=self.outside.reaching)
+        except DataError as error:
+            return error
+
+    def _outside_cautions(self) -> Iterator[Caution]:
+        if self.model.event_first_is_lost and (self.outside.size is not None or self.outside.onsets):
+            yield Caution(
+                "The community's size and onsets are not used: they need every event to be on file, and here "
+                "people who have the event first are lost."
+            )
+        for what, outcome in (("size", self._known), ("onsets", self._life_table)):
+            if isinstance(outcome, DataError):
+                reason = outcome.describe(arguments=False)
+                yield Caution(f"The community's {what} could not be used. {reason}", serious=True)
+        if self.known is not None:
+            yield from size_cautions(self.known)

@@ -30,6 +30,18 @@ class ModelSettings:
     nu: tuple[float, ...] = DEFAULT_NU
     paper_weights: bool = False
     delayed_entry_start: float = 0.0
+    event_first_is_lost: bool = False
+    """Whether people who have the event before referral never reach the file: ordinary delayed entry."""
+
+
+@dataclass(frozen=True)
+class Outside:
+    """What is known of the community from outside the clinic. Changing it refits nothing."""
+
+    size: float | tuple[float, float] | None = None
+    reaching: float = 1.0
+    onsets: tuple[tuple[str, str, float], ...] = ()
+    """Each period's start and end, as they were typed, and its number of people."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,7 @@ class Analysis:
     data: DataSettings = field(default_factory=DataSettings)
     model: ModelSettings = field(default_factory=ModelSettings)
     wording: Wording = field(default_factory=Wording)
+    outside: Outside = field(default_factory=Outside, kw_only=True)
     horizon: float | None = None
     """Years since onset at which progression is quoted. None picks one to suit the data."""
     seed: int = 0

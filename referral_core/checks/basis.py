@@ -49,7 +49,7 @@ class Basis:
         """Either estimator's solution for the people as recorded. Raises `FitError`."""
         if method == self.fit.method:
             return solution_of(self.fit)
-        return self.tested if method == "full" and not self.unit else self._solve(self.fit.cohort, method)
+        return self.tested if method == "full" and not self.unit else self.solved_for(self.fit.cohort, method)
 
     def require_events(self, fewest: int = FEWEST_EVENTS) -> None:
         if self.fit.cohort.event.sum() < fewest:
@@ -67,11 +67,11 @@ class Basis:
         if self.fit.method == "full" and not self.unit:
             return solution_of(self.fit)
         try:
-            return self._solve(self.cohort, "full")
+            return self.solved_for(self.cohort, "full")
         except FitError as error:
             return str(error)
 
-    def _solve(self, cohort: Cohort, method: Method) -> Solution:
+    def solved_for(self, cohort: Cohort, method: Method) -> Solution:
         estimator = estimator_for(cohort, method, self.fit.family, self.fit.nu)
         near = solution_of(self.fit).theta
         return solved(estimator, near if len(near) == len(estimator.model.blocks) else None)

@@ -15,11 +15,13 @@ from referral_core.checks.influence import influence
 from referral_core.checks.referral_pattern import referral_pattern
 from referral_core.checks.referral_times import referral_times
 from referral_core.checks.richer_models import cut_points, family
+from referral_core.checks.right_method import right_method
 from referral_core.errors import DataError, FitError
 from referral_core.inference.fitted_model import Fit
 from referral_core.inference.horizon import default_horizon
 from referral_core.parallel import Progress
 
+RIGHT_METHOD = "Is this the right method?"
 ENTRY = "Is entry informative?"
 REFERRAL_TIMES = "Do referral times fit?"
 PATTERN = "Is the referral pattern the same for everyone?"
@@ -33,6 +35,7 @@ NOT_RUN = "some checks could not be run"
 
 # None of these depends on the horizon. Those that return a `Trial` share one 5% level.
 CHECKS: dict[str, Callable[[Basis], Finding | Trial]] = {
+    RIGHT_METHOD: right_method,
     ENTRY: entry,
     REFERRAL_TIMES: referral_times,
     PATTERN: referral_pattern,

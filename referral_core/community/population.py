@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from referral_core.arrays import Flags, Floats
-from referral_core.community.totals import on_log_scale
+from referral_core.community.totals import Total, on_log_scale
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import Estimate, proportion_limits
 
@@ -72,6 +72,16 @@ class Population:
             "upper": np.where(is_survival, 1 - lower, upper),
         }
         return pd.DataFrame(columns, index=pd.Index(times, name="time"))
+
+    def events(self, time: float) -> Total:
+        """E(t) = Σ w F(t | z): how many of the whole estimated community have the event by this time."""
+        solution = self.solution
+        F = solution.event_times.at(np.array([time]), solution.eta).F * (time > 0)
+        weights, blocks = solution.at.weights, solution.model.blocks
+        gradient = solution.at.weight_slopes @ F[0]
+        gradient[blocks.coefficients] += solution.people.z @ (weights * F[1])
+        gradient[blocks.ancillaries] += F[2:] @ weights
+        return Total(float(weights @ F[0]), weights * F[0] + gradient @ solution.influence)
 
     def median(self) -> Estimate:
         """The time by which half have had the event, with an interval on the log scale."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
@@ -13,9 +14,13 @@ from referral_core.model.derivatives import Chance
 from referral_core.model.model import Batch
 
 GROUPS = ("everyone", "already referred", "not yet seen")
+Adjustment = Callable[[Total, Total], tuple[Total, Total]]
+"""From the model's counts of the referred and the unseen, to those of a community that is known."""
 
 
-def projected_events(solution: Solution, years: Floats) -> pd.DataFrame:
+def projected_events(
+    solution: Solution, years: Floats, bounded: bool, adjust: Adjustment | None = None
+) -> pd.DataFrame:
     """Each person stands for 1 / pr(on file) like them, of whom a share have the event in the years ahead.
 
     Those weights are rescaled to add up to the estimator's own community size.
@@ -30,9 +35,15 @@ def projected_events(solution: Solution, years: Floats) -> pd.DataFrame:
     rows = []
     for ahead in years:
         everyone, referred = (count(partial(chance, ahead)) * rescale for chance in (_anyone, _referred))
-        for group, events in zip(GROUPS, (everyone, referred, everyone - referred), strict=True):
+        unseen = everyone - referred
+        if adjust is not None:
+            referred, unseen = adjust(referred, unseen)
+        for group, events in zip(GROUPS, (referred + unseen, referred, unseen), strict=True):
             rows.append({"years": ahead, "group": group, **vars(on_log_scale(events.value, events.se))})
-    return pd.DataFrame(rows).set_index(["years", "group"])
+    table = pd.DataFrame(rows).set_index(["years", "group"])
+    if not bounded:
+        table.loc[table.index.get_level_values("group") != GROUPS[1], "upper"] = np.inf
+    return table
 
 
 def _anyone(ahead: float, chances: Chances, u: Floats) -> Chance:

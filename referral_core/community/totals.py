@@ -30,6 +30,12 @@ class Total:
         """Σ w·values, for values that do not depend on the parameters."""
         return cls.of(solution, Dual(solution.at.weights * values, solution.at.weight_slopes * values))
 
+    def scaled(self, factor: float) -> Total:
+        return Total(self.value * factor, self.influence * factor)
+
+    def __add__(self, other: Total) -> Total:
+        return Total(self.value + other.value, self.influence + other.influence)
+
     def __sub__(self, other: Total) -> Total:
         return Total(self.value - other.value, self.influence - other.influence)
 

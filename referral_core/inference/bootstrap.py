@@ -57,6 +57,10 @@ def bootstrap(
 
     A seed gives the same result with any number of `workers` (−1 for every core).
     """
+    if not isinstance(fit, Fit):
+        raise DataError(
+            "The bootstrap takes the result of fit(cohort). It cannot use a known community size."
+        )
     if resamples < 2:
         raise DataError("The bootstrap needs at least 2 resamples.")
     solution, when = solution_of(fit), checked_times(times)

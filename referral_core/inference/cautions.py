@@ -13,6 +13,7 @@ from referral_core.estimation.profile import Bound
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import has_run_away
 from referral_core.inference.bounds import stand_ins
+from referral_core.intervals import Estimate
 from referral_core.model.model import Model
 from referral_core.model.people import Kind
 
@@ -81,6 +82,15 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution,
         )
         found.append(Caution(text))
     return tuple(found)
+
+
+def conflicting_size(model: Estimate, stated: float) -> Caution:
+    text = (
+        f"The stated size conflicts with the model, which needs at least {model.lower:,.0f} people where the "
+        f"stated size allows {stated:,.0f}. Check that it counts everyone with onset before the close, alive "
+        "or dead. If it does, the model is wrong: check the close, and when the records begin."
+    )
+    return Caution(text, serious=True)
 
 
 def nobody_to_weight() -> FitError:

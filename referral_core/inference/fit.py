@@ -3,16 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.estimator import Estimator
 from referral_core.estimation.full_likelihood import FullLikelihood
 from referral_core.estimation.hybrid import Hybrid
-from referral_core.estimation.parameter_tables import coefficient_table
 from referral_core.estimation.search import solve
 from referral_core.estimation.solution import Solution, UndeterminedError
 from referral_core.estimation.solvers import NoSolutionError, has_run_away
@@ -88,9 +84,3 @@ def refit(original: Fit, cohort: Cohort) -> Fit:
     estimator = solution_of(original).estimator
     paper_weights = isinstance(estimator, Hybrid) and estimator.paper_weights
     return fit(cohort, original.method, original.family, original.nu, paper_weights=paper_weights)
-
-
-def naive_regression(cohort: Cohort, family: str = "weibull") -> pd.DataFrame:
-    """Ordinary regression of the clinic's times, as if everyone were followed from onset."""
-    from_onset = replace(cohort, referral=np.zeros(len(cohort)), window=None, records_begin=None)
-    return coefficient_table(solved(estimator_for(from_onset, "full", family, (0, 1))))

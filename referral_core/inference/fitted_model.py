@@ -12,6 +12,7 @@ import pandas as pd
 from referral_core.arrays import checked_times
 from referral_core.cohort.cohort import Cohort
 from referral_core.community import hypothetical, mix, projection, totals
+from referral_core.community.known_size import KnownSize, StatedSize
 from referral_core.community.people import Mix
 from referral_core.community.population import Population
 from referral_core.errors import DataError
@@ -21,6 +22,7 @@ from referral_core.estimation.profile import Bound
 from referral_core.estimation.solution import Solution
 from referral_core.inference.bounds import bound_of
 from referral_core.inference.cautions import Caution, cautions
+from referral_core.inference.known_community import KnownCommunity
 from referral_core.intervals import Estimate
 from referral_core.parallel import Progress
 from referral_core.reading.cells import people
@@ -92,7 +94,7 @@ class Fit:
         return parameter_tables.ratio_table(self._solution, hazard=True)
 
     def community_size(self) -> Estimate:
-        """Everyone with onset before the close, referred or not."""
+        """Everyone with onset before the close whom the clinic's data can account for, referred or not."""
         size = totals.community_size(self._solution)
         return size if self._bounded else replace(size, upper=math.inf)
 
@@ -125,10 +127,17 @@ class Fit:
 
         The index is (years, group), for "everyone", the "already referred" and those "not yet seen".
         """
-        table = projection.projected_events(self._solution, checked_times(years))
-        if not self._bounded:
-            table.loc[table.index.get_level_values("group") != projection.GROUPS[1], "upper"] = math.inf
-        return table
+        return projection.projected_events(self._solution, checked_times(years), self._bounded)
+
+    def with_community(self, size: float | tuple[float, float], reaching: float = 1.0) -> KnownCommunity:
+        """Progression in a community whose size is known, as a number or a 95% range.
+
+        A clinic cannot see people who never progress, so its own estimate of the size can be far too small.
+        size: everyone whose onset came before the close, alive or dead.
+        reaching: the share of those who have the event that this clinic would have on file by then.
+        """
+        stated = StatedSize.checked(size, reaching, len(self.cohort))
+        return KnownCommunity(self, KnownSize(self._community, stated))
 
     def hypothetical_community(
         self, mix: Mix | None = None, *, size: int | None = None, seed: int = 0
@@ -183,6 +192,14 @@ class Fit:
 def solution_of(fit: Fit) -> Solution:
     """For the library's own use: the machinery behind a fit, which is no part of the public API."""
     return fit._solution
+
+
+def expected_events(fit: Fit, time: float) -> Estimate:
+    """How many people in the community have the event by this time. It is firmer than the rate."""
+    events = fit._community.events(time)
+    # As for the size, the target is this community and not an average one.
+    variance = max(events.se**2 - events.value**2 / fit._solution.at.weights.sum(), 0.0)
+    return totals.on_log_scale(events.value, math.sqrt(variance))
 
 
 def has_bounds(fit: Fit) -> bool:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from referral_core.analysis.results import METHODS, Results
 from referral_core.analysis.settings import ModelSettings
+from referral_core.analysis.uncorrected import Uncorrected
 from referral_core.estimation.kaplan_meier import kaplan_meier
 from referral_core.inference.fit import fit
 from referral_core.learn.community_picture import community_chart
@@ -68,7 +69,7 @@ def _clinic_looks_worse(_: Progress | None) -> Taught:
 
 def _delayed_entry(_: Progress | None) -> Taught:
     simulation, truth = _clinic()
-    results = Results(simulation.cohort, ModelSettings(), fits={}, refusals={})
+    results = Results(Uncorrected(simulation.cohort, ModelSettings()))
     rates = {key: percent(first_row(table).estimate) for key, table in results.progression([HORIZON]).items()}
     uncorrected = comparison_chart(results, WORDING, HORIZON, simulation.scenario)
     return Taught(

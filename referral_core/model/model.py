@@ -95,7 +95,10 @@ class Model:
             times = self.event_times(theta, order, _span(self._extreme_times(people), eta))
         for rows, some in people.batches(len(self.mixture)):
             pi = theta[self.blocks.patterns[some.pattern[0]]]
-            yield rows, Batch(self, some, Chances(times, eta[rows], self.mixture, pi))
+            yield rows, self.batch(some, Chances(times, eta[rows], self.mixture, pi))
+
+    def batch(self, people: People, chances: Chances) -> Batch:
+        return Batch(self, people, chances)
 
     def _extreme_times(self, people: People) -> Floats:
         first_cut = self.mixture.nu[1]
@@ -119,11 +122,11 @@ class Batch:
     chances: Chances
 
     def __getitem__(self, people: Index) -> Batch:
-        return Batch(self.model, self.people[people], self.chances[people])
+        return self.model.batch(self.people[people], self.chances[people])
 
     def by_kind(self) -> Iterator[tuple[Kind, slice, Batch]]:
         for kind, rows, people in self.people.by_kind:
-            yield kind, rows, Batch(self.model, people, self.chances[rows])
+            yield kind, rows, self.model.batch(people, self.chances[rows])
 
     @cached_property
     def numerator(self) -> Chance:

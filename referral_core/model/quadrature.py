@@ -10,7 +10,6 @@ from scipy import special
 from referral_core.arrays import Flags, Floats, Ints
 
 _NODES, _WEIGHTS = special.roots_sh_legendre(6)
-_PANELS_FROM_ZERO = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,9 @@ class Nodes:
         return cls(owner, time[owner], np.ones(len(owner)), len(time))
 
     @classmethod
-    def between(cls, low: Floats, high: Floats, breaks: Floats | None = None) -> Nodes:
+    def between(
+        cls, low: Floats, high: Floats, breaks: Floats | None = None, panels_from_zero: int = 8
+    ) -> Nodes:
         """Nodes on (low, high), cut at `breaks` (people, any).
 
         They are even in the cube root of time, which tames the powers of t that every family has near 0.
@@ -40,7 +41,7 @@ class Nodes:
         owner, segment = np.nonzero(np.diff(edges, axis=1) > 1e-12 * edges[:, 1:])
         start, length = edges[owner, segment], np.diff(edges, axis=1)[owner, segment]
 
-        panels = np.ceil(_PANELS_FROM_ZERO * length / edges[owner, -1] - 1e-9).astype(np.intp)
+        panels = np.ceil(panels_from_zero * length / edges[owner, -1] - 1e-9).astype(np.intp)
         panels = np.maximum(panels, 1)
         of_segment = np.repeat(np.arange(len(owner)), panels)
         within = np.arange(len(of_segment)) - (np.cumsum(panels) - panels)[of_segment]

@@ -159,7 +159,7 @@ def test_the_snippet_runs_and_gives_the_same_numbers(tmp_path, monkeypatch):
     exec(code, names)
 
     assert re.findall(r"^.*\bimport\b.*$", code, re.MULTILINE) == ["import referral_core as rc"]
-    fit, outcomes = briefing.results.headline, briefing.outcomes
+    fit, outcomes = briefing.results.main_fit, briefing.outcomes
     for expected in (
         fit.progression(30),
         fit.coefficients,

@@ -73,7 +73,7 @@ def test_a_correction_upwards():
         shares=(1,),
     )
     clinic = briefing.results.kaplan_meier.progression(30).estimate.iloc[0]
-    assert briefing.results.headline.progression(30).lower.iloc[0] > clinic
+    assert briefing.results.main_fit.progression(30).lower.iloc[0] > clinic
     assert "look slower than it is" in words(briefing)
     assert "understates" in words(briefing)
     assert "too high" not in words(briefing)
@@ -104,7 +104,7 @@ def test_an_unreliable_fit_gives_the_summary_no_numbers_and_marks_every_chart():
         {"exit": exit, "event": np.arange(30) < 6, "close": np.where(np.arange(30) < 6, 10, exit)}
     )
     briefing = briefing_for(few_events.assign(referral=exit * rng.uniform(0.05, 0.95, 30)), 5)
-    assert briefing.results.headline is not None
+    assert briefing.results.main_fit is not None
     text = words(briefing)
     assert "cannot be relied on" in summary.title(briefing)
     assert "only 6 events" in text
@@ -116,9 +116,7 @@ def test_an_unreliable_fit_gives_the_summary_no_numbers_and_marks_every_chart():
 
 def test_with_no_estimate_at_all_the_exports_say_why():
     sound = hepatitis()
-    refused = Results(
-        sound.results.cohort, sound.analysis.model, {}, dict.fromkeys(sound.results.fits, "It ran away.")
-    )
+    refused = Results(sound.results.uncorrected, {}, dict.fromkeys(sound.results.fits, "It ran away."))
     briefing = replace(sound, results=refused, findings={})
     assert summary.title(briefing).startswith("No corrected figure")
     assert "It ran away." in Document(briefing_html(briefing)).text

@@ -42,7 +42,7 @@ def results():
 
 
 def headline():
-    return results().headline
+    return results().main_fit
 
 
 @cache

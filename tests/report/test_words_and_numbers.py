@@ -61,7 +61,7 @@ def test_mixture_bars_have_their_true_widths_and_areas(myeloma):
     results = Results.of(myeloma, ModelSettings())
     bars = mixture_chart(results, Wording()).figure.data[0]
     assert list(bars.width[1:]) == [0.25, 0.25, 0.125, 0.125, 0.125, 0.125]
-    assert bars.width * bars.y == pytest.approx(results.headline.referral_mixture.estimate.to_numpy())
+    assert bars.width * bars.y == pytest.approx(results.main_fit.referral_mixture.estimate.to_numpy())
 
 
 def test_users_text_stays_text_and_charts_hold_no_rows(cohort_of):
@@ -70,7 +70,7 @@ def test_users_text_stays_text_and_charts_hold_no_rows(cohort_of):
     table[name] = np.where(people.alcohol, "<b>yes</b>", "<i>no</i>")
     results, wording = Results.of(cohort_of(table), ModelSettings()), Wording(name, name, name)
     charts = [comparison_chart(results, wording, 30), forest_chart(results), mixture_chart(results, wording)]
-    charts += [mix_chart(results.headline), group_chart(results, results.headline, name, wording, 30)]
+    charts += [mix_chart(results.main_fit), group_chart(results, results.main_fit, name, wording, 30)]
     for chart in charts:
         shown = str(chart.figure.to_plotly_json()) + as_html(chart.table) + as_html(side_by_side(results))
         assert not any(tag in shown for tag in ("<a ", "<b>", "<i>"))

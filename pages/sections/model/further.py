@@ -5,6 +5,7 @@ import streamlit as st
 from pages.sections.model import controls
 from pages.shared import extras, state, widgets
 from referral_core.analysis.results import Results
+from referral_core.analysis.uncorrected import Uncorrected
 from referral_core.inference.comparisons import GroupFits, family_comparison
 from referral_core.report.charts.bars import mix_chart, mixture_chart
 from referral_core.report.charts.curves import families_chart
@@ -15,7 +16,7 @@ from referral_core.report.words.tables import FAMILY_NOTE, bootstrap_table, equa
 
 def bootstrap(results: Results) -> None:
     st.write("Refit on people drawn with replacement, for intervals that lean less on the model.")
-    if results.headline is None:
+    if results.main_fit is None:
         return
     with st.container(horizontal=True):
         fit = widgets.chosen_fit(results, "bootstrap")
@@ -66,7 +67,7 @@ def groups(results: Results) -> None:
     controls.refused_change("group")
     if analysis.data.group is None:
         return
-    method = "full" if results.headline is None else widgets.chosen_fit(results, "groups").method
+    method = "full" if results.main_fit is None else widgets.chosen_fit(results, "groups").method
     fitted = extras.result(f"groups:{method}", results, "Fit each group")
     if fitted is not None:
         _group_results(results, fitted)
@@ -84,7 +85,7 @@ def _group_results(results: Results, fitted: GroupFits) -> None:
         widgets.table(equal_effects_table(fitted, "Is the effect the same in all groups?"))
     fit = fitted.fits[st.selectbox("Look at one group", list(fitted.fits), width=360)]
     widgets.chart(
-        mixture_chart(Results(fit.cohort, results.model, {fit.method: fit}, {}), analysis.wording),
+        mixture_chart(Results(Uncorrected(fit.cohort, results.model), {fit.method: fit}), analysis.wording),
         "group_mixture",
     )
     if fit.cohort.terms:

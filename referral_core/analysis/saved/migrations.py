@@ -6,8 +6,10 @@ from typing import Any
 from referral_core.analysis.saved.validation import unknown_setting
 
 ADDED: dict[int, dict[str, Any]] = {
-    # A line for each new setting, in the form "model.some_option": False,
-    2: {},
+    2: {
+        "model.event_first_is_lost": False,
+        "outside": {"size": None, "reaching": 1.0, "onsets": []},
+    },
 }
 """The settings that each version added, with the JSON value that does what earlier releases did.
 

@@ -35,14 +35,14 @@ _MASS_WIDTH, _MASS_GAP = 0.1, 0.04
 
 def mixture_chart(results: Results, wording: Wording) -> Chart:
     """Pieces at their true widths, so that a bar's area is the share referred in it."""
-    assert results.headline is not None
+    assert results.main_fit is not None
     mixtures = {method: fit.referral_mixture for method, fit in results.fits.items()}
     marks = [
         mark
         for method, mixture in mixtures.items()
-        for mark in _mixture_marks(mixture, SERIES[method], filled=method == results.headline.method)
+        for mark in _mixture_marks(mixture, SERIES[method], filled=method == results.main_fit.method)
     ]
-    headline = mixtures[results.headline.method]
+    headline = mixtures[results.main_fit.method]
     centres, _ = _bar_positions(headline)
     ticks = {cut: f"{cut:.3g}" for cut in results.model.nu}
     ticks |= {c: name for c, name in zip(centres, component_names(headline), strict=True) if not 0 < c < 1}

@@ -72,10 +72,10 @@ def time_ratios(coefficients: pd.DataFrame, steps: Mapping[Contrast, float]) -> 
 
 
 def forest_chart(results: Results) -> Chart:
-    assert results.headline is not None
+    assert results.main_fit is not None
     steps = contrasts(results.cohort)
     ratios = {SERIES[key]: time_ratios(table, steps) for key, table in coefficient_tables(results).items()}
-    headline = ratios[SERIES[results.headline.method]]
+    headline = ratios[SERIES[results.main_fit.method]]
     clear = headline[(headline.lower > 1) | (headline.upper < 1)]
     if clear.empty:
         title = "No covariate has a clear effect on the time to the event"

@@ -40,7 +40,7 @@ class Briefing:
     @property
     def quotable_fit(self) -> Fit | None:
         """The headline fit, unless its numbers should be kept out of a summary."""
-        return self.results.headline if is_trusted(self.results.headline) else None
+        return self.results.main_fit if is_trusted(self.results.main_fit) else None
 
     @property
     def standing(self) -> Standing:

@@ -26,8 +26,8 @@ def exhibits(briefing: Briefing) -> list[Exhibit]:
         _key_figures(briefing),
         Exhibit("Progression", comparison.table, results.delayed_entry_note, comparison),
     ]
-    if results.headline is not None:
-        found += _from_the_fit(briefing, results.headline)
+    if results.main_fit is not None:
+        found += _from_the_fit(briefing, results.main_fit)
     found += extra_exhibits(briefing)
     return [_disowned(exhibit) for exhibit in found] if briefing.standing == "unreliable" else found
 
@@ -82,8 +82,8 @@ def _from_the_fit(briefing: Briefing, fit: Fit) -> Iterator[Exhibit]:
     note = f"The intercept and covariates act on the log of the years to the event ({meanings})."
     if "full" in results.fits:
         note += f" The full likelihood's log-likelihood is {results.fits['full'].log_likelihood:,.3f}."
-    if isinstance(results.naive_regression, str):
-        note += f" The naive regression has no estimate. {results.naive_regression}"
+    if isinstance(results.uncorrected.naive_regression, str):
+        note += f" The naive regression has no estimate. {results.uncorrected.naive_regression}"
     yield Exhibit("Parameters", tables.parameter_table(results), note)
 
 

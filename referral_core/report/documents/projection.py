@@ -41,7 +41,7 @@ def projection_in_words(events: Projected) -> pd.DataFrame:
 
 
 def projection_chart(results: Results, wording: Wording) -> Chart:
-    fit = results.headline
+    fit = results.main_fit
     assert fit is not None
     tables = {SERIES[method].name: one.projected_events(YEARS_AHEAD) for method, one in results.fits.items()}
     events = tables[SERIES[fit.method].name]

@@ -57,7 +57,7 @@ def methods(briefing: Briefing) -> str:
     ]
     if briefing.analysis.uses_searched_nu:
         sentences.append("These were chosen by a search of the data, which the intervals do not allow for.")
-    if (fit := results.headline) is None:
+    if (fit := results.main_fit) is None:
         return " ".join([*sentences, "Neither estimator gave a result."])
     mixture = fit.referral_mixture
     if (mixture.start == mixture.end).any():

@@ -13,7 +13,7 @@ _LINE_LENGTH = 78
 
 def python_snippet(briefing: Briefing) -> str:
     """Every value goes through repr, so a column's name cannot become code."""
-    data, headline, horizon = briefing.analysis.data, briefing.results.headline, briefing.horizon
+    data, headline, horizon = briefing.analysis.data, briefing.results.main_fit, briefing.horizon
     method = "hybrid" if headline is None else headline.method
     lines = [
         "import referral_core as rc",

@@ -44,7 +44,7 @@ class Section:
 
 
 def title(briefing: Briefing) -> str:
-    if briefing.results.headline is None:
+    if briefing.results.main_fit is None:
         return "No corrected figure could be estimated from this data"
     if briefing.standing == "doubtful":
         failed = len(briefing.with_verdict("failed"))
@@ -110,7 +110,7 @@ def sections(briefing: Briefing) -> list[Section]:
 
 def _other_estimator(briefing: Briefing) -> str:
     other = next(
-        (one for one in briefing.results.fits.values() if one is not briefing.results.headline), None
+        (one for one in briefing.results.fits.values() if one is not briefing.results.main_fit), None
     )
     if other is None or not is_trusted(other):
         return ""

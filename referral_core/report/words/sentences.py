@@ -29,12 +29,12 @@ def first_row(table: pd.DataFrame) -> Estimate:
 
 def direction(results: Results, horizon: float) -> Direction:
     """Which way the correction moves the clinic's own figure, and whether the data can tell."""
-    if results.headline is None or not is_trusted(results.headline):
+    if results.main_fit is None or not is_trusted(results.main_fit):
         return "untrusted"
     # Compared where the clinic still has a figure of its own.
     time = min(horizon, results.last_time)
     naive = first_row(results.kaplan_meier.progression(time)).estimate
-    corrected = first_row(results.headline.progression(time))
+    corrected = first_row(results.main_fit.progression(time))
     if abs(corrected.estimate - naive) < max(_NEGLIGIBLE * min(naive, 1 - naive), 0.005):
         return "negligible"
     if corrected.lower <= naive <= corrected.upper:
@@ -64,11 +64,11 @@ def clinic_sentence(results: Results, wording: Wording, horizon: float) -> str:
 
 def headline(results: Results, wording: Wording, horizon: float) -> str:
     clinic = clinic_sentence(results, wording, horizon)
-    if results.headline is None:
+    if results.main_fit is None:
         return f"{clinic} No corrected figure could be estimated."
-    if not is_trusted(results.headline):
+    if not is_trusted(results.main_fit):
         return f"{clinic} This data cannot give a corrected figure that should be relied on."
-    corrected = first_row(results.headline.progression(horizon))
+    corrected = first_row(results.main_fit.progression(horizon))
     when = f" by {years(horizon)}, an extrapolation," if horizon > results.last_time else ""
     return (
         f"{clinic} Allowing for who gets referred, the figure for the whole community{when} is "

@@ -54,7 +54,7 @@ def component_names(mixture: pd.DataFrame) -> list[str]:
 
 def coefficient_tables(results: Results) -> dict[str, pd.DataFrame]:
     """Under their keys in `SERIES`: the naive regression, then each correction."""
-    naive = results.naive_regression
+    naive = results.uncorrected.naive_regression
     tables = {} if isinstance(naive, str) else {"naive": naive}
     return tables | {method: results.fits[method].coefficients for method in reversed(results.fits)}
 

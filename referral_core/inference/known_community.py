@@ -1,0 +1,93 @@
+"""A fit, read together with what is known of the community's size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from referral_core.arrays import checked_times
+from referral_core.community import projection
+from referral_core.community.known_size import KnownSize
+from referral_core.community.totals import Total
+from referral_core.inference.cautions import Caution, conflicting_size
+from referral_core.intervals import Estimate
+
+if TYPE_CHECKING:
+    from referral_core.inference.fitted_model import Fit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class KnownCommunity:
+    """Made by `Fit.with_community`. Its figures describe the whole community of the stated size.
+
+    The coefficients, and figures by covariate, are the `fit`'s: they describe only the people whom the
+    clinic's data can account for.
+    """
+
+    fit: Fit
+    _known: KnownSize
+
+    def __repr__(self) -> str:
+        return f"<KnownCommunity: {self.community_size().estimate:,.0f} people, from {self.fit!r}>"
+
+    @property
+    def reaching(self) -> float:
+        return self._known.stated.reaching
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What to read before the numbers: any about the stated size, then the fit's own."""
+        return (*(caution.text for caution in size_cautions(self)), *self.fit.warnings)
+
+    def community_size(self) -> Estimate:
+        """As stated. The estimate of a range is its geometric mean."""
+        return self._known.stated.size
+
+    def unaccounted(self) -> Estimate:
+        """The share of the community that the model cannot account for, who are taken never to progress."""
+        model, stated = self.fit.community_size(), self._known.stated
+        size, spread = stated.size, math.log(stated.size.upper / stated.size.estimate)
+
+        def share(limit: float, side: int) -> float:
+            margin = math.hypot(math.log(limit / model.estimate), spread) if side else 0.0
+            return max(1 - model.estimate * math.exp(side * margin) / (stated.reaching * size.estimate), 0.0)
+
+        return Estimate(share(model.estimate, 0), share(model.upper, 1), share(model.lower, -1))
+
+    def progression(self, times: Iterable[float] | float) -> pd.DataFrame:
+        """The share of the whole community that has had the event by each time since onset."""
+        when = checked_times(times)
+        rates = self._known.progression(when)
+        return pd.DataFrame(rates, pd.Index(when, name="time"), ["estimate", "lower", "upper"])
+
+    def median_time(self) -> Estimate:
+        """The time by which half of the whole community has had the event: infinite if half never do."""
+        return self._known.median()
+
+    def projected_events(self, years: Iterable[float] | float = (5, 10, 20)) -> pd.DataFrame:
+        """As `Fit.projected_events`. Those "not yet seen" include any who will never reach this clinic."""
+        population = self._known.population
+
+        def for_everyone(referred: Total, unseen: Total) -> tuple[Total, Total]:
+            referred, unseen = self._known.adjusted(referred), self._known.adjusted(unseen)
+            return referred, (referred + unseen).scaled(1 / self.reaching) - referred
+
+        when = checked_times(years)
+        return projection.projected_events(population.solution, when, population.bounded, for_everyone)
+
+    @cached_property
+    def _cautions(self) -> tuple[Caution, ...]:
+        model, stated = self.fit.community_size(), self._known.stated
+        most = stated.reaching * stated.size.upper
+        # Half a person absorbs rounding, where everyone is on file and the two are equal.
+        return (conflicting_size(model, most),) if model.lower > most + 0.5 else ()
+
+
+def size_cautions(known: KnownCommunity) -> tuple[Caution, ...]:
+    """Those about the stated size, without the fit's own."""
+    return known._cautions

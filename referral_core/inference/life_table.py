@@ -1,0 +1,158 @@
+"""Progression from a register of onsets and the clinic's events, with no model of referral.
+
+Everyone who has the event by the close is on file. So an event x years after onset is one among the M(x)
+people who had x years before the close, and F(t) = Σ 1 / [G(x − r) M(x)] over the events up to t. G is the
+chance of not having dropped out of the clinic by then.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Flags, Floats, checked_times
+from referral_core.cohort.cohort import Cohort
+from referral_core.community.known_size import checked_reaching
+from referral_core.community.register import SLACK, Register
+from referral_core.errors import DataError
+from referral_core.estimation.kaplan_meier import TIED_DECIMALS
+from referral_core.intervals import proportion_limits
+from referral_core.reading.cells import people
+
+_RULE_OF_THREE = 3.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LifeTable:
+    """The share who really have the event. It assumes that progression is the same in every period."""
+
+    _register: Register
+    _reaching: float
+    _times: Floats
+    _sums: Floats
+    """(2, 1 + events): the estimate and its variance, before any event and after each."""
+    _complete_until: float
+    last_time: float
+    """Where the table ends."""
+    warnings: tuple[str, ...]
+
+    def community_size(self) -> float:
+        """The register's people whose onset came before the close."""
+        return float(self._register.at_least(np.zeros(1))[0])
+
+    def progression(self, times: Iterable[float] | float) -> pd.DataFrame:
+        """Columns estimate, lower and upper, which are NaN past `last_time`."""
+        when = checked_times(times)
+        known = when <= self.last_time + SLACK
+        estimate, variance = self._sums[:, np.searchsorted(self._times, when[known] + 1e-9)]
+        lower, upper = proportion_limits(estimate, np.sqrt(variance))
+        # Where few were followed so long, seeing no more events says little.
+        followed = np.maximum(self._reaching * self._register.at_least(when[known]), 1.0)
+        upper = np.maximum(upper, np.minimum(estimate + _RULE_OF_THREE / followed * (when[known] > 0), 1.0))
+        upper[when[known] > self._complete_until] = 1.0
+        table = pd.DataFrame(np.nan, pd.Index(when, name="time"), ["estimate", "lower", "upper"])
+        table.iloc[known] = np.column_stack([estimate, lower, upper])
+        return table
+
+
+def life_table(cohort: Cohort, onsets: pd.DataFrame, *, reaching: float = 1.0) -> LifeTable:
+    """Progression in the whole community, from the number of people whose onset fell in each period.
+
+    onsets: a table with the columns start, end and people. Periods are dates or decimal years or, for a
+        cohort of durations, years before the close. Whole years that do not touch, as in 1980 to 1984 and
+        1985 to 1989, include their last year.
+    reaching: the share of the community's events that reach this clinic.
+    """
+    if not isinstance(cohort, Cohort):
+        raise DataError("Build a Cohort first, with Cohort.from_dates or Cohort.from_durations.")
+    register, share, records = (
+        Register.of(onsets, cohort),
+        checked_reaching(reaching),
+        _years_of_records(cohort),
+    )
+    covered = register.covers(cohort.close)
+    if not covered.any():
+        raise DataError("Nobody in the clinic's file has an onset in these periods.", setting="onsets")
+    counted = np.flatnonzero(cohort.event & covered & (cohort.exit <= cohort.close))
+    counted = counted[np.argsort(cohort.exit[counted], kind="stable")]
+    r, x = cohort.referral[counted], cohort.exit[counted]
+
+    # This record is on file for any onset between x and r + (years of records) before the close.
+    could_be_seen = register.at_least(x) - register.at_least(r + records + 2 * SLACK)
+    at_risk = np.maximum(share * could_be_seen, 1.0)
+    terms = 1 / (_staying(cohort, x - r) * at_risk)
+    estimate = np.cumsum(terms)
+    variance = np.cumsum(terms**2) - _fixed_part(terms, at_risk, np.isinf(records))
+
+    last_time = register.last_time
+    ended = f"The life table ends at {last_time:.3g} years, the time from the earliest onsets to the close."
+    if (estimate > 1 + 1e-9).any():
+        last_time = float(x[np.argmax(estimate > 1 + 1e-9)]) - 2 * SLACK
+        ended = (
+            f"The life table ends at {last_time:.3g} years, where it would pass 100%. The register may be "
+            "missing people."
+        )
+    complete_until = records if records < last_time else np.inf
+    sums = np.hstack([np.zeros((2, 1)), [np.minimum(estimate, 1.0), np.maximum(variance, 0.0)]])
+    warnings = (ended, *_warnings(cohort, covered, complete_until))
+    return LifeTable(register, share, x, sums, complete_until, last_time, warnings)
+
+
+def _fixed_part(terms: Floats, at_risk: Floats, nested: bool) -> Floats:
+    """What Σ term² overstates, as the register's people are a fixed number: F²/M if all are followed alike.
+
+    Two events' terms share the people at risk at the later one. With late records the sets are not nested,
+    and the bound is kept.
+    """
+    if not nested:
+        return np.zeros(len(terms))
+    shares = terms / at_risk
+    return np.cumsum(terms * (2 * np.cumsum(shares) - shares))
+
+
+def _staying(cohort: Cohort, since_referral: Floats) -> Floats:
+    """G: the Kaplan–Meier chance of not having dropped out before each time since referral."""
+    followed = np.round(np.minimum(cohort.exit, cohort.close) - cohort.referral, TIED_DECIMALS)
+    dropped = _dropped_out(cohort)
+    times, leaving = np.unique(followed[dropped], return_counts=True)
+    # Someone whose event falls on that day could not drop out on it as well.
+    longer = len(followed) - np.searchsorted(np.sort(followed), times, side="right")
+    steps = np.append(1.0, np.cumprod(longer / (longer + leaving)))
+    return steps[np.searchsorted(times, np.round(since_referral, TIED_DECIMALS))]
+
+
+def _dropped_out(cohort: Cohort) -> Flags:
+    """A last contact in the last recorded year or month may well have been at the close."""
+    return ~cohort.event & (cohort.exit < cohort.close - 0.6 * cohort.recording_unit)
+
+
+def _years_of_records(cohort: Cohort) -> float:
+    if cohort.records_begin is None or cohort.records_begin.max() <= 0:
+        return np.inf
+    years = cohort.close - cohort.records_begin
+    if np.ptp(years) > max(SLACK, cohort.recording_unit):
+        raise DataError(
+            "A life table needs the records to begin on one date for everyone.", setting="records_begin"
+        )
+    return float(years.max())
+
+
+def _warnings(cohort: Cohort, covered: Flags, complete_until: float) -> list[str]:
+    found = []
+    if complete_until < np.inf:
+        found.append(
+            f"The records cover {complete_until:.3g} years, so the life table cannot see anyone referred "
+            "longer than that before their event. Beyond that time it is too low, and has no upper limit."
+        )
+    if outside := int((~covered).sum()):
+        found.append(f"The life table leaves out {people(outside)} whose onset is in none of its periods.")
+    if left_out := len(cohort.excluded):
+        found.append(
+            f"The life table is too low if any of the {people(left_out)} left out of the file had the event."
+        )
+    if cohort.window is not None:
+        found.append("The life table takes each onset at the midpoint of its window.")
+    return found

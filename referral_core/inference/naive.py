@@ -1,0 +1,39 @@
+"""Ordinary regressions, which ignore why people reach a clinic."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from referral_core.cohort.cohort import Cohort, why_not_estimable
+from referral_core.errors import FitError
+from referral_core.estimation.full_likelihood import FullLikelihood
+from referral_core.estimation.kaplan_meier import TIED_DECIMALS
+from referral_core.estimation.parameter_tables import coefficient_table
+from referral_core.estimation.solution import Solution
+from referral_core.inference.fit import solved
+from referral_core.model.delayed_entry import DelayedEntryModel
+from referral_core.model.families import family_named
+
+
+def naive_regression(cohort: Cohort, family: str = "weibull", *, delayed_entry: bool = False) -> pd.DataFrame:
+    """Ordinary regression of the clinic's times, as if everyone were followed from onset.
+
+    With `delayed_entry`, each person counts only from their referral. That is the right analysis when people
+    who have the event first are lost. As in the delayed-entry curve, someone whose exit is at their referral
+    was never at risk, and adds nothing.
+    """
+    if not delayed_entry:
+        cohort = replace(cohort, referral=np.zeros(len(cohort)))
+    return coefficient_table(delayed_entry_solution(cohort, family))
+
+
+def delayed_entry_solution(cohort: Cohort, family: str) -> Solution:
+    at_risk = np.round(cohort.exit, TIED_DECIMALS) > np.round(cohort.referral, TIED_DECIMALS)
+    followed = replace(cohort.take(np.flatnonzero(at_risk)), window=None, records_begin=None)
+    if not at_risk.all() and (obstacle := why_not_estimable(followed)):
+        raise FitError(
+            f"Only people followed after their referral count here. {obstacle}", kind="not estimable"
+        )
+    model = DelayedEntryModel.of(followed, family_named(family))
+    return solved(FullLikelihood(model, model.people(followed)))
