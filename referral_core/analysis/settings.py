@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Protocol
+
+import pandas as pd
 
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.people import Stated
@@ -95,14 +98,29 @@ class Analysis:
         return self.searched_nu == self.model.nu
 
 
+class Truth(Protocol):
+    """The answer that a clinic should recover: a simulation's, or that of a cohort followed whole."""
+
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def size(self) -> int: ...
+
+    def progression(self, times: Iterable[float] | float) -> pd.Series:
+        """The true share with the event by each time since onset. NaN past where it is known."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Source:
-    """A data file, in memory. Only simulated data has a `truth`."""
+    """A data file, in memory. Only simulated data and constructed clinics have a `truth`."""
 
     name: str
     content: bytes
-    truth: Scenario | None = None
+    truth: Truth | None = None
     credit: str = ""
+    known: Outside | None = None
+    """What is truly known of an example's community. The analysis uses it only once the user asks."""
 
     @cached_property
     def digest(self) -> str:
@@ -111,4 +129,4 @@ class Source:
     @property
     def simulated(self) -> bool:
         """Also true of a simulated file that came back with its saved analysis, without its truth."""
-        return self.truth is not None or self.credit == SIMULATED_CREDIT
+        return isinstance(self.truth, Scenario) or self.credit == SIMULATED_CREDIT

@@ -10,7 +10,14 @@ import numpy as np
 from scipy import optimize, special
 
 from referral_core.analysis.results import Results
-from referral_core.analysis.settings import SIMULATED_CREDIT, Analysis, ModelSettings, Source, Wording
+from referral_core.analysis.settings import (
+    SIMULATED_CREDIT,
+    Analysis,
+    ModelSettings,
+    Outside,
+    Source,
+    Wording,
+)
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError
 from referral_core.model.mixture import DEFAULT_NU
@@ -82,7 +89,8 @@ class Experiment:
             close=f"{CLOSE:%Y-%m-%d}",
             covariates=(RISK_FACTOR,),
         )
-        source = Source("simulated_clinic.csv", content, self.simulation.scenario, SIMULATED_CREDIT)
+        truth = self.simulation.scenario
+        source = Source("simulated_clinic.csv", content, truth, SIMULATED_CREDIT, Outside(float(truth.size)))
         return source, Analysis(data, wording=WORDING, horizon=HORIZON)
 
 

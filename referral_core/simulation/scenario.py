@@ -84,6 +84,10 @@ class Scenario:
             raise DataError("The community's size and the study's length must be positive.")
 
     @property
+    def label(self) -> str:
+        return "Simulated truth"
+
+    @property
     def coefficients(self) -> pd.Series:
         """The truth, labelled as in `Fit.coefficients`."""
         names = [ancillary.name for ancillary in family_named(self.family).ancillaries]

@@ -1,12 +1,17 @@
 """The built-in examples, each with its data and a ready analysis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import resources
 
-from referral_core.analysis.settings import Analysis, ModelSettings, Source, Wording
+import pandas as pd
+
+from referral_core.analysis.examples.whole_cohort import CLINIC_COLUMNS, WholeCohort
+from referral_core.analysis.settings import Analysis, ModelSettings, Outside, Source, Wording
 from referral_core.cohort.settings import DataSettings
 from referral_core.simulation.scenario import Scenario
+
+_FILES = resources.files("referral_core.analysis.examples")
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,12 +21,23 @@ class Example:
     file_name: str
     credit: str
     analysis: Analysis
-    truth: Scenario | None = None
+    truth: Scenario | WholeCohort | None = None
 
     @cached_property
     def source(self) -> Source:
-        content = (resources.files("referral_core.analysis.examples") / self.file_name).read_bytes()
-        return Source(self.file_name, content, self.truth, self.credit)
+        if isinstance(self.truth, WholeCohort):
+            return Source(self.file_name, self.truth.clinic(), self.truth, self.credit, self.truth.known())
+        known = None if self.truth is None else Outside(float(self.truth.size))
+        return Source(self.file_name, (_FILES / self.file_name).read_bytes(), self.truth, self.credit, known)
+
+
+def _years_to_close(women: pd.DataFrame) -> pd.Series:
+    """Surgery is taken at mid-year, and the close is the end of 1993."""
+    return 1993.5 - women.surgery_year
+
+
+def _age_and_nodes(women: pd.DataFrame) -> pd.DataFrame:
+    return women[["age"]].assign(nodes=(women.nodes > 0).map({True: "positive", False: "negative"}))
 
 
 HEPATITIS = Example(
@@ -45,18 +61,33 @@ HEPATITIS = Example(
     ),
     Scenario(),
 )
+ROTTERDAM = Example(
+    "Rotterdam breast cancer (real, constructed clinic)",
+    "Time from surgery to death in 2,982 real women. The clinic is constructed: it holds only the 1,204 who "
+    "had relapsed or died by the end of 1993. The rest were followed too, so the truth is known.",
+    "rotterdam_constructed_clinic.csv",
+    "A clinic constructed from the Rotterdam tumour bank (Royston and Altman, 2013), in Terry Therneau's R "
+    "package survival (LGPL ≥ 2).",
+    Analysis(
+        replace(CLINIC_COLUMNS, covariates=("age", "nodes"), reference=(("nodes", "negative"),)),
+        wording=Wording("surgery", "death", "the constructed Rotterdam clinic"),
+        horizon=8.0,
+    ),
+    WholeCohort(_FILES / "rotterdam.csv", _years_to_close, _age_and_nodes, period=1.0),
+)
 MYELOMA = Example(
     "Mayo Clinic myeloma cohort (real)",
-    "Time from diagnosis to death in 3,882 people seen from 1947 to 1996. Over half were diagnosed there.",
+    "Time from diagnosis to death in 3,882 people seen from 1947 to 1996. Those who died before reaching "
+    "the clinic are not on file, so this one needs delayed entry, not the referral correction.",
     "myeloma.csv",
     "Mayo Clinic data by R. Kyle, from Terry Therneau's R package survival (LGPL ≥ 2).",
     Analysis(
         DataSettings(
             times="durations", referral="entry", exit="futime", event="death", close="close", unit="days"
         ),
-        ModelSettings(nu=(0.0, 0.25, 0.5, 0.75, 1.0)),
+        ModelSettings(nu=(0.0, 0.25, 0.5, 0.75, 1.0), event_first_is_lost=True),
         Wording("diagnosis", "death", "the Mayo Clinic"),
         horizon=5.0,
     ),
 )
-EXAMPLES = {"hepatitis": HEPATITIS, "myeloma": MYELOMA}
+EXAMPLES = {"hepatitis": HEPATITIS, "rotterdam": ROTTERDAM, "myeloma": MYELOMA}
