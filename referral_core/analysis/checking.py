@@ -1,14 +1,43 @@
-"""The checks of an analysis's headline fit."""
+"""The checks of an analysis's headline figure."""
 
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Analysis
-from referral_core.checks.basis import Basis
-from referral_core.checks.finding import Finding
-from referral_core.checks.report import at_horizon, diagnose
+from referral_core.checks.basis import FEWEST_EVENTS, Basis
+from referral_core.checks.entry import concordance
+from referral_core.checks.finding import LEVEL, Finding
+from referral_core.checks.report import ENTRY, at_horizon, diagnose
+from referral_core.cohort.cohort import Cohort
+from referral_core.intervals import chi_squared_p
 
 
 def run_checks(results: Results, analysis: Analysis) -> dict[str, Finding]:
-    """Each check's finding, by name. With no fit, there are none."""
+    """Each check's finding, by name. Delayed entry has one of its own. With no fit, there are none."""
+    if results.model.event_first_is_lost:
+        return {ENTRY: independent_entry(results.cohort)}
     if (fit := results.main_fit) is None:
         return {}
     return at_horizon(diagnose(Basis(fit)), fit, results.horizon(analysis))
+
+
+def independent_entry(cohort: Cohort) -> Finding:
+    """Delayed entry's own assumption: that the time of referral says nothing about the time of the event."""
+    assumption = "Delayed entry assumes that when someone is referred says nothing about their outlook."
+    if cohort.window is not None:
+        return Finding("not applicable", f"{assumption} The test needs exact onsets, and these are windows.")
+    found = concordance(cohort.referral, cohort.exit, cohort.event)
+    if cohort.event.sum() < FEWEST_EVENTS or found.variance == 0:
+        return Finding("not applicable", f"{assumption} Too few events can be compared to test that.")
+    tau, p = found.score / found.pairs, chi_squared_p(found.score**2 / found.variance, 1)
+    measure = f"conditional Kendall's tau {tau:.2f}".replace("-", "−")
+    if p >= LEVEL:
+        return Finding("passed", f"{assumption} This test finds no clear link ({measure}).", p)
+    return Finding(
+        "failed",
+        f"{assumption} Here, among people in the clinic at the same time since onset, those referred more "
+        f"recently have the event {'later' if tau > 0 else 'sooner'} ({measure}, where 0 is no link and ±1 "
+        "a perfect one).",
+        p,
+        flag="the time of referral is linked to the time of the event",
+        advice=f"So the delayed-entry figure may be too {'low' if tau > 0 else 'high'}. The nearer tau is to "
+        "0, the less this matters.",
+    )

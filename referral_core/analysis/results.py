@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from referral_core.analysis.delayed_entry import ends_too_soon
 from referral_core.analysis.settings import Analysis, ModelSettings, Outside
 from referral_core.analysis.uncorrected import Uncorrected
 from referral_core.arrays import Floats
@@ -68,6 +69,11 @@ class Results:
         """The same fits, read together with outside knowledge."""
         return self if outside == self.outside else replace(self, outside=outside)
 
+    def by(self, method: Method) -> Results:
+        """With this estimator's fit as the main one."""
+        fitted = self.fits[method]
+        return self if fitted is self.main_fit else replace(self, fits={method: fitted}, refusals={})
+
     @property
     def cohort(self) -> Cohort:
         return self.uncorrected.cohort
@@ -81,7 +87,9 @@ class Results:
         """The delayed-entry curve where that is the right method; else the known size's; else the fit's."""
         if self.model.event_first_is_lost:
             curve = self.delayed_entry
-            return None if isinstance(curve, str) else Headline("delayed_entry", curve, trusted=True)
+            if isinstance(curve, str):
+                return None
+            return Headline("delayed_entry", curve, trusted=not ends_too_soon(curve, self.cohort))
         if (fitted := self.main_fit) is None:
             return None
         if self.known is None:
@@ -123,6 +131,9 @@ class Results:
         ]
         if self.main_fit is not None and self.main_fit.method == "full":
             found.append(Caution("The corrected figure shown first is therefore the full likelihood's."))
+        if self.model.event_first_is_lost and self.delayed_entry_note:
+            serious = self.headline is None or not self.headline.trusted
+            found.append(Caution(self.delayed_entry_note, serious))
         return tuple(sorted([*found, *self._outside_cautions()], key=lambda caution: not caution.serious))
 
     @property
@@ -151,6 +162,12 @@ class Results:
         answers |= self.fits.items()
         answers |= {"known": self.known, "life_table": self.life_table}
         return {key: answer for key, answer in answers.items() if isinstance(answer, Curve)}
+
+    @property
+    def compared(self) -> dict[str, Curve]:
+        """The curves to set side by side. A known size takes the place of the second estimator."""
+        spare = [] if self.known is None else [key for key in self.fits if key != self.known.fit.method]
+        return {key: curve for key, curve in self.curves.items() if key not in spare}
 
     def progression(self, times: Floats | list[float]) -> dict[str, pd.DataFrame]:
         """The life table's is NaN past its end."""

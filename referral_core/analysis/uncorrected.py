@@ -9,7 +9,9 @@ from referral_core.analysis.settings import ModelSettings
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import FitError
 from referral_core.estimation.kaplan_meier import KaplanMeier, kaplan_meier
-from referral_core.inference.naive import naive_regression
+from referral_core.estimation.parameter_tables import coefficient_table, ratio_table
+from referral_core.estimation.solution import Solution
+from referral_core.inference.naive import delayed_entry_solution, naive_regression
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,14 +34,24 @@ class Uncorrected:
 
     @cached_property
     def naive_regression(self) -> pd.DataFrame | str:
-        return self._regression(delayed_entry=False)
+        try:
+            return naive_regression(self.cohort, self.model.family)
+        except FitError as error:
+            return str(error)
 
     @cached_property
     def delayed_entry_regression(self) -> pd.DataFrame | str:
-        return self._regression(delayed_entry=True)
+        solution = self._delayed_entry_solution
+        return solution if isinstance(solution, str) else coefficient_table(solution)
 
-    def _regression(self, delayed_entry: bool) -> pd.DataFrame | str:
+    def delayed_entry_ratios(self, hazard: bool) -> pd.DataFrame:
+        """Time ratios or, for the Weibull, hazard ratios. Needs that regression."""
+        assert not isinstance(self._delayed_entry_solution, str)
+        return ratio_table(self._delayed_entry_solution, hazard)
+
+    @cached_property
+    def _delayed_entry_solution(self) -> Solution | str:
         try:
-            return naive_regression(self.cohort, self.model.family, delayed_entry=delayed_entry)
+            return delayed_entry_solution(self.cohort, self.model.family)
         except FitError as error:
             return str(error)

@@ -21,7 +21,16 @@ from referral_core.inference.fit import fit
 from referral_core.inference.fitted_model import solution_of
 from referral_core.learn import community_picture, lesson_charts
 from referral_core.learn.simulator import Sliders, scenario_for
-from referral_core.report.charts import bars, curves, effects, fit_checks, leverage, sensitivity, timeline
+from referral_core.report.charts import (
+    bars,
+    by_size,
+    curves,
+    effects,
+    fit_checks,
+    leverage,
+    sensitivity,
+    timeline,
+)
 from referral_core.report.charts.style import Chart
 from referral_core.report.documents.projection import projection_chart
 from referral_core.simulation.simulate import simulate
@@ -94,6 +103,10 @@ MAKERS = {
         results(), WORDING, HORIZON, _simulation().scenario
     ),
     "curves.group_chart": lambda: curves.group_chart(results(), headline(), "alcohol", WORDING, HORIZON),
+    "curves.delayed_entry_group_chart": lambda: curves.delayed_entry_group_chart(
+        results(), "alcohol", WORDING, HORIZON
+    ),
+    "by_size.rate_by_size_chart": lambda: by_size.rate_by_size_chart(results(), WORDING, HORIZON),
     "curves.communities_chart": _communities,
     "curves.families_chart": _families,
     "bars.mixture_chart": lambda: bars.mixture_chart(results(), WORDING),

@@ -16,7 +16,11 @@ def marks_of(name, kind, panel=0):
 
 def test_the_comparison_draws_the_fits_curve_and_counts_those_at_risk():
     curve, ribbon = (
-        next(mark for mark in marks_of("curves.comparison_chart", kind) if mark.series.name == "Hybrid")
+        next(
+            mark
+            for mark in marks_of("curves.comparison_chart", kind)
+            if mark.series.name == "Corrected: hybrid"
+        )
         for kind in (Curve, Ribbon)
     )
     expected = 100 * headline().progression(curve.x)[["estimate", "lower", "upper"]]

@@ -1,12 +1,14 @@
 """Charts of progression over time."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from referral_core.analysis.delayed_entry import covariate_groups, curves_by_group
 from referral_core.analysis.results import Results
-from referral_core.analysis.settings import Wording
+from referral_core.analysis.settings import Truth, Wording
 from referral_core.arrays import Floats
 from referral_core.community.hypothetical import CommunityDraws, HypotheticalCommunity
 from referral_core.inference.fitted_model import Fit
@@ -25,45 +27,41 @@ from referral_core.report.charts.parts import (
     rate_ribbon,
 )
 from referral_core.report.charts.style import (
+    ANSWERS,
     GREY,
     SERIES,
     Chart,
     other_series,
 )
 from referral_core.report.words.numbers import percent, years
-from referral_core.report.words.sentences import finding, first_row
+from referral_core.report.words.sentences import finding, first_row, whom_the_model_describes
 from referral_core.report.words.tables import rates_table, with_sizes
-from referral_core.simulation.scenario import Scenario
 
 _AT_RISK = {"kaplan_meier": "At risk", "delayed_entry": "With delayed entry"}
 
 
-def comparison_chart(
-    results: Results, wording: Wording, horizon: float, truth: Scenario | None = None
-) -> Chart:
+def comparison_chart(results: Results, wording: Wording, horizon: float, truth: Truth | None = None) -> Chart:
     """The clinic's own curves against the corrected ones, with numbers at risk beneath."""
     grid, ticks = results.time_grid(horizon), _ticks(results, horizon)
     marks: list[Mark] = []
-    for key, table in results.progression(grid).items():
-        observed = key in _AT_RISK
-        shown = table[grid <= results.last_time] if observed else table
-        marks += [
-            rate_ribbon(shown, SERIES[key], observed),
-            rate_curve(shown.estimate, SERIES[key], observed),
-        ]
+    for key, curve in results.compared.items():
+        observed, table = key in _AT_RISK, curve.progression(grid).dropna()
+        shown = table[table.index <= results.last_time] if observed else table
+        steps = observed or key == "life_table"
+        marks += [rate_ribbon(shown, ANSWERS[key], steps), rate_curve(shown.estimate, ANSWERS[key], steps)]
     at_ticks = results.progression(ticks)
     at_risk = numbers_at_risk(
         {name: at_ticks[key].at_risk for key, name in _AT_RISK.items() if key in at_ticks}
     )
 
     tables = {
-        SERIES[key].name: table[table.index <= results.last_time] if key in _AT_RISK else table
+        SERIES[key].name: table[table.index <= results.last_time] if key in _AT_RISK else table.dropna()
         for key, table in results.progression(_table_times(results, horizon)).items()
     }
     table = rates_table(tables, "Method")
     if truth is not None:
-        marks.append(rate_curve(truth.progression(grid), SERIES["truth"]))
-        table["Simulated truth (%)"] = 100 * truth.progression(table.Years).to_numpy()
+        marks.append(rate_curve(truth.progression(grid).dropna(), replace(SERIES["truth"], name=truth.label)))
+        table[f"{truth.label} (%)"] = 100 * truth.progression(table.Years).to_numpy()
     note = f"Ribbons are 95% intervals. {results.delayed_entry_note}".strip()
     curves = _time_panel(marks, results, wording, horizon, grid[-1], ticks.tolist())
     plot = Plot([curves, at_risk], 520, tips_together=True)
@@ -81,9 +79,36 @@ def group_chart(results: Results, fit: Fit, covariate: str, wording: Wording, ho
     table, medians = rates_table(at_horizon, "Group"), fit.median_times(covariate)
     table[["Median years", "Median, 95% lower", "Median, 95% upper"]] = medians.to_numpy()
     title = f"{_range(at_horizon, horizon)} across the groups of {covariate}"
-    return Chart(
-        title, plot, table, "Each group keeps its own mix of other covariates. Ribbons are 95% intervals."
+    note = "Each group keeps its own mix of other covariates. Ribbons are 95% intervals."
+    return Chart(title, plot, table, f"{whom_the_model_describes(results)} {note}".strip())
+
+
+def delayed_entry_group_chart(
+    results: Results, covariate: str | None, wording: Wording, horizon: float
+) -> Chart | None:
+    """A curve for each group of a covariate or, for None, of the group column. None if no group has one."""
+    found = curves_by_group(results.uncorrected, covariate_groups(results.cohort, covariate))
+    curves = {name: curve for name, curve in found.items() if not isinstance(curve, str)}
+    if not curves:
+        return None
+    grid = results.time_grid(horizon)
+    marks: list[Mark] = []
+    for number, (name, curve) in enumerate(curves.items()):
+        series, rates = other_series(name, number), curve.progression(grid[grid <= curve.last_time])
+        marks += [rate_ribbon(rates, series, steps=True), rate_curve(rates.estimate, series, steps=True)]
+    at_horizon = {name: curve.progression(min(horizon, curve.last_time)) for name, curve in curves.items()}
+    caveats = {name: curve if isinstance(curve, str) else curve.note for name, curve in found.items()}
+    notes = ["Delayed-entry curves, not adjusted for other covariates. Ribbons are 95% intervals."]
+    notes += [f"{name}: {caveat}" for name, caveat in caveats.items() if caveat]
+    groups = "the groups" if covariate is None else f"the groups of {covariate}"
+    comparable = len({curve.start for curve in curves.values()}) == 1 and all(
+        curve.start < horizon <= curve.last_time for curve in curves.values()
     )
+    title = f"{_range(at_horizon, horizon)} across {groups}"
+    if not comparable:
+        title = f"Follow-up differs across {groups}, so compare their curves with care"
+    plot = _time_plot(marks, results, wording, horizon, grid[-1])
+    return Chart(title, plot, rates_table(at_horizon, "Group"), " ".join(notes))
 
 
 def communities_chart(
@@ -119,7 +144,9 @@ def communities_chart(
     else:
         rate = percent(first_row(rates[own.name]).estimate)
         title = f"In a community like the estimated one, {rate} progress within {years(horizon)}"
-    return Chart(title, plot, rates_table(rates, "Community"), note)
+    return Chart(
+        title, plot, rates_table(rates, "Community"), f"{whom_the_model_describes(results)} {note}".strip()
+    )
 
 
 def families_chart(
@@ -140,6 +167,7 @@ def families_chart(
         "Kaplan–Meier curves of one simulated community for each family; the table has the intervals. "
         "In the shaded part there is no data, and the family alone decides the curve."
     )
+    note = f"{whom_the_model_describes(results)} {note}".strip()
     return Chart(f"{_range(rates, horizon)} across the families", plot, table, note)
 
 

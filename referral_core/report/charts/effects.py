@@ -35,6 +35,7 @@ from referral_core.report.words.tables import (
     HEADINGS,
     coefficient_tables,
     in_percent,
+    main_regression,
     ratio_table,
     stacked,
     with_sizes,
@@ -72,10 +73,12 @@ def time_ratios(coefficients: pd.DataFrame, steps: Mapping[Contrast, float]) -> 
 
 
 def forest_chart(results: Results) -> Chart:
-    assert results.main_fit is not None
+    """Needs a covariate, and a `main_regression`."""
+    main = main_regression(results)
+    assert main is not None
     steps = contrasts(results.cohort)
     ratios = {SERIES[key]: time_ratios(table, steps) for key, table in coefficient_tables(results).items()}
-    headline = ratios[SERIES[results.main_fit.method]]
+    headline = ratios[SERIES[main]]
     clear = headline[(headline.lower > 1) | (headline.upper < 1)]
     if clear.empty:
         title = "No covariate has a clear effect on the time to the event"

@@ -1,6 +1,6 @@
 """One look for every chart: a colour and a dash for each estimator, and a title, a table and a note."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +27,14 @@ SERIES = {
     "life_table": Series("From onsets by period", RED, "dash", "triangle-up"),
     "truth": Series("Simulated truth", GREY, "dot", "x"),
 }
+_EVERYDAY_NAMES = {
+    "kaplan_meier": "Clinic's own figure",
+    "delayed_entry": "With delayed entry",
+    "hybrid": "Corrected: hybrid",
+    "full": "Corrected: full likelihood",
+}
+# Where the answers stand side by side, on cards and in legends, each goes by its everyday name.
+ANSWERS = {key: replace(one, name=_EVERYDAY_NAMES.get(key, one.name)) for key, one in SERIES.items()}
 _OTHER_COLOURS = (RED, "#8e6bd1", SKY, "#a08c1e", PINK, GREY)
 _OTHER_DASHES: tuple[Dash, ...] = ("solid", "dash", "dashdot", "dot", "longdash")
 _OTHER_SYMBOLS: tuple[Symbol, ...] = ("circle", "square", "diamond", "triangle-up", "x")

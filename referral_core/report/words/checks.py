@@ -3,11 +3,17 @@
 from collections.abc import Mapping
 
 from referral_core.checks.finding import Finding, Verdict
-from referral_core.checks.report import NOT_RUN
+from referral_core.checks.report import ENTRY, NOT_RUN, RIGHT_METHOD
 from referral_core.cohort.cohort import Cohort
 
 # With fewer events, even a badly wrong model often passes.
 _FEW_EVENTS = 50
+_DELAYED_ENTRY = {
+    "passed": "Delayed entry has one assumption that the data can test, and it passes. That is no proof.",
+    "failed": "Delayed entry has one assumption that the data can test, and it fails. Quote the figure with "
+    "that caveat.",
+    "not applicable": "Delayed entry's main assumption could not be tested on this data.",
+}
 
 
 def flagged(findings: Mapping[str, Finding], verdict: Verdict) -> str:
@@ -15,15 +21,43 @@ def flagged(findings: Mapping[str, Finding], verdict: Verdict) -> str:
     return "; ".join(dict.fromkeys(found.flag for found in findings.values() if found.verdict == verdict))
 
 
-def overall(findings: Mapping[str, Finding], cohort: Cohort) -> str:
-    verdicts = [
-        found.verdict for found in findings.values() if found.p >= 0 and found.verdict != "information"
-    ]
-    if failed := verdicts.count("failed"):
+def tests_of_fit(findings: Mapping[str, Finding]) -> list[Verdict]:
+    """The verdict of every check that passed or failed."""
+    return [found.verdict for found in findings.values() if found.verdict in ("passed", "failed")]
+
+
+def what_failure_means(findings: Mapping[str, Finding], known_size: bool = False) -> str:
+    """What to make of the failed checks as a whole, before any one's own remedy. It may be empty."""
+    failed = [name for name, found in findings.items() if found.verdict == "failed"]
+    if RIGHT_METHOD in failed:
         return (
-            f"The model fails {failed} of {len(verdicts)} tests of fit. Before quoting the corrected figure, "
-            "see below how large each misfit is, and whether it moves the answer."
+            "The method may not suit this cohort. First check whether people who have the event before "
+            "referral would still be in this file: if not, use delayed entry."
         )
+    if failed and known_size:
+        return (
+            "The headline uses the known size, so it leans on the model only for the number of events, which "
+            "a misfit usually moves less. Figures by risk factor, and those past the follow-up, lean on it "
+            "more."
+        )
+    if len(failed) > 1:
+        return (
+            "When several fail, the method may not suit the cohort: many people may never progress, for "
+            "example. The remedy is a known community size. Try that before other cut points."
+        )
+    return ""
+
+
+def overall(findings: Mapping[str, Finding], cohort: Cohort, known_size: bool = False) -> str:
+    verdicts = tests_of_fit(findings)
+    if list(findings) == [ENTRY]:
+        return _DELAYED_ENTRY[findings[ENTRY].verdict]
+    if failed := verdicts.count("failed"):
+        meaning = what_failure_means(findings, known_size) or (
+            "Before quoting the corrected figure, see below how large the misfit is, and whether it moves "
+            "the answer."
+        )
+        return f"The model fails {failed} of {len(verdicts)} tests of fit. {meaning}"
     if not verdicts:
         return "No test of fit could be made on this data, so nothing here supports the corrected figure."
     limits = "That is reassuring, but no proof: some assumptions cannot be tested."

@@ -53,10 +53,19 @@ def component_names(mixture: pd.DataFrame) -> list[str]:
 
 
 def coefficient_tables(results: Results) -> dict[str, pd.DataFrame]:
-    """Under their keys in `SERIES`: the naive regression, then each correction."""
-    naive = results.uncorrected.naive_regression
-    tables = {} if isinstance(naive, str) else {"naive": naive}
-    return tables | {method: results.fits[method].coefficients for method in reversed(results.fits)}
+    """Under their keys in `SERIES`: the naive regression, then delayed entry's or each correction."""
+    tables = {"naive": results.uncorrected.naive_regression}
+    if results.model.event_first_is_lost:
+        tables["delayed_entry"] = results.uncorrected.delayed_entry_regression
+    tables |= {method: results.fits[method].coefficients for method in reversed(results.fits)}
+    return {key: table for key, table in tables.items() if not isinstance(table, str)}
+
+
+def main_regression(results: Results) -> str | None:
+    """The key of the coefficients to quote, if there are any."""
+    if results.model.event_first_is_lost:
+        return None if isinstance(results.uncorrected.delayed_entry_regression, str) else "delayed_entry"
+    return None if results.main_fit is None else results.main_fit.method
 
 
 def parameter_table(results: Results) -> pd.DataFrame:
@@ -79,13 +88,18 @@ def side_by_side(results: Results) -> pd.DataFrame:
             cells.append(_minus(f"{fitted.log_likelihood:.3f}") if key == "full" else "")
             cells += [f"{size.estimate:,.1f}", f"{rounded(size.lower)} to {rounded(size.upper)}"]
         columns[SERIES[key].name] = cells
-    # The last method is a correction, which has every row.
+    # The last method has every row.
     padded = {name: cells + [""] * (len(names) - len(cells)) for name, cells in columns.items()}
     return pd.DataFrame({"Parameter": names} | padded)
 
 
 def ratio_table(results: Results) -> pd.DataFrame:
     tables = {}
+    if main_regression(results) == "delayed_entry":
+        name, ratios = SERIES["delayed_entry"].name, results.uncorrected.delayed_entry_ratios
+        tables[name, "Time ratio"] = ratios(hazard=False)
+        if FAMILIES[results.model.family].proportional_hazards:
+            tables[name, "Hazard ratio"] = ratios(hazard=True)
     for method, fitted in results.fits.items():
         tables[SERIES[method].name, "Time ratio"] = fitted.time_ratios()
         if FAMILIES[fitted.family].proportional_hazards:
