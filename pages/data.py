@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.sections.data import column_roles, drafting, more_options, review, study_dates, upload
+from pages.sections.data import column_roles, drafting, more_options, questions, review, study_dates, upload
 from pages.shared import cached, state, widgets
 from referral_core.report.charts.timeline import timeline_chart
 
@@ -18,7 +18,8 @@ if drafting.is_open():
     column_roles.draw(table)
     more_options.draw()
 
-    st.header("3. The close of the study", anchor=False)
+    st.header("3. Questions about the clinic", anchor="questions")
+    questions.about_the_draft()
     study_dates.draw(table)
 
     st.header("4. Check and confirm", anchor=False)
@@ -26,6 +27,9 @@ if drafting.is_open():
     upload.offer_corrected_copy()
 else:
     upload.choose()
+
+    st.header("Questions about the clinic", anchor="questions")
+    questions.about_the_data_in_use()
 
     now = state.current()
     cohort = cached.cohort(now.source, now.analysis.data)

@@ -39,6 +39,11 @@ def tick(visitor, label):
     visitor.settle()
 
 
+def answer(visitor, reply):
+    """To whether someone who had the event first would still be in the file."""
+    tick(visitor, {"yes": "Yes, they would be in the file", "no": "No, we would never hear of them"}[reply])
+
+
 def loaded(visitor):
     return visitor.page.locator(".loaded").inner_text()
 
@@ -77,6 +82,9 @@ def test_the_myeloma_file_gives_the_values_of_a_separate_implementation(visit):
     assert "rows cannot be analysed" in visitor.text
     for role in ("Unit", "Referral ("):
         pick(visitor, role, roles[role])
+    expect(visitor.page.get_by_role("button", name="Use this data")).to_be_disabled()
+    # Not so of this cohort, but it is the correction's arithmetic that is checked here.
+    answer(visitor, "yes")
     visitor.click("Use this data")
     assert loaded(visitor) == "myeloma.csv · 3,882 people, 2,769 events"
     horizon = visitor.page.get_by_role("spinbutton", name="Horizon")
@@ -113,8 +121,9 @@ def test_a_messy_workbook_is_resolved_and_reaches_results(visit):
     close = visitor.page.get_by_test_id("stDateInput").first.get_by_role("spinbutton").first
     close.click()
     visitor.page.keyboard.type("19991231")
-    visitor.page.get_by_role("heading", name="3. The close").click()
+    visitor.page.get_by_role("heading", name="3. Questions").click()
     visitor.settle()
+    answer(visitor, "yes")
 
     assert '"infected" is missing: 1 person (row 125)' in visitor.text
     assert "can itself bias the result" in visitor.text
@@ -151,6 +160,7 @@ def test_a_bad_upload_loses_nothing_and_names_stay_text(visit, dashboard):
     people = [[*row[:-1], html if row[-1] == "heavy" else ":red[light]"] for row in people]
     upload(visitor, "<img src=probe.png>.csv", as_text([[*header[:-1], markdown], *people]).encode())
     visitor.choose("Risk factors", markdown)
+    answer(visitor, "yes")
     tick(visitor, "I have checked these dates")
     assert f"Read {markdown} as" in visitor.text.replace("\u2060", "")
     for text in (markdown, html, ":red[light]"):

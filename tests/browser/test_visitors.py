@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 import referral_core as rc
-from tests.browser.test_data_page import TALL, upload
+from tests.browser.test_data_page import TALL, answer, upload
 
 PAGES = ("Overview", "Data", "Model", "Community", "Checks", "Briefing", "Learn")
 
@@ -18,6 +18,7 @@ def clinic_file(seed, size=4196):
 
 def load(visitor, table):
     upload(visitor, "clinic.csv", table.to_csv(index=False).encode())
+    answer(visitor, "yes")
     visitor.click("Use this data")
 
 

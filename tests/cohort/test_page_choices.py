@@ -62,6 +62,7 @@ def test_an_unsettled_order_of_day_and_month_is_asked_before_the_close():
 def test_the_close_must_be_confirmed_again_after_a_change():
     page = Page(clinic())
     assert page.widget("date_input", "Close").value == clinic().first_seen.max().date()
+    page.set("radio", "**If someone had the event", False)
     page.set("checkbox", "I have checked", True)
     assert not page.widget("button", "Use this data").disabled
     page.set("date_input", "Start of the clinic", date(1956, 1, 1))

@@ -11,6 +11,7 @@ from pages.shared import cached, state
 from referral_core.analysis.settings import Source
 from referral_core.cohort.dates.roles import DateSpan
 from referral_core.cohort.guessing import guess_settings
+from referral_core.cohort.longest_exit import longest_exit
 from referral_core.cohort.optional_times import LIMITS
 from referral_core.cohort.settings import DataSettings, reading_arguments
 
@@ -27,6 +28,10 @@ class Draft:
     span: DateSpan | None = None
     close_in_column: bool = False
     close_confirmed: bool = False
+    # Whether the close is only the longest follow-up, which is all that delayed entry needs.
+    close_is_stand_in: bool = False
+    # None until the user answers: it decides the method, so it has no default.
+    event_first_is_lost: bool | None = None
 
 
 def is_open() -> bool:
@@ -45,15 +50,33 @@ def swap_file(source: Source) -> None:
     """A corrected copy keeps the choices made so far. With other columns, they are guessed afresh."""
     draft = current()
     settings = replace(draft.settings, invalid="raise")
-    st.session_state.draft = Draft(source, settings, draft.columns, close_in_column=draft.close_in_column)
+    st.session_state.draft = replace(
+        draft, source=source, settings=settings, sheets=None, span=None, close_confirmed=False
+    )
 
 
 def reopen() -> None:
-    """Start from the data in use, whose close the user has confirmed already."""
-    source, settings = state.current().source, state.current().analysis.data
-    columns = tuple(cached.table(source, settings).columns)
-    in_column = settings.close in columns
-    st.session_state.draft = Draft(source, settings, columns, close_in_column=in_column, close_confirmed=True)
+    """Start from the data in use, with its answers."""
+    source, analysis = state.current().source, state.current().analysis
+    settings, unchecked = analysis.data, close_may_be_unchecked()
+    table = cached.table(source, settings)
+    stand_in = unchecked and settings.times == "durations" and settings.close == longest_exit(table, settings)
+    st.session_state.draft = Draft(
+        source,
+        settings,
+        tuple(table.columns),
+        close_in_column=stand_in or settings.close in table.columns,
+        close_confirmed=not unchecked,
+        close_is_stand_in=stand_in,
+        event_first_is_lost=analysis.model.event_first_is_lost,
+    )
+
+
+def close_may_be_unchecked() -> bool:
+    """Of the data in use. Delayed entry asks for no check of the close, and an example needs none."""
+    source, analysis = state.current().source, state.current().analysis
+    in_column = analysis.data.close in cached.table(source, analysis.data).columns
+    return analysis.model.event_first_is_lost and not in_column and source.known is None
 
 
 def discard() -> None:
@@ -61,14 +84,21 @@ def discard() -> None:
 
 
 def confirm() -> None:
-    """Only for a draft that has just built a valid cohort."""
+    """Only for a draft that has just built a valid cohort, and has no step left."""
     state.adopt(current().source, current().settings)
+    state.update("model.event_first_is_lost", current().event_first_is_lost)
     discard()
 
 
-def awaits_confirmation() -> bool:
+def step_left() -> str:
+    """What the user must still do before the draft can be used. Empty if nothing."""
     draft = current()
-    return draft.settings.times == "dates" and not draft.close_in_column and not draft.close_confirmed
+    if draft.event_first_is_lost is None:
+        return "First answer the question in step 3. It decides the method."
+    proposed = draft.settings.times == "dates" and not draft.close_in_column
+    if proposed and not draft.close_confirmed and not draft.event_first_is_lost:
+        return "First tick the box in step 3, to confirm the dates of the study."
+    return ""
 
 
 def guess_if_new(table: pd.DataFrame) -> None:
@@ -77,6 +107,7 @@ def guess_if_new(table: pd.DataFrame) -> None:
     if draft.columns != tuple(table.columns):
         draft.columns = tuple(table.columns)
         draft.settings = replace(guess_settings(table), **reading_arguments(draft.settings))
+        draft.close_is_stand_in = False
         draft.close_in_column = draft.settings.close is not None or draft.settings.times == "durations"
 
 

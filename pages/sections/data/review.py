@@ -33,13 +33,13 @@ def check_and_confirm() -> None:
         explain(error)
         return
     understood(cohort)
-    waiting = drafting.awaits_confirmation()
+    waiting = drafting.step_left()
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Use this data", type="primary", disabled=waiting) and not waiting:
+        if st.button("Use this data", type="primary", disabled=bool(waiting)) and not waiting:
             drafting.confirm()
             st.switch_page("overview.py")
         if waiting:
-            st.caption("First tick the box in step 3, to confirm the dates of the study.")
+            st.caption(waiting)
 
 
 def explain(error: DataError) -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.sections.data import drafting, review
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
+from referral_core.cohort.longest_exit import longest_exit
 from referral_core.cohort.optional_times import LIMITS
 from referral_core.cohort.preview import date_span
 from referral_core.cohort.times import WHY_THE_CLOSE
@@ -18,15 +19,39 @@ _LABELS = {
     "follow_up_end": "End of follow-up, if later",
     "records_begin": "Start of the clinic's records, if late",
 }
+_NO_NEED = "You can skip this: delayed entry needs only each person's own follow-up, which is in the file."
 _WHERE = {False: "The same for everyone", True: "In a column"}
 
 
 def draw(table: pd.DataFrame) -> None:
     draft = drafting.current()
-    dated = draft.settings.times == "dates"
-    st.write(WHY_THE_CLOSE)
-    if dated:
+    _stand_in(table)
+    st.markdown("**When did the study close, and when did the records begin?**")
+    st.write(_NO_NEED if draft.event_first_is_lost else WHY_THE_CLOSE)
+    if draft.settings.times == "dates":
         _propose(table)
+    if not draft.event_first_is_lost:
+        _limits()
+    elif not draft.close_is_stand_in:
+        with st.expander("Set the end of follow-up", type="compact"):
+            _limits()
+
+
+def _stand_in(table: pd.DataFrame) -> None:
+    """Let delayed entry do without a close. The stand-in is taken back as soon as the answer changes."""
+    draft = drafting.current()
+    if draft.close_is_stand_in:
+        draft.settings, draft.close_is_stand_in = replace(draft.settings, close=None), False
+    if draft.event_first_is_lost and draft.settings.times == "durations" and draft.settings.close is None:
+        longest = longest_exit(table, draft.settings)
+        if longest is not None:
+            draft.settings = replace(draft.settings, close=longest, follow_up_end=None, records_begin=None)
+            draft.close_is_stand_in = True
+
+
+def _limits() -> None:
+    draft = drafting.current()
+    dated = draft.settings.times == "dates"
     label = "The date of the close is" if dated else "The time from onset to the close is"
     drafting.control(
         st.radio, label, "close_in_column", draft.close_in_column, _move_close,
@@ -49,7 +74,7 @@ def draw(table: pd.DataFrame) -> None:
         f"Do the records begin later than the earliest onsets? Onsets go back to {span.first_onset}, and "
         f"referrals to {span.first_referral}. {late_records}"
     )
-    if not draft.close_in_column:
+    if not draft.close_in_column and not draft.event_first_is_lost:
         drafting.control(
             st.checkbox, "I have checked these dates against what I know of the study", "close_confirmed",
             draft.close_confirmed, lambda ticked: setattr(draft, "close_confirmed", ticked),

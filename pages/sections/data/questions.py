@@ -1,0 +1,60 @@
+"""Questions about the clinic, in everyday words. The answers choose the method."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from pages.sections.data import drafting
+from pages.shared import state, widgets
+from referral_core.analysis.settings import Wording
+
+# By whether people who have the event first are lost: the answer, and its line of help.
+_EVENT_FIRST = {
+    False: (
+        "Yes, they would be in the file",
+        "The event brings people here, as cirrhosis brings them to a liver clinic, or it is recorded anyway. "
+        "The referral correction is used.",
+    ),
+    True: (
+        "No, we would never hear of them",
+        "This is usual when the event is death. Each person then counts only from their first visit "
+        "(delayed entry).",
+    ),
+}
+
+
+def about_the_draft() -> None:
+    draft, now = drafting.current(), state.current()
+    wording = now.analysis.wording if draft.source.digest == now.source.digest else Wording()
+    _event_first(wording, draft.event_first_is_lost, lambda lost: setattr(draft, "event_first_is_lost", lost))
+
+
+def about_the_data_in_use() -> None:
+    analysis = state.current().analysis
+    _event_first(analysis.wording, analysis.model.event_first_is_lost, _change_method)
+
+
+def _change_method(lost: bool) -> None:
+    """Delayed entry lets a file in with an unchecked close, which the correction must not inherit."""
+    if not lost and drafting.close_may_be_unchecked():
+        drafting.reopen()
+        drafting.current().event_first_is_lost = False
+        st.toast("The correction needs the close of the study. Please check it in step 3.", duration="long")
+    else:
+        state.update("model.event_first_is_lost", lost)
+
+
+def _event_first(wording: Wording, lost: bool | None, apply: Callable[[bool], None]) -> None:
+    named = "" if wording.event == Wording().event else f" ({widgets.plain(wording.event)})"
+    key = "question:event_first_is_lost"
+    st.session_state[key] = lost
+    st.radio(
+        f"**If someone had the event{named} before ever coming here, would they still be in this file?**",
+        list(_EVENT_FIRST),
+        index=None,
+        format_func=lambda answer: _EVENT_FIRST[answer][0],
+        captions=[about for _, about in _EVENT_FIRST.values()],
+        key=key,
+        on_change=lambda: apply(st.session_state[key]),
+        width="stretch",
+    )
