@@ -4,6 +4,7 @@ Run as `python -m benchmarks.check_power`. Prints the Markdown tables of docs/ch
 """
 
 import argparse
+import re
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 import referral_core as rc
+from benchmarks.departures import ordinary_entry
 from benchmarks.markdown import print_table, run_time
 from referral_core.checks import report
 from referral_core.checks.basis import Basis
@@ -25,6 +27,7 @@ from referral_core.simulation.simulate import Simulation, simulate_with
 
 Row = dict[str, object]
 TESTS = {
+    report.RIGHT_METHOD: "method",
     report.REFERRAL_TIMES: "referral times",
     report.PATTERN: "pattern",
     report.EVENT_TIMES: "event times",
@@ -63,7 +66,7 @@ def dated_to(unit: str, simulation: Simulation) -> rc.Cohort:
 class Design:
     """A truth, how it is recorded, and the Weibull model that is fitted to it."""
 
-    truth: rc.Scenario
+    truth: rc.Scenario | Callable[[np.random.Generator], rc.Cohort]
     nu: tuple[float, ...] = DEFAULT_NU
     record: Callable[[Simulation], rc.Cohort] = field(default=as_recorded)
     method: Method = "hybrid"
@@ -75,6 +78,7 @@ CORRECT = {
     "Example, point masses": Design(MASSES),
     "Example, drop-out and point masses": Design(replace(MASSES, drop_out_years=10)),
     "Table 1": Design(paper.TABLE_1, paper.WORKING_NU),
+    "Table 2": Design(paper.TABLE_2, paper.WORKING_NU),
     "Example, 5 more years of follow-up": Design(replace(EXAMPLE, further_follow_up=5, drop_out_years=10)),
     "Example, 10 years of records, stated": Design(replace(EXAMPLE, years_of_records=10), method="full"),
     "Example, two empty pieces": Design(replace(EXAMPLE, shares=(0.0, 0.1, 0.0, 0.2, 0.1, 0.6))),
@@ -88,6 +92,7 @@ CORRECT = {
 }
 _LOGNORMAL = replace(EXAMPLE, family="lognormal", intercept=4.27, ancillaries=(0.244,))
 WRONG = {
+    "Ordinary delayed entry": Design(ordinary_entry),
     "Table 3: cut points too coarse": Design(paper.TABLE_3, paper.WORKING_NU),
     "Example, 10 years of records, not stated": Design(
         replace(EXAMPLE, years_of_records=10), record=records_unstated, method="full"
@@ -101,7 +106,8 @@ WRONG = {
 def verdicts(design: Design, seed: int, first: int, number: int) -> dict[str, float] | None:
     """Which checks fail one cohort. Where the hybrid has no fit, the full likelihood's is checked."""
     try:
-        cohort = design.record(simulate_with(design.truth, stream(seed, first + number)))
+        truth, rng = design.truth, stream(seed, first + number)
+        cohort = truth(rng) if callable(truth) else design.record(simulate_with(truth, rng))
     except rc.DataError:
         return None
     for method in dict.fromkeys((design.method, "full")):
@@ -187,11 +193,15 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--only", choices=["correct", "wrong", "search", "cost"])
+    parser.add_argument("--designs", default="", help="only those whose names match this pattern")
     given = parser.parse_args()
     settings = (given.cohorts, given.seed, given.workers)
+    correct, wrong = (
+        {k: v for k, v in all_.items() if re.search(given.designs, k)} for all_ in (CORRECT, WRONG)
+    )
     tables = {
-        "correct": failure_rates(CORRECT, *settings),
-        "wrong": failure_rates(WRONG, *settings),
+        "correct": failure_rates(correct, *settings),
+        "wrong": failure_rates(wrong, *settings),
         "search": search_bias(*settings),
         "cost": cost(given.seed),
     }

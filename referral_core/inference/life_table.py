@@ -33,7 +33,7 @@ class LifeTable:
     _reaching: float
     _times: Floats
     _sums: Floats
-    """(2, 1 + events): the estimate and its variance, before any event and after each."""
+    """From before the first event: the estimate, its variance, and the most that drop-out added to a term."""
     _complete_until: float
     last_time: float
     """Where the table ends."""
@@ -47,8 +47,10 @@ class LifeTable:
         """Columns estimate, lower and upper, which are NaN past `last_time`."""
         when = checked_times(times)
         known = when <= self.last_time + SLACK
-        estimate, variance = self._sums[:, np.searchsorted(self._times, when[known] + 1e-9)]
-        lower, upper = proportion_limits(estimate, np.sqrt(variance))
+        estimate, variance, hidden = self._sums[:, np.searchsorted(self._times, when[known] + 1e-9)]
+        lower = proportion_limits(estimate, np.sqrt(variance))[0]
+        # Events long after referral weigh most and are seldom seen, so the upper limit allows for one more.
+        upper = proportion_limits(np.minimum(estimate + hidden, 1.0), np.sqrt(variance + hidden**2))[1]
         # Where few were followed so long, seeing no more events says little.
         followed = np.maximum(self._reaching * self._register.at_least(when[known]), 1.0)
         upper = np.maximum(upper, np.minimum(estimate + _RULE_OF_THREE / followed * (when[known] > 0), 1.0))
@@ -87,6 +89,8 @@ def life_table(cohort: Cohort, onsets: pd.DataFrame, *, reaching: float = 1.0) -
     estimate = np.cumsum(terms)
     variance = np.cumsum(terms**2) - _fixed_part(terms, at_risk, np.isinf(records))
 
+    hidden = np.maximum.accumulate(terms - 1 / at_risk)
+
     last_time = register.last_time
     ended = f"The life table ends at {last_time:.3g} years, the time from the earliest onsets to the close."
     if (estimate > 1 + 1e-9).any():
@@ -96,7 +100,7 @@ def life_table(cohort: Cohort, onsets: pd.DataFrame, *, reaching: float = 1.0) -
             "missing people."
         )
     complete_until = records if records < last_time else np.inf
-    sums = np.hstack([np.zeros((2, 1)), [np.minimum(estimate, 1.0), np.maximum(variance, 0.0)]])
+    sums = np.hstack([np.zeros((3, 1)), [np.minimum(estimate, 1.0), np.maximum(variance, 0.0), hidden]])
     warnings = (ended, *_warnings(cohort, covered, complete_until))
     return LifeTable(register, share, x, sums, complete_until, last_time, warnings)
 
