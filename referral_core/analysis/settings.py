@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Literal, Protocol
@@ -98,7 +98,7 @@ class Analysis:
         return self.searched_nu == self.model.nu
 
 
-class Truth(Protocol):
+class Truth(Hashable, Protocol):
     """The answer that a clinic should recover: a simulation's, or that of a cohort followed whole."""
 
     @property
