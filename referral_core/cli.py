@@ -13,7 +13,7 @@ from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.extras import extra_name, run_extra
 from referral_core.analysis.results import Results
 from referral_core.analysis.saved.file import read_analysis, write_analysis
-from referral_core.analysis.saved.restoring import restore
+from referral_core.analysis.saved.restoring import check_outside, restore
 from referral_core.analysis.settings import Source
 from referral_core.errors import DataError, FitError
 from referral_core.launcher import start_dashboard
@@ -91,8 +91,10 @@ def _run(analysis_path: Path, data_path: Path, folder: Path, overwrite: bool) ->
 
     _say(f"Reading {data_path.name}")
     restored, analysis = restore(saved, Source(data_path.name, content)), saved.settings
-    _say(f"Fitting both estimators to {len(restored.cohort):,} people")
-    results = Results.of(restored.cohort, analysis.model)
+    check_outside(analysis, restored)
+    delayed = analysis.model.event_first_is_lost
+    _say(f"Fitting {'delayed entry' if delayed else 'both estimators'} to {len(restored.cohort):,} people")
+    results = Results.of(restored.cohort, analysis.model).knowing(analysis.outside)
     _say("Running the checks")
     findings, outcomes = run_checks(results, analysis), {}
     for extra in dict.fromkeys(analysis.extras):
@@ -104,8 +106,11 @@ def _run(analysis_path: Path, data_path: Path, folder: Path, overwrite: bool) ->
     _say("Drawing the figures and tables")
     _write(folder, {name: export(briefing) for name, export in _EXPORTS.items()})
     print(f"{summary.title(briefing)}.", *briefing.small_print, summary.opening(briefing), sep="\n")
-    if results.main_fit is None:
-        raise FitError("Neither estimator gave a result. The briefing holds only the clinic's own figures.")
+    for section in summary.community_sections(briefing):
+        print(section.text)
+    if results.headline is None:
+        failed = "There is no delayed-entry curve" if delayed else "Neither estimator gave a result"
+        raise FitError(f"{failed}. The briefing says why, and holds no corrected figure.")
 
 
 def _read(path: Path) -> bytes:

@@ -9,9 +9,9 @@ import pytest
 
 import referral_core as rc
 from referral_core import launcher
-from referral_core.analysis.examples.catalogue import HEPATITIS
+from referral_core.analysis.examples.catalogue import HEPATITIS, MYELOMA
 from referral_core.analysis.saved.file import write_analysis
-from referral_core.analysis.settings import Source
+from referral_core.analysis.settings import Outside, Source
 from referral_core.cli import main
 from tests.briefing.made import Document, cells, sheet
 
@@ -79,6 +79,45 @@ def test_an_error_is_explained_and_writes_nothing(example, capsys, file, change,
     assert main(RUN) == 1
     assert message in capsys.readouterr().err
     assert not Path("out").exists()
+
+
+def save(example, **changes):
+    Path("clinic.csv").write_bytes(example.source.content)
+    Path("analysis.json").write_bytes(write_analysis(example.source, replace(example.analysis, **changes)))
+
+
+def test_a_saved_size_is_the_headline(example, hepatitis, capsys):
+    save(HEPATITIS, outside=Outside((8000.0, 9000.0), 0.9))
+    assert main(RUN) == 0
+    expected = 100 * rc.fit(hepatitis).with_community((8000, 9000), 0.9).progression(30).iloc[0]
+    rates = sheet(Path("out/tables.xlsx").read_bytes(), "Key figures").set_index("Method")
+    assert list(rates.loc["With the known size"].iloc[1:4]) == pytest.approx(list(expected), rel=1e-12)
+    assert f"{expected.estimate:.0f}% (95% interval" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("outside", "message"),
+    [
+        (Outside(380.0), "fewer than the 386 people on file"),
+        (Outside(onsets=(("1950", "1999", 380.0),)), "fewer people than the clinic's file"),
+    ],
+)
+def test_outside_knowledge_that_the_file_has_outgrown_is_refused(example, capsys, outside, message):
+    save(HEPATITIS, outside=outside)
+    assert main(RUN) == 1
+    assert message in capsys.readouterr().err
+    assert not Path("out").exists()
+
+
+def test_delayed_entry_succeeds_and_refuses_longer_analyses_by_name(example, capsys):
+    save(MYELOMA, extras=("bootstrap:hybrid", "families", "groups:full", "draws:full"))
+    assert main(RUN) == 0
+    said = capsys.readouterr()
+    assert said.err.count("It needs the paper's model") == 4
+    assert "Comparison of families" in said.err
+    assert "delayed entry" in said.out.lower()
+    rates = sheet(Path("out/tables.xlsx").read_bytes(), "Key figures")
+    assert list(rates.Method) == ["Kaplan–Meier", "Delayed entry"]
 
 
 def test_no_estimate_is_an_error(example, capsys, monkeypatch):

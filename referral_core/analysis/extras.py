@@ -18,6 +18,9 @@ _NAMES = {
     "draws": "Parameter draws",
 }
 _WORKERS = min(os.cpu_count() or 1, 4)
+NOT_FOR_DELAYED_ENTRY = (
+    "It needs the paper's model, which does not apply where people who have the event first are lost."
+)
 
 
 def kind_and_method(extra: Extra) -> tuple[str, Method]:
@@ -33,6 +36,8 @@ def extra_name(extra: Extra) -> str:
 def run_extra(extra: Extra, results: Results, analysis: Analysis, progress: Progress | None = None) -> Any:
     """Its result or, where it has none, the reason as text."""
     (kind, method), model, seed = kind_and_method(extra), results.model, analysis.seed
+    if model.event_first_is_lost:
+        return NOT_FOR_DELAYED_ENTRY
     try:
         if kind == "families":
             return fit_families(results.cohort, model.nu, progress)

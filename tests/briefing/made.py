@@ -18,6 +18,7 @@ from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.analysis.settings import Source, WhatIf, Wording
 from referral_core.checks.finding import Finding
 from referral_core.report.documents.briefing import Briefing
+from referral_core.report.documents.summary_html import summary_html
 from referral_core.report.documents.workbook import HEADER_ROW
 
 MARKUP = '<img src="x.png"> $\\frac$ & \'"'
@@ -25,7 +26,7 @@ FORMULA = "=1+1"
 
 
 def briefing_of(source, analysis, checks=None):
-    results = Results.of(cohort_from(source, analysis.data), analysis.model)
+    results = Results.of(cohort_from(source, analysis.data), analysis.model).knowing(analysis.outside)
     outcomes = {extra: run_extra(extra, results, analysis) for extra in analysis.extras}
     return Briefing(
         source, analysis, results, run_checks(results, analysis) if checks is None else checks, outcomes
@@ -79,6 +80,10 @@ class Document(HTMLParser):
 
     def handle_data(self, data):
         self.text += data + "\n"
+
+
+def words(briefing):
+    return Document(summary_html(briefing, level=1).encode()).text
 
 
 def sheet(content, name):

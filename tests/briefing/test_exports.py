@@ -14,7 +14,8 @@ from referral_core.reading.notes import Note
 from referral_core.report.charts.images.drawing import chart_image
 from referral_core.report.documents.document import briefing_html
 from referral_core.report.documents.exhibits import exhibits
-from referral_core.report.documents.record import methods, record
+from referral_core.report.documents.methods import methods
+from referral_core.report.documents.record import record
 from referral_core.report.documents.snippet import python_snippet
 from referral_core.report.documents.workbook import briefing_workbook
 from tests.briefing.made import FORMULA, MARKUP, Document, awkward, cells, hepatitis, sheet
@@ -75,7 +76,7 @@ def test_no_export_holds_a_patients_id_or_dates(document, workbook):
 
 
 def test_curves_lie_on_an_even_grid_and_not_at_patients_times():
-    charts = [exhibit.chart for exhibit in exhibits(awkward()) if exhibit.chart]
+    charts = [one.chart for one in exhibits(awkward()) if one.chart and one.name != "Rate by community size"]
     long_traces = [trace for chart in charts for trace in chart.figure.data if len(trace.x) > 20]
     assert len(long_traces) > 20
     assert all(np.ptp(np.diff(trace.x)) < 1e-9 for trace in long_traces)
@@ -85,7 +86,8 @@ def test_notes_on_the_file_lose_their_lists_of_rows():
     results = hepatitis().results
     early = Note.about_rows("early", "Onset is very early in", np.arange(7, 1200), ".")
     cohort = replace(results.cohort, notes=(str(early),), note_records=(early,))
-    found = record(replace(hepatitis(), results=replace(results, cohort=cohort)))
+    noted = replace(results, uncorrected=replace(results.uncorrected, cohort=cohort))
+    found = record(replace(hepatitis(), results=noted))
     notes = next(exhibit.table for exhibit in found if exhibit.name == "How the file was read")
     assert notes.Note[0] == "Onset is very early in some rows."
 
@@ -139,7 +141,8 @@ def test_images_carry_their_title_and_caveats():
         chart.title,
         chart.note,
         "This data is simulated.",
-        "Hybrid",
+        "Corrected: hybrid",
+        "never progress",
         "Years since infection",
         "386",
     ):

@@ -13,7 +13,7 @@ from referral_core.analysis.examples.catalogue import EXAMPLES, HEPATITIS, MYELO
 from referral_core.analysis.saved import migrations
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import find_data, restore
-from referral_core.analysis.settings import Analysis, ModelSettings, Source, WhatIf, Wording
+from referral_core.analysis.settings import Analysis, ModelSettings, Outside, Source, WhatIf, Wording
 from referral_core.cohort.settings import DataSettings
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -136,7 +136,18 @@ def test_the_fixture_leaves_no_setting_at_its_default():
         assert [name for name in names if getattr(part, name) == getattr(type(part)(), name)] == []
 
 
-@pytest.mark.parametrize("analysis", [VERSION_1, Analysis(), MYELOMA.analysis])
+@pytest.mark.parametrize(
+    "analysis",
+    [
+        VERSION_1,
+        Analysis(),
+        MYELOMA.analysis,
+        Analysis(outside=Outside(2982.0)),
+        Analysis(
+            outside=Outside((2500.0, 3500.0), 0.8, (("1980", "1984", 120.0), ("1985-01-01", "1989", 0.0)))
+        ),
+    ],
+)
 def test_every_setting_is_written_and_comes_back(analysis):
     content = write_analysis(MYELOMA.source, analysis)
     assert list(json.loads(content)["settings"]) == [field.name for field in fields(Analysis)]
@@ -203,6 +214,12 @@ def test_a_file_saved_again_by_notepad_opens(encoding):
         (edited("settings.model", []), "must be a group of settings"),
         (edited("settings.\ud800", 1), "broken characters"),
         (edited("settings.seed", json.loads("[" * 300 + "]" * 300)), "nested too deeply"),
+        (edited("settings.outside.size", 0), "size must be a number of people"),
+        (edited("settings.outside.size", [3500, 2500]), "lower end first"),
+        (edited("settings.outside.size", [1, 2, 3]), "must be a number or a list of 2 or null"),
+        (edited("settings.outside.reaching", 80), r"above 0, and 1 \(100%\) at most"),
+        (edited("settings.outside.onsets", [["1980", "1984", -1]]), "must not be negative"),
+        (edited("settings.outside.onsets", [["1980", "1984"]]), "must be a list of 3"),
         (edited("settings.extras", ["jackknife"]), "must be one of"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -14,16 +14,11 @@ from referral_core.cohort.settings import DataSettings
 from referral_core.report.documents import summary
 from referral_core.report.documents.document import briefing_html
 from referral_core.report.documents.exhibits import exhibits
-from referral_core.report.documents.summary_html import summary_html
 from referral_core.report.documents.workbook import briefing_workbook
 from referral_core.report.words.numbers import count, percent
-from tests.briefing.made import Document, briefing_of, cells, checks_with, hepatitis
+from tests.briefing.made import Document, briefing_of, cells, checks_with, hepatitis, words
 
 ROLES = DataSettings(times="durations", referral="referral", exit="exit", event="event", close="close")
-
-
-def words(briefing):
-    return Document(summary_html(briefing, level=1).encode()).text
 
 
 def briefing_for(table, horizon):
@@ -40,10 +35,8 @@ def test_a_correction_downwards_quotes_the_fit():
     fit, text = briefing.results.fits["hybrid"], words(briefing)
     rate, events = fit.progression(30).iloc[0], fit.projected_events()
     assert "look faster than it is" in text
-    assert (
-        f"about {100 * rate.estimate:.0f} in 100 (95% interval {percent(rate.lower)} to "
-        f"{percent(rate.upper)})" in text
-    )
+    assert f"about {100 * rate.estimate:.0f} in 100" in text
+    assert f"{percent(rate.estimate)} (95% interval {percent(rate.lower)} to {percent(rate.upper)})" in text
     assert f"community of about {count(fit.community_size().estimate)} (95% interval" in text
     shorter = percent(1 - fit.time_ratios().estimate["alcohol: heavy"])
     assert (
@@ -80,7 +73,8 @@ def test_a_correction_upwards():
 
 
 def test_a_negligible_correction():
-    text = words(briefing_of(MYELOMA.source, MYELOMA.analysis, checks_with("passed")))
+    analysis = replace(MYELOMA.analysis, model=replace(MYELOMA.analysis.model, event_first_is_lost=False))
+    text = words(briefing_of(MYELOMA.source, analysis, checks_with("passed")))
     assert "changes little" in text
     assert "The two figures are close" in text
     assert "No risk factors were included" in text
@@ -125,7 +119,7 @@ def test_with_no_estimate_at_all_the_exports_say_why():
 
 def test_a_horizon_beyond_the_data_is_called_an_extrapolation():
     text = words(replace(hepatitis(), analysis=replace(hepatitis().analysis, horizon=60.0)))
-    assert "by 60 years, which is an extrapolation" in text
+    assert "by 60 years, an extrapolation" in text
     assert "for different times" in text
 
 

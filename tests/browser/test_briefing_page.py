@@ -1,13 +1,14 @@
 """Saving an analysis in one browser, and getting the same numbers in another and on the command line."""
 
 import io
+import re
 from dataclasses import replace
 
 import pandas as pd
 from playwright.sync_api import expect
 
-from referral_core.analysis.examples.catalogue import HEPATITIS
-from referral_core.analysis.saved.file import write_analysis
+from referral_core.analysis.examples.catalogue import HEPATITIS, ROTTERDAM
+from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.settings import Source
 from referral_core.cli import main
 from tests.briefing.made import Document, cells
@@ -64,6 +65,19 @@ def test_a_saved_analysis_gives_the_same_numbers_in_a_new_browser_and_on_the_com
     assert values((tmp_path / "tables.xlsx").read_bytes()) == tables
     from_command = Document((tmp_path / "briefing.html").read_bytes())
     assert from_command.text == Document(download(second, "Briefing (HTML)")).text
+
+
+def test_a_known_size_comes_back_and_its_summary_prints_on_one_page(visit):
+    analysis = replace(ROTTERDAM.analysis, outside=ROTTERDAM.source.known)
+    visitor = visit("briefing")
+    hand_in(visitor, ANALYSIS, "analysis.json", write_analysis(ROTTERDAM.source, analysis), "Restored")
+    expect(visitor.page.locator(".crowd.headline")).to_contain_text("about 37 in 100")
+    assert read_analysis(download(visitor, "Saved analysis (JSON)")).settings == analysis
+
+    document, paper = download(visitor, "Briefing (HTML)"), visitor.page.context.new_page()
+    paper.set_content(document.decode())
+    paper.add_style_tag(content="main > :not(.summary) { display: none; } .summary { break-after: auto; }")
+    assert len(re.findall(rb"/Type /Page\b", paper.pdf(prefer_css_page_size=True))) == 1
 
 
 def test_the_files_may_come_in_either_order_and_a_failure_changes_nothing(visit):

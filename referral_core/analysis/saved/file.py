@@ -14,6 +14,7 @@ from typing import Any
 from referral_core.analysis.saved.migrations import VERSION, migrate
 from referral_core.analysis.saved.validation import damaged, validated
 from referral_core.analysis.settings import Analysis, Source
+from referral_core.community.known_size import StatedSize, checked_reaching
 from referral_core.errors import DataError
 from referral_core.model.families import family_named
 from referral_core.model.mixture import checked_nu
@@ -100,10 +101,13 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _check_values(saved: Saved) -> None:
     """What the types cannot say. The data's settings are checked when they meet the data."""
-    analysis = saved.settings
+    analysis, outside = saved.settings, saved.settings.outside
     try:
         family_named(analysis.model.family)
         checked_nu(analysis.model.nu)
+        checked_reaching(outside.reaching)
+        if outside.size is not None:
+            StatedSize.checked(outside.size, outside.reaching, on_file=0)
     except DataError as error:
         raise DataError(f"The saved analysis cannot be used. {error}") from None
     names = [what_if.name for what_if in analysis.what_ifs]
@@ -116,6 +120,7 @@ def _check_values(saved: Saved) -> None:
         '"seed" must not be negative': analysis.seed >= 0,
         '"resamples" must be 2 or more': analysis.resamples >= 2,
         '"draws" must be 2 or more': analysis.draws >= 2,
+        'the numbers of people in "onsets" must not be negative': all(n >= 0 for *_, n in outside.onsets),
         "each what-if community needs a name of its own": len(set(names)) == len(names),
     }
     for rule, kept in rules.items():

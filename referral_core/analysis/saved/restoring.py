@@ -3,12 +3,17 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
+import pandas as pd
+
 from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.saved.file import Saved
-from referral_core.analysis.settings import SIMULATED_CREDIT, Source
+from referral_core.analysis.settings import SIMULATED_CREDIT, Analysis, Outside, Source
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.settings import DataSettings, build_cohort, load_table
+from referral_core.community import register
+from referral_core.community.known_size import StatedSize
 from referral_core.errors import DataError
+from referral_core.inference.life_table import life_table
 from referral_core.reading.cells import quote
 
 
@@ -49,6 +54,33 @@ def restore(
     elif same and saved.data_file.simulated and not source.simulated:
         source = replace(source, credit=SIMULATED_CREDIT)
     return Restored(source, cohort, "" if same else _differs(saved))
+
+
+def check_outside(analysis: Analysis, restored: Restored) -> None:
+    """Raises `DataError` if the data rules out the saved size or onsets, as a later extract may.
+
+    The dashboard opens such an analysis with a serious warning instead, so that it can be put right there.
+    """
+    outside, cohort = analysis.outside, restored.cohort
+    if analysis.model.event_first_is_lost:
+        return
+    try:
+        if outside.size is not None:
+            StatedSize.checked(outside.size, outside.reaching, len(cohort))
+        if outside.onsets:
+            life_table(cohort, _onsets_table(outside), reaching=outside.reaching)
+    except DataError as error:
+        raise DataError(
+            f"The saved size or onsets of the community cannot be used with {quote(restored.source.name)}. "
+            f"{error.describe(arguments=False)} Open both in the dashboard, correct it, and save the "
+            "analysis again."
+        ) from None
+
+
+def _onsets_table(outside: Outside) -> pd.DataFrame:
+    table = pd.DataFrame(outside.onsets, columns=register.COLUMNS)
+    table.attrs["first_row"] = 1
+    return table
 
 
 def _with_digest(digest: str, at_hand: Iterable[Source] = ()) -> Source | None:

@@ -10,13 +10,15 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from referral_core.analysis.results import Results
+from referral_core.analysis.results import Headline, Results
 from referral_core.analysis.settings import Analysis, Extra, Source
 from referral_core.checks.finding import Finding, Verdict
 from referral_core.checks.report import as_table
+from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.cautions import Caution
-from referral_core.inference.fitted_model import Fit, is_trusted
-from referral_core.report.words.sentences import SEARCH_NOTE
+from referral_core.inference.fitted_model import Fit
+from referral_core.report.words.numbers import percent, years
+from referral_core.report.words.sentences import SEARCH_NOTE, first_row, whom_it_describes, why_no_correction
 
 Standing = Literal["sound", "doubtful", "unreliable"]
 SIMULATED = "This data is simulated. The figures describe no real people or place."
@@ -38,13 +40,26 @@ class Briefing:
         return self.results.horizon(self.analysis)
 
     @property
+    def is_delayed_entry(self) -> bool:
+        return self.results.model.event_first_is_lost
+
+    @property
+    def quotable(self) -> Headline | None:
+        """The headline, unless its numbers should be kept out of a summary."""
+        headline = self.results.headline
+        if headline is None or not headline.trusted:
+            return None
+        starts_later = isinstance(headline.curve, KaplanMeier) and self.horizon <= headline.curve.start
+        return None if starts_later else headline
+
+    @property
     def quotable_fit(self) -> Fit | None:
-        """The headline fit, unless its numbers should be kept out of a summary."""
-        return self.results.main_fit if is_trusted(self.results.main_fit) else None
+        """The fit behind that headline. Delayed entry has none."""
+        return None if self.quotable is None else self.results.main_fit
 
     @property
     def standing(self) -> Standing:
-        if self.quotable_fit is None:
+        if self.quotable is None:
             return "unreliable"
         return "doubtful" if any(caveat.serious for caveat in self.caveats) else "sound"
 
@@ -59,12 +74,9 @@ class Briefing:
     @cached_property
     def caveats(self) -> tuple[Caution, ...]:
         """What must go wherever a number goes, the serious first."""
-        # A failure's evidence and advice are left to the table of checks.
-        found = [
-            Caution(f"Failed check: {failed.flag}.", serious=True)
-            for failed in self.with_verdict("failed").values()
-        ]
-        found += self.results.cautions
+        found = [*self.results.cautions, *self._against_the_register(), *self._failures()]
+        if self.is_delayed_entry and (note := self.results.delayed_entry_note):
+            found.append(Caution(note, serious=self.results.headline is None))
         found += [
             Caution(f"{name} {doubt.message(self.horizon)}")
             for name, doubt in self.with_verdict("caution").items()
@@ -81,6 +93,35 @@ class Briefing:
             found.append(Caution(self.notice))
         return tuple(sorted(found, key=lambda caveat: not caveat.serious))
 
+    def _against_the_register(self) -> list[Caution]:
+        if (table := self.results.life_table) is None or self.quotable is None:
+            return []
+        time = min(self.horizon, table.last_time)
+        counted, modelled = (first_row(curve.progression(time)) for curve in (table, self.quotable.curve))
+        if counted.lower <= modelled.upper and modelled.lower <= counted.upper:
+            return []
+        text = (
+            f"The register of onsets gives {percent(counted.estimate)} by {years(time)}, which disagrees "
+            f"with the corrected figure of {percent(modelled.estimate)}."
+        )
+        return [Caution(text, serious=True)]
+
+    def _failures(self) -> list[Caution]:
+        """Their evidence and advice are left to the table of checks."""
+        flags = [failed.flag for failed in self.with_verdict("failed").values()]
+        if len(flags) > 1:
+            listed = "; ".join(dict.fromkeys(flags))
+            return [Caution(f"The method may not suit this cohort. Failed checks: {listed}.", serious=True)]
+        return [Caution(f"Failed check: {flag}.", serious=True) for flag in flags]
+
+    @property
+    def scope(self) -> str:
+        """Whom the headline describes, or why it is not the paper's."""
+        wording = self.analysis.wording
+        if self.is_delayed_entry:
+            return why_no_correction(wording)
+        return "" if self.quotable is None else whom_it_describes(self.results, wording)
+
     @property
     def warning(self) -> str:
         return {
@@ -93,7 +134,8 @@ class Briefing:
     def small_print(self) -> list[str]:
         """The caveats and the source, for a chart or a sheet that may be passed on alone."""
         opening = [SIMULATED if self.source.simulated else "", self.warning]
-        return [*filter(None, opening), *(caveat.text for caveat in self.caveats), self.provenance]
+        caveats = [caveat.text for caveat in self.caveats]
+        return list(filter(None, [*opening, *caveats, self.scope, self.provenance]))
 
     @property
     def provenance(self) -> str:

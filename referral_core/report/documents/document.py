@@ -7,7 +7,8 @@ from referral_core.report.charts.style import Chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.exhibits import exhibits
-from referral_core.report.documents.record import CITATION, methods, record
+from referral_core.report.documents.methods import CITATION, methods
+from referral_core.report.documents.record import record
 from referral_core.report.documents.summary_html import summary_page
 from referral_core.report.markup import TEMPLATES, render
 from referral_core.report.words.tables import WrittenTable, written

@@ -21,4 +21,16 @@ class Exhibit:
     @classmethod
     def of(cls, name: str, chart: Chart, more: str = "") -> Exhibit:
         """`more` is said under both the chart and its table."""
-        return cls(name, chart.table, more, replace(chart, note=f"{chart.note} {more}".strip()))
+        return cls(name, chart.table, chart=chart).noting(more)
+
+    @classmethod
+    def without_result(cls, name: str, analysis: str, reason: str) -> Exhibit:
+        return cls(name, pd.DataFrame({"Analysis": [analysis], "Why there is no result": [reason]}))
+
+    def noting(self, more: str) -> Exhibit:
+        chart = self.chart and replace(self.chart, note=_with(self.chart.note, more))
+        return replace(self, note=_with(self.note, more), chart=chart)
+
+
+def _with(note: str, more: str) -> str:
+    return note if more in note else f"{note} {more}".strip()

@@ -3,31 +3,34 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import pandas as pd
-
+from referral_core.analysis.extras import NOT_FOR_DELAYED_ENTRY
 from referral_core.analysis.results import Results
 from referral_core.errors import DataError
 from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts import bars, curves, effects
-from referral_core.report.charts.style import SERIES
+from referral_core.report.charts.by_size import rate_by_size_chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.extra_exhibits import extra_exhibits
+from referral_core.report.documents.key_tables import community, key_figures, life_table
 from referral_core.report.documents.projection import projection_caveat, projection_chart
 from referral_core.report.words import tables
-from referral_core.report.words.numbers import years
-from referral_core.report.words.sentences import ancillary_meanings
+from referral_core.report.words.sentences import ancillary_meanings, whom_the_model_describes
 
 
 def exhibits(briefing: Briefing) -> list[Exhibit]:
     results, wording = briefing.results, briefing.analysis.wording
     comparison = curves.comparison_chart(results, wording, briefing.horizon, briefing.source.truth)
     found = [
-        _key_figures(briefing),
+        key_figures(briefing),
         Exhibit("Progression", comparison.table, results.delayed_entry_note, comparison),
     ]
-    if results.main_fit is not None:
+    if briefing.is_delayed_entry:
+        found += _from_delayed_entry(briefing)
+    elif results.main_fit is not None:
         found += _from_the_fit(briefing, results.main_fit)
+    if results.life_table is not None:
+        found.insert(2, life_table(briefing, results.life_table))
     found += extra_exhibits(briefing)
     return [_disowned(exhibit) for exhibit in found] if briefing.standing == "unreliable" else found
 
@@ -39,52 +42,58 @@ def _disowned(exhibit: Exhibit) -> Exhibit:
     return replace(exhibit, chart=replace(exhibit.chart, title=f"Not to be relied on: {exhibit.chart.title}"))
 
 
-def _key_figures(briefing: Briefing) -> Exhibit:
-    results, horizon = briefing.results, briefing.horizon
-    rates = {
-        SERIES[key].name: table if key in results.fits else table.set_axis([min(horizon, results.last_time)])
-        for key, table in results.progression([horizon]).items()
+def _from_delayed_entry(briefing: Briefing) -> Iterator[Exhibit]:
+    results, wording = briefing.results, briefing.analysis.wording
+    groupings: dict[str, str | None] = {
+        f"By risk factor {number}": name for number, name in enumerate(results.cohort.covariates, start=1)
     }
-    note = "Kaplan–Meier and delayed entry are the clinic's own figures. The others correct for referral."
-    return Exhibit(
-        "Key figures", tables.rates_table(rates, "Method"), f"{note} {results.delayed_entry_note}".strip()
-    )
-
-
-def _community(results: Results) -> Exhibit:
-    quantities = {"People, referred or not": Fit.community_size, "Median years to the event": Fit.median_time}
-    rows = [
-        {"Quantity": quantity, "Method": SERIES[method].name} | vars(estimate(fit))
-        for quantity, estimate in quantities.items()
-        for method, fit in results.fits.items()
-    ]
-    note = f"A median beyond {years(results.last_time)}, where follow-up ends, is an extrapolation."
-    return Exhibit("Community", pd.DataFrame(rows).rename(columns=tables.HEADINGS), note)
+    if briefing.analysis.data.group is not None:
+        groupings["By group"] = None
+    for name, covariate in groupings.items():
+        if chart := curves.delayed_entry_group_chart(results, covariate, wording, briefing.horizon):
+            yield Exhibit(name, chart.table, chart.note, chart)
+    if isinstance(regression := results.uncorrected.delayed_entry_regression, str):
+        yield Exhibit.without_result("Parameters", "Regression with delayed entry", regression)
+    else:
+        yield from _risk_factors(results)
+        yield _parameters(results)
+    if briefing.analysis.what_ifs:
+        yield Exhibit.without_result("Hypothetical communities", "What-if communities", NOT_FOR_DELAYED_ENTRY)
 
 
 def _from_the_fit(briefing: Briefing, fit: Fit) -> Iterator[Exhibit]:
-    results, analysis, horizon = briefing.results, briefing.analysis, briefing.horizon
-    yield _community(results)
-    yield Exhibit.of(
-        "Projected events", projection_chart(results, analysis.wording), projection_caveat(analysis.wording)
-    )
+    results, wording, horizon = briefing.results, briefing.analysis.wording, briefing.horizon
+    whom = whom_the_model_describes(results)
+    if results.known is None and briefing.quotable is not None:
+        yield Exhibit.of("Rate by community size", rate_by_size_chart(results, wording, horizon))
+    yield community(results, horizon)
+    yield Exhibit.of("Projected events", projection_chart(results, wording), projection_caveat(wording))
+    yield from (one.noting(whom) for one in _risk_factors(results))
+    for number, covariate in enumerate(fit.cohort.covariates, start=1):
+        chart = curves.group_chart(results, fit, covariate, wording, horizon)
+        yield Exhibit.of(f"By risk factor {number}", chart, whom)
     if fit.cohort.terms:
+        yield Exhibit.of("Community mix", bars.mix_chart(fit), whom)
+    yield Exhibit.of("Referral timing", bars.mixture_chart(results, wording), whom)
+    if briefing.analysis.what_ifs or f"draws:{fit.method}" in briefing.outcomes:
+        yield _communities(briefing, fit).noting(whom)
+    yield _parameters(results)
+
+
+def _risk_factors(results: Results) -> Iterator[Exhibit]:
+    if results.cohort.terms:
         forest = effects.forest_chart(results)
         yield Exhibit("Risk factors", forest.table, "Ratios are per unit of each covariate.", forest)
-        for number, covariate in enumerate(fit.cohort.covariates, start=1):
-            chart = curves.group_chart(results, fit, covariate, analysis.wording, horizon)
-            yield Exhibit.of(f"By risk factor {number}", chart)
-        yield Exhibit.of("Community mix", bars.mix_chart(fit))
-    yield Exhibit.of("Referral timing", bars.mixture_chart(results, analysis.wording))
-    if analysis.what_ifs or f"draws:{fit.method}" in briefing.outcomes:
-        yield _communities(briefing, fit)
-    meanings = ancillary_meanings(fit.family)
+
+
+def _parameters(results: Results) -> Exhibit:
+    meanings = ancillary_meanings(results.model.family)
     note = f"The intercept and covariates act on the log of the years to the event ({meanings})."
     if "full" in results.fits:
         note += f" The full likelihood's log-likelihood is {results.fits['full'].log_likelihood:,.3f}."
     if isinstance(results.uncorrected.naive_regression, str):
         note += f" The naive regression has no estimate. {results.uncorrected.naive_regression}"
-    yield Exhibit("Parameters", tables.parameter_table(results), note)
+    return Exhibit("Parameters", tables.parameter_table(results), note)
 
 
 def _communities(briefing: Briefing, fit: Fit) -> Exhibit:

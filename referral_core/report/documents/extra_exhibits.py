@@ -1,6 +1,7 @@
 """The tables and charts of the longer analyses."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -8,30 +9,41 @@ from referral_core.analysis.extras import extra_name, kind_and_method
 from referral_core.community.hypothetical import CommunityDraws
 from referral_core.inference.bootstrap import Bootstrap
 from referral_core.inference.comparisons import Fits, GroupFits, family_comparison
-from referral_core.inference.fitted_model import Fit
+from referral_core.inference.fitted_model import Fit, Method
 from referral_core.report.charts import curves, effects
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.words import tables
-from referral_core.report.words.sentences import bootstrap_note, failed_resamples, named_warnings
+from referral_core.report.words.sentences import (
+    bootstrap_note,
+    failed_resamples,
+    named_warnings,
+    whom_the_model_describes,
+)
 
 
 def extra_exhibits(briefing: Briefing) -> list[Exhibit]:
-    results, found = briefing.results, []
+    found, whom = [], whom_the_model_describes(briefing.results)
     for extra, outcome in briefing.outcomes.items():
         kind, method = kind_and_method(extra)
         if isinstance(outcome, str):
-            reason = pd.DataFrame({"Analysis": [extra_name(extra)], "Why there is no result": [outcome]})
-            found.append(Exhibit(f"{kind.capitalize()} ({method})", reason))
-        elif kind == "bootstrap":
-            found.append(_bootstrap(results.fits[method], outcome))
-        elif kind == "families":
-            found += _families(briefing, outcome)
-        elif kind == "groups":
-            found += _groups(briefing, outcome, method)
+            found.append(
+                Exhibit.without_result(f"{kind.capitalize()} ({method})", extra_name(extra), outcome)
+            )
         else:
-            found.append(_draws(outcome, method, briefing.horizon))
+            found += [one.noting(whom) for one in _shown(briefing, kind, method, outcome)]
     return found
+
+
+def _shown(briefing: Briefing, kind: str, method: Method, outcome: Any) -> Iterator[Exhibit]:
+    if kind == "bootstrap":
+        yield _bootstrap(briefing.results.fits[method], outcome)
+    elif kind == "families":
+        yield from _families(briefing, outcome)
+    elif kind == "groups":
+        yield from _groups(briefing, outcome, method)
+    else:
+        yield _draws(outcome, method, briefing.horizon)
 
 
 def _draws(draws: CommunityDraws, method: str, horizon: float) -> Exhibit:

@@ -6,6 +6,7 @@ from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Wording
 from referral_core.community.projection import GROUPS
 from referral_core.inference.fitted_model import Fit
+from referral_core.inference.known_community import KnownCommunity
 from referral_core.intervals import Estimate
 from referral_core.report.charts.counts import counts_figure
 from referral_core.report.charts.style import ORANGE, SERIES, SKY, Chart, Series
@@ -17,8 +18,13 @@ Projected = dict[float, dict[str, Estimate]]
 """By years ahead, then by group."""
 
 
-def projected(fit: Fit) -> Projected:
-    table = fit.projected_events(YEARS_AHEAD)
+def communities(results: Results) -> dict[str, Fit | KnownCommunity]:
+    """The answers that have a size, a median and projections, under their keys in `SERIES`."""
+    return {key: curve for key, curve in results.curves.items() if isinstance(curve, Fit | KnownCommunity)}
+
+
+def projected(community: Fit | KnownCommunity) -> Projected:
+    table = community.projected_events(YEARS_AHEAD)
     return {ahead: {group: Estimate(*table.loc[ahead, group]) for group in GROUPS} for ahead in YEARS_AHEAD}
 
 
@@ -41,11 +47,13 @@ def projection_in_words(events: Projected) -> pd.DataFrame:
 
 
 def projection_chart(results: Results, wording: Wording) -> Chart:
-    fit = results.main_fit
-    assert fit is not None
-    tables = {SERIES[method].name: one.projected_events(YEARS_AHEAD) for method, one in results.fits.items()}
-    events = tables[SERIES[fit.method].name]
-    colours = (SERIES[fit.method].colour, ORANGE, SKY)
+    assert results.headline is not None
+    headline = SERIES[results.headline.key]
+    tables = {
+        SERIES[key].name: one.projected_events(YEARS_AHEAD) for key, one in communities(results).items()
+    }
+    events = tables[headline.name]
+    colours = (headline.colour, ORANGE, SKY)
     bars = {
         Series(group.capitalize(), colour): events.xs(group, level="group")
         for group, colour in zip(GROUPS, colours, strict=True)
@@ -60,5 +68,6 @@ def projection_chart(results: Results, wording: Wording) -> Chart:
         f"About {expected} more people are expected to progress to {wording.event} within {years(ahead)}",
         figure,
         table,
-        "Whiskers are 95% intervals for the expected number.",
+        "Whiskers are 95% intervals for the expected number."
+        + ("" if results.known is None else " The bars use the known size."),
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 from referral_core.analysis.extras import kind_and_method
 from referral_core.cohort.settings import cohort_arguments, reading_arguments
+from referral_core.community.register import COLUMNS
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.projection import YEARS_AHEAD
 
@@ -13,26 +14,58 @@ _LINE_LENGTH = 78
 
 def python_snippet(briefing: Briefing) -> str:
     """Every value goes through repr, so a column's name cannot become code."""
-    data, headline, horizon = briefing.analysis.data, briefing.results.main_fit, briefing.horizon
-    method = "hybrid" if headline is None else headline.method
+    data, results = briefing.analysis.data, briefing.results
     lines = [
+        *([] if results.life_table is None else ["import pandas as pd"]),
         "import referral_core as rc",
         "",
         _call("table = rc.read_table", repr(briefing.source.name), reading_arguments(data)),
         _call(f"cohort = rc.Cohort.from_{data.times}", "table", cohort_arguments(data)),
-        _call("fit = rc.fit", "cohort", _model(briefing, method)),
-        "",
-        f"print(rc.kaplan_meier(cohort).progression([{horizon!r}]))  # the clinic's own figure",
-        f"print(fit.progression([{horizon!r}]))  # the corrected figure",
-        "print(fit.warnings)",
-        "print(fit.community_size())",
-        "print(fit.coefficients)",
-        f"print(fit.projected_events({list(YEARS_AHEAD)}))",
-        f"print(rc.check(fit, {horizon!r}))",
+        *(_delayed_entry(briefing) if results.model.event_first_is_lost else _corrected(briefing)),
     ]
-    if further := list(_further(briefing, method)):
-        lines += ["", *further]
     return "\n".join(lines) + "\n"
+
+
+def _delayed_entry(briefing: Briefing) -> Iterator[str]:
+    model, times = briefing.analysis.model, [briefing.horizon]
+    yield _call(
+        "curve = rc.kaplan_meier", "cohort", {"delayed_entry": True, "start": model.delayed_entry_start}
+    )
+    yield ""
+    yield f"print(rc.kaplan_meier(cohort).progression({times}))  # the clinic's own figure"
+    yield f"print(curve.progression({times}))  # with delayed entry"
+    yield "print(curve.note)"
+    if not isinstance(briefing.results.uncorrected.delayed_entry_regression, str):
+        yield f"print(rc.naive_regression(cohort, {model.family!r}, delayed_entry=True))"
+
+
+def _corrected(briefing: Briefing) -> Iterator[str]:
+    results, outside, times = briefing.results, briefing.results.outside, [briefing.horizon]
+    method = "hybrid" if results.main_fit is None else results.main_fit.method
+    reaching = {} if outside.reaching == 1 else {"reaching": outside.reaching}
+    headline = "fit" if results.known is None else "known"
+    yield _call("fit = rc.fit", "cohort", _model(briefing, method))
+    if results.known is not None:
+        yield _call("known = fit.with_community", repr(outside.size), reaching)
+    yield ""
+    yield f"print(rc.kaplan_meier(cohort).progression({times}))  # the clinic's own figure"
+    yield f"print(fit.progression({times}))  # the paper's correction"
+    if results.known is not None:
+        yield f"print(known.progression({times}))  # with the known size"
+        yield "print(known.unaccounted())"
+    yield f"print({headline}.warnings)"
+    yield "print(fit.community_size())"
+    yield f"print({headline}.median_time())"
+    yield "print(fit.coefficients)"
+    yield f"print({headline}.projected_events({list(YEARS_AHEAD)}))"
+    yield f"print(rc.check(fit, {briefing.horizon!r}))"
+    if results.life_table is not None:
+        yield from ["", "periods = [", *(f"    {period!r}," for period in outside.onsets), "]"]
+        yield f"onsets = pd.DataFrame(periods, columns={list(COLUMNS)})"
+        yield _call("life_table = rc.life_table", "cohort, onsets", reaching)
+        yield f"print(life_table.progression({times}), life_table.warnings)"
+    if further := list(_further(briefing, method)):
+        yield from ["", *further]
 
 
 def _further(briefing: Briefing, headline: str) -> Iterator[str]:

@@ -2,16 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from referral_core.checks.finding import Verdict
-from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.design import Term
-from referral_core.community.mix import is_indicator
 from referral_core.community.projection import GROUPS
-from referral_core.inference.fitted_model import Fit, is_trusted
-from referral_core.intervals import Estimate
-from referral_core.report.charts.effects import contrasts, time_ratios
+from referral_core.inference.fitted_model import is_trusted
 from referral_core.report.charts.style import SERIES
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.projection import (
@@ -21,11 +14,21 @@ from referral_core.report.documents.projection import (
     projection_caveat,
     projection_in_words,
 )
-from referral_core.report.words.numbers import count, percent, rounded, span, years
-from referral_core.report.words.sentences import clinic_sentence, direction, finding, first_row, size_sentence
+from referral_core.report.documents.risk_factors import risk_factors
+from referral_core.report.words import sentences
+from referral_core.report.words.checks import overall, what_failure_means
+from referral_core.report.words.numbers import count, percent, span, years
+from referral_core.report.words.sentences import direction, finding, first_row, size_sentence
 from referral_core.report.words.tables import WrittenTable, written
 
-_FACTORS_NAMED = 3
+_DELAYED_ENTRY_MEANING = (
+    "The clinic's own figure counts the years before each person arrived, although nobody who had the event "
+    "in those years could be on file."
+)
+_THE_PAPER = (
+    "The paper is Tom, Farewell and Bird (2014), on cohorts that people join as their illness worsens."
+)
+_DROP_OUT = "No check can tell whether people who stopped coming were sicker than those who stayed."
 _MEANING = {
     "down": "The clinic's figure is too high because people who progress slowly are less often referred "
     "in time to be counted.",
@@ -44,11 +47,14 @@ class Section:
 
 
 def title(briefing: Briefing) -> str:
-    if briefing.results.main_fit is None:
+    if briefing.results.headline is None:
         return "No corrected figure could be estimated from this data"
+    if briefing.is_delayed_entry and briefing.quotable is None:
+        return f"There is no delayed-entry figure as early as {years(briefing.horizon)}"
     if briefing.standing == "doubtful":
         failed = len(briefing.with_verdict("failed"))
-        why = "it failed a check" if failed == 1 else f"it failed {failed} checks"
+        who = "it" if briefing.results.known is None else "its model"
+        why = f"{who} failed a check" if failed == 1 else f"{who} failed {failed} checks"
         return f"Treat the corrected figure with caution: {why if failed else 'there is a serious warning'}"
     return finding(briefing.results, briefing.horizon)
 
@@ -68,36 +74,42 @@ def natural_frequency(share: float) -> str:
 
 def opening(briefing: Briefing) -> str:
     """What the clinic's data seems to say, and what the correction makes of it."""
-    results, horizon, fit = briefing.results, briefing.horizon, briefing.quotable_fit
-    clinic = clinic_sentence(results, briefing.analysis.wording, horizon)
-    if fit is None:
+    said = sentences.headline(briefing.results, briefing.analysis.wording, briefing.horizon)
+    return f"{said} {_meaning(briefing)}".strip()
+
+
+def _meaning(briefing: Briefing) -> str:
+    if briefing.is_delayed_entry:
+        return "" if briefing.quotable is None else _DELAYED_ENTRY_MEANING
+    if briefing.quotable is None:
         return (
-            f"{clinic} People seen at a clinic are rarely typical, so that figure may mislead, and this data "
-            "cannot give a corrected one that should be relied on. This summary therefore quotes no rate, "
-            "size or forecast for the community."
+            "People seen at a clinic are rarely typical, so its own figure may mislead too. This summary "
+            "quotes no rate, size or forecast from the model."
         )
-    rate = first_row(fit.progression(horizon))
-    when = f" by {years(horizon)}, which is an extrapolation," if horizon > results.last_time else ""
-    meaning = _MEANING[direction(results, horizon)]
-    if horizon > results.last_time:
+    meaning = _MEANING[direction(briefing.results, briefing.horizon)]
+    if briefing.horizon > briefing.results.last_time:
         meaning = "The two figures are for different times, so compare them on the chart of progression."
-    if briefing.standing == "doubtful":
+    if briefing.standing == "doubtful" and briefing.results.known is None:
         meaning += " All this, and all that follows, holds only if the model is right: see the warning above."
-    return (
-        f"{clinic} Allowing for who gets referred, the figure for the whole community{when} is "
-        f"{percent(rate.estimate)}, or "
-        f"{natural_frequency(rate.estimate)} (95% interval {span(rate, percent)}). {meaning}"
-    )
+    return meaning
 
 
 def sections(briefing: Briefing) -> list[Section]:
-    fit, checks = briefing.quotable_fit, Section("What the checks found", _checks(briefing))
+    if briefing.is_delayed_entry:
+        return [section for section in _delayed_entry_sections(briefing) if section.text]
+    results, wording, fit = briefing.results, briefing.analysis.wording, briefing.quotable_fit
+    checks = Section("What the checks found", _checks(briefing))
     if fit is None:
-        return [checks]
-    wording, events = briefing.analysis.wording, projected(fit)
+        return [*community_sections(briefing), checks]
+    events = projected(results.known or fit)
     return [
-        Section("How many people", size_sentence(fit, wording)),
-        Section("Main risk factors", _risk_factors(fit, wording.event)),
+        Section("Whom this describes", briefing.scope),
+        *community_sections(briefing),
+        Section(
+            "Main risk factors",
+            risk_factors(fit.cohort, fit.coefficients, wording.event),
+            footnote=sentences.whom_the_model_describes(results) if fit.cohort.terms else "",
+        ),
         Section(
             "What to plan for",
             _outlook(events, wording.event),
@@ -108,11 +120,41 @@ def sections(briefing: Briefing) -> list[Section]:
     ]
 
 
+def _delayed_entry_sections(briefing: Briefing) -> list[Section]:
+    results, wording = briefing.results, briefing.analysis.wording
+    regression = results.uncorrected.delayed_entry_regression
+    checks = overall(briefing.findings, results.cohort) if briefing.findings else ""
+    return [
+        Section("Why this method", briefing.scope, footnote=_THE_PAPER),
+        Section("Whom this describes", sentences.whom_it_describes(results, wording)),
+        Section("How many people", f"{size_sentence(results, wording)} So there is no forecast either."),
+        Section("Main risk factors", risk_factors(results.cohort, regression, wording.event)),
+        Section(
+            "What the checks found", f"{checks} {_DROP_OUT} The intervals allow for chance only.".strip()
+        ),
+    ]
+
+
+def community_sections(briefing: Briefing) -> list[Section]:
+    """The community's size and events, and the life table, which stands whatever becomes of the model."""
+    results, wording, horizon, found = briefing.results, briefing.analysis.wording, briefing.horizon, []
+    if briefing.quotable_fit is not None:
+        counts = [size_sentence(results, wording), sentences.events_sentence(results, wording, horizon)]
+        found.append(Section("How many people", " ".join(counts)))
+    if results.life_table is not None:
+        said = sentences.life_table_sentence(results, wording, horizon)
+        found.append(
+            Section("A second estimate: the life table", said, footnote=" ".join(results.life_table.warnings))
+        )
+    return found
+
+
 def _other_estimator(briefing: Briefing) -> str:
     other = next(
         (one for one in briefing.results.fits.values() if one is not briefing.results.main_fit), None
     )
-    if other is None or not is_trusted(other):
+    # Beside a known size, a second figure that ignores it would only confuse.
+    if other is None or not is_trusted(other) or briefing.results.known is not None:
         return ""
     rate, size = first_row(other.progression(briefing.horizon)), other.community_size()
     return (
@@ -120,43 +162,6 @@ def _other_estimator(briefing: Briefing) -> str:
         f"{percent(rate.estimate)} ({span(rate, percent)}) and a community of about "
         f"{count(size.estimate)} ({span(size, count)}). "
     )
-
-
-def _risk_factors(fit: Fit, event: str) -> str:
-    if not fit.cohort.terms:
-        return "No risk factors were included in this analysis."
-    ratios = time_ratios(fit.coefficients, contrasts(fit.cohort))
-    clear = ratios[(ratios.lower > 1) | (ratios.upper < 1)]
-    if clear.empty:
-        return f"None of the risk factors studied has a clear effect on the time to {event}."
-    who = {one.label: _comparison(fit.cohort, one.term, step) for one, step in contrasts(fit.cohort).items()}
-    strongest = clear.sort_values("estimate", key=lambda ratio: -np.log(ratio).abs())[:_FACTORS_NAMED]
-    sentences = [
-        f"{who[name]}, the time to {event} is {_change(Estimate(*row))}."
-        for name, row in strongest.iterrows()
-    ]
-    if more := len(clear) - len(strongest):
-        sentences.append(f"Smaller clear effects, in the tables: {more}.")
-    if unclear := list(ratios.index.difference(clear.index, sort=False)):
-        named = ", ".join(f"“{name}”" for name in unclear) if len(unclear) <= _FACTORS_NAMED else "the others"
-        sentences.append(f"There is no clear effect of {named}.")
-    return " ".join([*sentences, "These are associations, and need not be causes."])
-
-
-def _comparison(cohort: Cohort, term: Term, step: float) -> str:
-    """Who is being compared with whom."""
-    if term.level is not None:
-        return f"Where “{term.covariate}” is “{term.level}” rather than “{term.reference}”"
-    if is_indicator(cohort.covariates[term.covariate]):
-        return f"For people with “{term.covariate}”"
-    return f"For every {step:,.10g} added to “{term.covariate}”"
-
-
-def _change(ratio: Estimate) -> str:
-    if ratio.estimate < 1:
-        cut = Estimate(1 - ratio.estimate, 1 - ratio.upper, 1 - ratio.lower)
-        return f"{percent(cut.estimate)} shorter ({span(cut, percent)})"
-    return f"{rounded(ratio.estimate)} times as long ({span(ratio, rounded)})"
 
 
 def _outlook(events: Projected, event: str) -> str:
@@ -185,8 +190,13 @@ def _checks(briefing: Briefing) -> str:
         f"{n} {words}" for verdict, words in outcomes.items() if (n := len(briefing.with_verdict(verdict)))
     ]
     listed = " and ".join(filter(None, [", ".join(tally[:-1]), tally[-1]]))
+    known = briefing.results.known is not None
+    meaning = what_failure_means(briefing.findings, known_size=True) if known else ""
+    if not known and len(briefing.with_verdict("failed")) > 1:
+        meaning = "The best remedy is to find the community's size, from a register or a survey."
+    said = " ".join(filter(None, [f"Of the checks, {listed}.", meaning]))
     return (
-        f"Of the checks, {listed}. {_other_estimator(briefing)}No check can test the method's main "
+        f"{said} {_other_estimator(briefing)}No check can test the method's main "
         "assumptions: that everyone is referred by the time of the event, and that nobody dies of "
         "something else first. The intervals allow for chance only."
     )

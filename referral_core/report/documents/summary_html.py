@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.intervals import Estimate
 from referral_core.report.charts.style import SERIES
 from referral_core.report.documents import summary
@@ -11,6 +12,8 @@ from referral_core.report.words.numbers import percent, span, years
 from referral_core.report.words.sentences import first_row
 
 SUMMARY_STYLE = TEMPLATES / "summary.css"
+_FULL_SIZE, _SMALLEST_SIZE = 9.5, 7.5
+_LETTERS_IN_A_LINE, _LINES_AT_FULL_SIZE = 100, 37
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Crowd:
     time: str
     interval: str
     colour: str
+    is_headline: bool
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,16 @@ class SummaryPage:
     sections: list[summary.Section]
     reminders: list[str]
     provenance: str
+
+    @property
+    def print_size(self) -> float:
+        """In points: smaller for a longer summary, to keep it on one page while it stays legible."""
+        texts = [self.opening, *self.warnings, *self.reminders, self.provenance]
+        texts += [section.text + section.footnote for section in self.sections]
+        lines = sum(len(text) / _LETTERS_IN_A_LINE + 1 for text in texts) + len(self.sections)
+        return round(
+            min(max(_FULL_SIZE * (_LINES_AT_FULL_SIZE / lines) ** 0.5, _SMALLEST_SIZE), _FULL_SIZE), 1
+        )
 
 
 def summary_html(briefing: Briefing, level: int) -> str:
@@ -60,22 +74,32 @@ def summary_page(briefing: Briefing) -> SummaryPage:
 
 
 def _crowds(briefing: Briefing) -> list[Crowd]:
-    """The clinic's figure and the corrected one."""
-    if (fit := briefing.quotable_fit) is None:
+    """The clinic's figure, then the paper's if a known size has displaced it, then the headline."""
+    if (headline := briefing.quotable) is None:
         return []
     results, horizon = briefing.results, briefing.horizon
-    seen = min(horizon, results.last_time)
-    clinic = first_row(results.kaplan_meier.progression(seen))
-    corrected = (
-        "Corrected, but in doubt" if briefing.standing == "doubtful" else "Corrected, for the community"
-    )
-    return [
-        _crowd("The clinic's own figure", clinic, seen, "kaplan_meier"),
-        _crowd(corrected, first_row(fit.progression(horizon)), horizon, fit.method),
-    ]
+    names = {"kaplan_meier": "The clinic's own figure"}
+    if headline.key == "known" and results.main_fit is not None:
+        names[results.main_fit.method] = "Corrected, size unknown"
+        names["known"] = "With the known size"
+    elif headline.key == "delayed_entry":
+        start = headline.curve.start if isinstance(headline.curve, KaplanMeier) else 0
+        names["delayed_entry"] = "With delayed entry" + (
+            f", if event-free at {years(start)}" if start else ""
+        )
+    else:
+        names[headline.key] = (
+            "Corrected, but in doubt" if briefing.standing == "doubtful" else "Corrected for referral"
+        )
+    crowds = []
+    for key, name in names.items():
+        curve = results.curves[key]
+        time = min(horizon, results.last_time) if isinstance(curve, KaplanMeier) else horizon
+        crowds.append(_crowd(name, first_row(curve.progression(time)), time, key, key == headline.key))
+    return crowds
 
 
-def _crowd(name: str, rate: Estimate, time: float, series: str) -> Crowd:
+def _crowd(name: str, rate: Estimate, time: float, series: str, is_headline: bool) -> Crowd:
     return Crowd(
         name=name,
         with_event=round(100 * rate.estimate),
@@ -83,4 +107,5 @@ def _crowd(name: str, rate: Estimate, time: float, series: str) -> Crowd:
         time=years(time),
         interval=span(rate, percent),
         colour=SERIES[series].colour,
+        is_headline=is_headline,
     )

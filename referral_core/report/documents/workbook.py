@@ -12,7 +12,8 @@ from referral_core.report.documents import summary
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.exhibits import exhibits
-from referral_core.report.documents.record import CITATION, methods, record
+from referral_core.report.documents.methods import CITATION, methods
+from referral_core.report.documents.record import record
 
 HEADER_ROW = 3
 """Counted from 0. Above it on every sheet are the title, the caveats and the note."""
