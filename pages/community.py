@@ -2,66 +2,60 @@
 
 import streamlit as st
 
-from pages.sections.community import hypothetical
-from pages.shared import cached, check_flags, state, widgets
+from pages.sections.community import figures, hypothetical, onsets
+from pages.shared import cached, check_flags, known_size, state, widgets
 from referral_core.report.charts.bars import mix_chart
-from referral_core.report.charts.curves import group_chart
-from referral_core.report.charts.style import ORANGE, SERIES
-from referral_core.report.words.numbers import count, percent, rounded, span, years
-from referral_core.report.words.sentences import first_row, size_sentence
+from referral_core.report.charts.curves import delayed_entry_group_chart, group_chart
+from referral_core.report.words.sentences import events_sentence, size_sentence, whom_it_describes
 
 widgets.header("Who is out there, and what will happen to them?")
 now, results = state.current(), cached.results()
-widgets.headline_fit(results)
-wording, truth = now.analysis.wording, now.source.truth
+wording = now.analysis.wording
+widgets.cautions(results)
+
+if results.headline is None:
+    widgets.ways_to_an_answer(results)
+    if not results.model.event_first_is_lost:
+        st.header("Known onsets by period", anchor=False)
+        onsets.draw(results, results.horizon(now.analysis))
+    st.stop()
 
 with st.container(horizontal=True):
-    fit = widgets.chosen_fit(results, "community")
+    if results.main_fit is not None:
+        results = cached.led_by(widgets.chosen_fit(results, "community").method)
     horizon = widgets.horizon(results)
-widgets.lead(size_sentence(fit, wording))
+fit = results.main_fit
+widgets.lead(size_sentence(results, wording))
 flags = st.container()
+figures.draw(results, horizon)
+st.write(widgets.plain(f"{whom_it_describes(results, wording)} {events_sentence(results, wording, horizon)}"))
 
-size, median, rate = fit.community_size(), fit.median_time(), first_row(fit.progression(horizon))
-colour = SERIES[fit.method].colour
-true_size = f" The simulated truth is {truth.size:,}." if truth else ""
-widgets.cards(
-    [
-        widgets.Card(
-            "Seen at the clinic", f"{len(fit.cohort):,}", about="The people analysed.", colour=ORANGE
-        ),
-        widgets.Card(
-            "In the community",
-            count(size.estimate),
-            f"95% interval {span(size, count)}",
-            f"Referred or not, including those who have had the event.{true_size}",
-            colour,
-        ),
-        widgets.Card(
-            f"Progress within {years(horizon)}",
-            percent(rate.estimate),
-            f"95% interval {span(rate, percent)}",
-            "An extrapolation beyond the clinic's follow-up." if horizon > results.last_time else "",
-            colour,
-        ),
-        widgets.Card(
-            "Median years to the event",
-            rounded(median.estimate),
-            f"95% interval {span(median, rounded)}",
-            "An extrapolation beyond the clinic's follow-up." if median.estimate > results.last_time else "",
-            colour,
-        ),
-    ]
-)
+if fit is None:
+    widgets.why_delayed_entry()
+else:
+    st.header("What you know from outside the clinic", anchor=False)
+    size, by_period = st.container(border=True), st.container(border=True)
+    with size:
+        known_size.form(results)
+    with by_period:
+        onsets.draw(results, horizon)
 
-if fit.cohort.terms:
-    widgets.chart(mix_chart(fit), "mix")
-    st.header("Progression by risk factor", anchor=False)
+st.header("Progression by risk factor", anchor=False)
+if results.cohort.terms:
     names = list(now.analysis.data.covariates)
     covariate = st.selectbox("Risk factor", names, key=f"by:{names}", persist_state="session", width=360)
-    widgets.chart(group_chart(results, fit, covariate, wording, horizon), "by_group")
+    if fit is not None:
+        widgets.chart(group_chart(results, fit, covariate, wording, horizon), "by_group")
+        widgets.chart(mix_chart(fit), "mix")
+        widgets.whom_the_model_describes(results)
+    elif chart := delayed_entry_group_chart(results, covariate, wording, horizon):
+        widgets.chart(chart, "by_group")
+else:
+    st.page_link("model.py", label="Add risk factors on the Model page", icon=":material/tune:")
 
 with flags:
-    check_flags.show(results)
+    check_flags.show(cached.results())
 
-st.header("Hypothetical communities", anchor=False)
-hypothetical.draw(results, fit, horizon)
+if fit is not None:
+    st.header("Hypothetical communities", anchor=False)
+    hypothetical.draw(results, fit, horizon)

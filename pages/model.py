@@ -2,22 +2,30 @@
 
 import streamlit as st
 
-from pages.sections.model import controls, further
+from pages.sections.model import controls, delayed_entry, further
 from pages.shared import cached, state, widgets
 from referral_core.report.charts.bars import mixture_chart
 from referral_core.report.charts.effects import forest_chart
-from referral_core.report.words.sentences import ancillary_meanings
-from referral_core.report.words.tables import parameter_table, side_by_side
+from referral_core.report.words.sentences import ancillary_meanings, answer_sentence
+from referral_core.report.words.tables import main_regression, parameter_table, side_by_side
 
 widgets.header("What drives progression, and when are people referred?")
 controls.draw()
 now, results = state.current(), cached.results()
 widgets.cautions(results)
+if results.model.event_first_is_lost:
+    widgets.why_delayed_entry()
+    if isinstance(reason := results.uncorrected.delayed_entry_regression, str):
+        st.error(widgets.plain(f"The delayed-entry regression has no estimate. {reason}"))
+elif results.known is not None:
+    st.write(widgets.plain(answer_sentence(results, results.horizon(now.analysis))))
+    widgets.whom_the_model_describes(results, "The figures below")
 
-if results.main_fit is not None:
+if main_regression(results) is not None:
     if results.cohort.terms:
         widgets.chart(forest_chart(results), "forest")
-    widgets.chart(mixture_chart(results, now.analysis.wording), "mixture")
+    if results.main_fit is not None:
+        widgets.chart(mixture_chart(results, now.analysis.wording), "mixture")
 
     st.header("Parameters", anchor=False)
     if isinstance(results.uncorrected.naive_regression, str):
@@ -36,10 +44,14 @@ if results.main_fit is not None:
         st.caption("For shape and sigma, p tests a value of 1. For the rest, it tests 0.")
 
 st.header("Go further", anchor=False)
-bootstrap, families, groups = st.tabs(["Bootstrap", "Compare families", "Regions or other groups"])
-with bootstrap:
-    further.bootstrap(results)
-with families:
-    further.families(results)
-with groups:
-    further.groups(results)
+if results.model.event_first_is_lost:
+    tabs = {"Compare families": delayed_entry.families, "Regions or other groups": delayed_entry.groups}
+else:
+    tabs = {
+        "Bootstrap": further.bootstrap,
+        "Compare families": further.families,
+        "Regions or other groups": further.groups,
+    }
+for tab, draw in zip(st.tabs(list(tabs)), tabs.values(), strict=True):
+    with tab:
+        draw(results)

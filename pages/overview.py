@@ -2,26 +2,21 @@
 
 import streamlit as st
 
-from pages.shared import cached, check_flags, state, widgets
+from pages.sections.overview import answers
+from pages.shared import cached, check_flags, known_size, state, widgets
 from referral_core.inference.fitted_model import is_trusted
+from referral_core.report.charts.by_size import rate_by_size_chart
 from referral_core.report.charts.curves import comparison_chart
-from referral_core.report.charts.style import SERIES
-from referral_core.report.words.numbers import percent, span, years
-from referral_core.report.words.sentences import first_row, headline
-
-CARDS = {
-    "kaplan_meier": ("Clinic's own figure", "Kaplan–Meier, as if everyone were followed from the start."),
-    "delayed_entry": (
-        "With delayed entry",
-        "The usual fix. It assumes that referral says nothing about health.",
-    ),
-    "hybrid": ("Corrected: hybrid", "Weights each person by how many like them were missed. More robust."),
-    "full": ("Corrected: full likelihood", "Models referral and progression together. More precise."),
-}
+from referral_core.report.words.sentences import (
+    events_sentence,
+    headline,
+    life_table_sentence,
+    whom_it_describes,
+)
 
 widgets.header("How wrong is the clinic's own figure?")
 now, results = state.current(), cached.results()
-wording, truth = now.analysis.wording, now.source.truth
+wording = now.analysis.wording
 widgets.cautions(results)
 widgets.lead(headline(results, wording, results.horizon(now.analysis)))
 flags = st.container()
@@ -31,31 +26,38 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     st.space("stretch")
     if st.button("Load your own file", type="primary", icon=":material/upload_file:"):
         st.switch_page("data.py")
+answers.draw(results, horizon)
+if results.life_table is not None:
+    st.write(widgets.plain(life_table_sentence(results, wording, horizon)))
 
-cards = []
-for key, rates in results.progression([horizon]).items():
-    (name, about), rate = CARDS[key], first_row(rates)
-    fitted = next((fit for method, fit in results.fits.items() if method == key), None)
-    if fitted is None and horizon > results.last_time:
-        about = f"At {years(results.last_time)}, where the clinic's follow-up ends."
-    elif fitted is not None and not is_trusted(fitted):
-        about = "Not to be relied on: see the warning above."
-    main = fitted is results.main_fit and is_trusted(fitted)
-    interval = f"95% interval {span(rate, percent)}"
-    cards.append(widgets.Card(name, percent(rate.estimate), interval, about, SERIES[key].colour, main))
-if truth is not None:
-    about = "Known only because this data is simulated."
-    cards.append(widgets.Card(SERIES["truth"].name, percent(truth.progression(horizon).iloc[0]), about=about))
-widgets.cards(cards)
+if results.model.event_first_is_lost:
+    st.write(widgets.plain(whom_it_describes(results, wording)))
+    widgets.why_delayed_entry()
+elif is_trusted(results.main_fit):
+    words, picture = st.container(border=True, key="by_size").columns(2, gap="medium")
+    with words:
+        widgets.subheading("Whom does the figure describe?")
+        st.write(widgets.plain(whom_it_describes(results, wording)))
+        st.write(widgets.plain(events_sentence(results, wording, horizon)))
+        known_size.form(results)
+    with picture:
+        widgets.chart(rate_by_size_chart(results, wording, horizon), "rate_by_size")
 
-widgets.chart(comparison_chart(results, wording, horizon, truth), "comparison")
+widgets.chart(comparison_chart(results, wording, horizon, now.source.truth), "comparison")
 
 st.header("Why the figures differ", anchor=False)
-st.write(
-    "People tend to reach a specialist clinic when they are getting ill. Those who progress fast are there "
-    "by the time a study closes, while many who progress slowly have not been referred yet. The correction "
-    "estimates how late in the disease people are referred, and from that, who is missing."
-)
+if results.model.event_first_is_lost:
+    st.write(
+        "Everyone in the file lasted long enough to be referred. The clinic's own figure counts that wait as "
+        "time at risk, though nobody who had the event during it could be on file. Delayed entry leaves the "
+        "wait out."
+    )
+else:
+    st.write(
+        "People tend to reach a specialist clinic when they are getting ill. Those who progress fast are "
+        "there by the time a study closes, while many who progress slowly have not been referred yet. The "
+        "correction estimates how late in the disease people are referred, and from that, who is missing."
+    )
 with st.container(horizontal=True):
     st.page_link("checks.py", label="Can I believe it?", icon=":material/fact_check:")
     st.page_link("learn.py", label="See the bias happen in a simulation", icon=":material/school:")

@@ -119,7 +119,7 @@ def test_an_unbounded_answer_is_a_statement_above_the_numbers(page, seed):
     table["referral"] = table["exit"] = table.close * rng.random(200) ** (1 / 3)
     app = opened(page, table)
     assert any("cannot bound" in error.value for error in app.error)
-    assert "the figure for the whole community" not in text(app)
+    assert "Allowing for who gets referred" not in text(app)
 
 
 def test_the_checks_run_once_for_every_page_and_horizon(monkeypatch):

@@ -11,9 +11,10 @@ import streamlit as st
 
 from pages.shared import state
 from referral_core.analysis.results import Results
-from referral_core.analysis.settings import Source
+from referral_core.analysis.settings import Outside, Source
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.settings import DataSettings, build_cohort, load_table, reading_arguments
+from referral_core.inference.fitted_model import Method
 from referral_core.parallel import Progress
 
 T = TypeVar("T")
@@ -31,8 +32,14 @@ def cohort(source: Source, settings: DataSettings) -> Cohort:
 
 
 def results() -> Results:
-    """Both fits of the analysis on screen."""
-    return _results(_model_key(), state.current())
+    """Both fits of the analysis on screen, with its outside knowledge, which refits nothing."""
+    now = state.current()
+    return _knowing(_outside_key(), _results(_model_key(), now), now.analysis.outside)
+
+
+def led_by(method: Method) -> Results:
+    """The same, with this estimator's fit as the main one."""
+    return _led_by(_outside_key(), method, results())
 
 
 def finished(name: Hashable) -> Any:
@@ -67,6 +74,10 @@ def _model_key() -> str:
     return repr((now.source.digest, now.analysis.data, now.analysis.model))
 
 
+def _outside_key() -> str:
+    return repr((_model_key(), state.current().analysis.outside))
+
+
 @st.cache_resource(scope="session", max_entries=3, show_spinner="Reading the file…")
 def _table(key: str, _source: Source, _settings: DataSettings) -> pd.DataFrame:
     return load_table(_source.content, _source.name, _settings)
@@ -77,6 +88,16 @@ def _cohort(key: str, _source: Source, _settings: DataSettings) -> Cohort:
     return build_cohort(table(_source, _settings), _settings)
 
 
-@st.cache_resource(scope="session", max_entries=4, show_spinner="Fitting both estimators…", show_time=True)
+@st.cache_resource(scope="session", max_entries=4, show_spinner="Fitting the model…", show_time=True)
 def _results(key: str, _workspace: state.Workspace) -> Results:
     return Results.of(cohort(_workspace.source, _workspace.analysis.data), _workspace.analysis.model)
+
+
+@st.cache_resource(scope="session", max_entries=4, show_spinner=False)
+def _knowing(key: str, _fitted: Results, _outside: Outside) -> Results:
+    return _fitted.knowing(_outside)
+
+
+@st.cache_resource(scope="session", max_entries=2, show_spinner=False)
+def _led_by(key: str, method: Method, _fitted: Results) -> Results:
+    return _fitted.by(method)

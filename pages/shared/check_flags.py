@@ -3,16 +3,20 @@
 import streamlit as st
 
 from pages.shared import cached, state, widgets
+from referral_core.analysis.checking import run_checks
 from referral_core.analysis.results import Results
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Finding
-from referral_core.checks.report import at_horizon, diagnose
-from referral_core.report.words.checks import flagged
+from referral_core.checks.report import RIGHT_METHOD, at_horizon, diagnose
+from referral_core.report.words.checks import flagged, what_failure_means
 from referral_core.report.words.sentences import SEARCH_NOTE
 
 
 def findings(results: Results) -> dict[str, Finding]:
     """For the headline fit, if there is one. Only a change of data or model causes any refit."""
+    if results.model.event_first_is_lost:
+        analysis = state.current().analysis
+        return cached.job("checks", "Checking entry", lambda _: run_checks(results, analysis))
     if (fit := results.main_fit) is None:
         return {}
     slow = cached.job("checks", "Checking the model", lambda progress: diagnose(Basis(fit), progress))
@@ -28,11 +32,18 @@ def show(results: Results) -> None:
         for heading, text in (("Failed checks", failed), ("Caution", cautions))
         if text
     ]
+    known_size = results.known is not None
+    wrong_method = RIGHT_METHOD in found and found[RIGHT_METHOD].verdict == "failed"
+    if meaning := what_failure_means(found, known_size):
+        lines.insert(0, widgets.plain(meaning))
     if lines:
+        alert = st.error if wrong_method or (failed and not known_size) else st.warning
         with st.container(horizontal=True, vertical_alignment="center"):
-            (st.error if failed else st.warning)("  \n".join(lines))
+            alert("  \n".join(lines))
             st.page_link("checks.py", label="See the checks", icon=":material/fact_check:")
-    if state.current().analysis.uses_searched_nu:
+    if wrong_method:
+        widgets.first_question_link()
+    if state.current().analysis.uses_searched_nu and results.main_fit is not None:
         st.caption(SEARCH_NOTE)
 
 

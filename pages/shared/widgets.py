@@ -16,6 +16,7 @@ from referral_core.inference.fitted_model import Fit
 from referral_core.parallel import Progress
 from referral_core.report.charts.style import GREY, SERIES, Chart
 from referral_core.report.markup import render
+from referral_core.report.words import sentences
 from referral_core.report.words.tables import written
 
 T = TypeVar("T")
@@ -59,18 +60,40 @@ def lead(text: str) -> None:
     _draw("lead", text)
 
 
+def subheading(text: str) -> None:
+    _draw("chart_title", text)
+
+
 def cautions(results: Results) -> None:
     for caution in results.cautions:
         (st.error if caution.serious else st.warning)(plain(caution.text))
 
 
-def headline_fit(results: Results) -> Fit:
-    """Show the cautions, and end the page there if neither estimator has an answer."""
-    cautions(results)
-    if results.main_fit is None:
+def ways_to_an_answer(results: Results) -> None:
+    """For a page that has no headline to show."""
+    with st.container(horizontal=True):
         st.page_link("model.py", label="Change the model", icon=":material/tune:")
-        st.stop()
-    return results.main_fit
+        if results.model.event_first_is_lost:
+            first_question_link()
+
+
+def first_question_link() -> None:
+    st.page_link(
+        "data.py", label="See the question about the clinic that decides the method", icon=":material/help:"
+    )
+
+
+def why_delayed_entry() -> None:
+    with st.container(border=True, gap="xsmall"):
+        reason = sentences.why_no_correction(state.current().analysis.wording)
+        st.markdown(f"**Why there is no referral correction here.** {plain(reason)}")
+        first_question_link()
+
+
+def whom_the_model_describes(results: Results, subject: str = "These figures") -> None:
+    """For beside any figure that does not use a stated size."""
+    if whom := sentences.whom_the_model_describes(results, subject):
+        st.caption(plain(whom))
 
 
 def chosen_fit(results: Results, key: str) -> Fit:
@@ -107,7 +130,7 @@ def table(numbers: pd.DataFrame, text_as_numbers: bool = False) -> None:
 
 
 def chart(shown: Chart, key: str, table_open: bool = False) -> None:
-    _draw("chart_title", shown.title)
+    subheading(shown.title)
     st.plotly_chart(shown.figure, key=key, config=_PLOTLY, alt=shown.title)
     if shown.note:
         st.caption(plain(shown.note))

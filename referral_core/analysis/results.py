@@ -165,8 +165,9 @@ class Results:
 
     @property
     def compared(self) -> dict[str, Curve]:
-        """The curves to set side by side. A known size takes the place of the second estimator."""
-        spare = [] if self.known is None else [key for key in self.fits if key != self.known.fit.method]
+        """The curves to set side by side. Outside knowledge takes the place of the second estimator."""
+        alone = self.known is None and self.life_table is None
+        spare = [key for key, fitted in self.fits.items() if not alone and fitted is not self.main_fit]
         return {key: curve for key, curve in self.curves.items() if key not in spare}
 
     def progression(self, times: Floats | list[float]) -> dict[str, pd.DataFrame]:

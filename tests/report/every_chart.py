@@ -10,7 +10,7 @@ import pandas as pd
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.results import METHODS, Results
 from referral_core.analysis.saved.restoring import cohort_from
-from referral_core.analysis.settings import Source, Wording
+from referral_core.analysis.settings import Outside, Source, Wording
 from referral_core.analysis.variants import fit_variants
 from referral_core.checks import report
 from referral_core.checks.basis import Basis
@@ -28,6 +28,7 @@ from referral_core.report.charts import (
     effects,
     fit_checks,
     leverage,
+    onsets,
     sensitivity,
     timeline,
 )
@@ -107,6 +108,9 @@ MAKERS = {
         results(), "alcohol", WORDING, HORIZON
     ),
     "by_size.rate_by_size_chart": lambda: by_size.rate_by_size_chart(results(), WORDING, HORIZON),
+    "onsets.life_table_chart": lambda: onsets.life_table_chart(
+        results().knowing(Outside(onsets=(("60", "0", 9000.0),))), WORDING, HORIZON
+    ),
     "curves.communities_chart": _communities,
     "curves.families_chart": _families,
     "bars.mixture_chart": lambda: bars.mixture_chart(results(), WORDING),

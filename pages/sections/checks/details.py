@@ -29,6 +29,8 @@ class Context:
 
 
 def draw(name: str, found: Finding, context: Context) -> None:
+    if name == report.RIGHT_METHOD and found.verdict in ("failed", "information"):
+        widgets.first_question_link()
     if name in _DETAILS and (found.evidence is not None or name == report.EXTRAPOLATION):
         _DETAILS[name](found, context)
 

@@ -11,7 +11,7 @@ from referral_core.errors import DataError
 from referral_core.learn.community_picture import community_chart
 from referral_core.learn.simulator import EXPOSED, HORIZON, WORDING, Experiment, Sliders
 from referral_core.report.charts.curves import comparison_chart
-from referral_core.report.charts.style import SERIES
+from referral_core.report.charts.style import ANSWERS, SERIES
 from referral_core.report.words.numbers import percent, span, years
 from referral_core.report.words.sentences import first_row
 
@@ -111,7 +111,7 @@ def _cards(results: Results, truth: float) -> None:
             about += ", by extrapolation" if key in results.fits else f", at {years(results.last_time)}"
         interval = f"95% interval {span(rate, percent)}"
         cards.append(
-            widgets.Card(SERIES[key].name, percent(rate.estimate), interval, about, SERIES[key].colour)
+            widgets.Card(ANSWERS[key].name, percent(rate.estimate), interval, about, SERIES[key].colour)
         )
     widgets.cards(cards)
 

@@ -26,7 +26,8 @@ def draw() -> None:
                 options=list(FAMILIES),
                 format_func=lambda name: FAMILIES[name].label,
             )
-        _cut_points()
+        if not state.current().analysis.model.event_first_is_lost:
+            _cut_points()
         refused_change("model")
         with st.expander("More options", type="compact"):
             _more_options()
@@ -50,6 +51,20 @@ def change_data(**changes: Any) -> None:
         st.session_state[f"refused:{place}"] = (reason, changes if error.problems else None)
     else:
         state.update("data", data)
+
+
+def group_column() -> str | None:
+    chosen = st.session_state.group = state.current().analysis.data.group
+    st.selectbox(
+        "Column that names the groups",
+        list(dict.fromkeys([*other_columns(), *filter(None, [chosen])])),
+        index=None,
+        key="group",
+        on_change=lambda: change_data(group=st.session_state.group),
+        width=360,
+    )
+    refused_change("group")
+    return chosen
 
 
 def _covariates() -> None:
@@ -100,12 +115,12 @@ def refused_change(place: str) -> None:
 
 
 def _more_options() -> None:
-    state.bound(
-        st.checkbox,
-        "Use the paper's own weights in the hybrid. They are biased if people drop out.",
-        "model.paper_weights",
-    )
+    corrected = not state.current().analysis.model.event_first_is_lost
+    if corrected:
+        label = "Use the paper's own weights in the hybrid. They are biased if people drop out."
+        state.bound(st.checkbox, label, "model.paper_weights")
     with st.container(horizontal=True):
         label = "Start the delayed-entry curve at (years)"
         state.bound(st.number_input, label, "model.delayed_entry_start", min_value=0.0, step=0.5, format="%g")
-        state.bound(st.number_input, "Seed for resampling and simulation", "seed", min_value=0, step=1)
+        if corrected:
+            state.bound(st.number_input, "Seed for resampling and simulation", "seed", min_value=0, step=1)

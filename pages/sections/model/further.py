@@ -32,6 +32,7 @@ def bootstrap(results: Results) -> None:
         )
     widgets.table(bootstrap_table(fit, resampled))
     st.caption(bootstrap_note(fit, resampled))
+    widgets.whom_the_model_describes(results)
 
 
 def families(results: Results) -> None:
@@ -54,18 +55,7 @@ def families(results: Results) -> None:
 
 def groups(results: Results) -> None:
     st.write("Give each region, hospital or period its own fit, referral pattern and community.")
-    analysis = state.current().analysis
-    st.session_state.group = analysis.data.group
-    st.selectbox(
-        "Column that names the groups",
-        list(dict.fromkeys([*controls.other_columns(), *filter(None, [analysis.data.group])])),
-        index=None,
-        key="group",
-        on_change=lambda: controls.change_data(group=st.session_state.group),
-        width=360,
-    )
-    controls.refused_change("group")
-    if analysis.data.group is None:
+    if controls.group_column() is None:
         return
     method = "full" if results.main_fit is None else widgets.chosen_fit(results, "groups").method
     fitted = extras.result(f"groups:{method}", results, "Fit each group")
@@ -80,6 +70,9 @@ def _group_results(results: Results, fitted: GroupFits) -> None:
     if not fitted.fits:
         return
     widgets.chart(groups_rate_chart(fitted, results.horizon(analysis)), "group_rates", table_open=True)
+    st.caption(
+        "Each rate describes the people whom that group's data can account for, and uses no known size."
+    )
     if results.cohort.terms and len(fitted.fits) > 1:
         widgets.chart(groups_forest_chart(fitted, results.cohort), "group_forest")
         widgets.table(equal_effects_table(fitted, "Is the effect the same in all groups?"))

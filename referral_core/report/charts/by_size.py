@@ -45,6 +45,8 @@ def rate_by_size_chart(results: Results, wording: Wording, horizon: float) -> Ch
         f"The extra people are taken never to progress to {wording.event}. The ribbon is the 95% interval, "
         "if that size were known exactly."
     )
+    if reaching < 1:
+        note += f" Sizes allow for only {100 * reaching:g}% of events reaching the clinic."
     plot = Plot([Panel(x, y, marks)], 340)
     return Chart(title, plot, table.rename_axis("Community size").reset_index(), note)
 

@@ -14,13 +14,10 @@ from referral_core.community.hypothetical import CommunityDraws, HypotheticalCom
 from referral_core.inference.fitted_model import Fit
 from referral_core.model.families import FAMILIES
 from referral_core.report.charts.description.marks import (
-    Caption,
-    Guide,
     Mark,
     Series,
-    Shade,
 )
-from referral_core.report.charts.description.plot import Axis, Panel, Plot
+from referral_core.report.charts.description.plot import Plot
 from referral_core.report.charts.parts import (
     numbers_at_risk,
     rate_curve,
@@ -28,11 +25,11 @@ from referral_core.report.charts.parts import (
 )
 from referral_core.report.charts.style import (
     ANSWERS,
-    GREY,
     SERIES,
     Chart,
     other_series,
 )
+from referral_core.report.charts.time_plot import time_panel, time_plot
 from referral_core.report.words.numbers import percent, years
 from referral_core.report.words.sentences import finding, first_row, whom_the_model_describes
 from referral_core.report.words.tables import rates_table, with_sizes
@@ -63,7 +60,7 @@ def comparison_chart(results: Results, wording: Wording, horizon: float, truth: 
         marks.append(rate_curve(truth.progression(grid).dropna(), replace(SERIES["truth"], name=truth.label)))
         table[f"{truth.label} (%)"] = 100 * truth.progression(table.Years).to_numpy()
     note = f"Ribbons are 95% intervals. {results.delayed_entry_note}".strip()
-    curves = _time_panel(marks, results, wording, horizon, grid[-1], ticks.tolist())
+    curves = time_panel(marks, results, wording, horizon, grid[-1], ticks.tolist())
     plot = Plot([curves, at_risk], 520, tips_together=True)
     return Chart(finding(results, horizon), plot, table, note)
 
@@ -74,7 +71,7 @@ def group_chart(results: Results, fit: Fit, covariate: str, wording: Wording, ho
     for number, (name, table) in enumerate(_by_group(fit, covariate, grid).items()):
         series = other_series(name, number)
         marks += [rate_ribbon(table, series), rate_curve(table.estimate, series)]
-    plot = _time_plot(marks, results, wording, horizon, grid[-1])
+    plot = time_plot(marks, results, wording, horizon, grid[-1])
     at_horizon = _by_group(fit, covariate, np.array([horizon]))
     table, medians = rates_table(at_horizon, "Group"), fit.median_times(covariate)
     table[["Median years", "Median, 95% lower", "Median, 95% upper"]] = medians.to_numpy()
@@ -107,7 +104,7 @@ def delayed_entry_group_chart(
     title = f"{_range(at_horizon, horizon)} across {groups}"
     if not comparable:
         title = f"Follow-up differs across {groups}, so compare their curves with care"
-    plot = _time_plot(marks, results, wording, horizon, grid[-1])
+    plot = time_plot(marks, results, wording, horizon, grid[-1])
     return Chart(title, plot, rates_table(at_horizon, "Group"), " ".join(notes))
 
 
@@ -133,7 +130,7 @@ def communities_chart(
         series = other_series(name, number)
         marks.append(rate_ribbon(community.progression(grid), series))
         marks.append(rate_curve(community.kaplan_meier.progression(grid).estimate, series, steps=True))
-    plot = _time_plot(marks, results, wording, horizon, grid[-1])
+    plot = time_plot(marks, results, wording, horizon, grid[-1])
     if what_ifs:
         note += " Ribbons around what-if communities are 95% intervals for their expected rate."
     rates = {own.name: fit.progression(horizon)} | {
@@ -161,7 +158,7 @@ def families_chart(
         curve = fit.hypothetical_community(seed=seed).kaplan_meier
         marks.append(rate_curve(curve.progression(grid).estimate, series, steps=True))
         rates[series.name] = fit.progression(horizon)
-    plot = _time_plot(marks, results, wording, horizon, grid[-1])
+    plot = time_plot(marks, results, wording, horizon, grid[-1])
     table = with_sizes(rates_table(rates, "Family"), fits.values())
     note = (
         "Kaplan–Meier curves of one simulated community for each family; the table has the intervals. "
@@ -169,29 +166,6 @@ def families_chart(
     )
     note = f"{whom_the_model_describes(results)} {note}".strip()
     return Chart(f"{_range(rates, horizon)} across the families", plot, table, note)
-
-
-def _time_plot(marks: list[Mark], results: Results, wording: Wording, horizon: float, end: float) -> Plot:
-    return Plot([_time_panel(marks, results, wording, horizon, end)], 440, tips_together=True)
-
-
-def _time_panel(
-    marks: list[Mark],
-    results: Results,
-    wording: Wording,
-    horizon: float,
-    end: float,
-    ticks: list[float] | None = None,
-) -> Panel:
-    """Marks the horizon, and shades the time beyond the last observation."""
-    guides: list[Mark] = [Guide("x", horizon, GREY), Caption("x", horizon, "horizon")]
-    if results.last_time < end:
-        guides += [Shade("x", results.last_time, end, GREY), Caption("x", end, "extrapolation", "bottom")]
-    return Panel(
-        Axis(f"Years since {wording.onset}", (0, end), ticks=ticks),
-        Axis(f"Progressed to {wording.event} (%)", (0, 101), unit="%", grid=True),
-        [*marks, *guides],
-    )
 
 
 def _ticks(results: Results, horizon: float) -> Floats:

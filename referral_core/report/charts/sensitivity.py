@@ -44,6 +44,8 @@ def sensitivity_chart(variants: list[Variant], horizon: float) -> Chart:
 
     note = "Each row changes one thing. Whiskers are 95% intervals, and the upright lines mark your model. "
     note += "Coarse cut points are there to show the danger, and are not equally good answers."
+    if any(variant.uses_known_size for variant in variants):
+        note += " The rates use the known size. The sizes are those that each model can account for."
     if table.note.any():
         note += " The table says which fits are missing or not to be relied on."
     return Chart(_finding(shown, horizon), plot, _with_headings(table), note)
@@ -65,7 +67,7 @@ def _finding(shown: pd.DataFrame, horizon: float) -> str:
 
     rates = extent(percent(shown.estimate.min() / 100), percent(shown.estimate.max() / 100))
     sizes = extent(count(shown["size"].min()), count(shown["size"].max()))
-    return f"Across these models, progression by {years(horizon)} {rates}, and the community's size {sizes}"
+    return f"Across these models, progression by {years(horizon)} {rates}, and the size accounted for {sizes}"
 
 
 def _marks(shown: pd.DataFrame, columns: list[str], names: list[str], tip: str) -> list[Mark]:

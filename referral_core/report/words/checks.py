@@ -2,12 +2,19 @@
 
 from collections.abc import Mapping
 
+from referral_core.analysis.results import Results
 from referral_core.checks.finding import Finding, Verdict
-from referral_core.checks.report import ENTRY, NOT_RUN, RIGHT_METHOD
+from referral_core.checks.report import ASSUMPTIONS, ENTRY, NOT_RUN, RIGHT_METHOD
 from referral_core.cohort.cohort import Cohort
 
 # With fewer events, even a badly wrong model often passes.
 _FEW_EVENTS = 50
+_DELAYED_ENTRY_ASSUMPTIONS = (
+    "People who had the event before they could be referred were like those who reached the clinic.",
+    "People in the clinic soon after onset are typical. The start of the curve rests on them alone.",
+    "Drop-out is unrelated to progression. People who stop coming are no sicker and no healthier than "
+    "similar people who stay.",
+)
 _DELAYED_ENTRY = {
     "passed": "Delayed entry has one assumption that the data can test, and it passes. That is no proof.",
     "failed": "Delayed entry has one assumption that the data can test, and it fails. Quote the figure with "
@@ -21,7 +28,7 @@ def flagged(findings: Mapping[str, Finding], verdict: Verdict) -> str:
     return "; ".join(dict.fromkeys(found.flag for found in findings.values() if found.verdict == verdict))
 
 
-def tests_of_fit(findings: Mapping[str, Finding]) -> list[Verdict]:
+def _decided(findings: Mapping[str, Finding]) -> list[Verdict]:
     """The verdict of every check that passed or failed."""
     return [found.verdict for found in findings.values() if found.verdict in ("passed", "failed")]
 
@@ -42,14 +49,14 @@ def what_failure_means(findings: Mapping[str, Finding], known_size: bool = False
         )
     if len(failed) > 1:
         return (
-            "When several fail, the method may not suit the cohort: many people may never progress, for "
-            "example. The remedy is a known community size. Try that before other cut points."
+            "With several checks failing, the method may not suit this cohort: many people may never "
+            "progress, for example. The remedy is a known community size. Try that before other cut points."
         )
     return ""
 
 
 def overall(findings: Mapping[str, Finding], cohort: Cohort, known_size: bool = False) -> str:
-    verdicts = tests_of_fit(findings)
+    verdicts = _decided(findings)
     if list(findings) == [ENTRY]:
         return _DELAYED_ENTRY[findings[ENTRY].verdict]
     if failed := verdicts.count("failed"):
@@ -57,7 +64,7 @@ def overall(findings: Mapping[str, Finding], cohort: Cohort, known_size: bool = 
             "Before quoting the corrected figure, see below how large the misfit is, and whether it moves "
             "the answer."
         )
-        return f"The model fails {failed} of {len(verdicts)} tests of fit. {meaning}"
+        return f"The model fails {_checks(failed)} and passes {len(verdicts) - failed or 'none'}. {meaning}"
     if not verdicts:
         return "No test of fit could be made on this data, so nothing here supports the corrected figure."
     limits = "That is reassuring, but no proof: some assumptions cannot be tested."
@@ -65,7 +72,19 @@ def overall(findings: Mapping[str, Finding], cohort: Cohort, known_size: bool = 
         limits = "With so few events, that is weak evidence: a wrong model could well pass too."
     if any(found.flag == NOT_RUN for found in findings.values()):
         limits = "Others could not be run, so this is only part of the picture."
-    passed = (
-        "the only test of fit that applies" if len(verdicts) == 1 else f"all {len(verdicts)} tests of fit"
-    )
-    return f"The model passes {passed}. {limits}"
+    return f"The model passes {_checks(len(verdicts))} and fails none. {limits}"
+
+
+def assumptions(results: Results) -> tuple[str, ...]:
+    """What the headline rests on, and no data can check."""
+    if results.model.event_first_is_lost:
+        return _DELAYED_ENTRY_ASSUMPTIONS
+    if results.known is None:
+        return (*ASSUMPTIONS, "Everyone would progress in the end. If some never would, the rate is lower.")
+    share = f"{100 * results.known.reaching:g}%"
+    stated = f"The stated size is right, and {share} of that community's events reach this clinic."
+    return (stated, *ASSUMPTIONS[1:])
+
+
+def _checks(number: int) -> str:
+    return "1 check" if number == 1 else f"{number} checks"

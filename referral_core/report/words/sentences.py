@@ -120,7 +120,7 @@ def _delayed_entry_answer(curve: KaplanMeier, time: float) -> str:
         return f"The delayed-entry curve starts only at {years(curve.start)}, so it has no figure by then."
     among = f", among people still event-free at {years(curve.start)}" if curve.start else ""
     return (
-        "Allowing for those who had the event before they could be referred (delayed entry), the figure is "
+        "Counting each person only from their referral (delayed entry), the figure is "
         f"{with_interval(first_row(curve.progression(time)))}{among}."
     )
 
@@ -140,9 +140,7 @@ def whom_it_describes(results: Results, wording: Wording) -> str:
             "not been referred yet. People who never progress and are never referred leave no trace at a "
             "clinic. If there are any, the real community is larger, and its rate is lower."
         )
-    whom = (
-        f"The figure describes all {stated_size(known)} people with {wording.onset} before the study closed"
-    )
+    whom = f"The figure describes all {stated_size(known)} people whose {wording.onset} came before the close"
     if known.reaching < 1:
         whom += f", given that {100 * known.reaching:g}% of their events reach {wording.place}"
     share = known.unaccounted()
@@ -213,12 +211,12 @@ def size_sentence(results: Results | Fit, wording: Wording) -> str:
     return f"{seen} come from a community of {stated_size(known)}. Their data accounts for about {size}."
 
 
-def whom_the_model_describes(results: Results) -> str:
+def whom_the_model_describes(results: Results, subject: str = "These figures") -> str:
     """For any figure that does not use a stated size. Empty if none is stated."""
     if results.known is None:
         return ""
     return (
-        "These figures describe only the people whom the clinic's data can account for, and not the whole "
+        f"{subject} describe only the people whom the clinic's data can account for, and not the whole "
         f"community of {stated_size(results.known)}."
     )
 

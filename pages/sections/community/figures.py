@@ -1,0 +1,62 @@
+"""The Community page's cards, which follow the headline."""
+
+import math
+
+from pages.shared import state, widgets
+from referral_core.analysis.delayed_entry import median_time
+from referral_core.analysis.results import Results
+from referral_core.estimation.kaplan_meier import KaplanMeier
+from referral_core.intervals import Estimate
+from referral_core.report.charts.style import ORANGE, SERIES
+from referral_core.report.words.numbers import count, percent, rounded, span, years
+from referral_core.report.words.sentences import first_row, stated_size
+
+_BEYOND = "An extrapolation beyond the clinic's follow-up."
+
+
+def draw(results: Results, horizon: float) -> None:
+    assert results.headline is not None
+    curve, colour = results.headline.curve, SERIES[results.headline.key].colour
+    if isinstance(curve, KaplanMeier):
+        horizon, median = min(horizon, results.last_time), median_time(curve, results.cohort)
+    else:
+        median = curve.median_time()
+    rate, about = first_row(curve.progression(horizon)), [_BEYOND] if horizon > results.last_time else []
+    if results.known is not None:
+        alone = percent(first_row(results.known.fit.progression(horizon)).estimate)
+        about.append(f"Without the known size: {alone}.")
+    seen = widgets.Card("Seen at the clinic", f"{len(results.cohort):,}", "", "The people analysed.", ORANGE)
+    progress = widgets.Card(
+        f"Progress within {years(horizon)}",
+        percent(rate.estimate),
+        f"95% interval {span(rate, percent)}",
+        " ".join(about),
+        colour,
+    )
+    widgets.cards([seen, *_size(results, colour), progress, _median(results, median, colour)])
+
+
+def _size(results: Results, colour: str) -> list[widgets.Card]:
+    if results.main_fit is None:
+        return []
+    if (known := results.known) is not None:
+        about = f"The model cannot account for {percent(known.unaccounted().estimate)} of them."
+        if known.unaccounted().estimate == 0:
+            about = "The model accounts for all of them."
+        return [widgets.Card("In the community", stated_size(known), "The known size", about, colour)]
+    size, truth = results.main_fit.community_size(), state.current().source.truth
+    about = "Referred or not, including those who have had the event."
+    if truth is not None:
+        about += f" The true size is {truth.size:,}."
+    interval = f"95% interval {span(size, count)}"
+    return [widgets.Card("Accounted for by the data", count(size.estimate), interval, about, colour)]
+
+
+def _median(results: Results, median: Estimate, colour: str) -> widgets.Card:
+    name = "Median years to the event"
+    interval = f"95% interval {span(median, rounded)}" if math.isfinite(median.lower) else ""
+    if math.isinf(median.estimate):
+        when = "within the follow-up" if results.known is None else "at any time"
+        return widgets.Card(name, "Not reached", interval, f"Fewer than half progress {when}.", colour)
+    about = _BEYOND if median.estimate > results.last_time else ""
+    return widgets.Card(name, rounded(median.estimate), interval, about, colour)

@@ -1,0 +1,92 @@
+"""From what a user types or uploads to outside knowledge. Anything that cannot be used raises `DataError`."""
+
+import re
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+
+from referral_core.analysis.settings import Outside
+from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.intake import Intake
+from referral_core.community.known_size import StatedSize, checked_reaching
+from referral_core.community.register import COLUMNS
+from referral_core.errors import DataError
+from referral_core.inference.life_table import life_table
+from referral_core.reading.files import read_content
+
+Onsets = tuple[tuple[str, str, float], ...]
+# 1.200 is left out: it is twelve hundred in half of Europe.
+_PEOPLE = re.compile(r"[0-9]{1,3}([, ][0-9]{3})+|[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
+
+
+def with_size(outside: Outside, cohort: Cohort, typed: str, reaching: float) -> Outside:
+    """`typed` is a number or a range. It may be blank where the share `reaching` is for the onsets."""
+    if not typed.strip() and outside.onsets:
+        return replace(outside, size=None, reaching=checked_reaching(reaching))
+    ends = [_people(part) for part in re.split(r"to|[-–—]", typed.lower())]
+    numbers = [end for end in ends if end is not None]
+    if len(numbers) != len(ends) or len(ends) > 2:
+        raise DataError("Type a number of people, such as 3,000, or a range, such as 2,500 to 3,500.")
+    size = numbers[0] if len(numbers) == 1 else (numbers[0], numbers[1])
+    StatedSize.checked(size, reaching, len(cohort))
+    return replace(outside, size=size, reaching=reaching)
+
+
+def without(outside: Outside, *, size: bool = False, onsets: bool = False) -> Outside:
+    """The share reaching the clinic goes with the last thing that uses it."""
+    left = Outside(None if size else outside.size, outside.reaching, () if onsets else outside.onsets)
+    return left if left.size is not None or left.onsets else Outside()
+
+
+def write_size(size: float | tuple[float, float] | None) -> str:
+    ends = () if size is None else size if isinstance(size, tuple) else (size,)
+    return " to ".join(f"{end:,.0f}" for end in ends)
+
+
+def write_onsets(onsets: Onsets) -> str:
+    return "\n".join(f"{start}; {end}; {people:.10g}" for start, end, people in onsets)
+
+
+def typed_onsets(text: str, cohort: Cohort) -> Onsets:
+    """A line for each period, as typed or pasted from a spreadsheet."""
+    onsets = []
+    for line in filter(str.strip, text.splitlines()):
+        separator = next((mark for mark in "\t;," if mark in line.strip()), None)
+        cells = [cell.strip() for cell in line.strip().split(separator)]
+        if tuple(cell.lower() for cell in cells) == COLUMNS:
+            continue
+        if len(cells) != len(COLUMNS) or (people := _people(cells[-1])) is None:
+            raise DataError(
+                f"Row {len(onsets) + 1} needs a start, an end and a number of people, as in: 1980; 1984; 1200"
+            )
+        onsets.append((cells[0], cells[1], people))
+    return _checked(tuple(onsets), cohort)
+
+
+def uploaded_onsets(content: bytes, name: str, cohort: Cohort) -> Onsets:
+    table = read_content(content, name).rename(columns=lambda column: str(column).strip().lower())
+    if any(list(table.columns).count(column) != 1 for column in COLUMNS):
+        raise DataError("The file needs one column each named start, end and people.")
+    # First as it was read, so that a refusal names the file's own rows.
+    life_table(cohort, table)
+    people = Intake(table).as_numbers(table["people"])[0].tolist()
+    starts, ends = map(_as_text, table["start"]), map(_as_text, table["end"])
+    return _checked(tuple(zip(starts, ends, people, strict=True)), cohort)
+
+
+def _checked(onsets: Onsets, cohort: Cohort) -> Onsets:
+    table = pd.DataFrame(onsets, columns=COLUMNS)
+    table.attrs["first_row"] = 1
+    life_table(cohort, table)
+    return onsets
+
+
+def _people(text: str) -> float | None:
+    return float(re.sub("[, ]", "", text)) if _PEOPLE.fullmatch(text.strip()) else None
+
+
+def _as_text(cell: object) -> str:
+    if isinstance(cell, date):
+        return f"{cell:%Y-%m-%d}"
+    return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
