@@ -17,6 +17,7 @@ if results.headline is None:
     st.stop()
 analysis, fit, findings = state.current().analysis, results.main_fit, check_flags.findings(results)
 widgets.lead(overall(findings, results.cohort, known_size=results.known is not None))
+verdicts.styles()
 
 if fit is None:
     for number, (name, found) in enumerate(findings.items()):
@@ -36,6 +37,7 @@ else:
         )
     if results.life_table is not None:
         st.info(widgets.plain(life_table_sentence(results, analysis.wording, horizon)))
+        st.caption(widgets.plain(" ".join(results.life_table.warnings)))
 
     context = details.Context(results, fit, analysis.wording, horizon)
     for number, (name, found) in enumerate(findings.items()):

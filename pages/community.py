@@ -4,9 +4,10 @@ import streamlit as st
 
 from pages.sections.community import figures, hypothetical, onsets
 from pages.shared import cached, check_flags, known_size, state, widgets
+from referral_core.inference.known_community import size_cautions
 from referral_core.report.charts.bars import mix_chart
 from referral_core.report.charts.curves import delayed_entry_group_chart, group_chart
-from referral_core.report.words.sentences import events_sentence, size_sentence, whom_it_describes
+from referral_core.report.words.sentences import events_sentence, headline, size_sentence, whom_it_describes
 
 widgets.header("Who is out there, and what will happen to them?")
 now, results = state.current(), cached.results()
@@ -25,10 +26,14 @@ with st.container(horizontal=True):
         results = cached.led_by(widgets.chosen_fit(results, "community").method)
     horizon = widgets.horizon(results)
 fit = results.main_fit
-widgets.lead(size_sentence(results, wording))
+if results is not cached.results() and results.known is not None:
+    for caution in size_cautions(results.known):
+        st.error(widgets.plain(f"With this estimator: {caution.text}"))
+widgets.lead(headline(results, wording, horizon) if fit is None else size_sentence(results, wording))
 flags = st.container()
 figures.draw(results, horizon)
-st.write(widgets.plain(f"{whom_it_describes(results, wording)} {events_sentence(results, wording, horizon)}"))
+how_many = size_sentence(results, wording) if fit is None else events_sentence(results, wording, horizon)
+st.write(widgets.plain(f"{whom_it_describes(results, wording)} {how_many}"))
 
 if fit is None:
     widgets.why_delayed_entry()

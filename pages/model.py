@@ -6,10 +6,11 @@ from pages.sections.model import controls, delayed_entry, further
 from pages.shared import cached, state, widgets
 from referral_core.report.charts.bars import mixture_chart
 from referral_core.report.charts.effects import forest_chart
-from referral_core.report.words.sentences import ancillary_meanings, answer_sentence
+from referral_core.report.words.sentences import ancillary_meanings, headline
 from referral_core.report.words.tables import main_regression, parameter_table, side_by_side
 
-widgets.header("What drives progression, and when are people referred?")
+referral = "" if state.current().analysis.model.event_first_is_lost else ", and when are people referred"
+widgets.header(f"What drives progression{referral}?")
 controls.draw()
 now, results = state.current(), cached.results()
 widgets.cautions(results)
@@ -18,7 +19,7 @@ if results.model.event_first_is_lost:
     if isinstance(reason := results.uncorrected.delayed_entry_regression, str):
         st.error(widgets.plain(f"The delayed-entry regression has no estimate. {reason}"))
 elif results.known is not None:
-    st.write(widgets.plain(answer_sentence(results, results.horizon(now.analysis))))
+    st.write(widgets.plain(headline(results, now.analysis.wording, results.horizon(now.analysis))))
     widgets.whom_the_model_describes(results, "The figures below")
 
 if main_regression(results) is not None:

@@ -29,6 +29,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 answers.draw(results, horizon)
 if results.life_table is not None:
     st.write(widgets.plain(life_table_sentence(results, wording, horizon)))
+    st.caption(widgets.plain(" ".join(results.life_table.warnings)))
 
 if results.model.event_first_is_lost:
     st.write(widgets.plain(whom_it_describes(results, wording)))

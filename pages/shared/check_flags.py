@@ -35,7 +35,7 @@ def show(results: Results) -> None:
     known_size = results.known is not None
     wrong_method = RIGHT_METHOD in found and found[RIGHT_METHOD].verdict == "failed"
     if meaning := what_failure_means(found, known_size):
-        lines.insert(0, widgets.plain(meaning))
+        lines.insert(int(known_size and not wrong_method), widgets.plain(meaning))
     if lines:
         alert = st.error if wrong_method or (failed and not known_size) else st.warning
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -19,7 +19,7 @@ def form(results: Results) -> None:
                 "Community size, if you know it",
                 write_size(outside.size),
                 key=key,
-                placeholder="3,000, or 2,500 to 3,500",
+                placeholder="e.g. 3,000, or 2,500 to 3,500",
                 width=240,
             )
             st.form_submit_button("Use this size", on_click=_submit, args=(results, key))

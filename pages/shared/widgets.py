@@ -79,7 +79,9 @@ def ways_to_an_answer(results: Results) -> None:
 
 def first_question_link() -> None:
     st.page_link(
-        "data.py", label="See the question about the clinic that decides the method", icon=":material/help:"
+        "data.py",
+        label="Review the question that decides the method, on the Data page",
+        icon=":material/help:",
     )
 
 

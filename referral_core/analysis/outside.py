@@ -50,7 +50,7 @@ def write_onsets(onsets: Onsets) -> str:
 
 def typed_onsets(text: str, cohort: Cohort) -> Onsets:
     """A line for each period, as typed or pasted from a spreadsheet."""
-    onsets = []
+    onsets: list[tuple[str, str, float]] = []
     for line in filter(str.strip, text.splitlines()):
         separator = next((mark for mark in "\t;," if mark in line.strip()), None)
         cells = [cell.strip() for cell in line.strip().split(separator)]

@@ -4,6 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 import referral_core as rc
+from referral_core.analysis.examples.catalogue import ROTTERDAM
 from tests.browser.test_data_page import TALL, answer, upload
 
 PAGES = ("Overview", "Data", "Model", "Community", "Checks", "Briefing", "Learn")
@@ -65,3 +66,22 @@ def test_no_page_has_a_serious_accessibility_fault(visit, theme):
             if fault["impact"] in ("serious", "critical"):
                 faults += [(page, fault["id"], node["html"][:200]) for node in fault["nodes"]]
     assert faults == []
+
+
+def test_rotterdam_is_too_high_alone_and_right_after_one_click(visit):
+    visitor = visit("data", height=TALL)
+    visitor.click("Rotterdam")
+    visitor.go_to("Overview")
+    values = visitor.page.locator(".card .value")
+    assert values.all_inner_texts() == ["72%", "91%", "54%", "57%", "38%"]
+    assert "54% (95% interval 47% to 60%)" in visitor.text and "imulated" not in visitor.text
+    visitor.click("known size: 2,982")
+    assert values.all_inner_texts() == ["72%", "91%", "54%", "37%", "38%"]
+    assert "37% (95% interval 35% to 40%)" in visitor.text
+
+    visitor.go_to("Community")
+    visitor.page.get_by_text("Enter onsets by period").click()
+    rows = ["start,end,people", *(",".join(map(str, row)) for row in ROTTERDAM.source.known.onsets)]
+    file = {"name": "onsets.csv", "mimeType": "text/csv", "buffer": "\n".join(rows).encode()}
+    visitor.page.locator("input[type=file]").set_input_files(file)
+    visitor.page.get_by_text("Counted directly, 39% progress within 8 years").wait_for()

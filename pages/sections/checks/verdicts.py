@@ -20,6 +20,10 @@ _LOOKS: dict[Verdict, tuple[str, str]] = {
 _TEMPLATE = Path(__file__).parent / "verdicts.html"
 
 
+def styles() -> None:
+    st.html(render(_TEMPLATE, "styles"))
+
+
 def summary(findings: Mapping[str, Finding]) -> None:
     """Every verdict at a glance, each a link to its section."""
     st.html(render(_TEMPLATE, "tiles", findings, _LOOKS))

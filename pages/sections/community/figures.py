@@ -33,6 +33,10 @@ def draw(results: Results, horizon: float) -> None:
         " ".join(about),
         colour,
     )
+    if isinstance(curve, KaplanMeier) and horizon <= curve.start:
+        progress = widgets.Card(
+            progress.name, "None", "", f"The curve starts at {years(curve.start)}.", colour
+        )
     widgets.cards([seen, *_size(results, colour), progress, _median(results, median, colour)])
 
 
@@ -40,9 +44,9 @@ def _size(results: Results, colour: str) -> list[widgets.Card]:
     if results.main_fit is None:
         return []
     if (known := results.known) is not None:
-        about = f"The model cannot account for {percent(known.unaccounted().estimate)} of them."
+        about = f"The data cannot account for {percent(known.unaccounted().estimate)} of them."
         if known.unaccounted().estimate == 0:
-            about = "The model accounts for all of them."
+            about = "The data accounts for all of them."
         return [widgets.Card("In the community", stated_size(known), "The known size", about, colour)]
     size, truth = results.main_fit.community_size(), state.current().source.truth
     about = "Referred or not, including those who have had the event."

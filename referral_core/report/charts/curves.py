@@ -77,7 +77,7 @@ def group_chart(results: Results, fit: Fit, covariate: str, wording: Wording, ho
     table[["Median years", "Median, 95% lower", "Median, 95% upper"]] = medians.to_numpy()
     title = f"{_range(at_horizon, horizon)} across the groups of {covariate}"
     note = "Each group keeps its own mix of other covariates. Ribbons are 95% intervals."
-    return Chart(title, plot, table, f"{whom_the_model_describes(results)} {note}".strip())
+    return _of_the_model(results, Chart(title, plot, table, note))
 
 
 def delayed_entry_group_chart(
@@ -141,9 +141,7 @@ def communities_chart(
     else:
         rate = percent(first_row(rates[own.name]).estimate)
         title = f"In a community like the estimated one, {rate} progress within {years(horizon)}"
-    return Chart(
-        title, plot, rates_table(rates, "Community"), f"{whom_the_model_describes(results)} {note}".strip()
-    )
+    return _of_the_model(results, Chart(title, plot, rates_table(rates, "Community"), note))
 
 
 def families_chart(
@@ -164,8 +162,15 @@ def families_chart(
         "Kaplan–Meier curves of one simulated community for each family; the table has the intervals. "
         "In the shaded part there is no data, and the family alone decides the curve."
     )
-    note = f"{whom_the_model_describes(results)} {note}".strip()
-    return Chart(f"{_range(rates, horizon)} across the families", plot, table, note)
+    return _of_the_model(results, Chart(f"{_range(rates, horizon)} across the families", plot, table, note))
+
+
+def _of_the_model(results: Results, chart: Chart) -> Chart:
+    """Beside a known size, a chart that does not use it says so."""
+    if results.known is None:
+        return chart
+    title = f"Without the known size, {chart.title[0].lower()}{chart.title[1:]}"
+    return replace(chart, title=title, note=f"{whom_the_model_describes(results)} {chart.note}")
 
 
 def _ticks(results: Results, horizon: float) -> Floats:

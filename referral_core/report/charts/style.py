@@ -23,8 +23,8 @@ SERIES = {
     "naive": Series("Naive regression", ORANGE, "dash", "square"),
     "hybrid": Series(METHOD_NAMES["hybrid"], BLUE),
     "full": Series(METHOD_NAMES["full"], GREEN, "longdash", "diamond"),
-    "known": Series("With the known size", "#8e6bd1", "solid", "square"),
-    "life_table": Series("From onsets by period", RED, "dash", "triangle-up"),
+    "known": Series("With the known size", "#8e6bd1", "longdash", "square"),
+    "life_table": Series("From onsets by period", RED, "solid", "triangle-up"),
     "truth": Series("Simulated truth", GREY, "dot", "x"),
 }
 _EVERYDAY_NAMES = {

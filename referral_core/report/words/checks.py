@@ -43,14 +43,14 @@ def what_failure_means(findings: Mapping[str, Finding], known_size: bool = False
         )
     if failed and known_size:
         return (
-            "The headline uses the known size, so it leans on the model only for the number of events, which "
-            "a misfit usually moves less. Figures by risk factor, and those past the follow-up, lean on it "
-            "more."
+            "With the known size, the headline needs the model only for the number of events. A misfit "
+            "usually moves that less, but can still bias it. Known onsets by period would test it."
         )
     if len(failed) > 1:
         return (
             "With several checks failing, the method may not suit this cohort: many people may never "
-            "progress, for example. The remedy is a known community size. Try that before other cut points."
+            "progress, for example. The best remedy is a known community size: try that before changing "
+            "the cut points."
         )
     return ""
 

@@ -140,15 +140,18 @@ def whom_it_describes(results: Results, wording: Wording) -> str:
             "not been referred yet. People who never progress and are never referred leave no trace at a "
             "clinic. If there are any, the real community is larger, and its rate is lower."
         )
-    whom = f"The figure describes all {stated_size(known)} people whose {wording.onset} came before the close"
+    whom = (
+        f"The figure describes all {stated_size(known)} people whose {wording.onset} came before the study "
+        "closed"
+    )
     if known.reaching < 1:
         whom += f", given that {100 * known.reaching:g}% of their events reach {wording.place}"
     share = known.unaccounted()
     if share.estimate == 0:
-        return f"{whom}. The model accounts for all of them."
+        return f"{whom}. The clinic's data accounts for all of them."
     return (
-        f"{whom}. The model cannot account for {with_interval(share)} of them, who are taken never to "
-        "progress."
+        f"{whom}. The clinic's data cannot account for {with_interval(share)} of them, who are taken "
+        "never to progress."
     )
 
 
@@ -170,7 +173,7 @@ def events_sentence(results: Results, wording: Wording, horizon: float) -> str:
 def why_no_correction(wording: Wording) -> str:
     return (
         f"People who progress to {wording.event} before coming to {wording.place} are not in this file. The "
-        "paper's correction assumes that the event brings them in, so here it would move the figure the "
+        "referral correction assumes that the event brings them in, so here it would move the figure the "
         "wrong way. Delayed entry, which counts each person only from their referral, is used instead."
     )
 
@@ -185,7 +188,7 @@ def life_table_sentence(results: Results, wording: Wording, horizon: float) -> s
         f"From the known onsets, with no model of referral, {with_interval(rate)} progress to "
         f"{wording.event} within {years(time)} of {wording.onset}{end}."
     )
-    if results.headline is None:
+    if results.headline is None or not results.headline.trusted:
         return said
     model = first_row(results.headline.curve.progression(time))
     name = "the corrected figure" if results.known is None else "the figure with the known size"
