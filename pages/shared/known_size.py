@@ -23,6 +23,8 @@ def form(results: Results) -> None:
                 width=240,
             )
             st.form_submit_button("Use this size", on_click=_submit, args=(results, key))
+        if refusal := st.session_state.pop("refused:size", None):
+            st.error(widgets.plain(f"That size was not used. {refusal}"))
         st.caption(
             widgets.plain(
                 f"From a register or a survey: everyone whose {now.analysis.wording.onset} came before the "
@@ -37,8 +39,6 @@ def form(results: Results) -> None:
                 format="%g",
                 key=f"{key}:reaching",
             )
-    if refusal := st.session_state.pop("refused:size", None):
-        st.error(widgets.plain(f"That size was not used. {refusal}"))
     if outside.size is not None:
         st.button("Clear the size", on_click=state.update, args=("outside", without(outside, size=True)))
     elif known is not None and known.size is not None:

@@ -12,6 +12,7 @@ from referral_core.report.charts.description.plot import Axis, Panel, Plot
 from referral_core.report.charts.parts import PERCENT_TIP, rate_curve, rate_ribbon, tips
 from referral_core.report.charts.style import ANSWERS, Chart
 from referral_core.report.words.numbers import count, percent, years
+from referral_core.report.words.sentences import stated_size
 from referral_core.report.words.tables import in_percent
 
 _CURVE = Series("If the size were known", ANSWERS["known"].colour)
@@ -36,7 +37,8 @@ def rate_by_size_chart(results: Results, wording: Wording, horizon: float) -> Ch
         stated = results.known.community_size().estimate
         rate = results.known.progression(horizon).estimate.iloc[0]
         marks.append(_point(ANSWERS["known"], stated, rate))
-        title = f"In a community of {stated:,.0f}, {percent(rate)} progress within {years(horizon)}"
+        size = stated_size(results.known)
+        title = f"In a community of {size}, {percent(rate)} progress within {years(horizon)}"
 
     x = Axis("People really in the community", (0.95 * sizes[0], sizes[-1]), tip_digits=4)
     y = Axis(f"Progressed within {years(horizon)} (%)", from_zero=True, unit="%", grid=True)

@@ -200,11 +200,10 @@ def life_table_sentence(results: Results, wording: Wording, horizon: float) -> s
     return f"{said} That disagrees with {name}, {percent(model.estimate)}. {why}"
 
 
-def size_sentence(results: Results | Fit, wording: Wording) -> str:
-    """How many people the clinic stands for. A fit alone gives the model's own size."""
+def size_sentence(results: Results, wording: Wording) -> str:
     seen = f"The {len(results.cohort):,} people seen at {wording.place}"
-    fit, known = (results, None) if isinstance(results, Fit) else (results.main_fit, results.known)
-    if isinstance(results, Results) and results.model.event_first_is_lost:
+    fit, known = results.main_fit, results.known
+    if results.model.event_first_is_lost:
         return f"{seen} cannot give the community's size, since those who had the event first left no record."
     if fit is None or not is_trusted(fit):
         return f"{seen} cannot give a reliable size for the community that they came from."
