@@ -40,5 +40,6 @@ st.write(
     "With the saved analysis and your data file, this command writes the briefing and the workbook again."
 )
 st.code("referral run analysis.json YOUR_DATA_FILE --out results", language=None)
+downloads.example_data(now.source)
 st.write("These lines of Python give the same numbers, in the folder that holds the data file.")
 st.code(python_snippet(briefing), language=None)

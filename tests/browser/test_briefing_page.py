@@ -73,6 +73,7 @@ def test_a_known_size_comes_back_and_its_summary_prints_on_one_page(visit):
     hand_in(visitor, ANALYSIS, "analysis.json", write_analysis(ROTTERDAM.source, analysis), "Restored")
     expect(visitor.page.locator(".crowd.headline")).to_contain_text("about 37 in 100")
     assert read_analysis(download(visitor, "Saved analysis (JSON)")).settings == analysis
+    assert download(visitor, "This example's data file") == ROTTERDAM.source.content
 
     document, paper = download(visitor, "Briefing (HTML)"), visitor.page.context.new_page()
     paper.set_content(document.decode())

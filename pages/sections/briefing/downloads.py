@@ -6,7 +6,9 @@ from functools import partial
 import streamlit as st
 
 from pages.shared import cached
+from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.saved.file import write_analysis
+from referral_core.analysis.settings import Source
 from referral_core.report.charts.images.drawing import Kind, chart_image
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.document import briefing_html
@@ -40,6 +42,12 @@ def documents(briefing: Briefing) -> None:
     with analysis:
         _button("Saved analysis (JSON)", saved, "analysis.json", "application/json", width="stretch")
         st.caption("Every setting, and none of the data. Open it at the top of this page, now or next year.")
+
+
+def example_data(source: Source) -> None:
+    """A built-in example's file, without which its code cannot be run."""
+    if any(source.digest == example.source.digest for example in EXAMPLES.values()):
+        _button("This example's data file (CSV)", source.content, source.name, "text/csv")
 
 
 def charts(briefing: Briefing) -> None:
