@@ -191,7 +191,8 @@ def _checks(briefing: Briefing) -> str:
     ]
     listed = " and ".join(filter(None, [", ".join(tally[:-1]), tally[-1]]))
     known = briefing.results.known is not None
-    meaning = what_failure_means(briefing.findings, known_size=True) if known else ""
+    untested = known and briefing.results.life_table is None
+    meaning = what_failure_means(briefing.findings, known_size=True) if untested else ""
     if not known and len(briefing.with_verdict("failed")) > 1:
         meaning = "The best remedy is to find the community's size, from a register or a survey."
     said = " ".join(filter(None, [f"Of the checks, {listed}.", meaning]))
