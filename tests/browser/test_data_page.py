@@ -2,10 +2,12 @@
 
 import asyncio
 import importlib
+import io
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 from starlette.datastructures import Headers
@@ -185,3 +187,17 @@ def test_a_large_upload_is_not_moved_to_a_temporary_file():
         received = thread.submit(asyncio.run, parser.parse()).result()["file"]
     assert received.size == 4_000_000
     assert received.file.name is None
+
+
+def test_a_delayed_entry_file_with_no_close_gives_the_headline_of_survfit(visit):
+    visitor = visit("data", height=TALL)
+    table = pd.read_csv(io.BytesIO(MYELOMA.source.content)).drop(columns="close")
+    upload(visitor, "no close.csv", table.to_csv(index=False).encode())
+    answer(visitor, "no")
+    visitor.click("Use this data")
+    horizon = visitor.page.get_by_role("spinbutton", name="Horizon")
+    horizon.fill("5")
+    horizon.press("Enter")
+    visitor.settle()
+    assert sorted(visitor.page.locator(".card .value").all_inner_texts()) == ["71%", "78%"]
+    assert "78%" in visitor.page.locator(".lead").inner_text()
