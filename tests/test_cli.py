@@ -124,7 +124,7 @@ def test_no_estimate_is_an_error(example, capsys, monkeypatch):
     def refuse(*_, **__):
         raise rc.FitError("It did not converge.")
 
-    monkeypatch.setattr("referral_core.analysis.results.fit", refuse)
+    monkeypatch.setattr("referral_core.analysis.results.fit_with", refuse)
     assert main(RUN) == 1
     assert "It did not converge." in capsys.readouterr().out
 

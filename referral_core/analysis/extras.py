@@ -40,16 +40,9 @@ def run_extra(extra: Extra, results: Results, analysis: Analysis, progress: Prog
         return NOT_FOR_DELAYED_ENTRY
     try:
         if kind == "families":
-            return fit_families(results.cohort, model.nu, progress)
+            return fit_families(results.cohort, model.fit_options, progress)
         if kind == "groups":
-            return fit_groups(
-                results.cohort,
-                method,
-                model.family,
-                model.nu,
-                paper_weights=model.paper_weights,
-                progress=progress,
-            )
+            return fit_groups(results.cohort, method, **vars(model.fit_options), progress=progress)
         if (fit := results.fits.get(method)) is None:
             return results.refusals[method]
         if kind == "draws":

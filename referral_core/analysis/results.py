@@ -19,7 +19,7 @@ from referral_core.community import register
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.cautions import Caution
-from referral_core.inference.fit import fit
+from referral_core.inference.fit import fit_with
 from referral_core.inference.fitted_model import Fit, Method, cautions_of, is_trusted
 from referral_core.inference.horizon import default_horizon
 from referral_core.inference.known_community import KnownCommunity, size_cautions
@@ -58,10 +58,8 @@ class Results:
         results = cls(Uncorrected(cohort, model))
         for method in () if model.event_first_is_lost else METHODS:
             try:
-                results.fits[method] = fit(
-                    cohort, method, model.family, model.nu, paper_weights=model.paper_weights
-                )
-            except FitError as error:
+                results.fits[method] = fit_with(cohort, method, model.fit_options)
+            except (DataError, FitError) as error:
                 results.refusals[method] = str(error)
         return results
 

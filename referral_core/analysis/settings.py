@@ -6,12 +6,13 @@ import hashlib
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import pandas as pd
 
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.people import Stated
+from referral_core.inference.options import FitOptions
 from referral_core.model.mixture import DEFAULT_NU
 from referral_core.simulation.scenario import Scenario
 
@@ -35,6 +36,20 @@ class ModelSettings:
     delayed_entry_start: float = 0.0
     event_first_is_lost: bool = False
     """Whether people who have the event before referral never reach the file: ordinary delayed entry."""
+    death_rate: float | tuple[tuple[float, str, float], ...] | None = None
+    """A yearly rate, or rows of age, sex (blank for anyone) and rate. None takes it from deaths on file."""
+    referral_by: str | None = None
+    routine_referral: bool = False
+    intake_trend: bool = False
+
+    @property
+    def fit_options(self) -> FitOptions:
+        death_rate: Any = self.death_rate
+        if isinstance(death_rate, tuple):
+            table = pd.DataFrame(death_rate, columns=["age", "sex", "rate"])
+            death_rate = table if table.sex.any() else table.drop(columns="sex")
+        more = (self.referral_by, self.routine_referral, self.intake_trend)
+        return FitOptions(self.family, self.nu, self.paper_weights, death_rate, *more)
 
 
 @dataclass(frozen=True)

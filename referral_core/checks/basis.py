@@ -12,7 +12,7 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.errors import FitError
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fit import estimator_for, solved
-from referral_core.inference.fitted_model import Fit, Method, solution_of
+from referral_core.inference.fitted_model import Fit, Method, options_of, solution_of
 
 FEWEST_EVENTS = 10
 
@@ -72,6 +72,6 @@ class Basis:
             return str(error)
 
     def solved_for(self, cohort: Cohort, method: Method) -> Solution:
-        estimator = estimator_for(cohort, method, self.fit.family, self.fit.nu)
+        estimator = estimator_for(cohort, method, options_of(self.fit).but(paper_weights=False))
         near = solution_of(self.fit).theta
         return solved(estimator, near if len(near) == len(estimator.model.blocks) else None)

@@ -10,9 +10,10 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.checks.basis import FEWEST_EVENTS, Basis
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
-from referral_core.checks.groups import Grouping, by_covariates, round_quantiles, spans
+from referral_core.checks.groups import Grouping, by_covariates
 from referral_core.checks.residuals import LEAST_VARIANCE, Residuals, chi_squared
 from referral_core.checks.steps import Steps
+from referral_core.community.groups import round_quantiles, spans
 
 _EVENTS_PER_CELL = 15
 _MOST_CELLS = 5

@@ -76,7 +76,8 @@ def _own_mixtures(solution: Solution, grouping: Grouping) -> Patterns:
             held = tuple(range(model.blocks.shares.start))
             with suppress(NoSolutionError):
                 best = maximise(part, made_possible(part, solution.theta), LOOSE, held)
-                shares[label] = best.theta[model.blocks.shares]
+                sizes = np.bincount(part.people.pattern, best.weights, model.referral.patterns)
+                shares[label] = np.average(model.blocks.by_pattern(best.theta), axis=0, weights=sizes)
                 people.append(int(members.sum()))
     table = pd.DataFrame(list(shares.values()), list(shares), range(len(model.mixture)))
     return Patterns(grouping.name, table, people, components(model.mixture))

@@ -66,7 +66,7 @@ def chi_squared(solution: Solution, parts: Sequence[Residuals], contrasts: bool 
     sums = Residuals.joined(parts)
     spread = np.sqrt(sums.variance)
     z, slopes = (sums.observed - sums.expected) / spread, sums.slopes / spread
-    covariance = np.eye(len(z)) - slopes.T @ solution.response @ slopes
+    covariance = np.eye(len(z)) - slopes.T @ solution.response_given_deaths @ slopes
     if contrasts:
         basis = linalg.block_diag(*(linalg.null_space(np.sqrt(part.variance)[None]) for part in parts))
         z, covariance = z @ basis, basis.T @ covariance @ basis

@@ -8,6 +8,7 @@ from referral_core.checks.finding import Finding, NotApplicableError
 from referral_core.checks.rival import Rival
 from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.inference.naive import delayed_entry_solution
+from referral_core.model.delayed_entry import DelayedEntryModel
 
 # With uniform referral the two models are nearly alike, and the rival can lead by several points by chance.
 _CLEAR_LEAD = 10.0
@@ -22,6 +23,11 @@ def right_method(basis: Basis) -> Finding:
     basis.require_known_onsets()
     basis.require_events()
     cohort = basis.cohort
+    if cohort.backlog or (cohort.last_clear is not None and (cohort.last_clear < cohort.exit).any()):
+        raise NotApplicableError(
+            "The comparison needs the times of referral and of the event, which a backlog or events found at "
+            "visits leave unknown."
+        )
     at_event = cohort.event & (cohort.referral == cohort.exit)
     if at_event.sum() > _CHANCE_TIES * cohort.event.sum():
         raise NotApplicableError(
@@ -39,6 +45,7 @@ def right_method(basis: Basis) -> Finding:
         paper = basis.solved_for(cohort, "full")
 
     start = delayed_entry_solution(cohort, basis.fit.family)
+    assert isinstance(start.model, DelayedEntryModel)
     height, parameters = Rival(start, start.model.people(cohort)).best()
     lead = 2 * (height - parameters) - 2 * (paper.at.log_likelihood - paper.model.blocks.free_count)
     return _finding(lead)

@@ -34,4 +34,10 @@ def unrounded(cohort: Cohort, unit: float) -> Cohort:
     referral[cohort.referral == 0] = 0.0
     at_event = cohort.event & (cohort.referral == cohort.exit)
     exit[at_event] = referral[at_event]
-    return replace(cohort, referral=np.minimum(referral, exit), exit=np.maximum(referral, exit))
+    referral, exit = np.minimum(referral, exit), np.maximum(referral, exit)
+    last_clear = cohort.last_clear
+    if last_clear is not None:
+        last_clear = np.where(
+            last_clear < cohort.exit, np.minimum(np.maximum(last_clear, referral), exit), exit
+        )
+    return replace(cohort, referral=referral, exit=exit, last_clear=last_clear)

@@ -21,7 +21,9 @@ class Steps:
 
     @cached_property
     def after_onset(self) -> Flags:
-        return self.solution.people.referral > 0
+        """Those whose time of referral is known and after onset, which it is not for a backlog."""
+        people = self.solution.people
+        return (people.referral > 0) & ~people.in_backlog
 
     @cached_property
     def followed(self) -> Flags:
@@ -57,7 +59,7 @@ class Steps:
         """Given a referral at r, it is at the event with chance pr(R = r, T = r) / pr(R = r, T ≥ r)."""
         people, possible = self.solution.people, self.after_onset & self.solution.model.mixture.at_event
         at_once = self.solution.for_each(
-            lambda batch, r: batch.chances.event(r, r).dual, people.referral, who=possible
+            lambda batch, r: batch.event_at(r).dual, people.referral, who=possible
         )
         chance = ratio(at_once, at_once + self._at_referral, possible)
         return Residuals.of_chance(people.event & ~self.followed, chance)
@@ -66,15 +68,20 @@ class Steps:
     def events(self) -> Residuals:
         """Events after referral, against the cumulative hazard −log pr(T > x | R = r, T > r)."""
         people = self.solution.people
-        return self._hazard(people.exit, self.followed, happened=people.event & self.followed)
+        return self._hazard(self._end, self.followed, happened=people.event & self.followed)
 
     def events_by(self, time: Floats) -> Residuals:
         """The same, with each person's follow-up cut short at their own `time` since onset."""
         people, whole = self.solution.people, self.events
-        cut, done = (time > people.referral) & (time < people.exit), time >= people.exit
+        cut, done = (time > people.referral) & (time < self._end), time >= self._end
         part = self._hazard(time, cut, happened=np.zeros_like(cut))
         expected = part.expected + whole.expected * done
         return Residuals(whole.observed * done, expected, expected, part.slopes + whole.slopes * done)
+
+    @cached_property
+    def _end(self) -> Floats:
+        """The exit or, for an event found at a visit, halfway back to the last clear one."""
+        return (self.solution.people.last_clear + self.solution.people.exit) / 2
 
     def _hazard(self, time: Floats, who: Flags, happened: Flags) -> Residuals:
         staying = ratio(self._event_free(time, who), self._at_referral, who)
@@ -82,9 +89,7 @@ class Steps:
         return Residuals(happened.astype(float), -np.log(chance), -np.log(chance), staying.slope / chance)
 
     def _event_free(self, time: Floats, who: Flags | None = None) -> Dual:
-        return self.solution.for_each(
-            lambda batch, x: batch.chances.event_free(batch.people.referral, x).dual, time, who=who
-        )
+        return self.solution.for_each(lambda batch, x: batch.event_free_at(x).dual, time, who=who)
 
     @cached_property
     def _at_referral(self) -> Dual:
@@ -92,4 +97,4 @@ class Steps:
 
     @cached_property
     def _at_onset(self) -> Dual:
-        return self.solution.for_each(lambda batch: batch.on_file_at_onset().dual)
+        return self.solution.for_each(lambda batch: batch.on_file_at_start().dual)

@@ -43,6 +43,20 @@ class Cohort(Constructors, ReadOnlyArrays):
     terms: tuple[str, ...]
     rows: Ints
     records_begin: Floats | None = None
+    backlog: float = 0.0
+    """The years after `records_begin` in which the people who were already due came in."""
+    death: Floats | None = None
+    """NaN for those not known to have died."""
+    treatment: Floats | None = None
+    """When it began, or NaN. `exit` and `event` are already censored there."""
+    last_clear: Floats | None = None
+    """For an event found at `exit`: when it was last known not to have happened, no earlier than referral.
+
+    It equals `exit` for an event whose time is known, and for everyone without one.
+    """
+    last_contact: Floats | None = None
+    """When each person was last seen, before any censoring at treatment or at the last clear test."""
+    age_at_onset: Floats | None = None
     window: OnsetWindow | None = None
     onset_year: Floats | None = None
     recording_unit: float = 0.0

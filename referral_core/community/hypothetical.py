@@ -116,13 +116,14 @@ def community_draws(
 
 
 def draw_parameters(solution: Solution, draws: int, rng: np.random.Generator) -> Floats:
-    """Normal draws of θ, with π on the log scale so that it stays positive. A π of 0 stays 0.
+    """Normal draws of θ, with π and λ on the log scale so that they stay positive. A 0 stays 0.
 
     A small π with a large SE would run wild on that scale, so each log's SD is that of a log-normal with
     π's coefficient of variation.
     """
     blocks = solution.model.blocks
-    shares, pi = blocks.shares, solution.theta[blocks.shares]
+    shares = np.r_[blocks.slices["routine"], blocks.shares]
+    pi = solution.theta[shares]
     varies = np.diag(solution.covariance) > 0
     se = np.sqrt(np.diag(solution.covariance)[varies])
     correlation = solution.covariance[np.ix_(varies, varies)] / np.outer(se, se)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
@@ -17,6 +17,7 @@ from scipy import special
 from referral_core.arrays import Floats
 from referral_core.community.population import Population
 from referral_core.community.totals import Total
+from referral_core.community.with_deaths import events_before_death
 from referral_core.errors import DataError
 from referral_core.intervals import Estimate, Z
 
@@ -81,6 +82,7 @@ def checked_reaching(reaching: object) -> float:
 class KnownSize:
     population: Population
     stated: StatedSize
+    with_deaths: bool = False
 
     def progression(self, times: Floats) -> Floats:
         """(times, 3): the estimate, the lower limit and the upper, each rising from 0 to 1 at most.
@@ -152,7 +154,12 @@ class KnownSize:
         )
 
     def _by_formula(self, times: Floats) -> Floats:
-        return np.array([self.rate(self.population.events(time)) for time in times]).reshape(-1, 3)
+        events = (
+            partial(events_before_death, self.population.solution)
+            if self.with_deaths
+            else self.population.events
+        )
+        return np.array([self.rate(events(time)) for time in times]).reshape(-1, 3)
 
     @cached_property
     def _on_grid(self) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""Events to expect after the close, among people whose onset came before it."""
+"""Events to expect after the close, among people whose onset came before it and who are alive."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,48 +9,98 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.community.totals import Total, on_log_scale
 from referral_core.estimation.solution import Solution
+from referral_core.model.batch import Batch
 from referral_core.model.chances import Chances
-from referral_core.model.derivatives import Chance
-from referral_core.model.model import Batch
+from referral_core.model.derivatives import Chance, Dual
+from referral_core.model.people import People
 
 GROUPS = ("everyone", "already referred", "not yet seen")
-Adjustment = Callable[[Total, Total], tuple[Total, Total]]
-"""From the model's counts of the referred and the unseen, to those of a community that is known."""
+TREATED = "already treated"
+"""The events that they would have had without treatment. They are not part of "everyone"."""
+
+Counts = dict[str, Total]
+EventFree = Callable[[Chances, People, Floats], Chance]
 
 
 def projected_events(
-    solution: Solution, years: Floats, bounded: bool, adjust: Adjustment | None = None
+    solution: Solution, years: Floats, bounded: bool, adjust: Callable[[Counts], Counts] | None = None
 ) -> pd.DataFrame:
-    """Each person stands for 1 / pr(on file) like them, of whom a share have the event in the years ahead.
-
-    Those weights are rescaled to add up to the estimator's own community size.
-    """
-    on_file = solution.for_each(lambda batch: batch.inclusion.dual)
-
-    def count(chance: Callable[[Chances, Floats], Chance]) -> Total:
-        return Total.of(solution, solution.for_each(lambda batch: batch.at_close(chance).dual) / on_file)
-
-    size = Total.of(solution, solution.for_each(Batch.in_community) / on_file)
-    rescale = Total.weighted(solution) / size
-    rows = []
+    """`adjust` turns the model's counts into those of a community that is known."""
+    counter, rows = _Counter(solution), []
     for ahead in years:
-        everyone, referred = (count(partial(chance, ahead)) * rescale for chance in (_anyone, _referred))
-        unseen = everyone - referred
-        if adjust is not None:
-            referred, unseen = adjust(referred, unseen)
-        for group, events in zip(GROUPS, (referred + unseen, referred, unseen), strict=True):
+        counts = counter.events(ahead) if adjust is None else adjust(counter.events(ahead))
+        for group, events in ({GROUPS[0]: counts[GROUPS[1]] + counts[GROUPS[2]]} | counts).items():
             rows.append({"years": ahead, "group": group, **vars(on_log_scale(events.value, events.se))})
     table = pd.DataFrame(rows).set_index(["years", "group"])
     if not bounded:
-        table.loc[table.index.get_level_values("group") != GROUPS[1], "upper"] = np.inf
+        table.loc[table.index.get_level_values("group").isin(GROUPS[::2]), "upper"] = np.inf
     return table
 
 
-def _anyone(ahead: float, chances: Chances, u: Floats) -> Chance:
-    """pr(u < T < u + ahead)."""
-    return chances.survival(u) - chances.survival(u + ahead)
+def alive_at_close(solution: Solution) -> Total:
+    """How many are alive and event-free at the close."""
+    living = solution.model.living
+    return _Counter(solution).count(
+        lambda chances, people: living.and_alive(
+            chances, people, chances.survival(people.close), people.close
+        )
+    )
 
 
-def _referred(ahead: float, chances: Chances, u: Floats) -> Chance:
-    """pr(R < u < T < u + ahead)."""
-    return chances.waiting(u, u) - chances.waiting(u, u + ahead)
+class _Counter:
+    """Each person stands for 1 / pr(on file) like them, rescaled to add up to the estimator's own size."""
+
+    def __init__(self, solution: Solution) -> None:
+        self._solution = solution
+        self._on_file = solution.for_each(lambda batch: batch.inclusion.dual)
+        size = Total.of(solution, solution.for_each(Batch.in_community) / self._on_file)
+        self._rescale = Total.weighted(solution) / size
+
+    def count(self, chance: Callable[[Chances, People], Chance]) -> Total:
+        each = self._solution.for_each(lambda batch: batch.at_close(chance).dual)
+        return Total.of(self._solution, each / self._on_file) * self._rescale
+
+    def events(self, ahead: float) -> Counts:
+        everyone, due = (self.count(partial(self._event_within, ahead, who)) for who in (_anyone, _referred))
+        model, people = self._solution.model, self._solution.people
+        if people.treated is None and not model.on_file.intake_trend:
+            return {GROUPS[1]: due, GROUPS[2]: everyone - due}
+        untreated, treated = (due * share for share in self._shares_on_file(ahead))
+        counts = {GROUPS[1]: untreated, GROUPS[2]: everyone - untreated - treated}
+        return counts if people.treated is None else counts | {TREATED: treated}
+
+    def _event_within(self, ahead: float, event_free: EventFree, chances: Chances, people: People) -> Chance:
+        return self._solution.model.living.event_while_alive(
+            chances, people, partial(event_free, chances, people), people.close, people.close + ahead
+        )
+
+    def _shares_on_file(self, ahead: float) -> tuple[Total, Total]:
+        """Of the events among those due by the close: the shares in people on file, untreated and treated.
+
+        The rest are in people whom a smaller intake missed. Each living person's own record gives their risk.
+        """
+        solution, people = self._solution, self._solution.people
+
+        def risk(batch: Batch) -> Dual:
+            u, x = batch.people.close, batch.people.last_clear
+            return (batch.event_free_at(u) - batch.event_free_at(u + ahead)) / batch.event_free_at(
+                np.minimum(x, u)
+            )
+
+        at_risk = ~(people.event & (people.exit <= people.close))
+        if people.death is not None:
+            at_risk &= ~(people.death <= people.close)
+        risks = solution.for_each(risk, who=at_risk)
+        reaching = np.minimum(solution.model.intake(solution.theta, people), 1.0)
+        due = Total.of(solution, risks.scaled(1 / reaching))
+        treated = np.zeros(len(people)) if people.treated is None else people.treated.astype(float)
+        untreated, apart = (Total.of(solution, risks.scaled(who)) for who in (1 - treated, treated))
+        return (untreated / due, apart / due) if due.value > 0 else (due, due)
+
+
+def _anyone(chances: Chances, people: People, t: Floats) -> Chance:
+    return chances.survival(t)
+
+
+def _referred(chances: Chances, people: People, t: Floats) -> Chance:
+    return chances.waiting(people.close, t)

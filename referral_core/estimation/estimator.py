@@ -10,8 +10,10 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
+from referral_core.model.batch import Batch
 from referral_core.model.derivatives import Dual
-from referral_core.model.model import Batch, Model
+from referral_core.model.model import Model
+from referral_core.model.mortality import ClinicMortality
 from referral_core.model.people import People
 
 Method = Literal["full", "hybrid"]
@@ -84,6 +86,11 @@ class Estimator(ABC):
             jacobian += equations.jacobian
             scores[:, rows], weights[rows] = equations.scores, weight.value
             weight_slopes[:, rows] = batch.in_theta(weight).slope
+        if isinstance(mortality := self.model.on_file.mortality, ClinicMortality):
+            # The rate of death has equations of its own, which carry its uncertainty into everything else.
+            deaths = self.model.blocks.deaths
+            jacobian[deaths] = 0.0
+            scores[deaths], jacobian[deaths, deaths] = mortality.equations(theta[deaths], people)
         return Evaluation(theta, height, scores, scores @ people.counts, jacobian, weights, weight_slopes)
 
     def weights_at(self, theta: Floats) -> Floats:
@@ -103,6 +110,7 @@ class Estimator(ABC):
         blocks = self.model.blocks
         edge, inward = np.full(len(theta), -np.inf), np.ones(len(theta))
         edge[blocks.shares] = np.where(self.required[blocks.shares], -np.inf, 0.0)
+        edge[blocks.slices["routine"]] = 0.0
         for position, ancillary in enumerate(self.model.family.ancillaries, blocks.ancillaries.start):
             inward[position] = -1.0 if theta[position] > 0 else 1.0
             edge[position] = -inward[position] * ancillary.limit

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from referral_core.estimation.estimator import Equations, Estimator
+from referral_core.model.batch import Batch
 from referral_core.model.derivatives import Dual
-from referral_core.model.model import Batch
 
 
 @dataclass(frozen=True, eq=False, repr=False)

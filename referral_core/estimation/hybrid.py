@@ -15,10 +15,10 @@ import numpy as np
 from referral_core.arrays import Floats
 from referral_core.estimation.estimator import Equations, Estimator
 from referral_core.estimation.full_likelihood import likelihood_score
+from referral_core.model.batch import Batch
 from referral_core.model.chances import Chances
 from referral_core.model.derivatives import Chance, Dual
-from referral_core.model.model import Batch
-from referral_core.model.people import Kind
+from referral_core.model.people import Kind, People
 from referral_core.model.quadrature import Nodes
 
 # Below this, staying event-free to the end of follow-up adds nothing that a float could hold.
@@ -70,26 +70,33 @@ class Hybrid(Estimator):
             np.vstack([people.z * by_eta, by_ancillaries]), blocks.jacobian(weighted.score.slope, people)
         )
         # l does not depend on Σπ, so a free ∂l/∂π is 0 just where the paper's constrained one is.
-        U2 = likelihood_score(batch)[blocks.shares]
+        # Any rates are estimated along with π.
+        U2 = likelihood_score(batch)[blocks.psi.stop :]
         return Equations.stacked(U1, U2), weighted.w
 
     def weights(self, batch: Batch) -> Dual:
         return self._weighted(batch).w
 
     def _weighted(self, batch: Batch) -> Weighted:
-        A, (S, waiting), parts = batch.numerator, _at_end(batch), []
+        A, (S, waiting), parts = batch.record, _at_end(batch), []
         for kind, rows, some in batch.by_kind():
-            chances, u, x = some.chances, some.people.close, some.people.exit
+            chances, people = some.chances, some.people
             if kind == Kind.EVENT:
                 # Dividing by A leaves w = 1/p, and the score (∂ log f(x)/∂ψ) / p.
-                parts.append(_with_event(chances, A[rows], u, x) / A[rows].dual)
+                parts.append(_with_event(some, A[rows], people.exit) / A[rows].dual)
+            elif kind == Kind.EVENT_BETWEEN_VISITS:
+                parts.append(_events_between(some, people.last_clear, people.exit, A[rows]) / A[rows].dual)
             elif kind == Kind.FOLLOWED_TO_END:
-                parts.append(_event_free(S[rows], waiting[rows]))
+                parts.append(_event_free(chances, S[rows], waiting[rows]))
             elif self.paper_weights:
-                parts.append(_event_free(chances.survival(x), chances.waiting(u, x)))
+                x = people.exit
+                parts.append(_event_free(chances, chances.survival(x), chances.waiting(people.close, x)))
             else:
                 parts.append(_mean_over_futures(some, A[rows], S[rows], waiting[rows]))
-        return Weighted.joined(parts)
+        weighted, on_file = Weighted.joined(parts), batch.model.on_file
+        if on_file.misses_some:
+            weighted /= Dual.of(batch.kappa, len(A.slope))
+        return _entering_late(batch, weighted) if on_file.backlog else weighted
 
 
 def _at_end(batch: Batch) -> tuple[Chance, Chance]:
@@ -100,23 +107,47 @@ def _at_end(batch: Batch) -> tuple[Chance, Chance]:
     return chances.survival(u), batch.waiting_at_close
 
 
-def _event_free(S: Chance, waiting: Chance) -> Weighted:
+def _event_free(chances: Chances, S: Chance, waiting: Chance) -> Weighted:
     """For someone event-free at h, p = pr(R < u | T > h) = waiting / S(h), and ∂l^W/∂ψ = S′(h) / S(h)."""
-    return Weighted(w=S / waiting, score=S.by_psi / waiting.dual)
+    return Weighted(w=S / waiting, score=chances.by_psi(S) / waiting.dual)
 
 
-def _with_event(chances: Chances, A: Chance, u: Floats, t: Floats) -> Weighted:
+def _with_event(batch: Batch, A: Chance, t: Floats) -> Weighted:
     """A × the weighted score of an event at t, where A = pr(R = r, T = t).
 
     A depends on ψ only through its factor f(t), so A × ∂ log f(t)/∂ψ is ∂A/∂ψ. The selection probability
     is p = pr(R < u | T = t), which is 1 up to the close.
     """
-    unweighted = Weighted(w=A.dual, score=A.by_psi)
+    chances, u = batch.chances, batch.people.close
+    unweighted = Weighted(w=A.dual, score=chances.by_psi(A))
     if (t <= u).all():
         return unweighted
     p = chances.referred_given_event(u, t).dual / chances.certain()
     # Where nobody is referred so early, A is 0 as well, and that event has no part to play.
     return unweighted / Dual(np.where(p.value > 0, p.value, 1.0), p.slope)
+
+
+def _events_between(batch: Batch, start: Floats, end: Floats, A: Chance) -> Weighted:
+    """`_with_event` integrated from start to end, where A = pr(R = r, start < T < end)."""
+    u = batch.people.close
+    if (end <= u).all():
+        # Events up to the close have weight 1, so the integral is A itself, with no quadrature.
+        return Weighted(w=A.dual, score=batch.chances.by_psi(A))
+    close = np.minimum(np.maximum(start, u), end)
+    by_close = batch.event_free_at(start) - batch.event_free_at(close)
+
+    def after_the_close() -> tuple[Nodes, People]:
+        """Split where r/t or u/t crosses a cut point."""
+        nu = np.array(batch.model.mixture.nu[1:])
+        nodes = Nodes.between(close, end, np.hstack([batch.due_by[:, None] / nu, u[:, None] / nu]))
+        return nodes, batch.people[nodes.owner]
+
+    nodes, people = batch.people.remembered(("late events", batch.model.mixture.nu), after_the_close)
+    events = Weighted(w=by_close.dual, score=batch.chances.by_psi(by_close))
+    if not len(people):
+        return events
+    at_nodes = batch.model.batch(people, batch.chances[nodes.owner])
+    return events + _with_event(at_nodes, at_nodes.event_at(nodes.time), nodes.time).integrated(nodes)
 
 
 def _mean_over_futures(batch: Batch, A: Chance, S: Chance, waiting: Chance) -> Weighted:
@@ -125,29 +156,21 @@ def _mean_over_futures(batch: Batch, A: Chance, S: Chance, waiting: Chance) -> W
     This departs from the paper, whose weight for them, 1 / pr(R < u | T > x), is biased: a last contact
     depends on T through R. Here each future counts by its chance, out of A = pr(R = r, T > x).
     """
-    chances, people = batch.chances, batch.people
-    r, x, u, h = people.referral, people.exit, people.close, people.follow_up_end
-    followed_past_close = (h > u).any()
-    free_at_end = chances.event_free(r, h)
-    free_at_close = chances.event_free(r, np.maximum(x, u)) if followed_past_close else free_at_end
-
-    # Events up to the close have weight 1, so `_with_event` integrates to a difference, with no quadrature.
-    by_close = A - free_at_close
-    futures = Weighted(w=by_close.dual, score=by_close.by_psi)
-
-    if followed_past_close:
-        nodes = people.remembered(("late events", chances.mixture.nu), lambda: _after_the_close(batch))
-        at_nodes, t = chances[nodes.owner], nodes.time
-        late = _with_event(at_nodes, at_nodes.event(r[nodes.owner], t), u[nodes.owner], t)
-        futures += late.integrated(nodes)
-
+    x, h = batch.people.exit, batch.people.follow_up_end
+    free_at_end = batch.event_free_at(h)
+    events = _events_between(batch, x, h, A - free_at_end)
     can = np.flatnonzero(free_at_end.value > _IMPOSSIBLE)
-    stays_event_free = _event_free(S[can], waiting[can]) * free_at_end.dual[can]
-    return (futures + stays_event_free.placed(can, len(people))) / A.dual
+    stays_event_free = _event_free(batch.chances, S[can], waiting[can]) * free_at_end.dual[can]
+    return (events + stays_event_free.placed(can, len(x))) / A.dual
 
 
-def _after_the_close(batch: Batch) -> Nodes:
-    """Event times from the close to h, split where r/t or u/t crosses a cut point."""
-    people, nu = batch.people, np.array(batch.model.mixture.nu[1:])
-    breaks = np.hstack([people.referral[:, None] / nu, people.close[:, None] / nu])
-    return Nodes.between(np.maximum(people.exit, people.close), people.follow_up_end, breaks)
+def _entering_late(batch: Batch, weighted: Weighted) -> Weighted:
+    """With a backlog, the weighted file is those event-free at o, when the records began.
+
+    So each score is that of delayed entry at o, and each of them stands for 1 / S(o) of the community.
+    """
+    chances, o = batch.chances, batch.people.records_begin
+    assert o is not None
+    S = chances.survival(np.maximum(o, 0.0))
+    score = weighted.score - chances.by_psi(S) / S.dual * weighted.w
+    return Weighted(w=weighted.w * (chances.certain() / S.dual), score=score)

@@ -51,9 +51,21 @@ def coefficient_table(solution: Solution) -> pd.DataFrame:
     )
 
 
-def mixture_table(solution: Solution, pattern: int = 0) -> pd.DataFrame:
+def mixture_table(solution: Solution) -> pd.DataFrame:
+    tables = [_shares_table(solution, own) for own in solution.model.blocks.patterns]
+    return share_labels(solution.model).join(pd.concat(tables, ignore_index=True))
+
+
+def share_labels(model: Model) -> pd.DataFrame:
+    """A row for each share in θ: its start and end, after its group if there are several."""
+    if model.referral.patterns == 1:
+        return components(model.mixture)
+    by_group = dict.fromkeys(model.referral.groups, components(model.mixture))
+    return pd.concat(by_group, names=["group"]).reset_index("group").reset_index(drop=True)
+
+
+def _shares_table(solution: Solution, own: slice) -> pd.DataFrame:
     """A component that may be empty has an interval that may reach 0; the others' are on the logit scale."""
-    own = solution.model.blocks.patterns[pattern]
     shares = solution.theta[own]
     se = np.sqrt(np.diag(solution.covariance)[own])
     lower, upper = proportion_limits(shares, se)
@@ -64,7 +76,7 @@ def mixture_table(solution: Solution, pattern: int = 0) -> pd.DataFrame:
         upper[empty] = 1 / (1 + 1 / solution.reach(own.start + empty))
     if np.count_nonzero(shares) == 1:
         lower[shares > 0] = 1 - upper[shares == 0].max(initial=0.0)
-    return components(solution.model.mixture).assign(estimate=shares, se=se, lower=lower, upper=upper)
+    return pd.DataFrame({"estimate": shares, "se": se, "lower": lower, "upper": upper})
 
 
 def components(mixture: Mixture) -> pd.DataFrame:

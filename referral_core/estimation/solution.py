@@ -11,10 +11,11 @@ import numpy as np
 
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.estimation.estimator import Estimator, Evaluation
+from referral_core.model.batch import Batch
 from referral_core.model.derivatives import Dual, Index
 from referral_core.model.event_times import EventTimes
 from referral_core.model.families.family import Values
-from referral_core.model.model import Batch, Model
+from referral_core.model.model import Model
 from referral_core.model.people import People
 
 # The information's entries are good to about 1e-8 of its diagonal, so a smaller direction is noise.
@@ -49,7 +50,7 @@ class Solution:
         size = np.sqrt(np.abs(np.diag(information)))
         size[size == 0] = 1.0
         scaled = information / np.outer(size, size)
-        if estimator.maximises_likelihood:
+        if _is_pure_likelihood(estimator):
             strengths, directions = np.linalg.eigh(scaled)
         else:
             _, strengths, rows = np.linalg.svd(scaled)
@@ -121,8 +122,15 @@ class Solution:
 
     @property
     def covariance(self) -> Floats:
-        """The inverse observed information for the full likelihood, and the sandwich for the hybrid."""
-        return self.response if self.estimator.maximises_likelihood else self.sandwich
+        """The inverse observed information where all of θ maximises the likelihood, or else the sandwich."""
+        return self.response if _is_pure_likelihood(self.estimator) else self.sandwich
+
+    @property
+    def response_given_deaths(self) -> Floats:
+        """For the full likelihood: its inverse information, with the rate of death taken as known."""
+        others = np.ones(len(self.theta))
+        others[self.model.blocks.deaths] = 0.0
+        return self.response * np.outer(others, others)
 
     def reach(self, position: int) -> float:
         """For a parameter on its edge: how far in from it the data allows, as the others adjust."""
@@ -132,6 +140,10 @@ class Solution:
         slope = abs(self.at.total[position])
         steepness = slope + math.sqrt(slope**2 + 2 * _RULE_OF_THREE * curvature)
         return 2 * _RULE_OF_THREE / steepness if steepness > 0 else math.inf
+
+
+def _is_pure_likelihood(estimator: Estimator) -> bool:
+    return estimator.maximises_likelihood and not estimator.model.blocks.sizes["deaths"]
 
 
 def _free(model: Model, theta: Floats, on_edge: Flags) -> Ints:

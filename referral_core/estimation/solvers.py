@@ -49,6 +49,7 @@ class _Chart:
         edge, inward = estimator.edges(theta)
         moves = (theta != edge) | (inward * at.total > 0)
         moves[[*estimator.model.blocks.largest_shares(theta), *held]] = False
+        moves[estimator.model.blocks.deaths] = False
         floor, stretch = -np.abs(theta - edge), np.where(logged, theta, inward)
         return cls(
             estimator, theta, np.flatnonzero(moves), *(v[moves] for v in (logged, edge, floor, stretch))
@@ -143,6 +144,8 @@ def _try(estimator: Estimator, theta: Floats) -> Evaluation | None:
     if np.abs(theta[estimator.model.blocks.ancillaries]).max() > _FURTHEST_ANCILLARY:
         return None
     if np.abs(estimator.model.eta(theta, estimator.people.z)).max() > _FURTHEST_ETA:
+        return None
+    if not np.isfinite(theta).all():
         return None
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):

@@ -8,8 +8,10 @@ from referral_core.arrays import Floats
 from referral_core.estimation.estimator import Estimator
 from referral_core.model.families.family import Values
 from referral_core.model.model import Model
+from referral_core.model.mortality import ClinicMortality
 from referral_core.model.people import People
 
+_SOME_ROUTINE = 0.03
 Parts = dict[str, Floats]
 """θ by block, which can pass from one model to another."""
 
@@ -21,7 +23,15 @@ def rough_start(model: Model, people: People) -> Parts:
     np.add.at(counts, (people.pattern, component), people.counts * np.where(people.event, 1.0, 0.1))
     coefficients, shape = _ordinary_weibull(people)
     shares = counts / counts.sum(axis=1, keepdims=True)
-    return {"coefficients": coefficients, "ancillaries": np.log([shape]), "shares": shares.ravel()}
+    parts = {"coefficients": coefficients, "ancillaries": np.log([shape]), "shares": shares.ravel()}
+    return parts | _rough_rates(model, people)
+
+
+def taken_from(estimator: Estimator, parts: Parts) -> Floats:
+    """A start from the fit of a model with other options: blocks that it lacks, or had otherwise, are new."""
+    model = estimator.model
+    fitting = {name: part for name, part in parts.items() if len(part) == model.blocks.sizes[name]}
+    return made_possible(estimator, model.blocks.join(rough_start(model, estimator.people) | fitting))
 
 
 def carried_over(model: Model, parts: Parts, shift: float, values: Values) -> Floats:
@@ -39,10 +49,20 @@ def made_possible(estimator: Estimator, theta: Floats) -> Floats:
     """A θ from other people or other components, with a little room in any component that is needed here."""
     model = estimator.model
     parts = model.blocks.split(theta)
-    needed = estimator.required[model.blocks.shares] | (model.on_file.onset_windows is not None)
+    # Where a record does not name its component, any of them may be needed.
+    needed = estimator.required[model.blocks.shares] | (not model.names_components(estimator.people))
+    parts["deaths"] = _rough_rates(model, estimator.people)["deaths"]
+    parts["routine"] = np.maximum(parts["routine"], 0.0)
     parts["shares"] = np.where((parts["shares"] == 0) & needed, 1 / len(estimator.people), parts["shares"])
     parts["ancillaries"] = _within_limits(model, parts["ancillaries"])
     return model.blocks.normalised(model.blocks.join(parts))
+
+
+def _rough_rates(model: Model, people: People) -> Parts:
+    """The rate of death is final, as it rests on the deaths alone."""
+    mortality = model.on_file.mortality
+    deaths = mortality.estimate(people) if isinstance(mortality, ClinicMortality) else np.empty(0)
+    return {"routine": np.array([_SOME_ROUTINE]), "trend": np.zeros(1), "deaths": deaths}
 
 
 def _within_limits(model: Model, free: Floats) -> Floats:

@@ -12,8 +12,9 @@ import pandas as pd
 from referral_core.arrays import Floats, checked_times
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.estimator import Estimator
-from referral_core.estimation.parameter_tables import as_reported, components
+from referral_core.estimation.parameter_tables import as_reported, share_labels
 from referral_core.estimation.solution import Solution
+from referral_core.inference.clinic_rates import on_reported_scale, rate_names
 from referral_core.inference.fit import solved
 from referral_core.inference.fitted_model import Fit, has_bounds, solution_of
 from referral_core.model.people import People
@@ -38,6 +39,7 @@ class Bootstrap:
     progression: pd.DataFrame
     resamples: int
     failures: dict[str, int]
+    clinic_rates: pd.DataFrame
 
     @property
     def failed(self) -> int:
@@ -83,11 +85,12 @@ def bootstrap(
         table.loc[shares.stop + 1 :, "lower"] = 0.0
     return Bootstrap(
         table[model.blocks.psi].set_axis(fit.coefficients.index),
-        components(model.mixture).join(table[shares].reset_index(drop=True)),
+        share_labels(model).join(table[shares].reset_index(drop=True)),
         table.iloc[shares.stop].rename("community size"),
         table[shares.stop + 1 :].set_axis(pd.Index(when, name="time")),
         resamples,
         dict(failures),
+        table[model.blocks.rates].set_axis(rate_names(model)),
     )
 
 
@@ -139,4 +142,6 @@ def _results(solution: Solution, times: Floats) -> Floats:
     weights, rates = solution.at.weights * solution.people.counts, np.empty(0)
     if len(times):
         rates = solution.model.progression(solution.theta, solution.eta, times) @ weights / weights.sum()
-    return np.concatenate([as_reported(solution.model, solution.theta), [weights.sum()], rates])
+    model, theta = solution.model, as_reported(solution.model, solution.theta)
+    theta[model.blocks.rates] = on_reported_scale(model, theta[model.blocks.rates])
+    return np.concatenate([theta, [weights.sum()], rates])

@@ -6,7 +6,7 @@ import numpy as np
 
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
-from referral_core.errors import FitError
+from referral_core.errors import DataError, FitError
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.hybrid import Hybrid
 from referral_core.estimation.profile import Bound
@@ -15,9 +15,11 @@ from referral_core.estimation.solvers import has_run_away
 from referral_core.inference.bounds import stand_ins
 from referral_core.intervals import Estimate
 from referral_core.model.model import Model
-from referral_core.model.people import Kind
+from referral_core.model.mortality import ClinicMortality
+from referral_core.model.people import Kind, People
 
 _EVENTS_PER_PARAMETER = 5
+_FEW_DEATHS = 10
 
 UNBOUNDED = (
     "The data cannot bound the answer: a far larger community with far slower progression fits it about as "
@@ -69,7 +71,7 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution,
                 "narrow. Prefer a simpler family."
             )
             found.append(Caution(text, serious=True))
-    if cohort.window is not None and model.on_file.onset_windows is None:
+    if cohort.window is not None and model.on_file.onsets.known:
         text = (
             "The hybrid takes each onset at the midpoint of its window, which can bias it. Only the full "
             "likelihood allows for the whole window."
@@ -81,7 +83,32 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution,
             "are here. The default weights allow for them."
         )
         found.append(Caution(text))
-    return tuple(found)
+    return (*found, *_about_deaths(model, people))
+
+
+def require_deaths(model: Model) -> None:
+    if model.on_file.mortality is None:
+        raise DataError(
+            "This fit has no rate of death. Give the cohort its deaths, or state a rate when fitting.",
+            setting="death_rate",
+        )
+
+
+def _about_deaths(model: Model, people: People) -> list[Caution]:
+    if people.died is None:
+        return []
+    deaths, mortality = int(people.died.sum()), model.on_file.mortality
+    if mortality is None and deaths:
+        return [
+            Caution(f"The rate of death was stated to be 0, though {deaths:,} on file died before the event.")
+        ]
+    if mortality is None:
+        return [Caution("Nobody on file died before the event, so the fit takes it that nobody does.")]
+    if isinstance(mortality, ClinicMortality) and deaths < _FEW_DEATHS:
+        return [
+            Caution(f"The rate of death rests on very few deaths ({deaths}). State a rate if you know one.")
+        ]
+    return []
 
 
 def conflicting_size(model: Estimate, stated: float) -> Caution:
@@ -132,6 +159,13 @@ def undetermined(model: Model, direction: Floats) -> FitError:
         case "ancillaries":
             cause = f"The data cannot settle the shape of the {model.family.label} family."
             advice = "Try a simpler family."
+        case "routine":
+            cause = "The data cannot tell routine referral from early referral through illness."
+            advice = "Leave routine referral out, or use fewer referral cut points."
+        case "trend":
+            cause, advice = "The data cannot settle how the intake grew.", "Leave the growing intake out."
+        case "deaths":
+            cause, advice = "The clinic has too few deaths to give their rate.", "State a rate of death."
         case _:
             cause = "The data cannot tell some of the referral pieces apart: too few events fall in them."
             advice = "Use fewer referral cut points."

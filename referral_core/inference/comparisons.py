@@ -5,21 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
-from referral_core.errors import DataError, FitError
+from referral_core.community.groups import REGION
+from referral_core.errors import DataError, FitError, check_choice
 from referral_core.estimation.parameter_tables import unconstrained
-from referral_core.inference.fit import fit
+from referral_core.inference.fit import fit_with
 from referral_core.inference.fitted_model import Fit, Method, cautions_of, solution_of
+from referral_core.inference.options import FitOptions
 from referral_core.intervals import chi_squared_p
 from referral_core.model.families import FAMILIES
 from referral_core.model.families.gengamma import GENGAMMA
-from referral_core.model.mixture import DEFAULT_NU, checked_nu
+from referral_core.model.mixture import DEFAULT_NU
 from referral_core.parallel import Progress
 
 _FAMILY_COLUMNS = ["log_likelihood", "parameters", "aic", "likelihood_ratio", "p", "note"]
@@ -43,16 +45,19 @@ class Fits:
         return self
 
 
-def compare_families(cohort: Cohort, nu: Iterable[float] = DEFAULT_NU) -> pd.DataFrame:
+def compare_families(cohort: Cohort, nu: Iterable[float] = DEFAULT_NU, **options: Any) -> pd.DataFrame:
     """Each family's full likelihood, AIC and likelihood-ratio test against the generalized gamma.
 
     A family that cannot be fitted keeps its row, with the reason under `note` and no numbers.
+    `options` are those of `fit`, such as death_rate.
     """
-    return family_comparison(fit_families(cohort, checked_nu(nu), None))
+    return family_comparison(fit_families(cohort, FitOptions(nu=nu, **options), None))
 
 
-def fit_families(cohort: Cohort, nu: tuple[float, ...], progress: Progress | None) -> Fits:
-    return Fits()._attempt({name: partial(fit, cohort, "full", name, nu) for name in FAMILIES}, progress)
+def fit_families(cohort: Cohort, options: FitOptions, progress: Progress | None) -> Fits:
+    return Fits()._attempt(
+        {name: partial(fit_with, cohort, "full", options.but(family=name)) for name in FAMILIES}, progress
+    )
 
 
 def family_comparison(fitted: Fits) -> pd.DataFrame:
@@ -98,15 +103,22 @@ def fit_groups(
     *,
     paper_weights: bool = False,
     progress: Progress | None = None,
+    **options: Any,
 ) -> GroupFits:
-    """Fit each of the cohort's groups on its own, with its own referral pattern and community."""
-    group, cuts = cohort.group, checked_nu(nu)
+    """Fit each of the cohort's groups on its own, with its own referral pattern and community.
+
+    `options` are those of `fit`, such as death_rate.
+    """
+    group, chosen = cohort.group, FitOptions(family, nu, paper_weights, **options)
+    check_choice("method", method, ("full", "hybrid"))
+    if chosen.referral_by == REGION:
+        chosen = chosen.but(referral_by=None)  # Each has its own pattern here anyway.
     if group is None:
         raise DataError("This cohort has no groups. Name their column with group= when building it.")
 
     def fit_group(code: int) -> Fit:
         members = cohort.take(np.flatnonzero(group.codes == code))
-        return fit(members, method, family, cuts, paper_weights=paper_weights)
+        return fit_with(members, method, chosen)
 
     attempts = {str(name): partial(fit_group, code) for code, name in enumerate(group.categories)}
     return GroupFits()._attempt(attempts, progress)

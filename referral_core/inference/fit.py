@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import pandas as pd
+
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.errors import DataError, FitError
@@ -14,10 +16,9 @@ from referral_core.estimation.solution import Solution, UndeterminedError
 from referral_core.estimation.solvers import NoSolutionError, has_run_away
 from referral_core.inference import cautions
 from referral_core.inference.bounds import stand_ins
-from referral_core.inference.fitted_model import Fit, Method, solution_of
-from referral_core.model.families import family_named
+from referral_core.inference.fitted_model import Fit, Method, options_of
+from referral_core.inference.options import FitOptions, model_and_people
 from referral_core.model.mixture import DEFAULT_NU
-from referral_core.model.model import Model
 
 
 def fit(
@@ -27,6 +28,10 @@ def fit(
     nu: Iterable[float] = DEFAULT_NU,
     *,
     paper_weights: bool = False,
+    death_rate: float | pd.DataFrame | None = None,
+    referral_by: str | None = None,
+    routine_referral: bool = False,
+    intake_trend: bool = False,
 ) -> Fit:
     """Estimate progression in the community that a clinic's cohort came from.
 
@@ -36,6 +41,11 @@ def fit(
     nu: the referral cut points, as fractions of the way from onset to the event.
     paper_weights: for the hybrid, treat a last contact as if it were the planned end of follow-up. That is
         the paper's own estimator, which is biased when people drop out.
+    death_rate: the yearly rate of death before the event, or a table with the columns age, rate and perhaps
+        sex. By default it comes from the clinic's own deaths, if the cohort has them. 0 ignores deaths.
+    referral_by: a covariate, "period of onset" or "group", whose groups each get their own referral pattern.
+    routine_referral: allow for people found by screening or chance, at a constant rate.
+    intake_trend: allow for an intake that grew, so that earlier referrals were less likely to be on file.
 
     Raises `FitError` when there is no estimate to be had.
     """
@@ -43,24 +53,27 @@ def fit(
         raise DataError("Build a Cohort first, with Cohort.from_dates or Cohort.from_durations.")
     if method not in ("full", "hybrid"):
         raise DataError(f"Unknown method {method!r}. Choose 'full' or 'hybrid'.")
+    options = FitOptions(family, nu, paper_weights, death_rate, referral_by, routine_referral, intake_trend)
+    return fit_with(cohort, method, options)
+
+
+def fit_with(cohort: Cohort, method: Method, options: FitOptions) -> Fit:
     if obstacle := why_not_estimable(cohort):
         raise FitError(obstacle, kind="not estimable")
-    return Fit(cohort, solved(estimator_for(cohort, method, family, nu, paper_weights)))
+    return Fit(cohort, solved(estimator_for(cohort, method, options)), options)
 
 
-def estimator_for(
-    cohort: Cohort, method: Method, family: str, nu: Iterable[float], paper_weights: bool = False
-) -> Estimator:
+def estimator_for(cohort: Cohort, method: Method, options: FitOptions) -> Estimator:
     """Raises `FitError` where the method does not apply."""
     if method == "hybrid" and cohort.window is not None:
         # The hybrid has no form for windows. It takes their midpoints, and the fit's warnings say so.
         cohort = replace(cohort, window=None)
-    model = Model.for_cohort(cohort, family_named(family), nu)
+    model, people = model_and_people(cohort, options)
     if method == "full":
-        return FullLikelihood(model, model.people(cohort))
-    if model.on_file.late_records:
+        return FullLikelihood(model, people)
+    if model.on_file.late_records and not model.on_file.backlog:
         raise cautions.records_begin_late()
-    return Hybrid(model, model.people(cohort), paper_weights)
+    return Hybrid(model, people, options.paper_weights)
 
 
 def solved(estimator: Estimator, near: Floats | None = None) -> Solution:
@@ -81,6 +94,4 @@ def solved(estimator: Estimator, near: Floats | None = None) -> Solution:
 
 def refit(original: Fit, cohort: Cohort) -> Fit:
     """The same model for other people, who may be too few to fit it."""
-    estimator = solution_of(original).estimator
-    paper_weights = isinstance(estimator, Hybrid) and estimator.paper_weights
-    return fit(cohort, original.method, original.family, original.nu, paper_weights=paper_weights)
+    return fit_with(cohort, original.method, options_of(original))

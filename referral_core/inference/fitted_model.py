@@ -9,20 +9,23 @@ from functools import cached_property
 
 import pandas as pd
 
-from referral_core.arrays import checked_times
+from referral_core.arrays import Flags, checked_times
 from referral_core.cohort.cohort import Cohort
 from referral_core.community import hypothetical, mix, projection, totals
 from referral_core.community.known_size import KnownSize, StatedSize
 from referral_core.community.people import Mix
 from referral_core.community.population import Population
+from referral_core.community.with_deaths import progression_with_deaths
 from referral_core.errors import DataError
 from referral_core.estimation import parameter_tables
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.profile import Bound
 from referral_core.estimation.solution import Solution
 from referral_core.inference.bounds import bound_of
-from referral_core.inference.cautions import Caution, cautions
+from referral_core.inference.cautions import Caution, cautions, require_deaths
+from referral_core.inference.clinic_rates import rate_table
 from referral_core.inference.known_community import KnownCommunity
+from referral_core.inference.options import FitOptions
 from referral_core.intervals import Estimate
 from referral_core.parallel import Progress
 from referral_core.reading.cells import people
@@ -37,6 +40,7 @@ class Fit:
 
     cohort: Cohort
     _solution: Solution
+    _options: FitOptions
 
     def __repr__(self) -> str:
         left_out = len(self.cohort.excluded)
@@ -61,8 +65,16 @@ class Fit:
 
     @property
     def referral_mixture(self) -> pd.DataFrame:
-        """The share referred in each part of the way to the event: start, end, estimate, se, lower, upper."""
+        """The share referred in each part of the way to the event: start, end, estimate, se, lower, upper.
+
+        With `referral_by`, each group has its own rows, and a first column names it.
+        """
         return parameter_tables.mixture_table(self._solution)
+
+    @property
+    def clinic_rates(self) -> pd.DataFrame:
+        """Any rates of routine referral, of the intake's growth and of death: estimate, lower, upper."""
+        return rate_table(self._solution)
 
     @property
     def log_likelihood(self) -> float:
@@ -102,16 +114,34 @@ class Fit:
         """The community's means, SDs and proportions, beside the clinic's."""
         return mix.covariate_mix(self._solution, self.cohort.covariates)
 
-    def progression(self, times: Iterable[float] | float, by: str | None = None) -> pd.DataFrame:
+    def progression(
+        self, times: Iterable[float] | float, by: str | None = None, *, with_deaths: bool = False
+    ) -> pd.DataFrame:
         """The share of the community that has had the event by each time since onset.
 
         `by` names a covariate, and adds its groups as the first level of the index.
+        It is the share if nobody died first or, `with_deaths`, the share who really have the event.
         """
-        when = checked_times(times)
+        when, solution = checked_times(times), self._solution
+        if with_deaths:
+            require_deaths(solution.model)
+
+        def among(members: Flags | None) -> pd.DataFrame:
+            if with_deaths:
+                return progression_with_deaths(solution, when, self._bounded, members)
+            return self._population(members).progression(when)
+
         if by is None:
-            return self._community.progression(when)
-        tables = {label: group.progression(when) for label, group in self._groups(by).items()}
-        return pd.concat(tables, names=["group"])
+            return among(None)
+        return pd.concat(
+            {label: among(members) for label, members in self._groups(by).items()}, names=["group"]
+        )
+
+    def alive_at_close(self) -> Estimate:
+        """How many of the community are alive, and have not had the event, at the close."""
+        count = projection.alive_at_close(self._solution)
+        alive = totals.on_log_scale(count.value, count.se)
+        return alive if self._bounded else replace(alive, upper=math.inf)
 
     def median_time(self) -> Estimate:
         """The time since onset by which half of the community has had the event."""
@@ -119,13 +149,16 @@ class Fit:
 
     def median_times(self, by: str) -> pd.DataFrame:
         """The same for each group of a covariate."""
-        rows = {label: vars(group.median()) for label, group in self._groups(by).items()}
+        rows = {
+            label: vars(self._population(members).median()) for label, members in self._groups(by).items()
+        }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("group")
 
     def projected_events(self, years: Iterable[float] | float = (5, 10, 20)) -> pd.DataFrame:
-        """New events expected within so many years of the close, with no treatment and no deaths.
+        """New events expected within so many years of the close, without treatment.
 
-        The index is (years, group), for "everyone", the "already referred" and those "not yet seen".
+        The index is (years, group), for "everyone", the "already referred" and those "not yet seen". If the
+        fit has a rate of death, the dead are not counted. People "already treated" have rows of their own.
         """
         return projection.projected_events(self._solution, checked_times(years), self._bounded)
 
@@ -178,15 +211,18 @@ class Fit:
     def _community(self) -> Population:
         return Population.estimated(self._solution, self._bounded)
 
-    def _groups(self, name: str) -> dict[str, Population]:
+    def _population(self, members: Flags | None) -> Population:
+        return (
+            self._community
+            if members is None
+            else Population.estimated(self._solution, self._bounded, members)
+        )
+
+    def _groups(self, name: str) -> dict[str, Flags]:
         covariates, order = self.cohort.covariates, self._solution.people.position
         if name not in covariates:
             raise DataError(f"{name!r} is not among the model's covariates.")
-        groups = mix.groups_of(covariates[name])
-        return {
-            label: Population.estimated(self._solution, self._bounded, members[order])
-            for label, members in groups.items()
-        }
+        return {label: members[order] for label, members in mix.groups_of(covariates[name]).items()}
 
 
 def solution_of(fit: Fit) -> Solution:
@@ -200,6 +236,10 @@ def expected_events(fit: Fit, time: float) -> Estimate:
     # As for the size, the target is this community and not an average one.
     variance = max(events.se**2 - events.value**2 / fit._solution.at.weights.sum(), 0.0)
     return totals.on_log_scale(events.value, math.sqrt(variance))
+
+
+def options_of(fit: Fit) -> FitOptions:
+    return fit._options
 
 
 def has_bounds(fit: Fit) -> bool:

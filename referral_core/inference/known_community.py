@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -13,8 +14,7 @@ import pandas as pd
 from referral_core.arrays import checked_times
 from referral_core.community import projection
 from referral_core.community.known_size import KnownSize
-from referral_core.community.totals import Total
-from referral_core.inference.cautions import Caution, conflicting_size
+from referral_core.inference.cautions import Caution, conflicting_size, require_deaths
 from referral_core.intervals import Estimate
 
 if TYPE_CHECKING:
@@ -59,10 +59,15 @@ class KnownCommunity:
 
         return Estimate(share(model.estimate, 0), share(model.upper, 1), share(model.lower, -1))
 
-    def progression(self, times: Iterable[float] | float) -> pd.DataFrame:
-        """The share of the whole community that has had the event by each time since onset."""
+    def progression(self, times: Iterable[float] | float, *, with_deaths: bool = False) -> pd.DataFrame:
+        """The share of the whole community that has had the event by each time since onset.
+
+        It is the share if nobody died first or, `with_deaths`, the share who really have it.
+        """
         when = checked_times(times)
-        rates = self._known.progression(when)
+        if with_deaths:
+            require_deaths(self._known.population.solution.model)
+        rates = (self._with_deaths if with_deaths else self._known).progression(when)
         return pd.DataFrame(rates, pd.Index(when, name="time"), ["estimate", "lower", "upper"])
 
     def median_time(self) -> Estimate:
@@ -73,12 +78,17 @@ class KnownCommunity:
         """As `Fit.projected_events`. Those "not yet seen" include any who will never reach this clinic."""
         population = self._known.population
 
-        def for_everyone(referred: Total, unseen: Total) -> tuple[Total, Total]:
-            referred, unseen = self._known.adjusted(referred), self._known.adjusted(unseen)
-            return referred, (referred + unseen).scaled(1 / self.reaching) - referred
+        def for_everyone(counts: projection.Counts) -> projection.Counts:
+            counts = {group: self._known.adjusted(count) for group, count in counts.items()}
+            out_of_reach = reduce(operator.add, counts.values()).scaled(1 / self.reaching - 1)
+            return counts | {projection.GROUPS[2]: counts[projection.GROUPS[2]] + out_of_reach}
 
         when = checked_times(years)
         return projection.projected_events(population.solution, when, population.bounded, for_everyone)
+
+    @cached_property
+    def _with_deaths(self) -> KnownSize:
+        return replace(self._known, with_deaths=True)
 
     @cached_property
     def _cautions(self) -> tuple[Caution, ...]:

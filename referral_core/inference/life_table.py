@@ -20,6 +20,7 @@ from referral_core.community.register import SLACK, Register
 from referral_core.errors import DataError
 from referral_core.estimation.kaplan_meier import TIED_DECIMALS
 from referral_core.intervals import proportion_limits
+from referral_core.model.people import deaths_watched
 from referral_core.reading.cells import people
 
 _RULE_OF_THREE = 3.0
@@ -79,11 +80,15 @@ def life_table(cohort: Cohort, onsets: pd.DataFrame, *, reaching: float = 1.0) -
     if not covered.any():
         raise DataError("Nobody in the clinic's file has an onset in these periods.", setting="onsets")
     counted = np.flatnonzero(cohort.event & covered & (cohort.exit <= cohort.close))
-    counted = counted[np.argsort(cohort.exit[counted], kind="stable")]
-    r, x = cohort.referral[counted], cohort.exit[counted]
+    when = cohort.exit if cohort.last_clear is None else (cohort.last_clear + cohort.exit) / 2
+    counted = counted[np.argsort(when[counted], kind="stable")]
+    r, x = cohort.referral[counted], when[counted]
 
-    # This record is on file for any onset between x and r + (years of records) before the close.
-    could_be_seen = register.at_least(x) - register.at_least(r + records + 2 * SLACK)
+    # This record is on file for any onset between x and r + (years of records) before the close. With
+    # a backlog, only the event need come after the records began.
+    could_be_seen = register.at_least(x) - register.at_least(
+        (x if cohort.backlog else r) + records + 2 * SLACK
+    )
     at_risk = np.maximum(share * could_be_seen, 1.0)
     terms = 1 / (_staying(cohort, x - r) * at_risk)
     estimate = np.cumsum(terms)
@@ -99,7 +104,7 @@ def life_table(cohort: Cohort, onsets: pd.DataFrame, *, reaching: float = 1.0) -
             f"The life table ends at {last_time:.3g} years, where it would pass 100%. The register may be "
             "missing people."
         )
-    complete_until = records if records < last_time else np.inf
+    complete_until = records if records < last_time and not cohort.backlog else np.inf
     sums = np.hstack([np.zeros((3, 1)), [np.minimum(estimate, 1.0), np.maximum(variance, 0.0), hidden]])
     warnings = (ended, *_warnings(cohort, covered, complete_until))
     return LifeTable(register, share, x, sums, complete_until, last_time, warnings)
@@ -129,8 +134,9 @@ def _staying(cohort: Cohort, since_referral: Floats) -> Floats:
 
 
 def _dropped_out(cohort: Cohort) -> Flags:
-    """A last contact in the last recorded year or month may well have been at the close."""
-    return ~cohort.event & (cohort.exit < cohort.close - 0.6 * cohort.recording_unit)
+    """A last contact in the last recorded year or month may have been at the close. Death is not drop-out."""
+    left = ~cohort.event & (cohort.exit < cohort.close - 0.6 * cohort.recording_unit)
+    return left if cohort.death is None else left & ~deaths_watched(cohort)[0]
 
 
 def _years_of_records(cohort: Cohort) -> float:
@@ -157,6 +163,8 @@ def _warnings(cohort: Cohort, covered: Flags, complete_until: float) -> list[str
         found.append(
             f"The life table is too low if any of the {people(left_out)} left out of the file had the event."
         )
+    if cohort.last_clear is not None:
+        found.append("The life table puts each event halfway between the last clear test and the next.")
     if cohort.window is not None:
         found.append("The life table takes each onset at the midpoint of its window.")
     return found

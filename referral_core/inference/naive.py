@@ -30,7 +30,7 @@ def naive_regression(cohort: Cohort, family: str = "weibull", *, delayed_entry: 
 
 def delayed_entry_solution(cohort: Cohort, family: str) -> Solution:
     at_risk = np.round(cohort.exit, TIED_DECIMALS) > np.round(cohort.referral, TIED_DECIMALS)
-    followed = replace(cohort.take(np.flatnonzero(at_risk)), window=None, records_begin=None)
+    followed = replace(cohort.take(np.flatnonzero(at_risk)), window=None, records_begin=None, backlog=0.0)
     if not at_risk.all() and (obstacle := why_not_estimable(followed)):
         raise FitError(
             f"Only people followed after their referral count here. {obstacle}", kind="not estimable"

@@ -3,6 +3,9 @@
 | block        | holds                                                                  |
 | coefficients | β for the centred and scaled covariates, the intercept first           |
 | ancillaries  | the family's own parameters, on an unconstrained scale                 |
+| routine      | λ, the rate of routine referral, if there is any                       |
+| trend        | τ, the growth of the intake, if it grew                                |
+| deaths       | the log rate of death and its rise with age, if the clinic gives them  |
 | shares       | π: for each pattern of referral, a probability for each component      |
 
 The first two are the paper's ψ.
@@ -19,6 +22,8 @@ import numpy as np
 
 from referral_core.arrays import Floats, Ints
 from referral_core.model.people import People
+
+RATE_BLOCKS = ("routine", "trend", "deaths")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +56,15 @@ class Blocks:
     def shares(self) -> slice:
         return self.slices["shares"]
 
+    @property
+    def rates(self) -> slice:
+        return slice(self.psi.stop, self.shares.start)
+
+    @property
+    def deaths(self) -> slice:
+        """These are estimated from the deaths alone, and are then held there."""
+        return self.slices["deaths"]
+
     @cached_property
     def patterns(self) -> list[slice]:
         """Each pattern's own shares, which add up to 1."""
@@ -59,7 +73,7 @@ class Blocks:
 
     @property
     def free_count(self) -> int:
-        return len(self) - len(self.patterns)
+        return len(self) - len(self.patterns) - self.sizes["deaths"]
 
     def name_at(self, position: int) -> str:
         return next(name for name, block in self.slices.items() if position < block.stop)
@@ -68,7 +82,7 @@ class Blocks:
         return {name: theta[block] for name, block in self.slices.items()}
 
     def join(self, parts: Mapping[str, Floats]) -> Floats:
-        return np.concatenate([np.ravel(parts[name]) for name in self.sizes])
+        return np.concatenate([np.ravel(parts[name]) for name, size in self.sizes.items() if size])
 
     def by_pattern(self, theta: Floats) -> Floats:
         """π as (patterns, components)."""

@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from referral_core.arrays import Floats
+from referral_core.arrays import Floats, Ints
 from referral_core.model.derivatives import Chance, Dual, Index
 from referral_core.model.event_times import EventTimes, Tail
+from referral_core.model.factors import Rates
 from referral_core.model.mixture import Mixture
 
 
@@ -26,10 +27,11 @@ class Chances:
     eta: Floats
     mixture: Mixture
     pi: Floats
+    rates: Rates
     _last_survival: dict[str, Any] = field(default_factory=dict, init=False)
 
     def __getitem__(self, people: Index) -> Chances:
-        return Chances(self.times, self.eta[people], self.mixture, self.pi)
+        return type(self)(self.times, self.eta[people], self.mixture, self.pi, self.rates)
 
     def event(self, r: Floats, x: Floats) -> Chance:
         """pr(R = r, T = x) = f_R|T(r | x) f_T(x), where f_R|T is π_j / (Δ_j x) in the piece that holds r/x.
@@ -41,7 +43,7 @@ class Chances:
         f = self.times.at(x, self.eta).f
         by_component = self._zeros()
         by_component[:, j, np.arange(len(x))] = f / np.where(delta > 0, delta * x, 1.0)
-        return Chance.mixed(by_component, self.pi, self.times.layout)
+        return self._by_component(by_component)
 
     def event_free(self, r: Floats, x: Floats) -> Chance:
         """pr(R = r, T > x), equation (3): Σ π_j [H(a) − H(b)] / Δ_j.
@@ -86,8 +88,12 @@ class Chances:
     def referred_given_event(self, u: Floats, t: Floats) -> Chance:
         """pr(R < u | T = t) = F_R|T(u | t), which is 1 for t ≤ u."""
         by_component = self._zeros()
-        by_component[0] = np.where(t <= u, 1.0, self.mixture.referred_before(u / t))
-        return Chance.mixed(by_component, self.pi, self.times.layout)
+        by_component[0] = self._share_due(u, t)
+        return self._by_component(by_component)
+
+    def due_by_and_event(self, u: Floats, t: Floats) -> Chance:
+        """pr(R < u, T = t) = F_R|T(u | t) f_T(t)."""
+        return self._by_component(self.times.at(t[None], self.eta).f * self._share_due(u, t))
 
     def referred_at_onset(self) -> Chance:
         """pr(R = 0)."""
@@ -105,11 +111,46 @@ class Chances:
         """F_T(t)."""
         return self._whatever_the_referral(self._survival(t).complement)
 
+    def anyone(self) -> Chance:
+        """1, as a chance."""
+        return self._whatever_the_referral(self.times.layout.one(len(self.eta)))
+
     def certain(self) -> Dual:
         """1, as Σ π_j."""
-        by_pi = np.arange(self.times.layout.variables + len(self.pi)) >= self.times.layout.variables
+        by_pi = np.arange(self.rate_rows.stop + len(self.pi)) >= self.rate_rows.stop
         ones = np.ones(len(self.eta))
         return Dual(ones, np.outer(by_pi, ones))
+
+    def by_psi(self, chance: Chance) -> Dual:
+        """∂chance/∂ψ, a row for η and for each ancillary, with its own derivatives. It needs order 2."""
+        rows = len(self.times.layout.second)
+        return Dual(chance.slope[:rows], chance.curvature[:rows])
+
+    @property
+    def rate_rows(self) -> slice:
+        return self.rates.rows
+
+    @property
+    def own_rows(self) -> Ints:
+        """Where ψ and π sit among a person's own parameters."""
+        return np.r_[: self.rate_rows.start, self.rate_rows.stop : self.rate_rows.stop + len(self.pi)]
+
+    def with_rates(self, chance: Chance) -> Chance:
+        """A chance that depends on ψ and π alone, with zeros for its derivatives in the rates."""
+        if not self.rates.count:
+            return chance
+        own, rates = self.own_rows, self.rate_rows
+        slope = np.zeros((len(own) + self.rates.count, len(chance.value)))
+        curvature = np.zeros((rates.stop if len(chance.curvature) else 0, *slope.shape))
+        slope[own], curvature[: len(chance.curvature), own] = chance.slope, chance.curvature
+        return Chance(chance.value, slope, curvature)
+
+    def _by_component(self, jets: Floats) -> Chance:
+        return self.with_rates(Chance.mixed(jets, self.pi, self.times.layout))
+
+    def _share_due(self, u: Floats, t: Floats) -> Floats:
+        """pr(V < u/t) in each component."""
+        return np.where(t <= u, 1.0, self.mixture.referred_before(u / t))
 
     def _survival(self, t: Floats) -> Tail:
         """S(t) as a single row, to go with a row for each piece. Several formulas ask for the same one."""
@@ -118,21 +159,21 @@ class Chances:
         return self._last_survival["S"]
 
     def _whatever_the_referral(self, jet: Floats) -> Chance:
-        return Chance.alike(jet[:, 0], len(self.pi), self.times.layout)
+        return self.with_rates(Chance.alike(jet[:, 0], len(self.pi), self.times.layout))
 
     def _mixed(
         self, pieces: Floats | float, at_onset: Floats | float = 0.0, at_event: Floats | float = 0.0
     ) -> Chance:
         """Σ π_j over the pieces and whichever point masses the mixture has."""
         if isinstance(pieces, np.ndarray) and not self.mixture.has_masses:
-            return Chance.mixed(pieces, self.pi, self.times.layout)
+            return self._by_component(pieces)
         by_component = np.empty((self.times.layout.rows, len(self.mixture), len(self.eta)))
         by_component[:, self.mixture.pieces] = pieces
         if self.mixture.at_onset:
             by_component[:, :1] = at_onset
         if self.mixture.at_event:
             by_component[:, -1:] = at_event
-        return Chance.mixed(by_component, self.pi, self.times.layout)
+        return self._by_component(by_component)
 
     def _zeros(self) -> Floats:
         return np.zeros((self.times.layout.rows, len(self.mixture), len(self.eta)))

@@ -1,7 +1,7 @@
 """Each person's quantities with their derivatives, so that formulas can be written as plain arithmetic.
 
-Derivatives are in a person's *own* parameters: η, the ancillaries, then the shares π of their pattern of
-referral. `Blocks.in_theta` turns them into derivatives in θ. People are always on the last axis.
+Derivatives are in a person's *own* parameters: η, the ancillaries, any rates, then the shares π of their
+pattern of referral. `Blocks.in_theta` turns them into derivatives in θ. People are on the last axis.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from typing import Self
 import numpy as np
 
 from referral_core.arrays import Floats, Ints
+from referral_core.model.factors import Factor
 from referral_core.model.jets import JetLayout
 from referral_core.model.quadrature import Nodes
 
@@ -67,6 +68,12 @@ class Dual(_PerPerson):
         slope = self.slope * other.value[..., None, :] + self.value[..., None, :] * other.slope
         return Dual(self.value * other.value, slope)
 
+    @classmethod
+    def of(cls, factor: Factor, parameters: int) -> Dual:
+        slope = np.zeros((parameters, len(factor.value)))
+        slope[factor.rows] = factor.slope
+        return cls(factor.value, slope)
+
     def __truediv__(self, other: Dual) -> Dual:
         quotient = self.value / other.value
         return Dual(quotient, (self.slope - quotient[..., None, :] * other.slope) / other.value[..., None, :])
@@ -80,7 +87,7 @@ class Chance(_PerPerson):
     in π alone, and a ratio of two chances does not depend on what π adds up to.
 
     For a Weibull with two pieces, `slope` has the rows (η, log γ, π_0, π_1), and `curvature` has the
-    derivatives of those four in η, then in log γ. Below order 2, `curvature` and `by_psi` have no rows.
+    derivatives of those four in η, then in log γ. Below order 2, `curvature` has no rows.
     """
 
     value: Floats
@@ -108,10 +115,17 @@ class Chance(_PerPerson):
     def dual(self) -> Dual:
         return Dual(self.value, self.slope)
 
-    @property
-    def by_psi(self) -> Dual:
-        """∂/∂ψ, a row for η and for each ancillary, with its own derivatives."""
-        return Dual(self.slope[: len(self.curvature)], self.curvature)
+    def times(self, factor: Factor) -> Chance:
+        """By the product rule."""
+        slope, curvature = self.slope * factor.value, self.curvature * factor.value
+        if len(factor.slope):
+            rates = factor.rows
+            slope[rates] += self.value * factor.slope
+            if len(curvature):
+                curvature[:, rates] += self.slope[: len(curvature), None] * factor.slope
+                curvature[rates] += factor.slope[:, None] * self.slope
+                curvature[rates, rates] += self.value * factor.curvature
+        return Chance(self.value * factor.value, slope, curvature)
 
     def __truediv__(self, other: Chance) -> Dual:
         return self.dual / other.dual

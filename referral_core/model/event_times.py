@@ -90,7 +90,8 @@ class EventTimes:
         self.layout = jet_layout(len(ancillaries), order)
         self._values = [family.values(point) for point in nudged(ancillaries, self.layout)]
         own = self._values[0]
-        self.grid = Grid(lambda s: family.log_density(s, own), family.bulk(own), span)
+        centre, self.width = family.bulk(own)
+        self.grid = Grid(lambda s: family.log_density(s, own), (centre, self.width), span)
 
     def at(self, time: Floats, eta: Floats) -> AtTimes:
         return AtTimes(self, time, eta, self.grid.locate(time, eta))

@@ -1,4 +1,4 @@
-"""The model, and what it says about each person at one θ.
+"""The model. `batch.py` has what it says about each person at one θ.
 
 This is the only source of a person's numerator, inclusion chance and survival. The estimators, checks,
 projections and bootstrap all ask it, so they cannot disagree about what is assumed.
@@ -7,33 +7,28 @@ projections and bootstrap all ask it, so they cannot disagree about what is assu
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
-from referral_core.cohort.cohort import Cohort
-from referral_core.model.blocks import Blocks
+from referral_core.model.batch import Batch
+from referral_core.model.blocks import RATE_BLOCKS, Blocks
 from referral_core.model.chances import Chances
 from referral_core.model.covariates import Covariates
-from referral_core.model.derivatives import Chance, Dual, Index
 from referral_core.model.event_times import EVERY_LOG_TIME, EventTimes
+from referral_core.model.factors import Rates
 from referral_core.model.families.family import Family
 from referral_core.model.jets import Order
+from referral_core.model.living import Living
 from referral_core.model.mixture import Mixture
 from referral_core.model.on_file import OnFile
 from referral_core.model.people import Kind, People
 from referral_core.model.referral import Referral
+from referral_core.model.routine import RoutineChances
 from referral_core.model.tables import EARLIEST_TIME
-
-# The two factors of the paper's equation (1), before they are divided by pr(R < u).
-_NUMERATORS: dict[Kind, Callable[[Chances, Floats, Floats], Chance]] = {
-    Kind.EVENT: Chances.event,
-    Kind.FOLLOWED_TO_END: Chances.event_free,
-    Kind.LAST_SEEN_EARLY: Chances.event_free,
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,38 +39,50 @@ class Model:
     on_file: OnFile
     covariates: Covariates
 
-    @classmethod
-    def for_cohort(cls, cohort: Cohort, family: Family, nu: Iterable[float]) -> Model:
-        mixture = Mixture.for_data(nu, cohort.referral, cohort.exit, cohort.event)
-        return cls(family, Referral(mixture), OnFile.of(cohort), Covariates.of(cohort))
-
-    def people(self, cohort: Cohort) -> People:
-        return People.of(
-            cohort, self.covariates.standardised(cohort.design), self.referral.pattern_of(cohort)
-        )
-
     @property
     def mixture(self) -> Mixture:
         return self.referral.mixture
 
+    @property
+    def living(self) -> Living:
+        return Living(self.on_file.mortality)
+
     @cached_property
     def blocks(self) -> Blocks:
+        mortality = self.on_file.mortality
         sizes = {
             "coefficients": 1 + len(self.covariates.design.terms),
             "ancillaries": len(self.family.ancillaries),
+            "routine": int(self.referral.routine),
+            "trend": int(self.on_file.intake_trend),
+            "deaths": 0 if mortality is None else mortality.parameters,
             "shares": self.referral.patterns * len(self.mixture),
         }
         return Blocks(sizes, len(self.mixture))
+
+    def rates(self, theta: Floats, order: Order) -> Rates:
+        values = {name: theta[self.blocks.slices[name]] for name in RATE_BLOCKS}
+        return Rates(values, order, psi_rows=(1 + len(self.family.ancillaries)) * bool(order))
 
     def with_cut_points(self, nu: tuple[float, ...]) -> Model:
         return replace(self, referral=replace(self.referral, mixture=replace(self.mixture, nu=nu)))
 
     def required_shares(self, people: People) -> Flags:
         """The shares that cannot be 0, because someone must belong to their component."""
-        return self.referral.required_shares(people, onsets_known=self.on_file.onset_windows is None)
+        return self.referral.required_shares(people, onsets_known=self.on_file.onsets.known)
+
+    def names_components(self, people: People) -> bool:
+        """Whether each event's record says which component it is in, as the paper's do."""
+        vague = self.referral.routine or self.on_file.backlog or Kind.EVENT_BETWEEN_VISITS in people.kind
+        return self.on_file.onsets.known and not vague
 
     def eta(self, theta: Floats, z: Floats) -> Floats:
         return theta[self.blocks.coefficients] @ z
+
+    def intake(self, theta: Floats, people: People) -> Floats:
+        """The clinic's intake when each person came in, as a share of its intake at the close."""
+        intake_alone = replace(self.on_file, mortality=None)
+        return intake_alone.kappa(self.rates(theta, 0), people, self.on_file.arrival(people)).value
 
     def event_times(
         self, theta: Floats, order: Order, span: tuple[float, float] = EVERY_LOG_TIME
@@ -93,9 +100,10 @@ class Model:
         eta = self.eta(theta, people.z)
         if times is None:
             times = self.event_times(theta, order, _span(self._extreme_times(people), eta))
+        rates, kind = self.rates(theta, order), RoutineChances if self.referral.routine else Chances
         for rows, some in people.batches(len(self.mixture)):
             pi = theta[self.blocks.patterns[some.pattern[0]]]
-            yield rows, self.batch(some, Chances(times, eta[rows], self.mixture, pi))
+            yield rows, self.batch(some, kind(times, eta[rows], self.mixture, pi, rates))
 
     def batch(self, people: People, chances: Chances) -> Batch:
         return Batch(self, people, chances)
@@ -107,63 +115,12 @@ class Model:
             latest = max(people.follow_up_end.max(), people.close.max() / first_cut)
             if people.window is not None:
                 return np.array([0.0, latest + people.window[0].max() / first_cut])
+            if self.on_file.misses_some or self.on_file.backlog:
+                return np.array([0.0, 2 * latest])
             starts = [time for time in (people.referral, people.records_begin) if time is not None]
             return np.array([min(t.min(where=t > 0, initial=people.exit.min()) for t in starts), latest])
 
-        return people.remembered(("extreme times", first_cut), find)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Batch:
-    """The model at one θ, for some people who share a pattern of referral."""
-
-    model: Model
-    people: People
-    chances: Chances
-
-    def __getitem__(self, people: Index) -> Batch:
-        return self.model.batch(self.people[people], self.chances[people])
-
-    def by_kind(self) -> Iterator[tuple[Kind, slice, Batch]]:
-        for kind, rows, people in self.people.by_kind:
-            yield kind, rows, self.model.batch(people, self.chances[rows])
-
-    @cached_property
-    def numerator(self) -> Chance:
-        """A: the density of what was seen of each person."""
-        at_record = self.model.on_file.at_record
-        parts = [at_record(some.chances, some.people, _NUMERATORS[kind]) for kind, _, some in self.by_kind()]
-        return Chance.joined(parts)
-
-    @cached_property
-    def waiting_at_close(self) -> Chance:
-        """pr(R < u, T > u)."""
-        return self.at_close(lambda chances, u: chances.waiting(u, u))
-
-    @cached_property
-    def inclusion(self) -> Chance:
-        """J: each person's chance of being on file. In the paper it is pr(R < u), equation (2)."""
-        # This is `Chances.referred_by`, sharing its costly half with the hybrid's weights.
-        referred = self.waiting_at_close + self.at_close(Chances.progression)
-        return self.model.on_file.inclusion(self.chances, self.people, referred)
-
-    def on_file_by(self, time: Floats) -> Chance:
-        """The chance of being on file with a referral before this time since a known onset."""
-        return self.model.on_file.inclusion(self.chances, self.people, self.chances.referred_by(time))
-
-    def on_file_at_onset(self) -> Chance:
-        """The chance of being on file with a referral at a known onset."""
-        return self.chances.referred_at_onset().scaled(self.model.on_file.recorded_at_onset(self.people))
-
-    def in_community(self) -> Dual:
-        """The chance that onset came before the close: 1, unless its window runs past the close."""
-        return self.chances.certain().scaled(self.model.on_file.onset_before_close(self.people))
-
-    def at_close(self, chance: Callable[[Chances, Floats], Chance]) -> Chance:
-        return self.model.on_file.at_close(self.chances, self.people, chance)
-
-    def in_theta(self, quantity: Dual) -> Dual:
-        return Dual(quantity.value, self.model.blocks.in_theta(quantity.slope, self.people))
+        return people.remembered(("extreme times", first_cut, self.on_file.misses_some), find)
 
 
 def _span(times: Floats, eta: Floats) -> tuple[float, float]:

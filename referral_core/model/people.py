@@ -27,52 +27,86 @@ class Kind(IntEnum):
     """How a record ends. Each kind has its numerator in `Batch`, and its part of U1 in `Hybrid`."""
 
     EVENT = 0
-    FOLLOWED_TO_END = 1
-    LAST_SEEN_EARLY = 2
+    EVENT_BETWEEN_VISITS = 1
+    FOLLOWED_TO_END = 2
+    LAST_SEEN_EARLY = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class People:
-    """Every field has people on its last axis, sorted by pattern and kind. Times are years since onset."""
+    """Every field has people on its last axis, sorted by pattern, backlog and kind. Times run from onset."""
 
     position: Ints
     """Each person's place in the cohort."""
     kind: Ints
     pattern: Ints
     """Which pattern of referral each person follows."""
+    in_backlog: Flags
     referral: Floats
+    last_clear: Floats
     exit: Floats
     event: Flags
     close: Floats
     follow_up_end: Floats
     records_begin: Floats | None
+    backlog_end: Floats | None
     window: Floats | None
     """(2, people): how far before and after the working onset the true one may lie."""
+    treated: Flags | None
+    """Whether treatment had begun by the close."""
+    death: Floats | None
+    died: Flags | None
+    watched_until: Floats | None
+    """How long a death before the event would have been seen, and whether one was."""
+    age: Floats | None
+    sex: Ints | None
+    """At onset, and as the rates of death need them."""
     z: Floats
     """(coefficients, people): a row of ones, then the covariates' columns, centred and scaled."""
     counts: Floats
     """How many times each person counts: 1, except in a resample."""
 
     @classmethod
-    def of(cls, cohort: Cohort, z: Floats, pattern: Ints) -> People:
-        conditions = {Kind.EVENT: cohort.event, Kind.FOLLOWED_TO_END: cohort.exit >= cohort.follow_up_end}
+    def of(
+        cls, cohort: Cohort, z: Floats, pattern: Ints, age: Floats | None = None, sex: Ints | None = None
+    ) -> People:
+        last_clear = cohort.exit if cohort.last_clear is None else cohort.last_clear
+        conditions = {
+            Kind.EVENT_BETWEEN_VISITS: cohort.event & (last_clear < cohort.exit),
+            Kind.EVENT: cohort.event,
+            Kind.FOLLOWED_TO_END: cohort.exit >= cohort.follow_up_end,
+        }
         kind = np.select(list(conditions.values()), list(conditions), Kind.LAST_SEEN_EARLY)
-        window = cohort.window
+        window, begin = cohort.window, cohort.records_begin
+        backlog_end = None if begin is None else np.minimum(begin + cohort.backlog, cohort.close)
+        in_backlog = np.zeros(len(cohort), dtype=bool)
+        if backlog_end is not None and cohort.backlog:
+            in_backlog = (cohort.referral <= backlog_end) & (backlog_end > 0)
+        died, watched_until = (None, None) if cohort.death is None else deaths_watched(cohort)
         unsorted = cls(
             position=np.arange(len(cohort)),
             kind=kind,
             pattern=pattern,
+            in_backlog=in_backlog,
             referral=cohort.referral,
+            last_clear=last_clear,
             exit=cohort.exit,
             event=cohort.event,
             close=cohort.close,
             follow_up_end=cohort.follow_up_end,
-            records_begin=cohort.records_begin,
+            records_begin=begin,
+            backlog_end=backlog_end,
             window=None if window is None else np.array([window.before, window.after]),
+            treated=None if cohort.treatment is None else cohort.treatment <= cohort.close,
+            death=cohort.death,
+            died=died,
+            watched_until=watched_until,
+            age=age,
+            sex=sex,
             z=z,
             counts=np.ones(len(cohort)),
         )
-        return unsorted[np.argsort((pattern * len(Kind) + kind).astype(np.int16), kind="stable")]
+        return unsorted[np.argsort((unsorted._run * len(Kind) + kind).astype(np.int16), kind="stable")]
 
     def __len__(self) -> int:
         return len(self.exit)
@@ -92,6 +126,12 @@ class People:
         kept = np.flatnonzero(counts)
         return replace(self[kept], counts=counts[kept].astype(float))
 
+    def with_earlier_onset(self, years: Floats) -> People:
+        """The same dates, counted from an onset so many years earlier."""
+        times = ("referral", "last_clear", "exit", "close", "follow_up_end", "records_begin", "backlog_end")
+        moved: dict[str, Any] = {name: t + years for name in times if (t := getattr(self, name)) is not None}
+        return replace(self, age=None if self.age is None else self.age - years, window=None, **moved)
+
     def in_cohort_order(self, values: Floats) -> Floats:
         """Per-person values (last axis), put back in the order of the cohort's rows."""
         return values[..., np.argsort(self.position)]
@@ -101,12 +141,12 @@ class People:
         return self.z * self.counts
 
     def batches(self, components: int) -> list[tuple[slice, People]]:
-        """Runs of people who share a pattern of referral, each small enough to be quick."""
+        """Runs of people who share a pattern and a way of coming in, each small enough to be quick."""
         lookups = components * (1 if self.window is None else _NODES_PER_WINDOW)
         size = max(_LOOKUPS_PER_BATCH // lookups, _SMALLEST_BATCH)
 
         def split() -> Iterator[tuple[slice, People]]:
-            for run in _runs(self.pattern):
+            for run in _runs(self._run):
                 bounds = np.linspace(run.start, run.stop, 1 + math.ceil((run.stop - run.start) / size))
                 for start, stop in pairwise(bounds.astype(int).tolist()):
                     yield slice(start, stop), self[start:stop]
@@ -124,8 +164,25 @@ class People:
             memory[key] = make()
         return memory[key]
 
+    @property
+    def _run(self) -> Ints:
+        return 2 * self.pattern + self.in_backlog
+
     def _arrays(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def deaths_watched(cohort: Cohort) -> tuple[Flags, Floats]:
+    """Who died before the event and before any treatment, and until when each was watched for that."""
+    assert cohort.death is not None
+    end = (
+        cohort.follow_up_end if cohort.treatment is None else np.fmin(cohort.treatment, cohort.follow_up_end)
+    )
+    died = ~cohort.event & (cohort.death <= end)
+    alive = cohort.exit if cohort.last_contact is None else np.minimum(cohort.last_contact, end)
+    return died, np.maximum(
+        np.where(cohort.event, cohort.exit, np.where(died, cohort.death, alive)), cohort.referral
+    )
 
 
 def _runs(values: Ints) -> list[slice]:

@@ -8,6 +8,9 @@ import numpy as np
 from referral_core.arrays import Floats, Ints
 
 TERMS = 8
+# Each panel holds the polynomial through its values at these offsets.
+CHEBYSHEV_NODES = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS) / 2
+TO_COEFFICIENTS = np.linalg.inv(np.vander(CHEBYSHEV_NODES))
 # From about this many values, sorting the points to use matrix products repays its cost.
 _MANY_VALUES = 12_000
 

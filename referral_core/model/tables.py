@@ -16,7 +16,7 @@ import numpy as np
 
 from referral_core.arrays import Floats
 from referral_core.model.jets import JetLayout
-from referral_core.model.polynomials import TERMS, Position
+from referral_core.model.polynomials import CHEBYSHEV_NODES, TERMS, TO_COEFFICIENTS, Position
 
 # Stands in for time 0, whose log has no place on a grid.
 EARLIEST_TIME = 1e-40
@@ -24,11 +24,8 @@ EARLIEST_TIME = 1e-40
 # Panels are equally wide in asinh(w / _LINEAR_REACH), where w is s standardised: narrow in the bulk.
 _PANELS_PER_UNIT = 16
 _LINEAR_REACH = 3.0
-# Each panel holds a polynomial through Chebyshev nodes.
-_NODES = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS) / 2
-_TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES))
 # Turns the values at the nodes into the slopes there of the polynomial through them.
-_DIFFERENTIATE = np.vander(_NODES)[:, 1:] * np.arange(TERMS - 1, 0, -1) @ _TO_COEFFICIENTS[:-1]
+_DIFFERENTIATE = np.vander(CHEBYSHEV_NODES)[:, 1:] * np.arange(TERMS - 1, 0, -1) @ TO_COEFFICIENTS[:-1]
 # For differences in the ancillaries. Rounding and truncation then each cost a second derivative about 1e-8.
 _STEP = 2.5e-4
 _LOG_NOTHING = -1000.0
@@ -47,7 +44,7 @@ class Grid:
         alive = np.flatnonzero(np.maximum(heights[:-1], heights[1:]) > _LOG_NOTHING)
         filled = edges[alive[0] : alive[-1] + 1]
         self._first, self.panels = filled[0] - 1, len(filled) + 2
-        places = (filled + 0.5)[:, None] + _NODES
+        places = (filled + 0.5)[:, None] + CHEBYSHEV_NODES
         self.s = self._s_at(places)
         """(filled panels, nodes)."""
         self._panels_per_s = _PANELS_PER_UNIT / (self._reach * np.cosh(places / _PANELS_PER_UNIT))
@@ -76,8 +73,8 @@ class Table:
 
     def __init__(self, at_nodes: Floats) -> None:
         rows, filled, _ = at_nodes.shape
-        coefficients = np.zeros((len(_NODES), rows, filled + 2))
-        coefficients[:, :, 1:-1] = (at_nodes @ _TO_COEFFICIENTS.T).transpose(2, 0, 1)
+        coefficients = np.zeros((len(CHEBYSHEV_NODES), rows, filled + 2))
+        coefficients[:, :, 1:-1] = (at_nodes @ TO_COEFFICIENTS.T).transpose(2, 0, 1)
         coefficients[-1, 0, [0, -1]] = 10 * _LOG_NOTHING
         self._coefficients = coefficients
 

@@ -11,6 +11,7 @@ from scipy import special
 import referral_core as rc
 from referral_core.estimation.parameter_tables import as_reported
 from referral_core.inference.fit import estimator_for
+from referral_core.inference.options import FitOptions
 from referral_core.model.people import People
 from tests import reference
 
@@ -40,7 +41,7 @@ CASES = [
 
 def arranged(design, method, family="weibull", free=(0.7,)):
     cohort = rc.simulate(DESIGNS[design]).cohort
-    estimator = estimator_for(cohort, method.split()[0], family, NU, paper_weights="paper" in method)
+    estimator = estimator_for(cohort, method.split()[0], FitOptions(family, NU, "paper" in method))
     shares = np.linspace(1, 2, len(estimator.model.mixture))
     return estimator, np.concatenate([[3.0, -0.15, -0.1], free, shares / shares.sum()])
 
@@ -52,10 +53,10 @@ def test_three_people_solved_on_paper(cohort_of):
     numerators = [math.exp(-1) / 1, math.exp(-0.5) / 0.5, e1(2)]
     inclusion = [1 - math.exp(-u) + u * e1(u) for u in (1.5, 1.0, 2.0)]
 
-    full = estimator_for(cohort, "full", "weibull", (0, 1)).evaluate(theta)
+    full = estimator_for(cohort, "full", FitOptions(nu=(0, 1))).evaluate(theta)
     assert full.log_likelihood == pytest.approx(np.log(numerators).sum() - np.log(inclusion).sum(), abs=1e-9)
     assert_allclose(full.weights, 1 / np.array(inclusion), rtol=1e-9)
-    hybrid = estimator_for(cohort, "hybrid", "weibull", (0, 1)).evaluate(theta)
+    hybrid = estimator_for(cohort, "hybrid", FitOptions(nu=(0, 1))).evaluate(theta)
     weight = math.exp(-2) / (2 * e1(2))
     assert_allclose(hybrid.weights, [1, 1, weight], rtol=1e-9)
     # The ordinary score for log scale is x − δ.
@@ -106,7 +107,10 @@ def test_each_persons_terms_agree_with_the_reference(design, method, family, fre
 def test_with_a_pattern_for_each_group_everyone_uses_their_own(method):
     shared, theta = arranged("masses and drop-out", method)
     cohort, psi = rc.simulate(DESIGNS["masses and drop-out"]).cohort, shared.model.blocks.psi
-    model, group = replace(shared.model, referral=replace(shared.model.referral, patterns=2)), cohort.rows % 2
+    model, group = (
+        replace(shared.model, referral=replace(shared.model.referral, groups=("a", "b"))),
+        cohort.rows % 2,
+    )
     people = People.of(cohort, model.covariates.standardised(cohort.design), group)
     shares = [theta[psi.stop :], theta[psi.stop :][::-1]]
     both = replace(shared, model=model, people=people).evaluate(np.concatenate([theta[psi], *shares]))

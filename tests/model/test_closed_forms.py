@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 
 from referral_core.model.chances import Chances
 from referral_core.model.event_times import EventTimes
+from referral_core.model.factors import Rates
 from referral_core.model.families import FAMILIES
 from referral_core.model.mixture import Mixture
 from referral_core.model.special import log_gamma_tail
@@ -32,7 +33,9 @@ def by_component(family, values, chance, *times, eta=ETA):
     """A chance is linear in π, so its slopes in π are its values in each component."""
     event_times = EventTimes(FAMILIES[family], FAMILIES[family].free(values), 0, (-330.0, 100.0))
     shares = np.full(len(MIXTURE), 1 / len(MIXTURE))
-    return chance(Chances(event_times, np.full(len(times[0]), eta), MIXTURE, shares), *times).slope
+    return chance(
+        Chances(event_times, np.full(len(times[0]), eta), MIXTURE, shares, Rates({}, 0)), *times
+    ).slope
 
 
 def times_through(distribution):

@@ -8,6 +8,10 @@ from referral_core.analysis.saved.validation import unknown_setting
 ADDED: dict[int, dict[str, Any]] = {
     2: {
         "model.event_first_is_lost": False,
+        "model.death_rate": None,
+        "model.referral_by": None,
+        "model.routine_referral": False,
+        "model.intake_trend": False,
         "outside": {"size": None, "reaching": 1.0, "onsets": []},
     },
 }

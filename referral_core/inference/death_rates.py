@@ -1,0 +1,121 @@
+"""Where the rate of death comes from: a number, a table by age and sex, or the clinic's own deaths."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Floats, Ints
+from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.intake import Intake
+from referral_core.errors import DataError, name_rows
+from referral_core.model.mortality import ClinicMortality, Mortality, StatedMortality
+from referral_core.model.people import deaths_watched
+from referral_core.reading.cells import key, quote, words
+
+# With fewer, the rise with age is little more than noise, and it is then carried back to young ages.
+_DEATHS_FOR_AGE = 20
+_AGE_AT_ONSET = re.compile(
+    r"age( at)?( (onset|infection|diagnosis|exposure|seroconversion|surgery))?( years?)?"
+)
+_SEXES = {"f": "female", "w": "female", "woman": "female", "women": "female"}
+_SEXES |= {"m": "male", "man": "male", "men": "male"}
+
+
+@dataclass(frozen=True, eq=False)
+class Deaths:
+    """With each person's age at onset, and their sex as a row of the table, where the rate needs them."""
+
+    mortality: Mortality | None = None
+    age: Floats | None = None
+    sex: Ints | None = None
+
+
+def deaths_in(cohort: Cohort, death_rate: object) -> Deaths:
+    if isinstance(death_rate, pd.DataFrame):
+        return _from_table(cohort, death_rate)
+    if death_rate is None:
+        return _from_clinic(cohort)
+    if isinstance(death_rate, bool) or not isinstance(death_rate, Real) or not 0 <= float(death_rate) < 1:
+        raise _refusal("The death rate must be a yearly rate below 1, such as 0.02 for 2%, or a table.")
+    return Deaths(StatedMortality.constant(float(death_rate)) if death_rate else None)
+
+
+def age_at_onset(cohort: Cohort) -> Floats | None:
+    """From dates of birth or ages, or else from a covariate whose name says that it is this age."""
+    if cohort.age_at_onset is not None and not np.isnan(cohort.age_at_onset).any():
+        return cohort.age_at_onset
+    for name, column in cohort.covariates.items():
+        if (
+            _AGE_AT_ONSET.fullmatch(words(str(name)))
+            and column.dtype == float
+            and column.between(0, 110).all()
+        ):
+            return column.to_numpy()
+    return None
+
+
+def _from_clinic(cohort: Cohort) -> Deaths:
+    if cohort.death is None:
+        return Deaths()
+    died, until = deaths_watched(cohort)
+    if not died.any():
+        return Deaths()
+    age = age_at_onset(cohort) if died.sum() >= _DEATHS_FOR_AGE else None
+    return Deaths(ClinicMortality(None if age is None else float(np.mean((age + until)[died]))), age)
+
+
+def _from_table(cohort: Cohort, table: pd.DataFrame) -> Deaths:
+    """Columns age (where each band starts), rate and, if it differs by sex, sex."""
+    intake = Intake(table)
+    starts, rates = (intake.as_numbers(intake.column(name, "death_rate"))[0] for name in ("age", "rate"))
+    if (bad := ~((starts >= 0) & (rates > 0) & (rates <= 1))).any():
+        raise _refusal(
+            f"In the table of death rates, {name_rows(intake.rows[bad].tolist())}: each needs an age, and a "
+            "yearly rate above 0 and at most 1. Divide rates per 1,000 by 1,000."
+        )
+    if (age := age_at_onset(cohort)) is None:
+        raise _refusal(
+            'Death rates by age need everyone\'s date of birth, or a covariate called "age at onset".'
+        )
+    by_sex = intake.find("sex") is not None
+    of_row = np.array(
+        [_sex(cell) for cell in intake.column("sex", "death_rate")] if by_sex else [""] * len(table)
+    )
+    sexes = sorted(set(of_row.tolist()))
+    bands = [_bands(starts[of_row == sex], rates[of_row == sex]) for sex in sexes]
+    mortality = StatedMortality(tuple(ages for ages, _ in bands), tuple(logs for _, logs in bands))
+    return Deaths(mortality, age, _sex_codes(cohort, sexes) if by_sex else None)
+
+
+def _bands(starts: Floats, rates: Floats) -> tuple[Floats, Floats]:
+    """Each band's middle age and log rate. The last band is as wide as the one before it."""
+    order = np.argsort(starts)
+    widths = np.diff(starts[order])
+    if (widths == 0).any():
+        raise _refusal(
+            "The table of death rates gives an age twice. If it differs by sex, add a column: sex."
+        )
+    return starts[order] + np.append(widths, widths[-1:] if len(widths) else 0.0) / 2, np.log(rates[order])
+
+
+def _sex_codes(cohort: Cohort, sexes: list[str]) -> Ints:
+    name = next((name for name in cohort.covariates if words(str(name)) in ("sex", "gender")), None)
+    if name is None:
+        raise _refusal('Death rates by sex need a covariate called "sex".')
+    codes, values = pd.factorize(cohort.covariates[name])
+    if missing := [value for value in values if _sex(value) not in sexes]:
+        raise _refusal(f"The table of death rates has no rows for the sex {quote(missing[0])}.")
+    return np.array([sexes.index(_sex(value)) for value in values])[codes]
+
+
+def _sex(cell: object) -> str:
+    return _SEXES.get(key(cell), key(cell))
+
+
+def _refusal(message: str) -> DataError:
+    return DataError(message, setting="death_rate")

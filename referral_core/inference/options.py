@@ -1,0 +1,74 @@
+"""The arguments of `fit` as one record, and the model that they describe."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Ints
+from referral_core.cohort.cohort import Cohort
+from referral_core.community.groups import groups_by
+from referral_core.errors import check_choice
+from referral_core.inference.death_rates import deaths_in
+from referral_core.model.covariates import Covariates
+from referral_core.model.families import family_named
+from referral_core.model.mixture import DEFAULT_NU, Mixture, checked_nu
+from referral_core.model.model import Model
+from referral_core.model.on_file import OnFile
+from referral_core.model.onsets import Onsets
+from referral_core.model.people import People
+from referral_core.model.referral import Referral
+
+
+@dataclass(frozen=True, eq=False)
+class FitOptions:
+    """See `fit`."""
+
+    family: str = "weibull"
+    nu: Iterable[float] = DEFAULT_NU
+    paper_weights: bool = False
+    death_rate: float | pd.DataFrame | None = None
+    referral_by: str | None = None
+    routine_referral: bool = False
+    intake_trend: bool = False
+
+    def __post_init__(self) -> None:
+        family_named(self.family)
+        vars(self)["nu"] = checked_nu(self.nu)
+        for name in ("routine_referral", "intake_trend"):
+            check_choice(name, getattr(self, name), (False, True))
+        if isinstance(self.death_rate, pd.DataFrame):
+            vars(self)["death_rate"] = self.death_rate.copy()
+
+    def but(self, **changes: Any) -> FitOptions:
+        return replace(self, **changes)
+
+
+def model_and_people(cohort: Cohort, options: FitOptions) -> tuple[Model, People]:
+    groups, pattern = _patterns(cohort, options.referral_by)
+    mixture = Mixture.for_data(options.nu, cohort.referral, cohort.exit, cohort.event)
+    deaths, begin, window = deaths_in(cohort, options.death_rate), cohort.records_begin, cohort.window
+    late = begin is not None and (window is not None or bool(begin.max() + cohort.backlog > 0))
+    on_file = OnFile(
+        Onsets(None if window is None else window.weighting),
+        late_records=late,
+        backlog=cohort.backlog if late else 0.0,
+        mortality=deaths.mortality,
+        intake_trend=options.intake_trend,
+    )
+    referral = Referral(mixture, groups, options.routine_referral)
+    model = Model(family_named(options.family), referral, on_file, Covariates.of(cohort))
+    return model, People.of(
+        cohort, model.covariates.standardised(cohort.design), pattern, deaths.age, deaths.sex
+    )
+
+
+def _patterns(cohort: Cohort, name: str | None) -> tuple[tuple[str, ...], Ints]:
+    if name is None:
+        return ("everyone",), np.zeros(len(cohort), dtype=np.intp)
+    groups = groups_by(cohort, name)
+    return tuple(groups), np.argmax(list(groups.values()), axis=0)
