@@ -20,6 +20,7 @@ from referral_core.reading.limits import MAX_CATEGORIES
 YES = frozenset({"1", "yes", "y", "true", "t", "wahr", "vrai", "verdadero", "ja", "oui", "sí", "si"})
 NO = frozenset({"0", "no", "n", "false", "f", "falsch", "faux", "falso", "nein", "nee", "non"})
 _DEATH = re.compile(r"\b(dead|death|died|deceased)\b")
+_NOT_DEATH = re.compile(r"\b(alive|living|(no|not|without) (dead|death|died|deceased))\b")
 _EVENT_FREE = re.compile(r"\b(cens\w*|cnsr|alive|living|survived|free|no|not|without)\b")
 
 
@@ -66,7 +67,7 @@ def _by_convention(name: str, present: set[str], stored: dict[str, str]) -> froz
     return frozenset({stored["1"]}) if labelled_flag and not _EVENT_FREE.search(stored["1"]) else None
 
 
-def read_status(intake: Intake, name: str | None, event_values: Any) -> Flags:
+def read_status(intake: Intake, name: str | None, event_values: Any, deaths_declared: bool = False) -> Flags:
     """Who had the event. Notes the mapping with its counts, and rejects rows with no status."""
     statuses = list_statuses(intake, name)
     is_event = _choose(statuses, name, event_values)
@@ -79,16 +80,35 @@ def read_status(intake: Intake, name: str | None, event_values: Any) -> Flags:
         )
 
     intake.note("status", f"In {quote(name)}, the event is {listed(True)}. No event: {listed(False)}.")
-    others = [text for text, flag in zip(statuses.labels, is_event, strict=True) if not flag]
-    deaths = [text for text in others if _DEATH.search(text.casefold())]
-    if deaths or len({text for text in others if key(text) not in NO}) > (0 if len(others) > 1 else 1):
+    if not deaths_declared:
+        _note_deaths(intake, statuses, is_event)
+    return spread(is_event, statuses.codes, False)
+
+
+def statuses_matching(intake: Intake, name: str | None, values: Any, setting: str) -> Flags:
+    """Whose status is one of `values`. An error names `setting` as the argument to correct."""
+    statuses = list_statuses(intake, name)
+    return spread(_among(statuses, name, values, setting), statuses.codes, False)
+
+
+def _note_deaths(intake: Intake, statuses: Statuses, is_event: list[bool]) -> None:
+    events = [text for text, flag in zip(statuses.labels, is_event, strict=True) if flag]
+    others = [text for text in statuses.labels if text not in events]
+    deaths = [text for text in others if _means_death(text)]
+    unexplained = len({text for text in others if key(text) not in NO}) > (0 if len(others) > 1 else 1)
+    if deaths or unexplained:
         subject = f"Death ({quote_some(deaths)})" if deaths else "Any of these codes that means death"
         intake.note(
             "death_as_censoring",
-            f"{subject} is treated as censoring. The method assumes that nobody dies before the event, "
-            "so its rates describe people who would live long enough to have it.",
+            f"{subject} is treated as censoring. The method then assumes that nobody dies before the event, "
+            "so its rates describe people who would live long enough to have it. "
+            "To allow for deaths, say which values mean death.",
+            doubt=bool(deaths) and not any(map(_means_death, events)),
         )
-    return spread(is_event, statuses.codes, False)
+
+
+def _means_death(text: str) -> bool:
+    return bool(_DEATH.search(words(text))) and not _NOT_DEATH.search(words(text))
 
 
 def _choose(statuses: Statuses, name: str | None, event_values: Any) -> list[bool]:
@@ -105,17 +125,21 @@ def _choose(statuses: Statuses, name: str | None, event_values: Any) -> list[boo
                 choices=statuses.labels,
             )
         return [text in statuses.usual for text in statuses.labels]
-    several = isinstance(event_values, Iterable) and not isinstance(event_values, str)
+    return _among(statuses, name, event_values, "event_values")
+
+
+def _among(statuses: Statuses, name: str | None, values: Any, setting: str) -> list[bool]:
+    several = isinstance(values, Iterable) and not isinstance(values, str)
     present = [_status_key(text) for text in statuses.labels]
     wanted: set[str] = set()
-    for value in event_values if several else [event_values]:
+    for value in values if several else [values]:
         named = _status_key(value)
         named = named if named in present else statuses.stored.get(named, named)
         same = next((group for group in (YES, NO) if named in group and set(present) <= YES | NO), {named})
         if not same & set(present):
             raise DataError(
                 f"{quote(name)} has no value {quote(value)}. It holds {quote_some(statuses.labels, 12)}.",
-                setting="event_values",
+                setting=setting,
                 choices=statuses.labels,
             )
         wanted |= same
