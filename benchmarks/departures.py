@@ -1,4 +1,4 @@
-"""Simulated clinics that break the paper's model in ways that no option of the fit describes."""
+"""Simulated clinics that break the paper's model in ways that a plain fit does not allow for."""
 
 from dataclasses import replace
 
@@ -15,6 +15,8 @@ DESIGNS = ("the paper's", "never", "lead time", "routine")
 
 def departing(design: str, scenario: rc.Scenario, rng: np.random.Generator) -> Simulation:
     """The scenario's community, with its referrals or events changed as the design says."""
+    if design == "routine":
+        return simulate_with(replace(scenario, routine_rate=_ROUTINE_RATE), rng)
     people = simulate_with(replace(scenario, drop_out_years=None), rng).community
     referral, event_time, size = people.referral.to_numpy(), people.event_time.to_numpy(), len(people)
     if design == "never":
@@ -22,8 +24,6 @@ def departing(design: str, scenario: rc.Scenario, rng: np.random.Generator) -> S
     elif design == "lead time":
         lead = rng.exponential(_MEAN_LEAD_YEARS, size)
         referral = np.maximum(event_time - lead, _JUST_AFTER_ONSET * event_time * rng.random(size))
-    elif design == "routine":
-        referral = np.minimum(referral, rng.exponential(1 / _ROUTINE_RATE, size))
     last_contact = people.close.to_numpy()
     if scenario.drop_out_years is not None:
         last_contact = np.minimum(last_contact, referral + rng.exponential(scenario.drop_out_years, size))

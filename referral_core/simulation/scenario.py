@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,12 +16,21 @@ from referral_core.community.people import log_normal
 from referral_core.errors import DataError
 from referral_core.model.families import family_named
 from referral_core.model.mixture import DEFAULT_NU, Mixture, checked_nu
+from referral_core.simulation.deaths import AGE
+from referral_core.simulation.true_rates import before_death, if_nobody_died
 
 _HERMITE_NODES, _HERMITE_WEIGHTS = special.roots_hermitenorm(60)
-# Each factor multiplies the points of η. Condensing them into cells this fine moves a rate by under 1e-9.
-_FEW_POINTS = 4000
-_CELLS_PER_WIDTH = 40
-_NO_WEIGHT = 1e-18
+_RULES: dict[str, tuple[Callable[[float], bool], str]] = {
+    "death_rate": (lambda value: 0 <= value < 1, "a yearly rate below 1"),
+    "death_ratio_per_decade": (lambda value: 1 <= value <= 10, "from 1 to 10"),
+    "treated_share": (lambda value: 0 <= value <= 1, "from 0 to 1"),
+    "treatment_delay": (lambda value: value > 0, "positive"),
+    "treatment_slowing": (lambda value: value > 0, "positive"),
+    "routine_rate": (lambda value: value >= 0, "0 or more"),
+    "intake_growth": (lambda value: value >= 0, "0 or more"),
+    "backlog": (lambda value: value >= 0, "0 or more"),
+    "years_between_visits": (lambda value: value > 0, "positive"),
+}
 
 
 @dataclass(frozen=True)
@@ -70,11 +79,38 @@ class Scenario:
     years_of_records: float | None = None
     onset_window: float | None = None
     onset_weighting: Literal["uniform", "early"] = "uniform"
+    death_rate: float = 0.0
+    """The yearly rate of death. If it rises with age, this is the rate at 50."""
+    death_ratio_per_decade: float = 1.0
+    """What ten years of age multiply it by. Age at onset is the risk factor called "age"."""
+    treated_share: float = 0.0
+    """The share of the clinic who start treatment, unless the event or their last contact comes first."""
+    treatment_delay: float = 1.0
+    """The mean of an exponential time from referral to treatment."""
+    treatment_slowing: float = 4.0
+    """What treatment multiplies the time still left to the event by."""
+    referral_by: str | None = None
+    """A 0/1 risk factor. People who have it follow `shares_with_factor`, and the rest follow `shares`."""
+    shares_with_factor: tuple[float, ...] | None = None
+    routine_rate: float = 0.0
+    """The yearly rate of referral by screening or chance."""
+    intake_growth: float = 0.0
+    """The proportion by which the chance that a referral is on file grew each year, to 1 at the close."""
+    backlog: float = 0.0
+    """The years, from the start of the records, in which those already due and still event-free came in."""
+    years_between_visits: float | None = None
+    """Events are then found only at a test: at referral, so often after it, and before treatment."""
 
     def __post_init__(self) -> None:
         pieces = len(checked_nu(self.nu)) - 1
-        if len(self.shares) != pieces or min(self.shares) < 0 or not math.isclose(sum(self.shares), 1):
-            raise DataError(f"The shares must be {pieces} probabilities, one for each piece, adding up to 1.")
+        for shares in (
+            self.shares,
+            self.shares if self.shares_with_factor is None else self.shares_with_factor,
+        ):
+            if len(shares) != pieces or min(shares) < 0 or not math.isclose(sum(shares), 1):
+                raise DataError(
+                    f"The shares must be {pieces} probabilities, one for each piece, adding up to 1."
+                )
         if min(self.at_onset, self.at_event) < 0 or self.at_onset + self.at_event > 1:
             raise DataError("The point masses must be probabilities that add up to 1 at most.")
         names = [ancillary.name for ancillary in family_named(self.family).ancillaries]
@@ -82,6 +118,7 @@ class Scenario:
             raise DataError(f"The {self.family} family needs these ancillaries: {', '.join(names)}.")
         if self.size < 1 or self.study_years <= 0:
             raise DataError("The community's size and the study's length must be positive.")
+        self._check_clinic()
 
     @property
     def label(self) -> str:
@@ -96,40 +133,44 @@ class Scenario:
             {"Intercept": self.intercept} | effects | dict(zip(names, self.ancillaries, strict=True))
         )
 
-    def progression(self, times: Iterable[float] | float) -> pd.Series:
-        """The true share with the event by each time since onset."""
+    @property
+    def fit_options(self) -> dict[str, Any]:
+        """The arguments of `fit` that this clinic calls for. Its cohort carries the rest."""
+        return {
+            "referral_by": self.referral_by,
+            "routine_referral": self.routine_rate > 0,
+            "intake_trend": self.intake_growth > 0,
+        }
+
+    def progression(self, times: Iterable[float] | float, *, with_deaths: bool = False) -> pd.Series:
+        """The true share with the event by each time since onset, without treatment.
+
+        By default it is the share if nobody died. `with_deaths` counts only events that come before death.
+        """
         when = checked_times(times)
-        family, rates = family_named(self.family), np.zeros(len(when))
-        cell = family.bulk(self.ancillaries)[1] / _CELLS_PER_WIDTH
-        eta, weights = np.array([self.intercept]), np.ones(1)
-        for factor in self.factors:
-            values, chances = factor.quadrature()
-            eta = np.add.outer(eta, factor.effect * values).ravel()
-            weights = np.outer(weights, chances).ravel()
-            if len(eta) > _FEW_POINTS:
-                eta, weights = _condensed(eta, weights, cell)
-        for position in np.flatnonzero(when):
-            log_survival = family.log_tail(math.log(when[position]) - eta, self.ancillaries, 0, True)
-            rates[position] = -np.expm1(log_survival) @ weights
+        rates = (before_death if with_deaths and self.death_rate else if_nobody_died)(self, when)
         return pd.Series(rates, index=pd.Index(when, name="time"), name="truth")
 
+    def _check_clinic(self) -> None:
+        for name, (allowed, rule) in _RULES.items():
+            if (value := getattr(self, name)) is not None and not (math.isfinite(value) and allowed(value)):
+                raise DataError(f"The scenario's {name} must be {rule}.")
+        is_flag = {factor.name: factor.sd is None for factor in self.factors}
+        if self.death_ratio_per_decade != 1 and (not self.death_rate or is_flag.get(AGE, True)):
+            raise DataError(f'death_ratio_per_decade needs a death_rate, and a risk factor called "{AGE}".')
+        if (self.referral_by is None) != (self.shares_with_factor is None):
+            raise DataError("Give both referral_by and shares_with_factor, or neither.")
+        if self.referral_by is not None and not is_flag.get(self.referral_by):
+            raise DataError("referral_by must name one of the scenario's 0/1 risk factors.")
+        if self.backlog > (self.years_of_records or 0):
+            raise DataError("A backlog needs years_of_records, and cannot last longer than they do.")
 
-def _condensed(points: Floats, weights: Floats, cell: float) -> tuple[Floats, Floats]:
-    """The same distribution on fewer points: two for each cell, with its weight, mean, SD and skewness."""
-    points, weights = points[weights > _NO_WEIGHT], weights[weights > _NO_WEIGHT]
-    _, owner = np.unique(np.floor(points / cell), return_inverse=True)
-    total = np.bincount(owner, weights)
-    mean = np.bincount(owner, weights * points) / total
-    variance, third = (np.bincount(owner, weights * (points - mean[owner]) ** k) / total for k in (2, 3))
-    sd = np.sqrt(variance)
-    skewness = np.divide(third, sd**3, out=np.zeros_like(sd), where=sd > 0)
-    # Points z SDs above the mean and 1/z below it have skewness z − 1/z.
-    z = np.exp(np.arcsinh(skewness / 2))
-    return np.append(mean + sd * z, mean - sd / z), np.append(total / (1 + z**2), total / (1 + z**-2))
 
-
-def true_mixture(scenario: Scenario) -> tuple[Mixture, Floats]:
+def true_mixture(scenario: Scenario, with_factor: bool = False) -> tuple[Mixture, Floats]:
+    pieces = scenario.shares_with_factor if with_factor else None
     masses = (scenario.at_onset, scenario.at_event)
-    shares = np.array([masses[0], *np.multiply(scenario.shares, 1 - sum(masses)), masses[1]])
+    shares = np.array(
+        [masses[0], *np.multiply(scenario.shares if pieces is None else pieces, 1 - sum(masses)), masses[1]]
+    )
     mixture = Mixture(checked_nu(scenario.nu), bool(masses[0]), bool(masses[1]))
     return mixture, shares[int(not mixture.at_onset) :][: len(mixture)]

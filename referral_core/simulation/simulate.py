@@ -13,17 +13,22 @@ from referral_core.cohort.dates.periods import DAYS_PER_YEAR
 from referral_core.model.families import family_named
 from referral_core.model.families.family import LATEST_LOG_TIME
 from referral_core.parallel import stream
+from referral_core.simulation.clinic import arrivals, records
+from referral_core.simulation.deaths import AGE, draw_deaths
 from referral_core.simulation.scenario import Scenario, true_mixture
 
 CLOSE = pd.Timestamp("1999-12-31")
 _CLOSE_YEAR = 2000.0
+_OPTIONAL_TIMES = ("death", "treatment", "last_clear")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
     """`community` has everyone, with years from onset to referral, event_time, exit and close.
 
-    Its other columns are the risk factors, `event` (seen before exit) and `in_clinic`.
+    Its other columns are the risk factors, `event` (seen before exit) and `in_clinic`. Where the
+    scenario has them, `death`, `treatment` and `last_clear` are as the clinic recorded them (NaN for none).
+    `event_time` is without treatment or death, and `death_time` is the truth.
     """
 
     scenario: Scenario
@@ -39,6 +44,18 @@ class Simulation:
         clinic["follow_up_end"] = clinic.close + scenario.further_follow_up
         if scenario.years_of_records is not None:
             clinic["records_begin"] = clinic.close - scenario.years_of_records
+        extra = {name: clinic[name].to_numpy() for name in _OPTIONAL_TIMES if name in clinic}
+        if "treatment" in extra or "last_clear" in extra:
+            extra["last_contact"] = clinic.exit.to_numpy()
+        if "treatment" in extra:
+            clinic = clinic.assign(
+                exit=np.fmin(clinic.exit, clinic.treatment), event=clinic.event & clinic.treatment.isna()
+            )
+        if "last_clear" in extra:
+            extra["last_clear"] = np.minimum(clinic.last_clear, clinic.exit).to_numpy()
+            clinic["exit"] = np.where(clinic.event, clinic.exit, extra["last_clear"])
+        if "age_at_onset" in clinic:
+            extra["age_at_onset"] = clinic.age_at_onset.to_numpy()
         cohort = Cohort.from_durations(
             clinic,
             referral="referral",
@@ -49,6 +66,7 @@ class Simulation:
             records_begin=None if scenario.years_of_records is None else "records_begin",
             covariates=[factor.name for factor in scenario.factors],
         )
+        cohort = replace(cohort, backlog=scenario.backlog, **extra)
         return replace(cohort, window=window, onset_year=_CLOSE_YEAR - cohort.close)
 
 
@@ -65,7 +83,11 @@ def simulate_with(scenario: Scenario, rng: np.random.Generator) -> Simulation:
         log_time += factor.effect * factors[factor.name]
     event_time = np.exp(np.minimum(log_time, LATEST_LOG_TIME))
     mixture, shares = true_mixture(scenario)
-    referral = event_time * mixture.draw(rng, shares, size)
+    fraction = mixture.draw(rng, shares, size)
+    if scenario.referral_by is not None:
+        theirs = mixture.draw(rng, true_mixture(scenario, with_factor=True)[1], size)
+        fraction = np.where(factors[scenario.referral_by] == 1, theirs, fraction)
+    due = event_time * fraction
     close = scenario.study_years * (
         rng.beta(*scenario.onset_spread, size) if scenario.onset_spread else np.ones(size)
     )
@@ -76,15 +98,13 @@ def simulate_with(scenario: Scenario, rng: np.random.Generator) -> Simulation:
         into = rng.random(size) if scenario.onset_weighting == "uniform" else rng.beta(1, 2, size)
         windows["into_window"] = into * scenario.onset_window
         close = close + scenario.onset_window - windows["into_window"]
-    last_contact = close + scenario.further_follow_up
-    if scenario.drop_out_years is not None:
-        last_contact = np.minimum(last_contact, referral + rng.exponential(scenario.drop_out_years, size))
-    in_clinic = referral < close
-    if scenario.years_of_records is not None:
-        in_clinic &= referral >= close - scenario.years_of_records
-    times = {"referral": referral, "event_time": event_time, "exit": np.minimum(event_time, last_contact)}
-    seen = {"event": event_time <= last_contact, "close": close, "in_clinic": in_clinic}
-    return Simulation(scenario, pd.DataFrame(factors | times | seen | windows))
+    referral, on_file = arrivals(scenario, rng, due, event_time, close)
+    death_time = draw_deaths(scenario, rng, factors)
+    recorded = records(scenario, rng, referral, event_time, death_time, close)
+    times = {"referral": referral, "event_time": event_time}
+    seen = {"close": close, "in_clinic": on_file & (referral < death_time)}
+    deaths = {"death_time": death_time} if scenario.death_rate else {}
+    return Simulation(scenario, pd.DataFrame(factors | times | recorded | seen | deaths | windows))
 
 
 def dated_table(simulation: Simulation) -> pd.DataFrame:
@@ -97,11 +117,17 @@ def dated_table(simulation: Simulation) -> pd.DataFrame:
     exit = np.ceil(clinic.exit * DAYS_PER_YEAR)
     referral = np.where(clinic.referral == clinic.exit, exit, np.floor(clinic.referral * DAYS_PER_YEAR))
     referral = np.where(clinic.referral > 0, np.maximum(referral, 1), 0)
+    scenario = simulation.scenario
+    if scenario.backlog and scenario.years_of_records is not None:
+        opening = close - np.floor(scenario.years_of_records * DAYS_PER_YEAR)
+        referral = np.minimum(np.maximum(referral, opening), exit)
+    days_to = {"onset": 0, "referral": referral, "exit": exit}
+    days_to |= {name: np.ceil(clinic[name] * DAYS_PER_YEAR) for name in _OPTIONAL_TIMES if name in clinic}
     table = pd.DataFrame({"id": [f"SIM{number:04d}" for number in range(1, len(clinic) + 1)]})
-    for name, days in (("onset", 0), ("referral", referral), ("exit", exit)):
+    for name, days in days_to.items():
         table[name] = (CLOSE + pd.to_timedelta(days - close, unit="D")).dt.strftime("%Y-%m-%d")
     table["event"] = clinic.event.astype(int)
-    for factor in simulation.scenario.factors:
+    for factor in scenario.factors:
         table[factor.name] = (
             clinic[factor.name].astype(int) if factor.sd is None else clinic[factor.name].round(1)
         )
@@ -112,7 +138,11 @@ def _from_working_onset(clinic: pd.DataFrame, scenario: Scenario) -> tuple[pd.Da
     """Times from the middle of the part of each window that comes before the referral."""
     assert scenario.onset_window is not None
     before = np.minimum(scenario.onset_window, clinic.into_window + clinic.referral).to_numpy() / 2
-    shifted = {name: clinic[name] + (clinic.into_window - before) for name in ("referral", "exit", "close")}
+    earlier = clinic.into_window - before
+    times = [name for name in ("referral", "exit", "close", *_OPTIONAL_TIMES) if name in clinic]
+    shifted = {name: clinic[name] + earlier for name in times}
+    if scenario.death_ratio_per_decade != 1:
+        shifted["age_at_onset"] = clinic[AGE] - earlier
     return clinic.assign(**shifted), OnsetWindow(
         before, scenario.onset_window - before, scenario.onset_weighting
     )

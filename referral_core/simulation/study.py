@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats, checked_times
+from referral_core.cohort.cohort import Cohort
+from referral_core.community.groups import groups_by
 from referral_core.errors import DataError, FitError
 from referral_core.inference.fit import fit
 from referral_core.inference.fitted_model import Fit, Method, is_trusted
@@ -72,7 +74,10 @@ def run_study(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Study:
-    """`family` and `nu` are those to fit, by default the true ones. `times` are horizons for progression."""
+    """`family` and `nu` are those to fit, by default the true ones. `times` are horizons for progression.
+
+    Each fit allows for whatever the scenario says of its clinic, and takes any rate of death from the clinic.
+    """
     if runs < 2:
         raise DataError("A study needs at least 2 runs.")
     name, cuts = family_named(family or scenario.family).name, checked_nu(scenario.nu if nu is None else nu)
@@ -97,7 +102,7 @@ def _run(
     rows, failures = [], []
     for method in methods:
         try:
-            fitted = fit(simulation.cohort, method, family, nu)
+            fitted = fit(simulation.cohort, method, family, nu, **scenario.fit_options)
         except (DataError, FitError) as error:
             failures.append((run, method, str(error)))
         else:
@@ -112,9 +117,12 @@ def _quantities(fitted: Fit, scenario: Scenario, rates: pd.Series) -> list[tuple
     if fitted.family != scenario.family:
         truth = truth[[factor.name for factor in scenario.factors]]
     rows = [(r.Index, truth.get(r.Index, np.nan), *r[1:5]) for r in fitted.coefficients.itertuples()]
+    with_factor = _group_with_factor(fitted.cohort, scenario.referral_by)
     for r in fitted.referral_mixture.itertuples():
         name = f"π at {r.start:g}" if r.start == r.end else f"π {r.start:g}–{r.end:g}"
-        rows.append((name, _true_share(scenario, r.start, r.end), r.estimate, r.se, r.lower, r.upper))
+        share = _true_share(scenario, r.start, r.end, with_factor=getattr(r, "group", "") == with_factor)
+        name += f", {scenario.referral_by} {r.group}" if scenario.referral_by else ""
+        rows.append((name, share, r.estimate, r.se, r.lower, r.upper))
     size = fitted.community_size()
     rows.append((SIZE, scenario.size, size.estimate, np.nan, size.lower, size.upper))
     for r in fitted.progression(checked_times(rates.index)).itertuples():
@@ -122,8 +130,17 @@ def _quantities(fitted: Fit, scenario: Scenario, rates: pd.Series) -> list[tuple
     return rows
 
 
-def _true_share(scenario: Scenario, start: float, end: float) -> float:
-    mixture, shares = true_mixture(scenario)
+def _group_with_factor(cohort: Cohort, factor: str | None) -> str | None:
+    if factor is None:
+        return None
+    has_it = cohort.covariates[factor].to_numpy() == 1
+    return next(
+        (label for label, members in groups_by(cohort, factor).items() if has_it[members].all()), None
+    )
+
+
+def _true_share(scenario: Scenario, start: float, end: float, with_factor: bool) -> float:
+    mixture, shares = true_mixture(scenario, with_factor)
     if start == end:
         return scenario.at_onset if start == 0 else scenario.at_event
     below: Floats = shares @ mixture.referred_before(np.array([start, end]))
