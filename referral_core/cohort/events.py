@@ -100,7 +100,7 @@ def _note_deaths(intake: Intake, statuses: Statuses, is_event: list[bool]) -> No
         subject = f"Death ({quote_some(deaths)})" if deaths else "Any of these codes that means death"
         intake.note(
             "death_as_censoring",
-            f"{subject} is treated as censoring. The method then assumes that nobody dies before the event, "
+            f"{subject} is treated as censoring. The method assumes that nobody dies before the event, "
             "so its rates describe people who would live long enough to have it. "
             "To allow for deaths, say which values mean death.",
             doubt=bool(deaths) and not any(map(_means_death, events)),
