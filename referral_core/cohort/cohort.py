@@ -23,7 +23,7 @@ _PER_PERSON = (np.ndarray, pd.Categorical, OnsetWindow)
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Cohort(Constructors, ReadOnlyArrays):
-    """A clinic's patients. Build one with `from_dates` or `from_durations`.
+    """A clinic's patients. Build one with `from_dates`, `from_durations` or `from_ages`.
 
     Times are years of 365.25 days since onset, with 0 <= referral <= exit <= follow_up_end and
     referral <= close <= follow_up_end. `design` has a column for each of `terms`, and no intercept;
@@ -57,6 +57,8 @@ class Cohort(Constructors, ReadOnlyArrays):
     last_contact: Floats | None = None
     """When each person was last seen, before any censoring at treatment or at the last clear test."""
     age_at_onset: Floats | None = None
+    stands_for: float = 1.0
+    """How many clinic patients each person represents, after leaving some out for a missing value."""
     window: OnsetWindow | None = None
     onset_year: Floats | None = None
     recording_unit: float = 0.0

@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 
 import pandas as pd
 
+from referral_core.cohort.ages import read_ages
 from referral_core.cohort.assembly import assemble
 from referral_core.cohort.dates.to_times import read_dates
 from referral_core.cohort.durations import read_durations
@@ -24,7 +25,7 @@ class Constructors:
         *,
         onset: str | tuple[str, str],
         referral: str,
-        exit: str,
+        exit: str | tuple[str, str],
         event: str | None = None,
         close: str | date | float | None = None,
         covariates: Sequence[str] = (),
@@ -41,6 +42,18 @@ class Constructors:
         point_masses: bool | None = None,
         censor_at_end: bool = False,
         invalid: Literal["raise", "exclude"] = "raise",
+        death: str | None = None,
+        death_values: Any = None,
+        treatment: str | None = None,
+        last_clear: str | None = None,
+        backlog: float = 0.0,
+        id: str | None = None,
+        birth: str | None = None,
+        event_at_referral: bool = False,
+        missing: Literal["raise", "category"] = "raise",
+        merge: Mapping[str, Mapping[Any, str]] | None = None,
+        bands: Mapping[str, Sequence[float]] | None = None,
+        keep: Mapping[str, Sequence[Any]] | None = None,
     ) -> Self:
         """Build a cohort from calendar dates.
 
@@ -62,14 +75,14 @@ class Constructors:
         table: pd.DataFrame,
         *,
         referral: str,
-        exit: str,
-        event: str,
-        close: str | float | None = None,
+        exit: str | tuple[str, str],
+        event: str | None = None,
+        close: str | date | float | None = None,
         covariates: Sequence[str] = (),
         unit: str = "years",
         event_values: Any = None,
-        follow_up_end: str | float | None = None,
-        records_begin: str | float | None = None,
+        follow_up_end: str | date | float | None = None,
+        records_begin: str | date | float | None = None,
         exit_from: Literal["onset", "referral"] = "onset",
         categorical: Sequence[str] = (),
         reference: Mapping[str, Any] | None = None,
@@ -78,6 +91,20 @@ class Constructors:
         extend_follow_up: bool = False,
         censor_at_end: bool = False,
         invalid: Literal["raise", "exclude"] = "raise",
+        death: str | None = None,
+        death_values: Any = None,
+        treatment: str | None = None,
+        last_clear: str | None = None,
+        backlog: float = 0.0,
+        id: str | None = None,
+        birth: str | None = None,
+        event_at_referral: bool = False,
+        missing: Literal["raise", "category"] = "raise",
+        merge: Mapping[str, Mapping[Any, str]] | None = None,
+        bands: Mapping[str, Sequence[float]] | None = None,
+        keep: Mapping[str, Sequence[Any]] | None = None,
+        onset_date: str | None = None,
+        date_order: Literal["day-first", "month-first", "year-first"] | None = None,
     ) -> Self:
         """Build a cohort from times since onset, in "years", "months", "weeks" or "days".
 
@@ -91,6 +118,64 @@ class Constructors:
         extend_follow_up: move everyone's end of follow-up by the same time, far enough for the latest exit.
         censor_at_end: censor people followed beyond the end of follow-up there.
         invalid: "exclude" leaves bad rows out and lists them in `excluded`; "raise" reports them.
+        exit: a column, or two: (the time of the event, blank if none; the time last seen).
+        onset_date: a column with the date or year of onset. The close and the other limits may then be dates.
+        death: a column, blank if alive. death_values: the values of `event` that mean death before the event.
+        treatment: a column, blank if untreated. Follow-up ends there.
+        last_clear: a column with the last test that was clear of the event, blank if none since referral.
+        backlog: the years after `records_begin` in which people who were already due came in.
+        id: a column that names the person, whose rows are then joined.
+        birth: a column of dates of birth. With a date of onset it gives the covariate "age at onset".
+        event_at_referral: where the event is dated up to a year before referral, record the referral there.
+        missing: "category" makes the blanks of a categorical covariate a category, "Unknown".
+        merge: {covariate: {category: its new name}}. bands: {covariate: its cut points}.
+        keep: {column: the values to keep}, to analyse a subgroup.
         """
         options = Options.of(locals())
         return cls(**assemble(table, options, read_durations))
+
+    @classmethod
+    def from_ages(
+        cls,
+        table: pd.DataFrame,
+        *,
+        onset: str,
+        referral: str,
+        exit: str | tuple[str, str],
+        event: str | None = None,
+        close: str | date | float | None = None,
+        covariates: Sequence[str] = (),
+        unit: str = "years",
+        event_values: Any = None,
+        follow_up_end: str | date | float | None = None,
+        records_begin: str | date | float | None = None,
+        categorical: Sequence[str] = (),
+        reference: Mapping[str, Any] | None = None,
+        group: str | None = None,
+        point_masses: bool | None = None,
+        extend_follow_up: bool = False,
+        censor_at_end: bool = False,
+        invalid: Literal["raise", "exclude"] = "raise",
+        death: str | None = None,
+        death_values: Any = None,
+        treatment: str | None = None,
+        last_clear: str | None = None,
+        backlog: float = 0.0,
+        id: str | None = None,
+        birth: str | None = None,
+        event_at_referral: bool = False,
+        missing: Literal["raise", "category"] = "raise",
+        merge: Mapping[str, Mapping[Any, str]] | None = None,
+        bands: Mapping[str, Sequence[float]] | None = None,
+        keep: Mapping[str, Sequence[Any]] | None = None,
+        onset_date: str | None = None,
+        date_order: Literal["day-first", "month-first", "year-first"] | None = None,
+    ) -> Self:
+        """Build a cohort from each person's age at onset, referral and exit.
+
+        close, follow_up_end, records_begin: a column of ages, or a date if `birth` or `onset_date` is given.
+
+        The other arguments are those of `from_durations`, with every time an age.
+        """
+        options = Options.of(locals())
+        return cls(**assemble(table, options, read_ages))

@@ -26,5 +26,8 @@ OPTIONAL_TIMES = [
     OptionalTime("close", "The close of the study", is_limit=True, day="last"),
     OptionalTime("follow_up_end", "The end of follow-up", is_limit=True, day="last"),
     OptionalTime("records_begin", "The start of the records", is_limit=True, day="first"),
+    OptionalTime("death", "Death"),
+    OptionalTime("treatment", "Treatment"),
+    OptionalTime("last_clear", "The last clear test"),
 ]
 LIMITS = tuple(time.name for time in OPTIONAL_TIMES if time.is_limit)

@@ -11,10 +11,10 @@ from referral_core.cohort.optional_times import OPTIONAL_TIMES, OptionalTime
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """See `Cohort.from_dates` and `from_durations`. An option that only one takes has a neutral default."""
+    """See `Cohort`'s constructors. An option that only some take has a neutral default."""
 
     referral: str
-    exit: str
+    exit: str | tuple[str, str]
     event: str | None
     event_values: Any
     times: Mapping[OptionalTime, Any] = field(default_factory=dict)
@@ -26,6 +26,15 @@ class Options:
     reference: Mapping[str, Any] | None
     group: str | None
     invalid: str
+    death_values: Any = None
+    backlog: float = 0.0
+    id: str | None = None
+    birth: str | None = None
+    event_at_referral: bool = False
+    missing: str = "raise"
+    merge: Mapping[str, Mapping[Any, str]] | None = None
+    bands: Mapping[str, Sequence[float]] | None = None
+    keep: Mapping[str, Sequence[Any]] | None = None
 
     onset: str | tuple[str, str] | None = None
     event_date: str | None = None
@@ -36,6 +45,7 @@ class Options:
     unit: str = "years"
     exit_from: str = "onset"
     extend_follow_up: bool = False
+    onset_date: str | None = None
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Options:
@@ -51,4 +61,5 @@ class Options:
     def outcomes(self) -> tuple[str | None, ...]:
         """The columns that say what became of people, which cannot also explain it."""
         personal = [column for time, column in self.times.items() if not time.is_limit]
-        return (self.exit, self.event, self.event_date, *personal)
+        exits = self.exit if isinstance(self.exit, tuple | list) else [self.exit]
+        return (*exits, self.event, self.event_date, *personal)

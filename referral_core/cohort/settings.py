@@ -21,8 +21,12 @@ def _keywords(function: Callable[..., Any]) -> frozenset[str]:
 
 
 _READING = _keywords(read_content)
-_FOR_DATES = _keywords(Cohort.from_dates)
-_FOR_DURATIONS = _keywords(Cohort.from_durations)
+_CONSTRUCTORS: dict[str, Callable[..., Cohort]] = {
+    "dates": Cohort.from_dates,
+    "durations": Cohort.from_durations,
+    "ages": Cohort.from_ages,
+}
+_TAKEN = {times: _keywords(constructor) for times, constructor in _CONSTRUCTORS.items()}
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,10 @@ class DataSettings:
     They name columns, codes and the dates of the study, and hold no patient's data.
     """
 
-    times: Literal["dates", "durations"] = "dates"
+    times: Literal["dates", "durations", "ages"] = "dates"
     onset: str | tuple[str, str] | None = None
     referral: str | None = None
-    exit: str | None = None
+    exit: str | tuple[str, str] | None = None
     event: str | None = None
     event_date: str | None = None
     event_values: tuple[str, ...] | None = None
@@ -59,6 +63,22 @@ class DataSettings:
     header_row: int | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+    death: str | None = None
+    death_values: tuple[str, ...] | None = None
+    treatment: str | None = None
+    last_clear: str | None = None
+    backlog: float = 0.0
+    id: str | None = None
+    birth: str | None = None
+    onset_date: str | None = None
+    event_at_referral: bool = False
+    missing: Literal["raise", "category"] = "raise"
+    merge: tuple[tuple[str, tuple[tuple[str, str], ...]], ...] = ()
+    """Each covariate, with pairs of a category and its new name."""
+    bands: tuple[tuple[str, tuple[float, ...]], ...] = ()
+    keep: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    consented: tuple[int, ...] | None = None
+    """The spreadsheet rows that the user agreed to leave out. With None, `invalid` covers any row."""
 
     def __post_init__(self) -> None:
         # JSON gives lists back, which cannot be hashed.
@@ -71,10 +91,18 @@ class DataSettings:
         return self.onset if isinstance(self.onset, tuple) else (self.onset, None)
 
     @property
+    def exits(self) -> tuple[str | None, str | None]:
+        """The column of exits, and None; or that of the event's time, and that of the last contact."""
+        return self.exit if isinstance(self.exit, tuple) else (self.exit, None)
+
+    @property
     def roles(self) -> tuple[str | float | None, ...]:
         """Whatever gives the times and the event. A column among these cannot be a covariate too."""
         optional = [getattr(self, time.name) for time in OPTIONAL_TIMES]
-        return (*self.onsets, self.referral, self.exit, self.event, self.event_date, *optional)
+        # An age at onset is a fair covariate, where a date of onset is not.
+        onsets = (None, None) if self.times == "ages" else self.onsets
+        person = (self.id, self.birth, self.onset_date)
+        return (*onsets, self.referral, *self.exits, self.event, self.event_date, *optional, *person)
 
 
 def load_table(content: bytes, name: str, settings: DataSettings) -> pd.DataFrame:
@@ -82,13 +110,12 @@ def load_table(content: bytes, name: str, settings: DataSettings) -> pd.DataFram
 
 
 def build_cohort(table: pd.DataFrame, settings: DataSettings) -> Cohort:
-    check_choice("times", settings.times, ("dates", "durations"))
+    check_choice("times", settings.times, tuple(_CONSTRUCTORS))
     # A role left unchosen goes in as None, and comes back as a DataError that names it.
     roles: dict[str, Any] = dict.fromkeys(("referral", "exit", "event"))
-    if settings.times == "dates":
+    if settings.times != "durations":
         roles["onset"] = None
-        return Cohort.from_dates(table, **roles | cohort_arguments(settings))
-    return Cohort.from_durations(table, **roles | cohort_arguments(settings))
+    return _CONSTRUCTORS[settings.times](table, **roles | cohort_arguments(settings))
 
 
 def reading_arguments(settings: DataSettings) -> dict[str, Any]:
@@ -97,19 +124,21 @@ def reading_arguments(settings: DataSettings) -> dict[str, Any]:
 
 
 def cohort_arguments(settings: DataSettings) -> dict[str, Any]:
-    """The keyword arguments of `Cohort.from_dates` or `from_durations` that differ from its defaults."""
-    taken = _FOR_DATES if settings.times == "dates" else _FOR_DURATIONS
-    arguments = {name: value for name, value in _changed(settings).items() if name in taken}
+    """The keyword arguments of the `Cohort` constructor for these times that differ from its defaults."""
+    arguments = {name: value for name, value in _changed(settings).items() if name in _TAKEN[settings.times]}
     # Choices about a covariate outlive its removal from the model, ready for its return.
     arguments["categorical"] = [name for name in settings.categorical if name in settings.covariates]
     arguments["reference"] = {
         name: level for name, level in settings.reference if name in settings.covariates
     }
-    for name in arguments.keys() & {"covariates", "event_values"}:
+    used = (*settings.covariates, settings.group)
+    arguments["merge"] = {name: dict(pairs) for name, pairs in settings.merge if name in used}
+    arguments["bands"] = {name: list(cuts) for name, cuts in settings.bands if name in used}
+    arguments["keep"] = {name: list(values) for name, values in settings.keep}
+    for name in arguments.keys() & {"covariates", "event_values", "death_values"}:
         arguments[name] = list(arguments[name])
-    return {
-        name: value for name, value in arguments.items() if value or name not in ("categorical", "reference")
-    }
+    collections = ("categorical", "reference", "merge", "bands", "keep")
+    return {name: value for name, value in arguments.items() if value or name not in collections}
 
 
 def _changed(settings: DataSettings) -> dict[str, Any]:

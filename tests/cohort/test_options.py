@@ -17,7 +17,7 @@ from referral_core.cohort.options import Options
 from referral_core.cohort.settings import DataSettings
 from tests.reading.clinic import ROLES, clinic, cohort_of
 
-CONSTRUCTORS = (Cohort.from_dates, Cohort.from_durations)
+CONSTRUCTORS = (Cohort.from_dates, Cohort.from_durations, Cohort.from_ages)
 
 
 def defaults(function):
@@ -30,13 +30,15 @@ def names(record):
 
 
 def test_every_argument_is_a_setting_and_every_setting_an_argument():
-    assert names(DataSettings) - {"times"} == {n for f in (*CONSTRUCTORS, read_table) for n in defaults(f)}
+    assert names(DataSettings) - {"times", "consented"} == {
+        n for f in (*CONSTRUCTORS, read_table) for n in defaults(f)
+    }
 
 
 @pytest.mark.parametrize("function", [*CONSTRUCTORS, read_table])
 def test_a_setting_left_alone_means_what_its_argument_does(function):
-    # Settings must be hashable, so they hold the references as pairs.
-    settings = vars(DataSettings()) | {"reference": None}
+    # Settings must be hashable, so they hold mappings as pairs.
+    settings = vars(DataSettings()) | dict.fromkeys(["reference", "merge", "bands", "keep"])
     for name, default in defaults(function).items():
         assert settings[name] == (None if default is inspect.Parameter.empty else default), name
 

@@ -7,6 +7,20 @@ from referral_core.analysis.saved.validation import unknown_setting
 
 ADDED: dict[int, dict[str, Any]] = {
     2: {
+        "data.death": None,
+        "data.death_values": None,
+        "data.treatment": None,
+        "data.last_clear": None,
+        "data.backlog": 0.0,
+        "data.id": None,
+        "data.birth": None,
+        "data.onset_date": None,
+        "data.event_at_referral": False,
+        "data.missing": "raise",
+        "data.merge": [],
+        "data.bands": [],
+        "data.keep": [],
+        "data.consented": None,
         "model.event_first_is_lost": False,
         "model.death_rate": None,
         "model.referral_by": None,
