@@ -8,7 +8,7 @@ from referral_core.analysis.results import Results
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Finding
 from referral_core.checks.report import RIGHT_METHOD, at_horizon, diagnose
-from referral_core.report.words.checks import flagged, what_failure_means
+from referral_core.report.words.checks import REMEDY_NOTE, flagged, what_failure_means
 from referral_core.report.words.sentences import SEARCH_NOTE
 
 
@@ -45,6 +45,8 @@ def show(results: Results) -> None:
         widgets.first_question_link()
     if state.current().analysis.uses_searched_nu and results.main_fit is not None:
         st.caption(SEARCH_NOTE)
+    if state.current().analysis.uses_remedy:
+        st.caption(REMEDY_NOTE)
 
 
 def adopt_cut_points(nu: tuple[float, ...]) -> None:

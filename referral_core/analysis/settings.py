@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, Literal, Protocol
 
 import pandas as pd
@@ -24,6 +25,17 @@ Extra = Literal[
     "groups:full",
     "draws:hybrid",
     "draws:full",
+    "sensitivity",
+]
+RemedySetting = Literal[
+    "data.records_begin",
+    "data.backlog",
+    "model.family",
+    "model.nu",
+    "model.event_first_is_lost",
+    "model.referral_by",
+    "model.routine_referral",
+    "model.intake_trend",
 ]
 SIMULATED_CREDIT = "Simulated: none of these people exist."
 
@@ -107,10 +119,17 @@ class Analysis:
     """The longer analyses that belong in the briefing, each with its estimator."""
     searched_nu: tuple[float, ...] | None = None
     """The cut points last adopted from the search. They may have been changed since."""
+    chosen_from_data: tuple[tuple[RemedySetting, str], ...] = ()
+    """Each setting that the remedy for a failed check changed, with the value that it gave it, as text."""
 
     @property
     def uses_searched_nu(self) -> bool:
         return self.searched_nu == self.model.nu
+
+    @property
+    def uses_remedy(self) -> bool:
+        """Whether a choice in `chosen_from_data` still holds: the user may have changed it since."""
+        return any(str(attrgetter(setting)(self)) == value for setting, value in self.chosen_from_data)
 
 
 class Truth(Hashable, Protocol):

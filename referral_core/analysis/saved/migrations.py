@@ -27,6 +27,7 @@ ADDED: dict[int, dict[str, Any]] = {
         "model.routine_referral": False,
         "model.intake_trend": False,
         "outside": {"size": None, "reaching": 1.0, "onsets": []},
+        "chosen_from_data": [],
     },
 }
 """The settings that each version added, with the JSON value that does what earlier releases did.

@@ -7,6 +7,12 @@ from referral_core.checks.finding import Finding, Verdict
 from referral_core.checks.report import ASSUMPTIONS, ENTRY, NOT_RUN, RIGHT_METHOD
 from referral_core.cohort.cohort import Cohort
 
+REMEDY_NOTE = (
+    "The model was chosen from the data, after a check failed, and the intervals ignore that choice, so they "
+    "may be a little too narrow."
+)
+"""For wherever results are shown while `Analysis.uses_remedy` holds."""
+
 # With fewer events, even a badly wrong model often passes.
 _FEW_EVENTS = 50
 _DELAYED_ENTRY_ASSUMPTIONS = (
