@@ -8,15 +8,18 @@ from typing import Any
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.cohort.covariates import Categories, read_categories, read_covariate
+from referral_core.cohort.categories import Categories
+from referral_core.cohort.covariates import Recoding, read_covariate
 from referral_core.cohort.design import Design
 from referral_core.cohort.estimability import find_obstacle
 from referral_core.cohort.intake import Intake
+from referral_core.cohort.left_out import doubt_differences, stands_for
 from referral_core.cohort.options import Options
 from referral_core.cohort.recording import recording_unit
+from referral_core.cohort.subgroup import keep_subgroup
 from referral_core.cohort.times import Times
-from referral_core.errors import DataError
-from referral_core.reading.cells import quote
+from referral_core.errors import DataError, check_choice
+from referral_core.reading.cells import people, quote
 
 
 def assemble(
@@ -24,9 +27,10 @@ def assemble(
 ) -> dict[str, Any]:
     """Read the times and the covariates, deal with the bad rows, and return a cohort's fields."""
     intake = Intake(table)
+    keep_subgroup(intake, _by_column(options.keep, "keep"))
     times = read_times(intake, options)
     read = _read_covariates(intake, options)
-    groups = None if options.group is None else read_categories(intake, options.group, "group")
+    groups = None if options.group is None else _read_group(intake, options, options.group)
 
     excluded = intake.settle(options.invalid)
     valid = intake.valid
@@ -34,7 +38,11 @@ def assemble(
     design = Design.of(covariates)
     matrix = design.matrix(covariates)
     if obstacle := find_obstacle(times.event[valid], covariates, matrix, design.terms):
-        raise DataError(obstacle)
+        raise DataError(f"{obstacle}{_after_leaving_out(excluded)}")
+    doubt_differences(intake, options, times, read)
+    represented = stands_for(intake, options)
+    # A column that is both a covariate and the group is read twice.
+    notes = tuple(dict.fromkeys(intake.notes))
     events = valid & times.event
     return times.of_people(valid) | {
         "recording_unit": recording_unit(times.written_unit, times.referral[events], times.exit[events]),
@@ -45,8 +53,9 @@ def assemble(
         "rows": intake.rows[valid],
         "group": None if groups is None else groups.keep(valid),
         "excluded": excluded,
-        "notes": tuple(map(str, intake.notes)),
-        "note_records": tuple(intake.notes),
+        "stands_for": represented,
+        "notes": tuple(map(str, notes)),
+        "note_records": notes,
     }
 
 
@@ -56,6 +65,13 @@ def _read_covariates(intake: Intake, options: Options) -> dict[str, Floats | Cat
     for name in as_categories:
         if name not in names:
             raise DataError(f"{quote(name)} is to be read as categories, but is not among the covariates.")
+    check_choice("missing", options.missing, ("raise", "category"))
+    merge, bands = _by_column(options.merge, "merge"), _by_column(options.bands, "bands")
+    for setting, recoded in (("merge", merge), ("bands", bands)):
+        for name in recoded:
+            if name not in (*names, options.group):
+                message = f"{quote(name)} is to be regrouped, but is neither a covariate nor the group."
+                raise DataError(message, setting=setting)
     for name in names:
         if name in options.outcomes:
             raise DataError(
@@ -63,7 +79,35 @@ def _read_covariates(intake: Intake, options: Options) -> dict[str, Floats | Cat
                 "covariates.",
                 setting="covariates",
             )
-    return {name: read_covariate(intake, name, name in as_categories) for name in names}
+    unknown = options.missing == "category"
+    return {
+        name: read_covariate(
+            intake, name, Recoding(name in as_categories, bands.get(name), merge.get(name), unknown)
+        )
+        for name in names
+    }
+
+
+def _read_group(intake: Intake, options: Options, name: str) -> Categories:
+    """A blank is always "Unknown": the main fit does not use the group, so nobody is lost to it."""
+    cuts, new_names = (options.bands or {}).get(name), (options.merge or {}).get(name)
+    group = read_covariate(intake, name, Recoding(True, cuts, new_names, blanks_are_unknown=True), "group")
+    assert isinstance(group, Categories)
+    return group
+
+
+def _by_column(given: Any, setting: str) -> Mapping[str, Any]:
+    shapes = {"merge": "{category: new name}", "bands": "[cut points]", "keep": "[values]"}
+    given = {} if given is None else given
+    if not isinstance(given, Mapping) or (
+        setting == "merge" and not all(isinstance(each, Mapping) for each in given.values())
+    ):
+        raise DataError(f"{setting} must have the form {{column: {shapes[setting]}}}.", setting=setting)
+    return given
+
+
+def _after_leaving_out(excluded: pd.DataFrame) -> str:
+    return f" That is after leaving out {people(len(excluded))}." if len(excluded) else ""
 
 
 def _keep_covariates(

@@ -18,6 +18,8 @@ from referral_core.reading.numbers import read_numbers
 
 # Under a header in row 1, the person with index 0 is in row 2.
 FIRST_ROW = 2
+# How the rules begin that are about a missing or unreadable value, and not about impossible times.
+_RULES_OF_VALUES = ("missing", "not_a_", "unknown")
 NOBODY_EXCLUDED = pd.DataFrame({"row": np.array([], np.int64), "reason": np.array([], object)})
 
 
@@ -48,6 +50,10 @@ class Intake:
         self.decimal: str | None = table.attrs.get("decimal")
         self.valid: Flags = np.ones(len(table), bool)
         self.problems: list[RowProblem] = []
+        # Those in the chosen subgroup, and those whose row was rejected for a missing or unreadable value.
+        self.wanted: Flags = np.ones(len(table), bool)
+        self.lacks_a_value: Flags = np.zeros(len(table), bool)
+        self._unread: dict[str, Flags] = {}
 
     def note(self, kind: str, text: str, *, doubt: bool = False) -> None:
         self.notes.append(Note(kind, text, doubt))
@@ -117,6 +123,7 @@ class Intake:
         if not unread.any():
             return
         name = str(column.name)
+        self._unread[key(name)] = self.unread_in(name) | unread
         self.reject(unread & empty, "missing", f"{quote(name)} is missing", column=name)
         garbled = unread & ~empty & self.valid
         if garbled.any():
@@ -128,28 +135,40 @@ class Intake:
         self, broken: Flags, rule: str, reason: str, advice: str | Message = "", column: str | None = None
     ) -> None:
         """Record the rows that break a rule. Each counts under its first rule, so counts add up."""
+        if rule.startswith(_RULES_OF_VALUES):
+            self._unread[key(column)] = self.unread_in(column) | broken
+            self.lacks_a_value = self.lacks_a_value | (broken & self.valid)
         broken = broken & self.valid
         if broken.any():
             rows, plain = tuple(self.rows[broken].tolist()), Message(advice).describe(arguments=False)
             self.problems.append(RowProblem(rule, reason, rows, str(advice), column, plain))
             self.valid = self.valid & ~broken
 
+    def unread_in(self, *names: str | None) -> Flags:
+        """The rows for which any of these columns gave no value, whichever rule they are counted under."""
+        unread = [self._unread[key(name)] for name in names if name is not None and key(name) in self._unread]
+        return np.any([np.zeros(len(self.rows), bool), *unread], axis=0)
+
+    def set_aside(self, outside: Flags) -> None:
+        """Drop rows that were not asked for. They break no rule."""
+        self.wanted, self.valid = self.wanted & ~outside, self.valid & ~outside
+
     def settle(self, invalid: str) -> pd.DataFrame:
         """The list of people left out. Raises unless the caller asked for that and someone remains."""
         check_choice("invalid", invalid, ("raise", "exclude"))
         if not self.problems:
             return NOBODY_EXCLUDED
-        count = int((~self.valid).sum())
+        count, total = int((self.wanted & ~self.valid).sum()), int(self.wanted.sum())
         if invalid == "exclude" and self.valid.any():
             self.note(
                 "left_out",
-                f"Left out for problems in their rows: {people(count)} of {len(self.rows):,}. "
+                f"Left out for problems in their rows: {people(count)} of {total:,}. "
                 "The counts of each status are from before that.",
             )
             return list_rows(self.problems)
         listed = Message(*(Message("\n- ", problem.message) for problem in self.problems))
         if self.valid.any():
-            opening = f"{count:,} of {len(self.rows):,} rows cannot be analysed."
+            opening = f"{count:,} of {total:,} rows cannot be analysed."
             remedy = "\nCorrect the file, or leave these rows out"
             message = Message(opening, listed, remedy, ForCode(' with invalid="exclude"'), ".")
         else:

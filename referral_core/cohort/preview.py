@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
+from referral_core.cohort.categories import Categories
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.covariates import Categories, read_covariate
+from referral_core.cohort.covariates import Recoding, read_covariate
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, calendar_date, days_of
 from referral_core.cohort.dates.roles import DateReader, DateSpan
 from referral_core.cohort.intake import Intake, row_numbers
@@ -64,7 +65,7 @@ def date_span(table: pd.DataFrame, settings: DataSettings) -> DateSpan | None:
 def category_levels(table: pd.DataFrame, name: str, categorical: bool) -> list[str]:
     """A covariate's categories, the usual reference first. Empty for numbers and for what cannot be read."""
     try:
-        column = read_covariate(Intake(table), name, categorical)
+        column = read_covariate(Intake(table), name, Recoding(categorical))
     except DataError:
         return []
     return list(column.keep(np.ones(len(table), bool)).categories) if isinstance(column, Categories) else []

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
 import pandas as pd
 
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.optional_times import OPTIONAL_TIMES
-from referral_core.errors import check_choice
+from referral_core.errors import DataError, check_choice
 from referral_core.reading import read_content
 
 
@@ -111,6 +111,12 @@ def load_table(content: bytes, name: str, settings: DataSettings) -> pd.DataFram
 
 def build_cohort(table: pd.DataFrame, settings: DataSettings) -> Cohort:
     check_choice("times", settings.times, tuple(_CONSTRUCTORS))
+    if settings.invalid == "exclude" and settings.consented is not None:
+        try:
+            return build_cohort(table, replace(settings, invalid="raise"))
+        except DataError as error:
+            if not {row for problem in error.problems for row in problem.rows} <= set(settings.consented):
+                raise
     # A role left unchosen goes in as None, and comes back as a DataError that names it.
     roles: dict[str, Any] = dict.fromkeys(("referral", "exit", "event"))
     if settings.times != "durations":

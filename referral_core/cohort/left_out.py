@@ -1,0 +1,117 @@
+"""The people in bad rows still came to the clinic: how many they add, and whether they are like the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from referral_core.arrays import Flags, Floats
+from referral_core.cohort.categories import Categories
+from referral_core.cohort.intake import Intake
+from referral_core.cohort.options import Options
+from referral_core.cohort.times import Times
+from referral_core.reading.cells import distinct, people, quote
+
+_EVENT_LEVEL = 0.05
+# Shared between the time to referral and all the covariates.
+_OTHER_LEVEL = 0.01
+_NEARLY_ALL = 0.9
+# Fewer can neither be compared, nor described without pointing at someone.
+_FEWEST = 3
+
+
+def stands_for(intake: Intake, options: Options) -> float:
+    """(analysed + left out over a missing or unreadable value) / analysed."""
+    lost = intake.lacks_a_value
+    if not lost.any():
+        return 1.0
+    # A row with no time at all, such as a spare line or a repeated form, is no evidence of another patient.
+    nobody = lost.copy()
+    for role in (options.onset, options.referral, options.exit):
+        for name in role if isinstance(role, tuple | list) else [role]:
+            if (found := intake.find(name)) is not None:
+                nobody &= distinct(intake.table[found])[0] < 0
+    if nobody.any():
+        said = f"Rows with no times at all are not counted as patients: {int(nobody.sum()):,}."
+        intake.note("rows_without_times", said)
+    return float(1 + (lost & ~nobody).sum() / intake.valid.sum())
+
+
+def doubt_differences(
+    intake: Intake, options: Options, times: Times, covariates: Mapping[str, Floats | Categories]
+) -> None:
+    """Leaving people out is harmless only if they are like those who remain."""
+    left_out = intake.wanted & ~intake.valid
+    if left_out.sum() < _FEWEST:
+        return
+    _doubt_event(intake, times.event, left_out, intake.unread_in(options.event, options.event_date))
+    traits: dict[str, Floats | Categories] = {quote(name): column for name, column in covariates.items()}
+    # Impossible times differ from the rest by definition.
+    traits["their time to referral"] = np.where(intake.valid | intake.lacks_a_value, times.referral, np.nan)
+    differing = [
+        name
+        for name, trait in traits.items()
+        if _chance_if_alike(trait, left_out, intake.valid) < _OTHER_LEVEL / len(traits)
+    ]
+    if differing:
+        intake.note(
+            "left_out_differ",
+            f"the {people(int(left_out.sum()))} left out differ from the rest in {' and '.join(differing)}, "
+            "by more than chance. The results may not describe the whole clinic.",
+            doubt=True,
+        )
+
+
+def _doubt_event(intake: Intake, event: Flags, left_out: Flags, unknown: Flags) -> None:
+    # Imported here because it takes half a second, which a file with no bad rows need not wait for.
+    from scipy.stats import fisher_exact
+
+    kept, known = intake.valid, left_out & ~unknown
+    counts = np.array([[(who & event).sum(), (who & ~event).sum()] for who in (known, kept)])
+    differ = known.sum() >= _FEWEST and fisher_exact(counts).pvalue < _EVENT_LEVEL
+    share_lost = counts[0] / np.maximum(counts.sum(axis=0), 1)
+    opening, kept_share = f"leaving out {people(int(left_out.sum()))}", event[kept].mean()
+    if differ and share_lost.max() >= _NEARLY_ALL:
+        side = int(share_lost.argmax())
+        who, error = (("with", "low"), ("without", "high"))[side]
+        said = (
+            f"{opening} removes {'nearly ' * bool(counts[1, side])}everyone {who} the event "
+            f"({counts[0, side]:,} of {counts[:, side].sum():,}). The rates will be far too {error}. "
+            "Do not use them: correct those rows instead."
+        )
+    elif kept_share >= _NEARLY_ALL and left_out.sum() > counts[1, 1] and not (counts[0, 0] and counts[0, 1]):
+        # The outcome of those left out may be the very thing that was misread.
+        if left_out.sum() < (1 - _NEARLY_ALL) * kept.sum():
+            return
+        said = (
+            f"after {opening}, {kept_share:.0%} of those who remain have had the event. If the rows left out "
+            "are the people without it, the rates will be far too high. Correct those rows instead."
+        )
+    elif differ:
+        lost_share = event[known].mean()
+        said = (
+            f"the people left out differ from the rest: {lost_share:.0%} of them had the event, against "
+            f"{kept_share:.0%} of those analysed, which is more than chance (Fisher's exact test). The rates "
+            f"may be too {'low' if lost_share > kept_share else 'high'}. Correct those rows if you can."
+        )
+    else:
+        return
+    intake.note("left_out_event", said, doubt=True)
+
+
+def _chance_if_alike(trait: Floats | Categories, left_out: Flags, kept: Flags) -> float:
+    """The p-value, among those whose value is known: exact for each category, and by ranks for a number."""
+    from scipy.stats import fisher_exact, mannwhitneyu
+
+    if isinstance(trait, Categories):
+        counts = np.array([trait.counts(left_out), trait.counts(kept)])
+        if counts[0].sum() < _FEWEST:
+            return 1.0
+        rest = counts.sum(axis=1, keepdims=True) - counts
+        each = [fisher_exact(np.stack(pair)).pvalue for pair in zip(counts.T, rest.T, strict=True)]
+        return float(min(each) * len(each))
+    theirs = trait[left_out & np.isfinite(trait)]
+    if len(theirs) < _FEWEST or np.ptp(np.append(theirs, trait[kept])) == 0:
+        return 1.0
+    return float(mannwhitneyu(theirs, trait[kept], method="asymptotic").pvalue)
