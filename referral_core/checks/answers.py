@@ -22,7 +22,8 @@ class Answer:
 
     @classmethod
     def of(cls, estimator: Estimator, at: Evaluation) -> Answer:
-        return cls(estimator.model, at.theta, estimator.model.eta(at.theta, estimator.people.z), at.weights)
+        model, people = estimator.model, estimator.people
+        return cls(model, at.theta, model.eta(at.theta, people.z), at.weights * people.stands_for)
 
     @property
     def size(self) -> float:

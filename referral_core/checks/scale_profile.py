@@ -54,6 +54,7 @@ def scale_profile(solution: Solution, progress: Progress | None = None) -> Profi
                 progress(side * _STEPS_EACH_WAY + number + 1, 2 * _STEPS_EACH_WAY)
         sides.append(_points(best, path))
     points = pd.concat([sides[0].iloc[:0:-1], sides[1]], ignore_index=True)
+    points["size"] *= solution.people.stands_for
     return Profile(points, _limit(sides[0]), _limit(sides[1]), complete)
 
 

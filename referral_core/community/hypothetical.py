@@ -80,7 +80,7 @@ def hypothetical_community(
         raise DataError(f"A hypothetical community may have 1 to {50 * MOST_SIMULATED:,} people.")
     ordered = covariates.iloc[solution.people.position]
     z = solution.model.covariates.z_of(
-        draw_covariates(rng, ordered, weights, mix, size or _simulated_size(weights))
+        draw_covariates(rng, ordered, weights, mix, size or _simulated_size(solution, weights))
     )
     population = Population.stated(solution, estimated.bounded, z) if mix else estimated
     return HypotheticalCommunity(population, _event_times(rng, solution, solution.theta, z))
@@ -103,7 +103,7 @@ def community_draws(
         if (weights := _weights(solution, theta)) is not None:
             rng, mix = stream(seed, number), weighted_mix(ordered, weights) if independent else {}
             z = solution.model.covariates.z_of(
-                draw_covariates(rng, ordered, weights, mix, _simulated_size(weights))
+                draw_covariates(rng, ordered, weights, mix, _simulated_size(solution, weights))
             )
             # Nobody is censored, so the Kaplan–Meier curve is the share of times that have passed.
             times = np.sort(_event_times(rng, solution, theta, z))
@@ -145,8 +145,8 @@ def _weights(solution: Solution, theta: Floats) -> Floats | None:
         return None
 
 
-def _simulated_size(weights: Floats) -> int:
-    return round(min(float(weights.sum()), MOST_SIMULATED))
+def _simulated_size(solution: Solution, weights: Floats) -> int:
+    return round(min(float(weights.sum()) * solution.people.stands_for, MOST_SIMULATED))
 
 
 def _event_times(rng: np.random.Generator, solution: Solution, theta: Floats, z: Floats) -> Floats:

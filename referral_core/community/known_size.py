@@ -16,7 +16,7 @@ from scipy import special
 
 from referral_core.arrays import Floats
 from referral_core.community.population import Population
-from referral_core.community.totals import Total
+from referral_core.community.totals import Total, whole_size
 from referral_core.community.with_deaths import events_before_death
 from referral_core.errors import DataError
 from referral_core.intervals import Estimate, Z
@@ -140,7 +140,7 @@ class KnownSize:
 
     @cached_property
     def _size(self) -> Total:
-        return Total.weighted(self.population.solution)
+        return whole_size(self.population.solution)
 
     def _slope(self, count: Total) -> float:
         """b = Cov(log E, log N) / Var(log N), for this community and not an average one."""

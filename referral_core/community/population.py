@@ -81,7 +81,8 @@ class Population:
         gradient = solution.at.weight_slopes @ F[0]
         gradient[blocks.coefficients] += solution.people.z @ (weights * F[1])
         gradient[blocks.ancillaries] += F[2:] @ weights
-        return Total(float(weights @ F[0]), weights * F[0] + gradient @ solution.influence)
+        events = Total(float(weights @ F[0]), weights * F[0] + gradient @ solution.influence)
+        return events.with_left_out(solution)
 
     def median(self) -> Estimate:
         """The time by which half have had the event, with an interval on the log scale."""

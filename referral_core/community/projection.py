@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.community.totals import Total, on_log_scale
+from referral_core.community.totals import Total, on_log_scale, whole_size
 from referral_core.estimation.solution import Solution
 from referral_core.model.batch import Batch
 from referral_core.model.chances import Chances
@@ -54,11 +54,11 @@ class _Counter:
         self._solution = solution
         self._on_file = solution.for_each(lambda batch: batch.inclusion.dual)
         size = Total.of(solution, solution.for_each(Batch.in_community) / self._on_file)
-        self._rescale = Total.weighted(solution) / size
+        self._rescale = whole_size(solution) / size.with_left_out(solution)
 
     def count(self, chance: Callable[[Chances, People], Chance]) -> Total:
         each = self._solution.for_each(lambda batch: batch.at_close(chance).dual)
-        return Total.of(self._solution, each / self._on_file) * self._rescale
+        return Total.of(self._solution, each / self._on_file).with_left_out(self._solution) * self._rescale
 
     def events(self, ahead: float) -> Counts:
         everyone, due = (self.count(partial(self._event_within, ahead, who)) for who in (_anyone, _referred))

@@ -33,6 +33,16 @@ class Total:
     def scaled(self, factor: float) -> Total:
         return Total(self.value * factor, self.influence * factor)
 
+    def with_left_out(self, solution: Solution) -> Total:
+        """A count, scaled up for the patients who were left out of the analysis.
+
+        Their number is known, so only how they differ from one another adds to the variance. Taking
+        k − √k times the mean influence off each person's removes the rest, k(k − 1) · value² / n.
+        """
+        k = solution.people.stands_for
+        mean = self.value / len(self.influence)
+        return Total(k * self.value, k * self.influence - (k - math.sqrt(k)) * mean)
+
     def __add__(self, other: Total) -> Total:
         return Total(self.value + other.value, self.influence + other.influence)
 
@@ -58,12 +68,21 @@ def on_log_scale(value: float, se: float) -> Estimate:
     return Estimate(value, float(limits["lower"][0]), float(limits["upper"][0]))
 
 
+def whole_size(solution: Solution) -> Total:
+    """N = Σ w, for the clinic's patients who were analysed and those whom they stand for."""
+    return Total.weighted(solution).with_left_out(solution)
+
+
+def on_file(solution: Solution) -> int:
+    return round(len(solution.people) * solution.people.stands_for)
+
+
 def size_and_se(solution: Solution) -> tuple[float, float]:
     """The target is this community, not an average one, so N's own variance, N, is taken off."""
-    size = Total.weighted(solution)
+    size = whole_size(solution)
     return size.value, math.sqrt(max(size.se**2 - size.value, 0.0))
 
 
 def community_size(solution: Solution) -> Estimate:
-    size, seen = on_log_scale(*size_and_se(solution)), float(len(solution.people))
+    size, seen = on_log_scale(*size_and_se(solution)), float(on_file(solution))
     return Estimate(max(size.estimate, seen), max(size.lower, seen), max(size.upper, seen))

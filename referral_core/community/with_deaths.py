@@ -21,13 +21,14 @@ def events_before_death(solution: Solution, time: float, members: Flags | None =
 
     weights = Dual(solution.at.weights, solution.at.weight_slopes)
     who = np.full(len(solution.people), time > 0) & (True if members is None else members)
-    return Total.of(solution, solution.for_each(risk, who=who) * weights)
+    return Total.of(solution, solution.for_each(risk, who=who) * weights).with_left_out(solution)
 
 
 def progression_with_deaths(
     solution: Solution, times: Floats, bounded: bool, members: Flags | None = None
 ) -> pd.DataFrame:
     size = Total.weighted(solution, 1.0 if members is None else members.astype(float))
+    size = size.with_left_out(solution)
     rates = [events_before_death(solution, time, members) / size for time in times]
     estimate = np.array([rate.value for rate in rates])
     lower, upper = proportion_limits(estimate, np.array([rate.se for rate in rates]))

@@ -144,4 +144,4 @@ def _results(solution: Solution, times: Floats) -> Floats:
         rates = solution.model.progression(solution.theta, solution.eta, times) @ weights / weights.sum()
     model, theta = solution.model, as_reported(solution.model, solution.theta)
     theta[model.blocks.rates] = on_reported_scale(model, theta[model.blocks.rates])
-    return np.concatenate([theta, [weights.sum()], rates])
+    return np.concatenate([theta, [weights.sum() * solution.people.stands_for], rates])

@@ -17,6 +17,7 @@ from referral_core.intervals import Estimate
 from referral_core.model.model import Model
 from referral_core.model.mortality import ClinicMortality
 from referral_core.model.people import Kind, People
+from referral_core.reading.cells import people as people_counted
 
 _EVENTS_PER_PARAMETER = 5
 _FEW_DEATHS = 10
@@ -83,7 +84,29 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution,
             "are here. The default weights allow for them."
         )
         found.append(Caution(text))
-    return (*found, *_about_deaths(model, people))
+    return (*found, *_about_deaths(model, people), *doubts_about(cohort))
+
+
+def doubts_about(cohort: Cohort) -> tuple[Caution, ...]:
+    """What looked like a mistake in the file. It can change any answer, whatever the method."""
+    return tuple(Caution(note.describe(rows=False)) for note in cohort.note_records if note.doubt)
+
+
+def about_left_out(cohort: Cohort) -> list[str]:
+    said = []
+    if left_out := len(cohort.excluded):
+        said.append(f"Left out of the file for problems in their rows: {people_counted(left_out)}.")
+    if cohort.stands_for > 1:
+        said.append(
+            f"Counts are scaled up by {cohort.stands_for:.3g} for the {people_counted(stood_for(cohort))} "
+            "with a missing or unreadable value, who are taken to be like the rest."
+        )
+    return said
+
+
+def stood_for(cohort: Cohort) -> int:
+    """How many of those left out the counts are scaled up for."""
+    return round(len(cohort) * (cohort.stands_for - 1))
 
 
 def require_deaths(model: Model) -> None:

@@ -22,13 +22,12 @@ from referral_core.estimation.estimator import Method
 from referral_core.estimation.profile import Bound
 from referral_core.estimation.solution import Solution
 from referral_core.inference.bounds import bound_of
-from referral_core.inference.cautions import Caution, cautions, require_deaths
+from referral_core.inference.cautions import Caution, about_left_out, cautions, require_deaths
 from referral_core.inference.clinic_rates import rate_table
 from referral_core.inference.known_community import KnownCommunity
 from referral_core.inference.options import FitOptions
 from referral_core.intervals import Estimate
 from referral_core.parallel import Progress
-from referral_core.reading.cells import people
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,15 +83,12 @@ class Fit:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What to read before the numbers."""
-        texts = [caution.text for caution in cautions_of(self)]
-        if left_out := len(self.cohort.excluded):
-            texts.append(f"Left out of the file for problems in their rows: {people(left_out)}.")
-        return tuple(texts)
+        return (*(caution.text for caution in cautions_of(self)), *about_left_out(self.cohort))
 
     @property
     def weights(self) -> pd.Series:
         """How many people in the community each person stands for, by spreadsheet row."""
-        weights = self._solution.people.in_cohort_order(self._solution.at.weights)
+        weights = self._solution.people.in_cohort_order(self._solution.at.weights) * self.cohort.stands_for
         return pd.Series(weights, index=pd.Index(self.cohort.rows, name="row"), name="weight")
 
     def time_ratios(self) -> pd.DataFrame:
@@ -169,7 +165,7 @@ class Fit:
         size: everyone whose onset came before the close, alive or dead.
         reaching: the share of those who have the event that this clinic would have on file by then.
         """
-        stated = StatedSize.checked(size, reaching, len(self.cohort))
+        stated = StatedSize.checked(size, reaching, totals.on_file(self._solution))
         return KnownCommunity(self, KnownSize(self._community, stated))
 
     def hypothetical_community(
@@ -234,7 +230,7 @@ def expected_events(fit: Fit, time: float) -> Estimate:
     """How many people in the community have the event by this time. It is firmer than the rate."""
     events = fit._community.events(time)
     # As for the size, the target is this community and not an average one.
-    variance = max(events.se**2 - events.value**2 / fit._solution.at.weights.sum(), 0.0)
+    variance = max(events.se**2 - events.value**2 / totals.whole_size(fit._solution).value, 0.0)
     return totals.on_log_scale(events.value, math.sqrt(variance))
 
 

@@ -19,6 +19,7 @@ from referral_core.community.known_size import checked_reaching
 from referral_core.community.register import SLACK, Register
 from referral_core.errors import DataError
 from referral_core.estimation.kaplan_meier import TIED_DECIMALS
+from referral_core.inference.cautions import stood_for
 from referral_core.intervals import proportion_limits
 from referral_core.model.people import deaths_watched
 from referral_core.reading.cells import people
@@ -90,11 +91,11 @@ def life_table(cohort: Cohort, onsets: pd.DataFrame, *, reaching: float = 1.0) -
         (x if cohort.backlog else r) + records + 2 * SLACK
     )
     at_risk = np.maximum(share * could_be_seen, 1.0)
-    terms = 1 / (_staying(cohort, x - r) * at_risk)
+    terms = cohort.stands_for / (_staying(cohort, x - r) * at_risk)
     estimate = np.cumsum(terms)
     variance = np.cumsum(terms**2) - _fixed_part(terms, at_risk, np.isinf(records))
 
-    hidden = np.maximum.accumulate(terms - 1 / at_risk)
+    hidden = np.maximum.accumulate(terms - cohort.stands_for / at_risk)
 
     last_time = register.last_time
     ended = f"The life table ends at {last_time:.3g} years, the time from the earliest onsets to the close."
@@ -159,7 +160,11 @@ def _warnings(cohort: Cohort, covered: Flags, complete_until: float) -> list[str
         )
     if outside := int((~covered).sum()):
         found.append(f"The life table leaves out {people(outside)} whose onset is in none of its periods.")
-    if left_out := len(cohort.excluded):
+    if scaled_for := stood_for(cohort):
+        found.append(
+            f"The life table takes the {people(scaled_for)} with a missing value to be like the rest."
+        )
+    if (left_out := len(cohort.excluded) - scaled_for) > 0:
         found.append(
             f"The life table is too low if any of the {people(left_out)} left out of the file had the event."
         )

@@ -34,7 +34,7 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class People:
-    """Every field has people on its last axis, sorted by pattern, backlog and kind. Times run from onset."""
+    """Every array has people on its last axis, sorted by pattern, backlog and kind. Times run from onset."""
 
     position: Ints
     """Each person's place in the cohort."""
@@ -65,6 +65,8 @@ class People:
     """(coefficients, people): a row of ones, then the covariates' columns, centred and scaled."""
     counts: Floats
     """How many times each person counts: 1, except in a resample."""
+    stands_for: float = 1.0
+    """How many clinic patients each person represents, if some were left out. It scales counts, not rates."""
 
     @classmethod
     def of(
@@ -105,6 +107,7 @@ class People:
             sex=sex,
             z=z,
             counts=np.ones(len(cohort)),
+            stands_for=cohort.stands_for,
         )
         return unsorted[np.argsort((unsorted._run * len(Kind) + kind).astype(np.int16), kind="stable")]
 
@@ -115,11 +118,14 @@ class People:
         def some(array: np.ndarray) -> np.ndarray:
             return array[..., people] if isinstance(people, slice) else array.take(people, axis=-1)
 
-        return replace(self, **{name: some(a) for name, a in self._arrays().items() if a is not None})
+        arrays: dict[str, Any] = {
+            name: some(field) for name, field in self._fields().items() if isinstance(field, np.ndarray)
+        }
+        return replace(self, **arrays)
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the cached batches, which a worker would be slow to receive and can make for itself."""
-        return self._arrays()
+        return self._fields()
 
     def resampled(self, counts: np.ndarray) -> People:
         """Each person counted this many times."""
@@ -168,7 +174,7 @@ class People:
     def _run(self) -> Ints:
         return 2 * self.pattern + self.in_backlog
 
-    def _arrays(self) -> dict[str, Any]:
+    def _fields(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
