@@ -7,7 +7,8 @@ from pages.shared import cached, check_flags, known_size, state, widgets
 from referral_core.inference.known_community import size_cautions
 from referral_core.report.charts.bars import mix_chart
 from referral_core.report.charts.curves import delayed_entry_group_chart, group_chart
-from referral_core.report.words.sentences import events_sentence, headline, size_sentence, whom_it_describes
+from referral_core.report.words.community import events_sentence, size_sentence, whom_it_describes
+from referral_core.report.words.sentences import headline
 
 widgets.header("Who is out there, and what will happen to them?")
 now, results = state.current(), cached.results()
@@ -30,10 +31,14 @@ if results is not cached.results() and results.known is not None:
     for caution in size_cautions(results.known):
         st.error(widgets.plain(f"With this estimator: {caution.text}"))
 widgets.lead(headline(results, wording, horizon) if fit is None else size_sentence(results, wording))
+widgets.allows_for(results)
 flags = st.container()
 figures.draw(results, horizon)
 how_many = size_sentence(results, wording) if fit is None else events_sentence(results, wording, horizon)
 st.write(widgets.plain(f"{whom_it_describes(results, wording)} {how_many}"))
+if results.with_deaths is not None:
+    st.header("Counting deaths", anchor=False)
+    figures.draw_deaths(results, horizon)
 
 if fit is None:
     widgets.why_delayed_entry()
@@ -47,7 +52,7 @@ else:
 
 st.header("Progression by risk factor", anchor=False)
 if results.cohort.terms:
-    names = list(now.analysis.data.covariates)
+    names = list(results.cohort.covariates)
     covariate = st.selectbox("Risk factor", names, key=f"by:{names}", persist_state="session", width=360)
     if fit is not None:
         widgets.chart(group_chart(results, fit, covariate, wording, horizon), "by_group")

@@ -4,9 +4,12 @@ import streamlit as st
 
 from pages.sections.model import controls, delayed_entry, further
 from pages.shared import cached, state, widgets
-from referral_core.report.charts.bars import mixture_chart
 from referral_core.report.charts.effects import forest_chart
-from referral_core.report.words.sentences import ancillary_meanings, headline
+from referral_core.report.charts.mixture import mixture_chart
+from referral_core.report.words.allowances import about_the_clinic
+from referral_core.report.words.checks import REMEDY_NOTE
+from referral_core.report.words.further import ancillary_meanings
+from referral_core.report.words.sentences import headline
 from referral_core.report.words.tables import main_regression, parameter_table, side_by_side
 
 referral = "" if state.current().analysis.model.event_first_is_lost else ", and when are people referred"
@@ -21,12 +24,16 @@ if results.model.event_first_is_lost:
 elif results.known is not None:
     st.write(widgets.plain(headline(results, now.analysis.wording, results.horizon(now.analysis))))
     widgets.whom_the_model_describes(results, "The figures below")
+widgets.allows_for(results)
+if now.analysis.uses_remedy:
+    st.caption(REMEDY_NOTE)
 
 if main_regression(results) is not None:
     if results.cohort.terms:
         widgets.chart(forest_chart(results), "forest")
     if results.main_fit is not None:
         widgets.chart(mixture_chart(results, now.analysis.wording), "mixture")
+        widgets.paragraph(about_the_clinic(results))
 
     st.header("Parameters", anchor=False)
     if isinstance(results.uncorrected.naive_regression, str):

@@ -7,18 +7,18 @@ from pages.shared import cached, check_flags, known_size, state, widgets
 from referral_core.inference.fitted_model import is_trusted
 from referral_core.report.charts.by_size import rate_by_size_chart
 from referral_core.report.charts.curves import comparison_chart
-from referral_core.report.words.sentences import (
-    events_sentence,
-    headline,
-    life_table_sentence,
-    whom_it_describes,
-)
+from referral_core.report.words.allowances import about_the_clinic, deaths_sentence
+from referral_core.report.words.community import events_sentence, whom_it_describes
+from referral_core.report.words.sentences import headline, life_table_sentence
 
 widgets.header("How wrong is the clinic's own figure?")
 now, results = state.current(), cached.results()
 wording = now.analysis.wording
 widgets.cautions(results)
 widgets.lead(headline(results, wording, results.horizon(now.analysis)))
+widgets.allows_for(results)
+if results.headline is None:
+    widgets.ways_to_an_answer(results)
 flags = st.container()
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -27,6 +27,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     if st.button("Load your own file", type="primary", icon=":material/upload_file:"):
         st.switch_page("data.py")
 answers.draw(results, horizon)
+widgets.paragraph(deaths_sentence(results, wording, horizon))
+widgets.caption(about_the_clinic(results))
 if results.life_table is not None:
     st.write(widgets.plain(life_table_sentence(results, wording, horizon)))
     st.caption(widgets.plain(" ".join(results.life_table.warnings)))

@@ -107,7 +107,7 @@ def _run(analysis_path: Path, data_path: Path, folder: Path, overwrite: bool) ->
     _write(folder, {name: export(briefing) for name, export in _EXPORTS.items()})
     print(f"{summary.title(briefing)}.", *briefing.small_print, summary.opening(briefing), sep="\n")
     for section in summary.community_sections(briefing):
-        print(section.text)
+        print(f"{section.text} {section.footnote}".strip())
     if results.headline is None:
         failed = "There is no delayed-entry curve" if delayed else "Neither estimator gave a result"
         raise FitError(f"{failed}. The briefing says why, and holds no corrected figure.")

@@ -39,9 +39,7 @@ def offer_saved(results: Results) -> None:
             _explain(extra, outcome)
     if not waiting:
         included = f"Included so far: {'; '.join(map(extra_name, done))}." if done else ""
-        st.caption(
-            f"Longer analyses that you run on the Model and Community pages join the downloads. {included}"
-        )
+        st.caption(f"Longer analyses that you run on the other pages join the downloads. {included}")
         return
     st.info(
         f"The saved analysis also lists: {'; '.join(map(extra_name, waiting))}. The briefing and the "
@@ -66,5 +64,6 @@ def _job_name(extra: Extra, results: Results) -> Hashable:
     settings = {
         "bootstrap": (analysis.resamples, analysis.seed, results.horizon(analysis)),
         "draws": (analysis.draws, analysis.independent_draws, analysis.seed),
+        "sensitivity": (results.horizon(analysis), analysis.outside),
     }
     return extra, settings.get(kind_and_method(extra)[0])

@@ -16,7 +16,7 @@ from referral_core.inference.fitted_model import Fit
 from referral_core.parallel import Progress
 from referral_core.report.charts.style import GREY, SERIES, Chart
 from referral_core.report.markup import render
-from referral_core.report.words import sentences
+from referral_core.report.words import allowances, community, sentences
 from referral_core.report.words.tables import written
 
 T = TypeVar("T")
@@ -60,6 +60,21 @@ def lead(text: str) -> None:
     _draw("lead", text)
 
 
+def allows_for(results: Results) -> None:
+    """The line under a headline."""
+    paragraph(allowances.allows_for(results))
+
+
+def paragraph(text: str) -> None:
+    if text.strip():
+        st.write(plain(text))
+
+
+def caption(text: str) -> None:
+    if text.strip():
+        st.caption(plain(text))
+
+
 def subheading(text: str) -> None:
     _draw("chart_title", text)
 
@@ -75,6 +90,8 @@ def ways_to_an_answer(results: Results) -> None:
         st.page_link("model.py", label="Change the model", icon=":material/tune:")
         if results.model.event_first_is_lost:
             first_question_link()
+        elif results.model.death_rate is not None or results.cohort.records_begin is not None:
+            st.page_link("data.py", label="Review the questions about the clinic", icon=":material/help:")
 
 
 def first_question_link() -> None:
@@ -94,8 +111,7 @@ def why_delayed_entry() -> None:
 
 def whom_the_model_describes(results: Results, subject: str = "These figures") -> None:
     """For beside any figure that does not use a stated size."""
-    if whom := sentences.whom_the_model_describes(results, subject):
-        st.caption(plain(whom))
+    caption(community.whom_the_model_describes(results, subject))
 
 
 def chosen_fit(results: Results, key: str) -> Fit:

@@ -3,8 +3,10 @@
 import os
 from typing import Any, cast
 
+from referral_core.analysis.clinic_options import reason_for
 from referral_core.analysis.results import METHOD_NAMES, Results
 from referral_core.analysis.settings import Analysis, Extra
+from referral_core.analysis.variants import fit_variants
 from referral_core.errors import DataError, FitError
 from referral_core.inference.bootstrap import bootstrap
 from referral_core.inference.comparisons import fit_families, fit_groups
@@ -30,6 +32,8 @@ def kind_and_method(extra: Extra) -> tuple[str, Method]:
 
 def extra_name(extra: Extra) -> str:
     kind, method = kind_and_method(extra)
+    if kind == "sensitivity":
+        return "Sensitivity to the model's choices"
     return f"{_NAMES[kind]} ({METHOD_NAMES[method].lower()})"
 
 
@@ -39,6 +43,8 @@ def run_extra(extra: Extra, results: Results, analysis: Analysis, progress: Prog
     if model.event_first_is_lost:
         return NOT_FOR_DELAYED_ENTRY
     try:
+        if kind == "sensitivity":
+            return fit_variants(results, results.horizon(analysis), progress)
         if kind == "families":
             return fit_families(results.cohort, model.fit_options, progress)
         if kind == "groups":
@@ -54,4 +60,4 @@ def run_extra(extra: Extra, results: Results, analysis: Analysis, progress: Prog
             fit, analysis.resamples, times=horizon, seed=seed, workers=_WORKERS, progress=progress
         )
     except (DataError, FitError) as error:
-        return str(error)
+        return reason_for(error)

@@ -75,10 +75,15 @@ def uploaded_onsets(content: bytes, name: str, cohort: Cohort) -> Onsets:
     return _checked(tuple(zip(starts, ends, people, strict=True)), cohort)
 
 
-def _checked(onsets: Onsets, cohort: Cohort) -> Onsets:
+def onsets_table(onsets: Onsets) -> pd.DataFrame:
+    """As `life_table` takes them, with rows numbered as they were typed."""
     table = pd.DataFrame(onsets, columns=COLUMNS)
     table.attrs["first_row"] = 1
-    life_table(cohort, table)
+    return table
+
+
+def _checked(onsets: Onsets, cohort: Cohort) -> Onsets:
+    life_table(cohort, onsets_table(onsets))
     return onsets
 
 

@@ -10,12 +10,15 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from referral_core.analysis.clinic_options import reason_for, unused_by_delayed_entry
+from referral_core.analysis.deaths import WithDeaths, has_death_rate
 from referral_core.analysis.delayed_entry import ends_too_soon
+from referral_core.analysis.life_table_comparison import LifeTableComparison
+from referral_core.analysis.outside import onsets_table
 from referral_core.analysis.settings import Analysis, ModelSettings, Outside
 from referral_core.analysis.uncorrected import Uncorrected
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
-from referral_core.community import register
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.cautions import Caution
@@ -29,7 +32,7 @@ METHODS: tuple[Method, ...] = ("hybrid", "full")
 METHOD_NAMES: dict[Method, str] = {"hybrid": "Hybrid", "full": "Full likelihood"}
 
 
-Curve = KaplanMeier | Fit | KnownCommunity | LifeTable
+Curve = KaplanMeier | Fit | KnownCommunity | WithDeaths | LifeTable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,7 +63,7 @@ class Results:
             try:
                 results.fits[method] = fit_with(cohort, method, model.fit_options)
             except (DataError, FitError) as error:
-                results.refusals[method] = str(error)
+                results.refusals[method] = reason_for(error)
         return results
 
     def knowing(self, outside: Outside) -> Results:
@@ -100,6 +103,19 @@ class Results:
         """The main fit with the stated size. If that size cannot be used, `cautions` says why."""
         return self._known if isinstance(self._known, KnownCommunity) else None
 
+    @cached_property
+    def with_deaths(self) -> WithDeaths | None:
+        """The share of the headline's people who really have the event. Needs a rate of death."""
+        fitted = self.main_fit
+        return WithDeaths(self.known or fitted) if fitted is not None and has_death_rate(fitted) else None
+
+    def against_life_table(self, horizon: float) -> LifeTableComparison | None:
+        """The life table counts those who really have the event, so it is set against the model's count."""
+        if self.life_table is None or self.headline is None or not self.headline.trusted:
+            return None
+        curve = self.with_deaths or self.headline.curve
+        return LifeTableComparison.of(self.life_table, curve.progression, horizon, self.model.intake_trend)
+
     @property
     def life_table(self) -> LifeTable | None:
         """From the stated onsets. If they cannot be used, `cautions` says why."""
@@ -112,6 +128,11 @@ class Results:
         fits = [self.fits[method] for method in order if method in self.fits]
         return next((fitted for fitted in fits if is_trusted(fitted)), fits[0] if fits else None)
 
+    @property
+    def doubts(self) -> tuple[Caution, ...]:
+        """Those about the file, which hold whatever the method."""
+        return tuple(Caution(note.describe(rows=False)) for note in self.cohort.note_records if note.doubt)
+
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
         """Everything to say above the numbers, once each, the serious first."""
@@ -119,7 +140,7 @@ class Results:
         for method, reason in self.refusals.items():
             methods.setdefault(Caution(f"No estimate. {reason}", serious=not self.fits), []).append(method)
         for method, fitted in self.fits.items():
-            for caution in cautions_of(fitted):
+            for caution in (one for one in cautions_of(fitted) if one not in self.doubts):
                 methods.setdefault(caution, []).append(method)
         found = [
             caution
@@ -132,7 +153,10 @@ class Results:
         if self.model.event_first_is_lost and self.delayed_entry_note:
             serious = self.headline is None or not self.headline.trusted
             found.append(Caution(self.delayed_entry_note, serious))
-        return tuple(sorted([*found, *self._outside_cautions()], key=lambda caution: not caution.serious))
+        if self.model.event_first_is_lost:
+            found += unused_by_delayed_entry(self.cohort, self.model)
+        found = [*self.doubts, *found, *self._outside_cautions()]
+        return tuple(sorted(found, key=lambda caution: not caution.serious))
 
     @property
     def kaplan_meier(self) -> KaplanMeier:
@@ -158,7 +182,7 @@ class Results:
         answers: dict[str, Curve | str | None] = {"kaplan_meier": self.kaplan_meier}
         answers |= {"delayed_entry": self.delayed_entry}
         answers |= self.fits.items()
-        answers |= {"known": self.known, "life_table": self.life_table}
+        answers |= {"known": self.known, "with_deaths": self.with_deaths, "life_table": self.life_table}
         return {key: answer for key, answer in answers.items() if isinstance(answer, Curve)}
 
     @property
@@ -193,10 +217,8 @@ class Results:
     def _life_table(self) -> LifeTable | DataError | None:
         if not self.outside.onsets or self.model.event_first_is_lost:
             return None
-        onsets = pd.DataFrame(self.outside.onsets, columns=register.COLUMNS)
-        onsets.attrs["first_row"] = 1
         try:
-            return life_table(self.cohort, onsets, reaching=self.outside.reaching)
+            return life_table(self.cohort, onsets_table(self.outside.onsets), reaching=self.outside.reaching)
         except DataError as error:
             return error
 
@@ -210,5 +232,10 @@ class Results:
             if isinstance(outcome, DataError):
                 reason = outcome.describe(arguments=False)
                 yield Caution(f"The community's {what} could not be used. {reason}", serious=True)
+        if self.life_table is not None and self.model.intake_trend:
+            yield Caution(
+                "The life table does not allow for a changing intake. If the intake grew, it misses earlier "
+                "events, and is too low."
+            )
         if self.known is not None:
             yield from size_cautions(self.known)

@@ -17,8 +17,7 @@ from referral_core.model.mixture import DEFAULT_NU
 from referral_core.parallel import Progress, repeat
 from referral_core.report.charts.curves import comparison_chart
 from referral_core.report.charts.style import SERIES, Chart
-from referral_core.report.words.numbers import count, percent
-from referral_core.report.words.sentences import first_row
+from referral_core.report.words.numbers import count, first_row, percent
 from referral_core.simulation import paper
 from referral_core.simulation.simulate import Simulation, simulate
 from referral_core.simulation.study import run_study

@@ -46,7 +46,8 @@ def test_a_correction_downwards_quotes_the_fit():
     per_decade = percent(1 - fit.time_ratios().estimate["age"] ** 10)
     assert f"For every 10 added to “age”, the time to cirrhosis is {per_decade} shorter" in text
     for row in events.itertuples():
-        assert f"{count(row.estimate)} ({count(row.lower)} to {count(row.upper)})" in text
+        total = count(row.estimate) if row.Index[1] == "everyone" else ""
+        assert f"{total} ({count(row.lower)} to {count(row.upper)})" in text
     assert "no treatment and no deaths" in text
     assert "This data is simulated" in text
 
@@ -126,7 +127,7 @@ def test_a_horizon_beyond_the_data_is_called_an_extrapolation():
 def test_all_wording_follows_the_users():
     analysis = replace(hepatitis().analysis, wording=Wording("first symptoms", "dialysis", "the renal unit"))
     text = words(replace(hepatitis(), source=Source("renal.csv", b""), analysis=analysis))
-    assert "At the renal unit, 36% seem to progress to dialysis within 30 years of first symptoms" in text
+    assert "At the renal unit, 36% seem to reach dialysis within 30 years of first symptoms" in text
     assert not any(word in text.lower() for word in ("hepatitis", "cirrhosis", "infection", "simulated"))
     assert Wording(" ", "", "") == Wording()
 

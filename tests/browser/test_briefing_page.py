@@ -45,7 +45,7 @@ def test_a_saved_analysis_gives_the_same_numbers_in_a_new_browser_and_on_the_com
     first.click("Run the bootstrap")
     first.go_to("Briefing")
     first.type("What is the event?", "<b>scarring</b>")
-    assert "progress to <b>scarring</b> within 30 years" in summary(first)
+    assert "reach <b>scarring</b> within 30 years" in summary(first)
     saved, tables = download(first, "Saved analysis (JSON)"), values(download(first, "Tables (Excel)"))
     assert "Bootstrap (hybrid)" in tables
     assert "0, 0.4, 0.7, 0.9, 1" in tables["Settings"]

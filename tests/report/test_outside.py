@@ -18,7 +18,7 @@ from referral_core.analysis.settings import ModelSettings, Outside, Wording
 from referral_core.analysis.variants import fit_variants
 from referral_core.cohort.settings import build_cohort, load_table
 from referral_core.report.charts.sensitivity import sensitivity_chart
-from referral_core.report.words import sentences
+from referral_core.report.words import community, sentences
 from referral_core.report.words.tables import ratio_table
 
 LOST = ModelSettings(event_first_is_lost=True)
@@ -63,7 +63,7 @@ def test_other_models_are_compared_with_the_known_size():
 def test_a_size_that_conflicts_gives_no_figure_to_quote():
     results = results_of("rotterdam").knowing(Outside(1300))
     assert sentences.headline(results, Wording(), 8).endswith("no corrected figure should be relied on.")
-    assert sentences.events_sentence(results, Wording(), 8) == ""
+    assert community.events_sentence(results, Wording(), 8) == ""
 
 
 def test_delayed_entrys_median_ratios_and_likelihood_match_lifelines():

@@ -9,9 +9,10 @@ from referral_core.analysis.cut_points import parse_nu
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings, Wording
 from referral_core.intervals import Estimate
-from referral_core.report.charts.bars import mix_chart, mixture_chart
+from referral_core.report.charts.bars import mix_chart
 from referral_core.report.charts.curves import comparison_chart, group_chart
 from referral_core.report.charts.effects import forest_chart
+from referral_core.report.charts.mixture import mixture_chart
 from referral_core.report.words import numbers, sentences
 from referral_core.report.words.tables import as_html, side_by_side
 

@@ -8,8 +8,9 @@ from referral_core.analysis.results import Results
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.intervals import Estimate
 from referral_core.report.charts.style import ORANGE, SERIES
-from referral_core.report.words.numbers import count, percent, rounded, span, years
-from referral_core.report.words.sentences import first_row, stated_size
+from referral_core.report.words.allowances import death_rate_sentence, proviso
+from referral_core.report.words.community import stated_size
+from referral_core.report.words.numbers import count, first_row, percent, rounded, span, years
 
 _BEYOND = "An extrapolation beyond the clinic's follow-up."
 
@@ -22,6 +23,7 @@ def draw(results: Results, horizon: float) -> None:
     else:
         median = curve.median_time()
     rate, about = first_row(curve.progression(horizon)), [_BEYOND] if horizon > results.last_time else []
+    about += [given] if (given := _proviso(results)) else []
     if results.known is not None:
         alone = percent(first_row(results.known.fit.progression(horizon)).estimate)
         about.append(f"Without the known size: {alone}.")
@@ -40,6 +42,32 @@ def draw(results: Results, horizon: float) -> None:
     widgets.cards([seen, *_size(results, colour), progress, _median(results, median, colour)])
 
 
+def draw_deaths(results: Results, horizon: float) -> None:
+    fit, curve, colour = results.main_fit, results.with_deaths, SERIES["with_deaths"].colour
+    assert fit is not None and curve is not None
+    rate, alive = first_row(curve.progression(horizon)), fit.alive_at_close()
+    really = widgets.Card(
+        f"Really have the event within {years(horizon)}",
+        percent(rate.estimate),
+        f"95% interval {span(rate, percent)}",
+        f"As some die first. {_proviso(results, deaths=False)}",
+        colour,
+    )
+    left = widgets.Card(
+        "Alive and event-free at the close",
+        count(alive.estimate),
+        f"95% interval {span(alive, count)}",
+        "Of those whom the data accounts for, referred or not.",
+        colour,
+    )
+    widgets.cards([really, left])
+    widgets.caption(death_rate_sentence(results))
+
+
+def _proviso(results: Results, deaths: bool = True) -> str:
+    return f"{given.strip().capitalize()}." if (given := proviso(results, deaths)) else ""
+
+
 def _size(results: Results, colour: str) -> list[widgets.Card]:
     if results.main_fit is None:
         return []
@@ -50,6 +78,8 @@ def _size(results: Results, colour: str) -> list[widgets.Card]:
         return [widgets.Card("In the community", stated_size(known), "The known size", about, colour)]
     size, truth = results.main_fit.community_size(), state.current().source.truth
     about = "Referred or not, including those who have had the event."
+    if results.with_deaths is not None:
+        about = "Referred or not, alive or dead, with or without the event."
     if truth is not None:
         about += f" The true size is {truth.size:,}."
     interval = f"95% interval {span(size, count)}"
@@ -62,5 +92,5 @@ def _median(results: Results, median: Estimate, colour: str) -> widgets.Card:
     if math.isinf(median.estimate):
         when = "within the follow-up" if results.known is None else "at any time"
         return widgets.Card(name, "Not reached", interval, f"Fewer than half progress {when}.", colour)
-    about = _BEYOND if median.estimate > results.last_time else ""
+    about = f"{_BEYOND * (median.estimate > results.last_time)} {_proviso(results)}".strip()
     return widgets.Card(name, rounded(median.estimate), interval, about, colour)

@@ -12,8 +12,7 @@ from referral_core.learn.community_picture import community_chart
 from referral_core.learn.simulator import EXPOSED, HORIZON, WORDING, Experiment, Sliders
 from referral_core.report.charts.curves import comparison_chart
 from referral_core.report.charts.style import ANSWERS, SERIES
-from referral_core.report.words.numbers import percent, span, years
-from referral_core.report.words.sentences import first_row
+from referral_core.report.words.numbers import first_row, percent, span, years
 
 # Each slider's label, least and greatest value, step, format and explanation.
 SLIDERS: dict[str, tuple[str, Any, Any, Any, str, str]] = {

@@ -7,10 +7,12 @@ from pages.shared import extras, state, widgets
 from referral_core.analysis.results import Results
 from referral_core.analysis.uncorrected import Uncorrected
 from referral_core.inference.comparisons import GroupFits, family_comparison
-from referral_core.report.charts.bars import mix_chart, mixture_chart
+from referral_core.report.charts.bars import mix_chart
 from referral_core.report.charts.curves import families_chart
 from referral_core.report.charts.effects import groups_forest_chart, groups_rate_chart
-from referral_core.report.words.sentences import bootstrap_note, failed_resamples, named_warnings
+from referral_core.report.charts.mixture import mixture_chart
+from referral_core.report.words.allowances import proviso_note
+from referral_core.report.words.further import bootstrap_note, failed_resamples, named_warnings
 from referral_core.report.words.tables import FAMILY_NOTE, bootstrap_table, equal_effects_table, family_table
 
 
@@ -31,7 +33,7 @@ def bootstrap(results: Results) -> None:
             f"intervals may be too narrow. {widgets.plain(reasons)}"
         )
     widgets.table(bootstrap_table(fit, resampled))
-    st.caption(bootstrap_note(fit, resampled))
+    widgets.caption(f"{bootstrap_note(fit, resampled)} {proviso_note(results)}")
     widgets.whom_the_model_describes(results)
 
 
@@ -71,7 +73,8 @@ def _group_results(results: Results, fitted: GroupFits) -> None:
         return
     widgets.chart(groups_rate_chart(fitted, results.horizon(analysis)), "group_rates", table_open=True)
     st.caption(
-        "Each rate describes the people whom that group's data can account for, and uses no known size."
+        "Each rate describes the people whom that group's data can account for, and uses no known size. "
+        + proviso_note(results)
     )
     if results.cohort.terms and len(fitted.fits) > 1:
         widgets.chart(groups_forest_chart(fitted, results.cohort), "group_forest")

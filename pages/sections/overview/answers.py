@@ -8,8 +8,8 @@ from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.fitted_model import Fit, is_trusted
 from referral_core.inference.life_table import LifeTable
 from referral_core.report.charts.style import ANSWERS
-from referral_core.report.words.numbers import percent, span, years
-from referral_core.report.words.sentences import first_row
+from referral_core.report.words.allowances import proviso
+from referral_core.report.words.numbers import first_row, percent, span, years
 
 _ABOUT = {
     "kaplan_meier": "Kaplan–Meier, as if everyone were followed from the start.",
@@ -17,6 +17,7 @@ _ABOUT = {
     "hybrid": "Weights each person by how many like them were missed. More robust.",
     "full": "Models referral and progression together. More precise.",
     "known": "The whole community, with those who never progress.",
+    "with_deaths": "The share who really have the event, as some die first.",
     "life_table": "Counted directly, with no model of referral.",
 }
 
@@ -36,6 +37,10 @@ def _card(results: Results, key: str, curve: Curve, horizon: float) -> widgets.C
     trusted = (
         is_trusted(curve) if isinstance(curve, Fit) else not leads or bool(headline and headline.trusted)
     )
+    if key == "with_deaths":
+        trusted = headline is not None and headline.trusted
+    if leads and (given := proviso(results)):
+        about = f"Progression{given}."
     if isinstance(curve, Fit) and results.known is not None:
         about = "Only the people whom the clinic's data can account for."
     if isinstance(curve, LifeTable) and horizon > curve.last_time:

@@ -3,14 +3,12 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-import pandas as pd
-
 from referral_core.analysis.examples.catalogue import EXAMPLES
+from referral_core.analysis.outside import onsets_table
 from referral_core.analysis.saved.file import Saved
-from referral_core.analysis.settings import SIMULATED_CREDIT, Analysis, Outside, Source
+from referral_core.analysis.settings import SIMULATED_CREDIT, Analysis, Source
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.settings import DataSettings, build_cohort, load_table
-from referral_core.community import register
 from referral_core.community.known_size import StatedSize
 from referral_core.errors import DataError
 from referral_core.inference.life_table import life_table
@@ -68,19 +66,13 @@ def check_outside(analysis: Analysis, restored: Restored) -> None:
         if outside.size is not None:
             StatedSize.checked(outside.size, outside.reaching, len(cohort))
         if outside.onsets:
-            life_table(cohort, _onsets_table(outside), reaching=outside.reaching)
+            life_table(cohort, onsets_table(outside.onsets), reaching=outside.reaching)
     except DataError as error:
         raise DataError(
             f"The saved size or onsets of the community cannot be used with {quote(restored.source.name)}. "
             f"{error.describe(arguments=False)} Open both in the dashboard, correct it, and save the "
             "analysis again."
         ) from None
-
-
-def _onsets_table(outside: Outside) -> pd.DataFrame:
-    table = pd.DataFrame(outside.onsets, columns=register.COLUMNS)
-    table.attrs["first_row"] = 1
-    return table
 
 
 def _with_digest(digest: str, at_hand: Iterable[Source] = ()) -> Source | None:

@@ -11,8 +11,9 @@ from referral_core.report.charts.description.marks import Mark, Points, Series
 from referral_core.report.charts.description.plot import Axis, Panel, Plot
 from referral_core.report.charts.parts import PERCENT_TIP, rate_curve, rate_ribbon, tips
 from referral_core.report.charts.style import ANSWERS, Chart
+from referral_core.report.words.allowances import proviso_note
+from referral_core.report.words.community import stated_size
 from referral_core.report.words.numbers import count, percent, years
-from referral_core.report.words.sentences import stated_size
 from referral_core.report.words.tables import in_percent
 
 _CURVE = Series("If the size were known", ANSWERS["known"].colour)
@@ -44,9 +45,10 @@ def rate_by_size_chart(results: Results, wording: Wording, horizon: float) -> Ch
     y = Axis(f"Progressed within {years(horizon)} (%)", from_zero=True, unit="%", grid=True)
     table = in_percent(listed).set_axis(listed.index.to_numpy().round().astype(int))
     note = (
-        f"The extra people are taken never to progress to {wording.event}. The ribbon is the 95% interval, "
+        f"The extra people are taken never to reach {wording.event}. The ribbon is the 95% interval, "
         "if that size were known exactly."
     )
+    note = f"{note} {proviso_note(results)}".strip()
     if reaching < 1:
         note += f" Sizes allow for only {100 * reaching:g}% of events reaching the clinic."
     plot = Plot([Panel(x, y, marks)], 340)

@@ -1,4 +1,4 @@
-"""Numbers of people as bars, three side by side."""
+"""Numbers of people as bars, a few side by side."""
 
 from collections.abc import Mapping, Sequence
 
@@ -17,25 +17,28 @@ from referral_core.report.charts.parts import (
     whiskers,
 )
 
-_HATCHES: tuple[Hatch, ...] = ("", "/", ".")
+_HATCHES: tuple[Hatch, ...] = ("", "/", ".", "/")
 
 
 def counts_figure(
     bars: Mapping[Series, pd.DataFrame], names: Sequence[str], x_title: str, y_title: str
 ) -> Plot:
     """Each table has a row for each name, with an `estimate`. Those with `lower` and `upper` get whiskers."""
+    step = 0.78 / len(bars)
     marks = [
         Bars(
             series,
             "y",
-            places=np.arange(len(names)) + 0.26 * (number - 1),
+            places=np.arange(len(names)) + step * (number - (len(bars) - 1) / 2),
             lengths=table.estimate.to_numpy(),
-            widths=0.24,
+            widths=step - 0.02,
             whiskers=whiskers(table, "y") if "lower" in table else None,
             hatch=hatch,
             tips=tips(table.estimate, COUNT_TIP),
         )
-        for number, ((series, table), hatch) in enumerate(zip(bars.items(), _HATCHES, strict=True))
+        for number, ((series, table), hatch) in enumerate(
+            zip(bars.items(), _HATCHES[: len(bars)], strict=True)
+        )
     ]
     # An open-ended whisker runs off the top, and must not flatten the bars.
     highest = pd.concat(bars.values()).replace(np.inf, 0).max().max()

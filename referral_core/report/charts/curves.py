@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from referral_core.analysis.deaths import times_to_draw
 from referral_core.analysis.delayed_entry import covariate_groups, curves_by_group
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Truth, Wording
@@ -30,8 +31,10 @@ from referral_core.report.charts.style import (
     other_series,
 )
 from referral_core.report.charts.time_plot import time_panel, time_plot
-from referral_core.report.words.numbers import percent, years
-from referral_core.report.words.sentences import finding, first_row, whom_the_model_describes
+from referral_core.report.words.allowances import curves_note, proviso, proviso_note
+from referral_core.report.words.community import whom_the_model_describes
+from referral_core.report.words.numbers import first_row, percent, years
+from referral_core.report.words.sentences import finding
 from referral_core.report.words.tables import rates_table, with_sizes
 
 _AT_RISK = {"kaplan_meier": "At risk", "delayed_entry": "With delayed entry"}
@@ -42,7 +45,7 @@ def comparison_chart(results: Results, wording: Wording, horizon: float, truth: 
     grid, ticks = results.time_grid(horizon), _ticks(results, horizon)
     marks: list[Mark] = []
     for key, curve in results.compared.items():
-        observed, table = key in _AT_RISK, curve.progression(grid).dropna()
+        observed, table = key in _AT_RISK, curve.progression(times_to_draw(curve, grid, horizon)).dropna()
         shown = table[table.index <= results.last_time] if observed else table
         steps = observed or key == "life_table"
         marks += [rate_ribbon(shown, ANSWERS[key], steps), rate_curve(shown.estimate, ANSWERS[key], steps)]
@@ -59,7 +62,8 @@ def comparison_chart(results: Results, wording: Wording, horizon: float, truth: 
     if truth is not None:
         marks.append(rate_curve(truth.progression(grid).dropna(), replace(SERIES["truth"], name=truth.label)))
         table[f"{truth.label} (%)"] = 100 * truth.progression(table.Years).to_numpy()
-    note = f"Ribbons are 95% intervals. {results.delayed_entry_note}".strip()
+    notes = ["Ribbons are 95% intervals.", curves_note(results), results.delayed_entry_note]
+    note = " ".join(filter(None, notes))
     curves = time_panel(marks, results, wording, horizon, grid[-1], ticks.tolist())
     plot = Plot([curves, at_risk], 520, tips_together=True)
     return Chart(finding(results, horizon), plot, table, note)
@@ -96,6 +100,7 @@ def delayed_entry_group_chart(
     at_horizon = {name: curve.progression(min(horizon, curve.last_time)) for name, curve in curves.items()}
     caveats = {name: curve if isinstance(curve, str) else curve.note for name, curve in found.items()}
     notes = ["Delayed-entry curves, not adjusted for other covariates. Ribbons are 95% intervals."]
+    notes += filter(None, [proviso_note(results)])
     notes += [f"{name}: {caveat}" for name, caveat in caveats.items() if caveat]
     groups = "the groups" if covariate is None else f"the groups of {covariate}"
     comparable = len({curve.start for curve in curves.values()}) == 1 and all(
@@ -140,7 +145,7 @@ def communities_chart(
         title = f"{_range(rates, horizon)} across these communities"
     else:
         rate = percent(first_row(rates[own.name]).estimate)
-        title = f"In a community like the estimated one, {rate} progress within {years(horizon)}"
+        title = f"In a community like the estimated one, {rate} progress within {years(horizon)}{proviso(results)}"
     return _of_the_model(results, Chart(title, plot, rates_table(rates, "Community"), note))
 
 
@@ -167,6 +172,7 @@ def families_chart(
 
 def _of_the_model(results: Results, chart: Chart) -> Chart:
     """Beside a known size, a chart that does not use it says so."""
+    chart = replace(chart, note=f"{chart.note} {proviso_note(results)}".strip())
     if results.known is None:
         return chart
     title = f"Without the known size, {chart.title[0].lower()}{chart.title[1:]}"

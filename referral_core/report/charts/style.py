@@ -24,6 +24,7 @@ SERIES = {
     "hybrid": Series(METHOD_NAMES["hybrid"], BLUE),
     "full": Series(METHOD_NAMES["full"], GREEN, "longdash", "diamond"),
     "known": Series("With the known size", "#8e6bd1", "longdash", "square"),
+    "with_deaths": Series("Counting deaths", SKY, "dashdot", "diamond"),
     "life_table": Series("From onsets by period", RED, "solid", "triangle-up"),
     "truth": Series("Simulated truth", GREY, "dot", "x"),
 }

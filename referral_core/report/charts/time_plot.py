@@ -25,6 +25,6 @@ def time_panel(
         guides += [Shade("x", results.last_time, end, GREY), Caption("x", end, "extrapolation", "bottom")]
     return Panel(
         Axis(f"Years since {wording.onset}", (0, end), ticks=ticks),
-        Axis(f"Progressed to {wording.event} (%)", (0, 101), unit="%", grid=True),
+        Axis(f"Reached {wording.event} (%)", (0, 101), unit="%", grid=True),
         [*marks, *guides],
     )

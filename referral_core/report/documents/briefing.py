@@ -17,8 +17,11 @@ from referral_core.checks.report import as_table
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.cautions import Caution
 from referral_core.inference.fitted_model import Fit
+from referral_core.report.words.allowances import allows_for
+from referral_core.report.words.checks import REMEDY_NOTE
+from referral_core.report.words.community import whom_it_describes
 from referral_core.report.words.numbers import percent, years
-from referral_core.report.words.sentences import SEARCH_NOTE, first_row, whom_it_describes, why_no_correction
+from referral_core.report.words.sentences import SEARCH_NOTE, why_no_correction
 
 Standing = Literal["sound", "doubtful", "unreliable"]
 SIMULATED = "This data is simulated. The figures describe no real people or place."
@@ -75,8 +78,6 @@ class Briefing:
     def caveats(self) -> tuple[Caution, ...]:
         """What must go wherever a number goes, the serious first."""
         found = [*self.results.cautions, *self._against_the_register(), *self._failures()]
-        if self.is_delayed_entry and (note := self.results.delayed_entry_note):
-            found.append(Caution(note, serious=self.results.headline is None))
         found += [
             Caution(f"{name} {doubt.message(self.horizon)}")
             for name, doubt in self.with_verdict("caution").items()
@@ -89,20 +90,20 @@ class Briefing:
             )
         if self.analysis.uses_searched_nu:
             found.append(Caution(SEARCH_NOTE))
+        if self.analysis.uses_remedy:
+            found.append(Caution(REMEDY_NOTE))
         if self.notice:
             found.append(Caution(self.notice))
         return tuple(sorted(found, key=lambda caveat: not caveat.serious))
 
     def _against_the_register(self) -> list[Caution]:
-        if (table := self.results.life_table) is None or self.quotable is None:
+        compared = self.results.against_life_table(self.horizon)
+        if compared is None or compared.agrees or compared.explained_by_intake:
             return []
-        time = min(self.horizon, table.last_time)
-        counted, modelled = (first_row(curve.progression(time)) for curve in (table, self.quotable.curve))
-        if counted.lower <= modelled.upper and modelled.lower <= counted.upper:
-            return []
+        counting = "" if self.results.with_deaths is None else ", counting deaths"
         text = (
-            f"The register of onsets gives {percent(counted.estimate)} by {years(time)}, which disagrees "
-            f"with the corrected figure of {percent(modelled.estimate)}."
+            f"The register of onsets gives {percent(compared.counted.estimate)} by {years(compared.time)}, "
+            f"which disagrees with the corrected figure of {percent(compared.modelled.estimate)}{counting}."
         )
         return [Caution(text, serious=True)]
 
@@ -135,7 +136,7 @@ class Briefing:
         """The caveats and the source, for a chart or a sheet that may be passed on alone."""
         opening = [SIMULATED if self.source.simulated else "", self.warning]
         caveats = [caveat.text for caveat in self.caveats]
-        return list(filter(None, [*opening, *caveats, self.scope, self.provenance]))
+        return list(filter(None, [*opening, *caveats, allows_for(self.results), self.scope, self.provenance]))
 
     @property
     def provenance(self) -> str:

@@ -9,13 +9,16 @@ from referral_core.errors import DataError
 from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts import bars, curves, effects
 from referral_core.report.charts.by_size import rate_by_size_chart
+from referral_core.report.charts.mixture import mixture_chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.extra_exhibits import extra_exhibits
 from referral_core.report.documents.key_tables import community, key_figures, life_table
 from referral_core.report.documents.projection import projection_caveat, projection_chart
 from referral_core.report.words import tables
-from referral_core.report.words.sentences import ancillary_meanings, whom_the_model_describes
+from referral_core.report.words.allowances import about_the_clinic
+from referral_core.report.words.community import whom_the_model_describes
+from referral_core.report.words.further import ancillary_meanings
 
 
 def exhibits(briefing: Briefing) -> list[Exhibit]:
@@ -67,14 +70,16 @@ def _from_the_fit(briefing: Briefing, fit: Fit) -> Iterator[Exhibit]:
     if results.known is None and briefing.quotable is not None:
         yield Exhibit.of("Rate by community size", rate_by_size_chart(results, wording, horizon))
     yield community(results, horizon)
-    yield Exhibit.of("Projected events", projection_chart(results, wording), projection_caveat(wording))
+    yield Exhibit.of(
+        "Projected events", projection_chart(results, wording), projection_caveat(results, wording)
+    )
     yield from (one.noting(whom) for one in _risk_factors(results))
     for number, covariate in enumerate(fit.cohort.covariates, start=1):
         chart = curves.group_chart(results, fit, covariate, wording, horizon)
         yield Exhibit.of(f"By risk factor {number}", chart, whom)
     if fit.cohort.terms:
         yield Exhibit.of("Community mix", bars.mix_chart(fit), whom)
-    yield Exhibit.of("Referral timing", bars.mixture_chart(results, wording), whom)
+    yield Exhibit.of("Referral timing", mixture_chart(results, wording), whom)
     if briefing.analysis.what_ifs or f"draws:{fit.method}" in briefing.outcomes:
         yield _communities(briefing, fit).noting(whom)
     yield _parameters(results)
@@ -91,6 +96,7 @@ def _parameters(results: Results) -> Exhibit:
     note = f"The intercept and covariates act on the log of the years to the event ({meanings})."
     if "full" in results.fits:
         note += f" The full likelihood's log-likelihood is {results.fits['full'].log_likelihood:,.3f}."
+    note = f"{note} {about_the_clinic(results)}".strip()
     if isinstance(results.uncorrected.naive_regression, str):
         note += f" The naive regression has no estimate. {results.uncorrected.naive_regression}"
     return Exhibit("Parameters", tables.parameter_table(results), note)

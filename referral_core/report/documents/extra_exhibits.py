@@ -6,32 +6,33 @@ from typing import Any
 import pandas as pd
 
 from referral_core.analysis.extras import extra_name, kind_and_method
+from referral_core.analysis.variants import Variant
 from referral_core.community.hypothetical import CommunityDraws
 from referral_core.inference.bootstrap import Bootstrap
 from referral_core.inference.comparisons import Fits, GroupFits, family_comparison
 from referral_core.inference.fitted_model import Fit, Method
 from referral_core.report.charts import curves, effects
+from referral_core.report.charts.sensitivity import sensitivity_chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.words import tables
-from referral_core.report.words.sentences import (
-    bootstrap_note,
-    failed_resamples,
-    named_warnings,
-    whom_the_model_describes,
-)
+from referral_core.report.words.allowances import proviso_note
+from referral_core.report.words.community import whom_the_model_describes
+from referral_core.report.words.further import bootstrap_note, failed_resamples, named_warnings
 
 
 def extra_exhibits(briefing: Briefing) -> list[Exhibit]:
     found, whom = [], whom_the_model_describes(briefing.results)
+    given = proviso_note(briefing.results)
     for extra, outcome in briefing.outcomes.items():
         kind, method = kind_and_method(extra)
         if isinstance(outcome, str):
-            found.append(
-                Exhibit.without_result(f"{kind.capitalize()} ({method})", extra_name(extra), outcome)
-            )
+            name = "Sensitivity" if kind == "sensitivity" else f"{kind.capitalize()} ({method})"
+            found.append(Exhibit.without_result(name, extra_name(extra), outcome))
+        elif kind == "sensitivity":
+            found.append(_sensitivity(briefing, outcome).noting(given))
         else:
-            found += [one.noting(whom) for one in _shown(briefing, kind, method, outcome)]
+            found += [one.noting(whom).noting(given) for one in _shown(briefing, kind, method, outcome)]
     return found
 
 
@@ -44,6 +45,12 @@ def _shown(briefing: Briefing, kind: str, method: Method, outcome: Any) -> Itera
         yield from _groups(briefing, outcome, method)
     else:
         yield _draws(outcome, method, briefing.horizon)
+
+
+def _sensitivity(briefing: Briefing, variants: list[Variant]) -> Exhibit:
+    if all(variant.curve is None for variant in variants):
+        return Exhibit.without_result("Sensitivity", extra_name("sensitivity"), "No model gave an estimate.")
+    return Exhibit.of("Sensitivity", sensitivity_chart(variants, briefing.horizon))
 
 
 def _draws(draws: CommunityDraws, method: str, horizon: float) -> Exhibit:

@@ -14,6 +14,7 @@ from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.projection import communities
 from referral_core.report.words import tables
+from referral_core.report.words.allowances import curves_note, death_rate_sentence, proviso
 from referral_core.report.words.numbers import years
 
 _LIFE_TABLE_ROWS = 10
@@ -33,6 +34,7 @@ def key_figures(briefing: Briefing) -> Exhibit:
         if briefing.is_delayed_entry
         else "Kaplan–Meier and delayed entry are the clinic's own figures. The others correct for referral.",
         "Hybrid and full likelihood are two ways of fitting one model." if len(results.fits) > 1 else "",
+        curves_note(results),
         results.delayed_entry_note,
     ]
     return Exhibit("Key figures", tables.rates_table(rates, "Method"), " ".join(filter(None, notes)))
@@ -49,6 +51,14 @@ def community(results: Results, horizon: float) -> Exhibit:
         ),
     ]
     note = f"A median beyond {years(results.last_time)}, where follow-up ends, is an extrapolation."
+    if given := proviso(results):
+        note += f" Medians and events are{given}."
+    if results.with_deaths is not None:
+        found += [
+            ("Alive and event-free at the close", method, fit.alive_at_close())
+            for method, fit in results.fits.items()
+        ]
+        note += f" {death_rate_sentence(results)}"
     if results.known is not None:
         if (events := events_by(results, horizon)) is not None:
             found.append((f"Events within {years(horizon)}", "known", events))
@@ -63,11 +73,12 @@ def community(results: Results, horizon: float) -> Exhibit:
 
 
 def life_table(briefing: Briefing, table: LifeTable) -> Exhibit:
-    """At even times up to its end, beside the headline that it checks."""
+    """At even times up to its end, beside the figure that it checks."""
     step = max(np.ceil(table.last_time / _LIFE_TABLE_ROWS), 1.0) if table.last_time > 2 else 0.25
     times = np.append(np.arange(step, table.last_time - step / 10, step), table.last_time)
     shown = tables.in_percent(table.progression(times))
     if (headline := briefing.results.headline) is not None:
-        shown[f"{SERIES[headline.key].name} (%)"] = 100 * headline.curve.progression(times).estimate
+        key = headline.key if briefing.results.with_deaths is None else "with_deaths"
+        shown[f"{SERIES[key].name} (%)"] = 100 * briefing.results.curves[key].progression(times).estimate
     note = "From the register of onsets and the clinic's events, with no model of referral."
     return Exhibit("Life table", shown.rename_axis("Years").reset_index(), " ".join([note, *table.warnings]))

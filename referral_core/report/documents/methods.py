@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from referral_core.analysis.cut_points import write_nu
 from referral_core.analysis.results import Results
 from referral_core.model.families import FAMILIES
+from referral_core.report.documents import clinic_methods
 from referral_core.report.documents.briefing import Briefing
+from referral_core.report.words.checks import REMEDY_NOTE
 from referral_core.report.words.numbers import years
 
 CITATION = (
@@ -22,9 +24,10 @@ _ESTIMATORS = {
 
 
 def methods(briefing: Briefing) -> str:
+    remedy = [REMEDY_NOTE] if briefing.analysis.uses_remedy else []
     if briefing.is_delayed_entry:
-        return " ".join(_delayed_entry(briefing))
-    return " ".join([*_correction(briefing), *_outside_knowledge(briefing.results)])
+        return " ".join([*_delayed_entry(briefing), *remedy])
+    return " ".join([*_correction(briefing), *_outside_knowledge(briefing.results), *remedy])
 
 
 def _subject(briefing: Briefing) -> str:
@@ -48,6 +51,7 @@ def _delayed_entry(briefing: Briefing) -> Iterator[str]:
             f"{', '.join(results.cohort.covariates) or 'no covariates'} was fitted by maximum likelihood, "
             "conditional on being event-free at referral."
         )
+    yield from clinic_methods.censoring(results)
     if results.cohort.window is not None:
         yield "Each onset was taken at the midpoint of its window."
     yield (
@@ -104,6 +108,7 @@ def _correction(briefing: Briefing) -> list[str]:
     mixture = fit.referral_mixture
     if (mixture.start == mixture.end).any():
         sentences.append("Referral at exactly onset or at the event had a probability of its own.")
+    sentences += clinic_methods.extensions(results)
     sentences.append(f"The corrected figures come from {_ESTIMATORS[fit.method]}.")
     if fit.method == "hybrid" and (~cohort.event & (cohort.exit < cohort.follow_up_end)).any():
         sentences.append(

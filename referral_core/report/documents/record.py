@@ -54,7 +54,9 @@ def _settings(briefing: Briefing) -> dict[str, str]:
         "Family": FAMILIES[analysis.model.family].label,
         "Referral cut points (ν)": write_nu(analysis.model.nu),
         "Cut points chosen by the search": analysis.uses_searched_nu,
+        "Model chosen from the data": analysis.uses_remedy,
         "The paper's own weights": analysis.model.paper_weights,
+        **_clinic(briefing),
         "Delayed entry starts at (years)": analysis.model.delayed_entry_start,
         "Horizon (years)": briefing.horizon,
         "Seed": analysis.seed,
@@ -65,6 +67,23 @@ def _settings(briefing: Briefing) -> dict[str, str]:
     }
     settings |= {f"What if: {one.name}": one.mix for one in analysis.what_ifs}
     return {name: _written(value) for name, value in settings.items()}
+
+
+def _clinic(briefing: Briefing) -> dict[str, object]:
+    model = briefing.analysis.model
+    death_rate: object = model.death_rate
+    if isinstance(model.death_rate, tuple):
+        bands = (f"{sex} from {age:g}: {_written(rate)}".strip() for age, sex, rate in model.death_rate)
+        death_rate = "; ".join(bands)
+    elif death_rate is None:
+        death_rate = "not given" if briefing.results.cohort.death is None else "from the deaths on file"
+    unused = " (not used by delayed entry)" * model.event_first_is_lost
+    return {
+        f"Yearly rate of death{unused}": death_rate,
+        f"Pattern of referral varies by{unused}": model.referral_by or "nothing",
+        f"Routine referral{unused}": model.routine_referral,
+        f"Changing intake{unused}": model.intake_trend,
+    }
 
 
 def _outside(outside: Outside) -> dict[str, object]:

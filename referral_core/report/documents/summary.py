@@ -1,11 +1,11 @@
-"""The one-page summary, in plain words. Everything here is plain text."""
+"""The one-page summary, in plain words. Everything here is plain text.
+
+Its `short` form is for when the whole would not fit on a page. That drops explanations, and no caveat.
+"""
 
 from dataclasses import dataclass
 
-from referral_core.checks.finding import Verdict
-from referral_core.community.projection import GROUPS
-from referral_core.inference.fitted_model import is_trusted
-from referral_core.report.charts.style import SERIES
+from referral_core.community.projection import GROUPS, TREATED
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.projection import (
     YEARS_AHEAD,
@@ -15,10 +15,12 @@ from referral_core.report.documents.projection import (
     projection_in_words,
 )
 from referral_core.report.documents.risk_factors import risk_factors
-from referral_core.report.words import sentences
-from referral_core.report.words.checks import overall, what_failure_means
-from referral_core.report.words.numbers import count, percent, span, years
-from referral_core.report.words.sentences import direction, finding, first_row, size_sentence
+from referral_core.report.documents.summary_checks import checks_paragraph
+from referral_core.report.words import allowances, community, sentences
+from referral_core.report.words.checks import overall
+from referral_core.report.words.community import size_sentence
+from referral_core.report.words.numbers import count, percent, years
+from referral_core.report.words.sentences import direction, finding
 from referral_core.report.words.tables import WrittenTable, written
 
 _DELAYED_ENTRY_MEANING = (
@@ -72,9 +74,11 @@ def natural_frequency(share: float) -> str:
     return "fewer than 1 in 10,000" if share < 0.5 else "more than 9,999 in 10,000"
 
 
-def opening(briefing: Briefing) -> str:
+def opening(briefing: Briefing, short: bool = False) -> str:
     """What the clinic's data seems to say, and what the correction makes of it."""
     said = sentences.headline(briefing.results, briefing.analysis.wording, briefing.horizon)
+    if short and briefing.quotable is not None:
+        return said
     return f"{said} {_meaning(briefing)}".strip()
 
 
@@ -94,27 +98,32 @@ def _meaning(briefing: Briefing) -> str:
     return meaning
 
 
-def sections(briefing: Briefing) -> list[Section]:
+def sections(briefing: Briefing, short: bool = False) -> list[Section]:
     if briefing.is_delayed_entry:
         return [section for section in _delayed_entry_sections(briefing) if section.text]
     results, wording, fit = briefing.results, briefing.analysis.wording, briefing.quotable_fit
-    checks = Section("What the checks found", _checks(briefing))
+    checks = Section("What the checks found", checks_paragraph(briefing, short))
     if fit is None:
         return [*community_sections(briefing), checks]
     events = projected(results.known or fit)
     return [
-        Section("Whom this describes", briefing.scope),
-        *community_sections(briefing),
+        # The opening says whom it describes too, though not what share of events a known size takes to be seen.
+        *(
+            []
+            if short and results.outside.reaching == 1
+            else [Section("Whom this describes", briefing.scope)]
+        ),
+        *community_sections(briefing, short),
         Section(
             "Main risk factors",
             risk_factors(fit.cohort, fit.coefficients, wording.event),
-            footnote=sentences.whom_the_model_describes(results) if fit.cohort.terms else "",
+            footnote=community.whom_the_model_describes(results) if fit.cohort.terms else "",
         ),
         Section(
             "What to plan for",
             _outlook(events, wording.event),
             written(projection_in_words(events), text_as_numbers=True),
-            f"Brackets hold 95% intervals. {projection_caveat(wording)}",
+            f"Brackets hold 95% intervals. {projection_caveat(results, wording)}",
         ),
         checks,
     ]
@@ -126,7 +135,7 @@ def _delayed_entry_sections(briefing: Briefing) -> list[Section]:
     checks = overall(briefing.findings, results.cohort) if briefing.findings else ""
     return [
         Section("Why this method", briefing.scope, footnote=_THE_PAPER),
-        Section("Whom this describes", sentences.whom_it_describes(results, wording)),
+        Section("Whom this describes", community.whom_it_describes(results, wording)),
         Section("How many people", f"{size_sentence(results, wording)} So there is no forecast either."),
         Section("Main risk factors", risk_factors(results.cohort, regression, wording.event)),
         Section(
@@ -135,12 +144,16 @@ def _delayed_entry_sections(briefing: Briefing) -> list[Section]:
     ]
 
 
-def community_sections(briefing: Briefing) -> list[Section]:
+def community_sections(briefing: Briefing, short: bool = False) -> list[Section]:
     """The community's size and events, and the life table, which stands whatever becomes of the model."""
     results, wording, horizon, found = briefing.results, briefing.analysis.wording, briefing.horizon, []
     if briefing.quotable_fit is not None:
-        counts = [size_sentence(results, wording), sentences.events_sentence(results, wording, horizon)]
-        found.append(Section("How many people", " ".join(counts)))
+        events = "" if short else community.events_sentence(results, wording, horizon)
+        referral = "" if short else allowances.referral_sentences(results)
+        counts = f"{size_sentence(results, wording)} {events}".strip()
+        found.append(Section("How many people", counts, footnote=referral))
+        if deaths := allowances.deaths_sentence(results, wording, horizon):
+            found.append(Section("Counting deaths", f"{deaths} {allowances.death_rate_sentence(results)}"))
     if results.life_table is not None:
         said = sentences.life_table_sentence(results, wording, horizon)
         found.append(
@@ -149,55 +162,14 @@ def community_sections(briefing: Briefing) -> list[Section]:
     return found
 
 
-def _other_estimator(briefing: Briefing) -> str:
-    other = next(
-        (one for one in briefing.results.fits.values() if one is not briefing.results.main_fit), None
-    )
-    # Beside a known size, a second figure that ignores it would only confuse.
-    if other is None or not is_trusted(other) or briefing.results.known is not None:
-        return ""
-    rate, size = first_row(other.progression(briefing.horizon)), other.community_size()
-    return (
-        f"A second method, the {SERIES[other.method].name.lower()}, gives "
-        f"{percent(rate.estimate)} ({span(rate, percent)}) and a community of about "
-        f"{count(size.estimate)} ({span(size, count)}). "
-    )
-
-
 def _outlook(events: Projected, event: str) -> str:
     ahead = YEARS_AHEAD[1]
     everyone, _, unseen = (events[ahead][group].estimate for group in GROUPS)
     when = f"In the {years(ahead)} after the study closed"
+    who = "untreated people" if TREATED in events[ahead] else "people"
     if everyone < 1.5:
-        return f"{when}, hardly anyone else is expected to progress to {event}."
+        return f"{when}, hardly anyone else is expected to reach {event}."
     return (
-        f"{when}, about {count(everyone)} more people are expected to progress to {event}. The clinic had "
+        f"{when}, about {count(everyone)} more {who} are expected to reach {event}. The clinic had "
         f"not yet seen {percent(unseen / everyone)} of them."
-    )
-
-
-def _checks(briefing: Briefing) -> str:
-    if not briefing.findings:
-        return "No checks could be run, because there is no fit to check."
-    outcomes: dict[Verdict, str] = {
-        "passed": "passed",
-        "failed": "failed",
-        "caution": "called for caution",
-        "information": "only gave information",
-        "not applicable": "did not apply",
-    }
-    tally = [
-        f"{n} {words}" for verdict, words in outcomes.items() if (n := len(briefing.with_verdict(verdict)))
-    ]
-    listed = " and ".join(filter(None, [", ".join(tally[:-1]), tally[-1]]))
-    known = briefing.results.known is not None
-    untested = known and briefing.results.life_table is None
-    meaning = what_failure_means(briefing.findings, known_size=True) if untested else ""
-    if not known and len(briefing.with_verdict("failed")) > 1:
-        meaning = "The best remedy is to find the community's size, from a register or a survey."
-    said = " ".join(filter(None, [f"Of the checks, {listed}.", meaning]))
-    return (
-        f"{said} {_other_estimator(briefing)}No check can test the method's main "
-        "assumptions: that everyone is referred by the time of the event, and that nobody dies of "
-        "something else first. The intervals allow for chance only."
     )

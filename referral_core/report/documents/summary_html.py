@@ -8,11 +8,11 @@ from referral_core.report.charts.style import SERIES
 from referral_core.report.documents import summary
 from referral_core.report.documents.briefing import SIMULATED, Briefing
 from referral_core.report.markup import TEMPLATES, render
-from referral_core.report.words.numbers import percent, span, years
-from referral_core.report.words.sentences import first_row
+from referral_core.report.words.allowances import allows_for
+from referral_core.report.words.numbers import first_row, percent, span, years
 
 SUMMARY_STYLE = TEMPLATES / "summary.css"
-_FULL_SIZE, _SMALLEST_SIZE = 9.5, 7.5
+_FULL_SIZE, _SMALLEST_SIZE = 9.5, 8.5
 _LETTERS_IN_A_LINE, _LINES_AT_FULL_SIZE = 100, 37
 
 
@@ -31,13 +31,18 @@ class Crowd:
 
 @dataclass(frozen=True)
 class SummaryPage:
-    """All that the summary says, as plain text. `warnings` are the serious caveats, `reminders` the rest."""
+    """All that the summary says, as plain text.
+
+    `warnings` are the serious caveats, `doubts` those about the file, and `reminders` the rest.
+    """
 
     subject: str
     title: str
     simulated: str
     warnings: list[str]
+    doubts: list[str]
     opening: str
+    allows_for: str
     crowds: list[Crowd]
     sections: list[summary.Section]
     reminders: list[str]
@@ -45,13 +50,22 @@ class SummaryPage:
 
     @property
     def print_size(self) -> float:
-        """In points: smaller for a longer summary, to keep it on one page while it stays legible."""
-        texts = [self.opening, *self.warnings, *self.reminders, self.provenance]
+        """In points. A summary that is too long even so runs on to a second page."""
+        return round(min(max(self.size_that_fits, _SMALLEST_SIZE), _FULL_SIZE), 1)
+
+    @property
+    def size_that_fits(self) -> float:
+        texts = [
+            self.opening,
+            self.allows_for,
+            *self.warnings,
+            *self.doubts,
+            *self.reminders,
+            self.provenance,
+        ]
         texts += [section.text + section.footnote for section in self.sections]
-        lines = sum(len(text) / _LETTERS_IN_A_LINE + 1 for text in texts) + len(self.sections)
-        return round(
-            min(max(_FULL_SIZE * (_LINES_AT_FULL_SIZE / lines) ** 0.5, _SMALLEST_SIZE), _FULL_SIZE), 1
-        )
+        lines = sum(len(text) / _LETTERS_IN_A_LINE + 1 for text in texts if text) + len(self.sections)
+        return _FULL_SIZE * (_LINES_AT_FULL_SIZE / lines) ** 0.5
 
 
 def summary_html(briefing: Briefing, level: int) -> str:
@@ -60,15 +74,23 @@ def summary_html(briefing: Briefing, level: int) -> str:
 
 
 def summary_page(briefing: Briefing) -> SummaryPage:
+    whole = _page(briefing, short=False)
+    return whole if whole.size_that_fits >= _SMALLEST_SIZE else _page(briefing, short=True)
+
+
+def _page(briefing: Briefing, short: bool) -> SummaryPage:
+    doubts = briefing.results.doubts
     return SummaryPage(
         subject=summary.subject(briefing),
         title=summary.title(briefing),
         simulated=SIMULATED if briefing.source.simulated else "",
         warnings=[caveat.text for caveat in briefing.caveats if caveat.serious],
-        opening=summary.opening(briefing),
+        doubts=[doubt.text for doubt in doubts],
+        opening=summary.opening(briefing, short),
+        allows_for=allows_for(briefing.results),
         crowds=_crowds(briefing),
-        sections=summary.sections(briefing),
-        reminders=[caveat.text for caveat in briefing.caveats if not caveat.serious],
+        sections=summary.sections(briefing, short),
+        reminders=[one.text for one in briefing.caveats if not one.serious and one not in doubts],
         provenance=briefing.provenance,
     )
 
@@ -91,6 +113,11 @@ def _crowds(briefing: Briefing) -> list[Crowd]:
         names[headline.key] = (
             "Corrected, but in doubt" if briefing.standing == "doubtful" else "Corrected for referral"
         )
+    if results.with_deaths is not None:
+        # Three fit on a line, and the opening already gives the figure without the known size.
+        names = {key: name for key, name in names.items() if key in ("kaplan_meier", headline.key)}
+        names[headline.key] += ", if nobody died"
+        names["with_deaths"] = SERIES["with_deaths"].name
     crowds = []
     for key, name in names.items():
         curve = results.curves[key]

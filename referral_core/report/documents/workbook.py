@@ -14,6 +14,7 @@ from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.exhibits import exhibits
 from referral_core.report.documents.methods import CITATION, methods
 from referral_core.report.documents.record import record
+from referral_core.report.words.allowances import allows_for
 
 HEADER_ROW = 3
 """Counted from 0. Above it on every sheet are the title, the caveats and the note."""
@@ -44,7 +45,7 @@ def briefing_workbook(briefing: Briefing) -> bytes:
 
 def _summary(briefing: Briefing) -> Exhibit:
     rows = [("Subject", summary.subject(briefing)), ("Finding", summary.title(briefing))]
-    rows.append(("In brief", summary.opening(briefing)))
+    rows.append(("In brief", f"{summary.opening(briefing)} {allows_for(briefing.results)}".strip()))
     rows += [(part.heading, f"{part.text} {part.footnote}".strip()) for part in summary.sections(briefing)]
     rows += [("Methods", methods(briefing)), ("Citation", CITATION)]
     return Exhibit("Summary", pd.DataFrame(rows, columns=["Topic", "Text"]))

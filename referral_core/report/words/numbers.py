@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+import pandas as pd
+
 from referral_core.intervals import Estimate
 
 
@@ -48,3 +50,11 @@ def span(value: Estimate, show: Callable[[float], str]) -> str:
     if math.isinf(value.upper):
         return f"{show(value.lower)} or more"
     return f"{show(value.lower)} to {show(value.upper)}"
+
+
+def first_row(table: pd.DataFrame) -> Estimate:
+    return Estimate(*(float(table[column].iloc[0]) for column in ("estimate", "lower", "upper")))
+
+
+def with_interval(value: Estimate, show: Callable[[float], str] = percent) -> str:
+    return f"{show(value.estimate)} (95% interval {span(value, show)})"

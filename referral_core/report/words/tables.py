@@ -11,6 +11,7 @@ import pandas as pd
 
 from referral_core.analysis.results import Results
 from referral_core.inference.bootstrap import Bootstrap
+from referral_core.inference.clinic_rates import DEATHS
 from referral_core.inference.comparisons import GroupFits
 from referral_core.inference.fitted_model import Fit
 from referral_core.model.families import FAMILIES
@@ -70,6 +71,9 @@ def main_regression(results: Results) -> str | None:
 
 def parameter_table(results: Results) -> pd.DataFrame:
     tables = {SERIES[key].name: table for key, table in coefficient_tables(results).items()}
+    for method, fitted in results.fits.items():
+        if len(rates := fitted.clinic_rates):
+            tables[SERIES[method].name] = pd.concat([fitted.coefficients, _named_rates(rates, fitted)])
     return stacked(tables, "Method", "Parameter").rename(columns=HEADINGS)
 
 
@@ -83,6 +87,9 @@ def side_by_side(results: Results) -> pd.DataFrame:
         cells = [f"{_fixed(row.estimate)} ({_fixed(row.se)})" for row in table.itertuples()]
         names = list(table.index)
         if fitted is not None:
+            for name, rate in _named_rates(fitted.clinic_rates, fitted).iterrows():
+                names += [f"{name} (95% interval)"]
+                cells += [f"{_fixed(rate.estimate)} ({_fixed(rate.lower)} to {_fixed(rate.upper)})"]
             size = fitted.community_size()
             names += ["Log-likelihood", "Community size", "Community size, 95% interval"]
             cells.append(_minus(f"{fitted.log_likelihood:.3f}") if key == "full" else "")
@@ -110,7 +117,9 @@ def ratio_table(results: Results) -> pd.DataFrame:
 def bootstrap_table(fit: Fit, resampled: Bootstrap) -> pd.DataFrame:
     size = resampled.community_size.to_frame("Community size").T
     rates = 100 * resampled.progression.rename(lambda time: f"Progression by {time:g} years (%)")
-    table = pd.concat([resampled.coefficients, _shares(resampled.referral_mixture), size, rates])
+    clinic = _named_rates(resampled.clinic_rates, fit)
+    parts = [resampled.coefficients, _shares(resampled.referral_mixture), clinic, size, rates]
+    table = pd.concat([part for part in parts if len(part)])
     model_based = [*fit.coefficients.se, *fit.referral_mixture.se]
     table.insert(1, "Model-based SE", model_based + [math.nan] * (len(table) - len(model_based)))
     headings = {"se": "Bootstrap SE", "lower_quartile": "Lower quartile", "upper_quartile": "Upper quartile"}
@@ -169,8 +178,18 @@ def as_html(table: pd.DataFrame) -> str:
 
 
 def _shares(mixture: pd.DataFrame) -> pd.DataFrame:
-    names = [f"Share referred (π): {name}" for name in component_names(mixture)]
-    return mixture.drop(columns=["start", "end"]).set_axis(names)
+    groups = [f", {group}" for group in mixture.group] if "group" in mixture else [""] * len(mixture)
+    names = [
+        f"Share referred (π){group}: {name}"
+        for group, name in zip(groups, component_names(mixture), strict=True)
+    ]
+    return mixture.loc[:, "estimate":].set_axis(names)
+
+
+def _named_rates(rates: pd.DataFrame, fit: Fit) -> pd.DataFrame:
+    age = fit.clinic_rates.attrs.get("age")
+    at_age = {} if age is None else {DEATHS: f"{DEATHS}, at age {age:.0f}"}
+    return rates.rename(lambda name: at_age.get(name, name).capitalize())
 
 
 def _cell(heading: str, value: object) -> str:

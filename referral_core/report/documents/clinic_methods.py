@@ -1,0 +1,50 @@
+"""The methods paragraph's sentences on deaths, treatment and the clinic's other ways."""
+
+from collections.abc import Iterator
+
+from referral_core.analysis import clinic_options as clinic
+from referral_core.analysis.results import Results
+from referral_core.report.words.allowances import death_rate_sentence, each_pattern
+from referral_core.report.words.numbers import years
+
+
+def censoring(results: Results) -> Iterator[str]:
+    if clinic.anyone_died(results.cohort):
+        yield "A death before the event was treated as censoring."
+    if clinic.anyone_treated(results.cohort):
+        yield (
+            "Follow-up was censored at the start of treatment, so the figures describe progression without "
+            "it, provided that treatment did not go to those nearest the event."
+        )
+
+
+def extensions(results: Results) -> Iterator[str]:
+    """Needs a fit."""
+    fit, model = results.main_fit, results.model
+    assert fit is not None
+    added = {
+        "people who died before they could be referred, with death independent of progression": (
+            results.with_deaths is not None
+        ),
+        f"a separate mixture for {each_pattern(results)}": model.referral_by is not None,
+        "routine referral at a constant rate, competing with referral through illness": (
+            model.routine_referral
+        ),
+        "a log-linear trend over calendar time in the chance that a referral reached the file": (
+            model.intake_trend
+        ),
+        f"a backlog, so that anyone first seen within {years(fit.cohort.backlog)} of the start of the "
+        "records was known only to have been due by then": clinic.has_backlog(fit),
+        "events that were interval-censored between the last clear test and the next": (
+            clinic.found_at_visits(fit.cohort)
+        ),
+    }
+    if used := [words for words, chosen in added.items() if chosen]:
+        yield f"Going beyond the paper, the model allowed for {'; '.join(used)}."
+    if results.with_deaths is not None:
+        yield death_rate_sentence(results)
+        yield (
+            "The headline is progression if nobody died (net risk). The figure that counts deaths is the "
+            "cumulative incidence with death as a competing risk, and projections count only the living."
+        )
+    yield from censoring(results)

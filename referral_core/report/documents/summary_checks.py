@@ -1,0 +1,63 @@
+"""The summary's paragraph on the checks, as plain text."""
+
+from referral_core.analysis.clinic_options import anyone_treated
+from referral_core.analysis.results import Results
+from referral_core.checks.finding import Verdict
+from referral_core.inference.fitted_model import is_trusted
+from referral_core.report.charts.style import SERIES
+from referral_core.report.documents.briefing import Briefing
+from referral_core.report.words.allowances import listed
+from referral_core.report.words.checks import what_failure_means
+from referral_core.report.words.numbers import count, first_row, percent, span
+
+
+def checks_paragraph(briefing: Briefing, short: bool) -> str:
+    if not briefing.findings:
+        return "No checks could be run, because there is no fit to check."
+    outcomes: dict[Verdict, str] = {
+        "passed": "passed",
+        "failed": "failed",
+        "caution": "called for caution",
+        "information": "only gave information",
+        "not applicable": "did not apply",
+    }
+    tally = [
+        f"{n} {words}" for verdict, words in outcomes.items() if (n := len(briefing.with_verdict(verdict)))
+    ]
+    if short:
+        return f"Of the checks, {listed(tally)}. None can test the assumptions, and intervals take those as true."
+    known = briefing.results.known is not None
+    untested = known and briefing.results.life_table is None
+    meaning = what_failure_means(briefing.findings, known_size=True) if untested else ""
+    if not known and len(briefing.with_verdict("failed")) > 1:
+        meaning = "The best remedy is to find the community's size, from a register or a survey."
+    said = " ".join(filter(None, [f"Of the checks, {listed(tally)}.", meaning]))
+    return (
+        f"{said} {_other_estimator(briefing)}No check can test the method's main assumptions: "
+        f"{_main_assumptions(briefing.results)}. The intervals allow for chance only."
+    )
+
+
+def _main_assumptions(results: Results) -> str:
+    deaths = "nobody dies of something else first"
+    if results.with_deaths is not None:
+        deaths = "deaths are unrelated to progression"
+    assumed = ["that everyone is referred by the time of the event", f"that {deaths}"]
+    if anyone_treated(results.cohort):
+        assumed.insert(1, "that treatment does not go to those nearest the event")
+    return f"{', '.join(assumed[:-1])}, and {assumed[-1]}"
+
+
+def _other_estimator(briefing: Briefing) -> str:
+    other = next(
+        (one for one in briefing.results.fits.values() if one is not briefing.results.main_fit), None
+    )
+    # Beside a known size, a second figure that ignores it would only confuse.
+    if other is None or not is_trusted(other) or briefing.results.known is not None:
+        return ""
+    rate, size = first_row(other.progression(briefing.horizon)), other.community_size()
+    return (
+        f"A second method, the {SERIES[other.method].name.lower()}, gives "
+        f"{percent(rate.estimate)} ({span(rate, percent)}) and a community of about "
+        f"{count(size.estimate)} ({span(size, count)}). "
+    )

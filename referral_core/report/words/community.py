@@ -1,0 +1,84 @@
+"""Whom the figures describe, and how many they are. Everything returned is plain text."""
+
+from referral_core.analysis.by_size import events_by
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import Wording
+from referral_core.inference.fitted_model import is_trusted
+from referral_core.inference.known_community import KnownCommunity
+from referral_core.report.words.allowances import proviso
+from referral_core.report.words.numbers import count, span, with_interval, years
+
+
+def stated_size(known: KnownCommunity) -> str:
+    """As the user gave it, unrounded."""
+    size = known.community_size()
+    return f"{size.lower:,.0f}" + ("" if size.lower == size.upper else f" to {size.upper:,.0f}")
+
+
+def whom_it_describes(results: Results, wording: Wording) -> str:
+    """More on the headline's people. Empty if there is no headline."""
+    if results.headline is None:
+        return ""
+    if results.model.event_first_is_lost:
+        return (
+            f"The figure describes people like those who come to {wording.place}, counted from "
+            f"{wording.onset}. It assumes that when someone is referred says nothing about their outlook."
+        )
+    if (known := results.known) is None:
+        return (
+            f"The corrected figure describes the people seen at {wording.place}, and those like them who had "
+            "not been referred yet. People who never progress and are never referred leave no trace at a "
+            "clinic. If there are any, the real community is larger, and its rate is lower."
+        )
+    whom = (
+        f"The figure describes all {stated_size(known)} people whose {wording.onset} came before the study "
+        "closed"
+    )
+    if known.reaching < 1:
+        whom += f", given that {100 * known.reaching:g}% of their events reach {wording.place}"
+    share = known.unaccounted()
+    if share.estimate == 0:
+        return f"{whom}. The clinic's data accounts for all of them."
+    return (
+        f"{whom}. The clinic's data cannot account for {with_interval(share)} of them, who are taken "
+        "never to progress."
+    )
+
+
+def events_sentence(results: Results, wording: Wording, horizon: float) -> str:
+    """The number of events, which a clinic pins down better than the rate. Empty if not to be trusted."""
+    if results.headline is None or not results.headline.trusted:
+        return ""
+    if (events := events_by(results, horizon)) is None:
+        return ""
+    expected = (
+        f"About {count(events.estimate)} people (95% interval {span(events, count)}) "
+        f"{'would' if proviso(results) else 'are expected to'} reach {wording.event} within {years(horizon)} "
+        f"of {wording.onset}{proviso(results)}."
+    )
+    if results.known is not None:
+        return expected
+    return f"{expected} That number is firmer than the rate: people who never progress do not change it."
+
+
+def size_sentence(results: Results, wording: Wording) -> str:
+    seen = f"The {len(results.cohort):,} people seen at {wording.place}"
+    fit, known = results.main_fit, results.known
+    if results.model.event_first_is_lost:
+        return f"{seen} cannot give the community's size, since those who had the event first left no record."
+    if fit is None or not is_trusted(fit):
+        return f"{seen} cannot give a reliable size for the community that they came from."
+    size = with_interval(fit.community_size(), count)
+    if known is None:
+        return f"{seen} stand for a community of about {size}, not counting any who never progress."
+    return f"{seen} come from a community of {stated_size(known)}. Their data accounts for about {size}."
+
+
+def whom_the_model_describes(results: Results, subject: str = "These figures") -> str:
+    """For any figure that does not use a stated size. Empty if none is stated."""
+    if results.known is None:
+        return ""
+    return (
+        f"{subject} describe only the people whom the clinic's data can account for, and not the whole "
+        f"community of {stated_size(results.known)}."
+    )
