@@ -26,7 +26,10 @@ def rates_by_size(fit: Fit, time: float, sizes: Floats, reaching: float) -> pd.D
 def plausible_sizes(results: Results, fit: Fit) -> Floats:
     """From the least that the model allows to a few times its estimate, with room for a stated size."""
     size, reaching = fit.community_size(), results.outside.reaching
-    least, most = max(size.lower, len(fit.cohort)) / reaching, _TIMES_LARGER * size.estimate / reaching
+    least, most = (
+        max(size.lower, len(fit.cohort) * fit.cohort.stands_for) / reaching,
+        _TIMES_LARGER * size.estimate / reaching,
+    )
     if results.known is not None:
         stated = results.known.community_size()
         least, most = min(least, stated.lower), max(most, 1.15 * stated.upper)

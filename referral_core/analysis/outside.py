@@ -12,6 +12,7 @@ from referral_core.cohort.intake import Intake
 from referral_core.community.known_size import StatedSize, checked_reaching
 from referral_core.community.register import COLUMNS
 from referral_core.errors import DataError
+from referral_core.inference.cautions import stood_for
 from referral_core.inference.life_table import life_table
 from referral_core.reading.files import read_content
 
@@ -29,7 +30,7 @@ def with_size(outside: Outside, cohort: Cohort, typed: str, reaching: float) -> 
     if len(numbers) != len(ends) or len(ends) > 2:
         raise DataError("Type a number of people, such as 3,000, or a range, such as 2,500 to 3,500.")
     size = numbers[0] if len(numbers) == 1 else (numbers[0], numbers[1])
-    StatedSize.checked(size, reaching, len(cohort))
+    StatedSize.checked(size, reaching, len(cohort) + stood_for(cohort))
     return replace(outside, size=size, reaching=reaching)
 
 

@@ -21,7 +21,7 @@ from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.kaplan_meier import KaplanMeier
-from referral_core.inference.cautions import Caution
+from referral_core.inference.cautions import Caution, doubts_about
 from referral_core.inference.fit import fit_with
 from referral_core.inference.fitted_model import Fit, Method, cautions_of, is_trusted
 from referral_core.inference.horizon import default_horizon
@@ -131,7 +131,7 @@ class Results:
     @property
     def doubts(self) -> tuple[Caution, ...]:
         """Those about the file, which hold whatever the method."""
-        return tuple(Caution(note.describe(rows=False)) for note in self.cohort.note_records if note.doubt)
+        return doubts_about(self.cohort)
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:

@@ -6,6 +6,7 @@ from pages.shared import state, widgets
 from referral_core.analysis.delayed_entry import median_time
 from referral_core.analysis.results import Results
 from referral_core.estimation.kaplan_meier import KaplanMeier
+from referral_core.inference.cautions import stood_for
 from referral_core.intervals import Estimate
 from referral_core.report.charts.style import ORANGE, SERIES
 from referral_core.report.words.allowances import death_rate_sentence, proviso
@@ -27,7 +28,6 @@ def draw(results: Results, horizon: float) -> None:
     if results.known is not None:
         alone = percent(first_row(results.known.fit.progression(horizon)).estimate)
         about.append(f"Without the known size: {alone}.")
-    seen = widgets.Card("Seen at the clinic", f"{len(results.cohort):,}", "", "The people analysed.", ORANGE)
     progress = widgets.Card(
         f"Progress within {years(horizon)}",
         percent(rate.estimate),
@@ -39,7 +39,7 @@ def draw(results: Results, horizon: float) -> None:
         progress = widgets.Card(
             progress.name, "None", "", f"The curve starts at {years(curve.start)}.", colour
         )
-    widgets.cards([seen, *_size(results, colour), progress, _median(results, median, colour)])
+    widgets.cards([_seen(results), *_size(results, colour), progress, _median(results, median, colour)])
 
 
 def draw_deaths(results: Results, horizon: float) -> None:
@@ -62,6 +62,15 @@ def draw_deaths(results: Results, horizon: float) -> None:
     )
     widgets.cards([really, left])
     widgets.caption(death_rate_sentence(results))
+
+
+def _seen(results: Results) -> widgets.Card:
+    cohort, about = results.cohort, "The people analysed."
+    if left_out := len(cohort.excluded):
+        about = f"{len(cohort):,} were analysed."
+        if (scaled_for := stood_for(cohort)) and results.main_fit is not None:
+            about += f" Counts are scaled up for {scaled_for:,} left out."
+    return widgets.Card("Seen at the clinic", f"{len(cohort) + left_out:,}", "", about, ORANGE)
 
 
 def _proviso(results: Results, deaths: bool = True) -> str:

@@ -11,6 +11,7 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.settings import DataSettings, build_cohort, load_table
 from referral_core.community.known_size import StatedSize
 from referral_core.errors import DataError
+from referral_core.inference.cautions import stood_for
 from referral_core.inference.life_table import life_table
 from referral_core.reading.cells import quote
 
@@ -64,7 +65,7 @@ def check_outside(analysis: Analysis, restored: Restored) -> None:
         return
     try:
         if outside.size is not None:
-            StatedSize.checked(outside.size, outside.reaching, len(cohort))
+            StatedSize.checked(outside.size, outside.reaching, len(cohort) + stood_for(cohort))
         if outside.onsets:
             life_table(cohort, onsets_table(outside.onsets), reaching=outside.reaching)
     except DataError as error:

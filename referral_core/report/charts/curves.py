@@ -145,7 +145,8 @@ def communities_chart(
         title = f"{_range(rates, horizon)} across these communities"
     else:
         rate = percent(first_row(rates[own.name]).estimate)
-        title = f"In a community like the estimated one, {rate} progress within {years(horizon)}{proviso(results)}"
+        title = f"In a community like the estimated one, {rate} progress within {years(horizon)}"
+        title += proviso(results)
     return _of_the_model(results, Chart(title, plot, rates_table(rates, "Community"), note))
 
 

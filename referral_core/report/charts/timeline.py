@@ -43,13 +43,17 @@ def key_figures(cohort: Cohort) -> list[tuple[str, str, str]]:
     ]
 
 
-def timeline_chart(cohort: Cohort, wording: Wording) -> Chart:
-    """Durations carry no calendar, so there the close, which everyone shares, is time 0."""
+def timeline_chart(cohort: Cohort, wording: Wording, delayed_entry: bool = False) -> Chart:
+    """Durations carry no calendar, so there the close, which everyone shares, is time 0.
+
+    Delayed entry does not use the close, which may be only a stand-in. Its durations start from onset.
+    """
     dated = cohort.onset_year is not None
     onsets = -cohort.close if cohort.onset_year is None else cohort.onset_year
+    from_onset = delayed_entry and not dated
     evenly = np.linspace(0, len(cohort) - 1, min(MOST_DRAWN, len(cohort))).round().astype(int)
-    drawn = np.argsort(onsets, kind="stable")[evenly]
-    people, onset = cohort.take(drawn), onsets[drawn]
+    drawn = np.argsort(cohort.referral if from_onset else onsets, kind="stable")[evenly]
+    people, onset = cohort.take(drawn), np.zeros(len(drawn)) if from_onset else onsets[drawn]
     referral, left, rows = onset + people.referral, onset + people.exit, np.arange(len(people))
 
     def moments(series: Series, times: Floats, chosen: Flags, size: int) -> Points:
@@ -65,19 +69,25 @@ def timeline_chart(cohort: Cohort, wording: Wording) -> Chart:
         moments(Series("Referral", BLUE, symbol="triangle-right"), referral, np.ones(len(people), bool), 9),
         moments(Series("Last seen", BLUE, symbol="circle-open"), left, ~people.event, 7),
         moments(Series(event[:1].upper() + event[1:], RED, symbol="x"), left, people.event, 9),
-        *_shared_close(onset + people.close),
+        *([] if delayed_entry else _shared_close(onset + people.close)),
     ]
-    x = Axis("Calendar year" if dated else "Years from the close of the study", thousands=False, grid=True)
-    y = Axis(f"People, in order of {wording.onset}", (len(people), -2.5), ticks=())
+    scale = f"Years since {wording.onset}" if from_onset else "Years from the close of the study"
+    order = "time to referral" if from_onset else wording.onset
+    x = Axis("Calendar year" if dated else scale, thousands=False, grid=True)
+    y = Axis(f"People, in order of {order}", (len(people), -2.5), ticks=())
     plot = Plot([Panel(x, y, marks)], 220 + 9 * len(people))
 
     who = "" if len(people) == len(cohort) else (
-        f"{len(people)} of the {len(cohort):,} people, evenly spaced in order of {wording.onset}. "
+        f"{len(people)} of the {len(cohort):,} people, evenly spaced in order of {order}. "
     )  # fmt: skip
-    note = (
-        f"{who}Each line is one person. Anyone whose dotted line would have run past the close is missing "
-        "from the file: those are the people that the correction accounts for."
+    missing = (
+        "Only the solid part counts as time at risk: anyone who had the event in the dotted part would not "
+        "be in the file."
+        if delayed_entry
+        else "Anyone whose dotted line would have run past the close is missing from the file: those are the "
+        "people that the correction accounts for."
     )
+    note = f"{who}Each line is one person. {missing}"
     return Chart(_finding(cohort, wording), plot, as_understood(people, len(people)), note)
 
 

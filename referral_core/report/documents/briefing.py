@@ -15,7 +15,7 @@ from referral_core.analysis.settings import Analysis, Extra, Source
 from referral_core.checks.finding import Finding, Verdict
 from referral_core.checks.report import as_table
 from referral_core.estimation.kaplan_meier import KaplanMeier
-from referral_core.inference.cautions import Caution
+from referral_core.inference.cautions import Caution, stood_for
 from referral_core.inference.fitted_model import Fit
 from referral_core.report.words.allowances import allows_for
 from referral_core.report.words.checks import REMEDY_NOTE
@@ -85,9 +85,10 @@ class Briefing:
         cohort = self.results.cohort
         if left_out := len(cohort.excluded):
             everyone = left_out + len(cohort)
-            found.append(
-                Caution(f"Left out for problems in their rows: {left_out:,} of {everyone:,} people.")
-            )
+            text = f"Left out for problems in their rows: {left_out:,} of {everyone:,} people."
+            if (scaled_for := stood_for(cohort)) and not self.is_delayed_entry:
+                text += f" Counts take the {scaled_for:,} with a missing value to be like those analysed."
+            found.append(Caution(text))
         if self.analysis.uses_searched_nu:
             found.append(Caution(SEARCH_NOTE))
         if self.analysis.uses_remedy:
@@ -141,7 +142,7 @@ class Briefing:
     @property
     def provenance(self) -> str:
         cohort = self.results.cohort
-        counts = f"{len(cohort):,} people and {int(cohort.event.sum()):,} events"
+        counts = f"{len(cohort):,} people{' analysed' * bool(len(cohort.excluded))} and {int(cohort.event.sum()):,} events"
         close = str(self.analysis.data.close)
         closed = f", in a study that closed on {close}" if re.fullmatch(r"\d{4}-\d\d-\d\d", close) else ""
         return f"From {self.source.name}: {counts}{closed}. {self.source.credit}".strip()

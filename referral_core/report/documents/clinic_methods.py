@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from referral_core.analysis import clinic_options as clinic
 from referral_core.analysis.results import Results
+from referral_core.inference.cautions import stood_for
+from referral_core.reading.cells import people
 from referral_core.report.words.allowances import death_rate_sentence, each_pattern
 from referral_core.report.words.numbers import years
 
@@ -48,3 +50,8 @@ def extensions(results: Results) -> Iterator[str]:
             "cumulative incidence with death as a competing risk, and projections count only the living."
         )
     yield from censoring(results)
+    if scaled_for := stood_for(fit.cohort):
+        yield (
+            f"Counts were multiplied by {fit.cohort.stands_for:.3g} for the {people(scaled_for)} left out "
+            "over a missing or unreadable value, taken to be missing completely at random."
+        )

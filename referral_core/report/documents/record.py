@@ -9,6 +9,7 @@ from referral_core.analysis.cut_points import write_nu
 from referral_core.analysis.extras import extra_name
 from referral_core.analysis.settings import Outside
 from referral_core.cohort.settings import cohort_arguments, reading_arguments
+from referral_core.inference.cautions import stood_for
 from referral_core.model.families import FAMILIES
 from referral_core.report.documents.assumptions import assumptions
 from referral_core.report.documents.briefing import Briefing
@@ -40,7 +41,10 @@ def _left_out(briefing: Briefing) -> pd.DataFrame:
     cohort = briefing.results.cohort
     rows = [("In the file", len(cohort) + len(cohort.excluded)), ("Left out, in all", len(cohort.excluded))]
     rows += [(f"Left out: {why}", n) for why, n in cohort.excluded.reason.value_counts().items()]
-    return pd.DataFrame([*rows, ("Analysed", len(cohort))], columns=["Who", "People"])
+    rows.append(("Analysed", len(cohort)))
+    if (scaled_for := stood_for(cohort)) and not briefing.is_delayed_entry:
+        rows.append(("Left out, but added back to the counts by scaling", scaled_for))
+    return pd.DataFrame(rows, columns=["Who", "People"])
 
 
 def _settings(briefing: Briefing) -> dict[str, str]:

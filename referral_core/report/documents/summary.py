@@ -106,13 +106,10 @@ def sections(briefing: Briefing, short: bool = False) -> list[Section]:
     if fit is None:
         return [*community_sections(briefing), checks]
     events = projected(results.known or fit)
+    # The opening says whom it describes too, but not that only a share of the events is on file.
+    whom = [] if short and results.outside.reaching == 1 else [Section("Whom this describes", briefing.scope)]
     return [
-        # The opening says whom it describes too, though not what share of events a known size takes to be seen.
-        *(
-            []
-            if short and results.outside.reaching == 1
-            else [Section("Whom this describes", briefing.scope)]
-        ),
+        *whom,
         *community_sections(briefing, short),
         Section(
             "Main risk factors",

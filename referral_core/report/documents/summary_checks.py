@@ -25,7 +25,7 @@ def checks_paragraph(briefing: Briefing, short: bool) -> str:
         f"{n} {words}" for verdict, words in outcomes.items() if (n := len(briefing.with_verdict(verdict)))
     ]
     if short:
-        return f"Of the checks, {listed(tally)}. None can test the assumptions, and intervals take those as true."
+        return f"Of the checks, {listed(tally)}. The main assumptions cannot be tested."
     known = briefing.results.known is not None
     untested = known and briefing.results.life_table is None
     meaning = what_failure_means(briefing.findings, known_size=True) if untested else ""

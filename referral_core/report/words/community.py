@@ -3,6 +3,8 @@
 from referral_core.analysis.by_size import events_by
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Wording
+from referral_core.cohort.cohort import Cohort
+from referral_core.inference.cautions import stood_for
 from referral_core.inference.fitted_model import is_trusted
 from referral_core.inference.known_community import KnownCommunity
 from referral_core.report.words.allowances import proviso
@@ -62,7 +64,7 @@ def events_sentence(results: Results, wording: Wording, horizon: float) -> str:
 
 
 def size_sentence(results: Results, wording: Wording) -> str:
-    seen = f"The {len(results.cohort):,} people seen at {wording.place}"
+    seen, scaled = _those_seen(results.cohort, wording)
     fit, known = results.main_fit, results.known
     if results.model.event_first_is_lost:
         return f"{seen} cannot give the community's size, since those who had the event first left no record."
@@ -70,8 +72,23 @@ def size_sentence(results: Results, wording: Wording) -> str:
         return f"{seen} cannot give a reliable size for the community that they came from."
     size = with_interval(fit.community_size(), count)
     if known is None:
-        return f"{seen} stand for a community of about {size}, not counting any who never progress."
-    return f"{seen} come from a community of {stated_size(known)}. Their data accounts for about {size}."
+        return f"{seen} stand for a community of about {size}, not counting any who never progress.{scaled}"
+    return (
+        f"{seen} come from a community of {stated_size(known)}. Their data accounts for about {size}.{scaled}"
+    )
+
+
+def _those_seen(cohort: Cohort, wording: Wording) -> tuple[str, str]:
+    """The people whom the size rests on, and a sentence on any who were left out, with its leading space."""
+    analysed, left_out, scaled_for = len(cohort), len(cohort.excluded), stood_for(cohort)
+    if not left_out:
+        return f"The {analysed:,} people seen at {wording.place}", ""
+    if scaled_for == left_out:
+        scaled = f" Of those seen, {analysed:,} were analysed, and counts are scaled up for the rest."
+        return f"The {analysed + left_out:,} people seen at {wording.place}", scaled
+    scaled = f"are scaled up for only {scaled_for:,} of" if scaled_for else "are not scaled up for"
+    whom = f"The {analysed:,} people analysed, of {analysed + left_out:,} on file at {wording.place},"
+    return whom, f" Counts {scaled} those left out."
 
 
 def whom_the_model_describes(results: Results, subject: str = "These figures") -> str:

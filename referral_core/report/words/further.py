@@ -1,6 +1,7 @@
 """Notes on the parameters, the bootstrap and comparisons of several fits, as plain text."""
 
 from referral_core.inference.bootstrap import Bootstrap
+from referral_core.inference.cautions import doubts_about
 from referral_core.inference.comparisons import Fits
 from referral_core.inference.fitted_model import Fit, cautions_of, has_bounds
 from referral_core.model.families import FAMILIES
@@ -23,6 +24,11 @@ def failed_resamples(resampled: Bootstrap) -> str:
 
 
 def named_warnings(fitted: Fits) -> list[str]:
-    """What to say about each of several fits, those with no fit first."""
+    """What to say about each of several fits, those with no fit first. The file's doubts are said elsewhere."""
     failures = [f"{name} has no fit. {reason}" for name, reason in fitted.failures.items()]
-    return failures + [f"{name}: {one.text}" for name, fit in fitted.fits.items() for one in cautions_of(fit)]
+    return failures + [
+        f"{name}: {caution.text}"
+        for name, fit in fitted.fits.items()
+        for caution in cautions_of(fit)
+        if caution not in doubts_about(fit.cohort)
+    ]
