@@ -128,10 +128,11 @@ class Results:
         fits = [self.fits[method] for method in order if method in self.fits]
         return next((fitted for fitted in fits if is_trusted(fitted)), fits[0] if fits else None)
 
-    @property
-    def doubts(self) -> tuple[Caution, ...]:
-        """Those about the file, which hold whatever the method."""
-        return doubts_about(self.cohort)
+    @cached_property
+    def about_the_file(self) -> tuple[Caution, ...]:
+        """Any subgroup that was kept, and every doubt. They hold whatever the method."""
+        subgroup = [Caution(note.text) for note in self.cohort.note_records if note.kind == "subgroup"]
+        return (*subgroup, *doubts_about(self.cohort))
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
@@ -140,7 +141,7 @@ class Results:
         for method, reason in self.refusals.items():
             methods.setdefault(Caution(f"No estimate. {reason}", serious=not self.fits), []).append(method)
         for method, fitted in self.fits.items():
-            for caution in (one for one in cautions_of(fitted) if one not in self.doubts):
+            for caution in (one for one in cautions_of(fitted) if one not in self.about_the_file):
                 methods.setdefault(caution, []).append(method)
         found = [
             caution
@@ -155,7 +156,7 @@ class Results:
             found.append(Caution(self.delayed_entry_note, serious))
         if self.model.event_first_is_lost:
             found += unused_by_delayed_entry(self.cohort, self.model)
-        found = [*self.doubts, *found, *self._outside_cautions()]
+        found = [*self.about_the_file, *found, *self._outside_cautions()]
         return tuple(sorted(found, key=lambda caution: not caution.serious))
 
     @property

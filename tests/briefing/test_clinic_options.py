@@ -41,7 +41,8 @@ DEATH_TABLE = ((0.0, "", 0.002), (40.0, "", 0.01), (60.0, "", 0.03))
 def busy_clinic():
     """Simulated, with deaths, treatment, a backlog, routine referral and a pattern for drinkers."""
     scenario = rc.Scenario(
-        size=4000, nu=NU, shares=(0.15, 0.25, 0.6), referral_by="alcohol", shares_with_factor=(0.05, 0.1, 0.85),
+        size=4000, nu=NU, shares=(0.15, 0.25, 0.6), referral_by="alcohol",
+        shares_with_factor=(0.05, 0.1, 0.85),
         factors=(rc.RiskFactor("age", -0.023, 20.3, 6.3), rc.RiskFactor("alcohol", -0.494, 0.25)),
         death_rate=0.015, treated_share=0.3, routine_rate=0.005, years_of_records=12.0, backlog=1.0,
     )  # fmt: skip

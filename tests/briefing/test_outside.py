@@ -69,7 +69,8 @@ def test_projections_use_the_known_size():
     expected = briefing.results.known.projected_events()
     assert expected.estimate.iloc[0] > 1.5 * briefing.results.main_fit.projected_events().estimate.iloc[0]
     for row in expected.itertuples():
-        assert f"{count(row.estimate)} ({count(row.lower)} to {count(row.upper)})" in words(briefing)
+        total = count(row.estimate) if row.Index[1] == "everyone" else ""
+        assert f"{total} ({count(row.lower)} to {count(row.upper)})" in words(briefing)
     assert count(expected.estimate[10].iloc[0]) in by_name(briefing)["Projected events"].chart.title
 
 

@@ -142,7 +142,8 @@ class Briefing:
     @property
     def provenance(self) -> str:
         cohort = self.results.cohort
-        counts = f"{len(cohort):,} people{' analysed' * bool(len(cohort.excluded))} and {int(cohort.event.sum()):,} events"
+        people = "people analysed" if len(cohort.excluded) else "people"
+        counts = f"{len(cohort):,} {people} and {int(cohort.event.sum()):,} events"
         close = str(self.analysis.data.close)
         closed = f", in a study that closed on {close}" if re.fullmatch(r"\d{4}-\d\d-\d\d", close) else ""
         return f"From {self.source.name}: {counts}{closed}. {self.source.credit}".strip()

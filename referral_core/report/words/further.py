@@ -24,7 +24,7 @@ def failed_resamples(resampled: Bootstrap) -> str:
 
 
 def named_warnings(fitted: Fits) -> list[str]:
-    """What to say about each of several fits, those with no fit first. The file's doubts are said elsewhere."""
+    """What to say about each of several fits, those with no fit first. Not the doubts about the file."""
     failures = [f"{name} has no fit. {reason}" for name, reason in fitted.failures.items()]
     return failures + [
         f"{name}: {caution.text}"
