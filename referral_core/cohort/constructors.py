@@ -8,10 +8,9 @@ from typing import Any, Literal, Self
 
 import pandas as pd
 
-from referral_core.cohort.ages import read_ages
-from referral_core.cohort.assembly import assemble
+from referral_core.cohort.building import build
 from referral_core.cohort.dates.to_times import read_dates
-from referral_core.cohort.durations import read_durations
+from referral_core.cohort.durations import read_ages, read_durations
 from referral_core.cohort.options import Options
 
 
@@ -66,8 +65,8 @@ class Constructors:
 
         The other arguments are those of `from_durations`.
         """
-        options = Options.of(locals())
-        return cls(**assemble(table, options, read_dates))
+        options = Options.of(locals(), dated=True)
+        return cls(**build(table, options, read_dates))
 
     @classmethod
     def from_durations(
@@ -132,7 +131,7 @@ class Constructors:
         keep: {column: the values to keep}, to analyse a subgroup.
         """
         options = Options.of(locals())
-        return cls(**assemble(table, options, read_durations))
+        return cls(**build(table, options, read_durations))
 
     @classmethod
     def from_ages(
@@ -178,4 +177,4 @@ class Constructors:
         The other arguments are those of `from_durations`, with every time an age.
         """
         options = Options.of(locals())
-        return cls(**assemble(table, options, read_ages))
+        return cls(**build(table, options, read_ages))

@@ -1,4 +1,4 @@
-"""The times that a cohort may be given besides onset, referral and exit. Both routes read them from here."""
+"""The times that a cohort may be given besides onset, referral and exit. Every route reads them from here."""
 
 from __future__ import annotations
 
@@ -31,3 +31,4 @@ OPTIONAL_TIMES = [
     OptionalTime("last_clear", "The last clear test"),
 ]
 LIMITS = tuple(time.name for time in OPTIONAL_TIMES if time.is_limit)
+PERSONAL = tuple(time for time in OPTIONAL_TIMES if not time.is_limit)

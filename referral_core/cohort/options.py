@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from referral_core.cohort.optional_times import OPTIONAL_TIMES, OptionalTime
+from referral_core.errors import DataError
+from referral_core.reading.cells import key
+
+AGE_AT_ONSET = "age at onset"
+"""The covariate that a date of birth gives, or a table of ages."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """See `Cohort`'s constructors. An option that only some take has a neutral default."""
 
+    dated: bool = False
+    """Whether the times are dates, and not durations or ages."""
     referral: str
     exit: str | tuple[str, str]
     event: str | None
@@ -48,14 +55,56 @@ class Options:
     onset_date: str | None = None
 
     @classmethod
-    def of(cls, arguments: Mapping[str, Any]) -> Options:
+    def of(cls, arguments: Mapping[str, Any], dated: bool = False) -> Options:
         """From a constructor's `locals()`. An argument that has no place here raises a TypeError."""
         given = {name: value for name, value in arguments.items() if name not in ("cls", "table")}
         times = {time: given.pop(time.name, None) for time in OPTIONAL_TIMES}
-        return cls(**given, times={time: source for time, source in times.items() if source is not None})
+        times = {time: source for time, source in times.items() if source is not None}
+        return cls(**given, times=times, dated=dated)
 
     def gives(self, name: str) -> bool:
         return any(time.name == name for time in self.times)
+
+    def column_of(self, role: str) -> Any:
+        """What was given for a role: a column, a limit's one value, or None."""
+        given = {time.name: source for time, source in self.times.items()}
+        return given.get(role, getattr(self, role, None))
+
+    def with_one_exit(self) -> Options:
+        """An exit in two columns is the time of the event, and the exit of those without it."""
+        if not isinstance(self.exit, tuple | list):
+            return self
+        if len(self.exit) != 2 or self.event_date is not None:
+            raise DataError(
+                "exit must be one column or, with no other date of the event, two: the time of the event and "
+                "the time last seen.",
+                setting="exit",
+            )
+        return replace(self, event_date=self.exit[0], exit=self.exit[1])
+
+    @property
+    def exit_name(self) -> str:
+        return str(self.exit) if self.event_date is None else f"{self.event_date} or {self.exit}"
+
+    @property
+    def onsets(self) -> tuple[Any, ...]:
+        return tuple(self.onset) if isinstance(self.onset, tuple | list) and self.onset else (self.onset,)
+
+    @property
+    def roles(self) -> tuple[Any, ...]:
+        """Whatever says who a person is, and gives their times and their event."""
+        person = (self.id, self.birth, self.onset_date)
+        return (*person, *self.onsets, self.referral, *self.outcomes, *self.times.values())
+
+    @property
+    def describing(self) -> list[str]:
+        """The covariates, and the columns that give the group and the subgroup."""
+        covariates = [self.covariates] if isinstance(self.covariates, str) else self.covariates
+        names = [*(() if covariates is None else covariates), self.group, *(self.keep or ())]
+        return [name for name in dict.fromkeys(names) if name is not None]
+
+    def uses(self, name: str) -> bool:
+        return key(name) in map(key, self.describing)
 
     @property
     def outcomes(self) -> tuple[str | None, ...]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.optional_times import OPTIONAL_TIMES
+from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.errors import DataError, check_choice
 from referral_core.reading import read_content
 
@@ -94,6 +95,12 @@ class DataSettings:
     def exits(self) -> tuple[str | None, str | None]:
         """The column of exits, and None; or that of the event's time, and that of the last contact."""
         return self.exit if isinstance(self.exit, tuple) else (self.exit, None)
+
+    @property
+    def derived_covariates(self) -> tuple[str, ...]:
+        """The covariates on offer besides the table's own columns."""
+        has_onset_date = self.times == "dates" or self.onset_date is not None
+        return (AGE_AT_ONSET,) if self.times == "ages" or (self.birth and has_onset_date) else ()
 
     @property
     def roles(self) -> tuple[str | float | None, ...]:

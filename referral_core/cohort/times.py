@@ -46,11 +46,12 @@ class Times:
     window: OnsetWindow | None = None
     written_unit: float = 0.0
     """The unit in years that the file's way of writing its times shows, or 0."""
+    backlog: float = 0.0
 
     def of_people(self, valid: Flags) -> dict[str, Any]:
         """These rows' times, under the names of the cohort's fields."""
         named = vars(self) | self.optional
-        return {
+        return {"backlog": self.backlog} | {
             name: each[valid] for name, each in named.items() if isinstance(each, np.ndarray | OnsetWindow)
         }
 
@@ -139,7 +140,9 @@ def _backwards_advice(many: bool, from_referral: bool, with_events: bool) -> Mes
             " " if parts else "",
             "Leaving out people whose event came before their referral can itself bias the result, since "
             "they progressed fastest. If the event is what brought them to the clinic, record the referral "
-            "at the event.",
+            "at the event",
+            argument("event_at_referral, for an event up to a year earlier"),
+            ".",
         ]
     return Message(*parts)
 

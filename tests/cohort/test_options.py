@@ -45,7 +45,7 @@ def test_a_setting_left_alone_means_what_its_argument_does(function):
 
 def test_every_argument_is_handed_down_and_every_optional_time_is_kept():
     times = {time.name for time in OPTIONAL_TIMES}
-    assert names(Options) - {"times"} | times == {name for f in CONSTRUCTORS for name in defaults(f)}
+    assert names(Options) - {"times", "dated"} | times == {name for f in CONSTRUCTORS for name in defaults(f)}
     assert all(times <= defaults(function).keys() for function in CONSTRUCTORS)
     assert times - names(Cohort) == set()
 
@@ -80,7 +80,7 @@ def with_scans(request, monkeypatch):
                 onset + pd.Timedelta(days=cell) if isinstance(cell, int) else cell
                 for onset, cell in zip(table.infected, table.scanned, strict=True)
             ]
-            return WithScans(**assemble(table, Options.of(arguments), read_dates))
+            return WithScans(**assemble(table, Options.of(arguments, dated=True), read_dates))
         table["u"] = pd.Timestamp(ROLES["close"])
         for name in ("first_seen", "last_seen", "u"):
             table[name] = (table[name] - table.infected).dt.days

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
+from referral_core.cohort.ages import age_on, keep_age_at_onset, read_births
 from referral_core.cohort.dates.columns import scan_dates
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods, decimal_years
 from referral_core.cohort.dates.roles import DateReader, DateSpan, today
+from referral_core.cohort.follow_up import end_follow_up
 from referral_core.cohort.intake import Intake
 from referral_core.cohort.options import Options
+from referral_core.cohort.outcomes import check_outcomes, read_outcomes, referral_at_event
+from referral_core.cohort.plausibility import doubt_long_times
 from referral_core.cohort.recording import unit_of_dates
 from referral_core.cohort.times import (
     WHY_THE_CLOSE,
@@ -21,16 +25,26 @@ from referral_core.cohort.times import (
     Times,
     censor_late_exits,
     check_order,
-    resolve_ties,
 )
 from referral_core.cohort.window import OnsetWindow
 from referral_core.errors import DataError, ForCode, Message, check_choice
 from referral_core.reading.cells import people, quote
 
 
+@dataclass(frozen=True)
+class _Columns:
+    reader: DateReader
+    latest: float
+
+    def read(self, role: str, needed: Flags) -> Periods:
+        return self.reader.read(role, self.latest, needed)
+
+    def filled(self, role: str) -> Flags:
+        return self.reader._dated(role)
+
+
 def read_dates(intake: Intake, options: Options) -> Times:
     check_choice("onset_weighting", options.onset_weighting, ("uniform", "early"))
-    options = _with_event_date(intake, options)
     names = _date_columns(intake, options)
     reader = DateReader.scan(intake, names, options.date_order)
     if not options.gives("close"):
@@ -42,21 +56,24 @@ def read_dates(intake: Intake, options: Options) -> Times:
     last_close, last_end = (np.nanmax(days) if np.isfinite(days).any() else today() for days in (closed, end))
     began = _onsets(reader, names, last_close, last_end)
     referred = reader.read("referral", last_close)
-    left, happened = reader.exits(options.event, options.event_values, last_end)
-    personal = {time: reader.personal(time, began, last_end) for time in options.times if not time.is_limit}
+    outcomes = read_outcomes(intake, options, _Columns(reader, last_end), began.first)
+    left, happened, personal = outcomes.exit, outcomes.event, outcomes.personal
+    births = read_births(reader, began) if "birth" in names else None
     _check_serial_origin(reader, left, last_close)
     _note_last_century(reader, began, last_close)
+    check_outcomes(intake, options, outcomes, referred)
+    if options.event_at_referral:
+        referred = referral_at_event(intake, outcomes, referred, closed, DAYS_PER_YEAR)
     if options.censor_at_end:
         left, happened = censor_late_exits(intake, left, happened, end)
-    exit = options.exit if options.event_date is None else f"{options.event_date} or {options.exit}"
-    columns = Names(options.referral, exit, names["onset"])
+    possible = _possible_exits(left, personal, end)
     check_order(
-        intake, columns, onset=began.first, referral=referred, exit=left, event=happened,
-        close=closed, end=end, begin=begin,
+        intake, Names(options.referral, options.exit_name, names["onset"]), onset=began.first,
+        referral=referred, exit=possible, event=happened, close=closed, end=end, begin=begin,
     )  # fmt: skip
 
     window, point_masses = options.onset_as_window or "onset_latest" in names, options.point_masses
-    at_referral, at_exit = _place_visits(began, referred, left, closed, end, begin)
+    at_referral, at_exit = _place_visits(began, referred, possible, closed, end, begin)
     if point_masses:
         # The user vouches for ties, so dates that could be the same day are the same day.
         shared = (
@@ -64,7 +81,7 @@ def read_dates(intake: Intake, options: Options) -> Times:
         )
         at_exit = np.where(shared & (left.days > referred.days), at_referral, at_exit)
         at_referral = np.where(shared, at_exit, at_referral)
-    latest_onset = at_referral if window else np.minimum.reduce([referred.last, left.last, closed])
+    latest_onset = at_referral if window else np.minimum.reduce([referred.last, possible.last, closed])
     at_onset = (began.first + np.minimum(began.last, latest_onset)) / 2
     if point_masses and not window:
         at_onset = np.where(referred.first <= began.last, at_referral, at_onset)
@@ -73,8 +90,10 @@ def read_dates(intake: Intake, options: Options) -> Times:
         return (days - at_onset) / DAYS_PER_YEAR
 
     optional = {name: since_onset(days) for name, days in limits.items()}
-    # A date in the year or month of onset may have its middle before the working onset.
-    optional |= {time.name: np.maximum(since_onset(at.day(time.day)), 0) for time, at in personal.items()}
+    for name, at in personal.items():
+        with_exit = (at.first == left.first) & (at.last == left.last)
+        # A date in the year or month of onset may have its middle before the working onset.
+        optional[name] = np.maximum(since_onset(np.where(with_exit, at_exit, at.day("middle"))), 0)
     times = Times(
         since_onset(at_referral),
         since_onset(at_exit),
@@ -94,9 +113,12 @@ def read_dates(intake: Intake, options: Options) -> Times:
             "Nobody is then treated as referred at exactly onset.",
         )
     _note_coarse(intake, {"Referral": referred, "Exit": left} | ({} if window else {"Onset": began}))
-    _note_coarse(intake, {time.label: at for time, at in personal.items() if time.day == "middle"})
+    _note_coarse(intake, {time.label: personal[time.name] for time in options.times if not time.is_limit})
+    if births is not None:
+        keep_age_at_onset(intake, options, times, age_on(at_onset, births))
+    doubt_long_times(intake, options, times)
     first_tie = _rounding(referred, referred) if window else _rounding(began, referred)
-    resolve_ties(intake, times, point_masses, first_tie, _rounding(referred, left))
+    end_follow_up(intake, options, times, first_tie, _rounding(referred, left))
     return times
 
 
@@ -124,7 +146,7 @@ def _onset_columns(onset: Any) -> dict[str, Any]:
     return {"onset": onset[0], "onset_latest": onset[1]}
 
 
-def _with_event_date(intake: Intake, options: Options) -> Options:
+def with_event_date(intake: Intake, options: Options) -> Options:
     """An `event` column that holds dates is the date of the event."""
     if options.event is None or options.event_date is not None or options.event_values is not None:
         return options
@@ -135,8 +157,7 @@ def _with_event_date(intake: Intake, options: Options) -> Options:
 def _date_columns(intake: Intake, options: Options) -> dict[str, Any]:
     """Each role's column. A limit that names no column is one date for everyone."""
     names = _onset_columns(options.onset) | {"referral": options.referral, "exit": options.exit}
-    if options.event_date is not None:
-        names["event_date"] = options.event_date
+    names |= {role: name for role in ("event_date", "birth") if (name := options.column_of(role)) is not None}
     for time, source in options.times.items():
         if not time.is_limit or (isinstance(source, str) and intake.find(source)):
             names[time.name] = source
@@ -152,6 +173,17 @@ def _onsets(reader: DateReader, names: dict[str, Any], last_close: float, last_e
     reason = f"The earliest onset ({first}) is after the latest ({latest})"
     reader.intake.reject(window.first > window.last, "window_reversed", reason)
     return window
+
+
+def _possible_exits(exit: Periods, personal: dict[str, Periods], end: Floats) -> Periods:
+    """The part of each exit's year or month that is after the last clear test, and before death."""
+    first, last = exit.first, exit.last
+    if "death" in personal:
+        last = np.maximum(np.fmin(last, personal["death"].last), first)
+    if "last_clear" in personal:
+        clear = np.minimum(personal["last_clear"].first, np.minimum(last, end))
+        first = np.where(clear > first, clear, first)
+    return Periods(first, last)
 
 
 def _place_visits(

@@ -1,0 +1,1 @@
+"""Tables with several rows for a person."""

@@ -1,0 +1,239 @@
+"""One row for each person, from a table that names them in an ID column."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Flags, Floats, Ints
+from referral_core.cohort.dates.periods import DAYS_PER_YEAR
+from referral_core.cohort.dates.roles import DateReader, today
+from referral_core.cohort.durations import UNITS_PER_YEAR
+from referral_core.cohort.events import read_status, says_no_event
+from referral_core.cohort.intake import FIRST_ROW, Intake
+from referral_core.cohort.optional_times import LIMITS
+from referral_core.cohort.options import Options
+from referral_core.cohort.rows.visits import Visits, cell_codes
+from referral_core.reading.cells import people, quote, quote_some
+from referral_core.reading.date_text import ORDERS
+from referral_core.reading.notes import Note, as_attrs
+
+_ONE_EACH = ("event_date", "death", "birth", "onset_date", *LIMITS)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why some people's rows cannot be joined."""
+
+    people: Flags
+    rule: str
+    reason: str
+    advice: str
+    column: str | None = None
+
+
+@dataclass(frozen=True)
+class Joined:
+    """Each person keeps the number of their first row."""
+
+    table: pd.DataFrame
+    options: Options
+    faults: list[Fault] = field(default_factory=list)
+
+
+def join_rows(intake: Intake, options: Options) -> Joined:
+    ids = cell_codes(intake.column(options.id, "id"), exact_case=True)
+    intake.notes = [note for note in intake.notes if note.kind != "repeated_ids"]
+    # Numbered in order of appearance, and each row without an ID on its own.
+    person = pd.factorize(np.where(ids < 0, -1 - np.arange(len(ids)), ids))[0]
+    if person.max() + 1 == len(person):
+        return Joined(_with_notes(intake.table.copy(deep=False), intake), options)
+
+    times = _times(intake, options)
+    joiner = _Joiner(intake, options, Visits.of(person, times["referral"], times["exit"]))
+    visits = joiner.visits
+    name = quote(options.id)
+    joiner.fault(visits.any(ids[visits.position] < 0), "no_id", f"{name} is missing", "Say whose row it is.")
+    joiner.take_constants()
+    joiner.take_follow_up()
+    joiner.take_tests_and_treatment(times)
+    joiner.take_covariates()
+    return joiner.joined()
+
+
+def _times(intake: Intake, options: Options) -> dict[str, Floats]:
+    """The times that order a person's rows, in days. NaN where a row has none."""
+    roles = ("referral", "exit", "treatment", "last_clear")
+    names = {role: options.column_of(role) for role in roles if role in roles[:2] or options.gives(role)}
+    if not options.dated:
+        days = DAYS_PER_YEAR / UNITS_PER_YEAR.get(options.unit, 1.0)
+        return {role: _numbers(intake, intake.column(name, role), days) for role, name in names.items()}
+    # The joined table is read again, and gives its own notes then.
+    reader = DateReader.scan(Intake(intake.table), {"onset": options.onsets[0]} | names, options.date_order)
+    order, latest = reader.order or ORDERS[0], today() + DAYS_PER_YEAR
+    return {role: reader.columns[role].periods(order, latest).day("middle") for role in names}
+
+
+def _numbers(intake: Intake, column: pd.Series, days: float) -> Floats:
+    if pd.api.types.is_timedelta64_dtype(column.dtype):
+        return column.dt.total_seconds().to_numpy() / 86_400
+    return intake.as_numbers(column)[0] * days
+
+
+def _with_notes(table: pd.DataFrame, intake: Intake) -> pd.DataFrame:
+    table.attrs = intake.table.attrs | as_attrs(intake.notes)
+    return table
+
+
+@dataclass
+class _Joiner:
+    intake: Intake
+    options: Options
+    visits: Visits
+    faults: list[Fault] = field(default_factory=list)
+    chosen: dict[str, Ints] = field(default_factory=dict)
+    """For each column in use, the row that each person's value comes from."""
+    first_visit: Ints | None = None
+    """The rows that give the referral, where one column holds the date of every visit."""
+
+    def codes(self, name: str) -> Ints:
+        return cell_codes(self.intake.column(name, "id"))[self.visits.position]
+
+    def fault(self, who: Flags, rule: str, reason: str, advice: str, column: str | None = None) -> None:
+        if who.any():
+            self.faults.append(Fault(who, rule, reason, advice, column))
+
+    def conflict(self, who: Flags, name: str, where: str = "rows") -> None:
+        reason = f"{quote(name)} differs between a person's {where}"
+        advice = f"Correct the rows, or check that {quote(self.options.id)} is one person's alone."
+        self.fault(who, "rows_conflict", reason, advice, name)
+
+    def doubt(self, kind: str, before: str, who: Flags, after: str) -> None:
+        if who.any():
+            rows = self.intake.rows[self.first_rows][who]
+            self.intake.notes.append(Note.about_rows(kind, before, rows, after, doubt=True))
+
+    @property
+    def first_rows(self) -> Ints:
+        return np.minimum.reduceat(self.visits.position, self.visits.firsts)
+
+    def take_constants(self) -> None:
+        options = self.options
+        names = [*options.onsets, *map(options.column_of, _ONE_EACH)]
+        # An exit that counts from its own row's referral has no meaning beside another's.
+        names += [options.referral] if options.exit_from == "referral" else []
+        for name in filter(self.intake.find, names):
+            codes = self.codes(name)
+            self.conflict(self.visits.varies(codes), name)
+            self.chosen[name] = self.visits.first(codes >= 0)
+
+    def take_follow_up(self) -> None:
+        """From the first referral to the first event or, failing that, the last exit."""
+        visits, options = self.visits, self.options
+        for name, times in ((options.referral, visits.start), (options.column_of("exit"), visits.stop)):
+            self._check_readable(name, times)
+        self._check_intervals()
+        referral, exit = visits.lowest(visits.start), visits.lowest(-visits.stop)
+        if options.event is not None:
+            exit = self._take_status(options.event, exit)
+        self.chosen[options.column_of("exit")] = exit
+        if self.intake.find(options.referral) == self.intake.find(options.exit):
+            self.first_visit = referral
+        else:
+            self.chosen[options.referral] = referral
+
+    def _check_readable(self, name: str, times: Floats) -> None:
+        column, visits = self.intake.column(name, "id"), self.visits
+        codes = self.codes(name)
+        garbled = np.isnan(times) & (codes >= 0) & ~says_no_event(column)[visits.position]
+        reason = f"{quote(name)} cannot be read in one of a person's rows"
+        self.fault(
+            visits.any(garbled) & visits.varies(codes), "not_a_time", reason, "Correct that cell.", name
+        )
+
+    def _check_intervals(self) -> None:
+        visits = self.visits
+        start, stop = visits.start, visits.stop
+        before, after = visits.neighbours(~np.isnan(start) & ~np.isnan(stop))
+        moved = start[after] != start[before]
+        overlap = visits.owners(after[moved & (start[after] < stop[before] - 1e-6)])
+        backwards = visits.owners(after[moved & ((start > stop)[after] | (start > stop)[before])])
+        reason = "A person's rows overlap, or run backwards"
+        advice = "Each row should start where the one before it stops, or all should give the same referral."
+        self.fault(overlap | backwards, "rows_overlap", reason, advice)
+        # The next interval often starts on the next day. Rows that are single visits leave no gap.
+        if np.any(start < stop):
+            gap = visits.owners(after[moved & (start[after] > stop[before] + 1.001)]) & ~overlap
+            said = ". They were taken to be followed, and event-free, during the gap."
+            self.doubt("gaps", "there is a gap between the rows of those first listed in", gap, said)
+
+    def _take_status(self, name: str, last_exit: Ints) -> Ints:
+        """Chooses each person's status, and returns the row of their exit."""
+        visits, options = self.visits, self.options
+        codes = self.codes(name)
+        self.conflict(visits.varies_at_one_visit(codes), name, "rows for one day")
+        self.chosen[name] = visits.last(codes >= 0)
+        if options.event_date is not None and options.death_values is not None:
+            return last_exit
+        event = read_status(Intake(self.intake.table), name, options.event_values)[visits.position]
+        has_event, at = visits.any(event), visits.first(event)
+        self.chosen[name] = np.where(has_event, at, self.chosen[name])
+        if options.event_date is not None:
+            return last_exit
+
+        several_exits = visits.stop[visits.lowest(visits.stop)] < visits.stop[last_exit]
+        goes_on = has_event & (visits.stop[at] < visits.stop[last_exit])
+        ever_changes = (has_event & ~event[visits.first(codes >= 0)]).any()
+        undated = has_event & several_exits & np.isnan(visits.stop[at]) | (goes_on & ~ever_changes)
+        reason = f"{quote(name)} does not show at which of a person's visits the event happened"
+        advice = "Give the time of the event in a column of its own, or mark only the rows from the event on."
+        self.fault(undated, "event_not_dated", reason, advice, name)
+        clear_again = (codes >= 0) & ~event & (visits.stop > visits.stop[at][visits.person])
+        self.doubt(
+            "rows_after_event",
+            "a row without the event comes after one with it, for those first listed in",
+            goes_on & ~undated & visits.any(clear_again),
+            ". Their follow-up ends at the first event.",
+        )
+        return np.where(goes_on, at, last_exit)
+
+    def take_tests_and_treatment(self, times: dict[str, Floats]) -> None:
+        """The first treatment, and the latest clear test."""
+        visits = self.visits
+        for role, sign in (("treatment", 1), ("last_clear", -1)):
+            if role in times:
+                name, at = self.options.column_of(role), times[role][visits.position]
+                self._check_readable(name, at)
+                filled = visits.first(self.codes(name) >= 0)
+                self.chosen[name] = np.where(visits.any(~np.isnan(at)), visits.lowest(sign * at), filled)
+
+    def take_covariates(self) -> None:
+        visits, options, changing = self.visits, self.options, []
+        taken = set(map(self.intake.find, self.chosen))
+        for name in options.describing:
+            if (found := self.intake.find(name)) is not None and found not in taken:
+                codes = self.codes(name)
+                self.conflict(visits.varies_at_one_visit(codes), name, "rows for one day")
+                self.chosen[name] = visits.first(codes >= 0)
+                changing += [name] if visits.varies(codes).any() else []
+        self.intake.note(
+            "rows_joined",
+            f"{len(visits.person):,} rows were joined by {quote(options.id)} into "
+            f"{people(len(visits.firsts))}, each numbered by their first row. Follow-up runs from the first "
+            "visit to the first event, or to the last visit. Covariates are from the first visit that gives "
+            "them." + (f" Later changes in {quote_some(changing)} are not used." if changing else ""),
+        )
+
+    def joined(self) -> Joined:
+        intake, options, position = self.intake, self.options, self.visits.position
+        table = intake.table.iloc[self.first_rows].copy(deep=False)
+        table.index = pd.Index(intake.rows[self.first_rows] - table.attrs.get("first_row", FIRST_ROW))
+        for name, rows in self.chosen.items():
+            table[intake.find(name)] = intake.column(name, "id").array[position[rows]]
+        if self.first_visit is not None:
+            first = f"{options.referral} (first)"
+            table[first] = intake.column(options.referral, "referral").array[position[self.first_visit]]
+            options = replace(options, referral=first)
+        return Joined(_with_notes(table, intake), options, self.faults)

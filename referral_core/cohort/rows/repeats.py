@@ -1,0 +1,109 @@
+"""Recognising the column that names the person, by its name or by what its repeats have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Flags, Ints
+from referral_core.cohort.dates.columns import scan_dates
+from referral_core.cohort.intake import Intake
+from referral_core.cohort.rows.visits import cell_codes
+from referral_core.errors import DataError
+from referral_core.reading.cells import names_an_identifier, quote
+
+_SAMPLE = 5_000
+_FEWEST_IDS, _FEWEST_REPEATED = 10, 3
+_NEARLY_ALL = 0.8
+# More different values than there can be years of onset, or whole ages.
+_MANY_IDS = 130
+
+
+def doubt_repeats(
+    intake: Intake, onset: str | None, referral: str, exit: str, roles: Iterable[object]
+) -> None:
+    """An export with a row for each visit would count a patient many times."""
+    if any(note.kind == "repeated_ids" for note in intake.notes):
+        return
+    times = [None if name is None else intake.find(name) for name in (onset, referral, exit)]
+    name = find_id(intake.table, *times, taken=[intake.find(role) for role in roles])
+    if name is None:
+        return
+    ids = cell_codes(intake.table[name], exact_case=True)
+    if (repeated := pd.Series(ids).duplicated().to_numpy() & (ids >= 0)).any():
+        intake.doubt_rows(
+            "repeated_ids",
+            f"{quote(name)} repeats an earlier value in",
+            repeated,
+            ". Every row is taken for a different person. If it names the person, choose it as the ID, and "
+            "their rows will be joined.",
+        )
+
+
+def find_id(
+    table: pd.DataFrame,
+    onset: str | None,
+    referral: str | None,
+    exit: str | None,
+    taken: Iterable[object] = (),
+) -> str | None:
+    """A column whose repeats are plainly the same person; or else one that is named, and placed, as an ID."""
+    if not table.columns.is_unique:
+        return None
+    top, taken = table.head(_SAMPLE), {onset, referral, exit, *taken}
+    free = [name for name in top if name not in taken]
+    named = [name for name in free if names_an_identifier(str(name))]
+    if referral is not None and exit is not None:
+        for name in dict.fromkeys(named + free):
+            if _repeats_are_one_person(top, name, name in named, onset, referral, exit):
+                return name
+    return next((name for name in named if name in top.columns[:2] or top[name].dropna().is_unique), None)
+
+
+def _repeats_are_one_person(
+    table: pd.DataFrame, name: str, named: bool, onset: str | None, referral: str, exit: str
+) -> bool:
+    column = table[name]
+    if column.dtype.kind in "Mmbc" or (column.dtype.kind == "f" and (column.dropna() % 1 > 0).any()):
+        return False
+    ids = cell_codes(column, exact_case=True)
+    counts = np.bincount(ids[ids >= 0])
+    if len(counts) < _FEWEST_IDS or (counts > 1).sum() < _FEWEST_REPEATED or (ids < 0).mean() > 0.05:
+        return False
+    table, ids = table[ids >= 0], ids[ids >= 0]
+    both = cell_codes(pd.concat([table[referral].astype(object), table[exit].astype(object)]))
+    start, stop = both[: len(ids)], both[len(ids) :]
+
+    # Rows that carry no times of their own, that repeat each other, or that start where another stops.
+    pairs = ids * (both.max() + 2)
+    follows = np.isin(pairs + start, (pairs + stop)[start != stop]) & (start != stop)
+    linked = np.bincount(ids, (start >= 0) & ~follows) <= 1
+    if onset is None:
+        linked |= _same(ids, start) & _same(ids, stop) & (len(np.unique(start)) > len(counts) / 2)
+    else:
+        onsets = cell_codes(table[onset])
+        # A year of onset, or a number made from it, also goes with one onset, but not with one referral.
+        telling = named or len(counts) > _MANY_IDS or _same(ids, start)
+        linked = (linked | telling) & _same(ids, onsets)
+    return bool(linked[counts > 1].mean() >= _NEARLY_ALL) and (named or not _is_a_time(table, name, referral))
+
+
+def _same(ids: Ints, codes: Ints) -> Flags:
+    """For each ID, whether its rows agree, blanks aside."""
+    pairs = np.unique((ids * (codes.max() + 1) + codes)[codes >= 0])
+    return np.bincount(pairs // max(codes.max() + 1, 1), minlength=ids.max() + 1) <= 1
+
+
+def _is_a_time(table: pd.DataFrame, name: str, referral: str) -> bool:
+    """A copy of a time, in any unit, repeats just where that time does."""
+    column = table[name]
+    if column.dtype.kind in "iuf":
+        return bool(column.between(1900, 2100).all()) or (
+            table[referral].dtype.kind in "iuf" and abs(column.rank().corr(table[referral].rank())) > 0.99
+        )
+    try:
+        return scan_dates(column).share_readable > _NEARLY_ALL
+    except DataError:
+        return True

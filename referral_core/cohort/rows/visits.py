@@ -1,0 +1,80 @@
+"""A table's rows, sorted by person and then by time. Every step works on all rows at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from referral_core.arrays import Flags, Floats, Ints
+from referral_core.reading.cells import distinct, key, label, spread
+
+
+@dataclass(frozen=True)
+class Visits:
+    """Every array has an entry for each row, in sorted order. Rows without a time come last."""
+
+    position: Ints
+    """Each row's place in the table."""
+    person: Ints
+    start: Floats
+    stop: Floats
+
+    @classmethod
+    def of(cls, person: Ints, start: Floats, stop: Floats) -> Visits:
+        order = np.lexsort((start, stop, person))
+        return cls(order, person[order], start[order], stop[order])
+
+    @cached_property
+    def firsts(self) -> Ints:
+        """Where each person's rows begin."""
+        return np.flatnonzero(np.diff(self.person, prepend=-1))
+
+    @cached_property
+    def counts(self) -> Ints:
+        return np.diff(self.firsts, append=len(self.person))
+
+    def first(self, among: Flags) -> Ints:
+        """Each person's first row among these, or their first row if they have none."""
+        rows = len(among)
+        found = np.minimum.reduceat(np.where(among, np.arange(rows), rows), self.firsts)
+        return np.where(found < rows, found, self.firsts)
+
+    def last(self, among: Flags) -> Ints:
+        return np.maximum(
+            np.maximum.reduceat(np.where(among, np.arange(len(among)), 0), self.firsts), self.firsts
+        )
+
+    def lowest(self, values: Floats) -> Ints:
+        return self.first(values == np.fmin.reduceat(values, self.firsts)[self.person])
+
+    def any(self, flags: Flags) -> Flags:
+        return np.logical_or.reduceat(flags, self.firsts)
+
+    def varies(self, codes: Ints) -> Flags:
+        """The people with more than one value, blanks aside."""
+        return self.any((codes >= 0) & (codes != codes[self.first(codes >= 0)][self.person]))
+
+    def neighbours(self, among: Flags) -> tuple[Ints, Ints]:
+        """Each of these rows, and the same person's next."""
+        rows = np.flatnonzero(among)
+        same = self.person[rows[:-1]] == self.person[rows[1:]]
+        return rows[:-1][same], rows[1:][same]
+
+    def owners(self, rows: Ints) -> Flags:
+        return np.bincount(self.person[rows], minlength=len(self.firsts)) > 0
+
+    def varies_at_one_visit(self, codes: Ints) -> Flags:
+        before, after = self.neighbours(codes >= 0)
+        return self.owners(after[(self.stop[before] == self.stop[after]) & (codes[before] != codes[after])])
+
+
+def cell_codes(column: pd.Series, *, exact_case: bool = False) -> Ints:
+    """Equal for cells that say the same, and -1 for blanks."""
+    if pd.api.types.is_numeric_dtype(column.dtype):
+        return pd.factorize(column)[0]
+    codes, values = distinct(column)
+    merged = pd.factorize(np.array(list(map(label if exact_case else key, values)), object))[0]
+    return spread(merged, codes, -1)
