@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from referral_core.cohort.dates.roles import today
 from referral_core.cohort.durations import UNITS_PER_YEAR
 from referral_core.cohort.events import NO, YES
 from referral_core.cohort.intake import Intake
+from referral_core.cohort.lookalikes import DEATH, lookalikes
+from referral_core.cohort.rows.repeats import find_id
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError
 from referral_core.reading.cells import distinct, key, names_an_identifier, words
@@ -37,6 +41,7 @@ _PLAIN_EXIT = (r"time\b|x$",)
 _EVENT_WORDS = (r"event", r"status|outcome", _OUTCOMES, r"death|dead|died|deceased", r"cens|cnsr|d$|delta")
 _OTHER_STATUS = re.compile(r"\b(marital|smok|hiv|hbv|alcohol|employ|social|performance)")
 _NOT_A_TIME = re.compile(r"\b(birth|born|dob|yob|age)\b")
+_BIRTH = re.compile(r"\b(dob|yob|born|brthdtc?|birth ?(date|year|day)|(date|year) (of )?birth)\b|^birth$")
 _LATEST = re.compile(r"\b(latest|max|upper|to)\b")
 
 
@@ -46,19 +51,105 @@ def guess_settings(table: pd.DataFrame) -> DataSettings:
     names = [name for name in sample if not names_an_identifier(name) and not _NOT_A_TIME.search(words(name))]
     dates = {name: day for name in names if (day := _typical_date(sample[name])) is not None}
     if len(dates) >= 2:
-        return _guess_dates(sample, names, dates)
-    numbers = _number_columns(sample, names)
-    roles = _claim(list(numbers), {role: _TIME_WORDS[role] for role in ("close", "referral", "exit")})
-    free = [name for name in numbers if name not in roles.values()]
+        guess = _with_endings(table, sample, names, partial(_guess_dates, sample, dates), dated=True)
+    else:
+        guess = _guess_ages(table, sample, names) or _with_endings(
+            table, sample, names, partial(_guess_durations, table, sample, dates), dated=False
+        )
+    if guess.times != "durations" or guess.onset_date is not None:
+        births = [name for name in sample if _BIRTH.search(words(name)) and _holds_births(sample[name])]
+        guess = replace(guess, birth=next(iter(births), None))
+    times = (guess.onsets[0], guess.referral, guess.exits[1] or guess.exits[0])
+    return replace(guess, id=find_id(table, *times, taken=guess.roles, sure=True))
+
+
+def _with_endings(
+    table: pd.DataFrame,
+    sample: pd.DataFrame,
+    names: list[str],
+    guess_from: Callable[[list[str]], DataSettings],
+    dated: bool,
+) -> DataSettings:
+    """Death, treatment and the last clear test are set aside first, unless one is needed for another role."""
+    endings: dict[str, Any] = lookalikes(table, names, dated)
+
+    def without_endings() -> DataSettings:
+        return guess_from([name for name in names if name not in endings.values()])
+
+    guess = without_endings()
+    if "death" in endings and _death_is_the_event(sample, guess, endings["death"]):
+        del endings["death"]
+        guess = without_endings()
+    for role in ("last_clear", "treatment"):
+        if role in endings and None in (guess.referral, guess.exit, guess.onset if dated else ""):
+            del endings[role]
+            guess = without_endings()
+    return replace(guess, **endings)
+
+
+def _death_is_the_event(sample: pd.DataFrame, guess: DataSettings, death: str) -> bool:
+    """It is, if the file has no other event: no other date of one, and no status that says anything else."""
+    if guess.event_date is not None or isinstance(guess.exit, tuple):
+        return False
+    if guess.event is None or DEATH.search(words(guess.event)):
+        return True
+    (codes, values), died = distinct(sample[guess.event]), distinct(sample[death])[0] >= 0
+    return len(values) <= 2 and any(np.mean((codes == code) == died) >= 0.95 for code in range(len(values)))
+
+
+def _guess_durations(
+    table: pd.DataFrame, sample: pd.DataFrame, dates: dict[str, float], names: list[str]
+) -> DataSettings:
+    onset_date = _best(list(dates), _TIME_WORDS["onset"])
+    numbers = _number_columns(sample, [name for name in names if name != onset_date])
+    roles = _claim_times(sample, list(numbers), ("close", "referral", "exit"))
+    guess = DataSettings(times="durations", onset_date=None if "close" in roles else onset_date, **roles)
+    exit = guess.exits[1] or guess.exits[0]
+    guess = replace(guess, event=_status(sample, [name for name in names if name not in guess.roles], exit))
+    return guess if exit is None else replace(guess, unit=_unit(table, exit, numbers[exit]))
+
+
+def _guess_ages(table: pd.DataFrame, sample: pd.DataFrame, names: list[str]) -> DataSettings | None:
+    ages = list(_number_columns(sample, [name for name in sample if re.search(r"\bage\b", words(name))]))
+    endings: dict[str, Any] = lookalikes(table, ages, dated=False)
+    free = [name for name in ages if name not in endings.values()]
+    roles = _claim_times(sample, free, tuple(_TIME_WORDS))
+    if not {"onset", "referral", "exit"} <= roles.keys():
+        return None
+    guess = DataSettings(times="ages", **roles)
+    guess = replace(guess, event=_status(sample, names, guess.exits[1] or guess.exits[0]))
+    if "death" in endings and _death_is_the_event(sample, guess, endings["death"]):
+        guess = replace(guess, exit=(endings.pop("death"), guess.exits[0]))
+    return replace(guess, **endings)
+
+
+def _claim_times(sample: pd.DataFrame, numbers: list[str], wanted: tuple[str, ...]) -> dict[str, Any]:
+    """Roles for durations or ages. A time of the event, blank for those without it, joins the exit."""
+    timed = [name for name in numbers if re.search(r"\b(to|at|time)\b", words(name))]
+    event_time = _best([name for name in timed if sample[name].isna().mean() > 0.2], _EVENT_WORDS[:-1])
+    roles = _claim(
+        [name for name in numbers if name != event_time], {role: _TIME_WORDS[role] for role in wanted}
+    )
+    free = [name for name in numbers if name not in (event_time, *roles.values())]
     roles = _claim(free, {"exit": _PLAIN_EXIT}) | roles
-    guess = DataSettings(times="durations", **roles)
-    guess = replace(guess, event=_status(sample, [n for n in names if n not in roles.values()], guess.exit))
-    return guess if guess.exit is None else replace(guess, unit=_unit(table, guess.exit, numbers[guess.exit]))
+    if event_time is not None:
+        roles["exit"] = (event_time, roles["exit"]) if "exit" in roles else event_time
+    return roles
 
 
-def _guess_dates(sample: pd.DataFrame, names: list[str], dates: dict[str, float]) -> DataSettings:
+def _holds_births(cells: pd.Series) -> bool:
+    try:
+        return scan_dates(cells).share_readable >= 0.8
+    except DataError:
+        return False
+
+
+def _guess_dates(sample: pd.DataFrame, dates: dict[str, float], names: list[str]) -> DataSettings:
+    dates = {name: day for name, day in dates.items() if name in names}
     # A date of event is blank for everyone without it, whatever it is called.
-    gappy = [name for name in dates if sample[name].isna().mean() > 0.2]
+    # Rows with no date at all, such as those of a repeating form, say nothing about that.
+    dated = sample[list(dates)].dropna(how="all")
+    gappy = [name for name in dates if dated[name].isna().mean() > 0.2]
     event_date = _best(gappy, _EVENT_WORDS[:-1])
     roles = _claim([name for name in dates if name != event_date], _TIME_WORDS)
     free = sorted(

@@ -27,7 +27,7 @@ def test_dates_are_recognised_by_name_or_by_their_order_in_time(names, form):
     table = clinic(form).set_axis(["id", *names, "age", "alcohol"], axis=1).assign(date_of_birth="1940-01-01")
     table = table[["date_of_birth", names[1], names[0], *names[2:], "age"]]
     assert guess_settings(read(table.to_csv(index=False))) == DataSettings(
-        **dict(zip(ROLES, names, strict=True))
+        **dict(zip(ROLES, names, strict=True)), birth="date_of_birth"
     )
 
 
@@ -49,7 +49,7 @@ def test_days_are_not_taken_for_serial_dates():
         {"id": n, "year": 57 + n % 30, "entry": n * 9, "futime": 2300 + n * 90, "death": n % 2}
     )
     assert guess_settings(table.assign(close=9000 + n * 100)) == DataSettings(
-        times="durations", referral="entry", exit="futime", event="death", close="close", unit="days"
+        times="durations", referral="entry", exit="futime", event="death", close="close", unit="days", id="id"
     )
 
 

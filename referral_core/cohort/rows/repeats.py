@@ -48,8 +48,12 @@ def find_id(
     referral: str | None,
     exit: str | None,
     taken: Iterable[object] = (),
+    sure: bool = False,
 ) -> str | None:
-    """A column whose repeats are plainly the same person; or else one that is named, and placed, as an ID."""
+    """A column whose repeats are plainly the same person; or else one that is named as an ID.
+
+    A name alone is enough for a warning. To be `sure`, the column must then have no repeats.
+    """
     if not table.columns.is_unique:
         return None
     top, taken = table.head(_SAMPLE), {onset, referral, exit, *taken}
@@ -59,7 +63,13 @@ def find_id(
         for name in dict.fromkeys(named + free):
             if _repeats_are_one_person(top, name, name in named, onset, referral, exit):
                 return name
-    return next((name for name in named if name in top.columns[:2] or top[name].dropna().is_unique), None)
+    leading = [] if sure else top.columns[:2]
+    return next((name for name in named if name in leading or _is_unique(top[name])), None)
+
+
+def _is_unique(column: pd.Series) -> bool:
+    ids = cell_codes(column, exact_case=True)
+    return bool(2 * (ids >= 0).sum() > len(ids) and ids.max() + 1 == (ids >= 0).sum())
 
 
 def _repeats_are_one_person(
