@@ -17,6 +17,9 @@ MISSING_MARKERS = frozenset(
     {"", ".", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "#null!", "\\n"}
 )
 
+# Stands in a workbook's cell, so that whatever fails on that cell names the cause.
+NO_STORED_VALUE = "formula with no stored value"
+
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 # East Asian keyboards type digits and letters at full width.
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
@@ -94,6 +97,10 @@ def quote_some(values: Iterable[Any], most: int = 6) -> str:
     listed = list(values)
     shown = ", ".join(quote(value) for value in listed[:most])
     return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
+
+
+def column_letters(position: int) -> str:
+    return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 
 def people(count: int) -> str:

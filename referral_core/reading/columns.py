@@ -13,6 +13,7 @@ from pandas.api.types import infer_dtype
 from referral_core.errors import DataError
 from referral_core.reading.cells import (
     MISSING_MARKERS,
+    column_letters,
     label,
     names_an_identifier,
     quote,
@@ -57,7 +58,7 @@ def _tidy_texts(texts: pa.Array) -> pa.Array:
 def unique_names(headers: dict[int, Any], notes: list[Note]) -> list[str]:
     """A name for the column at each position. A repeated name gets a number, and a blank one a letter."""
     wanted = [
-        (header is not None and label(header)) or f"Column {_letters(position)}"
+        (header is not None and label(header)) or f"Column {column_letters(position)}"
         for position, header in headers.items()
     ]
     reserved, used, names, renamed = set(wanted), set(), [], []
@@ -74,10 +75,6 @@ def unique_names(headers: dict[int, Any], notes: list[Note]) -> list[str]:
         said = f"Some columns share a name. The later ones became {quote_some(renamed)}."
         notes.append(Note("renamed_columns", said))
     return names
-
-
-def _letters(position: int) -> str:
-    return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 
 def make_table(

@@ -49,8 +49,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[Note]]:
         except UnicodeDecodeError:
             guess = _guess_code_page(content)
             text = _decode_western(content) if guess == "cp1252" else _decode_as(content, guess)
-            said = f"The file is not in UTF-8, and was read as {CODE_PAGES[guess]}."
-            notes.append(Note("encoding", f"{said} If accents look wrong, choose another encoding."))
+            notes.append(_guessed(guess))
     # DOS programs end a file with Ctrl-Z, and some exports pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if len(_CONTROL.findall(text[:_SAMPLE])) > 0.01 * min(len(text), _SAMPLE):
@@ -59,6 +58,21 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[Note]]:
             "Save it as CSV, Excel, SPSS, Stata, SAS or Parquet."
         )
     return text, notes
+
+
+def decode_cells(cells: list[bytes], encoding: str | None) -> tuple[list[str], list[Note]]:
+    """The texts of a file that does not truly say how they are encoded. Any in UTF-8 are left so."""
+    if encoding:
+        return [_decode_as(cell, encoding) for cell in cells], []
+    legacy = {cell for cell in cells if cell.decode(errors="ignore").encode() != cell}
+    guess = _guess_code_page(b" ".join(sorted(legacy)))
+    texts = [cell.decode(guess if cell in legacy else "utf-8", errors="replace") for cell in cells]
+    return texts, [_guessed(guess)]
+
+
+def _guessed(code_page: str) -> Note:
+    said = f"The file is not in UTF-8, and was read as {CODE_PAGES[code_page]}."
+    return Note("encoding", f"{said} If accents look wrong, choose another encoding.")
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -24,6 +24,7 @@ from referral_core.reading.grid import Grid
 _DELIMITERS = ("\t", ";", "|", ",")
 _SEP_LINE = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)
 _LINE_END = re.compile("\r\r\n|\r\n|\r")
+_COMMENTS = re.compile(r"(#.*\n+)*")
 _ROWS_AT_ONCE = 20_000
 _SAMPLE = 100_000
 
@@ -34,7 +35,9 @@ def read_delimited(content: bytes, encoding: str | None) -> Grid:
     # Excel does not show a sep= line, so it does not count as a row either.
     if declared := _SEP_LINE.match(text):
         text = text[declared.end() :]
-    delimiter, width = _sniff(text[:_SAMPLE], (declared[1],) if declared else _DELIMITERS)
+    start = comments.end() if (comments := _COMMENTS.match(text)) else 0
+    sample = text[start : start + _SAMPLE] or text[:_SAMPLE]
+    delimiter, width = _sniff(sample, (declared[1],) if declared else _DELIMITERS)
     limits.check_shape(text.count("\n") - 1, width)
 
     cells: list[pa.Array] = []
@@ -83,7 +86,7 @@ def _batches(text: str, delimiter: str, width: int) -> Iterator[list[list[str]]]
         try:
             rows.extend(islice(reader, _ROWS_AT_ONCE))
         except csv.Error:
-            raise _open_quote(done + len(rows) + 1) from None
+            raise _overlong(text, reader.line_num, done + len(rows) + 1, delimiter, width) from None
         if not rows:
             return
         if reader.line_num - line > len(rows):
@@ -99,6 +102,19 @@ def _check_quotes(rows: list[list[str]], done: int, delimiter: str, width: int) 
         whole = sum(line.count(delimiter) >= width - 1 for line in lines)
         if whole >= 2 and 2 * whole > len(lines):
             raise _open_quote(number)
+
+
+def _overlong(text: str, line: int, row: int, delimiter: str, width: int) -> DataError:
+    """A cell outgrew the parser at this line. Either it is that long, or it has been swallowing rows."""
+    longest = csv.field_size_limit()
+    lines = list(islice(io.StringIO(text), max(0, line - 20), line))
+    whole = sum(line.count(delimiter) >= width - 1 for line in lines)
+    if line > row + 1 and max(map(len, lines)) < longest and 2 * whole > len(lines):
+        return _open_quote(row)
+    return DataError(
+        f"A cell in row {row} is longer than the limit of {longest:,} characters. "
+        "Shorten it, or save a copy without that column."
+    )
 
 
 def _open_quote(row: int) -> DataError:

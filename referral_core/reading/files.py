@@ -28,6 +28,10 @@ _SIGNATURES = {
 _NOT_TABLES = {
     "a compressed file. Unpack it first": rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!",
     "a PDF. Export the table as CSV or Excel instead": rb"%PDF",
+    "an SPSS portable file (.por). Open it in SPSS or PSPP and save it as .sav": (
+        rb"(?s).{0,200}SPSS PORT FILE|.{400,520}SPSSPORT"
+    ),
+    "a SAS file made by PROC CPORT, which only SAS reads. Save it as .sas7bdat": rb"\*\*COMPRESSED\*\*",
     "an R data file. Save the table with write.csv instead": rb"RD[XA]\d\n",
     "a web page or XML, whatever its name says. Open it in Excel and save it as .xlsx": (
         rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)"

@@ -11,17 +11,22 @@ import pandas as pd
 from referral_core.arrays import Ints
 from referral_core.errors import DataError
 from referral_core.reading.notes import Note
+from referral_core.reading.origins import EXCEL, Origin
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Columns of equal length, starting at cell A1."""
+    """Columns of equal length, starting at cell A1 unless `rows` and `places` say otherwise."""
 
     columns: list[pd.Series]
     notes: list[Note] = field(default_factory=list)
     # Text files only: what separates the cells, and how many each row has.
     delimiter: str | None = None
     widths: Ints | None = None
+    # Workbooks only: where each row and column lies on the sheet, from 0, and the zero of its dates.
+    rows: Ints | None = None
+    places: Ints | None = None
+    origin: Origin = EXCEL
 
 
 @contextmanager

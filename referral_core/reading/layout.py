@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -19,44 +20,54 @@ from referral_core.reading.row_kinds import Row
 
 _TOP_ROWS = 120
 _BOTTOM_ROWS = 12
+_FAR_BELOW = 100
 
 
 def find_table(grid: Grid, header_row: int | None, decimal: str | None) -> pd.DataFrame:
-    """Rows are positions in the grid here, one less than the spreadsheet's numbers."""
+    """Rows are positions in the grid here. `on_sheet` makes them one less than the spreadsheet's numbers."""
     columns = [tidy_cells(column) for column in grid.columns]
     filled = (
         np.flatnonzero(np.any([column.notna() for column in columns], axis=0)) if columns else np.array([])
     )
     if not len(filled):
         raise DataError("The file has no rows of data.")
-    header = _header(columns, filled, header_row)
+    on_sheet = np.arange(len(columns[0])) if grid.rows is None else grid.rows
+    places = range(len(columns)) if grid.places is None else grid.places.tolist()
+    header = _header(columns, filled, on_sheet, header_row)
     notes = list(grid.notes)
-    _note_skipped(notes, filled[filled < header], "above the column names")
+    _note_skipped(notes, on_sheet[filled[filled < header]], "above the column names")
     # The raw cells, because a column may well be called "NA".
     names = _rows(grid.columns, np.array([header]))[0]
 
     body = filled[filled > header]
+    strays = _strays(columns, header, body, on_sheet) if grid.delimiter is None else body[:0]
+    _note_skipped(notes, on_sheet[strays], "a stray cell away from the table")
+    body = np.setdiff1d(body, strays, assume_unique=True)
     units = _units(columns, body)
     if units is not None:
-        _note_skipped(notes, body[:1], "units or descriptions under the column names")
+        _note_skipped(notes, on_sheet[body[:1]], "units or descriptions under the column names")
         body = body[1:]
     repeated = _repeated_headers(columns, header, body)
-    _note_skipped(notes, repeated, "the column names again")
+    _note_skipped(notes, on_sheet[repeated], "the column names again")
     body = np.setdiff1d(body, repeated, assume_unique=True)
-    end = _end_of_patients(columns, body)
-    _note_skipped(notes, body[end:], "totals or notes under the table")
+    end = _end_of_patients(columns, body, on_sheet)
+    _note_skipped(notes, on_sheet[body[end:]], "totals or notes under the table")
     body = body[:end]
     if grid.widths is not None:
         _check_widths(columns, grid.widths, header, body, notes)
 
-    kept = {i: column.iloc[body].set_axis(body - header - 1) for i, column in enumerate(columns)}
+    kept = {
+        i: column.iloc[body].set_axis(on_sheet[body] - on_sheet[header] - 1)
+        for i, column in enumerate(columns)
+    }
     kept = {i: cells for i, cells in kept.items() if cells.notna().any() or pd.notna(columns[i].iloc[header])}
-    unique = unique_names({i: names[i] for i in kept}, notes)
+    unique = unique_names({places[i]: names[i] for i in kept}, notes)
     return make_table(
         dict(zip(unique, kept.values(), strict=True)),
         decimal,
         point_is_usual=grid.delimiter in (",", " "),
-        first_row=header + 2,
+        first_row=int(on_sheet[header]) + 2,
+        origin=grid.origin.name,
         notes=notes,
         units={name: label(units[i]) for name, i in zip(unique, kept, strict=True) if units and units[i]},
     )
@@ -76,23 +87,38 @@ def _note_skipped(notes: list[Note], positions: Ints, what: str) -> None:
         notes.append(Note.about_rows("skipped_rows", "Skipped", positions + 1, f": {what}."))
 
 
-def _header(columns: list[pd.Series], filled: Ints, stated: int | None) -> int:
+def _header(columns: list[pd.Series], filled: Ints, on_sheet: Ints, stated: int | None) -> int:
     if stated is not None:
-        if not isinstance(stated, int) or stated - 1 not in filled:
+        if not isinstance(stated, int) or stated - 1 not in on_sheet[filled]:
             raise DataError(f"Row {stated} is empty, so it cannot hold column names.", setting="header_row")
-        return stated - 1
-    top = _rows(columns, filled[:_TOP_ROWS])
-    found = row_kinds.find_header(top, row_kinds.value_columns(top))
-    if found is None:
-        raise DataError(
-            Message(
-                "No row of column names was found above the data. Add one, or say which row it is",
-                argument("header_row"),
-                ".",
-            ),
-            setting="header_row",
-        )
-    return int(filled[found])
+        return int(np.searchsorted(on_sheet, stated - 1))
+    comments = sum(1 for _ in takewhile(row_kinds.is_comment, columns[0].iloc[filled]))
+    # The names follow the comments, or are the last of them, or every ID starts with # as well.
+    for start in dict.fromkeys((comments, max(0, comments - 1), 0)):
+        top = _rows(columns, filled[start : start + _TOP_ROWS])
+        numeric = row_kinds.value_columns(top)
+        found = row_kinds.find_header(top, numeric)
+        if found is not None and (start == 0 or row_kinds.only_names(top[found], numeric)):
+            return int(filled[start + found])
+    raise DataError(
+        Message(
+            "No row of column names was found above the data. Add one, or say which row it is",
+            argument("header_row"),
+            ".",
+        ),
+        setting="header_row",
+    )
+
+
+def _strays(columns: list[pd.Series], header: int, body: Ints, on_sheet: Ints) -> Ints:
+    """Rows of a sheet with one cell, which is under no name or far below the last fuller row."""
+    filled = np.array([column.notna().to_numpy() for column in columns])
+    alone = filled[:, body].sum(axis=0) == 1
+    if alone.all():
+        return body[:0]
+    unnamed = ~filled[filled[:, header]][:, body].any(axis=0)
+    far = np.diff(on_sheet[body], prepend=on_sheet[header]) > _FAR_BELOW
+    return body[alone & (unnamed | np.logical_or.accumulate(far & (body > body[~alone][-1])))]
 
 
 def _units(columns: list[pd.Series], body: Ints) -> Row | None:
@@ -115,14 +141,14 @@ def _repeated_headers(columns: list[pd.Series], header: int, body: Ints) -> Ints
     return body
 
 
-def _end_of_patients(columns: list[pd.Series], body: Ints) -> int:
+def _end_of_patients(columns: list[pd.Series], body: Ints, on_sheet: Ints) -> int:
     """How many rows of the body are patients."""
     end = len(body)
     for row in reversed(_rows(columns, body[1:][-_BOTTOM_ROWS:])):
         at = row_kinds.total_label(row)
         # A "total" that other patients share is a kind of operation, not a sum.
         is_total = at is not None and not columns[at].iloc[body[: end - 1]].eq(row[at]).any()
-        after_gap = bool(np.any(np.diff(body[:end][-4:]) > 1))
+        after_gap = bool(np.any(np.diff(on_sheet[body[:end][-4:]]) > 1))
         if not (
             is_total or row_kinds.is_footnote(row, after_gap) or _holds_sums(columns, body[: end - 1], row)
         ):

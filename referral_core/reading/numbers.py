@@ -65,6 +65,12 @@ class NumberReadings:
         return "." if point_is_usual and not self.groups_thousands(".") else None
 
 
+def as_written(narrow: np.ndarray) -> Floats:
+    """32-bit floats as the decimals that were typed: 6.3, not 6.30000019. Whole numbers stay as they are."""
+    values, positions = np.unique(narrow, return_inverse=True)
+    return np.where(values == np.floor(values), values, values.astype(str).astype(float))[positions]
+
+
 def read_numbers(texts: pa.Array | list[str]) -> NumberReadings:
     """Read tidied texts as numbers."""
     if isinstance(texts, list):

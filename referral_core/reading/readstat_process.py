@@ -6,10 +6,14 @@ A damaged file can crash the C library. Here that ends only this process, not th
 import io
 import json
 import pickle
+import re
 import sys
 
+# This encoding gives each byte a character of its own, which leaves the decoding to the caller.
+AS_BYTES = "ISO-8859-1"
 
-def main(kind: str, encoding: str | None, most_rows: int, most_cells: int) -> None:
+
+def main(kind: str, as_bytes: bool, most_rows: int, most_cells: int) -> None:
     import pyreadstat
 
     if sys.platform != "win32":
@@ -18,14 +22,24 @@ def main(kind: str, encoding: str | None, most_rows: int, most_cells: int) -> No
         # A crash must not leave the patients on disk in a core dump.
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     content = sys.stdin.buffer.read()
-    # The library knows only some date formats, so the caller converts them all.
-    options = {"encoding": encoding, "disable_datetime_conversion": True, "output_format": "dict"}
-    read = getattr(pyreadstat, f"read_{kind}")
-    columns, about = read(io.BytesIO(content), metadataonly=True, **options)
-    rows = about.number_rows or 0
-    if rows <= most_rows and rows * about.number_columns <= most_cells:
-        columns, about = read(io.BytesIO(content), **options)
-    pickle.dump((columns, vars(about)), sys.stdout.buffer)
+
+    def read(encoding: str | None) -> tuple[dict, dict]:
+        # The library knows only some date formats, so the caller converts them all.
+        options = {"encoding": encoding, "disable_datetime_conversion": True, "output_format": "dict"}
+        reader = getattr(pyreadstat, f"read_{kind}")
+        columns, about = reader(io.BytesIO(content), metadataonly=True, **options)
+        rows = about.number_rows or 0
+        if rows <= most_rows and rows * about.number_columns <= most_cells:
+            columns, about = reader(io.BytesIO(content), **options)
+        return columns, vars(about)
+
+    try:
+        found = read(AS_BYTES if as_bytes else None)
+    except (UnicodeDecodeError, pyreadstat.ReadstatError) as error:
+        if not re.search("encoding|decode|character set", str(error)):
+            raise
+        found, as_bytes = read(AS_BYTES), True
+    pickle.dump((*found, as_bytes), sys.stdout.buffer)
 
 
 if __name__ == "__main__":

@@ -36,6 +36,16 @@ def is_word(cell: Any) -> bool:
     return isinstance(cell, str) and not is_value(cell)
 
 
+def is_comment(first_cell: Any) -> bool:
+    return isinstance(first_cell, str) and first_cell.startswith("#")
+
+
+def only_names(row: Row, numeric: list[int]) -> bool:
+    """Words, other than units, above all the numbers and dates."""
+    named = [row[i] for i in numeric if row[i] is not None]
+    return all(map(is_word, named)) and not (None in row and holds_units(row, numeric))
+
+
 def value_columns(rows: list[Row]) -> list[int]:
     """The positions of the columns that mostly hold numbers or dates."""
     found = []

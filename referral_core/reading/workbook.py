@@ -4,83 +4,104 @@ from __future__ import annotations
 
 import io
 import re
-import zipfile
-from typing import IO, Any
+from itertools import islice
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from referral_core.errors import DataError, Message, argument
 from referral_core.reading import limits
-from referral_core.reading.cells import key, quote, quote_some
+from referral_core.reading.archive import Archive
+from referral_core.reading.cells import NO_STORED_VALUE, key, quote, quote_some
 from referral_core.reading.grid import Grid, reporting_damage
 from referral_core.reading.notes import Note
+from referral_core.reading.origins import EXCEL, EXCEL_1904
+from referral_core.reading.sheet_parts import Survey
 
 _KIND = "a workbook"
-_FILLED_CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d{1,9})["'][^/>]*>""")
-_BLOCK = 2**22
+# In an .xls file: the record that opens the workbook, and the Date1904 record soon after it.
+_XLS_DATE_SYSTEM = re.compile(
+    rb"(?s)\x09\x08.\x00\x00[\x05\x06]\x05\x00.{0,8000}?\x22\x00\x02\x00([\x00\x01])\x00"
+)
+_RECALCULATE = "Open the workbook in Excel and save it again."
 
 
 def sheet_names(content: bytes) -> tuple[str, ...]:
     with reporting_damage(_KIND):
+        _archive(content)
         return tuple(_open(content).sheet_names)
 
 
 def read_sheet(content: bytes, sheet: str | int | None) -> Grid:
     with reporting_damage(_KIND):
-        book = _open(content)
-        chosen = _only_table(book) if sheet is None else _named(book, sheet)
-        last_row, last_column = chosen.end or (0, 0)
-        limits.check_shape(last_row, last_column + 1)
-        rows = chosen.to_python(skip_empty_area=False)
-    notes = [Note("sheet", f"The sheet {quote(chosen.name)} was read.")] if len(book.sheet_names) > 1 else []
-    return Grid([pd.Series(cells, dtype=object) for cells in zip(*rows, strict=True)], notes)
+        archive = _archive(content)
+        surveys = archive.survey() if archive else {}
+        book = _open(archive.closed_up(surveys) if archive else content)
+        name, loaded = _only_table(book, surveys) if sheet is None else (_named(book, sheet), None)
+        survey = surveys.get(name, Survey())
+        limits.check_shape(survey.shape[0] - 1, survey.shape[1])
+        cells = _cells(loaded or book.get_sheet_by_name(name), survey)
+        from_1904 = archive.counts_from_1904() if archive else _xls_counts_from_1904(content)
+    notes = [Note("sheet", f"The sheet {quote(name)} was read.")] if len(book.sheet_names) > 1 else []
+    notes += _formula_notes(survey)
+    columns = [pd.Series(column, dtype=object) for column in zip(*cells.values(), strict=True)]
+    rows, places = survey.on_sheet(np.array(list(cells), np.int64), np.arange(len(columns)))
+    return Grid(columns, notes, rows=rows, places=places, origin=EXCEL_1904 if from_1904 else EXCEL)
+
+
+def _archive(content: bytes) -> Archive | None:
+    if content.startswith(b"PK"):
+        return Archive(content)
+    if "EncryptedPackage".encode("utf-16-le") in content:
+        raise DataError("The workbook is protected by a password. Save a copy without one.")
+    return None
 
 
 def _open(content: bytes) -> Any:
     from python_calamine import CalamineWorkbook
 
-    if content.startswith(b"PK"):
-        _check_archive(zipfile.ZipFile(io.BytesIO(content)))
-    elif "EncryptedPackage".encode("utf-16-le") in content:
-        raise DataError("The workbook is protected by a password. Save a copy without one.")
     return CalamineWorkbook.from_filelike(io.BytesIO(content))
 
 
-def _check_archive(archive: zipfile.ZipFile) -> None:
-    limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
-    if not {"xl/workbook.xml", "content.xml"} & {name.lower() for name in archive.namelist()}:
-        raise DataError(
-            "The file is a zip archive or a document, not an .xlsx or .ods workbook. "
-            "Unpack it, or save the table as .xlsx or CSV."
-        )
-    for member in archive.infolist():
-        # Reading to the end also proves that the member is no larger than it claims.
-        with archive.open(member) as stream:
-            rows, columns = _extent(stream, is_sheet="worksheets/" in member.filename.lower())
-        limits.check_shape(rows - 1, columns)
+def _xls_counts_from_1904(content: bytes) -> bool:
+    found = _XLS_DATE_SYSTEM.search(content)
+    return found is not None and found[1] == b"\x01"
 
 
-def _extent(stream: IO[bytes], is_sheet: bool) -> tuple[int, int]:
-    """How far a sheet's cells reach. The library reserves that whole rectangle, so look before it does."""
-    rows, columns, tail = 0, 0, b""
-    while block := stream.read(_BLOCK):
-        if is_sheet and (cells := _FILLED_CELL.findall(tail + block)):
-            letters, numbers = map(set, zip(*cells, strict=True))
-            rows = max(rows, *map(int, numbers))
-            columns = max(columns, *map(_column_number, letters))
-        tail = block[-200:]
-    return rows, columns
+def _cells(sheet: Any, survey: Survey) -> dict[int, list[Any]]:
+    """The rows that hold anything, by position, all of one length."""
+    last_row, last_column = sheet.end or (0, 0)
+    limits.check_shape(last_row, last_column + 1)
+    rows = {
+        i: row for i, row in enumerate(sheet.to_python(skip_empty_area=False)) if row.count("") < len(row)
+    }
+    uncalculated = [survey.as_read(*cell) for cell in survey.uncalculated]
+    width = max([last_column, *(column for _, column in uncalculated)]) + 1
+    for row, column in uncalculated:
+        cells = rows.setdefault(row, [])
+        cells += [""] * (width - len(cells))
+        cells[column] = NO_STORED_VALUE
+    return {
+        i: row if len(row) == width else row + [""] * (width - len(row)) for i, row in sorted(rows.items())
+    }
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+def _formula_notes(survey: Survey) -> list[Note]:
+    if survey.uncalculated:
+        rows = np.unique([row + 1 for row, _ in survey.uncalculated])
+        return [Note.about_rows("formulas", "Formulas have no stored value in", rows, f". {_RECALCULATE}")]
+    if survey.formulas == survey.zero_formulas >= 5:
+        said = f"every formula has the value 0, as it has before it is first calculated. {_RECALCULATE}"
+        return [Note("formulas", said, doubt=True)]
+    return []
 
 
-def _named(book: Any, sheet: str | int) -> Any:
+def _named(book: Any, sheet: str | int) -> str:
     names = book.sheet_names
     for position, name in enumerate(names):
         if sheet in (position, name) or (sheet not in names and key(name) == key(str(sheet))):
-            return book.get_sheet_by_name(name)
+            return name
     raise DataError(
         f"The workbook has no sheet {quote(sheet)}. It has {quote_some(names, 12)}.",
         setting="sheet",
@@ -88,21 +109,23 @@ def _named(book: Any, sheet: str | int) -> Any:
     )
 
 
-def _only_table(book: Any) -> Any:
-    """The one visible sheet that could hold a cohort. A page of notes beside it raises no question."""
+def _only_table(book: Any, surveys: dict[str, Survey]) -> tuple[str, Any]:
+    """The one visible sheet that could hold a cohort. A page of notes beside it raises no question.
+
+    The sheet comes with its name, unless it is too large to load.
+    """
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
-    sheets = [
-        book.get_sheet_by_name(about.name)
+    sheets = {
+        about.name: book.get_sheet_by_name(about.name) if surveys.get(about.name, Survey()).fits else None
         for about in book.sheets_metadata
         if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible
-    ]
-    filled = [sheet for sheet in sheets if sheet.height]
-    tables = [sheet for sheet in filled if sheet.height > 1 and sheet.width >= 3] or filled
-    if not tables:
+    }
+    filled = [name for name, sheet in sheets.items() if sheet is None or sheet.height]
+    names = tuple([name for name in filled if sheets[name] is None or _holds_table(sheets[name])] or filled)
+    if not names:
         raise DataError("The workbook's visible sheets are empty.")
-    if len(tables) > 1:
-        names = tuple(sheet.name for sheet in tables)
+    if len(names) > 1:
         raise DataError(
             Message(
                 f"Several sheets hold tables: {quote_some(names, 12)}. Say which has the patients",
@@ -112,4 +135,10 @@ def _only_table(book: Any) -> Any:
             setting="sheet",
             choices=names,
         )
-    return tables[0]
+    return names[0], sheets[names[0]]
+
+
+def _holds_table(sheet: Any) -> bool:
+    """Two rows of three cells. Stray values span a rectangle too, but do not fill it."""
+    fuller = (row for row in sheet.iter_rows() if len(row) - row.count("") >= 3)
+    return len(list(islice(fuller, 2))) == 2

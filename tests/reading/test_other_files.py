@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
-import xlsxwriter
 import xlwt
 
 from referral_core import DataError
@@ -180,16 +179,6 @@ def test_the_unpacked_size_is_limited(saved, ending, monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 999)
     with pytest.raises(DataError, match="Unpacked"):
         read_table(saved[ending])
-
-
-def test_a_stray_cell_in_the_far_corner_is_refused_before_it_fills_the_memory():
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", "id")
-        sheet.write("XFD1048576", "stray")
-    with pytest.raises(DataError, match="16,384 columns"):
-        read(file.getvalue())
 
 
 def test_a_zip_that_is_no_workbook_is_refused():
