@@ -13,7 +13,17 @@ import pandas as pd
 from referral_core.arrays import Flags, Ints
 from referral_core.cohort.intake import Intake
 from referral_core.errors import DataError, Message, argument
-from referral_core.reading.cells import distinct, key, label, people, quote, quote_some, spread, words
+from referral_core.reading.cells import (
+    NO_STORED_VALUE,
+    distinct,
+    key,
+    label,
+    people,
+    quote,
+    quote_some,
+    spread,
+    words,
+)
 from referral_core.reading.limits import MAX_CATEGORIES
 
 # The translations are what Excel writes for TRUE and FALSE, and what people type, in other languages.
@@ -21,6 +31,12 @@ YES = frozenset({"1", "yes", "y", "true", "t", "wahr", "vrai", "verdadero", "ja"
 NO = frozenset({"0", "no", "n", "false", "f", "falsch", "faux", "falso", "nein", "nee", "non"})
 _DEATH = re.compile(r"\b(dead|death|died|deceased)\b")
 _NOT_DEATH = re.compile(r"\b(alive|living|(no|not|without) (dead|death|died|deceased))\b")
+_UNKNOWN = re.compile(
+    r"(\d+ )?(status )?(u|unk|unkn|unknown|n ?k|d ?k|(do not|don ?t) know|missing|unsure|uncertain|unclear"
+    r"|undetermined|indeterminate|no (data|information)"
+    r"|not (known|recorded|available|stated|reported|assessed)"
+    r"|unbekannt|inconnue?|desconocid[oa]|desconhecid[oa]|sconosciut[oa]|onbekend)( status)?"
+)
 _EVENT_FREE = re.compile(r"\b(cens\w*|cnsr|alive|living|survived|free|no|not|without)\b")
 
 
@@ -34,6 +50,8 @@ class Statuses:
     usual: tuple[str, ...] | None
     # SPSS and Stata keep a number behind each label, and either may be used to name the event.
     stored: dict[str, str]
+    # Words such as "unknown", which are no status: their rows have the code of a blank.
+    unknown: tuple[str, ...] = ()
 
 
 def list_statuses(intake: Intake, name: str | None) -> Statuses:
@@ -47,14 +65,19 @@ def list_statuses(intake: Intake, name: str | None) -> Statuses:
             "Choose the column that says whether the event happened.",
             setting="event",
         )
-    order = sorted(spelling)
-    merged = spread([order.index(k) for k in keys], codes, -1)
+    order = sorted(k for k in spelling if not _means_unknown(k))
+    merged = spread([order.index(k) if k in order else -1 for k in keys], codes, -1)
     labelled = intake.table.attrs.get("value_labels", {}).get(column.name, {})
-    stored = {key(code): _status_key(text) for code, text in labelled.items()}
+    stored = {key(code): _status_key(text) for code, text in labelled.items() if not _means_unknown(text)}
     by_convention = _by_convention(str(column.name), set(order), stored)
     usual = None if by_convention is None else tuple(spelling[k] for k in order if k in by_convention)
     counts = np.bincount(merged[merged >= 0], minlength=len(order)).tolist()
-    return Statuses(merged, tuple(spelling[k] for k in order), tuple(counts), usual, stored)
+    unknown = tuple(text for k, text in sorted(spelling.items()) if k not in order)
+    return Statuses(merged, tuple(spelling[k] for k in order), tuple(counts), usual, stored, unknown)
+
+
+def _means_unknown(text: str) -> bool:
+    return set(text) == {"?"} or text == NO_STORED_VALUE or bool(_UNKNOWN.fullmatch(words(text.casefold())))
 
 
 def _by_convention(name: str, present: set[str], stored: dict[str, str]) -> frozenset[str] | None:
@@ -71,7 +94,10 @@ def read_status(intake: Intake, name: str | None, event_values: Any, deaths_decl
     """Who had the event. Notes the mapping with its counts, and rejects rows with no status."""
     statuses = list_statuses(intake, name)
     is_event = _choose(statuses, name, event_values)
-    intake.reject(statuses.codes < 0, "missing", f"{quote(name)} is missing", column=name)
+    advice = (
+        f"{quote_some(statuses.unknown)} does not say whether the event happened." if statuses.unknown else ""
+    )
+    intake.reject(statuses.codes < 0, "missing", f"{quote(name)} is missing", advice, name)
 
     def listed(wanted: bool) -> str:
         entries = zip(statuses.labels, statuses.counts, is_event, strict=True)

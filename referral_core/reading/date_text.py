@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from referral_core.reading.cells import without_accents
@@ -38,15 +38,27 @@ _TIME_OF_DAY = re.compile(
 )
 _SEPARATORS = re.compile(r"[-/., ‐‑–年月日]+")
 _TOKEN = re.compile(r"[0-9]{1,8}|[a-z]+")
+_UNKNOWN = "un"
+_UNKNOWN_WORD = re.compile(r"u[nku]|unkn?|unknown|ukn|uuu|nk|xxx?")
+_UNKNOWN_FIGURES = ("0", "00", "99")
+# "--/05/1993" and "??.??.1993", and CDISC's "1993---15" for a day of an unknown month.
+_UNKNOWN_SIGNS = re.compile(r"[?*_]{2,3}|-{2,3}(?=[/.])|(?<=[/.])-{2,3}|(?<=^\d{4})---(?=\d\d$)")
+_RUN_TOGETHER = re.compile(r"^(u[nku]|nk|xx)([a-z]{3})(?=\d{2,4}$)")
+_YEAR_ALONE = re.compile(r"[-/. ]{2,}(\d{4})|(\d{4})[-/. ]{2,}")
+_PART_OF_YEAR = re.compile(r"(\d{4})(?:[- ]?([qh])|(w))(\d\d?)|([qh])(\d)[-/ ](\d{4})", re.IGNORECASE)
 _LONGEST = 60
 
 
 class Parts(NamedTuple):
-    """A year, with the month and day where they are known. A year below 100 lacks its century."""
+    """A year, with the month and day where they are known. A year below 100 lacks its century.
+
+    A week, quarter or half-year is its first day with a `length` in days.
+    """
 
     year: int
     month: int | None = None
     day: int | None = None
+    length: int = 1
 
 
 def without_time(text: str) -> str:
@@ -57,6 +69,13 @@ def without_time(text: str) -> str:
 def read_date(text: str) -> dict[str, Parts]:
     """Each order of day, month and year in which the text is a real date, with that date."""
     tokens = _tokens(text)
+    if found := _complete(tokens) or _partial(tokens):
+        return found
+    parts = _coarse(text)
+    return dict.fromkeys(ORDERS, parts) if parts else {}
+
+
+def _complete(tokens: list[str]) -> dict[str, Parts]:
     digits = [token for token in tokens if token.isdigit()]
     names = [token for token in tokens if not token.isdigit()]
     if any(len(token) not in (1, 2, 4) for token in digits):
@@ -69,13 +88,75 @@ def read_date(text: str) -> dict[str, Parts]:
     return dict.fromkeys(ORDERS, parts) if parts else {}
 
 
+def _partial(tokens: list[str]) -> dict[str, Parts]:
+    """A date with a code for its unknown day or month, such as UN-UNK-1993 or 1993-05-00."""
+    if not any(token == _UNKNOWN or token in _UNKNOWN_FIGURES for token in tokens) or len(set(tokens)) == 1:
+        return {}
+    # "1993-99" may be a range of years.
+    if len(tokens) == 2 and (tokens[1] == _UNKNOWN or len(tokens[1]) == 4):
+        tokens = [*tokens, _UNKNOWN] if tokens[1] == _UNKNOWN else [_UNKNOWN, *tokens]
+    if len(tokens) != 3:
+        return {}
+    first, second, third = tokens
+    if len(first) == 4 and first.isdigit():
+        found = [_known_parts(first, second, third)] * 3
+    elif first in _MONTHS:
+        found = [_known_parts(third, first, second)] * 3
+    elif second in _MONTHS:
+        found = [_known_parts(third, second, first)] * 3
+    else:
+        found = [_known_parts(third, second, first), _known_parts(third, first, second), None]
+        if found[0] == found[1]:
+            found[2] = found[0]
+    return {order: parts for order, parts in zip(ORDERS, found, strict=True) if parts}
+
+
+def _known_parts(year: str, month: str, day: str) -> Parts | None:
+    """A day without its month says nothing more than the year."""
+    no_month, no_day = (token == _UNKNOWN or token in _UNKNOWN_FIGURES for token in (month, day))
+    month = "1" if no_month else str(_MONTHS.get(month, month))
+    if not (year.isdigit() and month.isdigit() and (no_day or day.isdigit())):
+        return None
+    if year == "1900":  # Excel shows its zero as 00/01/1900
+        return None
+    # In "99-May-12", the 99 may be the year.
+    if len(year) == 2 and int(year) <= 31 and day in _UNKNOWN_FIGURES and not no_month:
+        return None
+    parts = _parts(year, month, None if no_day else day)
+    return Parts(parts.year) if parts and no_month else parts
+
+
+def _coarse(text: str) -> Parts | None:
+    """A year between dashes, or 1993q2, 1993h1 and 1993w23 as Stata writes them."""
+    if alone := _YEAR_ALONE.fullmatch(text):
+        return _known_parts(alone[1] or alone[2], _UNKNOWN, _UNKNOWN)
+    if not (found := _PART_OF_YEAR.fullmatch(text)):
+        return None
+    year, number = int(found[1] or found[7]), int(found[4] or found[6])
+    in_year = {"h": 2, "q": 4, "w": 52}[(found[2] or found[3] or found[5]).casefold()]
+    if not (1000 <= year < 9999 and 1 <= number <= in_year):
+        return None
+
+    def start(before: int) -> date:
+        if before == in_year:  # so the 52nd week takes the days that are left over
+            return date(year + 1, 1, 1)
+        if in_year == 52:
+            return date(year, 1, 1) + timedelta(weeks=before)
+        return date(year, 1 + before * 12 // in_year, 1)
+
+    first = start(number - 1)
+    return Parts(year, first.month, first.day, (start(number) - first).days)
+
+
 def _tokens(text: str) -> list[str]:
     if len(text) > _LONGEST:
         return []
     text = (text if text.isascii() else without_accents(text)).casefold()
+    text = _RUN_TOGETHER.sub(r"\1 \2", _UNKNOWN_SIGNS.sub(f" {_UNKNOWN} ", text))
     if _TOKEN.sub("", _SEPARATORS.sub("", text)):
         return []
-    return [token for token in _TOKEN.findall(text) if not _FILLER.fullmatch(token)]
+    tokens = (token for token in _TOKEN.findall(text) if not _FILLER.fullmatch(token))
+    return [_UNKNOWN if _UNKNOWN_WORD.fullmatch(token) else token for token in tokens]
 
 
 def _year_in_full(digits: list[str]) -> Parts | None:

@@ -1,4 +1,4 @@
-"""Dates as the stretch of days that each could mean: one day, a month or a year."""
+"""Dates as the stretch of days that each could mean: from one day to a year."""
 
 from __future__ import annotations
 
@@ -38,6 +38,20 @@ class Periods:
         if which == "middle":
             return (self.first + self.last) / 2
         return self.first if which == "first" else self.last
+
+    def by_unit(self) -> dict[str, Flags]:
+        """Who has a date that is no finer than each unit's name says."""
+        lengths = {
+            "year": (365, 366),
+            "half-year": (181, 184),
+            "quarter": (90, 92),
+            "month": (28, 31),
+            "week": (7, 9),
+        }
+        return {unit: (self.days >= least) & (self.days <= most) for unit, (least, most) in lengths.items()}
+
+    def only(self, kept: Flags) -> Periods:
+        return Periods(np.where(kept, self.first, np.nan), np.where(kept, self.last, np.nan))
 
     def where(self, chosen: Flags, other: Periods) -> Periods:
         return Periods(np.where(chosen, self.first, other.first), np.where(chosen, self.last, other.last))

@@ -13,19 +13,22 @@ from referral_core.arrays import Flags, Floats
 from referral_core.cohort.dates.columns import DateColumn, scan_dates
 from referral_core.cohort.dates.order import ask_order, settle_order
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, EPOCH, Periods, calendar_date
+from referral_core.cohort.dates.placeholders import heaps_on_zeros, zeros_before
 from referral_core.cohort.events import read_status, says_no_event
 from referral_core.cohort.intake import Intake
 from referral_core.cohort.optional_times import LIMITS, OptionalTime
 from referral_core.cohort.times import reject_before_onset
 from referral_core.errors import DataError
-from referral_core.reading.cells import people, quote, quote_some
+from referral_core.reading.cells import distinct, people, quote, quote_some
 from referral_core.reading.date_text import ORDERS
+from referral_core.reading.origins import origin_of
 
 # A two-digit referral or exit shortly after the close is a late date to report, not one a century earlier.
 _GRACE = 15 * DAYS_PER_YEAR
 _EVERYONE_HAS = ("onset", "onset_latest", "referral", "exit", *LIMITS)
 _FORM_NOTES = {
-    "serial": "Numbers in {} were read as Excel serial dates (36526 is 1 January 2000).",
+    "serial": "Numbers in {} were read as {origin}.",
+    "counted": "Numbers in {} have no date format, and were read as {origin}.",
     "decimal": "Numbers in {} were read as decimal years (1999.5 is 2 July 1999).",
     "short": "Two-digit years in {} were placed in the hundred years up to the end of the study.",
 }
@@ -55,9 +58,10 @@ class DateReader:
         for role, name in names.items():
             decimal = role in LIMITS and "decimal" in columns["referral"].forms
             column = columns[role] = scan_dates(
-                intake.column(name, role.removesuffix("_latest")), decimal=decimal
+                intake.column(name, role.removesuffix("_latest")), decimal=decimal, declared=True
             )
-            if role in _EVERYONE_HAS and column.values and column.share_readable < 0.5:
+            written = ~(column.empty | column.placeholder)
+            if role in _EVERYONE_HAS and written.any() and column.share_readable < 0.5:
                 raise DataError(
                     f"{quote(name)} does not hold dates: found {quote_some(column.values, 3)}. Choose "
                     "another column or, if these are times since onset, read the table as durations.",
@@ -66,21 +70,37 @@ class DateReader:
         order = settle_order(intake, list(columns.values()), date_order)
         for form, note in _FORM_NOTES.items():
             if having := dict.fromkeys(c.cells.name for c in columns.values() if form in c.forms):
-                intake.note("date_form", note.format(quote_some(having)))
+                intake.note(
+                    "date_form",
+                    note.format(quote_some(having), origin=origin_of(intake.table.attrs).described),
+                )
         return cls(intake, columns, order)
 
     def read(self, role: str, latest: float, needed: Flags | bool = True) -> Periods:
         """One column's dates. Rows without one are rejected where it is `needed`."""
         column = self.columns[role]
         periods = column.periods(self.order or ORDERS[0], latest + (0 if "onset" in role else _GRACE))
-        self.intake.reject_unread(column.cells, ~periods.known & needed, column.empty, "date")
+        unread = ~periods.known & needed
+        advice = "A placeholder does not say when it happened." if (unread & column.placeholder).any() else ""
+        self.intake.reject_unread(column.cells, unread, column.empty, "date", advice)
+        if role == "onset" and "onset_latest" not in self.columns:
+            self._doubt_heaps(periods)
         return periods
+
+    def _doubt_heaps(self, onsets: Periods) -> None:
+        name = quote(self.columns["onset"].cells.name)
+        for day, heaped in heaps_on_zeros(onsets):
+            after = ". Some systems write that day where they have no date. If so, blank those cells."
+            self.intake.doubt_rows("placeholder_onsets", f"{name} is {day} in", heaped, after)
 
     def span(self) -> DateSpan | None:
         """None where there is no onset or no referral to go by."""
         first, last = {}, {}
         for role in self.columns.keys() & {"onset", "referral", "exit", "event_date"}:
             periods = self.columns[role].periods(self.order or ORDERS[0], today() + DAYS_PER_YEAR)
+            periods = periods.only(
+                ~(self._says_none(role) if role == "event_date" else self.columns[role].placeholder)
+            )
             if periods.known.any():
                 first[role] = calendar_date(np.nanmin(periods.first))
                 last[role] = calendar_date(np.nanmax(periods.last))
@@ -104,20 +124,42 @@ class DateReader:
 
     def personal(self, time: OptionalTime, onsets: Periods, latest: float) -> Periods:
         """A date that only some people have."""
-        periods = self.read(time.name, latest, self._dated(time.name))
+        dated = self._dated(time.name)
+        periods = self.read(time.name, latest, dated).only(dated)
         reject_before_onset(
             self.intake, time, self.columns[time.name].cells.name, periods.last < onsets.first
         )
         return periods
 
     def _dated(self, role: str) -> Flags:
-        column = self.columns[role]
-        return ~(column.empty | says_no_event(column.cells))
+        """Who has a date in a column that may be blank. Notes any placeholder that was read as a blank."""
+        column, placeholder = self.columns[role], self._says_none(role)
+        blank = column.empty | says_no_event(column.cells)
+        if (placeholder := placeholder & ~blank).any():
+            found = distinct(pd.Series(column.values, dtype=object)[column.codes[placeholder]])[1]
+            said = (
+                f"{quote_some(found, 3)} in {quote(column.cells.name)} was read as a placeholder, meaning "
+                f"that it did not happen ({people(int(placeholder.sum()))})."
+            )
+            # A file with two ways of giving no date may mean two things by them.
+            doubt = bool(blank.any() or len(found) > 1)
+            other = " If it means that it happened on an unknown date, correct those rows." * doubt
+            self.intake.note("placeholder_dates", said + other, doubt=doubt)
+        return ~(blank | placeholder)
+
+    def _says_none(self, role: str) -> Flags:
+        order, column = self.order or ORDERS[0], self.columns[role]
+        if "referral" not in self.columns:
+            return column.placeholder
+        dates, referrals = (c.written(order, today()) for c in (column, self.columns["referral"]))
+        return column.placeholder | zeros_before(
+            np.where(dates.days == 1, dates.first, np.nan), referrals.first
+        )
 
     def _single(self, time: OptionalTime, source: Any) -> Periods:
-        column = scan_dates(
-            pd.Series([source], dtype=object), decimal="decimal" in self.columns["referral"].forms
-        )
+        cell = pd.Series([source], dtype=object, name=time.name)
+        cell.attrs["origin"] = self.intake.table.attrs.get("origin")
+        column = scan_dates(cell, decimal="decimal" in self.columns["referral"].forms, declared=True)
         reading = column.readings[0] if column.readings else {}
         usual = {order: reading[order] for order in ORDERS[:2] if order in reading}
         if self.order not in reading and len(set(usual.values())) > 1:
