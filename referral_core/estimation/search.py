@@ -23,10 +23,15 @@ _EVENTS_FOR_ONE_PEAK = 30
 _NEAR_ENOUGH_TO_START = 0.5
 
 
-def solve(estimator: Estimator, near: Floats | None = None, tolerance: float = TIGHT) -> Evaluation:
-    """The estimates, from the first start that leads to them. `near` is a θ to try before any other."""
+def solve(
+    estimator: Estimator, near: Floats | None = None, tolerance: float = TIGHT, weibull: Floats | None = None
+) -> Evaluation:
+    """The estimates, from the first start that leads to them. `near` is a θ to try before any other.
+
+    `weibull` is a θ that matches a Weibull fit of the same model, which saves making that fit again.
+    """
     failure = NoSolutionError(None)
-    for start in _starts(estimator, near):
+    for start in _starts(estimator, near, weibull):
         try:
             if not estimator.maximises_likelihood:
                 return find_root(estimator, start, tolerance)
@@ -44,6 +49,15 @@ def likelihood_of(estimator: Estimator) -> FullLikelihood:
 
 def with_family(likelihood: Estimator, family: Family) -> Estimator:
     return replace(likelihood, model=replace(likelihood.model, family=family))
+
+
+def pilot_of(estimator: Estimator) -> Estimator | None:
+    """The estimator for a sample of a large cohort."""
+    people = estimator.people
+    if len(people) <= _PILOT_EVERY * _PILOT_PEOPLE or people.event.sum() <= _PILOT_EVERY * _PILOT_EVENTS:
+        return None
+    sampled = np.arange(len(people)) % _PILOT_EVERY == 0
+    return replace(estimator, people=people.resampled(people.counts * sampled))
 
 
 def _highest_peak(likelihood: Estimator, first: Evaluation, tolerance: float) -> Evaluation:
@@ -64,14 +78,14 @@ def _highest_peak(likelihood: Estimator, first: Evaluation, tolerance: float) ->
     return best
 
 
-def _starts(estimator: Estimator, near: Floats | None) -> Iterator[Floats]:
-    people = estimator.people
+def _starts(estimator: Estimator, near: Floats | None, weibull: Floats | None) -> Iterator[Floats]:
     if near is not None:
         yield made_possible(estimator, near)
-    if len(people) > _PILOT_EVERY * _PILOT_PEOPLE and people.event.sum() > _PILOT_EVERY * _PILOT_EVENTS:
-        pilot = people.resampled(people.counts * (np.arange(len(people)) % _PILOT_EVERY == 0))
+    if pilot := pilot_of(estimator):
         with suppress(NoSolutionError):
-            yield made_possible(estimator, solve(replace(estimator, people=pilot), tolerance=LOOSE).theta)
+            yield made_possible(estimator, solve(pilot, tolerance=LOOSE, weibull=weibull).theta)
+    if weibull is not None:
+        yield made_possible(estimator, weibull)
     yield from _likelihood_starts(estimator) if estimator.maximises_likelihood else _root_starts(estimator)
 
 

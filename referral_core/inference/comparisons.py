@@ -14,13 +14,16 @@ from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.groups import REGION
 from referral_core.errors import DataError, FitError, check_choice
+from referral_core.estimation.knots import about_knots
 from referral_core.estimation.parameter_tables import unconstrained
 from referral_core.inference.fit import fit_with
 from referral_core.inference.fitted_model import Fit, Method, cautions_of, solution_of
 from referral_core.inference.options import FitOptions
 from referral_core.intervals import chi_squared_p
-from referral_core.model.families import FAMILIES
+from referral_core.model.families import FITTED_FAMILIES
 from referral_core.model.families.gengamma import GENGAMMA
+from referral_core.model.families.spline import SPLINE
+from referral_core.model.families.weibull import WEIBULL
 from referral_core.model.mixture import DEFAULT_NU
 from referral_core.parallel import Progress
 
@@ -48,6 +51,7 @@ class Fits:
 def compare_families(cohort: Cohort, nu: Iterable[float] = DEFAULT_NU, **options: Any) -> pd.DataFrame:
     """Each family's full likelihood, AIC and likelihood-ratio test against the generalized gamma.
 
+    The spline's row tests the Weibull against the spline, and its `note` gives the knots.
     A family that cannot be fitted keeps its row, with the reason under `note` and no numbers.
     `options` are those of `fit`, such as death_rate.
     """
@@ -56,13 +60,14 @@ def compare_families(cohort: Cohort, nu: Iterable[float] = DEFAULT_NU, **options
 
 def fit_families(cohort: Cohort, options: FitOptions, progress: Progress | None) -> Fits:
     return Fits()._attempt(
-        {name: partial(fit_with, cohort, "full", options.but(family=name)) for name in FAMILIES}, progress
+        {name: partial(fit_with, cohort, "full", options.but(family=name)) for name in FITTED_FAMILIES},
+        progress,
     )
 
 
 def family_comparison(fitted: Fits) -> pd.DataFrame:
     rows: dict[str, tuple] = {}
-    for name in FAMILIES:
+    for name in FITTED_FAMILIES:
         if (one := fitted.fits.get(name)) is None:
             rows[name] = (np.nan,) * 5 + (fitted.failures[name],)
         else:
@@ -74,7 +79,20 @@ def family_comparison(fitted: Fits) -> pd.DataFrame:
         statistic = 2 * (table.log_likelihood[GENGAMMA.name] - table.log_likelihood[special_case.name])
         if np.isfinite(statistic):
             table.loc[special_case.name, ["likelihood_ratio", "p"]] = statistic, chi_squared_p(statistic, 1)
+    if (spline := fitted.fits.get(SPLINE.name)) is not None:
+        _describe_spline(table, spline)
     return table
+
+
+def _describe_spline(table: pd.DataFrame, spline: Fit) -> None:
+    """Fill in its row: the knots, and the test of the Weibull, which is the spline with no bends."""
+    notes = [table.note[SPLINE.name], about_knots(solution_of(spline))]
+    statistic = 2 * (table.log_likelihood[SPLINE.name] - table.log_likelihood[WEIBULL.name])
+    if np.isfinite(statistic):
+        bends = int(table.parameters[SPLINE.name] - table.parameters[WEIBULL.name])
+        table.loc[SPLINE.name, ["likelihood_ratio", "p"]] = statistic, chi_squared_p(statistic, bends)
+        notes.append("A small p here means that the spline fits better than the Weibull.")
+    table.loc[SPLINE.name, "note"] = " ".join(filter(None, notes))
 
 
 class GroupFits(Fits):

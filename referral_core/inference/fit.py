@@ -1,7 +1,7 @@
 """Fitting a cohort: by either estimator, or naively."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from referral_core.errors import DataError, FitError
 from referral_core.estimation.estimator import Estimator
 from referral_core.estimation.full_likelihood import FullLikelihood
 from referral_core.estimation.hybrid import Hybrid
+from referral_core.estimation.knots import with_knots
 from referral_core.estimation.search import solve
 from referral_core.estimation.solution import Solution, UndeterminedError
 from referral_core.estimation.solvers import NoSolutionError, has_run_away
@@ -18,7 +19,15 @@ from referral_core.inference import cautions
 from referral_core.inference.bounds import stand_ins
 from referral_core.inference.fitted_model import Fit, Method, options_of
 from referral_core.inference.options import FitOptions, model_and_people
+from referral_core.model.families.family import Family
 from referral_core.model.mixture import DEFAULT_NU
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _HeldKnots(FitOptions):
+    """A spline fit's options. Its refits keep its knots, so that they can start from it and be compared."""
+
+    spline: Family
 
 
 def fit(
@@ -37,7 +46,8 @@ def fit(
 
     method: "full" maximises the likelihood, and is the more precise; "hybrid" weights each person by the
         inverse of their chance of being seen, and is the more robust to badly chosen cut points.
-    family: "weibull", "gamma", "lognormal", "gengamma" or "loglogistic".
+    family: "weibull", "gamma", "lognormal", "gengamma", "loglogistic" or "spline", which bends the Weibull
+        at 1 to 3 knots, according to the number of events.
     nu: the referral cut points, as fractions of the way from onset to the event.
     paper_weights: for the hybrid, treat a last contact as if it were the planned end of follow-up. That is
         the paper's own estimator, which is biased when people drop out.
@@ -60,15 +70,24 @@ def fit(
 def fit_with(cohort: Cohort, method: Method, options: FitOptions) -> Fit:
     if obstacle := why_not_estimable(cohort):
         raise FitError(obstacle, kind="not estimable")
-    return Fit(cohort, solved(estimator_for(cohort, method, options)), options)
+    estimator, weibull = with_knots(_estimator(cohort, method, options))
+    if estimator.model.family.knots:
+        options = _HeldKnots(**vars(options) | {"spline": estimator.model.family})
+    return Fit(cohort, solved(estimator, weibull=weibull), options)
 
 
 def estimator_for(cohort: Cohort, method: Method, options: FitOptions) -> Estimator:
     """Raises `FitError` where the method does not apply."""
+    return with_knots(_estimator(cohort, method, options))[0]
+
+
+def _estimator(cohort: Cohort, method: Method, options: FitOptions) -> Estimator:
     if method == "hybrid" and cohort.window is not None:
         # The hybrid has no form for windows. It takes their midpoints, and the fit's warnings say so.
         cohort = replace(cohort, window=None)
     model, people = model_and_people(cohort, options)
+    if isinstance(options, _HeldKnots) and options.family == options.spline.name:
+        model = replace(model, family=options.spline)
     if method == "full":
         return FullLikelihood(model, people)
     if model.on_file.late_records and not model.on_file.backlog:
@@ -76,10 +95,10 @@ def estimator_for(cohort: Cohort, method: Method, options: FitOptions) -> Estima
     return Hybrid(model, people, options.paper_weights)
 
 
-def solved(estimator: Estimator, near: Floats | None = None) -> Solution:
+def solved(estimator: Estimator, near: Floats | None = None, weibull: Floats | None = None) -> Solution:
     """A converged solution that the data determines, or a `FitError` that says why there is none."""
     try:
-        at = solve(estimator, near)
+        at = solve(estimator, near, weibull=weibull)
         if has_run_away(estimator, at):
             raise NoSolutionError(at)
         solution = Solution.of(estimator, at)

@@ -9,6 +9,7 @@ from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.errors import FitError
 from referral_core.estimation.full_likelihood import FullLikelihood
 from referral_core.estimation.kaplan_meier import TIED_DECIMALS
+from referral_core.estimation.knots import with_knots
 from referral_core.estimation.parameter_tables import coefficient_table
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fit import solved
@@ -36,4 +37,5 @@ def delayed_entry_solution(cohort: Cohort, family: str) -> Solution:
             f"Only people followed after their referral count here. {obstacle}", kind="not estimable"
         )
     model = DelayedEntryModel.of(followed, family_named(family))
-    return solved(FullLikelihood(model, model.people(followed)))
+    likelihood, weibull = with_knots(FullLikelihood(model, model.people(followed)))
+    return solved(likelihood, weibull=weibull)

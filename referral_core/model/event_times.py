@@ -91,14 +91,14 @@ class EventTimes:
         self._values = [family.values(point) for point in nudged(ancillaries, self.layout)]
         own = self._values[0]
         centre, self.width = family.bulk(own)
-        self.grid = Grid(lambda s: family.log_density(s, own), (centre, self.width), span)
+        self.grid = Grid(lambda s: family.log_density(s, own), (centre, self.width), span, family.knots)
 
     def at(self, time: Floats, eta: Floats) -> AtTimes:
         return AtTimes(self, time, eta, self.grid.locate(time, eta))
 
     @cached_property
     def _density(self) -> Table:
-        logs = np.array([self._family.log_density(self.grid.s, values) for values in self._values])
+        logs = self._family.log_densities(self.grid.s, self._values)
         return Table(log_jet(logs, 0, self.grid.by_eta, self.layout))
 
     @cached_property
@@ -129,8 +129,7 @@ class EventTimes:
     def _log_tails(self, s: Floats, power: int, upper: bool) -> Floats:
         if not s.size:
             return np.empty((len(self._values), *s.shape))
-        logs = [self._family.log_tail(s.ravel(), values, power, upper) for values in self._values]
-        return np.reshape(logs, (-1, *s.shape))
+        return self._family.log_tails(s.ravel(), self._values, power, upper).reshape(-1, *s.shape)
 
 
 @dataclass(frozen=True, eq=False)

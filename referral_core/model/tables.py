@@ -24,6 +24,7 @@ EARLIEST_TIME = 1e-40
 # Panels are equally wide in asinh(w / _LINEAR_REACH), where w is s standardised: narrow in the bulk.
 _PANELS_PER_UNIT = 16
 _LINEAR_REACH = 3.0
+_FEWEST_PANELS_BETWEEN_KNOTS = 8
 # Turns the values at the nodes into the slopes there of the polynomial through them.
 _DIFFERENTIATE = np.vander(CHEBYSHEV_NODES)[:, 1:] * np.arange(TERMS - 1, 0, -1) @ TO_COEFFICIENTS[:-1]
 # For differences in the ancillaries. Rounding and truncation then each cost a second derivative about 1e-8.
@@ -31,41 +32,83 @@ _STEP = 2.5e-4
 _LOG_NOTHING = -1000.0
 
 
+class _Spacing:
+    """From s to its place among the panels, whose edges are at whole numbers, and back."""
+
+    def __init__(self, bulk: tuple[float, float]) -> None:
+        self._centre, self._reach = bulk[0], _LINEAR_REACH * bulk[1]
+
+    def place(self, s: Floats) -> Floats:
+        return _PANELS_PER_UNIT * np.arcsinh((s - self._centre) / self._reach)
+
+    def s_at(self, place: np.ndarray) -> Floats:
+        return self._centre + self._reach * np.sinh(place / _PANELS_PER_UNIT)
+
+    def panels_per_s(self, place: Floats) -> Floats:
+        return _PANELS_PER_UNIT / (self._reach * np.cosh(place / _PANELS_PER_UNIT))
+
+
+class _KnottedSpacing(_Spacing):
+    """The plain spacing, squeezed between each knot and the next so that every knot is at an edge."""
+
+    def __init__(self, bulk: tuple[float, float], knots: tuple[float, ...]) -> None:
+        super().__init__(bulk)
+        self._plain = super().place(np.array(knots))
+        panels = np.maximum(np.ceil(2 * np.diff(self._plain)), _FEWEST_PANELS_BETWEEN_KNOTS)
+        self._edges = np.append(0.0, panels.cumsum())
+        self._squeeze = np.concatenate([[1.0], panels / np.diff(self._plain), [1.0]])
+
+    def place(self, s: Floats) -> Floats:
+        plain = super().place(s)
+        return plain + np.interp(plain, self._plain, self._edges - self._plain)
+
+    def s_at(self, place: np.ndarray) -> Floats:
+        return super().s_at(self._unsqueezed(place))
+
+    def panels_per_s(self, place: Floats) -> Floats:
+        squeeze = self._squeeze[np.searchsorted(self._edges, place)]
+        return squeeze * super().panels_per_s(self._unsqueezed(place))
+
+    def _unsqueezed(self, place: np.ndarray) -> Floats:
+        return place + np.interp(place, self._edges, self._plain - self._edges)
+
+
 class Grid:
     """Panels over the values of s within `span` where the density is not 0, and an empty one at each end."""
 
     def __init__(
-        self, log_density: Callable[[Floats], Floats], bulk: tuple[float, float], span: tuple[float, float]
+        self,
+        log_density: Callable[[Floats], Floats],
+        bulk: tuple[float, float],
+        span: tuple[float, float],
+        knots: tuple[float, ...] = (),
     ) -> None:
-        self._centre, self._reach = bulk[0], _LINEAR_REACH * bulk[1]
-        low, high = (math.floor(_PANELS_PER_UNIT * math.asinh((s - bulk[0]) / self._reach)) for s in span)
-        edges = np.arange(min(low, -1), max(high, 0) + 2)
-        heights = log_density(self._s_at(edges))
+        self._spacing = _KnottedSpacing(bulk, knots) if knots else _Spacing(bulk)
+        low, high, centre = map(math.floor, self._spacing.place(np.array([*span, bulk[0]])))
+        edges = np.arange(min(low, centre - 1), max(high, centre) + 2)
+        heights = log_density(self._spacing.s_at(edges))
         alive = np.flatnonzero(np.maximum(heights[:-1], heights[1:]) > _LOG_NOTHING)
         filled = edges[alive[0] : alive[-1] + 1]
         self._first, self.panels = filled[0] - 1, len(filled) + 2
         places = (filled + 0.5)[:, None] + CHEBYSHEV_NODES
-        self.s = self._s_at(places)
+        self.s = self._spacing.s_at(places)
         """(filled panels, nodes)."""
-        self._panels_per_s = _PANELS_PER_UNIT / (self._reach * np.cosh(places / _PANELS_PER_UNIT))
+        self._panels_per_s = self._spacing.panels_per_s(places)
 
     def locate(self, time: Floats, eta: Floats) -> Position:
         s = np.log(np.maximum(time, EARLIEST_TIME)) - eta
-        place = _PANELS_PER_UNIT * np.arcsinh((s - self._centre) / self._reach) - self._first
+        place = self._spacing.place(s) - self._first
         place = np.minimum(np.maximum(place, 0.0), self.panels - 0.5)
         panel = place.astype(np.intp)
         return Position(panel, place - (panel + 0.5))
 
     def start_of(self, panel: int) -> Floats:
         """The s at which a panel begins."""
-        return self._s_at(np.array([self._first + panel]))
+        return self._spacing.s_at(np.array([self._first + panel]))
 
     def by_eta(self, at_nodes: Floats) -> Floats:
         """∂/∂η of a function of s, which is −∂/∂s."""
         return -(at_nodes @ _DIFFERENTIATE.T) * self._panels_per_s
-
-    def _s_at(self, place: np.ndarray) -> Floats:
-        return self._centre + self._reach * np.sinh(place / _PANELS_PER_UNIT)
 
 
 class Table:

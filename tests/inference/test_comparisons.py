@@ -32,9 +32,9 @@ def test_each_family_recovers_its_own_truth(family, ancillaries, method):
 def test_the_comparison_picks_the_true_family_and_rejects_a_wrong_one():
     cohort = rc.simulate(replace(PLAIN, family="lognormal", ancillaries=(0.7,))).cohort
     table = rc.compare_families(cohort, PLAIN.nu)
-    assert table.log_likelihood.idxmax() == "gengamma"
+    assert table.log_likelihood.drop("spline").idxmax() == "gengamma"
     assert table.p["weibull"] < 0.001 < table.p["lognormal"]
-    assert list(table.parameters) == [5, 5, 5, 6, 5]
+    assert list(table.parameters) == [5, 5, 5, 6, 5, 8]
     assert table.aic["gamma"] == pytest.approx(
         10 - 2 * rc.fit(cohort, "full", "gamma", PLAIN.nu).log_likelihood
     )

@@ -1,7 +1,7 @@
 """What the likelihood needs to know about a distribution of event times."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -58,6 +58,16 @@ class Family:
     proportional_hazards: bool = False
     special_cases: tuple[tuple["Family", Callable[[Values], tuple[float, Values]]], ...] = ()
     """Simpler families within this one, each with a map from its values to a shift of η and ours."""
+    knots: tuple[float, ...] = ()
+    """Values of s where the log density is not smooth. The tables' panels have edges there."""
+
+    def log_densities(self, s: Floats, many: Sequence[Values]) -> Floats:
+        """`log_density` with a row for each set of values."""
+        return np.array([self.log_density(s, values) for values in many])
+
+    def log_tails(self, s: Floats, many: Sequence[Values], power: int, upper: bool) -> Floats:
+        """`log_tail` for a table: a row for each of some nearby sets of values, at closely spaced s."""
+        return np.array([self.log_tail(s, values, power, upper) for values in many])
 
     def log_tail(self, s: Floats, values: Values, power: int, upper: bool) -> Floats:
         """log ∫ e^(−power·v) g(v) dv, above s or below it.
