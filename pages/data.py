@@ -2,7 +2,16 @@
 
 import streamlit as st
 
-from pages.sections.data import column_roles, drafting, more_options, questions, review, study_dates, upload
+from pages.sections.data import (
+    clinic,
+    column_roles,
+    drafting,
+    more_options,
+    questions,
+    review,
+    study_dates,
+    upload,
+)
 from pages.shared import cached, state, widgets
 from referral_core.report.charts.timeline import timeline_chart
 
@@ -21,6 +30,8 @@ if drafting.is_open():
     st.header("3. Questions about the clinic", anchor="questions")
     questions.about_the_draft()
     study_dates.draw(table)
+    clinic.what_is_recorded(table)
+    questions.more_about_the_draft()
 
     st.header("4. Check and confirm", anchor=False)
     review.check_and_confirm()
@@ -36,5 +47,5 @@ else:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.header("The data in use", anchor=False)
         st.button("Change columns or dates", icon=":material/tune:", on_click=drafting.reopen)
-    review.understood(cohort)
+    review.understood(now.source, now.analysis.data, cohort)
     widgets.chart(timeline_chart(cohort, now.analysis.wording), "timeline")

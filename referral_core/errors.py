@@ -84,8 +84,9 @@ class RowProblem:
 class DataError(ValueError):
     """The input cannot be analysed as given. The message names the cause and a remedy.
 
-    `problems` lists the bad rows, rule by rule. Where the input is ambiguous rather than wrong,
-    `setting` names the argument that would settle it and `choices` the values it could take.
+    `problems` lists the bad rows, rule by rule, `out_of` all that were read. Where the input is ambiguous
+    rather than wrong, `setting` names the argument that would settle it and `choices` its
+    possible values.
     """
 
     def __init__(
@@ -95,10 +96,12 @@ class DataError(ValueError):
         problems: tuple[RowProblem, ...] = (),
         setting: str | None = None,
         choices: tuple[str, ...] = (),
+        out_of: int | None = None,
     ) -> None:
         super().__init__(str(message) if isinstance(message, Message) else message)
         self._message = Message(message)
         self.problems = problems
+        self.out_of = out_of
         self.setting = setting
         self.choices = choices
 

@@ -71,7 +71,7 @@ def test_a_change_that_cannot_work_is_explained_and_not_made():
     app = opened("model.py")
     before = app.session_state.workspace
     assert "not a cut point" in ran(app.text_input(key="nu_text").set_value("0, 2, x")).error[0].value
-    assert "ID" in ran(app.multiselect(key="covariates").select("id")).error[0].value
+    assert "id" not in app.multiselect(key="covariates").options
     assert app.session_state.workspace is before
 
 

@@ -10,6 +10,7 @@ import streamlit as st
 from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.settings import Analysis, Source
 from referral_core.cohort.settings import DataSettings
+from referral_core.community.groups import PERIOD_OF_ONSET, REGION
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,24 @@ def use_example(key: str) -> None:
     load(EXAMPLES[key].source, EXAMPLES[key].analysis)
 
 
-def adopt(source: Source, data: DataSettings) -> None:
-    """Take on data that builds a valid cohort. Other choices are kept only while the file stays the same."""
+def adopt(source: Source, data: DataSettings, same_study: bool = False) -> None:
+    """Take on data that builds a valid cohort. The same file, or a corrected copy, keeps other choices."""
     now = current()
-    if source.digest == now.source.digest:
-        update("data", data)
-    else:
+    if source.digest != now.source.digest and not same_study:
         load(source, Analysis(data))
+        return
+    model = now.analysis.model
+    if model.referral_by not in ways_to_divide(data):
+        model = replace(model, referral_by=None)
+    load(
+        now.source if source.digest == now.source.digest else source,
+        replace(now.analysis, data=data, model=model),
+    )
+
+
+def ways_to_divide(data: DataSettings) -> list[str]:
+    """What the pattern of referral may vary by."""
+    return list(dict.fromkeys([*data.covariates, PERIOD_OF_ONSET, *([] if data.group is None else [REGION])]))
 
 
 def update(setting: str, value: Any) -> None:
@@ -54,9 +66,17 @@ def bound(widget: Callable[..., Any], label: str, setting: str, shown: Any = Non
 
     `shown` stands in for a setting that is None.
     """
-    key, value = f"setting:{setting}", attrgetter(setting)(current().analysis)
-    st.session_state[key] = shown if value is None else value
-    return widget(label, key=key, on_change=lambda: update(setting, st.session_state[key]), **options)
+    value = attrgetter(setting)(current().analysis)
+    shown = shown if value is None else value
+    return control(widget, label, f"setting:{setting}", shown, lambda new: update(setting, new), **options)
+
+
+def control(
+    widget: Callable[..., Any], label: str, key: str, shown: Any, apply: Callable[[Any], None], **options: Any
+) -> Any:
+    """A widget that shows a value kept elsewhere, and hands any new one to `apply`."""
+    st.session_state[key] = shown
+    return widget(label, key=key, on_change=lambda: apply(st.session_state[key]), **options)
 
 
 def _replaced(settings: Any, path: list[str], value: Any) -> Any:

@@ -173,7 +173,7 @@ class Intake:
             message = Message(opening, listed, remedy, ForCode(' with invalid="exclude"'), ".")
         else:
             message = Message("None of the rows can be analysed.", listed)
-        raise DataError(message, problems=tuple(self.problems))
+        raise DataError(message, problems=tuple(self.problems), out_of=total)
 
 
 def list_rows(problems: list[RowProblem] | tuple[RowProblem, ...]) -> pd.DataFrame:

@@ -9,15 +9,12 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.cohort.categories import Categories
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.covariates import Recoding, read_covariate
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, calendar_date, days_of
 from referral_core.cohort.dates.roles import DateReader, DateSpan
 from referral_core.cohort.intake import Intake, row_numbers
 from referral_core.cohort.settings import DataSettings
-from referral_core.errors import DataError
-from referral_core.reading.cells import shortened
+from referral_core.reading.cells import label, names_an_identifier, shortened
 
 TEMPLATE = (
     "id,onset,referral,last_seen,event,age_at_onset,alcohol\r\n"
@@ -45,7 +42,7 @@ def as_understood(cohort: Cohort, count: int = 5) -> pd.DataFrame:
         onset = days_of(top.onset_year)
         for name, years in (("Onset", 0), ("Referral", top.referral), ("Exit", top.exit)):
             columns.append((name, _dates(onset + years * DAYS_PER_YEAR)))
-    columns.append(("Outcome", np.where(top.event, "Event", "No event")))
+    columns.append(("Outcome", _outcomes(top)))
     for name, years in (("referral", top.referral), ("exit", top.exit), ("close", top.close)):
         columns.append((f"Years to {name}", [f"{time:.2f}" for time in years]))
     columns += [(str(name), list(map(_as_written, values))) for name, values in top.covariates.items()]
@@ -56,25 +53,70 @@ def as_understood(cohort: Cohort, count: int = 5) -> pd.DataFrame:
 
 def date_span(table: pd.DataFrame, settings: DataSettings) -> DateSpan | None:
     """Raises `DataError` where the dates themselves raise a question."""
-    names = {"onset": settings.onsets[0], "referral": settings.referral, "exit": settings.exit}
-    optional = {"onset_latest": settings.onsets[1], "event_date": settings.event_date}
+    event_time, last_seen = settings.exits
+    names = {"onset": settings.onsets[0], "referral": settings.referral, "exit": last_seen or event_time}
+    event_date = settings.event_date if last_seen is None else event_time
+    optional = {"onset_latest": settings.onsets[1], "event_date": event_date}
     names |= {role: name for role, name in optional.items() if name is not None}
     return DateReader.scan(Intake(table), names, settings.date_order).span()
 
 
-def category_levels(table: pd.DataFrame, name: str, categorical: bool) -> list[str]:
-    """A covariate's categories, the usual reference first. Empty for numbers and for what cannot be read."""
-    try:
-        column = read_covariate(Intake(table), name, Recoding(categorical))
-    except DataError:
-        return []
-    return list(column.keep(np.ones(len(table), bool)).categories) if isinstance(column, Categories) else []
+def category_counts(cohort: Cohort) -> pd.DataFrame:
+    """People and events in each category of each covariate."""
+    rows = [
+        (
+            str(name),
+            str(level),
+            int((among := (column == level).to_numpy()).sum()),
+            int(cohort.event[among].sum()),
+        )
+        for name, column in cohort.covariates.select_dtypes("category").items()
+        for level in column.cat.categories
+    ]
+    return pd.DataFrame(rows, columns=["Risk factor", "Category", "People", "Events"])
+
+
+def other_outcomes(cohort: Cohort) -> list[tuple[str, str, str]]:
+    """Name, value and detail of the deaths and the treated, where the file records them."""
+    figures = []
+    if cohort.death is not None:
+        died = ~np.isnan(cohort.death)
+        figures.append(
+            ("Deaths", f"{died.sum():,}", f"{(died & ~cohort.event).sum():,} with no event counted")
+        )
+    if cohort.treatment is not None:
+        treated = ~np.isnan(cohort.treatment)
+        figures.append(
+            ("Treated", f"{treated.sum():,}", f"{(treated & ~cohort.event).sum():,} before any event")
+        )
+    return figures
+
+
+def with_ids(table: pd.DataFrame, settings: DataSettings, rows: pd.DataFrame) -> pd.DataFrame:
+    """A list of bad rows with each person's ID, if the table has one. For the user's eyes, never a report."""
+    name = settings.id if settings.id in table else next(filter(names_an_identifier, table), None)
+    if name is None:
+        return rows
+    ids = table[name].iloc[pd.Index(row_numbers(table)).get_indexer(rows.row)]
+    return rows.assign(ID=["" if pd.isna(cell) else label(cell) for cell in ids])[["row", "ID", "reason"]]
 
 
 def rows_as_csv(rows: pd.DataFrame) -> bytes:
-    """A list of bad rows for Excel, in which no column's name can act as a formula."""
-    guarded = rows.assign(reason=rows.reason.str.replace(_FORMULA_START, "'", regex=True))
+    """A list of bad rows for Excel, in which no column's name or ID can act as a formula."""
+    texts = rows.drop(columns="row")
+    guarded = rows.assign(
+        **{name: texts[name].str.replace(_FORMULA_START, "'", regex=True) for name in texts}
+    )
     return guarded.to_csv(index=False).encode("utf-8-sig")
+
+
+def _outcomes(cohort: Cohort) -> np.ndarray:
+    outcomes = np.full(len(cohort), "No event")
+    if cohort.death is not None:
+        outcomes = np.where(np.isnan(cohort.death), outcomes, "Died")
+    if cohort.treatment is not None:
+        outcomes = np.where(np.isnan(cohort.treatment), outcomes, "Treated")
+    return np.where(cohort.event, "Event", outcomes)
 
 
 def _as_written(cell: Any) -> str:

@@ -1,19 +1,25 @@
 """Which column is which: the times, the event and the covariates."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from pages.sections.data import drafting
-from pages.shared import widgets
+from pages.shared import regrouping, widgets
+from referral_core.cohort import offers
 from referral_core.cohort.durations import UNITS_PER_YEAR
 from referral_core.cohort.events import list_statuses
 from referral_core.cohort.intake import Intake
 from referral_core.cohort.optional_times import LIMITS
-from referral_core.cohort.preview import category_levels
 from referral_core.errors import DataError
 from referral_core.reading.cells import key, people
 
-_TIMES = {"dates": "Calendar dates or years", "durations": "Times since onset"}
+_TIMES = {"dates": "Calendar dates or years", "durations": "Times since onset", "ages": "Ages"}
+_ABSENT = "No such column"
 
 
 def draw(table: pd.DataFrame) -> None:
@@ -25,27 +31,38 @@ def draw(table: pd.DataFrame) -> None:
     )  # fmt: skip
     onset, referral, last = st.columns(3)
     with onset:
-        if settings.times == "dates":
+        if settings.times == "durations":
+            _unit()
+        else:
             first, latest = settings.onsets
             drafting.column(
                 "Onset (infection, diagnosis)", "onset", first, lambda new: set_onsets(new, latest)
             )
-        else:
-            drafting.choice("Unit of time", "unit", {unit: unit for unit in UNITS_PER_YEAR})
     with referral:
         drafting.column("Referral (first visit)", "referral", settings.referral)
+    event_time, exit = settings.exits if isinstance(settings.exit, tuple) else (None, settings.exit)
     with last:
-        drafting.column("Exit (event or last seen)", "exit", settings.exit)
+        drafting.column("Exit (event or last seen)", "exit", exit, lambda new: _set_exits(event_time, new))
 
     status, values, dated = st.columns(3)
     with status:
         drafting.column("Status (event or not)", "event", settings.event, _set_status)
     with values:
-        _event_values(table)
-    if settings.times == "dates":
-        with dated:
+        counts, chosen = statuses(table)
+        status_values(
+            "Values that mean the event", "event_values", counts, chosen,
+            lambda new: drafting.change(event_values=new), placeholder="Choose one or more",
+        )  # fmt: skip
+    with dated:
+        if settings.times == "dates" and event_time is None:
             label = "Or the event's date (blank if none)"
-            drafting.column(label, "event_date", settings.event_date, placeholder="No such column")
+            drafting.column(label, "event_date", settings.event_date, placeholder=_ABSENT)
+        else:
+            drafting.column(
+                "The event's own time (blank if none)", "event_time", event_time,
+                lambda new: _set_exits(new, exit), placeholder=_ABSENT, disabled=exit is None,
+            )  # fmt: skip
+    _person()
     _covariates(table)
 
 
@@ -53,51 +70,113 @@ def set_onsets(first: str | None, latest: str | None) -> None:
     drafting.change(onset=first if first is None or latest is None else (first, latest))
 
 
+def _set_exits(event_time: str | None, exit: str | None) -> None:
+    drafting.change(exit=exit if event_time is None or exit is None else (event_time, exit))
+
+
+def _unit() -> None:
+    drafting.choice("Unit of time", "unit", {unit: unit for unit in UNITS_PER_YEAR})
+
+
+def _person() -> None:
+    settings = drafting.current().settings
+    person, born, began, *unit = st.columns(4 if settings.times == "ages" else 3)
+    with person:
+        drafting.column("ID (joins a person's rows)", "id", settings.id, placeholder=_ABSENT)
+    with born:
+        drafting.column(
+            "Date of birth (gives age at onset)", "birth", settings.birth,
+            lambda new: _set_calendar(birth=new), placeholder=_ABSENT,
+        )  # fmt: skip
+    if settings.times != "dates":
+        with began:
+            drafting.column(
+                "Date or year of onset", "onset_date", settings.onset_date,
+                lambda new: _set_calendar(onset_date=new), placeholder=_ABSENT,
+            )  # fmt: skip
+    for place in unit:
+        with place:
+            _unit()
+
+
+def _set_calendar(**changes: Any) -> None:
+    """One close for everyone is a date where there is a calendar, and a number where there is none."""
+    draft = drafting.current()
+    had_calendar = draft.has_calendar
+    drafting.change(**changes)
+    if draft.has_calendar != had_calendar and draft.settings.close not in draft.columns:
+        _ask_for_close_again()
+
+
 def _switch_times(times: str) -> None:
-    drafting.change(times=times, **dict.fromkeys(LIMITS))
-    drafting.current().close_in_column = times == "durations"
+    settings = drafting.current().settings
+    drafting.change(times=times, onset=settings.onsets[0], event_date=None, onset_date=None)
+    if times == "ages":
+        drafting.change(unit="years")
+    _ask_for_close_again()
+
+
+def _ask_for_close_again() -> None:
+    drafting.change(**dict.fromkeys(LIMITS))
+    drafting.current().close_in_column = not drafting.current().has_calendar
 
 
 def _set_status(column: str | None) -> None:
-    drafting.change(event=column, event_values=None)
+    drafting.change(event=column, event_values=None, death_values=None)
 
 
-def _event_values(table: pd.DataFrame) -> None:
-    settings, counts, chosen = drafting.current().settings, {}, []
+def statuses(table: pd.DataFrame) -> tuple[dict[str, int], list[str]]:
+    """The values of the status column with their counts, and those that mean the event."""
+    settings = drafting.current().settings
     try:
-        statuses = list_statuses(Intake(table), settings.event)
+        found = list_statuses(Intake(table), settings.event)
     except DataError:
-        pass  # The last step says what is wrong with the column.
-    else:
-        counts = dict(zip(statuses.labels, statuses.counts, strict=True))
-        wanted = statuses.usual or () if settings.event_values is None else settings.event_values
-        chosen = [text for text in counts if key(text) in map(key, wanted)]
+        return {}, []  # The last step says what is wrong with the column.
+    counts = dict(zip(found.labels, found.counts, strict=True))
+    wanted = found.usual or () if settings.event_values is None else settings.event_values
+    return counts, [text for text in counts if key(text) in map(key, wanted)]
+
+
+def status_values(
+    label: str,
+    name: str,
+    counts: dict[str, int],
+    chosen: list[str],
+    apply: Callable[[Any], None],
+    **options: Any,
+) -> None:
     drafting.control(
-        st.multiselect, "Values that mean the event", "event_values", chosen,
-        lambda new: drafting.change(event_values=new),
-        options=list(counts), format_func=lambda text: f"{text} ({people(counts[text])})",
-        placeholder="Choose one or more", disabled=not counts,
+        st.multiselect, label, name, chosen, apply, options=list(counts),
+        format_func=lambda text: f"{text} ({people(counts[text])})", disabled=not counts, **options,
     )  # fmt: skip
 
 
 def _covariates(table: pd.DataFrame) -> None:
-    draft = drafting.current()
-    settings = draft.settings
-    free = [name for name in draft.columns if name not in settings.roles]
+    source, settings = drafting.current().source, drafting.current().settings
     drafting.bound(
-        st.multiselect, "Risk factors (covariates)", "covariates",
-        options=list(dict.fromkeys([*free, *settings.covariates])), placeholder="None",
+        st.multiselect, "Risk factors (covariates)", "covariates", placeholder="None",
+        options=list(dict.fromkeys([*regrouping.risk_factors(source, settings), *settings.covariates])),
     )  # fmt: skip
     with st.container(horizontal=True):
         for name in settings.covariates:
-            _how_to_read(table, name)
+            if name in table:
+                _how_to_read(table, name)
+    with st.expander(regrouping.TITLE, type="compact"):
+        regrouping.draw(source, settings, drafting.change)
+
+
+def _levels(table: pd.DataFrame, name: str, categorical: bool) -> list[str]:
+    """A covariate's categories, the usual reference first."""
+    recoding = replace(offers.recoding_of(drafting.current().settings, name), categorical=categorical)
+    column = offers.categories_of(table, name, recoding)
+    return [] if column is None else list(column.keep(np.ones(len(table), bool)).categories)
 
 
 def _how_to_read(table: pd.DataFrame, name: str) -> None:
     """One box for each covariate: numbers, or categories against a reference of the user's choice."""
     settings = drafting.current().settings
-    usual = category_levels(table, name, categorical=False)
-    levels = usual or category_levels(table, name, categorical=True)
+    usual = _levels(table, name, categorical=False)
+    levels = usual or _levels(table, name, categorical=True)
     references = {f"Categories, compared with {level}": level for level in levels}
     options = [*([] if usual else ["Numbers"]), *references]
     stated = dict(settings.reference).get(name)

@@ -1,21 +1,28 @@
 """A file that is still being described. Until it is confirmed, the analysis in use is untouched."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from pages.shared import cached, state
-from referral_core.analysis.settings import Source
+from referral_core.analysis.death_table import check_death_rate
+from referral_core.analysis.settings import ModelSettings, Source
+from referral_core.cohort.carry_over import carry_over
+from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.dates.roles import DateSpan
 from referral_core.cohort.guessing import guess_settings
 from referral_core.cohort.longest_exit import longest_exit
+from referral_core.cohort.offers import settled, with_consent
 from referral_core.cohort.optional_times import LIMITS
 from referral_core.cohort.settings import DataSettings, reading_arguments
+from referral_core.errors import DataError
 
 _DATE_COLUMNS = {"times", "onset", "referral", "exit", "event_date", "date_order", "sheet", "header_row"}
+_ABOUT_THE_CLINIC = ("death_rate", "routine_referral", "intake_trend")
+_NO_CONSENT: dict[str, Any] = {"invalid": "raise", "consented": None}
 
 
 @dataclass
@@ -32,6 +39,20 @@ class Draft:
     close_is_stand_in: bool = False
     # None until the user answers: it decides the method, so it has no default.
     event_first_is_lost: bool | None = None
+    # Holds the other answers about the clinic.
+    model: ModelSettings = field(default_factory=ModelSettings)
+    # Whether this began as the data in use, whose model and wording it then keeps.
+    same_study: bool = False
+    is_corrected_copy: bool = False
+    # Columns that had been chosen, and that the corrected copy lacks.
+    lost_columns: tuple[str, ...] = ()
+
+    @property
+    def has_calendar(self) -> bool:
+        """Whether the limits of the study can be given as dates."""
+        settings = self.settings
+        born = settings.times == "ages" and settings.birth is not None
+        return settings.times == "dates" or settings.onset_date is not None or born
 
 
 def is_open() -> bool:
@@ -44,14 +65,22 @@ def current() -> Draft:
 
 def begin(source: Source) -> None:
     st.session_state.draft = Draft(source, DataSettings())
+    st.session_state.pop("death_rate_source", None)
 
 
 def swap_file(source: Source) -> None:
-    """A corrected copy keeps the choices made so far. With other columns, they are guessed afresh."""
+    """A corrected copy keeps the choices made so far, but not the consent: its rows are other rows."""
     draft = current()
-    settings = replace(draft.settings, invalid="raise")
+    settings = replace(draft.settings, **_NO_CONSENT)
     st.session_state.draft = replace(
-        draft, source=source, settings=settings, sheets=None, span=None, close_confirmed=False
+        draft,
+        source=source,
+        settings=settings,
+        sheets=None,
+        span=None,
+        close_confirmed=False,
+        is_corrected_copy=True,
+        lost_columns=(),
     )
 
 
@@ -60,15 +89,17 @@ def reopen() -> None:
     source, analysis = state.current().source, state.current().analysis
     settings, unchecked = analysis.data, close_may_be_unchecked()
     table = cached.table(source, settings)
-    stand_in = unchecked and settings.times == "durations" and settings.close == longest_exit(table, settings)
+    stand_in = unchecked and settings.times != "dates" and settings.close == longest_exit(table, settings)
     st.session_state.draft = Draft(
         source,
-        settings,
+        with_consent(settings, cached.cohort(source, settings)),
         tuple(table.columns),
         close_in_column=stand_in or settings.close in table.columns,
         close_confirmed=not unchecked,
         close_is_stand_in=stand_in,
         event_first_is_lost=analysis.model.event_first_is_lost,
+        model=analysis.model,
+        same_study=True,
     )
 
 
@@ -83,14 +114,22 @@ def discard() -> None:
     st.session_state.pop("draft", None)
 
 
-def confirm() -> None:
-    """Only for a draft that has just built a valid cohort, and has no step left."""
-    state.adopt(current().source, current().settings)
-    state.update("model.event_first_is_lost", current().event_first_is_lost)
+def confirm(cohort: Cohort) -> None:
+    """Only for a draft that has just built this cohort, and has no step left."""
+    draft = current()
+    state.adopt(draft.source, settled(draft.settings, cohort), draft.same_study)
+    state.update("model.event_first_is_lost", draft.event_first_is_lost)
+    for setting in _ABOUT_THE_CLINIC:
+        state.update(f"model.{setting}", getattr(draft.model, setting))
     discard()
 
 
-def step_left() -> str:
+def answer(**changes: Any) -> None:
+    if is_open():
+        current().model = replace(current().model, **changes)
+
+
+def step_left(cohort: Cohort) -> str:
     """What the user must still do before the draft can be used. Empty if nothing."""
     draft = current()
     if draft.event_first_is_lost is None:
@@ -98,6 +137,10 @@ def step_left() -> str:
     proposed = draft.settings.times == "dates" and not draft.close_in_column
     if proposed and not draft.close_confirmed and not draft.event_first_is_lost:
         return "First tick the box in step 3, to confirm the dates of the study."
+    try:
+        check_death_rate(cohort, replace(draft.model, event_first_is_lost=draft.event_first_is_lost))
+    except DataError as error:
+        return error.describe(arguments=False)
     return ""
 
 
@@ -105,14 +148,19 @@ def guess_if_new(table: pd.DataFrame) -> None:
     """Guess the roles once, and again whenever another sheet or header brings other columns."""
     draft = current()
     if draft.columns != tuple(table.columns):
+        if draft.is_corrected_copy and draft.columns:
+            draft.settings, lost = carry_over(draft.settings, draft.columns, table)
+            draft.lost_columns = tuple(lost)
+        else:
+            draft.settings = replace(guess_settings(table), **reading_arguments(draft.settings))
+            draft.close_is_stand_in = False
         draft.columns = tuple(table.columns)
-        draft.settings = replace(guess_settings(table), **reading_arguments(draft.settings))
-        draft.close_is_stand_in = False
-        draft.close_in_column = draft.settings.close is not None or draft.settings.times == "durations"
+        close = draft.settings.close
+        draft.close_in_column = close in draft.columns or (close is None and not draft.has_calendar)
 
 
 def change(**changes: Any) -> None:
-    """Consent does not carry over: a change may affect other rows, or move the dates that were confirmed."""
+    """A change may move the dates that were confirmed. Consent stays with the rows that it was given for."""
     draft = current()
     if changes.keys() & {*_DATE_COLUMNS, *LIMITS}:
         draft.close_confirmed = False
@@ -120,7 +168,10 @@ def change(**changes: Any) -> None:
         if draft.span is not None and draft.settings.close == str(draft.span.last_referral):
             changes = {"close": None, "follow_up_end": None} | changes
         draft.span = None
-    changes.setdefault("invalid", "raise")
+    if changes.get("records_begin", "") is None:
+        changes["backlog"] = 0.0
+    if changes.keys() & {"sheet", "header_row"}:
+        changes |= _NO_CONSENT
     draft.settings = replace(draft.settings, **changes)
 
 
@@ -134,13 +185,7 @@ def control(
 ) -> Any:
     """A widget that shows a value of the draft and hands any new one to `apply`."""
     key = f"draft:{name}"
-
-    def on_change() -> None:
-        if is_open():
-            apply(st.session_state[key])
-
-    st.session_state[key] = shown
-    return widget(label, key=key, on_change=on_change, **options)
+    return state.control(widget, label, key, shown, lambda new: apply(new) if is_open() else None, **options)
 
 
 def bound(widget: Callable[..., Any], label: str, setting: str, **options: Any) -> Any:

@@ -21,14 +21,18 @@ def draw() -> None:
         with ties:
             drafting.choice("Referrals exactly at onset or the event", "point_masses", _TIES)
         with reading:
-            if dated:
+            if drafting.current().has_calendar:
                 orders: dict[str | None, str] = {None: "Automatic"}
                 orders |= review.ANSWERS["date_order"].items()
                 drafting.choice("Order of day and month", "date_order", orders)
-            else:
+            if settings.times == "durations":
                 drafting.choice("Exit is counted from", "exit_from", _EXIT_FROM)
         st.caption("Groups are fitted one by one on the Model page.")
         drafting.bound(st.checkbox, "Censor people at the end of follow-up if seen after it", "censor_at_end")
+        label = (
+            "Where the event is dated up to a year before the first visit, record the referral at the event"
+        )
+        drafting.bound(st.checkbox, label, "event_at_referral")
         if not dated:
             drafting.bound(st.checkbox, "Extend follow-up to the latest exit", "extend_follow_up")
 

@@ -1,11 +1,14 @@
 """Questions about the clinic, in everyday words. The answers choose the method."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from pages.sections.data import drafting
-from pages.shared import state, widgets
+from pages.sections.data import clinic, drafting
+from pages.shared import cached, state, widgets
+from referral_core.analysis.death_table import check_death_rate
 from referral_core.analysis.settings import Wording
 
 # By whether people who have the event first are lost: the answer, and its line of help.
@@ -25,13 +28,31 @@ _EVENT_FIRST = {
 
 def about_the_draft() -> None:
     draft, now = drafting.current(), state.current()
-    wording = now.analysis.wording if draft.source.digest == now.source.digest else Wording()
+    wording = (
+        now.analysis.wording if draft.same_study or draft.source.digest == now.source.digest else Wording()
+    )
     _event_first(wording, draft.event_first_is_lost, lambda lost: setattr(draft, "event_first_is_lost", lost))
+
+
+def more_about_the_draft() -> None:
+    if not drafting.current().event_first_is_lost:
+        clinic.more(drafting.current().model, drafting.answer)
 
 
 def about_the_data_in_use() -> None:
     analysis = state.current().analysis
     _event_first(analysis.wording, analysis.model.event_first_is_lost, _change_method)
+    if not analysis.model.event_first_is_lost:
+        clinic.more(analysis.model, _change_model)
+
+
+def _change_model(**changes: Any) -> None:
+    """Raises `DataError` for a table of death rates that does not suit the data."""
+    now = state.current()
+    model = replace(now.analysis.model, **changes)
+    if "death_rate" in changes:
+        check_death_rate(cached.cohort(now.source, now.analysis.data), model)
+    state.update("model", model)
 
 
 def _change_method(lost: bool) -> None:

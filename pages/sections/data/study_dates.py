@@ -21,6 +21,7 @@ _LABELS = {
 }
 _NO_NEED = "You can skip this: delayed entry needs only each person's own follow-up, which is in the file."
 _WHERE = {False: "The same for everyone", True: "In a column"}
+_BACKLOG = {False: "No, or they are not in the file", True: "Yes, there was a backlog"}
 
 
 def draw(table: pd.DataFrame) -> None:
@@ -42,17 +43,20 @@ def _stand_in(table: pd.DataFrame) -> None:
     draft = drafting.current()
     if draft.close_is_stand_in:
         draft.settings, draft.close_is_stand_in = replace(draft.settings, close=None), False
-    if draft.event_first_is_lost and draft.settings.times == "durations" and draft.settings.close is None:
+    if draft.event_first_is_lost and draft.settings.times != "dates" and draft.settings.close is None:
         longest = longest_exit(table, draft.settings)
         if longest is not None:
-            draft.settings = replace(draft.settings, close=longest, follow_up_end=None, records_begin=None)
+            draft.settings = replace(
+                draft.settings, close=longest, follow_up_end=None, records_begin=None, backlog=0.0
+            )
             draft.close_is_stand_in = True
 
 
 def _limits() -> None:
     draft = drafting.current()
-    dated = draft.settings.times == "dates"
-    label = "The date of the close is" if dated else "The time from onset to the close is"
+    dated = draft.has_calendar
+    counted = "age at" if draft.settings.times == "ages" else "time from onset to"
+    label = "The date of the close is" if dated else f"The {counted} the close is"
     drafting.control(
         st.radio, label, "close_in_column", draft.close_in_column, _move_close,
         options=list(_WHERE), format_func=_WHERE.get, horizontal=True,
@@ -61,10 +65,13 @@ def _limits() -> None:
         with place:
             _limit(setting)
     late_records = (
-        "If people referred before some date are not on file, give that as the start of the records."
+        "If the clinic opened late, or earlier referrals are not on file, give the start of the records."
     )
     if (span := draft.span) is None:
-        st.caption(f"All three count from each person's onset. {late_records}")
+        in_dates = dated and not draft.close_in_column
+        scale = "are ages" if draft.settings.times == "ages" else "count from each person's onset"
+        st.caption(late_records if in_dates else f"All three {scale}. {late_records}")
+        _backlog()
         return
     st.caption(
         f"The latest referral ({span.last_referral}) and the latest exit ({span.last_exit}) are only a first "
@@ -74,11 +81,30 @@ def _limits() -> None:
         f"Do the records begin later than the earliest onsets? Onsets go back to {span.first_onset}, and "
         f"referrals to {span.first_referral}. {late_records}"
     )
+    _backlog()
     if not draft.close_in_column and not draft.event_first_is_lost:
         drafting.control(
             st.checkbox, "I have checked these dates against what I know of the study", "close_confirmed",
             draft.close_confirmed, lambda ticked: setattr(draft, "close_confirmed", ticked),
         )  # fmt: skip
+
+
+def _backlog() -> None:
+    draft = drafting.current()
+    if draft.settings.records_begin is None or draft.event_first_is_lost:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        drafting.control(
+            st.radio, "**Did people who were already ill come in when it opened?**", "had_backlog",
+            draft.settings.backlog > 0, lambda came: drafting.change(backlog=float(came)),
+            options=list(_BACKLOG), format_func=_BACKLOG.get, horizontal=True,
+        )  # fmt: skip
+        if draft.settings.backlog > 0:
+            drafting.control(
+                st.number_input, "Over how many years?", "backlog", float(draft.settings.backlog),
+                lambda years: drafting.change(backlog=years), min_value=min(0.01, draft.settings.backlog),
+                step=0.5, format="%g", width=200,
+            )  # fmt: skip
 
 
 def _propose(table: pd.DataFrame) -> None:
@@ -104,7 +130,7 @@ def _move_close(in_column: bool) -> None:
 def _limit(setting: str) -> None:
     draft = drafting.current()
     value, label = getattr(draft.settings, setting), _LABELS[setting]
-    dated = draft.settings.times == "dates"
+    dated = draft.has_calendar
     typed = _as_date(value) if dated else None if isinstance(value, str) else value
     if draft.close_in_column or (typed is None and value is not None):
         drafting.column(

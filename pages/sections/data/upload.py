@@ -12,6 +12,7 @@ from referral_core.analysis.settings import Source
 from referral_core.cohort.preview import TEMPLATE, first_rows
 from referral_core.errors import DataError
 from referral_core.reading import list_sheets
+from referral_core.reading.cells import quote_some
 from referral_core.reading.decoding import CODE_PAGES
 
 _AUTOMATIC = "Automatic"
@@ -80,6 +81,9 @@ def read() -> pd.DataFrame:
             _uploader("Try another file", drafting.begin)
         st.stop()
     drafting.guess_if_new(table)
+    if draft.lost_columns:
+        lost = quote_some(draft.lost_columns, 12)
+        st.warning(widgets.plain(f"This copy has no column {lost}. Your other choices were kept."))
     widgets.table(first_rows(table))
     size = f"The table has {len(table):,} rows and {table.shape[1]:,} columns."
     st.caption(widgets.plain(" ".join([size, *table.attrs["notes"]])))

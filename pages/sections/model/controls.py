@@ -5,10 +5,16 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared import cached, state, widgets
+from pages.shared import cached, regrouping, state, widgets
 from referral_core.analysis.cut_points import PRESETS, parse_nu, write_nu
+from referral_core.analysis.death_table import check_death_rate
+from referral_core.cohort import offers
+from referral_core.cohort.preview import category_counts
+from referral_core.cohort.settings import DataSettings
+from referral_core.community.groups import REGION
 from referral_core.errors import DataError
 from referral_core.model.families import FAMILIES
+from referral_core.reading.cells import quote_some
 
 _CUSTOM = "My own"
 
@@ -29,28 +35,47 @@ def draw() -> None:
         if not state.current().analysis.model.event_first_is_lost:
             _cut_points()
         refused_change("model")
+        with st.expander(regrouping.TITLE, type="compact"):
+            _regrouping()
         with st.expander("More options", type="compact"):
             _more_options()
 
 
 def other_columns() -> list[str]:
-    """The columns that have no role among the times."""
+    """The columns that have no role among the times, and hold neither dates nor IDs."""
     now = state.current()
-    data = now.analysis.data
-    return [name for name in cached.table(now.source, data).columns if name not in data.roles]
+    return regrouping.risk_factors(now.source, now.analysis.data)
 
 
 def change_data(**changes: Any) -> None:
+    """Nobody else is left out without a question, whatever was agreed before."""
     now = state.current()
-    data = replace(now.analysis.data, **changes)
+    data = offers.with_consent(now.analysis.data, cached.cohort(now.source, now.analysis.data))
+    data = replace(data, **changes)
     try:
-        cached.cohort(now.source, data)
+        cohort = cached.cohort(now.source, data)
+        check_death_rate(cohort, now.analysis.model)
     except DataError as error:
         place = "group" if "group" in changes else "model"
-        reason = error.describe(arguments=False)
-        st.session_state[f"refused:{place}"] = (reason, changes if error.problems else None)
+        st.session_state[f"refused:{place}"] = _refusal(error, data, changes)
     else:
-        state.update("data", data)
+        state.adopt(now.source, offers.settled(data, cohort))
+
+
+def _refusal(error: DataError, data: DataSettings, changes: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """The reason, and the changes that would get past it, by the label of their button."""
+    reason, remedies = error.describe(arguments=False), {}
+    if error.problems:
+        names, unknown = offers.blanks_as_unknown(
+            cached.table(state.current().source, data), data, error.problems
+        )
+        if names:
+            remedies[f'Count a blank {quote_some(names)} as "Unknown"'] = changes | unknown
+        consent = offers.leaving_out(error.problems)
+        remedies["Leave those people out"] = changes | consent
+        if agreed := len(set(consent["consented"]) & set(data.consented or ())):
+            reason += f" You have agreed to leave out only {agreed:,} of them."
+    return reason, remedies
 
 
 def group_column() -> str | None:
@@ -83,9 +108,11 @@ def _cut_points() -> None:
     nu = state.current().analysis.model.nu
     st.session_state.nu_text = write_nu(nu)
     st.session_state.nu_preset = next((name for name, cuts in PRESETS.items() if cuts == nu), _CUSTOM)
-    left, right = st.columns([3, 2])
+    left, middle, right = st.columns([9, 6, 10])
     left.text_input("Referral cut points (ν)", key="nu_text", on_change=_typed_cut_points)
-    right.selectbox("Or a preset", [*PRESETS, _CUSTOM], key="nu_preset", on_change=_chosen_preset)
+    middle.selectbox("Or a preset", [*PRESETS, _CUSTOM], key="nu_preset", on_change=_chosen_preset)
+    with right:
+        _referral_by()
     st.caption(
         "The cut points divide the way from onset (0) to the event (1) into pieces, and the model "
         "estimates the share referred in each. Too few pieces can bias the answer; too many only cost "
@@ -93,11 +120,32 @@ def _cut_points() -> None:
     )
 
 
+def _referral_by() -> None:
+    analysis = state.current().analysis
+    chosen = analysis.model.referral_by
+    answers: dict[str, str | None] = {"No, one pattern for everyone": None}
+    for name in dict.fromkeys([*state.ways_to_divide(analysis.data), *filter(None, [chosen])]):
+        is_region = name == REGION and name not in analysis.data.covariates
+        answers[f"Yes, by {analysis.data.group if is_region else name}"] = name
+    state.control(
+        st.selectbox, "Are some people referred earlier than others?", "referral_by",
+        next(answer for answer, name in answers.items() if name == chosen),
+        lambda answer: state.update("model.referral_by", answers[answer]), options=list(answers),
+    )  # fmt: skip
+
+
+def _regrouping() -> None:
+    now = state.current()
+    regrouping.draw(now.source, now.analysis.data, change_data)
+    if len(counts := category_counts(cached.cohort(now.source, now.analysis.data))):
+        widgets.table(counts)
+
+
 def _typed_cut_points() -> None:
     try:
         state.update("model.nu", parse_nu(st.session_state.nu_text))
     except DataError as error:
-        st.session_state["refused:model"] = (error.describe(arguments=False), None)
+        st.session_state["refused:model"] = (error.describe(arguments=False), {})
 
 
 def _chosen_preset() -> None:
@@ -108,10 +156,11 @@ def _chosen_preset() -> None:
 def refused_change(place: str) -> None:
     if f"refused:{place}" not in st.session_state:
         return
-    reason, retry = st.session_state.pop(f"refused:{place}")
+    reason, remedies = st.session_state.pop(f"refused:{place}")
     st.error(widgets.plain(f"That change was not made. {reason}"))
-    if retry is not None:
-        st.button("Leave those people out", on_click=change_data, kwargs=retry | {"invalid": "exclude"})
+    with st.container(horizontal=True):
+        for label, changes in remedies.items():
+            st.button(widgets.plain(label), on_click=change_data, kwargs=changes)
 
 
 def _more_options() -> None:

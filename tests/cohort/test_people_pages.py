@@ -1,0 +1,144 @@
+"""Consent, regrouping, corrected copies and the questions about the clinic, on the Data and Model pages."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+import streamlit as st
+
+from referral_core.analysis.saved.file import read_analysis, write_analysis
+from referral_core.analysis.saved.restoring import cohort_from, restore
+from referral_core.analysis.settings import Source
+from referral_core.cohort.offers import risk_factors
+from referral_core.cohort.preview import rows_as_csv, with_ids
+from referral_core.cohort.settings import DataSettings
+from tests import test_pages as model_page
+from tests.cohort.test_left_out import blank, counts
+from tests.cohort.test_page_choices import Page
+from tests.reading.clinic import clinic
+
+
+@pytest.fixture
+def confirm(monkeypatch):
+    monkeypatch.setattr(st, "switch_page", lambda _: st.rerun())
+
+    def use(page):
+        page.set("radio", "**If someone had the event", False)
+        page.set("checkbox", "I have checked", True)
+        page.click("Use this data")
+        return page.app.session_state.workspace
+
+    return use
+
+
+def upload(page, label, table):
+    page.set("file_uploader", label, ("another name.csv", table.to_csv(index=False).encode(), "text/csv"))
+
+
+def test_the_model_page_asks_again_about_other_people_and_offers_unknown():
+    table = blank(model_page.clinic().reset_index(drop=True), "age", range(7))
+    table["smokes"] = np.resize([0, 1, np.nan], len(table))
+    ran, button = model_page.ran, model_page.button
+    app = ran(model_page.opened("model.py", table).multiselect(key="covariates").select("age"))
+    ran(button(app, "Leave those people out").click())
+    ran(app.multiselect(key="covariates").select("smokes"))
+    assert "agreed to leave out only 7" in app.error[0].value
+    assert app.session_state.workspace.analysis.data.covariates == ("age",)
+    now = ran(button(app, "Count a blank").click()).session_state.workspace
+    cohort = cohort_from(now.source, now.analysis.data)
+    assert (len(cohort.excluded), list(counts(cohort, "smokes"))) == (7, ["0", "1", "Unknown"])
+
+    ran(app.selectbox(key="referral_by").select("Yes, by smokes"))
+    assert app.session_state.workspace.analysis.model.referral_by == "smokes"
+    ran(app.multiselect(key="covariates").unselect("smokes"))
+    assert app.session_state.workspace.analysis.model.referral_by is None
+
+
+def test_consent_outlasts_a_harmless_change_and_is_not_saved_as_rows(confirm):
+    page = Page(blank(clinic(), "infected", [0]))
+    page.click("Leave out 1 person")
+    page.set("multiselect", "Risk factors", ["age"])
+    now = confirm(page)
+    saved = read_analysis(write_analysis(now.source, now.analysis))
+    assert saved.settings.data.consented is None
+    later = Source("later.csv", blank(clinic(), "infected", [5, 6]).to_csv(index=False).encode())
+    assert list(restore(saved, later).cohort.excluded.row) == [7, 8]
+
+
+def test_categories_are_merged_numbers_banded_and_a_subgroup_kept():
+    page = Page(clinic().assign(genotype=["1a", "1b", "2", "3"] * 30, site=["North"] * 100 + ["South"] * 20))
+    page.set("multiselect", "Risk factors", ["genotype", "age"])
+    page.set("selectbox", "Column to merge", "genotype")
+    assert "1a (30 rows)" in page.widget("multiselect", "Categories to merge").options
+    for levels in (["1a", "1b"], ["1a or 1b", "2"]):
+        page.set("multiselect", "Categories to merge", levels)
+        page.click("Merge")
+    page.set("selectbox", "Column to merge", "age")
+    page.set("text_input", "Start a new band", "40, 30")
+    assert "rising numbers" in page.app.error[0].value
+    page.set("text_input", "Start a new band", "30")
+    page.set("selectbox", "Column that defines", "site")
+    page.set("multiselect", "Keep only", ["North"])
+    assert counts(page.cohort, "genotype") == {"1a or 1b or 2": 75, "3": 25}
+    assert counts(page.cohort, "age")["under 30"] == (clinic().age[:100] < 30).sum()
+    page.click("Undo")
+    assert page.cohort.terms == ("genotype: 3", "age")
+
+
+def test_a_corrected_copy_with_other_columns_keeps_the_choices(confirm):
+    page = Page(clinic().assign(smokes=[0, 1] * 60))
+    page.set("multiselect", "Risk factors", ["age", "alcohol", "smokes"])
+    page.set("date_input", "Close", date(1999, 12, 31))
+    page.set("checkbox", "Some people are found by screening", True)
+    confirm(page)
+    page.click("Change columns")
+    upload(page, "Your choices", clinic().rename(columns={"age": "Age", "last_seen": "exit"}).assign(new=1))
+    assert 'no column "last_seen", "smokes"' in page.warning
+    analysis = confirm(page).analysis
+    assert (analysis.data.covariates, analysis.data.exit) == (("Age", "alcohol"), "exit")
+    assert (analysis.data.close, analysis.model.routine_referral) == ("1999-12-31", True)
+
+
+def test_the_answers_about_the_clinic_choose_the_model(confirm):
+    page = Page(clinic())
+    page.set("date_input", "Start of the clinic", date(1956, 1, 1))
+    page.set("radio", "**Did people who were already ill", True)
+    page.set("number_input", "Over how many years", 2.0)
+    page.set("checkbox", "The clinic took in", True)
+    page.set("radio", "How often do people", "I know the yearly rate")
+    page.set("number_input", "Deaths a year", 1.5)
+    analysis = confirm(page).analysis
+    assert (analysis.data.backlog, analysis.model.intake_trend, analysis.model.death_rate) == (2, True, 0.015)
+
+
+def test_a_table_of_death_rates_is_checked_against_the_data(confirm):
+    page = Page(clinic())
+    page.set("radio", "**If someone had the event", False)
+    page.set("checkbox", "I have checked", True)
+    page.set("radio", "How often do people", "I have a table")
+    upload(page, "A file with the columns age", pd.DataFrame({"age": [0, 50], "rate": [2, 20]}))
+    assert "Divide rates" in page.app.error[0].value
+    upload(page, "A file with the columns age", pd.DataFrame({"age": [0, 50], "rate": [0.002, 0.02]}))
+    assert page.widget("button", "Use this data").disabled
+    page.set("multiselect", "Risk factors", ["age"])
+    assert confirm(page).analysis.model.death_rate == ((0, "", 0.002), (50, "", 0.02))
+
+
+def test_dates_ids_and_free_text_are_not_offered_as_risk_factors():
+    table = clinic().assign(
+        scan=lambda t: t.last_seen.dt.strftime("%d/%m/%Y"),
+        month=["2001-03", "2002-04"] * 60,
+        remarks=[f"remark {i}" for i in range(120)],
+        mrn=np.arange(120) * 7,
+        bmi=[f"{20 + i / 10:.1f}".replace(".", ",") for i in range(120)],
+        year=lambda t: t.infected.dt.year,
+    )
+    settings = DataSettings(onset="infected", referral="first_seen", event="cirrhosis")
+    assert risk_factors(table, settings) == ["age", "alcohol", "bmi", "year"]
+
+
+def test_the_list_of_bad_rows_has_ids_which_cannot_act_as_formulas():
+    table = pd.DataFrame({"Patient ID": ["A1", "=2+2", None]})
+    rows = with_ids(table, DataSettings(), pd.DataFrame({"row": [3, 4], "reason": "why"}))
+    assert rows_as_csv(rows).decode("utf-8-sig").splitlines() == ["row,ID,reason", "3,'=2+2,why", "4,,why"]
