@@ -15,12 +15,12 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.covariates import Recoding, is_identifier, read_covariate
 from referral_core.cohort.dates.columns import scan_dates
 from referral_core.cohort.intake import Intake, holds_numbers
+from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError, RowProblem
 from referral_core.reading.cells import distinct, key, label, names_an_identifier
 from referral_core.reading.numbers import read_numbers
 
-AGE_AT_ONSET = "age at onset"
 _SAMPLE = 2000
 # A column of numbers with no more values than this may well hold codes.
 FEW_VALUES = 6

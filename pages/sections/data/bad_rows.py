@@ -16,7 +16,7 @@ from referral_core.errors import DataError
 from referral_core.reading.cells import people, quote_some
 
 _MOST_LISTED = 200
-_REFERRED_AFTER_EXIT = {"referral_after_exit", "exit_from_referral", "event_before_referral"}
+_REFERRED_AFTER_EXIT = {"referral_after_exit", "exit_from_referral"}
 
 
 def draw(error: DataError) -> None:

@@ -12,6 +12,7 @@ from referral_core.analysis.death_table import check_death_rate
 from referral_core.analysis.settings import ModelSettings, Source
 from referral_core.cohort.carry_over import carry_over
 from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
 from referral_core.cohort.dates.roles import DateSpan
 from referral_core.cohort.guessing import guess_settings
 from referral_core.cohort.longest_exit import longest_exit
@@ -89,7 +90,7 @@ def reopen() -> None:
     source, analysis = state.current().source, state.current().analysis
     settings, unchecked = analysis.data, close_may_be_unchecked()
     table = cached.table(source, settings)
-    stand_in = unchecked and settings.times != "dates" and settings.close == longest_exit(table, settings)
+    stand_in = unchecked and settings.times != "dates" and settings.close == stand_in_close(table, settings)
     st.session_state.draft = Draft(
         source,
         with_consent(settings, cached.cohort(source, settings)),
@@ -101,6 +102,13 @@ def reopen() -> None:
         model=analysis.model,
         same_study=True,
     )
+
+
+def stand_in_close(table: pd.DataFrame, settings: DataSettings) -> float | None:
+    """The longest follow-up, or a little longer where that number would be read as a calendar year."""
+    longest = longest_exit(table, settings)
+    is_year = settings.onset_date is not None and longest is not None and FIRST_YEAR <= longest < LAST_YEAR
+    return float(LAST_YEAR) if is_year else longest
 
 
 def close_may_be_unchecked() -> bool:

@@ -30,7 +30,7 @@ def check_and_confirm() -> None:
     except DataError as error:
         explain(error)
         return
-    understood(draft.source, draft.settings, cohort)
+    understood(draft.source, draft.settings, cohort, bool(draft.event_first_is_lost))
     waiting = drafting.step_left(cohort)
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Use this data", type="primary", disabled=bool(waiting)) and not waiting:
@@ -51,12 +51,13 @@ def explain(error: DataError) -> None:
             bad_rows.remedy(name, **{str(error.setting): value})
 
 
-def understood(source: Source, settings: DataSettings, cohort: Cohort) -> None:
+def understood(source: Source, settings: DataSettings, cohort: Cohort, delayed_entry: bool) -> None:
     figures = key_figures(cohort)
     figures[2:2] = other_outcomes(cohort)
     widgets.cards(widgets.Card(*figure, colour=BLUE) for figure in figures)
     for note in cohort.note_records:
-        if note.doubt:
+        # Delayed entry makes no use of the close.
+        if note.doubt and not (delayed_entry and note.kind == "one_close"):
             st.warning(widgets.plain(note.describe()))
     st.subheader("How the first rows were understood", anchor=False)
     widgets.table(as_understood(cohort), text_as_numbers=True)

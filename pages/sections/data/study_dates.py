@@ -8,7 +8,6 @@ import streamlit as st
 
 from pages.sections.data import drafting, review
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
-from referral_core.cohort.longest_exit import longest_exit
 from referral_core.cohort.optional_times import LIMITS
 from referral_core.cohort.preview import date_span
 from referral_core.cohort.times import WHY_THE_CLOSE
@@ -44,7 +43,7 @@ def _stand_in(table: pd.DataFrame) -> None:
     if draft.close_is_stand_in:
         draft.settings, draft.close_is_stand_in = replace(draft.settings, close=None), False
     if draft.event_first_is_lost and draft.settings.times != "dates" and draft.settings.close is None:
-        longest = longest_exit(table, draft.settings)
+        longest = drafting.stand_in_close(table, draft.settings)
         if longest is not None:
             draft.settings = replace(
                 draft.settings, close=longest, follow_up_end=None, records_begin=None, backlog=0.0
