@@ -22,7 +22,7 @@ _TOTAL = re.compile(
     r"(grand |sub|overall )?(totals?|totale|totaal|totaux|sum|summe|somme|suma|gesamt|insgesamt|mean|average"
     r"|median|mittelwert|moyenne|count|min(imum)?|max(imum)?|sd|std ?dev)\b.{0,30}|n ?=.*|all( patients)?"
 )
-_FOOTNOTE = re.compile(r"[*#†(]|(notes?|source|end of|exported|generated|printed)\b")
+_FOOTNOTE = re.compile(r"[*#†(]|```|(notes?|source|end of|exported|generated|printed)\b")
 
 
 def is_value(cell: Any) -> bool:

@@ -7,10 +7,8 @@ import pytest
 from referral_core import DataError
 from referral_core.cohort.dates.periods import Periods
 from referral_core.cohort.dates.placeholders import heaps_on_zeros
-from referral_core.cohort.dates.roles import DateReader, today
 from referral_core.cohort.events import read_status, statuses_matching
 from referral_core.cohort.intake import Intake
-from referral_core.cohort.optional_times import OptionalTime
 from referral_core.reading.date_text import read_date
 from tests.reading.clinic import CLOSE, assert_is_the_clinic, clinic, cohort_of, read, said
 
@@ -96,14 +94,13 @@ def test_a_slip_in_the_year_is_no_placeholder():
 
 
 @pytest.mark.parametrize("placeholder", ["9999-12-31", "2099-12-31", "1900-01-01"])
-def test_a_placeholder_in_an_optional_column(placeholder):
-    intake = Intake(with_event_dates(placeholder))
-    reader = DateReader.scan(
-        intake, {"onset": "infected", "referral": "first_seen", "death": "cirrhosis"}, None
-    )
-    deaths = reader.personal(OptionalTime("death", "Death"), reader.read("onset", today()), today())
-    np.testing.assert_array_equal(deaths.known, clinic().cirrhosis == 1)
-    assert intake.valid.all()
+@pytest.mark.parametrize("role", ["death", "treatment"])
+def test_a_placeholder_in_an_optional_column(placeholder, role):
+    table = clinic("%Y-%m-%d")
+    has_date = table.index % 5 == 0
+    cohort = cohort_of(table.assign(when=table.last_seen.where(has_date, placeholder)), **{role: "when"})
+    np.testing.assert_allclose(getattr(cohort, role), np.where(has_date, cohort.exit, np.nan))
+    assert said(cohort).count("read as a placeholder") == 1
 
 
 @pytest.mark.parametrize(

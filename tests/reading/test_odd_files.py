@@ -52,6 +52,10 @@ def test_comments_above_the_names(comments, delimiter):
     assert cohort.rows[0] == len(comments) + 2
 
 
+def test_a_table_pasted_between_code_fences():
+    assert_is_the_clinic(cohort_of(read(f"```csv\n{as_text(ROWS)}```\n")))
+
+
 @pytest.mark.parametrize("mark", ["", "#"])
 def test_names_and_ids_may_start_with_a_hash(mark):
     rows = [["# A comment"], ["#", *ROWS[0]], *([f"{mark}{i}", *row] for i, row in enumerate(ROWS[1:]))]

@@ -14,13 +14,13 @@ from referral_core.cohort.dates.columns import DateColumn, scan_dates
 from referral_core.cohort.dates.order import ask_order, settle_order
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, EPOCH, Periods, calendar_date
 from referral_core.cohort.dates.placeholders import heaps_on_zeros, zeros_before
-from referral_core.cohort.events import read_status, says_no_event
+from referral_core.cohort.events import says_no_event
 from referral_core.cohort.intake import Intake
 from referral_core.cohort.optional_times import LIMITS, OptionalTime
-from referral_core.cohort.times import reject_before_onset
 from referral_core.errors import DataError
 from referral_core.reading.cells import distinct, people, quote, quote_some
 from referral_core.reading.date_text import ORDERS
+from referral_core.reading.notes import Note
 from referral_core.reading.origins import origin_of
 
 # A two-digit referral or exit shortly after the close is a late date to report, not one a century earlier.
@@ -122,15 +122,6 @@ class DateReader:
             self.intake.note("study_limit", said)
         return np.broadcast_to(days, len(self.intake.rows))
 
-    def personal(self, time: OptionalTime, onsets: Periods, latest: float) -> Periods:
-        """A date that only some people have."""
-        dated = self._dated(time.name)
-        periods = self.read(time.name, latest, dated).only(dated)
-        reject_before_onset(
-            self.intake, time, self.columns[time.name].cells.name, periods.last < onsets.first
-        )
-        return periods
-
     def _dated(self, role: str) -> Flags:
         """Who has a date in a column that may be blank. Notes any placeholder that was read as a blank."""
         column, placeholder = self.columns[role], self._says_none(role)
@@ -144,7 +135,8 @@ class DateReader:
             # A file with two ways of giving no date may mean two things by them.
             doubt = bool(blank.any() or len(found) > 1)
             other = " If it means that it happened on an unknown date, correct those rows." * doubt
-            self.intake.note("placeholder_dates", said + other, doubt=doubt)
+            if (note := Note("placeholder_dates", said + other, doubt)) not in self.intake.notes:
+                self.intake.notes.append(note)
         return ~(blank | placeholder)
 
     def _says_none(self, role: str) -> Flags:
@@ -173,28 +165,6 @@ class DateReader:
                 setting=time.name,
             )
         return periods
-
-    def exits(self, status: str | None, event_values: Any, latest: float) -> tuple[Periods, Flags]:
-        """When follow-up stopped, and whether by the event: from a status, a date of event, or both."""
-        intake = self.intake
-        if "event_date" not in self.columns:
-            if status is None:
-                raise DataError("Choose the column with the event's status or date.", setting="event")
-            return self.read("exit", latest), read_status(intake, status, event_values)
-        name, dated = quote(self.columns["event_date"].cells.name), self._dated("event_date")
-        exits = self.read("event_date", latest, dated).where(dated, self.read("exit", latest, ~dated))
-        if status is not None:
-            reason = f"The status ({quote(status)}) disagrees with the date of the event ({name})"
-            advice = "Everyone with the event needs its date, and nobody else should have one."
-            intake.reject(
-                read_status(intake, status, event_values) != dated, "status_and_date", reason, advice
-            )
-        intake.note(
-            "event_date",
-            f"A date in {name} is the event ({people(int(dated.sum()))}). The others "
-            f"({int((~dated).sum()):,}) are event-free at {quote(self.columns['exit'].cells.name)}.",
-        )
-        return exits, dated
 
 
 def today() -> float:
