@@ -119,7 +119,7 @@ def _guess_ages(table: pd.DataFrame, sample: pd.DataFrame, names: list[str]) -> 
     guess = DataSettings(times="ages", **roles)
     guess = replace(guess, event=_status(sample, names, guess.exits[1] or guess.exits[0]))
     if "death" in endings and _death_is_the_event(sample, guess, endings["death"]):
-        guess = replace(guess, exit=(endings.pop("death"), guess.exits[0]))
+        guess = replace(guess, exit=(endings.pop("death"), roles["exit"]))
     return replace(guess, **endings)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,12 +10,15 @@ import numpy as np
 
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.dates.periods import Periods
-from referral_core.cohort.events import read_status, statuses_matching
+from referral_core.cohort.events import list_statuses, read_status, statuses_matching
 from referral_core.cohort.intake import Intake
+from referral_core.cohort.lookalikes import DEATH
 from referral_core.cohort.optional_times import PERSONAL
 from referral_core.cohort.options import Options
 from referral_core.errors import DataError
-from referral_core.reading.cells import people, quote
+from referral_core.reading.cells import people, quote, spread, words
+
+_DENIAL = re.compile(r"\b(no|not|alive)\b")
 
 
 class TimeColumns(Protocol):
@@ -61,7 +65,21 @@ def read_outcomes(intake: Intake, options: Options, columns: TimeColumns, onset:
     if options.death_values is not None:
         by_status = seen.where(seen.last >= exit.first, exit).where(dead, never)
         personal["death"] = personal.get("death", by_status).where(has_death, by_status)
+    elif "death" in personal and options.event is not None:
+        _doubt_undated_deaths(intake, options, ~event & ~has_death)
     return Outcomes(exit, event, personal)
+
+
+def _doubt_undated_deaths(intake: Intake, options: Options, undated: Flags) -> None:
+    statuses = list_statuses(intake, options.event)
+    deaths = [DEATH.search(said) and not _DENIAL.search(said) for said in map(words, statuses.labels)]
+    if (doubted := spread(list(map(bool, deaths)), statuses.codes, False) & undated & intake.valid).any():
+        intake.doubt_rows(
+            "undated_deaths",
+            f"{quote(options.event)} seems to give a death that has no time of death in",
+            doubted,
+            ". They count as leaving alive. To put the death at exit, say which values mean death.",
+        )
 
 
 def _event_and_death(intake: Intake, options: Options, dated: Flags) -> tuple[Flags, Flags]:

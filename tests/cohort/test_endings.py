@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from referral_core import DataError
+from referral_core import DataError, fit
 from referral_core.cohort.guessing import guess_settings
 from tests.cohort.endings import ENDINGS, TIMES, as_dates, by_route, doubts, from_dates, in_days
 
@@ -66,6 +66,24 @@ def test_a_status_can_say_who_died(route):
     assert "death_as_censoring" in doubts(by_route(route, days, event_values="cirrhosis"))
     with pytest.raises(DataError, match="both the event and death"):
         by_route(route, days, event_values=["cirrhosis", "died"], death_values=["died"])
+
+
+def test_a_death_in_the_status_alone_is_doubted_until_it_is_declared():
+    days = with_people((100, 900, 2, NO, NO, NO))
+    days["ill"] = days.ill.map({0: "not dead", 1: "cirrhosis", 2: "dead"})
+    roles = {"event_values": "cirrhosis", "death": "died", "treatment": "treated"}
+    notes = by_route("dates", days, **roles).note_records
+    assert [(note.kind, note.rows) for note in notes if note.doubt] == [("undated_deaths", (2,))]
+    np.testing.assert_allclose(by_route("dates", days, death_values="dead", **roles).death[0] * YEAR, 900)
+
+
+def test_a_file_with_deaths_and_treatment_gives_the_simulated_truth():
+    size, days = 6000, in_days(size=6000)
+    result = fit(by_route("dates", days, death="died", treatment="treated"))
+    rate, community = result.progression([30]).iloc[0], result.community_size()
+    assert rate.lower < 1 - np.exp(-((30 * YEAR / 11_000) ** 2.5)) < rate.upper
+    assert community.lower < size < community.upper
+    assert fit(by_route("dates", days)).community_size().upper < size
 
 
 def test_a_vital_status_beside_the_date_of_the_event():

@@ -88,7 +88,9 @@ def test_gaps_and_conflicts_are_reported():
 
 def test_the_first_treatment_and_the_latest_clear_test_are_kept():
     table = intervals().reset_index(drop=True)
-    cohort = by_route("dates", table.assign(treated=table.left.where(table.who > "K01000")), id="who", treatment="treated")
+    cohort = by_route(
+        "dates", table.assign(treated=table.left.where(table.who > "K01000")), id="who", treatment="treated"
+    )
     first = table.groupby("who", sort=False).left.min()
     np.testing.assert_allclose(cohort.treatment * YEAR, first.where(first.index > "K01000"))
     cohort = by_route("dates", table.assign(clear=table.seen), id="who", last_clear="clear")

@@ -27,8 +27,8 @@ def doubt_repeats(
     """An export with a row for each visit would count a patient many times."""
     if any(note.kind == "repeated_ids" for note in intake.notes):
         return
-    times = [None if name is None else intake.find(name) for name in (onset, referral, exit)]
-    name = find_id(intake.table, *times, taken=[intake.find(role) for role in roles])
+    find = intake.find
+    name = find_id(intake.table, find(onset), find(referral), find(exit), taken=map(find, roles))
     if name is None:
         return
     ids = cell_codes(intake.table[name], exact_case=True)
