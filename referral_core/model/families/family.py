@@ -107,6 +107,10 @@ class Family:
         )
         return shift, self.values(free)
 
+    def with_knots_left_behind(self, shift: float, values: Values) -> "Family":
+        """The family to use with η + shift, so that any knots stay at the same times."""
+        return self
+
     def values(self, free: Floats) -> Values:
         """Ancillary values from their unconstrained form."""
         return tuple(

@@ -100,6 +100,13 @@ class _Spline(Family):
         s, height = self.curve.anchor
         return height / shape - s, (shape, *[0.0] * (len(self.ancillaries) - 1))
 
+    def with_knots_left_behind(self, shift: float, values: Values) -> Family:
+        """The whole curve drops instead, as a Weibull's line does."""
+        s, height = self.curve.anchor
+        _, slope = self.curve.at(np.array([s]), _slopes([values]))
+        knots = tuple(knot - shift for knot in self.knots)
+        return spline_family(SplineCurve(knots, anchor=(s - shift, height - slope.item() * shift)))
+
     def _log_harmonic_tails(self, s: Floats, slopes: Floats, upper: bool) -> Floats:
         """log ∫ e^(−v) g(v) dv, added up over the gaps between the points, from the tail's far end."""
         landmarks = np.append(self.curve.roughly_where(_HEIGHTS, slopes[0]), self.curve.between_knots)
