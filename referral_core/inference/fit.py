@@ -71,8 +71,8 @@ def fit_with(cohort: Cohort, method: Method, options: FitOptions) -> Fit:
     if obstacle := why_not_estimable(cohort):
         raise FitError(obstacle, kind="not estimable")
     estimator, weibull = with_knots(_estimator(cohort, method, options))
-    if estimator.model.family.knots:
-        options = _HeldKnots(**vars(options) | {"spline": estimator.model.family})
+    if estimator.model.family.knots and not isinstance(options, _HeldKnots):
+        options = _HeldKnots(**vars(options), spline=estimator.model.family)
     return Fit(cohort, solved(estimator, weibull=weibull), options)
 
 
