@@ -7,10 +7,11 @@ import posixpath
 import re
 import struct
 import zipfile
+from collections.abc import Iterable
 from xml.etree import ElementTree
 
 from referral_core.errors import DataError
-from referral_core.reading import limits, sheet_parts
+from referral_core.reading import limits, open_document, sheet_parts
 from referral_core.reading.sheet_parts import Survey
 
 _MAIN_PART = re.compile(r"(.*/)?workbook\.(xml|bin)|content\.xml")
@@ -47,24 +48,29 @@ class Archive:
         part = self._read(self._main)
         return any(kind == _PROPERTIES and part[start] & 1 for kind, start, _ in sheet_parts.records(part))
 
-    def survey(self) -> dict[str, Survey]:
-        """By the name of the sheet."""
-        look = sheet_parts.survey_binary if self._binary else sheet_parts.survey_xml
-        return {name: look(self._zip.open(member)) for name, member in self._sheets.items()}
+    def closed_up(self) -> tuple[bytes, dict[str, Survey]]:
+        """The workbook with the gaps in its sparse sheets closed, and each sheet's survey, by name."""
+        changed: dict[zipfile.ZipInfo, Iterable[bytes]]
+        if self._main == "content.xml":
+            part, surveys = open_document.close_up(self._read(self._main))
+            changed = {self._members[self._main]: [part]} if surveys else {}
+        else:
+            look = sheet_parts.survey_binary if self._binary else sheet_parts.survey_xml
+            close_up = sheet_parts.close_up_binary if self._binary else sheet_parts.close_up_xml
+            surveys = {name: look(self._zip.open(member)) for name, member in self._sheets.items()}
+            changed = {
+                member: close_up(self._zip.open(member), surveys[name])
+                for name, member in self._sheets.items()
+                if surveys[name].sparse
+            }
+        return self._copy_with(changed) if changed else self._content, surveys
 
-    def closed_up(self, surveys: dict[str, Survey]) -> bytes:
-        """The workbook, in memory, with the gaps in its sparse sheets closed."""
-        sparse = {self._sheets[name]: survey for name, survey in surveys.items() if survey.sparse}
-        if not sparse:
-            return self._content
-        close_up = sheet_parts.close_up_binary if self._binary else sheet_parts.close_up_xml
+    def _copy_with(self, changed: dict[zipfile.ZipInfo, Iterable[bytes]]) -> bytes:
         file = io.BytesIO()
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
             for member in self._zip.infolist():
-                with self._zip.open(member) as source, copy.open(member.filename, "w") as target:
-                    target.writelines(
-                        close_up(source, sparse[member]) if member in sparse else [source.read()]
-                    )
+                with copy.open(member.filename, "w") as target:
+                    target.writelines(changed[member] if member in changed else [self._zip.read(member)])
         return file.getvalue()
 
     def _read(self, path: str) -> bytes:

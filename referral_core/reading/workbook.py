@@ -36,8 +36,8 @@ def sheet_names(content: bytes) -> tuple[str, ...]:
 def read_sheet(content: bytes, sheet: str | int | None) -> Grid:
     with reporting_damage(_KIND):
         archive = _archive(content)
-        surveys = archive.survey() if archive else {}
-        book = _open(archive.closed_up(surveys) if archive else content)
+        closed_up, surveys = archive.closed_up() if archive else (content, {})
+        book = _open(closed_up)
         name, loaded = _only_table(book, surveys) if sheet is None else (_named(book, sheet), None)
         survey = surveys.get(name, Survey())
         limits.check_shape(survey.shape[0] - 1, survey.shape[1])

@@ -6,6 +6,7 @@ import zipfile
 from datetime import date
 
 import openpyxl
+import pandas as pd
 import pytest
 import xlsxwriter
 import xlwt
@@ -126,6 +127,23 @@ def test_patients_far_down_a_sheet_are_kept_with_their_row_numbers(write, little
         cohort = cohort_of(read(content, header_row=header_row))
         assert_is_the_clinic(cohort)
         assert cohort.rows[[0, -1]].tolist() == [6, 900_001]
+
+
+def test_a_stray_cell_in_an_open_document(little_room):
+    file = io.BytesIO()
+    table = pd.DataFrame(ROWS[1:], columns=ROWS[0])
+    table.to_excel(file, sheet_name="A & B", engine="odf", index=False, startrow=3)
+    parts = parts_of(file.getvalue())
+    parts["content.xml"] = parts["content.xml"].replace(
+        b"</table:table>",
+        b'<table:table-row table:number-rows-repeated="900000"><table:table-cell/></table:table-row>'
+        b'<table:table-row><table:table-cell office:value-type="string"><text:p>x</text:p>'
+        b"</table:table-cell></table:table-row></table:table>",
+    )
+    cohort = cohort_of(read(zipped(parts)))
+    assert_is_the_clinic(cohort)
+    assert cohort.rows[0] == 5
+    assert "Skipped row 900125: a stray cell" in said(cohort)
 
 
 def test_a_formatted_empty_cell_in_the_last_column():
