@@ -33,7 +33,8 @@ from referral_core.errors import DataError, check_choice
 from referral_core.reading.cells import distinct, quote
 
 UNITS_PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": DAYS_PER_YEAR / 7, "days": DAYS_PER_YEAR}
-_TIE_TOLERANCE = 1e-9
+# Wide enough for times worked out in 32 bits, as Stata does: three minutes in thirty years.
+_TIE_TOLERANCE = 2e-7
 
 
 @dataclass(frozen=True)

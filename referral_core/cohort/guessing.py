@@ -149,7 +149,7 @@ def _guess_dates(sample: pd.DataFrame, dates: dict[str, float], names: list[str]
     # A date of event is blank for everyone without it, whatever it is called.
     # Rows with no date at all, such as those of a repeating form, say nothing about that.
     dated = sample[list(dates)].dropna(how="all")
-    gappy = [name for name in dates if dated[name].isna().mean() > 0.2]
+    gappy = [name for name in dates if _share_undated(dated[name]) > 0.2]
     event_date = _best(gappy, _EVENT_WORDS[:-1])
     roles = _claim([name for name in dates if name != event_date], _TIME_WORDS)
     free = sorted(
@@ -169,6 +169,11 @@ def _guess_dates(sample: pd.DataFrame, dates: dict[str, float], names: list[str]
     unclaimed = [name for name in gappy if name in free]
     only_date = unclaimed[0] if event is None and len(unclaimed) == 1 else None
     return DataSettings(**roles, event=event, event_date=only_date)
+
+
+def _share_undated(cells: pd.Series) -> float:
+    column = scan_dates(cells)
+    return float(np.mean(column.empty | column.placeholder))
 
 
 def _other_end(onset: str, free: list[str]) -> str | None:

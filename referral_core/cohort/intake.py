@@ -14,7 +14,7 @@ from referral_core.errors import DataError, ForCode, Message, RowProblem, argume
 from referral_core.reading import limits
 from referral_core.reading.cells import distinct, key, label, people, quote, quote_some, spread
 from referral_core.reading.notes import Note, from_attrs
-from referral_core.reading.numbers import read_numbers
+from referral_core.reading.numbers import as_written, read_numbers
 
 # Under a header in row 1, the person with index 0 is in row 2.
 FIRST_ROW = 2
@@ -93,6 +93,8 @@ class Intake:
         if holds_numbers(column):
             plain = isinstance(column.dtype, np.dtype)
             values = column.to_numpy(float) if plain else column.to_numpy(float, na_value=np.nan)
+            if column.dtype.kind == "f" and getattr(column.dtype, "itemsize", 8) == 4:
+                values = as_written(values.astype(np.float32))
             return np.where(np.isinf(values), np.nan, values), np.isnan(values)
         codes, cells = distinct(column)
         is_text = np.array([isinstance(cell, str) for cell in cells], bool)

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from referral_core import DataError
+from referral_core import Cohort, DataError
 from referral_core.cohort.dates.periods import Periods
 from referral_core.cohort.dates.placeholders import heaps_on_zeros
 from referral_core.cohort.events import read_status, statuses_matching
+from referral_core.cohort.guessing import guess_settings
 from referral_core.cohort.intake import Intake
 from referral_core.reading.date_text import read_date
 from tests.reading.clinic import CLOSE, assert_is_the_clinic, clinic, cohort_of, read, said
@@ -84,6 +85,25 @@ def test_a_placeholder_beside_blanks_may_mean_an_unknown_date():
     table = with_event_dates(None)
     table.loc[table.cirrhosis.isna().idxmax(), "cirrhosis"] = "9999-99-99"
     assert "unknown date" in doubts(cohort_of(table))[0]
+
+
+def test_a_date_of_event_with_placeholders_is_guessed():
+    assert guess_settings(with_event_dates("9999-12-31")).event_date == "cirrhosis"
+
+
+def test_a_quarter_is_called_a_quarter():
+    table = clinic().assign(infected=lambda table: table.infected.dt.to_period("Q").astype(str))
+    assert "known only to the quarter for 120 people" in said(cohort_of(table))
+
+
+@pytest.mark.parametrize("dtype", ["float32", "Float32"])
+def test_32_bit_floats_in_a_data_frame(dtype):
+    roles = {"referral": "entry", "exit": "exit", "event": "event"}
+    typed = pd.DataFrame({"entry": [1.1, 2.2, 0.7], "exit": [6.3, 4.4, 5.1], "event": [0, 1, 1]})
+    assert Cohort.from_durations(typed.astype(dtype), **roles, close=6.3).exit.tolist() == [6.3, 4.4, 5.1]
+    close = np.arange(3_000, 3_100) / 365.25
+    worked_out = pd.DataFrame({"entry": 1, "exit": pd.array(close, dtype), "event": 1, "close": close})
+    np.testing.assert_array_equal(Cohort.from_durations(worked_out, **roles, close="close").exit, close)
 
 
 def test_a_slip_in_the_year_is_no_placeholder():

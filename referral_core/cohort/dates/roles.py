@@ -122,7 +122,7 @@ class DateReader:
             self.intake.note("study_limit", said)
         return np.broadcast_to(days, len(self.intake.rows))
 
-    def _dated(self, role: str) -> Flags:
+    def dated(self, role: str) -> Flags:
         """Who has a date in a column that may be blank. Notes any placeholder that was read as a blank."""
         column, placeholder = self.columns[role], self._says_none(role)
         blank = column.empty | says_no_event(column.cells)

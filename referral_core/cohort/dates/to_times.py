@@ -40,7 +40,7 @@ class _Columns:
         return self.reader.read(role, self.latest, needed)
 
     def filled(self, role: str) -> Flags:
-        return self.reader._dated(role)
+        return self.reader.dated(role)
 
 
 def read_dates(intake: Intake, options: Options) -> Times:
@@ -208,7 +208,7 @@ def _rounding(earlier: Periods, later: Periods) -> Rounding:
 
 def _note_coarse(intake: Intake, dates: dict[str, Periods]) -> None:
     for what, periods in dates.items():
-        for unit, flags in (("year", periods.year_only), ("month", (periods.days > 1) & ~periods.year_only)):
+        for unit, flags in periods.by_unit().items():
             if count := int((flags & intake.valid).sum()):
                 intake.note(
                     "coarse_dates",
