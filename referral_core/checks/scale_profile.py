@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.estimation.estimator import Evaluation
-from referral_core.estimation.profile import INTERVAL_DROP, with_scale_shifted
+from referral_core.estimation.profile import INTERVAL_DROP, with_knots_kept, with_scale_shifted
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import NoSolutionError
 from referral_core.parallel import Progress
@@ -44,9 +44,10 @@ def scale_profile(solution: Solution, progress: Progress | None = None) -> Profi
             if best.log_likelihood - path[-1].log_likelihood > _DEEP_ENOUGH or distance > _FURTHEST:
                 break
             # Steps lengthen once past the usual interval, to reach the far end of a flat profile.
-            step = max(first_step, distance * (0.2 if number < 9 else 1.0))
+            step = min(max(first_step, distance * (0.2 if number < 9 else 1.0)), 1.0)
+            likelihood = with_knots_kept(solution.estimator, best, direction * (distance + step))
             try:
-                path.append(with_scale_shifted(solution.estimator, path[-1], direction * min(step, 1.0)))
+                path.append(with_scale_shifted(likelihood, path[-1], direction * step))
             except NoSolutionError:
                 complete &= best.log_likelihood - path[-1].log_likelihood > INTERVAL_DROP
                 break

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from referral_core.estimation.estimator import Estimator, Evaluation
+from referral_core.estimation.search import with_family
 from referral_core.estimation.solvers import LOOSE, NoSolutionError, maximise
 
 # Half the 95% point of χ² on one degree of freedom.
@@ -29,6 +30,13 @@ def with_scale_shifted(likelihood: Estimator, near: Evaluation, shift: float) ->
     return maximise(likelihood, start, LOOSE, held=(0,))
 
 
+def with_knots_kept(likelihood: Estimator, best: Evaluation, shift: float) -> Estimator:
+    """For a scale `shift` from the best. A spline whose knots moved with it would fit worse for that."""
+    family = likelihood.model.family
+    values = family.values(best.theta[likelihood.model.blocks.ancillaries])
+    return with_family(likelihood, family.with_knots_left_behind(shift, values))
+
+
 def bound_on_scale(likelihood: Estimator, best: Evaluation) -> Bound:
     """Whether the likelihood rules out a far longer scale.
 
@@ -38,9 +46,10 @@ def bound_on_scale(likelihood: Estimator, best: Evaluation) -> Bound:
     reached, shifts, retries = best, list(_SHIFTS), _RETRIES
     while shifts:
         so_far = reached.theta[0] - best.theta[0]
+        slower = with_knots_kept(likelihood, best, shifts[0])
         trial: Evaluation | None
         try:
-            trial, converged = with_scale_shifted(likelihood, reached, shifts[0] - so_far), True
+            trial, converged = with_scale_shifted(slower, reached, shifts[0] - so_far), True
         except NoSolutionError as error:
             trial, converged = error.last, False
         if trial is not None and best.log_likelihood - trial.log_likelihood <= INTERVAL_DROP:

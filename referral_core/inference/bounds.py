@@ -33,7 +33,8 @@ def bound_of(solution: Solution) -> Bound:
     if stand_ins(solution) != "enough":
         return "unbounded"
     size, se = size_and_se(solution)
-    if se < _CLEARLY_BOUNDED * size:
+    # A spline's knots move with the scale, which can make a flat profile's SE small.
+    if se < _CLEARLY_BOUNDED * size and not solution.model.family.knots:
         return "bounded"
     if solution.estimator.maximises_likelihood:
         return bound_on_scale(solution.estimator, solution.at)

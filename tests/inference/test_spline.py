@@ -145,6 +145,15 @@ def test_it_works_with_the_other_options(method):
     assert method == "hybrid" or spline.log_likelihood > weibull.log_likelihood
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_only_the_start_of_the_curve_seen_cannot_bound_the_answer(cohort_of, seed):
+    rng = np.random.default_rng(seed)
+    close = rng.uniform(5, 15, 300)
+    x = close * rng.random(300) ** (1 / 3)
+    fit = rc.fit(cohort_of(r=x, x=x, d=1, u=close), "full", "spline", (0, 0.5, 0.99, 1))
+    assert "cannot bound" in fit.warnings[0] and fit.community_size().upper == np.inf
+
+
 def test_what_it_cannot_do_is_refused_by_name():
     rng = np.random.default_rng(0)
     with pytest.raises(rc.FitError, match="too few different times"):
