@@ -10,7 +10,6 @@ import numpy as np
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.dates.periods import Periods
 from referral_core.cohort.intake import Intake
-from referral_core.cohort.optional_times import OptionalTime
 from referral_core.cohort.window import OnsetWindow
 from referral_core.errors import ForCode, Message, argument, check_choice
 from referral_core.reading.cells import people, quote
@@ -124,10 +123,6 @@ def check_order(
             f"Referral ({referred}) is before the records begin",
             "Do the records begin earlier?",
         )
-
-
-def reject_before_onset(intake: Intake, time: OptionalTime, column: str, early: Flags) -> None:
-    intake.reject(early, f"{time.name}_before_onset", f"{time.label} ({quote(column)}) is before onset")
 
 
 def _backwards_advice(many: bool, from_referral: bool, with_events: bool) -> Message:

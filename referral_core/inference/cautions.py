@@ -9,6 +9,7 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.hybrid import Hybrid
+from referral_core.estimation.knots import about_knots
 from referral_core.estimation.profile import Bound
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import has_run_away
@@ -72,6 +73,12 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution,
                 "narrow. Prefer a simpler family."
             )
             found.append(Caution(text, serious=True))
+    if model.family.knots:
+        text = (
+            "Its intervals take the knots as known, and are too narrow if few of the community have had the "
+            "event. Quote the Weibull's interval for the community's size if that is wider."
+        )
+        found.append(Caution(f"{about_knots(solution)} {text}"))
     if cohort.window is not None and model.on_file.onsets.known:
         text = (
             "The hybrid takes each onset at the midpoint of its window, which can bias it. Only the full "

@@ -84,6 +84,9 @@ def differences(then, now, path=""):
                 yield from differences(item, now[key], f"{path}/{key}")
             else:
                 yield f"{path}/{key}: is gone"
+    elif path.endswith("/required"):
+        # An argument may become optional.
+        yield from (f"{path}: {name} is now required" for name in now if name not in then)
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for place, pair in enumerate(zip(then, now, strict=True)):
             yield from differences(*pair, f"{path}[{place}]")
