@@ -52,9 +52,10 @@ class Factor:
         exp = self.exp()
         return self._with(-np.expm1(self.value), -exp.slope, -exp.curvature)
 
-    def summed(self) -> Factor:
-        """Over the axis before the people's."""
-        return self._with(self.value.sum(axis=-2), self.slope.sum(axis=-2), self.curvature.sum(axis=-2))
+    def and_node(self, other: Factor) -> Factor:
+        """With one more entry on the axis before the people's, and first derivatives alone."""
+        slope = np.concatenate([self.slope, other.slope[:, None]], axis=1)
+        return self._with(np.vstack([self.value, other.value]), slope, np.empty((0, len(slope), 1, 1)))
 
     def _with(self, value: Floats, slope: Floats, curvature: Floats) -> Factor:
         return Factor(value, slope, curvature, self.rows)

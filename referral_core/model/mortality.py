@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
 
 from referral_core.arrays import Floats
+from referral_core.model.derivatives import Index
 from referral_core.model.factors import Factor, Rates
 from referral_core.model.people import People
+from referral_core.model.quadrature import Nodes
+from referral_core.model.stretch import Stretch
 
 _DECADE = 10.0
 
@@ -26,6 +30,15 @@ class Mortality(ABC):
     @abstractmethod
     def cumulative_hazard(self, rates: Rates, people: People, time: Floats) -> Factor:
         """−log S_D."""
+
+    def weights_over(self, rates: Rates, people: People, stretch: Stretch) -> tuple[Factor, Floats, Factor]:
+        """H, w and d at the nodes: for a smooth φ, ∫ φ S_D = Σ φ e^(−H) w and ∫ φ f_D = Σ φ e^(−H) d."""
+        s, weights = stretch.times, stretch.weights
+        return (
+            self.cumulative_hazard(rates, people, s),
+            weights,
+            self.hazard(rates, people, s).scaled(weights),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +58,35 @@ class StatedMortality(Mortality):
     def cumulative_hazard(self, rates: Rates, people: People, time: Floats) -> Factor:
         return rates.linear(self._at(people, time)[1] - self._at(people, np.zeros(len(people)))[1])
 
-    def _at(self, people: People, time: Floats) -> Floats:
+    def weights_over(self, rates: Rates, people: People, stretch: Stretch) -> tuple[Factor, Floats, Factor]:
+        """A table's rate bends at each of its ages, so S_D goes into the weights, which a fit makes once."""
+        if people.age is None:
+            return super().weights_over(rates, people, stretch)
+        bends = np.unique(np.concatenate(self.ages)) - people.age[:, None]
+
+        def alive_and_dying(nodes: Nodes) -> Floats:
+            at_onset = self._at(people, np.zeros(len(people)))[1]
+            rate, so_far = self._at(people, nodes.time, nodes.owner)
+            alive = np.exp(at_onset[nodes.owner] - so_far)
+            return np.array([alive, rate * alive])
+
+        make = partial(stretch.weights_with, alive_and_dying, bends)
+        key = (self, stretch.size, hash(stretch.start.tobytes()), hash(stretch.end.tobytes()))
+        ends_of_a_fit = (people.close, people.backlog_end)
+        alive, dying = (
+            people.remembered(key, make) if any(stretch.end is t for t in ends_of_a_fit) else make()
+        )
+        return rates.linear(np.zeros_like(alive)), alive, rates.linear(dying)
+
+    def _at(self, people: People, time: Floats, owner: Index = slice(None)) -> Floats:
         """The rate, and its integral from the table's first age."""
-        age = time + (0.0 if people.age is None else people.age)
+        if people.age is None:
+            rate = np.exp(self.log_rates[0][0])
+            return np.array([np.full_like(time, rate), rate * time])
+        age = time + people.age[owner]
         found = np.empty((2, *age.shape))
         for code, (ages, log_rates) in enumerate(zip(self.ages, self.log_rates, strict=True)):
-            who = slice(None) if people.sex is None else people.sex == code
+            who = slice(None) if people.sex is None else people.sex[owner] == code
             found[..., who] = _rate_and_integral(ages, log_rates, age[..., who])
         return found
 
@@ -80,14 +116,15 @@ class ClinicMortality(Mortality):
         return rates.linear(rate, "deaths", rate * columns)
 
     def cumulative_hazard(self, rates: Rates, people: People, time: Floats) -> Factor:
-        moments = self._moments(rates.values["deaths"], people, time)
-        return rates.linear(moments[0], "deaths", moments[: self.parameters])
+        moments = self._moments(rates.values["deaths"], people, time, self.parameters)
+        return rates.linear(moments[0], "deaths", moments)
 
     def equations(self, values: Floats, people: People) -> tuple[Floats, Floats]:
         """The Poisson score (parameters, people) for deaths over event-free years, and its Jacobian."""
         assert people.died is not None and people.watched_until is not None
         end, size = people.watched_until, self.parameters
-        expected = self._moments(values, people, end) - self._moments(values, people, people.referral)
+        by_end, by_referral = (self._moments(values, people, t, 2 * size - 1) for t in (end, people.referral))
+        expected = by_end - by_referral
         totals = expected @ people.counts
         jacobian = -np.array([totals[row : row + size] for row in range(size)])
         return people.died * self._columns(people, end) - expected[:size], jacobian
@@ -116,20 +153,23 @@ class ClinicMortality(Mortality):
         assert people.age is not None and self.typical_age is not None
         return (people.age - self.typical_age) / _DECADE
 
-    def _moments(self, values: Floats, people: People, time: Floats) -> Floats:
-        """∫ a^k × hazard, from onset, where a is age in decades from the typical one: k = 0, or 0 to 2."""
+    def _moments(self, values: Floats, people: People, time: Floats, count: int) -> Floats:
+        """∫ a^k × hazard from onset, for each k below `count`. a is age in decades from the typical one."""
         if self.typical_age is None:
             return np.exp(values[0]) * time[None]
         at_onset, span = self._at_onset(people), time / _DECADE
-        m0, m1, m2 = _exponential_moments(values[1] * span)
-        scale = np.exp(values[0] + values[1] * at_onset) * time
-        second = at_onset**2 * m0 + 2 * at_onset * span * m1 + span**2 * m2
-        return scale * np.array([m0, at_onset * m0 + span * m1, second])
+        m = _exponential_moments(values[1] * span, count)
+        moments = [m[0], at_onset * m[0] + span * m[1]]
+        if count > 2:
+            moments.append(at_onset**2 * m[0] + 2 * at_onset * span * m[1] + span**2 * m[2])
+        return np.exp(values[0] + values[1] * at_onset) * time * np.array(moments)
 
 
-def _exponential_moments(y: Floats) -> tuple[Floats, Floats, Floats]:
-    """∫ v^k e^(yv) dv over (0, 1), for k = 0, 1, 2. Near y = 0 the recurrence gives way to a series."""
-    small = np.abs(y) < 0.01
-    safe, e, m0 = np.where(small, 1.0, y), np.exp(y), special.exprel(y)
-    m1 = np.where(small, 1 / 2 + y * (1 / 3 + y * (1 / 8 + y / 30)), (e - m0) / safe)
-    return m0, m1, np.where(small, 1 / 3 + y * (1 / 4 + y * (1 / 10 + y / 36)), (e - 2 * m1) / safe)
+def _exponential_moments(y: Floats, count: int) -> list[Floats]:
+    """∫ v^k e^(yv) dv over (0, 1), for k below `count`. Near y = 0 a series replaces the recurrence."""
+    small, e, moments = np.abs(y) < 0.01, np.exp(y), [special.exprel(y)]
+    safe = np.where(small, 1.0, y)
+    for k in range(1, count):
+        series = 1 / (k + 1) + y * (1 / (k + 2) + y * (1 / (2 * k + 6) + y / (6 * k + 24)))
+        moments.append(np.where(small, series, (e - k * moments[-1]) / safe))
+    return moments

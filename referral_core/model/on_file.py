@@ -7,11 +7,9 @@ then those already due may come in as a backlog, by c.
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from referral_core.arrays import Floats
 from referral_core.model.chances import Chances
@@ -20,11 +18,9 @@ from referral_core.model.factors import Factor, Rates
 from referral_core.model.mortality import Mortality
 from referral_core.model.onsets import Onsets
 from referral_core.model.people import People
-from referral_core.model.referral_curve import ReferralCurve
+from referral_core.model.referral_curve import Weights, weighted_sum
 from referral_core.model.routine import RATE_YEARS, RoutineChances
-
-# Gauss–Legendre in the square root of time, which tames the powers of s that every family has near 0.
-_ROOTS, _WEIGHTS = (values[:, None] for values in special.roots_sh_legendre(20))
+from referral_core.model.stretch import Stretch
 
 
 @dataclass(frozen=True)
@@ -44,23 +40,21 @@ class OnFile:
 
     def inclusion(self, chances: Chances, people: People, due_by_close: Chance) -> Chance:
         """pr(on file), from pr(R < u), averaged over any onset window."""
-        if not self.misses_some:
-            chance = due_by_close
-        elif self.onsets.known:
-            chance = self._reaching_by(chances, people, people.close, due_by_close)
-        else:
-            chance = self.onsets.mean("close", chances, people, lambda c, p: self._reaching_by(c, p, p.close))
+        if self.misses_some and self.onsets.known:
+            return self._known_onset(chances, people, people.close, due_by_close)
+        chance = due_by_close
+        if self.misses_some:
+            chance = self.onsets.mean("close", chances, people, lambda c, p: self._reaching(c, p, p.close))
         return chance + self._change_at_start(chances, people) if self.late_records else chance
 
     def on_file_by(self, chances: Chances, people: People, time: Floats) -> Chance:
         """The chance of being on file with a first visit before this time since a known onset."""
         if not self.late_records:
-            return self._reaching_by(chances, people, time)
+            return self._reaching(chances, people, time)
         assert people.records_begin is not None
         start, end = np.maximum(people.records_begin, 0.0), self.backlog_end(people)
-        chance = self._reaching_by(chances, people, np.maximum(time, end)) + self._change_at_start(
-            chances, people
-        )
+        chance = self._reaching(chances, people, np.maximum(time, end))
+        chance += self._change_at_start(chances, people)
         # A backlog is taken to arrive evenly.
         arrived = np.divide(time - start, end - start, out=1.0 * (time > start), where=end > start)
         return chance.scaled(np.minimum(np.maximum(arrived, 0.0), 1.0))
@@ -95,45 +89,63 @@ class OnFile:
         return self._log_kappa(rates, people, s).exp()
 
     def _log_kappa(self, rates: Rates, people: People, s: Floats) -> Factor:
-        log = (
-            rates.times("trend", (s - people.close) / RATE_YEARS)
-            if self.intake_trend
-            else rates.linear(0 * s)
-        )
+        log = self._tau(rates, s - people.close)
         return log if self.mortality is None else log - self.mortality.cumulative_hazard(rates, people, s)
 
-    def _log_kappa_slope(self, rates: Rates, people: People, s: Floats) -> Factor:
-        """κ′/κ = τ − the hazard of death."""
-        tau = (
-            rates.times("trend", np.full(s.shape, 1 / RATE_YEARS))
-            if self.intake_trend
-            else rates.linear(0 * s)
-        )
-        return tau if self.mortality is None else tau - self.mortality.hazard(rates, people, s)
+    def _tau(self, rates: Rates, coefficient: Floats) -> Factor:
+        if self.intake_trend:
+            return rates.times("trend", coefficient / RATE_YEARS)
+        return rates.linear(np.zeros_like(coefficient))
 
-    def _reaching_by(self, chances: Chances, people: People, t: Floats, due: Chance | None = None) -> Chance:
-        """∫ κ dJ from 0 to t, where J(s) = pr(R < s) is `due` at t. By parts, it is κ(t) J(t) − ∫ J κ′ ds."""
+    def _known_onset(self, chances: Chances, people: People, end: Floats, due: Chance) -> Chance:
+        """As `inclusion`, with one integral from c in place of two from onset."""
+        start = self.backlog_end(people) if self.late_records else None
+        chance = self._reaching(chances, people, end, due, start)
+        return (
+            chance + self.onsets.mean("backlog", chances, people, self._backlog) if self.backlog else chance
+        )
+
+    def _reaching(
+        self, chances: Chances, people: People, t: Floats, due: Chance | None = None, c: Floats | None = None
+    ) -> Chance:
+        """∫ κ dJ from c, or from onset, to t, where J(s) = pr(R < s) is `due` at t.
+
+        By parts it is κ(t) J(t) − κ(c) J(c) − ∫ J κ′ ds. With routine referral, J − 1 takes the place of J,
+        because that is a single product: e^(−λs) (pr(V·T < s) − 1).
+        """
         due = chances.referred_by(t) if due is None else due
         if not self.misses_some:
             return due
-        rates, s = chances.rates, np.maximum(t, 1e-6) * _ROOTS**2
-        log_kappa, growth = self._log_kappa(rates, people, s), self._log_kappa_slope(rates, people, s)
-        growth = growth.scaled(2 * t * _ROOTS * _WEIGHTS)
-        chance = due.times(self.kappa(rates, people, t))
-        if isinstance(chances, RoutineChances):
-            # J(s) = (1 − e^(−λs)) + e^(−λs) pr(V·T < s).
-            log_missed = chances.log_not_routinely_by(s)
-            routinely = (growth * log_kappa.exp() * log_missed.one_less_exp()).summed()
-            chance, log_kappa = chance - chances.anyone().times(routinely), log_kappa + log_missed
-        logs = np.log(s[[0, -1]]) - chances.eta
-        curve = ReferralCurve.over(chances, math.floor(logs.min()), logs.max())
-        return chance - curve.integral(chances, s, growth * log_kappa.exp())
+        rates, routine = chances.rates, isinstance(chances, RoutineChances)
+        start = np.zeros(len(t)) if c is None else np.maximum(c, 0.0)
+        first_order = replace(rates, order=1) if rates.order else rates
+        weights = self._slope_weights(first_order, people, _stretch(chances, start, t))
+        if c is not None:
+            time, after_onset = np.where(c > 0, c, t), first_order.linear(1.0 * (c > 0))
+            weights = weights.and_one_at(time, after_onset, self._log_kappa(first_order, people, time))
+        at_end = self.kappa(rates, people, t)
+        chance = due.times(at_end)
+        if routine:
+            weights = replace(
+                weights, L=weights.L + first_order.times("routine", -weights.times / RATE_YEARS)
+            )
+            at_onset = self.kappa(rates, people, np.zeros(len(t))).scaled(1.0 * (start == 0))
+            chance += chances.anyone().times(at_onset - at_end)
+        return chance - weighted_sum(chances, weights, less_one=routine)
+
+    def _slope_weights(self, rates: Rates, people: People, stretch: Stretch) -> Weights:
+        """For integrals against κ′ = (τ S_D − f_D) e^(−τ(u − s))."""
+        s, log_intake = stretch.times, self._tau(rates, stretch.times - people.close)
+        if self.mortality is None:
+            return Weights(s, self._tau(rates, stretch.weights), log_intake)
+        H, alive, dying = self.mortality.weights_over(rates, people, stretch)
+        return Weights(s, self._tau(rates, alive) - dying, log_intake - H)
 
     def _change_at_start(self, chances: Chances, people: People) -> Chance:
         """Referrals due before c do not come in when they are due. In a backlog, some come in later."""
 
         def lost(chances: Chances, people: People) -> Chance:
-            due = self._reaching_by(chances, people, self.backlog_end(people))
+            due = self._reaching(chances, people, self.backlog_end(people))
             return due - self._backlog(chances, people) if self.backlog else due
 
         return self.onsets.mean("backlog", chances, people, lost).scaled(-np.ones(len(people)))
@@ -145,6 +157,14 @@ class OnFile:
         return (
             chance.times(self.kappa(chances.rates, people, _middle(people))) if self.misses_some else chance
         )
+
+
+def _stretch(chances: Chances, start: Floats, end: Floats) -> Stretch:
+    """pr(V·T < s) first bends where s is the first cut point's share of the median event time."""
+    times, s = chances.times, chances.times.grid.s[:, 0]
+    before_median = times.at(np.exp(s), np.zeros(len(s))).S.value[0] > 0.5
+    earliest = chances.mixture.nu[1] * np.exp(chances.eta + s.max(where=before_median, initial=s.min()))
+    return Stretch.resolving(start, end, earliest, times.width)
 
 
 def _middle(people: People) -> Floats:
