@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,18 +45,7 @@ class Simulation:
         clinic["follow_up_end"] = clinic.close + scenario.further_follow_up
         if scenario.years_of_records is not None:
             clinic["records_begin"] = clinic.close - scenario.years_of_records
-        extra = {name: clinic[name].to_numpy() for name in _OPTIONAL_TIMES if name in clinic}
-        if "treatment" in extra or "last_clear" in extra:
-            extra["last_contact"] = clinic.exit.to_numpy()
-        if "treatment" in extra:
-            clinic = clinic.assign(
-                exit=np.fmin(clinic.exit, clinic.treatment), event=clinic.event & clinic.treatment.isna()
-            )
-        if "last_clear" in extra:
-            extra["last_clear"] = np.minimum(clinic.last_clear, clinic.exit).to_numpy()
-            clinic["exit"] = np.where(clinic.event, clinic.exit, extra["last_clear"])
-        if "age_at_onset" in clinic:
-            extra["age_at_onset"] = clinic.age_at_onset.to_numpy()
+        recorded: dict[str, Any] = {name: name for name in _OPTIONAL_TIMES if name in clinic}
         cohort = Cohort.from_durations(
             clinic,
             referral="referral",
@@ -65,8 +55,11 @@ class Simulation:
             follow_up_end="follow_up_end",
             records_begin=None if scenario.years_of_records is None else "records_begin",
             covariates=[factor.name for factor in scenario.factors],
+            backlog=scenario.backlog,
+            **recorded,
         )
-        cohort = replace(cohort, backlog=scenario.backlog, **extra)
+        if "age_at_onset" in clinic:
+            cohort = replace(cohort, age_at_onset=clinic.age_at_onset.to_numpy())
         return replace(cohort, window=window, onset_year=_CLOSE_YEAR - cohort.close)
 
 
