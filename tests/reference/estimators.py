@@ -31,12 +31,17 @@ def u1(model, people, paper_weights=False):
 
         return model.slopes(log_likelihood)
 
-    return weighted(model, people, score, paper_weights)
+    def from_entry(p, t, event):
+        return score(p, t, event) - score(p, _entry(p) + np.zeros_like(t), False)
+
+    # A backlog makes the weighted file those who were event-free at o: a cohort with delayed entry there.
+    return weighted(model, people, from_entry if people.b else score, paper_weights)
 
 
 def hybrid_weights(model, people, paper_weights=False):
     """How many people in the community each one stands for."""
-    return weighted(model, people, lambda p, t, event: np.ones_like(t), paper_weights)
+    weights = weighted(model, people, lambda p, t, event: np.ones_like(t), paper_weights)
+    return weights / model.event_time(people).sf(_entry(people)) if people.b else weights
 
 
 def full_weights(model, people):
@@ -48,9 +53,21 @@ def progression(model, people, weights, time):
     return 1 - np.average(model.event_time(people).sf(time), weights=weights)
 
 
+def events_before_death(model, people, start, end):
+    """∫ f S_D: each person's chance of having the event between these times, while still alive."""
+    age, deaths = 0.0 if people.age is None else people.age, model.deaths
+    bends = [bend - age for bend in deaths.bends]
+    return model.integral(people, lambda t: deaths.survival(age, t), start, end, bends)
+
+
+def _entry(people):
+    """When the records began, or else as soon after onset as a log allows."""
+    return np.maximum(people.o, 1e-100)
+
+
 def weighted(model, people, value, paper_weights):
     """value(people, time, event) at each person's outcome, over the chance that such a person is referred."""
-    assert people.before is None and (people.o <= 0).all(), "The hybrid has no weights for these records."
+    assert people.before is None and (people.b or (people.o <= 0).all()), "The hybrid has no such weights."
     referral = model.referral
 
     def with_event(p, t):
@@ -59,24 +76,33 @@ def weighted(model, people, value, paper_weights):
     def event_free(p, t):
         return value(p, t, False) * model.event_time(p).sf(t) / model.mixed(model.waiting(p, p.u, t))
 
-    def over_futures(p):
-        """The mean over what could have happened by h, given referral at r and no event by x."""
-
+    def events_between(p, start, end):
         def event_at(t):
-            return model.mixed(referral.density(p.r, t)) * with_event(p, t)
+            return model.mixed(model.seen_referral(p, t)) * with_event(p, t)
 
-        events = model.integral(p, event_at, p.x, p.h, referral.breaks(p.r, p.u))
-        none = model.mixed(model.event_free(p, p.h)) * event_free(p, p.h)
+        return model.integral(p, event_at, start, end, [*model.seen_breaks(p), *referral.breaks(p.u)])
+
+    def over_window(p):
+        """The mean over when the event could have come, between the last clear test and x."""
+        return events_between(p, p.clear, p.x) / model.mixed(model.event_free(p, p.clear, until=p.x))
+
+    def over_futures(p):
+        """The mean over what could have happened by h, given their referral and no event by x."""
+        events = events_between(p, p.x, p.h)
+        # Beyond the last quantile that is integrated over, staying event-free has no chance and no value.
+        lasting = model.mixed(model.event_free(p, p.h))
+        none = lasting * event_free(p, np.where(lasting > 0, p.h, p.x))
         return (events + none) / model.mixed(model.event_free(p, p.x))
 
     # The paper's weights take anyone's last contact for the planned end of their follow-up.
     dropped_out = ~people.event & (people.x < people.h) & (not paper_weights)
-    result = np.empty_like(value(people, people.x, False))
+    result = np.empty_like(value(people, people.h, False))
     for chosen, term in (
-        (people.event, lambda p: with_event(p, p.x)),
+        (people.event & ~people.between_visits, lambda p: with_event(p, p.x)),
+        (people.between_visits, over_window),
         (~people.event & ~dropped_out, lambda p: event_free(p, p.x)),
         (dropped_out, over_futures),
     ):
         if chosen.any():
             result[..., chosen] = term(people[chosen])
-    return result
+    return result / model.kappa(people, people.arrival)

@@ -29,6 +29,12 @@ class People:
     after: np.ndarray | None = None
     """How long before or after the working onset the true one may be."""
     onset_weighting: str = "uniform"
+    b: float = 0.0
+    """The years that a backlog took to come in."""
+    clear: np.ndarray | None = None
+    """The last clear test before an event that was found at x. It is x where the event's time is known."""
+    age: np.ndarray | None = None
+    """At onset."""
 
     @classmethod
     def of(cls, cohort):
@@ -39,7 +45,32 @@ class People:
             *(cohort.referral, cohort.exit, cohort.event, cohort.close, cohort.follow_up_end),
             *(cohort.design.T, o),
             *(() if window is None else (window.before, window.after, window.weighting)),
+            b=cohort.backlog,
+            clear=cohort.last_clear,
+            age=cohort.age_at_onset,
         )
+
+    @property
+    def c(self):
+        """When the backlog was over."""
+        return np.minimum(self.o + self.b, self.u)
+
+    @property
+    def in_backlog(self):
+        return (self.b > 0) & (self.r <= self.c) & (self.c > 0)
+
+    @property
+    def mid_backlog(self):
+        return (np.maximum(self.o, 0) + np.maximum(self.c, 0)) / 2
+
+    @property
+    def arrival(self):
+        """By convention, the whole of a backlog comes at its middle."""
+        return np.where(self.in_backlog, self.mid_backlog, self.r)
+
+    @property
+    def between_visits(self):
+        return self.event & (self.x > (self.x if self.clear is None else self.clear))
 
     def __len__(self):
         return len(self.x)
@@ -53,7 +84,7 @@ class People:
         if self.before is None:
             return term(self)
         width = self.before + self.after
-        graded = [date - width * step for date in (until, self.o) for step in (0, *_GRADED)]
+        graded = [date - width * step for date in (until, self.o, self.c) for step in (0, *_GRADED)]
         even = [self.after - width * step for step in (0.25, 0.5, 0.75)]
         y, dy = nodes(-self.before, np.minimum(self.after, until), [*cuts, *graded, *even])
         g = {"uniform": 1 / width, "early": 2 * (self.after - y) / width**2}[self.onset_weighting]
@@ -62,5 +93,7 @@ class People:
         total = 0.0
         for onset, weight in zip(np.where(dy > 0, y, -self.before), g * dy, strict=True):
             times = {name: getattr(self, name) - onset for name in "rxuho"}
+            times["clear"] = None if self.clear is None else self.clear - onset
+            times["age"] = None if self.age is None else self.age + onset
             total = total + weight * term(replace(self, before=None, after=None, **times))
         return total
