@@ -6,9 +6,12 @@ from contextlib import contextmanager
 
 
 def print_table(rows: Iterable[Mapping[str, object]]) -> None:
-    listed = list(rows)
-    lines = [listed[0].keys(), ["---"] * len(listed[0]), *(row.values() for row in listed)]
-    print("".join(f"| {' | '.join(map(str, cells))} |\n" for cells in lines), flush=True)
+    """Each row is printed as soon as it is made."""
+    for number, row in enumerate(rows):
+        heading = [] if number else [row.keys(), ["---"] * len(row)]
+        for cells in (*heading, row.values()):
+            print(f"| {' | '.join(map(str, cells))} |", flush=True)
+    print(flush=True)
 
 
 @contextmanager

@@ -3,9 +3,7 @@
 Run with `python -m benchmarks.speed`, on an otherwise idle machine. Memory figures need Linux or macOS.
 """
 
-import resource
 import statistics
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -18,6 +16,7 @@ import pandas as pd
 
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
+from benchmarks.option_speed import option_memory, option_times, peak_memory
 from referral_core.inference.fitted_model import Method
 from referral_core.simulation.paper import TABLE_1, WORKING_NU
 
@@ -110,8 +109,7 @@ def bootstrap() -> None:
 
 def _at_scale(table: pd.DataFrame) -> dict[str, str]:
     row = {"people": f"{len(table):,}"} | {m: f"{seconds(partial(ours, table, m)):.1f} s" for m in _METHODS}
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return row | {"peak memory of the process": f"{peak / 1e9:.2f} GB"}
+    return row | {"peak memory of the process": peak_memory()}
 
 
 def national_scale() -> None:
@@ -129,3 +127,5 @@ if __name__ == "__main__":
         harder_fits()
         bootstrap()
         national_scale()
+        option_times()
+        option_memory()

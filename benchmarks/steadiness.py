@@ -1,88 +1,35 @@
 """Fit awkward random cohorts, and count anything other than a sound fit or a FitError.
 
-Run with `python -m benchmarks.steadiness [COHORTS] [SEED]`. It exits non-zero on any fault.
+Run with `python -m benchmarks.steadiness [COHORTS] [SEED] [--options] [--workers N]`. It exits non-zero on
+any fault. With `--options`, each clinic needs one or more of the fit's options.
 """
 
+import argparse
 import math
 import sys
 import time
 import warnings
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import referral_core as rc
+from benchmarks.awkward_cohorts import fit_options, random_cohort
 from benchmarks.markdown import print_table, run_time
 from referral_core.estimation.estimator import ImpossibleError
 from referral_core.inference.fitted_model import Method, is_trusted, solution_of
-from referral_core.model.families import FAMILIES
+from referral_core.model.families import FAMILIES, FITTED_FAMILIES
+from referral_core.model.routine import RATE_YEARS
 from referral_core.parallel import repeat, stream
-from referral_core.simulation.simulate import simulate_with
 
 _METHODS: tuple[Method, ...] = ("full", "hybrid")
-
-
-def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
-    return math.exp(rng.uniform(math.log(low), math.log(high)))
-
-
-def random_scenario(rng: np.random.Generator) -> rc.Scenario:
-    """Any family, with the spread of a Weibull of shape 0.5 to 10 and a typical time of 20 years."""
-    family, pieces = FAMILIES[str(rng.choice(list(FAMILIES)))], int(rng.integers(1, 13))
-    shift, values = family.near_weibull(shape := _log_uniform(rng, 0.5, 10))
-    values = (values[0], rng.uniform(-1.5, 2)) if family.name == "gengamma" else values
-    shares = rng.dirichlet(np.ones(pieces)) * (rng.random(pieces) > 0.2)
-    shares[rng.integers(pieces)] += 0.05
-    factors = (
-        rc.RiskFactor("z1", rng.normal(0, 0.3) / shape, 2.0, 1.0),
-        rc.RiskFactor("z2", rng.normal(0, 0.5) / shape, 0.4),
-    )
-    return rc.Scenario(
-        size=2000,
-        family=family.name,
-        intercept=math.log(20) + shift,
-        ancillaries=values,
-        factors=factors[: rng.integers(3)],
-        nu=(0.0, *np.sort(rng.choice(np.arange(1, 20), pieces - 1, replace=False)) / 20, 1.0),
-        shares=tuple(shares / shares.sum()),
-        at_onset=rng.choice([0, 0, 0, rng.uniform(0, 0.4)]),
-        at_event=rng.choice([0, 0, 0, rng.uniform(0, 0.4)]),
-        study_years=_log_uniform(rng, 10, 80),
-        onset_spread=(2.0, 2.0),
-        further_follow_up=rng.choice([0.0, 0.0, 0.0, 5.0]),
-        drop_out_years=_log_uniform(rng, 2, 30) if rng.random() < 0.5 else None,
-    )
-
-
-def random_cohort(rng: np.random.Generator) -> tuple[rc.Scenario, rc.Cohort]:
-    """20 to 5,000 people. A quarter of the cohorts have their times rounded up to whole years."""
-    while True:
-        scenario, people = random_scenario(rng), round(_log_uniform(rng, 20, 5000))
-        seen = simulate_with(scenario, rng).community.in_clinic.mean()
-        community = simulate_with(
-            replace(scenario, size=int(2 * people / max(seen, 0.01)) + 100), rng
-        ).community
-        clinic = community[community.in_clinic].head(people).copy()
-        if rng.random() < 0.25:
-            clinic[["referral", "exit", "close"]] = np.ceil(clinic[["referral", "exit", "close"]])
-        clinic["end"] = clinic.close + scenario.further_follow_up
-        names = [factor.name for factor in scenario.factors]
-        try:
-            return scenario, rc.Cohort.from_durations(
-                clinic.reset_index(drop=True), referral="referral", exit="exit", event="event", close="close",
-                follow_up_end="end", covariates=names, censor_at_end=True,
-            )  # fmt: skip
-        except rc.DataError:
-            # Too few events for any model: it never gets as far as a fit.
-            continue
 
 
 def _true_log_likelihood(fit: rc.Fit, scenario: rc.Scenario) -> float:
     """Under the fit's own components. A mass that only rounding made gets the share that it was fitted."""
     solution = solution_of(fit)
-    model, shares = solution.model, solution.theta[solution.model.blocks.shares].copy()
+    model, shares = solution.model, solution.model.blocks.by_pattern(solution.theta)[0].copy()
     mixture = model.mixture
     for present, position, share in (
         (mixture.at_onset, 0, scenario.at_onset),
@@ -95,7 +42,14 @@ def _true_log_likelihood(fit: rc.Fit, scenario: rc.Scenario) -> float:
     effects = np.linalg.solve(
         model.covariates.to_given_scale, scenario.coefficients.to_numpy()[model.blocks.coefficients]
     )
-    theta = np.concatenate([effects, model.family.free(scenario.ancillaries), shares / shares.sum()])
+    truth = {
+        "coefficients": effects,
+        "ancillaries": model.family.free(scenario.ancillaries),
+        "routine": np.array([scenario.routine_rate * RATE_YEARS]),
+        "trend": np.log1p([scenario.intake_growth]) * RATE_YEARS,
+        "shares": np.tile(shares / shares.sum(), model.referral.patterns),
+    }
+    theta = model.blocks.join(model.blocks.split(solution.theta) | truth)
     try:
         return solution.estimator.evaluate(theta).log_likelihood
     except ImpossibleError:
@@ -105,7 +59,12 @@ def _true_log_likelihood(fit: rc.Fit, scenario: rc.Scenario) -> float:
 def _fault_in(fit: rc.Fit, scenario: rc.Scenario) -> str:
     tables = [fit.coefficients, fit.referral_mixture, fit.progression([1, 10, 20, 50]), fit.time_ratios()]
     tables += [fit.covariate_mix(), fit.projected_events(10), fit.weights.to_frame()]
-    tables += [pd.DataFrame([vars(fit.community_size()), vars(fit.median_time())])]
+    tables += [
+        pd.DataFrame([vars(fit.community_size()), vars(fit.median_time()), vars(fit.alive_at_close())])
+    ]
+    tables += [fit.clinic_rates]
+    if solution_of(fit).model.on_file.mortality is not None:
+        tables += [fit.progression([1, 20, 50], with_deaths=True)]
     if any(table.isna().any(axis=None) for table in tables):
         return "NaN in a result"
     if fit.method == "full" and fit.family == scenario.family:
@@ -114,12 +73,13 @@ def _fault_in(fit: rc.Fit, scenario: rc.Scenario) -> str:
     return ""
 
 
-def trial(seed: int, number: int) -> list[dict[str, object]]:
+def trial(seed: int, number: int, options: bool = False) -> list[dict[str, object]]:
     """Both estimators on one cohort: under its own family or, one time in four, under any."""
     rng = stream(seed, number)
-    scenario, cohort = random_cohort(rng)
-    family = str(rng.choice(list(FAMILIES))) if rng.random() < 0.25 else scenario.family
-    rows = []
+    scenario, cohort = random_cohort(rng, options)
+    families = list(FITTED_FAMILIES if options else FAMILIES)
+    family = str(rng.choice(families)) if rng.random() < 0.25 else scenario.family
+    rows, arguments = [], fit_options(scenario, rng)
     for method in _METHODS:
         row: dict[str, object] = {
             "number": number,
@@ -129,17 +89,19 @@ def trial(seed: int, number: int) -> list[dict[str, object]]:
             "warned": False,
         }
         row["fair"] = family == scenario.family and cohort.event.sum() >= 30
-        start = time.perf_counter()
+        start = time.process_time()
         try:
             with warnings.catch_warnings(action="error", category=RuntimeWarning):
-                fit = rc.fit(cohort, method, family, scenario.nu)
+                fit = rc.fit(cohort, method, family, scenario.nu, **arguments)
                 row["warned"] = not is_trusted(fit)
                 row["fault"] = _fault_in(fit, scenario)
         except rc.FitError as error:
             row["refusal"] = str(error).split(". ")[0]
         except Exception as error:
             row["fault"] = repr(error)
-        rows.append(row | {"seconds": time.perf_counter() - start})
+        rows.append(row | {"seconds": time.process_time() - start})
+        if row["fault"]:
+            print(f"Cohort {number}, {method}: {row['fault']}", flush=True)
     return rows
 
 
@@ -147,8 +109,9 @@ def _share(flags: pd.Series) -> str:
     return f"{flags.mean():.1%} of {len(flags):,}"
 
 
-def main(cohorts: int = 2000, seed: int = 0) -> int:
-    results = pd.DataFrame([row for rows in repeat(partial(trial, seed), cohorts, -1, None) for row in rows])
+def main(cohorts: int, seed: int, options: bool, workers: int) -> int:
+    trials = repeat(partial(trial, seed, options=options), cohorts, workers, None)
+    results = pd.DataFrame([row for rows in trials for row in rows])
     results["refused"] = results.refusal != ""
     print_table(
         {
@@ -164,13 +127,15 @@ def main(cohorts: int = 2000, seed: int = 0) -> int:
     if results.refused.any():
         reasons = pd.crosstab(results.refusal, results.method).drop(index="", errors="ignore")
         print_table({"reason for refusing": reason, **counts} for reason, counts in reasons.iterrows())
-    faults = results[results.fault != ""]
-    for fault in faults.itertuples():
-        print(f"Cohort {fault.number}, {fault.method}: {fault.fault}")
-    return int(len(faults) > 0)
+    return int((results.fault != "").any())
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("cohorts", type=int, nargs="?", default=2000)
+    parser.add_argument("seed", type=int, nargs="?", default=0)
+    parser.add_argument("--options", action="store_true")
+    parser.add_argument("--workers", type=int, default=-1)
     with run_time():
-        status = main(*map(int, sys.argv[1:]))
+        status = main(**vars(parser.parse_args()))
     sys.exit(status)
