@@ -9,13 +9,14 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import referral_core as rc
 from benchmarks.departures import ordinary_entry
-from benchmarks.markdown import print_table, run_time
+from benchmarks.markdown import run_time
 from referral_core.checks import report
 from referral_core.checks.basis import Basis
 from referral_core.checks.partition_search import search_cut_points
@@ -28,7 +29,10 @@ from referral_core.simulation.simulate import Simulation, simulate_with
 Row = dict[str, object]
 TESTS = {
     report.RIGHT_METHOD: "method",
+    report.BACKLOG: "backlog",
     report.REFERRAL_TIMES: "referral times",
+    report.INTAKE: "intake",
+    report.ROUTINE: "routine",
     report.PATTERN: "pattern",
     report.EVENT_TIMES: "event times",
     report.CUT_POINTS: "cut points",
@@ -44,8 +48,13 @@ def as_recorded(simulation: Simulation) -> rc.Cohort:
     return simulation.cohort
 
 
-def records_unstated(simulation: Simulation) -> rc.Cohort:
-    return replace(simulation.cohort, records_begin=None)
+def without(simulation: Simulation, **unstated: Any) -> rc.Cohort:
+    return replace(simulation.cohort, **unstated)
+
+
+def treatment_unrecorded(simulation: Simulation) -> rc.Cohort:
+    """Follow-up runs on through treatment."""
+    return Simulation(simulation.scenario, simulation.community.drop(columns="treatment")).cohort
 
 
 def dated_to(unit: str, simulation: Simulation) -> rc.Cohort:
@@ -70,49 +79,82 @@ class Design:
     nu: tuple[float, ...] = DEFAULT_NU
     record: Callable[[Simulation], rc.Cohort] = field(default=as_recorded)
     method: Method = "hybrid"
+    cohorts: int = 100
+    uses_options: bool = True
+    """Whether the fit is given the options that the truth calls for."""
 
 
+_LATE = replace(EXAMPLE, years_of_records=10)
+_BACKLOG = replace(EXAMPLE, years_of_records=9, backlog=1)
+_DEATHS = replace(EXAMPLE, death_rate=0.02)
+_VISITS = replace(EXAMPLE, years_between_visits=3)
+_ROUTINE = replace(EXAMPLE, routine_rate=0.01)
+_GREW = replace(EXAMPLE, intake_growth=0.1)
+_DRINKERS_LATE = replace(
+    EXAMPLE,
+    factors=(EXAMPLE.factors[0], replace(EXAMPLE.factors[1], mean=0.25)),
+    referral_by="alcohol",
+    shares=(0.15, 0.25, 0.15, 0.15, 0.1, 0.2),
+    shares_with_factor=EXAMPLE.shares,
+)
+_LOGNORMAL = replace(EXAMPLE, family="lognormal", intercept=4.27, ancillaries=(0.244,))
 CORRECT = {
-    "Example": Design(EXAMPLE),
-    "Example, drop-out": Design(replace(EXAMPLE, drop_out_years=10)),
-    "Example, point masses": Design(MASSES),
-    "Example, drop-out and point masses": Design(replace(MASSES, drop_out_years=10)),
+    "Example": Design(EXAMPLE, cohorts=200),
+    "Example, drop-out and point masses": Design(replace(MASSES, drop_out_years=10), cohorts=200),
     "Table 1": Design(paper.TABLE_1, paper.WORKING_NU),
-    "Table 2": Design(paper.TABLE_2, paper.WORKING_NU),
-    "Example, 5 more years of follow-up": Design(replace(EXAMPLE, further_follow_up=5, drop_out_years=10)),
-    "Example, 10 years of records, stated": Design(replace(EXAMPLE, years_of_records=10), method="full"),
-    "Example, two empty pieces": Design(replace(EXAMPLE, shares=(0.0, 0.1, 0.0, 0.2, 0.1, 0.6))),
-    "Example, dates to the month": Design(EXAMPLE, record=partial(dated_to, "%Y-%m")),
-    "Example, dates to the year": Design(EXAMPLE, record=partial(dated_to, "%Y")),
-    "Example, a fifth of the size": Design(replace(EXAMPLE, size=840)),
-    "Example, ten times the size": Design(replace(MASSES, size=41_960, drop_out_years=10)),
-    "Example, ten times the size, dates to the year": Design(
-        replace(EXAMPLE, size=41_960), record=partial(dated_to, "%Y")
+    "5 more years of follow-up": Design(replace(EXAMPLE, further_follow_up=5, drop_out_years=10)),
+    "10 years of records": Design(_LATE, method="full"),
+    "Dates to the year": Design(EXAMPLE, record=partial(dated_to, "%Y")),
+    "A fifth of the size": Design(replace(EXAMPLE, size=840)),
+    "Deaths": Design(_DEATHS),
+    "Treatment": Design(replace(EXAMPLE, treated_share=0.5)),
+    "A backlog": Design(_BACKLOG),
+    "A pattern for each group": Design(_DRINKERS_LATE),
+    "Routine referral": Design(_ROUTINE),
+    "A growing intake": Design(_GREW),
+    "Events found at visits": Design(_VISITS),
+    "Deaths, treatment, a backlog and routine referral": Design(
+        replace(_BACKLOG, death_rate=0.02, treated_share=0.5, routine_rate=0.01)
+    ),
+    "Ten times the size, dates to the year": Design(
+        replace(EXAMPLE, size=41_960), record=partial(dated_to, "%Y"), cohorts=40
     ),
 }
-_LOGNORMAL = replace(EXAMPLE, family="lognormal", intercept=4.27, ancillaries=(0.244,))
 WRONG = {
-    "Ordinary delayed entry": Design(ordinary_entry),
-    "Table 3: cut points too coarse": Design(paper.TABLE_3, paper.WORKING_NU),
-    "Example, 10 years of records, not stated": Design(
-        replace(EXAMPLE, years_of_records=10), record=records_unstated, method="full"
+    "Ordinary delayed entry": Design(ordinary_entry, cohorts=200),
+    "A backlog, with no start given": Design(
+        _BACKLOG, record=partial(without, records_begin=None, backlog=0.0)
     ),
-    "Table 1, gamma times": Design(paper.TABLE_1_GAMMA, paper.WORKING_NU),
+    "A backlog, with only its start given": Design(
+        _BACKLOG, record=partial(without, backlog=0.0), method="full"
+    ),
+    "10 years of records, not stated": Design(
+        _LATE, record=partial(without, records_begin=None), method="full"
+    ),
+    "A growing intake, ignored": Design(_GREW, uses_options=False),
+    "Routine referral, ignored": Design(_ROUTINE, uses_options=False),
+    "A pattern for each group, ignored": Design(_DRINKERS_LATE, uses_options=False),
+    "Deaths, ignored": Design(_DEATHS, record=partial(without, death=None)),
+    "Visits, ignored": Design(_VISITS, record=partial(without, last_clear=None)),
+    "Treatment, ignored": Design(replace(EXAMPLE, treated_share=0.5), record=treatment_unrecorded),
+    "Table 3: cut points too coarse": Design(paper.TABLE_3, paper.WORKING_NU, cohorts=40),
     "Table 1, log-normal times": Design(paper.TABLE_1_LOGNORMAL, paper.WORKING_NU),
     "Example, log-normal times": Design(_LOGNORMAL),
 }
+_STREAMS_PER_DESIGN = 10_000
 
 
 def verdicts(design: Design, seed: int, first: int, number: int) -> dict[str, float] | None:
     """Which checks fail one cohort. Where the hybrid has no fit, the full likelihood's is checked."""
+    truth, rng = design.truth, stream(seed, first + number)
     try:
-        truth, rng = design.truth, stream(seed, first + number)
         cohort = truth(rng) if callable(truth) else design.record(simulate_with(truth, rng))
     except rc.DataError:
         return None
+    options = truth.fit_options if isinstance(truth, rc.Scenario) and design.uses_options else {}
     for method in dict.fromkeys((design.method, "full")):
         try:
-            table = rc.check(rc.fit(cohort, method, nu=design.nu))
+            table = rc.check(rc.fit(cohort, method, nu=design.nu, **options))
         except rc.FitError:
             continue
         tests = table.loc[list(TESTS)].rename(TESTS)
@@ -121,13 +163,14 @@ def verdicts(design: Design, seed: int, first: int, number: int) -> dict[str, fl
     return None
 
 
-def failure_rates(designs: dict[str, Design], cohorts: int, seed: int, workers: int) -> Iterator[Row]:
+def failure_rates(designs: dict[str, Design], cohorts: int | None, seed: int, workers: int) -> Iterator[Row]:
     for name, design in designs.items():
-        first = cohorts * [*CORRECT, *WRONG].index(name)
-        runs = repeat(partial(verdicts, design, seed, first), cohorts, workers, None)
+        first, count = _STREAMS_PER_DESIGN * [*CORRECT, *WRONG].index(name), cohorts or design.cohorts
+        runs = repeat(partial(verdicts, design, seed, first), count, workers, None)
         fitted = pd.DataFrame([run for run in runs if run is not None])
         shares = {column: f"{share:.1%}" for column, share in fitted.drop(columns="people").mean().items()}
-        yield {"design": name, "fitted": len(fitted), "people": f"{fitted.people.mean():,.0f}"} | shares
+        sizes = {"fitted": f"{len(fitted)} of {count}", "people": f"{fitted.people.mean():,.0f}"}
+        yield {"design": name, **sizes, **shares}
 
 
 def intercepts(seed: int, number: int) -> dict[str, float]:
@@ -173,7 +216,7 @@ def cost(seed: int) -> Iterator[Row]:
             times.append(time.process_time() - start)
         return float(np.median(times))
 
-    for size in (5_000, 50_000, 800_000):
+    for size in (5_000, 50_000):
         cohort = rc.simulate(replace(paper.TABLE_1, size=size), seed).cohort
         for method in ("hybrid", "full"):
             fit = partial(rc.fit, cohort, method, nu=paper.WORKING_NU)
@@ -187,9 +230,15 @@ def cost(seed: int) -> Iterator[Row]:
             }
 
 
+def _print_as_they_come(rows: Iterator[Row]) -> None:
+    for number, row in enumerate(rows):
+        for cells in [row.values()] if number else [row.keys(), ["---"] * len(row), row.values()]:
+            print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cohorts", type=int, default=200)
+    parser.add_argument("--cohorts", type=int, help="for every design, in place of its own number")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--only", choices=["correct", "wrong", "search", "cost"])
@@ -202,12 +251,12 @@ def main() -> None:
     tables = {
         "correct": failure_rates(correct, *settings),
         "wrong": failure_rates(wrong, *settings),
-        "search": search_bias(*settings),
+        "search": search_bias(given.cohorts or 40, given.seed, given.workers),
         "cost": cost(given.seed),
     }
     for name in [given.only] if given.only else tables:
         with run_time():
-            print_table(tables[name])
+            _print_as_they_come(tables[name])
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Analysis
-from referral_core.checks.basis import FEWEST_EVENTS, Basis
+from referral_core.checks.basis import BETWEEN_VISITS, FEWEST_EVENTS, Basis, has_events_between_visits
 from referral_core.checks.entry import concordance
 from referral_core.checks.finding import LEVEL, Finding
 from referral_core.checks.report import ENTRY, at_horizon, diagnose
@@ -24,6 +24,8 @@ def independent_entry(cohort: Cohort) -> Finding:
     assumption = "Delayed entry assumes that when someone is referred says nothing about their outlook."
     if cohort.window is not None:
         return Finding("not applicable", f"{assumption} The test needs exact onsets, and these are windows.")
+    if has_events_between_visits(cohort):
+        return Finding("not applicable", f"{assumption} {BETWEEN_VISITS}")
     found = concordance(cohort.referral, cohort.exit, cohort.event)
     if cohort.event.sum() < FEWEST_EVENTS or found.variance == 0:
         return Finding("not applicable", f"{assumption} Too few events can be compared to test that.")

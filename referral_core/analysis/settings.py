@@ -11,6 +11,7 @@ from typing import Any, Literal, Protocol
 
 import pandas as pd
 
+from referral_core.checks.remedy import RemedySetting
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.people import Stated
 from referral_core.inference.options import FitOptions
@@ -26,16 +27,6 @@ Extra = Literal[
     "draws:hybrid",
     "draws:full",
     "sensitivity",
-]
-RemedySetting = Literal[
-    "data.records_begin",
-    "data.backlog",
-    "model.family",
-    "model.nu",
-    "model.event_first_is_lost",
-    "model.referral_by",
-    "model.routine_referral",
-    "model.intake_trend",
 ]
 SIMULATED_CREDIT = "Simulated: none of these people exist."
 

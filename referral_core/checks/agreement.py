@@ -18,8 +18,11 @@ def agreement(basis: Basis) -> Trial:
     """Each person pulls on both estimates, so the variance of a gap is that of the difference in pulls."""
     if basis.fit.cohort.window is not None:
         raise NotApplicableError("The hybrid cannot use onset windows, so the two are not expected to agree.")
-    if basis.tested.model.on_file.late_records:
-        raise NotApplicableError("The hybrid does not apply when the records begin later than some onsets.")
+    on_file = basis.tested.model.on_file
+    if on_file.late_records and not on_file.backlog:
+        raise NotApplicableError(
+            "The hybrid does not apply when the records begin later than some onsets, with no backlog."
+        )
     full = basis.solved_by("full")
     try:
         hybrid = basis.solved_by("hybrid")

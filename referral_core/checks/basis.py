@@ -15,6 +15,11 @@ from referral_core.inference.fit import estimator_for, solved
 from referral_core.inference.fitted_model import Fit, Method, options_of, solution_of
 
 FEWEST_EVENTS = 10
+BETWEEN_VISITS = "This check needs the time of each event, and here events were found only at visits."
+
+
+def has_events_between_visits(cohort: Cohort) -> bool:
+    return cohort.last_clear is not None and bool((cohort.last_clear < cohort.exit).any())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,6 +66,10 @@ class Basis:
                 "This check needs each person's time since onset, and here onsets are known only within "
                 "windows."
             )
+
+    def require_event_times(self) -> None:
+        if has_events_between_visits(self.fit.cohort):
+            raise NotApplicableError(BETWEEN_VISITS)
 
     @cached_property
     def _tested(self) -> Solution | str:

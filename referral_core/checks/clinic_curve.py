@@ -1,5 +1,7 @@
 """The clinic's own Kaplan–Meier curve, against the one that the model predicts for it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -16,20 +18,24 @@ def clinic_curve(basis: Basis, progress: Progress | None = None) -> pd.DataFrame
     """By time since onset: the curve's estimate, lower, upper and at_risk, and `predicted`.
 
     The predicted hazard in each short stretch is the events that the model expects there, given the referral
-    times, over the years that the clinic's curve counts there. Raises `FitError`.
+    times, over the years that the clinic's curve counts there. The curve puts an event found at a
+    visit halfway back to the last clear one. Raises `FitError`.
     """
     steps = basis.steps
     people, at_referral = steps.solution.people, steps.referrals_at_event.expected
-    times = _round_times(float(np.sort(people.exit)[-_FEWEST_AT_RISK]))
+    cohort = basis.cohort
+    if cohort.last_clear is not None:
+        cohort = replace(cohort, exit=(cohort.last_clear + cohort.exit) / 2, last_clear=None)
+    times = _round_times(float(np.sort(cohort.exit)[-_FEWEST_AT_RISK]))
     expected = []
     for time in times:
         after_referral = steps.events_by(np.full(len(people), time)).expected.sum()
         expected.append(after_referral + at_referral @ (people.referral <= time))
         if progress is not None:
             progress(len(expected), len(times))
-    years = [np.minimum(people.exit, time).sum() for time in times]
+    years = [np.minimum(cohort.exit, time).sum() for time in times]
     hazard = np.cumsum(np.diff(expected) / np.diff(years) * np.diff(times))
-    return kaplan_meier(basis.cohort).progression(times).assign(predicted=-np.expm1(-np.append(0.0, hazard)))
+    return kaplan_meier(cohort).progression(times).assign(predicted=-np.expm1(-np.append(0.0, hazard)))
 
 
 def _round_times(end: float) -> Floats:

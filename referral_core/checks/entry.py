@@ -26,6 +26,7 @@ class Concordance:
 
 def entry(basis: Basis) -> Finding:
     basis.require_known_onsets()
+    basis.require_event_times()
     basis.require_events()
     found = concordance(basis.cohort.referral, basis.cohort.exit, basis.cohort.event)
     if found.variance == 0:

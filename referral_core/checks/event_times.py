@@ -35,7 +35,7 @@ def event_times(basis: Basis) -> Trial:
             "comparison."
         )
     cells = min(max(int(counted.sum()) // _EVENTS_PER_CELL, 2), _MOST_CELLS)
-    since_referral = round_quantiles((people.exit - people.referral)[counted], cells)
+    since_referral = round_quantiles((people.exit - steps.start)[counted], cells)
     breakdowns = [_over_time(steps, since_referral)] + [
         Breakdown(grouping.name, grouping.labels, steps.events.by(grouping.group, len(grouping.labels)))
         for grouping in [_by_referral_time(steps, cells), *by_covariates(basis)]
@@ -63,9 +63,8 @@ def event_times(basis: Basis) -> Trial:
 
 
 def _over_time(steps: Steps, cuts: Floats) -> Breakdown:
-    referral = steps.solution.people.referral
-    everyone = np.zeros(len(referral), dtype=np.intp)
-    so_far = Residuals.joined([steps.events_by(referral + cut).by(everyone, 1) for cut in (*cuts, np.inf)])
+    everyone = np.zeros(len(steps.start), dtype=np.intp)
+    so_far = Residuals.joined([steps.events_by(steps.start + cut).by(everyone, 1) for cut in (*cuts, np.inf)])
     sums = Residuals(*(np.diff(field, prepend=0.0) for field in vars(so_far).values()))
     return Breakdown("time since referral", spans(cuts), sums)
 
@@ -74,7 +73,8 @@ def _by_referral_time(steps: Steps, cells: int) -> Grouping:
     referral, name = steps.solution.people.referral, "time of referral"
     later = referral[steps.after_onset & (steps.events.observed > 0)]
     cuts = round_quantiles(later, cells) if len(later) else later
-    labels = ["at onset", *(f"{span} after onset" for span in spans(cuts))]
+    first = "at onset or in the backlog" if steps.solution.people.in_backlog.any() else "at onset"
+    labels = [first, *(f"{span} after onset" for span in spans(cuts))]
     return Grouping(name, labels, steps.after_onset * (1 + np.searchsorted(cuts, referral)))
 
 

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from referral_core.checks.answers import Change
+from referral_core.checks.remedy import Remedy
 from referral_core.errors import FitError
 
 Verdict = Literal["passed", "failed", "caution", "information", "not applicable"]
 LEVEL = 0.05
+WORTH_A_REFIT = 0.05
+"""A quick test with a smaller p than this is confirmed by fitting another model."""
 
 
 class NotApplicableError(FitError):
@@ -23,6 +26,7 @@ class Concern:
     flag: str
     text: str
     advice: str
+    remedy: Remedy | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,7 @@ class Finding:
     change: Change | None = None
     flag: str = ""
     advice: str = ""
+    remedy: Remedy | None = None
 
     def message(self, horizon: float) -> str:
         change = "" if self.change is None else self.change.sentence(horizon)
@@ -60,8 +65,8 @@ def judged(trials: Mapping[str, Trial]) -> dict[str, Finding]:
         trial = trials[name]
         p = max(p, min(trial.p * (len(trials) - position), 1.0))
         if p < LEVEL:
-            flag, text, advice = vars(trial.if_failed).values()
-            findings[name] = Finding("failed", text, p, trial.evidence, trial.change, flag, advice)
+            flag, text, advice, remedy = vars(trial.if_failed).values()
+            findings[name] = Finding("failed", text, p, trial.evidence, trial.change, flag, advice, remedy)
         else:
             findings[name] = Finding("passed", trial.if_passed, p, trial.evidence, trial.change)
     return findings

@@ -13,7 +13,7 @@ from referral_core.errors import FitError
 from referral_core.estimation.estimator import Estimator
 from referral_core.parallel import Progress
 
-# A cut point stays if it is worth this much log-likelihood, as by AIC.
+# A cut point stays if it is worth this much log-likelihood for each pattern of referral, as by AIC.
 _WORTH = 1.0
 # Too coarse is the dangerous side, so merging may not move log N this far from the finest fit's.
 _LARGEST_DRIFT = 0.1
@@ -66,4 +66,5 @@ def _refitted(
 
 def _is_harmless(merged: Partition, before: Partition, finest: Partition) -> bool:
     drift = abs(math.log(merged.answer.size / finest.answer.size))
-    return before.log_likelihood - merged.log_likelihood < _WORTH and drift < _LARGEST_DRIFT
+    worth = _WORTH * merged.answer.model.referral.patterns
+    return before.log_likelihood - merged.log_likelihood < worth and drift < _LARGEST_DRIFT

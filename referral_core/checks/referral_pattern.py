@@ -10,12 +10,15 @@ import pandas as pd
 
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
-from referral_core.checks.groups import Grouping, by_covariates, by_onset_period
+from referral_core.checks.groups import Grouping, by_covariates, by_onset_period, by_region
+from referral_core.checks.remedy import Remedy
 from referral_core.checks.residuals import Residuals, chi_squared
+from referral_core.community.groups import PERIOD_OF_ONSET
 from referral_core.estimation.parameter_tables import components
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import LOOSE, NoSolutionError, maximise
 from referral_core.estimation.start import made_possible
+from referral_core.inference.fitted_model import options_of
 
 _FEWEST_IN_GROUP = 20
 
@@ -34,13 +37,20 @@ def referral_pattern(basis: Basis) -> Trial:
     """A group with its own mixture is referred earlier or later, or has its events sooner after referral."""
     steps = basis.steps
     signs = [steps.referrals_at_onset, steps.of_place(1), steps.referrals_at_event, steps.events]
-    tested = {}
-    for grouping in [by_onset_period(basis), *by_covariates(basis)]:
+    groupings, tested = [by_onset_period(basis), *by_covariates(basis), *by_region(basis)], {}
+    by = options_of(basis.fit).referral_by
+    by = PERIOD_OF_ONSET if by == "onset" and by not in basis.cohort.covariates else by
+    allowed = next((grouping for grouping in groupings if grouping.referral_by == by), None)
+    already = "" if allowed is None else f"The model already has a pattern for each {_kind(allowed)}. "
+    for grouping in (grouping for grouping in groupings if grouping is not allowed):
         sums = [_in_large_groups(sign, grouping) for sign in signs]
         if (p := chi_squared(steps.solution, sums, contrasts=True)) is not None:
             tested[grouping] = p
     if not tested:
-        raise NotApplicableError("No covariate or period of onset gives two groups large enough to compare.")
+        raise NotApplicableError(
+            f"{already}No {'other ' * bool(already)}covariate or period of onset gives two groups large "
+            "enough to compare."
+        )
 
     worst = min(tested, key=tested.__getitem__)
     patterns = _own_mixtures(steps.solution, worst)
@@ -48,15 +58,30 @@ def referral_pattern(basis: Basis) -> Trial:
     listed = " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     return Trial(
         least_of(list(tested.values())),
-        f"No clear difference in when people are referred, by {listed}.",
-        Concern(
-            f"the referral pattern differs by {worst.name}",
-            f"The pattern differs by {worst.name}, though the model gives everyone the same one."
-            + _widest_gap(steps.solution, patterns),
-            "Fit the groups separately, and see whether the answer holds.",
-        ),
+        f"{already}No clear difference in when people are referred, by {listed}.",
+        _concern(worst, allowed, _widest_gap(steps.solution, patterns)),
         patterns,
     )
+
+
+def _concern(worst: Grouping, allowed: Grouping | None, gap: str) -> Concern:
+    flag, differs = f"the referral pattern differs by {worst.name}", f"The pattern differs by {worst.name}"
+    if allowed is None:
+        text = f"{differs}, though the model gives everyone the same one.{gap}"
+        advice = "Give each group its own pattern, and see whether the answer holds."
+        label = f"Give each {_kind(worst)} its own pattern"
+    else:
+        text = f"{differs}, though the model lets it differ only by {allowed.name}.{gap}"
+        advice = (
+            "It can differ in only one way at a time: try this one instead, or fit the groups separately."
+        )
+        label = f"Give each {_kind(worst)} its own pattern instead"
+    return Concern(flag, text, advice, Remedy(label, {"model.referral_by": worst.referral_by}))
+
+
+def _kind(grouping: Grouping) -> str:
+    """A covariate's name is in quotation marks, and so differs from the option's value."""
+    return grouping.name if grouping.name == grouping.referral_by else f"group of {grouping.name}"
 
 
 def _in_large_groups(sign: Residuals, grouping: Grouping) -> Residuals:

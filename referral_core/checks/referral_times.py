@@ -7,6 +7,8 @@ import pandas as pd
 
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
+from referral_core.checks.opening import Opening
+from referral_core.checks.remedy import Remedy
 from referral_core.checks.residuals import chi_squared
 from referral_core.checks.steps import Steps
 
@@ -22,7 +24,9 @@ def referral_times(basis: Basis) -> Trial:
     steps = basis.steps
     places = steps.place.value[steps.after_onset]
     if len(places) < _FEWEST_REFERRALS:
-        raise NotApplicableError(f"Fewer than {_FEWEST_REFERRALS} people were referred after their onset.")
+        raise NotApplicableError(
+            f"Fewer than {_FEWEST_REFERRALS} people were referred after their onset, and outside any backlog."
+        )
     everyone = np.zeros(len(steps.after_onset), dtype=np.intp)
     uniform = chi_squared(steps.solution, [steps.of_place(degree).by(everyone, 1) for degree in _DEGREES])
     years, missing, none_earlier = _empty_start(steps)
@@ -37,6 +41,7 @@ def referral_times(basis: Basis) -> Trial:
             f"close, where the model expects about {missing:,.0f}. The records seem to begin on a date that "
             "has not been given, which can make the community look many times too large.",
             "If so, give the date on which the records begin.",
+            _start_the_records(basis),
         )
     else:
         concern = Concern(
@@ -51,6 +56,12 @@ def referral_times(basis: Basis) -> Trial:
         concern,
         pd.DataFrame({"observed": counts, "expected": len(places) / _BARS}),
     )
+
+
+def _start_the_records(basis: Basis) -> Remedy | None:
+    if (date := Opening.seen_in(basis).date) is None:
+        return None
+    return Remedy(f"Start the records on {date}", {"data.records_begin": date})
 
 
 def _empty_start(steps: Steps) -> tuple[float, float, float]:

@@ -1,17 +1,21 @@
 """Every check of a fit, in one table."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
 from referral_core.arrays import checked_times
 from referral_core.checks.agreement import agreement
+from referral_core.checks.assumptions import ASSUMPTIONS as ASSUMPTIONS
+from referral_core.checks.backlog import backlog
 from referral_core.checks.basis import Basis
 from referral_core.checks.entry import entry
 from referral_core.checks.event_times import event_times
 from referral_core.checks.extrapolation import extrapolation
 from referral_core.checks.finding import Finding, NotApplicableError, Trial, judged
 from referral_core.checks.influence import influence
+from referral_core.checks.omitted_rates import intake, routine_referral
 from referral_core.checks.referral_pattern import referral_pattern
 from referral_core.checks.referral_times import referral_times
 from referral_core.checks.richer_models import cut_points, family
@@ -24,6 +28,9 @@ from referral_core.parallel import Progress
 RIGHT_METHOD = "Is this the right method?"
 ENTRY = "Is entry informative?"
 REFERRAL_TIMES = "Do referral times fit?"
+BACKLOG = "Did the clinic open without a backlog?"
+INTAKE = "Was the intake steady over the years?"
+ROUTINE = "Does illness alone bring people in?"
 PATTERN = "Is the referral pattern the same for everyone?"
 EVENT_TIMES = "Do event times fit?"
 CUT_POINTS = "Are the cut points fine enough?"
@@ -34,10 +41,14 @@ EXTRAPOLATION = "How much is extrapolation?"
 NOT_RUN = "some checks could not be run"
 
 # None of these depends on the horizon. Those that return a `Trial` share one 5% level.
+# A misfit early in the list can cause later ones, so remedies are best tried in this order.
 CHECKS: dict[str, Callable[[Basis], Finding | Trial]] = {
     RIGHT_METHOD: right_method,
     ENTRY: entry,
+    BACKLOG: backlog,
     REFERRAL_TIMES: referral_times,
+    INTAKE: intake,
+    ROUTINE: routine_referral,
     PATTERN: referral_pattern,
     EVENT_TIMES: event_times,
     CUT_POINTS: cut_points,
@@ -45,15 +56,6 @@ CHECKS: dict[str, Callable[[Basis], Finding | Trial]] = {
     AGREEMENT: agreement,
     INFLUENCE: influence,
 }
-
-ASSUMPTIONS = (
-    "Everyone reaches the clinic by the time of the event. People who would never be referred, even when "
-    "ill, are not in the community that is estimated.",
-    "Nobody dies first. People who die of something else before they are referred are not counted.",
-    "Drop-out is unrelated to progression. People who stop coming are no sicker and no healthier than "
-    "similar people who stay.",
-    "The close of the study is right, and every referral up to it is in the file.",
-)
 
 
 def check(fit: Fit, horizon: float | None = None) -> pd.DataFrame:
@@ -92,6 +94,10 @@ def diagnose(basis: Basis, progress: Progress | None = None) -> dict[str, Findin
         if progress is not None:
             progress(done, len(CHECKS))
     findings |= judged(trials)
+    if findings[BACKLOG].verdict == "failed" and findings[REFERRAL_TIMES].remedy is not None:
+        # The start of the records without its backlog gives a worse answer than neither.
+        advice = "Give that date together with the backlog, and not alone."
+        findings[REFERRAL_TIMES] = replace(findings[REFERRAL_TIMES], advice=advice, remedy=None)
     return {name: findings[name] for name in CHECKS}
 
 

@@ -41,6 +41,17 @@ class Residuals:
     def joined(cls, parts: Sequence[Residuals]) -> Residuals:
         return cls(*(np.concatenate(field, axis=-1) for field in zip(*map(_fields, parts), strict=True)))
 
+    @classmethod
+    def none(cls, parameters: int, people: int) -> Residuals:
+        return cls(np.zeros(people), np.zeros(people), np.zeros(people), np.zeros((parameters, people)))
+
+    def __add__(self, other: Residuals) -> Residuals:
+        return Residuals(*map(np.add, _fields(self), _fields(other)))
+
+    def among(self, who: Flags) -> Residuals:
+        """With 0 for everyone else."""
+        return Residuals(*(field * who for field in _fields(self)))
+
     def by(self, group: Ints, groups: int) -> Residuals:
         """The sums within each group."""
         sums = np.array([np.bincount(group, row, groups) for row in np.vstack(_fields(self))], dtype=float)

@@ -10,6 +10,7 @@ from referral_core.checks.answers import Answer, Change
 from referral_core.checks.basis import Basis
 from referral_core.checks.family_calibration import family_p
 from referral_core.checks.finding import LEVEL, Concern, NotApplicableError, Trial
+from referral_core.checks.remedy import Remedy
 from referral_core.errors import FitError
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.parameter_tables import components
@@ -51,6 +52,7 @@ def cut_points(basis: Basis) -> Trial:
             "the cut points are too coarse",
             "Finer cut points fit clearly better.",
             "Coarse cut points can give a wrong answer with a narrow interval: search for better ones.",
+            Remedy(f"Use finer cut points ({len(nu) - 1} pieces)", {"model.nu": nu}),
         ),
         {name: _pieces(*fitted) for name, fitted in fits.items()},
         Change(lead, *(Answer.of(*fitted) for fitted in fits.values())),
@@ -62,7 +64,10 @@ def family(basis: Basis) -> Trial:
     solution = basis.tested
     embed = dict(GENGAMMA.special_cases).get(solution.model.family)
     if embed is None:
-        raise NotApplicableError("There is no wider family to test this one against.")
+        raise NotApplicableError(
+            f"There is no wider family to test the {solution.model.family.label.lower()} against. Compare "
+            "the families instead."
+        )
     richer = with_family(solution.estimator, GENGAMMA)
     start = carried_over(
         richer.model, solution.model.blocks.split(solution.theta), *embed(solution.ancillaries)
@@ -79,6 +84,7 @@ def family(basis: Basis) -> Trial:
             "another family fits better",
             "The wider generalized gamma family fits clearly better.",
             "Compare the families, and use one that fits.",
+            Remedy("Use the generalized gamma family", {"model.family": GENGAMMA.name}),
         ),
         change=Change(
             "With it, the full likelihood's",

@@ -5,6 +5,7 @@ import numpy as np
 from referral_core.arrays import Ints
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Finding, NotApplicableError
+from referral_core.checks.remedy import Remedy
 from referral_core.checks.rival import Rival
 from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.inference.naive import delayed_entry_solution
@@ -21,13 +22,11 @@ _ENOUGH_PEOPLE = 1500
 
 def right_method(basis: Basis) -> Finding:
     basis.require_known_onsets()
+    basis.require_event_times()
     basis.require_events()
     cohort = basis.cohort
-    if cohort.backlog or (cohort.last_clear is not None and (cohort.last_clear < cohort.exit).any()):
-        raise NotApplicableError(
-            "The comparison needs the times of referral and of the event, which a backlog or events found at "
-            "visits leave unknown."
-        )
+    if cohort.backlog:
+        raise NotApplicableError("The comparison needs the times of referral, which a backlog hides.")
     at_event = cohort.event & (cohort.referral == cohort.exit)
     if at_event.sum() > _CHANCE_TIES * cohort.event.sum():
         raise NotApplicableError(
@@ -63,6 +62,9 @@ def _finding(lead: float) -> Finding:
             advice="Go back to the first question about the clinic: if someone had the event before ever "
             "coming here, would they still be in this file? If not, use delayed entry. If they would, the "
             "paper's model is still in doubt, and a known community size is the best remedy.",
+            remedy=Remedy(
+                "They would not be on file: use delayed entry", {"model.event_first_is_lost": True}
+            ),
         )
     if lead < -_CLEAR_LEAD:
         return Finding("passed", f"The paper's model fits these records better than delayed entry, {by}.")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from referral_core.arrays import Floats
+from referral_core.arrays import Floats, Ints
 from referral_core.cohort.cohort import Cohort
 from referral_core.parallel import stream
 
@@ -20,12 +20,13 @@ def recording_unit(cohort: Cohort) -> float:
 
 def unrounded(cohort: Cohort, unit: float) -> Cohort:
     """Each referral and exit at a random place in its unit, the same every time. Point masses stay."""
-    rng, end = stream(0), cohort.follow_up_end
+    rng, end, rank = stream(0), cohort.follow_up_end, _rank(cohort)
     first = np.zeros(len(cohort)) if cohort.records_begin is None else np.maximum(cohort.records_begin, 0.0)
 
     def spread(time: Floats, last: Floats) -> Floats:
         high = np.minimum(time + unit / 2, last)
-        return rng.uniform(np.minimum(np.maximum(time - unit / 2, first), high), high)
+        low = np.minimum(np.maximum(time - unit / 2, first), high)
+        return low + (high - low) * rng.random(len(rank))[rank]
 
     same_unit = cohort.exit - cohort.referral < unit / 2
     referral = spread(np.where(same_unit, cohort.exit, cohort.referral), cohort.close)
@@ -41,3 +42,12 @@ def unrounded(cohort: Cohort, unit: float) -> Cohort:
             last_clear < cohort.exit, np.minimum(np.maximum(last_clear, referral), exit), exit
         )
     return replace(cohort, referral=referral, exit=exit, last_clear=last_clear)
+
+
+def _rank(cohort: Cohort) -> Ints:
+    """Each person's place in an order that the rows do not affect. Only people alike in everything tie."""
+    times = [value for value in vars(cohort).values() if isinstance(value, np.ndarray) and value.ndim == 1]
+    keys = [*cohort.design.T, *(value for value in times if value is not cohort.rows)]
+    if cohort.group is not None:
+        keys.append(np.asarray(cohort.group, dtype=str))
+    return np.argsort(np.lexsort(keys[::-1]))

@@ -11,6 +11,7 @@ from referral_core.arrays import Flags, Floats
 from referral_core.checks.residuals import Residuals, ratio
 from referral_core.estimation.solution import Solution
 from referral_core.model.derivatives import Dual
+from referral_core.model.people import Kind
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,8 +27,17 @@ class Steps:
         return (people.referral > 0) & ~people.in_backlog
 
     @cached_property
+    def start(self) -> Floats:
+        """When each person's events begin to count: at referral or, in a backlog, when the records began."""
+        people = self.solution.people
+        if people.records_begin is None:
+            return people.referral
+        return np.where(people.in_backlog, np.maximum(people.records_begin, 0.0), people.referral)
+
+    @cached_property
     def followed(self) -> Flags:
-        return self.solution.people.exit > self.solution.people.referral
+        people = self.solution.people
+        return (people.exit > people.referral) | people.in_backlog
 
     @cached_property
     def inclusion(self) -> Dual:
@@ -52,6 +62,7 @@ class Steps:
 
     @cached_property
     def referrals_at_onset(self) -> Residuals:
+        """Or in a backlog: either way, the person came as soon as they could."""
         return Residuals.of_chance(~self.after_onset, self._at_onset / self.inclusion)
 
     @cached_property
@@ -68,33 +79,53 @@ class Steps:
     def events(self) -> Residuals:
         """Events after referral, against the cumulative hazard −log pr(T > x | R = r, T > r)."""
         people = self.solution.people
-        return self._hazard(self._end, self.followed, happened=people.event & self.followed)
+        exact = people.event & self.followed & ~self._between_visits
+        return self._hazard(people.last_clear, self.followed, exact) + self._since_last_clear(people.exit)
 
     def events_by(self, time: Floats) -> Residuals:
         """The same, with each person's follow-up cut short at their own `time` since onset."""
-        people, whole = self.solution.people, self.events
-        cut, done = (time > people.referral) & (time < self._end), time >= self._end
-        part = self._hazard(time, cut, happened=np.zeros_like(cut))
-        expected = part.expected + whole.expected * done
-        return Residuals(whole.observed * done, expected, expected, part.slopes + whole.slopes * done)
+        people = self.solution.people
+        cut, done = (time > self.start) & (time < people.exit), time >= people.exit
+        part = self._hazard(np.minimum(time, people.last_clear), cut, happened=np.zeros_like(cut))
+        return self.events.among(done) + part + self._since_last_clear(time, cut)
 
     @cached_property
-    def _end(self) -> Floats:
-        """The exit or, for an event found at a visit, halfway back to the last clear one."""
-        return (self.solution.people.last_clear + self.solution.people.exit) / 2
+    def _between_visits(self) -> Flags:
+        return self.solution.people.kind == Kind.EVENT_BETWEEN_VISITS
 
     def _hazard(self, time: Floats, who: Flags, happened: Flags) -> Residuals:
-        staying = ratio(self._event_free(time, who), self._at_referral, who)
-        chance = np.where(who, staying.value, 1.0)
-        return Residuals(happened.astype(float), -np.log(chance), -np.log(chance), staying.slope / chance)
+        hazard = _cumulative_hazard(self._event_free(time, who), self._at_referral, who)
+        return Residuals(happened.astype(float), hazard.value, hazard.value, -hazard.slope)
+
+    def _since_last_clear(self, time: Floats, among: Flags | bool = True) -> Residuals:
+        """For an event known only to lie between two visits: the mean of its residual up to `time`.
+
+        With A(t) = pr(R = r, T > t), the event has come by t with chance [A(x₁) − A(t)] / [A(x₁) − A(x₂)].
+        The mean hazard met by then is that, less A(x₂) log[A(x₁) / A(t)] over the same divisor.
+        """
+        people = self.solution.people
+        who = self._between_visits & (time > people.last_clear) & among
+        if not who.any():
+            return Residuals.none(*self._at_referral.slope.shape)
+        clear, by_then, found = (self._event_free(t, who) for t in (people.last_clear, time, people.exit))
+        happened = ratio(clear - by_then, clear - found, who).value
+        excess = ratio(found, clear - found, who) * _cumulative_hazard(by_then, clear, who)
+        return Residuals(happened, happened - excess.value, happened - excess.value, excess.slope)
 
     def _event_free(self, time: Floats, who: Flags | None = None) -> Dual:
         return self.solution.for_each(lambda batch, x: batch.event_free_at(x).dual, time, who=who)
 
     @cached_property
     def _at_referral(self) -> Dual:
-        return self._event_free(self.solution.people.referral)
+        return self._event_free(self.start)
 
     @cached_property
     def _at_onset(self) -> Dual:
         return self.solution.for_each(lambda batch: batch.on_file_at_start().dual)
+
+
+def _cumulative_hazard(later: Dual, earlier: Dual, who: Flags) -> Dual:
+    """−log(later / earlier) for those in `who`, and 0 for the rest."""
+    staying = ratio(later, earlier, who)
+    chance = np.where(who, staying.value, 1.0)
+    return Dual(-np.log(chance), -staying.slope / chance)

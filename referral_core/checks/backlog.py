@@ -1,0 +1,101 @@
+"""Was there a backlog: a rush of people who were already due when the records began?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from referral_core.arrays import Floats
+from referral_core.checks.basis import Basis
+from referral_core.checks.finding import WORTH_A_REFIT, Concern, NotApplicableError, Trial, least_of
+from referral_core.checks.opening import Opening
+from referral_core.checks.remedy import Remedy
+from referral_core.checks.steps import Steps
+
+# Each length that is tested, and the one then suggested: too long costs only precision, and too short biases.
+_LENGTHS = {0.5: 1.0, 1.0: 1.5, 2.0: 3.0, 4.0: 5.0}
+
+
+@dataclass(frozen=True)
+class _Rush:
+    """Referrals in the first years of the records, among people whose onset came before them."""
+
+    years: float
+    observed: int
+    expected: float
+    p: float
+
+
+def backlog(basis: Basis) -> Trial:
+    if basis.cohort.backlog:
+        raise NotApplicableError("The model already allows for a backlog.")
+    steps, begin, opening = basis.steps, basis.cohort.records_begin, None
+    if begin is None:
+        opening = Opening.seen_in(basis)
+        begin = opening.since_onset
+    rush = _clearest_rush(steps, begin, basis.unit, begin_is_stated=opening is None)
+    if opening is not None and rush.p < WORTH_A_REFIT:
+        # A late start alone distorts the fit, and must not be taken for a backlog.
+        steps = Steps(basis.solved_for(replace(basis.cohort, records_begin=begin), "full"))
+        rush = _clearest_rush(steps, begin, basis.unit, begin_is_stated=False)
+
+    first = {0.5: "six months", 1.0: "year"}.get(rush.years, f"{rush.years:g} years")
+    remedy, length = _remedy(_LENGTHS[rush.years], opening), _years(_LENGTHS[rush.years])
+    return Trial(
+        rush.p,
+        "There was no clear rush of referrals when the records began.",
+        Concern(
+            "there seems to have been a backlog when the records began",
+            f"In the first {first} of the records, {rush.observed:,} people whose onset came earlier were "
+            f"referred, where the model expects about {rush.expected:,.0f}. They seem to have been waiting "
+            "for the clinic, or its test, to begin. Ignoring that can put the rate far out, either way.",
+            f"Give the start of the records, with a backlog of {length} or as long as it really took.",
+            remedy,
+        ),
+    )
+
+
+def _clearest_rush(steps: Steps, begin: Floats, unit: float, begin_is_stated: bool) -> _Rush:
+    """A binomial tail at the mean chance, which errs on the cautious side, as does ignoring the fitting."""
+    people = steps.solution.people
+    start = begin[people.position]
+    earlier = (start > 0) & (start < people.close)
+    if not begin_is_stated:
+        # The first referral set the start, so it is no evidence of a rush.
+        earlier[np.argmin(people.referral - start)] = False
+    span = float((people.close - start).max())
+    lengths = [years for years in _LENGTHS if 0.99 * unit <= years <= span / 2]
+    if not earlier.any() or not lengths:
+        raise NotApplicableError(
+            "The records are too short to show a rush at their start."
+            if earlier.any()
+            else "Nobody's onset came before the records began, so nobody was waiting."
+        )
+    before = steps.on_file_by(start * earlier).value[earlier]
+    rushes = []
+    for years in lengths:
+        by_then = steps.on_file_by(np.minimum(start + years, people.close) * earlier).value[earlier]
+        chances = (by_then - before) / (steps.inclusion.value[earlier] - before)
+        observed = int((people.referral <= start + years)[earlier].sum())
+        # Rounding can carry a difference of equal chances just outside 0 to 1.
+        chance = min(max(float(chances.mean()), 0.0), 1.0)
+        p = float(special.bdtrc(observed - 1, len(chances), chance)) if observed else 1.0
+        rushes.append(_Rush(years, observed, chance * len(chances), p))
+    # Where several underflow to 0, the largest excess marks the end of the rush.
+    clearest = min(rushes, key=lambda rush: (rush.p, rush.expected - rush.observed))
+    return replace(clearest, p=least_of([rush.p for rush in rushes]))
+
+
+def _remedy(years: float, opening: Opening | None) -> Remedy | None:
+    label = f"Allow for a backlog of {_years(years)}"
+    if opening is None:
+        return Remedy(label, {"data.backlog": years})
+    if opening.date is None:
+        return None
+    return Remedy(f"{label} from {opening.date}", {"data.records_begin": opening.date, "data.backlog": years})
+
+
+def _years(years: float) -> str:
+    return "1 year" if years == 1 else f"{years:g} years"
