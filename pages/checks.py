@@ -2,15 +2,16 @@
 
 import streamlit as st
 
-from pages.sections.checks import details, verdicts
-from pages.shared import cached, check_flags, state, widgets
-from referral_core.analysis.variants import fit_variants
+from pages.sections.checks import details, remedies, verdicts
+from pages.shared import cached, check_flags, extras, state, widgets
+from referral_core.analysis.checking import in_reading_order
 from referral_core.report.charts.sensitivity import sensitivity_chart
-from referral_core.report.words.checks import assumptions, overall
+from referral_core.report.words.checks import assumptions, calls_for_known_size, overall
 from referral_core.report.words.sentences import life_table_sentence
 
 widgets.header("Can I believe it?")
 results = cached.results()
+remedies.before_and_after(results)
 widgets.cautions(results)
 if results.headline is None:
     widgets.ways_to_an_answer(results)
@@ -20,14 +21,12 @@ widgets.lead(overall(findings, results.cohort, known_size=results.known is not N
 verdicts.styles()
 
 if fit is None:
-    for number, (name, found) in enumerate(findings.items()):
-        with st.container(border=True):
-            verdicts.heading(number, name, found, results.horizon(analysis))
+    for name, found in findings.items():
+        verdicts.section([name], found, results.horizon(analysis), folded=False)
     widgets.why_delayed_entry()
 else:
-    if results.known is None and [found.verdict for found in findings.values()].count("failed") > 1:
+    if results.known is None and calls_for_known_size(findings):
         st.page_link("community.py", label="Enter the community's size", icon=":material/groups:")
-    verdicts.summary(findings)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         horizon = widgets.horizon(results)
         st.caption(
@@ -39,21 +38,27 @@ else:
         st.info(widgets.plain(life_table_sentence(results, analysis.wording, horizon)))
         st.caption(widgets.plain(" ".join(results.life_table.warnings)))
 
-    context = details.Context(results, fit, analysis.wording, horizon)
-    for number, (name, found) in enumerate(findings.items()):
-        with st.container(border=True):
-            verdicts.heading(number, name, found, horizon)
-            details.draw(name, found, context)
+    context, ordered = details.Context(results, fit, analysis.wording, horizon), in_reading_order(findings)
+    first_remedy = next((found for _, found in ordered if found.remedy is not None), None)
+    folded = [(names, found) for names, found in ordered if verdicts.is_folded(found)]
+    for names, found in ordered[: len(ordered) - len(folded)]:
+        with verdicts.section(names, found, horizon, folded=False):
+            if found.remedy is not None:
+                remedies.offer(found.remedy, names[0], first=found is first_remedy)
+            details.draw(names[0], found, context)
+    if 0 < len(folded) < len(ordered):
+        st.header("The other checks", anchor=False)
+    with st.container(gap="xsmall"):
+        for names, found in folded:
+            with verdicts.section(names, found, horizon, folded=True):
+                details.draw(names[0], found, context)
 
     st.header("Would other choices change the answer?", anchor=False)
-    st.write("Refit with other cut points and other families, by both estimators.")
-    variants = widgets.on_request(
-        "Compare the choices",
-        ("sensitivity", results.known and (analysis.outside.size, analysis.outside.reaching)),
-        "Fitting other models",
-        lambda progress: fit_variants(results, horizon, progress),
+    st.write(
+        "Refit with what the data can rarely rule out, such as routine referral, a growing intake or deaths, "
+        "and with other cut points and families. The chart then joins the downloads."
     )
-    if variants is not None:
+    if (variants := extras.result("sensitivity", results, "Compare the choices")) is not None:
         widgets.chart(sensitivity_chart(variants, horizon), "sensitivity")
 
 st.header("What no data can check", anchor=False)

@@ -43,12 +43,7 @@ def show(results: Results) -> None:
             st.page_link("checks.py", label="See the checks", icon=":material/fact_check:")
     if wrong_method:
         widgets.first_question_link()
-    if state.current().analysis.uses_searched_nu and results.main_fit is not None:
-        st.caption(SEARCH_NOTE)
     if state.current().analysis.uses_remedy:
         st.caption(REMEDY_NOTE)
-
-
-def adopt_cut_points(nu: tuple[float, ...]) -> None:
-    state.update("model.nu", nu)
-    state.update("searched_nu", nu)
+    elif state.current().analysis.uses_searched_nu and results.main_fit is not None:
+        st.caption(SEARCH_NOTE)

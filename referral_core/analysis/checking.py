@@ -1,13 +1,17 @@
 """The checks of an analysis's headline figure."""
 
+from collections.abc import Mapping
+
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Analysis
 from referral_core.checks.basis import BETWEEN_VISITS, FEWEST_EVENTS, Basis, has_events_between_visits
 from referral_core.checks.entry import concordance
-from referral_core.checks.finding import LEVEL, Finding
-from referral_core.checks.report import ENTRY, at_horizon, diagnose
+from referral_core.checks.finding import LEVEL, Finding, Verdict
+from referral_core.checks.report import BACKLOG, ENTRY, RIGHT_METHOD, at_horizon, diagnose
 from referral_core.cohort.cohort import Cohort
 from referral_core.intervals import chi_squared_p
+
+_WORST_FIRST: tuple[Verdict, ...] = ("failed", "caution", "passed", "information", "not applicable")
 
 
 def run_checks(results: Results, analysis: Analysis) -> dict[str, Finding]:
@@ -17,6 +21,24 @@ def run_checks(results: Results, analysis: Analysis) -> dict[str, Finding]:
     if (fit := results.main_fit) is None:
         return {}
     return at_horizon(diagnose(Basis(fit)), fit, results.horizon(analysis))
+
+
+def in_reading_order(findings: Mapping[str, Finding]) -> list[tuple[list[str], Finding]]:
+    """Each finding once, with every check that gave it. The likeliest cause of any failures comes first.
+
+    That is the wrong method, then a backlog, and then the clearest failure that has a remedy.
+    """
+
+    def place(name: str) -> tuple[int, bool, bool, bool, float]:
+        found = findings[name]
+        if found.verdict != "failed":
+            return _WORST_FIRST.index(found.verdict), False, False, False, 0.0
+        return 0, name != RIGHT_METHOD, name != BACKLOG, found.remedy is None, found.p
+
+    alike: dict[tuple[Verdict, str], list[str]] = {}
+    for name in sorted(findings, key=place):
+        alike.setdefault((findings[name].verdict, findings[name].text), []).append(name)
+    return [(names, findings[names[0]]) for names in alike.values()]
 
 
 def independent_entry(cohort: Cohort) -> Finding:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.checks.basis import Basis
+from referral_core.checks.basis import Basis, has_events_between_visits
 from referral_core.estimation.kaplan_meier import kaplan_meier
 from referral_core.parallel import Progress
 
@@ -35,7 +35,9 @@ def clinic_curve(basis: Basis, progress: Progress | None = None) -> pd.DataFrame
             progress(len(expected), len(times))
     years = [np.minimum(cohort.exit, time).sum() for time in times]
     hazard = np.cumsum(np.diff(expected) / np.diff(years) * np.diff(times))
-    return kaplan_meier(cohort).progression(times).assign(predicted=-np.expm1(-np.append(0.0, hazard)))
+    curve = kaplan_meier(cohort).progression(times).assign(predicted=-np.expm1(-np.append(0.0, hazard)))
+    curve.attrs["visits"] = has_events_between_visits(basis.cohort)
+    return curve
 
 
 def _round_times(end: float) -> Floats:

@@ -41,7 +41,6 @@ EXTRAPOLATION = "How much is extrapolation?"
 NOT_RUN = "some checks could not be run"
 
 # None of these depends on the horizon. Those that return a `Trial` share one 5% level.
-# A misfit early in the list can cause later ones, so remedies are best tried in this order.
 CHECKS: dict[str, Callable[[Basis], Finding | Trial]] = {
     RIGHT_METHOD: right_method,
     ENTRY: entry,

@@ -123,6 +123,7 @@ MAKERS = {
     "fit_checks.referral_times_chart": lambda: fit_checks.referral_times_chart(
         _findings()[report.REFERRAL_TIMES]
     ),
+    "fit_checks.referrals_by_year_chart": lambda: fit_checks.referrals_by_year_chart(headline()),
     "fit_checks.pattern_chart": lambda: fit_checks.pattern_chart(_findings()[report.PATTERN], WORDING),
     "fit_checks.events_chart": lambda: fit_checks.events_chart(_findings()[report.EVENT_TIMES]),
     "fit_checks.clinic_curve_chart": lambda: fit_checks.clinic_curve_chart(

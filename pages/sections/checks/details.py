@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from pages.shared import cached, check_flags, state, widgets
+from pages.sections.checks import remedies
+from pages.shared import cached, state, widgets
 from referral_core.analysis.cut_points import write_nu
+from referral_core.analysis.remedies import with_searched_cut_points
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Wording
 from referral_core.checks import report
@@ -31,6 +33,15 @@ class Context:
 def draw(name: str, found: Finding, context: Context) -> None:
     if name == report.RIGHT_METHOD and found.verdict in ("failed", "information"):
         widgets.first_question_link()
+    if name == report.BACKLOG and found.verdict == "failed":
+        st.page_link("data.py", label="Give your own dates, on the Data page", icon=":material/event:")
+    if name == report.INTAKE and context.fit.cohort.window is None:
+        by_year = cached.job(
+            "referrals by year",
+            "Counting referrals",
+            lambda _: fit_checks.referrals_by_year_chart(context.fit),
+        )
+        widgets.chart(by_year, "referrals_by_year")
     if name in _DETAILS and (found.evidence is not None or name == report.EXTRAPOLATION):
         _DETAILS[name](found, context)
 
@@ -56,8 +67,6 @@ def _event_times(found: Finding, context: Context) -> None:
 
 
 def _cut_points(found: Finding, context: Context) -> None:
-    if state.current().analysis.uses_searched_nu:
-        st.info(f"You are using the cut points that the search suggested. {SEARCH_NOTE}")
     widgets.chart(fit_checks.cut_points_chart(found, context.wording), "cut_points")
     st.write("The search starts with fine cut points, and merges neighbours that the data cannot tell apart.")
     path = widgets.on_request(
@@ -74,9 +83,9 @@ def _cut_points(found: Finding, context: Context) -> None:
     if suggested == context.fit.nu:
         st.write("These are the ones that you are using.")
     else:
-        st.button(
-            "Use these cut points", type="primary", on_click=check_flags.adopt_cut_points, args=[suggested]
-        )
+        if st.button("Use these cut points", type="primary"):
+            changed = with_searched_cut_points(state.current().analysis, suggested)
+            remedies.try_out("Use the cut points that the search suggested", changed)
         st.caption(SEARCH_NOTE)
 
 

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from pages.shared import widgets
 from referral_core.checks.finding import Finding, Verdict
 from referral_core.report.charts.style import BLUE, GREEN, GREY, ORANGE
 from referral_core.report.markup import render
@@ -17,6 +19,11 @@ _LOOKS: dict[Verdict, tuple[str, str]] = {
     "information": ("i", BLUE),
     "not applicable": ("–", GREY),
 }
+_FOLDED_ICONS: Mapping[Verdict, str] = {
+    "passed": ":material/check_circle:",
+    "information": ":material/info:",
+    "not applicable": ":material/do_not_disturb_on:",
+}
 _TEMPLATE = Path(__file__).parent / "verdicts.html"
 
 
@@ -24,11 +31,20 @@ def styles() -> None:
     st.html(render(_TEMPLATE, "styles"))
 
 
-def summary(findings: Mapping[str, Finding]) -> None:
-    """Every verdict at a glance, each a link to its section."""
-    st.html(render(_TEMPLATE, "tiles", findings, _LOOKS))
+def is_folded(found: Finding) -> bool:
+    return found.verdict in _FOLDED_ICONS
 
 
-def heading(number: int, name: str, found: Finding, horizon: float) -> None:
-    p = p_phrase(found.p) if found.p >= 0 else ""
-    st.html(render(_TEMPLATE, "heading", number, name, found.verdict, p, found.message(horizon), _LOOKS))
+def section(names: list[str], found: Finding, horizon: float, folded: bool) -> DeltaGenerator:
+    """The finding of one check, or of several that say the same, with room beneath for more."""
+    title, p = names[0] if len(names) == 1 else f"{len(names)} checks", ""
+    if found.p >= 0:
+        p = p_phrase(found.p)
+    if folded:
+        label = " · ".join(filter(None, [found.verdict.capitalize(), p]))
+        box = st.expander(f"**{title}** {widgets.plain(label)}", icon=_FOLDED_ICONS[found.verdict])
+    else:
+        box = st.container(border=True)
+        box.html(render(_TEMPLATE, "heading", title, found.verdict, p, _LOOKS))
+    box.html(render(_TEMPLATE, "message", found.message(horizon), names if len(names) > 1 else []))
+    return box

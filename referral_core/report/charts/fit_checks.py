@@ -10,6 +10,8 @@ from scipy import special
 from referral_core.analysis.settings import Wording
 from referral_core.checks.finding import Finding
 from referral_core.checks.referral_pattern import Patterns
+from referral_core.checks.referrals_by_year import referrals_by_year
+from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts.description.marks import Bars, Curve, Guide, Mark, Points, Series, Shade
 from referral_core.report.charts.description.plot import Axis, Names, Panel, Plot
 from referral_core.report.charts.parts import (
@@ -45,8 +47,48 @@ def referral_times_chart(found: Finding) -> Chart:
     table = pd.DataFrame({"Place": names, "Observed": counts.observed, "Expected": counts.expected})
     off = np.abs(counts.observed / expected - 1).max()
     title = f"The bars should be level, and the furthest is {off:.0%} off"
-    note = "By chance, about 1 bar in 20 ends outside the band. People referred at onset are not counted."
+    note = "By chance, about 1 bar in 20 ends outside the band. "
+    note += "People referred at onset, or in a backlog, are not counted."
     return Chart(title, plot, table, note)
+
+
+def referrals_by_year_chart(fit: Fit) -> Chart:
+    """Raises `FitError` where onsets are known only within windows."""
+    counts = referrals_by_year(fit)
+    start, end, observed, expected = (counts[name].to_numpy() for name in counts)
+    if calendar := counts.attrs["calendar"]:
+        names = [
+            f"{a:.0f}" if b - a == 1 else f"{a:.0f} to {b - 1:.0f}" for a, b in zip(start, end, strict=True)
+        ]
+        x = Axis("Year of referral", (start[0], end[-1]), thousands=False)
+    else:
+        start, end = np.abs(start), np.abs(end)
+        names = [f"{b:.3g} to {a:.3g} years before the close" for a, b in zip(start, end, strict=True)]
+        x = Axis("Years before the close", (start[0], end[-1]))
+    centres, model = (start + end) / 2, Series("Expected", GREEN, "longdash")
+    # A year's bar stands over the tick that names it.
+    if calendar:
+        centres, x = centres - 0.5, replace(x, limits=(start[0] - 0.5, end[-1] - 0.5))
+    both = [
+        f"{name}: {o:,.0f} referred, {e:,.1f} expected"
+        for name, o, e in zip(names, observed, expected, strict=True)
+    ]
+    marks: list[Mark] = [
+        Bars(Series("Observed", ORANGE), "y", centres, observed, 0.9 * np.abs(end - start), tips=both),
+        Curve(model, centres, expected, dots=True, tips=both),
+    ]
+    plot = Plot([Panel(x, Axis("People referred", from_zero=True, grid=True), marks)], 320)
+
+    worst = int(np.argmax(np.abs(np.sqrt(observed) - np.sqrt(expected))))
+    title = (
+        f"Referrals are furthest from the model {'in ' * calendar}{names[worst]}: "
+        f"{observed[worst]:,} against {expected[worst]:,.0f} expected"
+    )
+    note = (
+        "Referrals rise even with a steady intake, as more people fall ill. Look for bars that fall short of "
+        "the line early on, an empty start, or a rush in the first years."
+    )
+    return Chart(title, plot, pd.DataFrame({"When": names, "Observed": observed, "Expected": expected}), note)
 
 
 def pattern_chart(found: Finding, wording: Wording) -> Chart:
@@ -101,7 +143,8 @@ def events_chart(found: Finding) -> Chart:
     plot = Plot([Panel(x, y, marks)], 70 + 23 * (rows[-1] + 1))
 
     table = (
-        counts.astype({"observed": int})
+        counts.round({"observed": 0})
+        .astype({"observed": int})
         .reset_index()
         .set_axis(["By", "Group", "Observed", "Expected"], axis=1)
     )
@@ -133,7 +176,9 @@ def clinic_curve_chart(curve: pd.DataFrame, wording: Wording) -> Chart:
         plot,
         table.assign(**{"At risk": ticks.at_risk}).rename_axis("Years").reset_index(),
         "This is the biased Kaplan–Meier curve: given when people were referred, a model that fits should "
-        "reproduce the bias. The ribbon is its 95% interval.",
+        "reproduce the bias. The ribbon is its 95% interval."
+        + " An event found at a visit is put halfway back to the last clear one."
+        * curve.attrs["visits"],
     )
 
 

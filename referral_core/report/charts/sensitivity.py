@@ -1,8 +1,9 @@
-"""The headline rate and the community's size under other cut points, other families and both estimators."""
+"""The headline rate and the community's size under other options, cut points and families."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -30,25 +31,35 @@ from referral_core.report.words.numbers import count, percent, years
 from referral_core.report.words.tables import SIZE_HEADINGS
 
 _RATE, _SIZE = ["estimate", "lower", "upper"], ["size", "size_lower", "size_upper"]
+_WORSE = "Fits clearly worse than your model."
 
 
 def sensitivity_chart(variants: list[Variant], horizon: float) -> Chart:
     table = pd.DataFrame([_row(variant, horizon) for variant in variants])
     names, shown = list(dict.fromkeys(table.model)), table.dropna(subset="estimate")
+    worse = set(table.model[table.worse])
+    labels = [f"{name} (fits worse)" if name in worse else name for name in names]
     rate_axis = Axis(f"Progression by {years(horizon)} (%)", unit="%", grid=True)
     panels = [
-        Panel(rate_axis, rows_axis(names, 22), _marks(shown, _RATE, names, PERCENT_TIP)),
+        Panel(rate_axis, rows_axis(labels, 30), _marks(shown, _RATE, names, PERCENT_TIP)),
         Panel(_size_axis(shown), None, _marks(shown, _SIZE, names, COUNT_TIP)),
     ]
-    plot = Plot(panels, 130 + 50 * len(names), side_by_side=True)
+    plot = Plot(panels, 130 + 38 * len(names), side_by_side=True)
 
     note = "Each row changes one thing. Whiskers are 95% intervals, and the upright lines mark your model. "
-    note += "Coarse cut points are there to show the danger, and are not equally good answers."
+    if worse:
+        note += "Faint rows fit the records clearly worse than your model, and the title leaves them out. "
+    note += "The data cannot rule out the others." if worse else "The data cannot rule out any of them."
     if any(variant.uses_known_size for variant in variants):
         note += " The rates use the known size. The sizes are those that each model can account for."
-    if table.note.any():
+    if any(variant.note for variant in variants):
         note += " The table says which fits are missing or not to be relied on."
-    return Chart(_finding(shown, horizon), plot, _with_headings(table), note)
+    return Chart(
+        _finding(shown if shown.worse.all() else shown[~shown.worse], horizon),
+        plot,
+        _with_headings(table),
+        note,
+    )
 
 
 def _row(variant: Variant, horizon: float) -> dict[str, object]:
@@ -58,7 +69,8 @@ def _row(variant: Variant, horizon: float) -> dict[str, object]:
         spline = interpolate.CubicSpline(variant.curve.index, variant.curve[_RATE], extrapolate=False)
         numbers = [*(100 * np.round(spline(horizon), 9)), *vars(variant.size).values()]
     row = {"model": variant.model, "method": variant.method}
-    return row | dict(zip(_RATE + _SIZE, numbers, strict=True)) | {"note": variant.note}
+    notes = {"note": f"{_WORSE * variant.fits_worse} {variant.note}".strip(), "worse": variant.fits_worse}
+    return row | dict(zip(_RATE + _SIZE, numbers, strict=True)) | notes
 
 
 def _finding(shown: pd.DataFrame, horizon: float) -> str:
@@ -67,16 +79,20 @@ def _finding(shown: pd.DataFrame, horizon: float) -> str:
 
     rates = extent(percent(shown.estimate.min() / 100), percent(shown.estimate.max() / 100))
     sizes = extent(count(shown["size"].min()), count(shown["size"].max()))
-    return f"Across these models, progression by {years(horizon)} {rates}, and the size accounted for {sizes}"
+    return (
+        f"Across the models that the data allows, progression by {years(horizon)} {rates}, and the size "
+        f"accounted for {sizes}"
+    )
 
 
 def _marks(shown: pd.DataFrame, columns: list[str], names: list[str], tip: str) -> list[Mark]:
     """Each estimator's points for one quantity, and a line through the user's own model, which is first."""
     marks: list[Mark] = [Guide("x", shown[columns[0]].iloc[0], GREY)]
     for number, method in enumerate(METHODS):
-        part = shown[shown.method == method]
-        rows = part.model.map(names.index).to_numpy() + 0.3 * (number - 0.5)
-        marks.append(estimates_on_rows(part[columns].set_axis(_RATE, axis=1), rows, SERIES[method], tip))
+        for worse, part in shown[shown.method == method].groupby("worse"):
+            rows = part.model.map(names.index).to_numpy() + 0.3 * (number - 0.5)
+            points = estimates_on_rows(part[columns].set_axis(_RATE, axis=1), rows, SERIES[method], tip)
+            marks.append(replace(points, opacity=0.3) if worse else points)
     return marks
 
 
@@ -97,7 +113,7 @@ def _size_axis(shown: pd.DataFrame) -> Axis:
 
 
 def _with_headings(table: pd.DataFrame) -> pd.DataFrame:
-    named = table.assign(method=[SERIES[method].name for method in table.method])
+    named = table.drop(columns="worse").assign(method=[SERIES[method].name for method in table.method])
     named[_SIZE] = named[_SIZE].round()
     headings = ["Model", "Method", "Progression (%)", "95% lower (%)", "95% upper (%)"]
     headings += [*SIZE_HEADINGS, "Note"]

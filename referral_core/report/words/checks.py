@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from referral_core.analysis.results import Results
+from referral_core.checks.assumptions import ASSUMPTIONS, about_follow_up, assumptions_of
 from referral_core.checks.finding import Finding, Verdict
-from referral_core.checks.report import ASSUMPTIONS, ENTRY, NOT_RUN, RIGHT_METHOD
+from referral_core.checks.report import BACKLOG, ENTRY, NOT_RUN, REFERRAL_TIMES, RIGHT_METHOD
 from referral_core.cohort.cohort import Cohort
 
 REMEDY_NOTE = (
@@ -52,13 +53,22 @@ def what_failure_means(findings: Mapping[str, Finding], known_size: bool = False
             "With the known size, the headline needs the model only for the number of events. A misfit "
             "usually moves that less, but can still bias it. Known onsets by period would test it."
         )
-    if len(failed) > 1:
+    if calls_for_known_size(findings):
         return (
             "With several checks failing, the method may not suit this cohort: many people may never "
             "progress, for example. The best remedy is a known community size: try that before changing "
             "the cut points."
         )
+    if len(failed) > 1:
+        return "The way that the records began can fail several checks at once, so put that right first."
     return ""
+
+
+def calls_for_known_size(findings: Mapping[str, Finding]) -> bool:
+    """Whether several checks failed, and the start of the records is not the likely cause."""
+    failed = {name: found for name, found in findings.items() if found.verdict == "failed"}
+    late_start = REFERRAL_TIMES in failed and failed[REFERRAL_TIMES].remedy is not None
+    return len(failed) > 1 and BACKLOG not in failed and not late_start
 
 
 def overall(findings: Mapping[str, Finding], cohort: Cohort, known_size: bool = False) -> str:
@@ -84,12 +94,13 @@ def overall(findings: Mapping[str, Finding], cohort: Cohort, known_size: bool = 
 def assumptions(results: Results) -> tuple[str, ...]:
     """What the headline rests on, and no data can check."""
     if results.model.event_first_is_lost:
-        return _DELAYED_ENTRY_ASSUMPTIONS
+        return (*_DELAYED_ENTRY_ASSUMPTIONS, *about_follow_up(results.cohort))
+    of_model = ASSUMPTIONS if results.main_fit is None else assumptions_of(results.main_fit)
     if results.known is None:
-        return (*ASSUMPTIONS, "Everyone would progress in the end. If some never would, the rate is lower.")
+        return (*of_model, "Everyone would progress in the end. If some never would, the rate is lower.")
     share = f"{100 * results.known.reaching:g}%"
     stated = f"The stated size is right, and {share} of that community's events reach this clinic."
-    return (stated, *ASSUMPTIONS[1:])
+    return (stated, *of_model[1:])
 
 
 def _checks(number: int) -> str:

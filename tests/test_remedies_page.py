@@ -1,0 +1,69 @@
+"""Pressing the remedy for a failed check, and undoing it."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+import referral_core as rc
+from benchmarks.departures import ordinary_entry
+from referral_core.analysis.checking import in_reading_order
+from referral_core.analysis.remedies import with_remedy
+from referral_core.analysis.settings import Analysis
+from referral_core.checks.finding import Finding
+from referral_core.checks.remedy import Remedy
+from referral_core.parallel import stream
+from referral_core.report.words.checks import REMEDY_NOTE
+from referral_core.report.words.numbers import percent
+from referral_core.simulation.simulate import dated_table
+from tests.test_pages import button, opened, ran, text
+
+DATES = {"times": "dates", "onset": "onset", "close": "1999-12-31", "covariates": ("age", "alcohol")}
+
+
+def analysis(app):
+    return app.session_state.workspace.analysis
+
+
+def test_a_backlog_is_remedied_shown_before_and_after_and_undone():
+    table = dated_table(rc.simulate(rc.Scenario(years_of_records=9, backlog=1)))
+    app = opened("checks.py", table, **DATES)
+    ran(app.number_input(key="setting:horizon").set_value(30))
+    before = analysis(app)
+    assert app.button[0].key == "remedy:Did the clinic open without a backlog?"
+    after = analysis(ran(app.button[0].click()))
+    assert after.data.backlog == 1.5 and after.uses_remedy and "fails none" in text(app)
+
+    roles = {name: name for name in ("onset", "referral", "exit", "event")}
+    roles |= {"close": "1999-12-31", "covariates": ["age", "alcohol"]}
+    for more in ({}, {"records_begin": after.data.records_begin, "backlog": 1.5}):
+        rate = rc.fit(rc.Cohort.from_dates(table, **roles, **more)).progression(30).estimate[30]
+        assert f'<div class="value">{percent(rate)}</div>' in text(app)
+    assert REMEDY_NOTE in [caption.value for caption in ran(app.switch_page("overview.py")).caption]
+    assert analysis(ran(app.switch_page("data.py"))) == after
+    assert analysis(ran(button(ran(app.switch_page("checks.py")), "Undo").click())) == before
+    assert "You tried" not in text(app)
+
+
+def test_delayed_entry_can_be_tried_and_undone():
+    cohort = ordinary_entry(stream(0))
+    table = pd.DataFrame({name: getattr(cohort, name) for name in ("referral", "exit", "event", "close")})
+    app = opened("checks.py", table)
+    assert analysis(ran(button(app, "They would not be on file").click())).model.event_first_is_lost
+    assert not analysis(ran(button(app, "Undo").click())).model.event_first_is_lost
+
+
+def test_a_choice_from_the_data_lapses_when_its_setting_is_changed():
+    tried = with_remedy(Analysis(), Remedy("", {"model.nu": (0.0, 0.5, 1.0)}))
+    assert tried.uses_remedy and replace(tried, horizon=5.0).uses_remedy
+    assert not replace(tried, model=replace(tried.model, nu=(0.0, 1.0))).uses_remedy
+
+
+def test_failures_come_first_and_a_repeated_warning_once():
+    found = {
+        "a": Finding("passed", "Fine."),
+        "b": Finding("caution", "Not run."),
+        "c": Finding("failed", "Off.", 0.001),
+        "d": Finding("failed", "Far off.", 0.01, remedy=Remedy("", {})),
+        "e": Finding("caution", "Not run."),
+    }
+    assert [names for names, _ in in_reading_order(found)] == [["d"], ["c"], ["b", "e"], ["a"]]
