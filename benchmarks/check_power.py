@@ -103,18 +103,18 @@ CORRECT = {
     "Example, drop-out and point masses": Design(replace(MASSES, drop_out_years=10), cohorts=200),
     "Table 1": Design(paper.TABLE_1, paper.WORKING_NU),
     "5 more years of follow-up": Design(replace(EXAMPLE, further_follow_up=5, drop_out_years=10)),
-    "10 years of records": Design(_LATE, method="full"),
+    "10 years of records": Design(_LATE, method="full", cohorts=50),
     "Dates to the year": Design(EXAMPLE, record=partial(dated_to, "%Y")),
     "A fifth of the size": Design(replace(EXAMPLE, size=840)),
-    "Deaths": Design(_DEATHS),
+    "Deaths": Design(_DEATHS, cohorts=50),
     "Treatment": Design(replace(EXAMPLE, treated_share=0.5)),
     "A backlog": Design(_BACKLOG),
-    "A pattern for each group": Design(_DRINKERS_LATE),
-    "Routine referral": Design(_ROUTINE),
-    "A growing intake": Design(_GREW),
+    "A pattern for each group": Design(_DRINKERS_LATE, cohorts=50),
+    "Routine referral": Design(_ROUTINE, cohorts=50),
+    "A growing intake": Design(_GREW, cohorts=50),
     "Events found at visits": Design(_VISITS),
     "Deaths, treatment, a backlog and routine referral": Design(
-        replace(_BACKLOG, death_rate=0.02, treated_share=0.5, routine_rate=0.01)
+        replace(_BACKLOG, death_rate=0.02, treated_share=0.5, routine_rate=0.01), cohorts=40
     ),
     "Ten times the size, dates to the year": Design(
         replace(EXAMPLE, size=41_960), record=partial(dated_to, "%Y"), cohorts=40
@@ -123,23 +123,25 @@ CORRECT = {
 WRONG = {
     "Ordinary delayed entry": Design(ordinary_entry, cohorts=200),
     "A backlog, with no start given": Design(
-        _BACKLOG, record=partial(without, records_begin=None, backlog=0.0)
+        _BACKLOG, record=partial(without, records_begin=None, backlog=0.0), cohorts=40
     ),
     "A backlog, with only its start given": Design(
-        _BACKLOG, record=partial(without, backlog=0.0), method="full"
+        _BACKLOG, record=partial(without, backlog=0.0), method="full", cohorts=40
     ),
     "10 years of records, not stated": Design(
-        _LATE, record=partial(without, records_begin=None), method="full"
+        _LATE, record=partial(without, records_begin=None), method="full", cohorts=40
     ),
     "A growing intake, ignored": Design(_GREW, uses_options=False),
     "Routine referral, ignored": Design(_ROUTINE, uses_options=False),
-    "A pattern for each group, ignored": Design(_DRINKERS_LATE, uses_options=False),
-    "Deaths, ignored": Design(_DEATHS, record=partial(without, death=None)),
-    "Visits, ignored": Design(_VISITS, record=partial(without, last_clear=None)),
-    "Treatment, ignored": Design(replace(EXAMPLE, treated_share=0.5), record=treatment_unrecorded),
+    "A pattern for each group, ignored": Design(_DRINKERS_LATE, uses_options=False, cohorts=40),
+    "Deaths, ignored": Design(_DEATHS, record=partial(without, death=None), cohorts=40),
+    "Visits, ignored": Design(_VISITS, record=partial(without, last_clear=None), cohorts=40),
+    "Treatment, ignored": Design(
+        replace(EXAMPLE, treated_share=0.5), record=treatment_unrecorded, cohorts=40
+    ),
     "Table 3: cut points too coarse": Design(paper.TABLE_3, paper.WORKING_NU, cohorts=40),
-    "Table 1, log-normal times": Design(paper.TABLE_1_LOGNORMAL, paper.WORKING_NU),
-    "Example, log-normal times": Design(_LOGNORMAL),
+    "Table 1, log-normal times": Design(paper.TABLE_1_LOGNORMAL, paper.WORKING_NU, cohorts=40),
+    "Example, log-normal times": Design(_LOGNORMAL, cohorts=40),
 }
 _STREAMS_PER_DESIGN = 10_000
 

@@ -17,6 +17,7 @@ _DEGREES = (1, 2, 3, 4)
 _BARS = 10
 # An empty start this unlikely is named as the cause, even where the overall pattern is less likely still.
 _CLEARLY_EMPTY = 0.001
+_SAME_START = 0.01
 
 
 def referral_times(basis: Basis) -> Trial:
@@ -30,6 +31,8 @@ def referral_times(basis: Basis) -> Trial:
     everyone = np.zeros(len(steps.after_onset), dtype=np.intp)
     uniform = chi_squared(steps.solution, [steps.of_place(degree).by(everyone, 1) for degree in _DEGREES])
     years, missing, none_earlier = _empty_start(steps)
+    if _start_is_explained(basis):
+        none_earlier = 1.0
 
     counts = np.bincount(np.minimum((places * _BARS).astype(np.intp), _BARS - 1), minlength=_BARS)
     gap = np.abs(np.cumsum(counts) / len(places) - np.arange(1, _BARS + 1) / _BARS).max()
@@ -56,6 +59,14 @@ def referral_times(basis: Basis) -> Trial:
         concern,
         pd.DataFrame({"observed": counts, "expected": len(places) / _BARS}),
     )
+
+
+def _start_is_explained(basis: Basis) -> bool:
+    """Whether the first referral is in the stated first month, or in a backlog, which has no set pace."""
+    begin = basis.cohort.records_begin
+    if begin is None:
+        return False
+    return bool(np.median(Opening.seen_in(basis).since_onset - begin) < basis.cohort.backlog + _SAME_START)
 
 
 def _start_the_records(basis: Basis) -> Remedy | None:

@@ -15,7 +15,19 @@ _NEGLIGIBLE = 0.002
 def recording_unit(cohort: Cohort) -> float:
     """The unit in which the cohort's times were recorded, or 0 if it is fine enough."""
     unit, event_times = cohort.recording_unit, cohort.exit[cohort.event]
-    return unit if len(event_times) and unit > _NEGLIGIBLE * np.median(event_times) else 0.0
+    if not (len(event_times) and unit > _NEGLIGIBLE * np.median(event_times)):
+        return 0.0
+    if cohort.last_clear is None:
+        return unit
+    # Visits at fixed intervals look like rounding, but leave the referrals themselves off any grid.
+    return (
+        unit if any(_on_a_grid(t / unit) for t in (cohort.referral, cohort.close - cohort.referral)) else 0.0
+    )
+
+
+def _on_a_grid(units: Floats) -> bool:
+    """Whether most have the same fractional part."""
+    return bool(np.abs(np.exp(2j * np.pi * units).mean()) > 0.5)
 
 
 def unrounded(cohort: Cohort, unit: float) -> Cohort:

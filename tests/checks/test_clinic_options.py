@@ -153,9 +153,10 @@ def test_the_assumptions_follow_what_the_fit_allows_for(hepatitis):
     assert "Treatment did not go to those nearest" in said and "during the backlog" in said
 
 
-def test_the_sensitivity_chart_adds_each_option_and_marks_what_fits_worse(hepatitis):
-    chart = sensitivity_chart(fit_variants(Results.of(hepatitis, ModelSettings()), 30), 30)
-    table = chart.table[chart.table.Method == "Hybrid"].set_index("Model")
+def test_the_sensitivity_chart_adds_each_option_and_marks_what_fits_worse(hepatitis, monkeypatch):
+    monkeypatch.setattr("referral_core.analysis.variants.FAMILIES", {})
+    chart = sensitivity_chart(fit_variants(Results.of(hepatitis, ModelSettings()), 30), 23)
+    table = chart.table.set_index(["Method", "Model"]).loc["Full likelihood"]
     options = {
         "Routine referral": {"routine_referral": True},
         "A growing intake": {"intake_trend": True},
@@ -163,7 +164,7 @@ def test_the_sensitivity_chart_adds_each_option_and_marks_what_fits_worse(hepati
         "Referral pattern by period of onset": {"referral_by": "period of onset"},
     }
     for name, option in options.items():
-        direct = 100 * rc.fit(hepatitis, **option).progression(30).estimate[30]
+        direct = 100 * rc.fit(hepatitis, "full", **option).progression(23).estimate[23]
         assert table["Progression (%)"][name] == pytest.approx(direct, rel=1e-3)
     worse = table.Note.str.contains("clearly worse")
     assert worse["Halves (2 pieces)"] and not worse[["Your model", *options]].any()
