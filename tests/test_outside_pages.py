@@ -49,7 +49,7 @@ def test_a_size_is_refused_or_used_everywhere_with_no_refit(monkeypatch):
     assert "not the whole community of 2,700" in said(ran(app.switch_page("model.py")))
 
     checks = said(ran(app.switch_page("checks.py")))
-    passed = [box for box in [*app.expander, *app.status] if "** Passed" in box.label]
+    passed = [box for box in app.expander if "** Passed" in box.label]
     assert f"fails {checks.count('</span>Failed')} checks and passes {len(passed)}" in checks
     assert "only for the number of events" in checks
     ran(button(ran(app.switch_page("overview.py")), "Clear the size").click())
