@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -10,7 +9,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from referral_core.analysis.clinic_options import reason_for, unused_by_delayed_entry
+from referral_core.analysis.cautions import METHOD_NAMES as METHOD_NAMES
+from referral_core.analysis.cautions import gathered
+from referral_core.analysis.clinic_options import reason_for
 from referral_core.analysis.deaths import WithDeaths, has_death_rate
 from referral_core.analysis.delayed_entry import ends_too_soon
 from referral_core.analysis.life_table_comparison import LifeTableComparison
@@ -23,13 +24,12 @@ from referral_core.errors import DataError, FitError
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.cautions import Caution, doubts_about
 from referral_core.inference.fit import fit_with
-from referral_core.inference.fitted_model import Fit, Method, cautions_of, is_trusted
+from referral_core.inference.fitted_model import Fit, Method, is_trusted
 from referral_core.inference.horizon import default_horizon
 from referral_core.inference.known_community import KnownCommunity, size_cautions
 from referral_core.inference.life_table import LifeTable, life_table
 
 METHODS: tuple[Method, ...] = ("hybrid", "full")
-METHOD_NAMES: dict[Method, str] = {"hybrid": "Hybrid", "full": "Full likelihood"}
 
 
 Curve = KaplanMeier | Fit | KnownCommunity | WithDeaths | LifeTable
@@ -137,27 +137,8 @@ class Results:
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
         """Everything to say above the numbers, once each, the serious first."""
-        methods: dict[Caution, list[Method]] = {}
-        for method, reason in self.refusals.items():
-            methods.setdefault(Caution(f"No estimate. {reason}", serious=not self.fits), []).append(method)
-        for method, fitted in self.fits.items():
-            for caution in (one for one in cautions_of(fitted) if one not in self.about_the_file):
-                methods.setdefault(caution, []).append(method)
-        found = [
-            caution
-            if len(whose) > 1
-            else Caution(f"{METHOD_NAMES[whose[0]]}: {caution.text}", caution.serious)
-            for caution, whose in methods.items()
-        ]
-        if self.main_fit is not None and self.main_fit.method == "full":
-            found.append(Caution("The corrected figure shown first is therefore the full likelihood's."))
-        if self.model.event_first_is_lost and self.delayed_entry_note:
-            serious = self.headline is None or not self.headline.trusted
-            found.append(Caution(self.delayed_entry_note, serious))
-        if self.model.event_first_is_lost:
-            found += unused_by_delayed_entry(self.cohort, self.model)
-        found = [*self.about_the_file, *found, *self._outside_cautions()]
-        return tuple(sorted(found, key=lambda caution: not caution.serious))
+        refused = {"size": self._known, "onsets": self._life_table}
+        return gathered(self, {what: one for what, one in refused.items() if isinstance(one, DataError)})
 
     @property
     def kaplan_meier(self) -> KaplanMeier:
@@ -222,21 +203,3 @@ class Results:
             return life_table(self.cohort, onsets_table(self.outside.onsets), reaching=self.outside.reaching)
         except DataError as error:
             return error
-
-    def _outside_cautions(self) -> Iterator[Caution]:
-        if self.model.event_first_is_lost and (self.outside.size is not None or self.outside.onsets):
-            yield Caution(
-                "The community's size and onsets are not used: they need every event to be on file, and here "
-                "people who have the event first are lost."
-            )
-        for what, outcome in (("size", self._known), ("onsets", self._life_table)):
-            if isinstance(outcome, DataError):
-                reason = outcome.describe(arguments=False)
-                yield Caution(f"The community's {what} could not be used. {reason}", serious=True)
-        if self.life_table is not None and self.model.intake_trend:
-            yield Caution(
-                "The life table does not allow for a changing intake. If the intake grew, it misses earlier "
-                "events, and is too low."
-            )
-        if self.known is not None:
-            yield from size_cautions(self.known)

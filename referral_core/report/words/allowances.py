@@ -106,8 +106,11 @@ def death_rate_sentence(results: Results) -> str:
     )
     if clinic_rates.DEATHS_BY_AGE not in table.index:
         return f"{said}, taken to hold at every age."
-    ratio = table.estimate[clinic_rates.DEATHS_BY_AGE]
-    return f"{said} at age {table.attrs['age']:.0f}, multiplied by {ratio:.2g} for each ten years older."
+    ratio = Estimate(*table.loc[clinic_rates.DEATHS_BY_AGE])
+    return (
+        f"{said} at age {table.attrs['age']:.0f}, multiplied by {ratio.estimate:.2f} "
+        f"({span(ratio, '{:.2f}'.format)}) for each ten years older."
+    )
 
 
 def referral_sentences(results: Results) -> str:

@@ -189,7 +189,7 @@ def _shares(mixture: pd.DataFrame) -> pd.DataFrame:
 def _named_rates(rates: pd.DataFrame, fit: Fit) -> pd.DataFrame:
     age = fit.clinic_rates.attrs.get("age")
     at_age = {} if age is None else {DEATHS: f"{DEATHS}, at age {age:.0f}"}
-    return rates.rename(lambda name: at_age.get(name, name).capitalize())
+    return rates.rename(lambda name: at_age.get(name, str(name)).capitalize())
 
 
 def _cell(heading: str, value: object) -> str:
