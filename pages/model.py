@@ -6,7 +6,7 @@ from pages.sections.model import controls, delayed_entry, further
 from pages.shared import cached, state, widgets
 from referral_core.report.charts.effects import forest_chart
 from referral_core.report.charts.mixture import mixture_chart
-from referral_core.report.words.allowances import about_the_clinic
+from referral_core.report.words.allowances import about_the_clinic, allows_for
 from referral_core.report.words.checks import REMEDY_NOTE
 from referral_core.report.words.further import ancillary_meanings
 from referral_core.report.words.sentences import headline
@@ -24,7 +24,7 @@ if results.model.event_first_is_lost:
 elif results.known is not None:
     st.write(widgets.plain(headline(results, now.analysis.wording, results.horizon(now.analysis))))
     widgets.whom_the_model_describes(results, "The figures below")
-widgets.allows_for(results)
+widgets.paragraph(allows_for(results, "The analysis"))
 if now.analysis.uses_remedy:
     st.caption(REMEDY_NOTE)
 

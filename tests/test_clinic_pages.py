@@ -24,7 +24,7 @@ def test_each_page_says_what_it_allows_for():
     app = opened("model.py", busy_clinic(), BUSY_MODEL, **vars(BUSY_DATA))
     for page, phrases in expected.items():
         shown = said(ran(app.switch_page(page)))
-        assert all(phrase in shown for phrase in ["This allows for deaths, treatment, a backlog", *phrases])
+        assert all(phrase in shown for phrase in ["allows for deaths, treatment, a backlog", *phrases])
 
 
 def test_a_refused_option_leads_to_the_page_that_changes_it():

@@ -8,6 +8,7 @@ import pandas as pd
 
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Wording
+from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts.description.marks import (
     Bars,
     Labels,
@@ -25,7 +26,8 @@ from referral_core.report.charts.style import (
 )
 from referral_core.report.words.allowances import each_pattern
 from referral_core.report.words.numbers import percent
-from referral_core.report.words.tables import component_names, in_percent, stacked
+from referral_core.report.words.parameters import component_names, with_named_groups
+from referral_core.report.words.tables import in_percent, stacked
 
 # A point mass has no width of its own, so it is drawn this wide, just outside the 0–1 axis.
 _MASS_WIDTH, _MASS_GAP = 0.1, 0.04
@@ -35,7 +37,7 @@ def mixture_chart(results: Results, wording: Wording) -> Chart:
     """Pieces at their true widths, so that a bar's area is the share referred in it. A panel a pattern."""
     assert results.main_fit is not None
     main = results.main_fit.method
-    patterns = {method: _patterns(fit.referral_mixture) for method, fit in results.fits.items()}
+    patterns = {method: _patterns(fit) for method, fit in results.fits.items()}
     headline = patterns[main]
     x = _fraction_axis(next(iter(headline.values())), results.model.nu, wording)
     y = Axis("Density (a bar's area is its share)", grid=True)
@@ -57,8 +59,8 @@ def mixture_chart(results: Results, wording: Wording) -> Chart:
     notes = ["Labels give each share of the community. Whiskers are 95% intervals."]
     if len(headline) > 1:
         notes = [
-            f"There is a panel for {each_pattern(results)}. Labels and bars' areas give each share of that "
-            "group. Whiskers are 95% intervals."
+            f"There is a panel for {each_pattern(results)}. A bar's height is a density, and its area is the "
+            "labelled share of that group. Whiskers are 95% intervals."
         ]
     if (results.main_fit.referral_mixture.estimate == 0).any():
         notes.append("A share of 0 is on the boundary, and has a one-sided interval.")
@@ -68,8 +70,9 @@ def mixture_chart(results: Results, wording: Wording) -> Chart:
     return Chart(_finding(headline, wording), plot, _table(results), " ".join(notes))
 
 
-def _patterns(mixture: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def _patterns(fit: Fit) -> dict[str, pd.DataFrame]:
     """Each group's own shares. A single pattern has no name."""
+    mixture = with_named_groups(fit.referral_mixture, fit)
     if "group" not in mixture:
         return {"": mixture}
     return {str(group): own.drop(columns="group") for group, own in mixture.groupby("group", sort=False)}

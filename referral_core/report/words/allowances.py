@@ -29,7 +29,7 @@ def each_pattern(results: Results) -> str:
     return "each region or group" if name == REGION else f"each {PERIOD_OF_ONSET}"
 
 
-def allows_for(results: Results) -> str:
+def allows_for(results: Results, subject: str = "This") -> str:
     """The line under the headline."""
     cohort, model, fit = results.cohort, results.model, results.main_fit
     if results.headline is None:
@@ -47,7 +47,7 @@ def allows_for(results: Results) -> str:
             f"a pattern of referral for {each_pattern(results)}": model.referral_by is not None,
         }
     names = [name for name, used in allowed.items() if used]
-    return f"This allows for {listed(names)}." if names else ""
+    return f"{subject} allows for {listed(names)}." if names else ""
 
 
 def proviso(results: Results, deaths: bool = True) -> str:
@@ -67,9 +67,10 @@ def curves_note(results: Results) -> str:
     """The same, where the share who really have the event stands among the rates."""
     if results.with_deaths is None:
         return proviso_note(results)
+    too = ", as is the life table" * (results.life_table is not None)
     return (
         f"“Counting deaths” is the share who really have the event{proviso(results, deaths=False)}"
-        f"{', as is the life table' * (results.life_table is not None)}. The rest are{proviso(results)}."
+        f"{too}. The rest are progression{proviso(results)}."
     )
 
 

@@ -11,13 +11,14 @@ import pandas as pd
 
 from referral_core.analysis.results import Results
 from referral_core.inference.bootstrap import Bootstrap
-from referral_core.inference.clinic_rates import DEATHS
 from referral_core.inference.comparisons import GroupFits
 from referral_core.inference.fitted_model import Fit
 from referral_core.model.families import FAMILIES
 from referral_core.report.charts.style import SERIES
 from referral_core.report.markup import TEMPLATES, render
 from referral_core.report.words.numbers import p_value, rounded
+from referral_core.report.words.parameters import component_names as component_names
+from referral_core.report.words.parameters import named_rates, named_shares
 
 HEADINGS = {"estimate": "Estimate", "se": "SE", "lower": "95% lower", "upper": "95% upper"}
 SIZE_HEADINGS = ["Community size", "Size, 95% lower", "Size, 95% upper"]
@@ -45,14 +46,6 @@ def with_sizes(table: pd.DataFrame, fits: Iterable[Fit]) -> pd.DataFrame:
     return table.join(pd.DataFrame(sizes, table.index, SIZE_HEADINGS))
 
 
-def component_names(mixture: pd.DataFrame) -> list[str]:
-    """Where on the way from onset to the event each component lies."""
-    masses = {0.0: "at onset", 1.0: "at the event"}
-    return [
-        masses[a] if a == b else f"{a:g} to {b:g}" for a, b in zip(mixture.start, mixture.end, strict=True)
-    ]
-
-
 def coefficient_tables(results: Results) -> dict[str, pd.DataFrame]:
     """Under their keys in `SERIES`: the naive regression, then delayed entry's or each correction."""
     tables = {"naive": results.uncorrected.naive_regression}
@@ -73,7 +66,7 @@ def parameter_table(results: Results) -> pd.DataFrame:
     tables = {SERIES[key].name: table for key, table in coefficient_tables(results).items()}
     for method, fitted in results.fits.items():
         if len(rates := fitted.clinic_rates):
-            tables[SERIES[method].name] = pd.concat([fitted.coefficients, _named_rates(rates, fitted)])
+            tables[SERIES[method].name] = pd.concat([fitted.coefficients, named_rates(rates, fitted)])
     return stacked(tables, "Method", "Parameter").rename(columns=HEADINGS)
 
 
@@ -83,11 +76,11 @@ def side_by_side(results: Results) -> pd.DataFrame:
     for key, table in coefficient_tables(results).items():
         fitted = next((fit for method, fit in results.fits.items() if method == key), None)
         if fitted is not None:
-            table = pd.concat([table, _shares(fitted.referral_mixture)])
+            table = pd.concat([table, named_shares(fitted.referral_mixture, fitted)])
         cells = [f"{_fixed(row.estimate)} ({_fixed(row.se)})" for row in table.itertuples()]
         names = list(table.index)
         if fitted is not None:
-            for name, rate in _named_rates(fitted.clinic_rates, fitted).iterrows():
+            for name, rate in named_rates(fitted.clinic_rates, fitted).iterrows():
                 names += [f"{name} (95% interval)"]
                 cells += [f"{_fixed(rate.estimate)} ({_fixed(rate.lower)} to {_fixed(rate.upper)})"]
             size = fitted.community_size()
@@ -117,8 +110,8 @@ def ratio_table(results: Results) -> pd.DataFrame:
 def bootstrap_table(fit: Fit, resampled: Bootstrap) -> pd.DataFrame:
     size = resampled.community_size.to_frame("Community size").T
     rates = 100 * resampled.progression.rename(lambda time: f"Progression by {time:g} years (%)")
-    clinic = _named_rates(resampled.clinic_rates, fit)
-    parts = [resampled.coefficients, _shares(resampled.referral_mixture), clinic, size, rates]
+    clinic = named_rates(resampled.clinic_rates, fit)
+    parts = [resampled.coefficients, named_shares(resampled.referral_mixture, fit), clinic, size, rates]
     table = pd.concat([part for part in parts if len(part)])
     model_based = [*fit.coefficients.se, *fit.referral_mixture.se]
     table.insert(1, "Model-based SE", model_based + [math.nan] * (len(table) - len(model_based)))
@@ -175,21 +168,6 @@ def written(table: pd.DataFrame, text_as_numbers: bool = False) -> WrittenTable:
 
 def as_html(table: pd.DataFrame) -> str:
     return render(TEMPLATES / "table.html", "table", written(table))
-
-
-def _shares(mixture: pd.DataFrame) -> pd.DataFrame:
-    groups = [f", {group}" for group in mixture.group] if "group" in mixture else [""] * len(mixture)
-    names = [
-        f"Share referred (π){group}: {name}"
-        for group, name in zip(groups, component_names(mixture), strict=True)
-    ]
-    return mixture.loc[:, "estimate":].set_axis(names)
-
-
-def _named_rates(rates: pd.DataFrame, fit: Fit) -> pd.DataFrame:
-    age = fit.clinic_rates.attrs.get("age")
-    at_age = {} if age is None else {DEATHS: f"{DEATHS}, at age {age:.0f}"}
-    return rates.rename(lambda name: at_age.get(name, str(name)).capitalize())
 
 
 def _cell(heading: str, value: object) -> str:
