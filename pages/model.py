@@ -8,7 +8,7 @@ from referral_core.report.charts.effects import forest_chart
 from referral_core.report.charts.mixture import mixture_chart
 from referral_core.report.words.allowances import about_the_clinic, allows_for
 from referral_core.report.words.checks import REMEDY_NOTE
-from referral_core.report.words.further import ancillary_meanings
+from referral_core.report.words.further import ancillary_meanings, knots_note
 from referral_core.report.words.sentences import headline
 from referral_core.report.words.tables import main_regression, parameter_table, side_by_side
 
@@ -45,7 +45,7 @@ if main_regression(results) is not None:
     st.caption(
         "Standard errors are in brackets. The intercept and the covariates act on the log of the time to the "
         f"event, in years, so a negative effect means faster progression ({meanings}). The naive regression "
-        "ignores how people reached the clinic."
+        f"ignores how people reached the clinic. {knots_note(results.main_fit)}"
     )
     with st.expander("Intervals and p-values", type="compact"):
         widgets.table(parameter_table(results))

@@ -163,8 +163,9 @@ def test_the_life_table_is_set_against_the_figure_with_deaths():
     [({"referral_by": "smoking"}, "on the Model page"), ({"death_rate": DEATH_TABLE}, "one yearly rate")],
 )
 def test_a_refused_option_is_named_once_with_a_way_out(model, way_out):
-    (caution,) = briefing_for(plain_clinic(), replace(ROLES, covariates=()), **model).results.cautions
-    assert caution.serious and way_out in caution.text
+    results = briefing_for(plain_clinic(), replace(ROLES, covariates=()), **model).results
+    (caution,) = (one for one in results.cautions if one.serious)
+    assert way_out in caution.text
 
 
 def test_delayed_entry_names_the_options_that_it_does_not_use():

@@ -40,7 +40,7 @@ def bootstrap(results: Results) -> None:
 def families(results: Results) -> None:
     st.write(
         "Fit every family by full likelihood. The generalized gamma contains the Weibull, gamma and "
-        "log-normal, so those three are tested against it."
+        "log-normal, so those three are tested against it. The spline is tested against the Weibull."
     )
     fitted = extras.result("families", results, "Compare the families")
     if fitted is None:

@@ -18,7 +18,7 @@ from referral_core.report.documents.projection import projection_caveat, project
 from referral_core.report.words import tables
 from referral_core.report.words.allowances import about_the_clinic
 from referral_core.report.words.community import whom_the_model_describes
-from referral_core.report.words.further import ancillary_meanings
+from referral_core.report.words.further import ancillary_meanings, knots_note
 
 
 def exhibits(briefing: Briefing) -> list[Exhibit]:
@@ -96,7 +96,7 @@ def _parameters(results: Results) -> Exhibit:
     note = f"The intercept and covariates act on the log of the years to the event ({meanings})."
     if "full" in results.fits:
         note += f" The full likelihood's log-likelihood is {results.fits['full'].log_likelihood:,.3f}."
-    note = f"{note} {about_the_clinic(results)}".strip()
+    note = " ".join(filter(None, [note, knots_note(results.main_fit), about_the_clinic(results)]))
     if isinstance(results.uncorrected.naive_regression, str):
         note += f" The naive regression has no estimate. {results.uncorrected.naive_regression}"
     return Exhibit("Parameters", tables.parameter_table(results), note)

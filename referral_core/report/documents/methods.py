@@ -8,6 +8,7 @@ from referral_core.model.families import FAMILIES
 from referral_core.report.documents import clinic_methods
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.words.checks import REMEDY_NOTE
+from referral_core.report.words.further import knots_note
 from referral_core.report.words.numbers import years
 
 CITATION = (
@@ -105,6 +106,8 @@ def _correction(briefing: Briefing) -> list[str]:
         sentences.append("These were chosen by a search of the data, which the intervals do not allow for.")
     if (fit := results.main_fit) is None:
         return [*sentences, "Neither estimator gave a result."]
+    if knots := knots_note(fit):
+        sentences.append(f"The log cumulative hazard was a natural cubic spline in log time. {knots}")
     mixture = fit.referral_mixture
     if (mixture.start == mixture.end).any():
         sentences.append("Referral at exactly onset or at the event had a probability of its own.")

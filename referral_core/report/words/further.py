@@ -1,14 +1,20 @@
 """Notes on the parameters, the bootstrap and comparisons of several fits, as plain text."""
 
+from referral_core.estimation.knots import about_knots
 from referral_core.inference.bootstrap import Bootstrap
 from referral_core.inference.cautions import doubts_about
 from referral_core.inference.comparisons import Fits
-from referral_core.inference.fitted_model import Fit, cautions_of, has_bounds
+from referral_core.inference.fitted_model import Fit, cautions_of, has_bounds, solution_of
 from referral_core.model.families import FAMILIES
 
 
 def ancillary_meanings(family: str) -> str:
     return "; ".join(f"{a.name}: {a.meaning}" for a in FAMILIES[family].ancillaries)
+
+
+def knots_note(fit: Fit | None) -> str:
+    """Empty unless the family is the spline."""
+    return "" if fit is None else about_knots(solution_of(fit))
 
 
 def bootstrap_note(fit: Fit, resampled: Bootstrap) -> str:

@@ -120,8 +120,9 @@ def bootstrap_table(fit: Fit, resampled: Bootstrap) -> pd.DataFrame:
 
 
 FAMILY_NOTE = (
-    "A lower AIC is better. A small p means that the generalized gamma fits better. With fewer than about "
-    "200 events, p is small too often by chance: the family check allows for that."
+    "A lower AIC is better. A small p means that the generalized gamma fits better or, in the spline's row, "
+    "that it beats the Weibull. With fewer than about 200 events, p is small too often by chance: the family "
+    "check allows for that."
 )
 
 
