@@ -5,6 +5,7 @@ import streamlit as st
 from pages.sections.model import controls, delayed_entry, further
 from pages.shared import cached, state, widgets
 from referral_core.report.charts.effects import forest_chart
+from referral_core.report.charts.fit_checks import referrals_by_year_chart
 from referral_core.report.charts.mixture import mixture_chart
 from referral_core.report.words.allowances import about_the_clinic, allows_for
 from referral_core.report.words.checks import REMEDY_NOTE
@@ -34,6 +35,8 @@ if main_regression(results) is not None:
     if results.main_fit is not None:
         widgets.chart(mixture_chart(results, now.analysis.wording), "mixture")
         widgets.paragraph(about_the_clinic(results))
+        if results.model.intake_trend and results.cohort.window is None:
+            widgets.chart(referrals_by_year_chart(results.main_fit), "by_year")
 
     st.header("Parameters", anchor=False)
     if isinstance(results.uncorrected.naive_regression, str):

@@ -22,10 +22,11 @@ from referral_core.report.documents.projection import projection_in_words
 from referral_core.report.documents.record import record
 from referral_core.report.documents.snippet import python_snippet
 from referral_core.report.documents.summary_html import summary_page
+from referral_core.report.documents.workbook import briefing_workbook
 from referral_core.report.words import allowances, tables
 from referral_core.report.words.community import size_sentence
 from referral_core.report.words.numbers import count, percent
-from tests.briefing.made import briefing_of, checks_with, hepatitis, words
+from tests.briefing.made import briefing_of, cells, checks_with, hepatitis, sheet, words
 
 NU = (0.0, 0.5, 0.75, 1.0)
 ROLES = DataSettings(
@@ -202,3 +203,14 @@ def test_the_command_runs_a_saved_analysis_with_its_options(tmp_path, capsys):
     assert "This allows for deaths." in said and "a stated table by age" in said
     assert allowances.deaths_sentence(briefing.results, Wording(), 30) in said
     assert "Counting deaths" in pd.read_excel(tmp_path / "out/tables.xlsx", "Key figures").to_string()
+
+
+def test_the_sensitivity_chart_and_a_remedy_reach_the_downloads():
+    briefing = briefing_for(plain_clinic(), replace(ROLES, covariates=()), extras=("sensitivity",))
+    remedied = replace(briefing.analysis, chosen_from_data=(("model.family", "weibull"),))
+    book = briefing_workbook(replace(briefing, analysis=remedied))
+    own = sheet(book, "Sensitivity").iloc[0]
+    rate = briefing.results.fits["hybrid"].progression(30).estimate.iloc[0]
+    assert own["Progression (%)"] == pytest.approx(100 * rate, abs=0.01)
+    assert sheet(book, "Referrals by year").Observed.sum() == len(plain_clinic())
+    assert "chosen from the data" in cells(book)["Key figures"][1].value

@@ -36,3 +36,10 @@ def test_no_cell_of_the_download_starts_a_formula():
         "2,'=1+1",
         '3,"""a;\'@SUM(1)"" is missing"',
     ]
+
+
+def test_under_delayed_entry_it_says_nothing_of_the_close():
+    myeloma = build_cohort(read(MYELOMA.source.content), MYELOMA.analysis.data)
+    chart = timeline_chart(myeloma, MYELOMA.analysis.wording, delayed_entry=True)
+    assert "correction" not in chart.note and "time at risk" in chart.note
+    assert "close" not in chart.figure.to_json()

@@ -1,7 +1,7 @@
 """What an analysis takes on trust, because no check can test it."""
 
 from referral_core.analysis.results import Results
-from referral_core.checks.report import ASSUMPTIONS
+from referral_core.checks.assumptions import ASSUMPTIONS, about_follow_up, assumptions_of
 
 _DELAYED_ENTRY = (
     "People who have not been referred yet face the same risk as those already in the clinic, at the same "
@@ -24,8 +24,9 @@ _LIFE_TABLE = (
 
 def assumptions(results: Results) -> list[str]:
     if results.model.event_first_is_lost:
-        return list(_DELAYED_ENTRY)
-    found = [*ASSUMPTIONS, _NO_KNOWN_SIZE if results.known is None else _KNOWN_SIZE]
+        return [*_DELAYED_ENTRY, *about_follow_up(results.cohort)]
+    of_model = ASSUMPTIONS if results.main_fit is None else assumptions_of(results.main_fit)
+    found = [*of_model, _NO_KNOWN_SIZE if results.known is None else _KNOWN_SIZE]
     if results.life_table is not None:
         found.append(_LIFE_TABLE)
     if results.known is not None or results.life_table is not None:

@@ -89,10 +89,10 @@ class Briefing:
             if (scaled_for := stood_for(cohort)) and not self.is_delayed_entry:
                 text += f" Counts take the {scaled_for:,} with a missing value to be like those analysed."
             found.append(Caution(text))
-        if self.analysis.uses_searched_nu:
-            found.append(Caution(SEARCH_NOTE))
         if self.analysis.uses_remedy:
             found.append(Caution(REMEDY_NOTE))
+        elif self.analysis.uses_searched_nu:
+            found.append(Caution(SEARCH_NOTE))
         if self.notice:
             found.append(Caution(self.notice))
         return tuple(sorted(found, key=lambda caveat: not caveat.serious))

@@ -9,6 +9,7 @@ from referral_core.errors import DataError
 from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts import bars, curves, effects
 from referral_core.report.charts.by_size import rate_by_size_chart
+from referral_core.report.charts.fit_checks import referrals_by_year_chart
 from referral_core.report.charts.mixture import mixture_chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
@@ -80,6 +81,8 @@ def _from_the_fit(briefing: Briefing, fit: Fit) -> Iterator[Exhibit]:
     if fit.cohort.terms:
         yield Exhibit.of("Community mix", bars.mix_chart(fit), whom)
     yield Exhibit.of("Referral timing", mixture_chart(results, wording), whom)
+    if fit.cohort.window is None:
+        yield Exhibit.of("Referrals by year", referrals_by_year_chart(fit))
     if briefing.analysis.what_ifs or f"draws:{fit.method}" in briefing.outcomes:
         yield _communities(briefing, fit).noting(whom)
     yield _parameters(results)

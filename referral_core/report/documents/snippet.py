@@ -117,6 +117,8 @@ def _further(briefing: Briefing, headline: str) -> Iterator[str]:
                 "families = rc.compare_families", f"cohort, {list(analysis.model.nu)}", _clinic(briefing)
             )
             yield "print(families)"
+        else:
+            yield "# The sensitivity chart repeats rc.fit, changing one argument at a time."
 
 
 def _model(briefing: Briefing, method: str) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from referral_core.inference.fitted_model import is_trusted
 from referral_core.report.charts.style import SERIES
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.words.allowances import listed
-from referral_core.report.words.checks import what_failure_means
+from referral_core.report.words.checks import calls_for_known_size, what_failure_means
 from referral_core.report.words.numbers import count, first_row, percent, span
 
 
@@ -29,7 +29,7 @@ def checks_paragraph(briefing: Briefing, short: bool) -> str:
     known = briefing.results.known is not None
     untested = known and briefing.results.life_table is None
     meaning = what_failure_means(briefing.findings, known_size=True) if untested else ""
-    if not known and len(briefing.with_verdict("failed")) > 1:
+    if not known and calls_for_known_size(briefing.findings):
         meaning = "The best remedy is to find the community's size, from a register or a survey."
     said = " ".join(filter(None, [f"Of the checks, {listed(tally)}.", meaning]))
     return (
