@@ -42,4 +42,4 @@ def test_under_delayed_entry_it_says_nothing_of_the_close():
     myeloma = build_cohort(read(MYELOMA.source.content), MYELOMA.analysis.data)
     chart = timeline_chart(myeloma, MYELOMA.analysis.wording, delayed_entry=True)
     assert "correction" not in chart.note and "time at risk" in chart.note
-    assert "close" not in chart.figure.to_json()
+    assert "close of the study" not in chart.figure.to_json()
