@@ -13,6 +13,7 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, calendar_date, days_of
 from referral_core.cohort.dates.roles import DateReader, DateSpan
 from referral_core.cohort.intake import Intake, row_numbers
+from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.cohort.settings import DataSettings
 from referral_core.reading.cells import label, names_an_identifier, shortened
 
@@ -45,7 +46,8 @@ def as_understood(cohort: Cohort, count: int = 5) -> pd.DataFrame:
     columns.append(("Outcome", _outcomes(top)))
     for name, years in (("referral", top.referral), ("exit", top.exit), ("close", top.close)):
         columns.append((f"Years to {name}", [f"{time:.2f}" for time in years]))
-    columns += [(str(name), list(map(_as_written, values))) for name, values in top.covariates.items()]
+    covariates = top.covariates.round({AGE_AT_ONSET: 2})
+    columns += [(str(name), list(map(_as_written, values))) for name, values in covariates.items()]
     if top.group is not None:
         columns.append(("Group", list(top.group)))
     return pd.concat([pd.Series(cells, name=name) for name, cells in columns], axis=1)
@@ -81,9 +83,7 @@ def other_outcomes(cohort: Cohort) -> list[tuple[str, str, str]]:
     figures = []
     if cohort.death is not None:
         died = ~np.isnan(cohort.death)
-        figures.append(
-            ("Deaths", f"{died.sum():,}", f"{(died & ~cohort.event).sum():,} with no event counted")
-        )
+        figures.append(("Deaths", f"{died.sum():,}", f"{(died & cohort.event).sum():,} after the event"))
     if cohort.treatment is not None:
         treated = ~np.isnan(cohort.treatment)
         figures.append(

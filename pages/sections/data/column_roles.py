@@ -46,7 +46,8 @@ def draw(table: pd.DataFrame) -> None:
 
     status, values, dated = st.columns(3)
     with status:
-        drafting.column("Status (event or not)", "event", settings.event, _set_status)
+        hint = "Choose a column" if (settings.event_date or event_time) is None else "Not needed"
+        drafting.column("Status (event or not)", "event", settings.event, _set_status, placeholder=hint)
     with values:
         counts, chosen = statuses(table)
         status_values(
