@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -19,6 +20,7 @@ from referral_core.reading.cells import distinct, key, names_an_identifier, peop
 from referral_core.reading.limits import MAX_CATEGORIES
 
 _CODES_FOR_UNKNOWN = (-9999, -999, -99, -9, 9, 88, 99, 888, 999, 9999)
+_SUBTYPE = re.compile(r"\d[a-e]")
 # The two codes of a yes-or-no column, and the least number above them that cannot continue a count or a dose.
 _TWO_CODES = {(0, 1): 3, (1, 2): 7}
 
@@ -68,7 +70,11 @@ def _as_written(intake: Intake, name: str, categorical: bool, setting: str) -> F
             column = pd.Series(spread([key(value) == "true" for value in values], codes, np.nan), name=name)
     numbers, empty = intake.as_numbers(column)
     read = ~np.isnan(numbers)
-    if not holds_numbers(column) and 2 * read.sum() < (~empty).sum() and len(np.unique(numbers[read])) <= 10:
+    if (
+        not holds_numbers(column)
+        and len(np.unique(numbers[read])) <= 10
+        and _holds_codes(column, read, empty)
+    ):
         return read_categories(intake, name, setting)
     if is_identifier(name, numbers[read]):
         raise _not_a_covariate(name, "looks like an ID, with a different number for each person. Remove it")
@@ -76,6 +82,13 @@ def _as_written(intake: Intake, name: str, categorical: bool, setting: str) -> F
     intake.reject_unread(column, ~read, empty, "number", advice)
     _note_codes_for_unknown(intake, name, numbers)
     return numbers
+
+
+def _holds_codes(column: pd.Series, read: Flags, empty: Flags) -> bool:
+    """Mostly words, or numbers with subtypes, as in the genotypes 1a, 1b, 2 and 3."""
+    texts = {key(text) for text in distinct(column[~read & ~empty])[1]}
+    subtypes = sum(bool(_SUBTYPE.fullmatch(text)) for text in texts)
+    return bool(2 * read.sum() < (~empty).sum()) or subtypes >= 2
 
 
 def _to_be_cut(intake: Intake, name: str, setting: str) -> Floats:

@@ -45,7 +45,7 @@ def doubt_differences(
     left_out = intake.wanted & ~intake.valid
     if left_out.sum() < _FEWEST:
         return
-    _doubt_event(intake, times.event, left_out, intake.unread_in(options.event, options.event_date))
+    _doubt_event(intake, options, times, left_out)
     traits: dict[str, Floats | Categories] = {quote(name): column for name, column in covariates.items()}
     # Impossible times differ from the rest by definition.
     traits["their time to referral"] = np.where(intake.valid | intake.lacks_a_value, times.referral, np.nan)
@@ -63,41 +63,57 @@ def doubt_differences(
         )
 
 
-def _doubt_event(intake: Intake, event: Flags, left_out: Flags, unknown: Flags) -> None:
+def _doubt_event(intake: Intake, options: Options, times: Times, left_out: Flags) -> None:
     # Imported here because it takes half a second, which a file with no bad rows need not wait for.
     from scipy.stats import fisher_exact
 
-    kept, known = intake.valid, left_out & ~unknown
-    counts = np.array([[(who & event).sum(), (who & ~event).sum()] for who in (known, kept)])
+    event, compared = times.event, _comparable(intake, options, times, left_out)
+    known = left_out & compared & ~intake.unread_in(options.event, options.event_date)
+    counts = np.array(
+        [[(who & event).sum(), (who & ~event).sum()] for who in (known, intake.valid & compared)]
+    )
     differ = known.sum() >= _FEWEST and fisher_exact(counts).pvalue < _EVENT_LEVEL
     share_lost = counts[0] / np.maximum(counts.sum(axis=0), 1)
-    opening, kept_share = f"leaving out {people(int(left_out.sum()))}", event[kept].mean()
+    opening, among = (
+        f"leaving out {people(int(left_out.sum()))}",
+        "" if compared.all() else "among the untreated, ",
+    )
     if differ and share_lost.max() >= _NEARLY_ALL:
         side = int(share_lost.argmax())
         who, error = (("with", "low"), ("without", "high"))[side]
         said = (
-            f"{opening} removes {'nearly ' * bool(counts[1, side])}everyone {who} the event "
+            f"{among}{opening} removes {'nearly ' * bool(counts[1, side])}everyone {who} the event "
             f"({counts[0, side]:,} of {counts[:, side].sum():,}). The rates will be far too {error}. "
             "Do not use them: correct those rows instead."
         )
-    elif kept_share >= _NEARLY_ALL and left_out.sum() > counts[1, 1] and not (counts[0, 0] and counts[0, 1]):
-        # The outcome of those left out may be the very thing that was misread.
-        if left_out.sum() < (1 - _NEARLY_ALL) * kept.sum():
-            return
+    elif not counts[0].all() and _may_be_the_event_free(event[intake.valid], int(left_out.sum())):
         said = (
-            f"after {opening}, {kept_share:.0%} of those who remain have had the event. If the rows left out "
-            "are the people without it, the rates will be far too high. Correct those rows instead."
+            f"after {opening}, {event[intake.valid].mean():.0%} of those who remain have had the event. "
+            "If those left out are the people without it, the rates will be far too high. Correct their rows."
         )
     elif differ:
-        lost_share = event[known].mean()
+        lost, kept = counts[:, 0] / counts.sum(axis=1)
         said = (
-            f"the people left out differ from the rest: {lost_share:.0%} of them had the event, against "
-            f"{kept_share:.0%} of those analysed, which is more than chance (Fisher's exact test). The rates "
-            f"may be too {'low' if lost_share > kept_share else 'high'}. Correct those rows if you can."
+            f"{among}the people left out differ from the rest: {lost:.0%} of them had the event, against "
+            f"{kept:.0%} of those analysed, which is more than chance (Fisher's exact test). The rates "
+            f"may be too {'low' if lost > kept else 'high'}. Correct those rows if you can."
         )
     else:
         return
     intake.note("left_out_event", said, doubt=True)
+
+
+def _may_be_the_event_free(events_kept: Flags, left_out: int) -> bool:
+    """The outcome of those left out may be the very thing that is missing or was misread."""
+    return bool(events_kept.mean() >= _NEARLY_ALL and left_out > (1 - _NEARLY_ALL) * len(events_kept))
+
+
+def _comparable(intake: Intake, options: Options, times: Times, left_out: Flags) -> Flags:
+    """Everyone, or only the untreated: a row with no onset still has the events that came after treatment."""
+    if "treatment" not in times.optional or not np.isnan(times.exit[left_out]).any():
+        return np.ones(len(left_out), bool)
+    cells = distinct(intake.column(options.column_of("treatment"), "treatment"))[0]
+    return np.isin(cells, [-1, *np.unique(cells[intake.valid & np.isnan(times.optional["treatment"])])])
 
 
 def _chance_if_alike(trait: Floats | Categories, left_out: Flags, kept: Flags) -> float:

@@ -18,7 +18,7 @@ from referral_core.cohort.intake import Intake, holds_numbers
 from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError, RowProblem
-from referral_core.reading.cells import distinct, key, label, names_an_identifier
+from referral_core.reading.cells import distinct, key, label, names_an_identifier, quote_some
 from referral_core.reading.numbers import read_numbers
 
 _SAMPLE = 2000
@@ -112,7 +112,25 @@ def parse_cuts(name: str, text: str) -> tuple[float, ...]:
     return checked_cuts(name, parts) if parts else ()
 
 
-def blanks_as_unknown(
+def ways_to_keep(
+    table: pd.DataFrame, settings: DataSettings, problems: tuple[RowProblem, ...]
+) -> dict[str, dict[str, Any]]:
+    """The changes that would keep people whose only trouble is a covariate, each under its description."""
+    ways = {}
+    names, changes = _blanks_as_unknown(table, settings, problems)
+    if names:
+        ways[f'Count a blank {quote_some(names)} as "Unknown"'] = changes
+    garbled = [str(each.column) for each in problems if each.rule == "not_a_number"]
+    if names := [name for name in garbled if name in settings.covariates and _has_few_values(table, name)]:
+        ways[f"Read {quote_some(names)} as categories"] = {"categorical": (*settings.categorical, *names)}
+    return ways
+
+
+def _has_few_values(table: pd.DataFrame, name: str) -> bool:
+    return 0 < len(rows_in_each(categories_of(table, name, Recoding(categorical=True)))) <= FEW_VALUES
+
+
+def _blanks_as_unknown(
     table: pd.DataFrame, settings: DataSettings, problems: tuple[RowProblem, ...]
 ) -> tuple[list[str], dict[str, Any]]:
     """The covariates whose blanks could be a category, and the changes that would make them one."""
@@ -124,7 +142,7 @@ def blanks_as_unknown(
         recoding = recoding_of(settings, name)
         if name in (*settings.categorical, *dict(settings.reference)) or categories_of(table, name, recoding):
             names.append(name)
-        elif 0 < len(rows_in_each(categories_of(table, name, Recoding(categorical=True)))) <= FEW_VALUES:
+        elif _has_few_values(table, name):
             names.append(name)
             codes.append(name)
     return names, {"missing": "category", "categorical": (*settings.categorical, *codes)}

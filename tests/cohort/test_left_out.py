@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import referral_core as rc
@@ -80,6 +81,13 @@ def test_values_missing_at_random_seldom_raise_a_doubt():
     assert sum(bool(doubts(each)) for each in made) <= 4
 
 
+def test_events_after_treatment_do_not_make_those_without_an_onset_look_different():
+    table = pd.concat([clinic().drop(columns="id")] * 4, ignore_index=True)
+    table["treated"] = table.first_seen.where(table.index % 3 > 0)
+    made = cohort(blank(table, "infected", range(120)), treatment="treated", invalid="exclude")
+    assert (len(made.excluded), doubts(made)) == (120, {})
+
+
 def test_a_blank_region_removes_nobody():
     made = cohort(clinic().assign(region=["North", None, None] * 40), group="region")
     assert (len(made), made.group.value_counts().to_dict()) == (120, {"North": 40, "Unknown": 80})
@@ -94,6 +102,11 @@ def test_blanks_can_be_a_category_which_is_never_the_usual_reference():
     assert list(counts(made, "hiv").items()) == [("neg", 40), ("pos", 20), ("unknown", 60)]
     with pytest.raises(rc.DataError, match='"age" is missing'):
         cohort(blank(table, "age", [0]), covariates=["age"], missing="category")
+
+
+def test_numbers_with_subtypes_are_categories():
+    made = cohort(clinic().assign(genotype=["1a", "1b", 2, 3, 3] * 24), covariates=["genotype"])
+    assert counts(made, "genotype") == {"3": 48, "1a": 24, "1b": 24, "2": 24}
 
 
 def test_categories_are_merged_and_numbers_cut_into_bands():

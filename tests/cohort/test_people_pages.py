@@ -15,7 +15,7 @@ from referral_core.cohort.preview import rows_as_csv, with_ids
 from referral_core.cohort.settings import DataSettings
 from tests import test_pages as model_page
 from tests.cohort.test_left_out import blank, counts
-from tests.cohort.test_page_choices import Page
+from tests.cohort.test_page_choices import Page, durations
 from tests.reading.clinic import clinic
 
 
@@ -123,6 +123,47 @@ def test_a_table_of_death_rates_is_checked_against_the_data(confirm):
     assert page.widget("button", "Use this data").disabled
     page.set("multiselect", "Risk factors", ["age"])
     assert confirm(page).analysis.model.death_rate == ((0, "", 0.002), (50, "", 0.02))
+
+
+def test_one_click_keeps_an_event_just_before_the_first_visit_or_a_word_among_codes():
+    table = clinic().assign(stage=[1, 2, 3, "not staged"] * 30)
+    ill = table.index[(table.cirrhosis == 1) & (table.last_seen < "1995")][:2]
+    table.loc[ill, "first_seen"] = table.last_seen[ill] + pd.to_timedelta([20, 500], unit="D")
+    page = Page(table)
+    page.set("multiselect", "Risk factors", ["stage"])
+    page.click("Record the referral at the event for 1 person")
+    page.click("Read")
+    page.click("Leave out 1 person")
+    cohort = page.cohort
+    assert (list(cohort.excluded.row), len(counts(cohort, "stage"))) == ([ill[1] + 2], 4)
+    assert (cohort.referral == cohort.exit)[cohort.rows == ill[0] + 2].all()
+
+
+def test_two_exits_and_a_calendar_close_can_be_chosen():
+    plain = durations()
+    table = pd.DataFrame(
+        {
+            "entry": plain.entry,
+            "a": plain.exit.where(plain.event == 1),
+            "exit": plain.exit + 30 * plain.event,
+            "b": clinic().infected,
+        }
+    )
+    page = Page(table)
+    page.set("selectbox", "The event's own time", "a")
+    page.set("selectbox", "Date or year of onset", "b")
+    page.set("date_input", "Close", date(1999, 12, 31))
+    for name in ("exit", "close"):
+        assert getattr(page.cohort, name) * 365.25 == pytest.approx(plain[name].to_numpy(), abs=1e-3)
+
+
+def test_a_status_can_mean_death():
+    table = clinic()
+    died = (table.cirrhosis == 0) & (table.index % 4 == 0)
+    page = Page(table.assign(cirrhosis=table.cirrhosis.mask(died, 2)))
+    page.set("multiselect", "Values that mean the event", ["1"])
+    page.set("multiselect", "Or the statuses that mean death", ["2"])
+    assert list(~np.isnan(page.cohort.death)) == list(died)
 
 
 def test_dates_ids_and_free_text_are_not_offered_as_risk_factors():

@@ -13,7 +13,7 @@ from referral_core.cohort.intake import list_rows
 from referral_core.cohort.preview import rows_as_csv, with_ids
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError
-from referral_core.reading.cells import people, quote_some
+from referral_core.reading.cells import people
 
 _MOST_LISTED = 200
 _REFERRED_AFTER_EXIT = {"referral_after_exit", "exit_from_referral"}
@@ -37,9 +37,8 @@ def draw(error: DataError) -> None:
             remedy("Censor at the end of follow-up", censor_at_end=True)
             later = {"follow_up_end": str(draft.span.last_exit)} if draft.span else {"extend_follow_up": True}
             remedy("Extend follow-up to the latest exit", **later)
-        names, changes = offers.blanks_as_unknown(table, draft.settings, problems)
-        if names:
-            remedy(widgets.plain(f'Count a blank {quote_some(names)} as "Unknown"'), **changes)
+        for label, changes in offers.ways_to_keep(table, draft.settings, problems).items():
+            remedy(widgets.plain(label), **changes)
         if count < total:
             remedy(f"Leave out {people(count)}", **offers.leaving_out(problems))
     st.caption("Where you can, correct these rows in the file rather than leave people out.")

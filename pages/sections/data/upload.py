@@ -23,7 +23,7 @@ def choose() -> None:
     with own:
         st.subheader("Your own file", anchor=False)
         _uploader(
-            "One row for each patient: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet",
+            "One row for each patient, or several: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet",
             drafting.begin,
         )
         st.caption(

@@ -14,7 +14,6 @@ from referral_core.cohort.settings import DataSettings
 from referral_core.community.groups import REGION
 from referral_core.errors import DataError
 from referral_core.model.families import FAMILIES
-from referral_core.reading.cells import quote_some
 
 _CUSTOM = "My own"
 
@@ -66,11 +65,8 @@ def _refusal(error: DataError, data: DataSettings, changes: dict[str, Any]) -> t
     """The reason, and the changes that would get past it, by the label of their button."""
     reason, remedies = error.describe(arguments=False), {}
     if error.problems:
-        names, unknown = offers.blanks_as_unknown(
-            cached.table(state.current().source, data), data, error.problems
-        )
-        if names:
-            remedies[f'Count a blank {quote_some(names)} as "Unknown"'] = changes | unknown
+        ways = offers.ways_to_keep(cached.table(state.current().source, data), data, error.problems)
+        remedies = {label: changes | more for label, more in ways.items()}
         consent = offers.leaving_out(error.problems)
         remedies["Leave those people out"] = changes | consent
         if agreed := len(set(consent["consented"]) & set(data.consented or ())):
@@ -108,7 +104,7 @@ def _cut_points() -> None:
     nu = state.current().analysis.model.nu
     st.session_state.nu_text = write_nu(nu)
     st.session_state.nu_preset = next((name for name, cuts in PRESETS.items() if cuts == nu), _CUSTOM)
-    left, middle, right = st.columns([9, 6, 10])
+    left, middle, right = st.columns([7, 8, 10])
     left.text_input("Referral cut points (ν)", key="nu_text", on_change=_typed_cut_points)
     middle.selectbox("Or a preset", [*PRESETS, _CUSTOM], key="nu_preset", on_change=_chosen_preset)
     with right:
