@@ -17,9 +17,9 @@ from referral_core.arrays import Floats
 from referral_core.model.quadrature import Nodes
 
 # There are few sizes, so that a fit seldom passes from one to another.
-_SIZES = (20, 28, 40, 56, 80, 112, 160)
-# Against the plain reference, this many keep an integral within about 1e-8 of its value.
-_NODES_PER_WIDTH = 4.2
+_SIZES = (20, 24, 28, 34, 40, 48, 58, 70, 84, 100, 120, 160)
+# Against the plain reference, this many keep an integral within 1e-7 of its value.
+_NODES_PER_WIDTH = 5.2
 
 
 @dataclass(frozen=True, eq=False)
