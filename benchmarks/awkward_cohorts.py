@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import referral_core as rc
-from referral_core.model.families import FAMILIES
+from referral_core.model.families import SIMULATED_FAMILIES
 from referral_core.simulation.simulate import simulate_with
 
 _CHANCE_OF_EACH_OPTION = 0.3
@@ -21,7 +21,7 @@ def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
 
 def random_scenario(rng: np.random.Generator) -> rc.Scenario:
     """Any family, with the spread of a Weibull of shape 0.5 to 10 and a typical time of 20 years."""
-    family, pieces = FAMILIES[str(rng.choice(list(FAMILIES)))], int(rng.integers(1, 13))
+    family, pieces = SIMULATED_FAMILIES[str(rng.choice(list(SIMULATED_FAMILIES)))], int(rng.integers(1, 13))
     shift, values = family.near_weibull(shape := _log_uniform(rng, 0.5, 10))
     values = (values[0], rng.uniform(-1.5, 2)) if family.name == "gengamma" else values
     shares = rng.dirichlet(np.ones(pieces)) * (rng.random(pieces) > 0.2)

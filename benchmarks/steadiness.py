@@ -19,7 +19,7 @@ from benchmarks.awkward_cohorts import fit_options, random_cohort
 from benchmarks.markdown import print_table, run_time
 from referral_core.estimation.estimator import ImpossibleError
 from referral_core.inference.fitted_model import Method, is_trusted, solution_of
-from referral_core.model.families import FAMILIES, FITTED_FAMILIES
+from referral_core.model.families import FAMILIES, SIMULATED_FAMILIES
 from referral_core.model.routine import RATE_YEARS
 from referral_core.parallel import repeat, stream
 
@@ -77,7 +77,7 @@ def trial(seed: int, number: int, options: bool = False) -> list[dict[str, objec
     """Both estimators on one cohort: under its own family or, one time in four, under any."""
     rng = stream(seed, number)
     scenario, cohort = random_cohort(rng, options)
-    families = list(FITTED_FAMILIES if options else FAMILIES)
+    families = list(FAMILIES if options else SIMULATED_FAMILIES)
     family = str(rng.choice(families)) if rng.random() < 0.25 else scenario.family
     rows, arguments = [], fit_options(scenario, rng)
     for method in _METHODS:

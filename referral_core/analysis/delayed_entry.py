@@ -14,7 +14,7 @@ from referral_core.errors import FitError
 from referral_core.estimation.kaplan_meier import KaplanMeier, kaplan_meier
 from referral_core.inference.naive import delayed_entry_solution
 from referral_core.intervals import Estimate
-from referral_core.model.families import FITTED_FAMILIES
+from referral_core.model.families import FAMILIES
 
 # A curve that reaches 100% while more than this share of people are still to be followed has ignored them.
 _IGNORED = 0.05
@@ -62,7 +62,7 @@ def curves_by_group(uncorrected: Uncorrected, groups: Mapping[str, Flags]) -> di
 def compare_families(cohort: Cohort) -> pd.DataFrame:
     """Each family's regression: log_likelihood, parameters, aic, and a note where there is no fit."""
     rows: dict[str, tuple] = {}
-    for name in FITTED_FAMILIES:
+    for name in FAMILIES:
         try:
             solution = delayed_entry_solution(cohort, name)
         except FitError as error:

@@ -11,6 +11,7 @@ from typing import Any, Literal, Protocol
 
 import pandas as pd
 
+from referral_core.analysis.report_settings import ReportSettings
 from referral_core.checks.remedy import RemedySetting
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.people import Stated
@@ -99,6 +100,7 @@ class Analysis:
     model: ModelSettings = field(default_factory=ModelSettings)
     wording: Wording = field(default_factory=Wording)
     outside: Outside = field(default_factory=Outside, kw_only=True)
+    report: ReportSettings = field(default_factory=ReportSettings, kw_only=True)
     horizon: float | None = None
     """Years since onset at which progression is quoted. None picks one to suit the data."""
     seed: int = 0

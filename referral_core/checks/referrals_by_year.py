@@ -34,7 +34,7 @@ def referrals_by_year(fit: Fit) -> pd.DataFrame:
     end = math.ceil(last / width) if width <= 1 else math.ceil(last) / width
     edges = width * (end - np.arange(max(math.ceil(end - first / width), 1), -1, -1))
 
-    inner = edges[1:-1]
+    inner = edges[1:-1].astype(float)
     observed = np.bincount(np.searchsorted(inner, onset + people.referral, "right"), minlength=len(inner) + 1)
     expected = np.diff([0.0, *_expected_by(solution, inner, onset), len(people)])
     table = pd.DataFrame({"start": edges[:-1], "end": edges[1:], "observed": observed, "expected": expected})

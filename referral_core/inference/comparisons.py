@@ -20,7 +20,7 @@ from referral_core.inference.fit import fit_with
 from referral_core.inference.fitted_model import Fit, Method, cautions_of, solution_of
 from referral_core.inference.options import FitOptions
 from referral_core.intervals import chi_squared_p
-from referral_core.model.families import FITTED_FAMILIES
+from referral_core.model.families import FAMILIES
 from referral_core.model.families.gengamma import GENGAMMA
 from referral_core.model.families.spline import SPLINE
 from referral_core.model.families.weibull import WEIBULL
@@ -60,14 +60,14 @@ def compare_families(cohort: Cohort, nu: Iterable[float] = DEFAULT_NU, **options
 
 def fit_families(cohort: Cohort, options: FitOptions, progress: Progress | None) -> Fits:
     return Fits()._attempt(
-        {name: partial(fit_with, cohort, "full", options.but(family=name)) for name in FITTED_FAMILIES},
+        {name: partial(fit_with, cohort, "full", options.but(family=name)) for name in FAMILIES},
         progress,
     )
 
 
 def family_comparison(fitted: Fits) -> pd.DataFrame:
     rows: dict[str, tuple] = {}
-    for name in FITTED_FAMILIES:
+    for name in FAMILIES:
         if (one := fitted.fits.get(name)) is None:
             rows[name] = (np.nan,) * 5 + (fitted.failures[name],)
         else:

@@ -121,7 +121,7 @@ class OnFile:
         first_order = replace(rates, order=1) if rates.order else rates
         weights = self._slope_weights(first_order, people, _stretch(chances, start, t))
         if c is not None:
-            time, after_onset = np.where(c > 0, c, t), first_order.linear(1.0 * (c > 0))
+            time, after_onset = np.where(c > 0, c, t), first_order.linear((c > 0).astype(float))
             weights = weights.and_one_at(time, after_onset, self._log_kappa(first_order, people, time))
         at_end = self.kappa(rates, people, t)
         chance = due.times(at_end)

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, interpolate, special, stats
 
-from referral_core.model.families import FAMILIES
+from referral_core.model.families import FAMILIES, SIMULATED_FAMILIES
 from referral_core.model.families.family import Ancillary, ClosedForms, Family
 
 LOGLOGISTIC = FAMILIES["loglogistic"]
@@ -149,6 +149,6 @@ def test_a_density_that_is_not_a_number_is_refused():
 
 
 def test_families_survive_pickling_as_equal_keys():
-    families = [*FAMILIES.values(), stripped("weibull")]
+    families = [*SIMULATED_FAMILIES.values(), stripped("weibull")]
     positions = {family: position for position, family in enumerate(families)}
     assert [positions[pickle.loads(pickle.dumps(f))] for f in families] == list(range(len(families)))

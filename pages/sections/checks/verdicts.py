@@ -40,6 +40,7 @@ def section(names: list[str], found: Finding, horizon: float, folded: bool) -> D
     title, p = names[0] if len(names) == 1 else f"{len(names)} checks", ""
     if found.p >= 0:
         p = p_phrase(found.p)
+    box: DeltaGenerator
     if folded:
         label = " · ".join(filter(None, [found.verdict.capitalize(), p]))
         box = st.expander(f"**{title}** {widgets.plain(label)}", icon=_FOLDED_ICONS[found.verdict])

@@ -28,6 +28,15 @@ ADDED: dict[int, dict[str, Any]] = {
         "model.intake_trend": False,
         "outside": {"size": None, "reaching": 1.0, "onsets": []},
         "chosen_from_data": [],
+        "report": {
+            "title": "",
+            "author": "",
+            "date": "",
+            "recommendation": "",
+            "population": None,
+            "hide_counts_below": None,
+            "summary_only": False,
+        },
     },
 }
 """The settings that each version added, with the JSON value that does what earlier releases did.
