@@ -9,7 +9,8 @@ from pages.shared import cached
 from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.saved.file import write_analysis
 from referral_core.analysis.settings import Source
-from referral_core.report.charts.images.drawing import Kind, chart_image
+from referral_core.report.charts.images.drawing import chart_image
+from referral_core.report.charts.images.files import Kind
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.document import briefing_html
 from referral_core.report.documents.exhibits import exhibits

@@ -1,1 +1,1 @@
-"""Charts as PNG and SVG files, drawn without a browser or a network."""
+"""Charts as PNG, SVG and PDF files, drawn without a browser or a network."""

@@ -48,7 +48,7 @@ SYMBOLS: dict[Symbol, str] = {
     "triangle-right": ">",
     "x": "X",
 }
-_NOT_IN_XML = re.compile(r"[\x00-\x09\x0b-\x1f\ufffe\uffff]")
+_NOT_IN_XML = re.compile(r"[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def draw_mark(axes: Axes, mark: Mark) -> dict[Series, Artist]:
