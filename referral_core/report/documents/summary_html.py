@@ -79,7 +79,7 @@ def summary_page(briefing: Briefing) -> SummaryPage:
 
 
 def _page(briefing: Briefing, short: bool) -> SummaryPage:
-    doubts = briefing.results.about_the_file
+    doubts = briefing.about_the_file
     return SummaryPage(
         subject=summary.subject(briefing),
         title=summary.title(briefing),
