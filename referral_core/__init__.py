@@ -3,20 +3,24 @@
 The names here are the whole public API. Every module inside the package may change.
 """
 
-from referral_core.checks.report import check
-from referral_core.cohort.cohort import Cohort
-from referral_core.errors import DataError, FitError
-from referral_core.estimation.kaplan_meier import kaplan_meier
-from referral_core.inference.bootstrap import bootstrap
-from referral_core.inference.comparisons import compare_families, fit_groups
-from referral_core.inference.fit import fit
-from referral_core.inference.fitted_model import Fit
-from referral_core.inference.life_table import life_table
-from referral_core.inference.naive import naive_regression
-from referral_core.reading import read_table
-from referral_core.simulation.scenario import RiskFactor, Scenario
-from referral_core.simulation.simulate import simulate
-from referral_core.simulation.study import run_study
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from referral_core.checks.report import check
+    from referral_core.cohort.cohort import Cohort
+    from referral_core.errors import DataError, FitError
+    from referral_core.estimation.kaplan_meier import kaplan_meier
+    from referral_core.inference.bootstrap import bootstrap
+    from referral_core.inference.comparisons import compare_families, fit_groups
+    from referral_core.inference.fit import fit
+    from referral_core.inference.fitted_model import Fit
+    from referral_core.inference.life_table import life_table
+    from referral_core.inference.naive import naive_regression
+    from referral_core.reading import read_table
+    from referral_core.simulation.scenario import RiskFactor, Scenario
+    from referral_core.simulation.simulate import simulate
+    from referral_core.simulation.study import run_study
 
 __all__ = [
     "Cohort",
@@ -37,3 +41,34 @@ __all__ = [
     "run_study",
     "simulate",
 ]
+
+# Each name is imported when first used, so that the command starts without waiting for NumPy.
+_HOMES = {
+    "Cohort": "cohort.cohort",
+    "DataError": "errors",
+    "Fit": "inference.fitted_model",
+    "FitError": "errors",
+    "RiskFactor": "simulation.scenario",
+    "Scenario": "simulation.scenario",
+    "bootstrap": "inference.bootstrap",
+    "check": "checks.report",
+    "compare_families": "inference.comparisons",
+    "fit": "inference.fit",
+    "fit_groups": "inference.comparisons",
+    "kaplan_meier": "estimation.kaplan_meier",
+    "life_table": "inference.life_table",
+    "naive_regression": "inference.naive",
+    "read_table": "reading",
+    "run_study": "simulation.study",
+    "simulate": "simulation.simulate",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]
