@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from referral_core.arrays import Floats
+from referral_core.arrays import Flags, Floats
 from referral_core.cohort.categories import Categories
 from referral_core.cohort.covariates import Recoding, read_covariate
 from referral_core.cohort.design import Design
@@ -35,9 +35,10 @@ def assemble(
     excluded = intake.settle(options.invalid)
     valid = intake.valid
     covariates = _keep_covariates(intake, read, dict(options.reference or {}))
-    design = Design.of(covariates)
+    curved, interactions = _curved(options, covariates), _interactions(options, covariates)
+    design = Design.of(covariates, curved, interactions, int(times.event[valid].sum()))
     matrix = design.matrix(covariates)
-    if obstacle := find_obstacle(times.event[valid], covariates, matrix, design.terms):
+    if obstacle := find_obstacle(times.event[valid], covariates, matrix, design):
         raise DataError(f"{obstacle}{_after_leaving_out(excluded)}")
     doubt_differences(intake, options, times, read)
     represented = stands_for(intake, options)
@@ -53,6 +54,11 @@ def assemble(
         "rows": intake.rows[valid],
         "group": None if groups is None else groups.keep(valid),
         "excluded": excluded,
+        "outside_subgroup": int((~intake.wanted).sum()),
+        "left_out_without": tuple(
+            (name, int((intake.unread_in(name) & intake.wanted & ~valid).sum())) for name in read
+        ),
+        "missing_by_group": () if groups is None else _counted(groups, intake.lacks_a_value),
         "stands_for": represented,
         "notes": tuple(map(str, notes)),
         "note_records": notes,
@@ -88,12 +94,43 @@ def _read_covariates(intake: Intake, options: Options) -> dict[str, Floats | Cat
     }
 
 
+def _curved(options: Options, covariates: pd.DataFrame) -> list[str]:
+    names = _names(options.curved)
+    for name in names:
+        if name not in covariates:
+            message = f"{quote(name)} is to have a curved effect, but is not among the covariates."
+            raise DataError(message, setting="curved")
+        if isinstance(covariates[name].dtype, pd.CategoricalDtype):
+            message = f"{quote(name)} holds categories, and only a number can have a curved effect."
+            raise DataError(message, setting="curved")
+    return names
+
+
+def _interactions(options: Options, covariates: pd.DataFrame) -> list[tuple[str, str]]:
+    """Each pair once, whichever way round it was given."""
+    pairs: dict[frozenset[str], tuple[str, str]] = {}
+    for pair in options.interactions or ():
+        if not isinstance(pair, tuple | list) or len(pair) != 2 or pair[0] == pair[1]:
+            message = 'Each interaction must be a pair of different covariates, as in [("age", "sex")].'
+            raise DataError(message, setting="interactions")
+        for name in pair:
+            if name not in covariates:
+                message = f"{quote(name)} is in an interaction, but is not among the covariates."
+                raise DataError(message, setting="interactions")
+        pairs.setdefault(frozenset(pair), (pair[0], pair[1]))
+    return list(pairs.values())
+
+
 def _read_group(intake: Intake, options: Options, name: str) -> Categories:
     """A blank is always "Unknown": the main fit does not use the group, so nobody is lost to it."""
     cuts, new_names = (options.bands or {}).get(name), (options.merge or {}).get(name)
     group = read_covariate(intake, name, Recoding(True, cuts, new_names, blanks_are_unknown=True), "group")
     assert isinstance(group, Categories)
     return group
+
+
+def _counted(groups: Categories, people: Flags) -> tuple[tuple[str, int], ...]:
+    return tuple(zip(groups.levels, groups.counts(people).tolist(), strict=True))
 
 
 def _by_column(given: Any, setting: str) -> Mapping[str, Any]:

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from formulaic import ModelSpec
 
 Shape = tuple[int | None, ...]
-"""For each covariate, how many levels it has, or None for a number."""
+"""For each variable, how many levels it has, or None for a number."""
+Products = tuple[tuple[int, int], ...]
+"""The pairs of variables that interact, by position."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,23 +47,24 @@ def placeholder(position: int) -> str:
 
 
 @lru_cache(maxsize=64)
-def model_spec(shape: Shape) -> ModelSpec:
-    """An intercept and a term for each covariate. It is put together from terms, so nothing is parsed."""
+def model_spec(shape: Shape, products: Products = ()) -> ModelSpec:
+    """An intercept, each variable and each product. It is put together from terms, so nothing is parsed."""
     # Imported here because it takes a sixth of a second, which `import referral_core` need not wait for.
     from formulaic.formula import SimpleFormula
     from formulaic.parser.types import Factor, Term
 
     # The intercept is what makes formulaic leave out each category's reference.
     terms = [Term([Factor("1", eval_method="literal")])]
-    terms += [Term([Factor(placeholder(i), eval_method="lookup")]) for i in range(len(shape))]
+    for positions in (*((i,) for i in range(len(shape))), *products):
+        terms.append(Term([Factor(placeholder(i), eval_method="lookup") for i in positions]))
     formula = SimpleFormula(terms, _ordering="none")
     return formula.get_model_matrix(every_combination(shape, ()), context={}, output="numpy").model_spec
 
 
 @lru_cache(maxsize=64)
-def coded_terms(shape: Shape) -> tuple[CodedTerm, ...]:
+def coded_terms(shape: Shape, products: Products = ()) -> tuple[CodedTerm, ...]:
     """Formulaic takes 2 ms a call however few the people, so it is asked once for each shape of design."""
-    return tabulate(model_spec(shape), shape)
+    return tabulate(model_spec(shape, products), shape)
 
 
 def tabulate(spec: ModelSpec, shape: Shape) -> tuple[CodedTerm, ...]:

@@ -65,6 +65,12 @@ class Cohort(Constructors, ReadOnlyArrays):
     """The unit, in years, to which referral and exit were rounded in the file; 0 if they were not."""
     group: Copied[pd.Categorical | None] = Copied(None)  # noqa: RUF009
     excluded: Copied[pd.DataFrame] = Copied(None)  # noqa: RUF009
+    outside_subgroup: int = 0
+    """How many of the table's people were set aside as outside the chosen subgroup."""
+    left_out_without: tuple[tuple[str, int], ...] = ()
+    """Each covariate, with how many of those left out have no usable value for it."""
+    missing_by_group: tuple[tuple[str, int], ...] = ()
+    """Each group, with how many of its people were left out for a missing or unreadable value."""
     notes: tuple[str, ...] = ()
     note_records: tuple[Note, ...] = ()
 
@@ -93,4 +99,4 @@ class Cohort(Constructors, ReadOnlyArrays):
 
 def why_not_estimable(cohort: Cohort) -> str | None:
     """Why no model can be fitted to these people, with a remedy; None if one can be tried."""
-    return find_obstacle(cohort.event, cohort.covariates, cohort.design, cohort.terms)
+    return find_obstacle(cohort.event, cohort.covariates, cohort.design, cohort.design_spec)

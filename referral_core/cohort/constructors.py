@@ -53,6 +53,8 @@ class Constructors:
         merge: Mapping[str, Mapping[Any, str]] | None = None,
         bands: Mapping[str, Sequence[float]] | None = None,
         keep: Mapping[str, Sequence[Any]] | None = None,
+        curved: Sequence[str] = (),
+        interactions: Sequence[tuple[str, str]] = (),
     ) -> Self:
         """Build a cohort from calendar dates.
 
@@ -104,6 +106,8 @@ class Constructors:
         keep: Mapping[str, Sequence[Any]] | None = None,
         onset_date: str | None = None,
         date_order: Literal["day-first", "month-first", "year-first"] | None = None,
+        curved: Sequence[str] = (),
+        interactions: Sequence[tuple[str, str]] = (),
     ) -> Self:
         """Build a cohort from times since onset, in "years", "months", "weeks" or "days".
 
@@ -129,6 +133,8 @@ class Constructors:
         missing: "category" makes the blanks of a categorical covariate a category, "Unknown".
         merge: {covariate: {category: its new name}}. bands: {covariate: its cut points}.
         keep: {column: the values to keep}, to analyse a subgroup.
+        curved: numbers among the covariates whose effect may bend, as a restricted cubic spline.
+        interactions: pairs of covariates, the effect of each of which may depend on the other.
         """
         options = Options.of(locals())
         return cls(**build(table, options, read_durations))
@@ -169,6 +175,8 @@ class Constructors:
         keep: Mapping[str, Sequence[Any]] | None = None,
         onset_date: str | None = None,
         date_order: Literal["day-first", "month-first", "year-first"] | None = None,
+        curved: Sequence[str] = (),
+        interactions: Sequence[tuple[str, str]] = (),
     ) -> Self:
         """Build a cohort from each person's age at onset, referral and exit.
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.cohort import coding
+from referral_core.cohort import coding, curves
 from referral_core.errors import DataError
 from referral_core.reading.cells import quote, quote_some
 from referral_core.reading.limits import MAX_TERMS
@@ -19,24 +21,59 @@ if TYPE_CHECKING:
     from formulaic import ModelSpec
 
 RESERVED_TERMS = ("Intercept", "shape", "sigma", "Q")
+_LANDMARKS = (0.1, 0.25, 0.5, 0.75, 0.9)
 
 
 @dataclass(frozen=True)
 class Covariate:
-    """A number, or a category with its `levels`, the reference first."""
+    """A number, curved if it has `knots`; or a category with its `levels`, the reference first."""
 
     name: str
     levels: tuple[str, ...] | None = None
+    knots: tuple[float, ...] = ()
+    landmarks: tuple[float, ...] = ()
+    """Where a number that is curved or interacts has its ratios: five percentiles, or its only two values."""
+
+    @property
+    def reference(self) -> str | float:
+        if self.levels is not None:
+            return self.levels[0]
+        return self.landmarks[(len(self.landmarks) - 1) // 2] if self.landmarks else 0.0
+
+    @property
+    def settings(self) -> tuple[str | float, ...]:
+        """The values at which to give the effect of another covariate that depends on this one."""
+        if self.levels is not None:
+            return self.levels
+        return tuple(dict.fromkeys((self.landmarks[0], self.reference, self.landmarks[-1])))
+
+    @property
+    def bends(self) -> int:
+        return max(len(self.knots) - 2, 0)
 
 
 @dataclass(frozen=True)
 class Term:
-    """One column of the design: a number, or one `level` of a category against its `reference`."""
+    """One column of the design: a number, a `bend` of its curve, or a `level` against its `reference`.
+
+    In an interaction, that column is multiplied by another: `times`.
+    """
 
     name: str
     covariate: str
     level: str | None = None
     reference: str | None = None
+    bend: int = 0
+    times: Term | None = None
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.bend and self.times is None
+
+    @property
+    def effect(self) -> str:
+        """The covariate, or the interaction, that it is part of."""
+        return str(self.covariate) if self.times is None else f"{self.covariate} × {self.times.covariate}"
 
 
 @dataclass(frozen=True)
@@ -44,27 +81,62 @@ class Design:
     """The covariates as the clinic's table had them, from which their columns are rebuilt for anyone."""
 
     covariates: tuple[Covariate, ...] = ()
+    interactions: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
-        count = sum(1 if one.levels is None else len(one.levels) - 1 for one in self.covariates)
+        width = {c.name: 1 + c.bends if c.levels is None else len(c.levels) - 1 for c in self.covariates}
+        count = sum(width.values()) + sum(width[first] * width[second] for first, second in self.interactions)
         if count > MAX_TERMS:
             raise DataError(
                 f"The covariates make {count:,} model terms, and the limit is {MAX_TERMS}. Use fewer."
             )
 
     @classmethod
-    def of(cls, covariates: pd.DataFrame) -> Design:
-        """Categorical columns are coded against their first category. The others are numbers."""
-        return cls(
-            tuple(
-                Covariate(name, tuple(kind.categories) if isinstance(kind, pd.CategoricalDtype) else None)
-                for name, kind in covariates.dtypes.items()
-            )
-        )
+    def of(
+        cls,
+        covariates: pd.DataFrame,
+        curved: Sequence[str] = (),
+        interactions: Sequence[tuple[str, str]] = (),
+        events: int = 0,
+    ) -> Design:
+        """Categorical columns are coded against their first category. The others are numbers.
+
+        The number of `events` decides how many knots a curve gets.
+        """
+        stored = []
+        for name, kind in covariates.dtypes.items():
+            if isinstance(kind, pd.CategoricalDtype):
+                stored.append(Covariate(name, tuple(kind.categories)))
+            elif name in curved or any(name in pair for pair in interactions):
+                values = covariates[name].to_numpy()
+                knots = curves.knots_for(name, values, events) if name in curved else ()
+                stored.append(Covariate(name, None, knots, _landmarks(values)))
+            else:
+                stored.append(Covariate(name))
+        return cls(tuple(stored), tuple(interactions))
+
+    def covariate(self, name: str) -> Covariate:
+        return next(one for one in self.covariates if one.name == name)
+
+    def modifiers(self, name: str) -> list[Covariate]:
+        """The covariates that this one's effect depends on."""
+        pairs = [set(pair) for pair in self.interactions]
+        return [other for other in self.covariates if {name, other.name} in pairs]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each coefficient is an effect in itself, with no curve and no interaction."""
+        return all(term.is_plain for term in self.describe)
 
     @cached_property
     def describe(self) -> tuple[Term, ...]:
         """What each column of `matrix` stands for."""
+        of_variable = [_terms(one, bend) for one, bend in self._variables]
+        terms = [term for own in of_variable for term in own]
+        for i, j in self._products:
+            # Formulaic runs through the first factor's levels fastest.
+            pairs = product(of_variable[j], of_variable[i])
+            terms += [replace(first, name=f"{first.name} × {by.name}", times=by) for by, first in pairs]
         taken = set(RESERVED_TERMS)
 
         def unique(name: str) -> str:
@@ -73,14 +145,7 @@ class Design:
             taken.add(name)
             return name
 
-        terms = []
-        for one in self.covariates:
-            if one.levels is None:
-                terms.append(Term(unique(str(one.name)), one.name))
-            else:
-                reference, *others = one.levels
-                terms += [Term(unique(f"{one.name}: {each}"), one.name, each, reference) for each in others]
-        return tuple(terms)
+        return tuple(replace(term, name=unique(term.name)) for term in terms)
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -88,18 +153,49 @@ class Design:
 
     @property
     def model_spec(self) -> ModelSpec:
-        return coding.model_spec(self._shape)
+        return coding.model_spec(self._shape, self._products)
 
     def matrix(self, covariates: pd.DataFrame) -> Floats:
         """(people, terms), with no intercept. Columns and categories are matched by name, in any order."""
         if not self.covariates:
             return np.empty((len(covariates), 0))
-        values = {coding.placeholder(i): _values(one, covariates) for i, one in enumerate(self.covariates)}
-        return np.hstack([term.columns(values) for term in coding.coded_terms(self._shape)])
+        variables = []
+        for one in self.covariates:
+            own = _values(one, covariates)
+            variables += [own, *curves.bends(own, one.knots)]
+        values = {coding.placeholder(i): variable for i, variable in enumerate(variables)}
+        return np.hstack([term.columns(values) for term in coding.coded_terms(self._shape, self._products)])
+
+    @property
+    def _variables(self) -> list[tuple[Covariate, int]]:
+        """What formulaic sees: each covariate, as bend 0, and then each bend of its curve."""
+        return [(one, bend) for one in self.covariates for bend in range(1 + one.bends)]
 
     @property
     def _shape(self) -> coding.Shape:
-        return tuple(None if one.levels is None else len(one.levels) for one in self.covariates)
+        return tuple(None if one.levels is None else len(one.levels) for one, _ in self._variables)
+
+    @property
+    def _products(self) -> coding.Products:
+        def positions(name: str) -> list[int]:
+            return [i for i, (one, _) in enumerate(self._variables) if one.name == name]
+
+        return tuple((i, j) for a, b in self.interactions for i in positions(a) for j in positions(b))
+
+
+def _terms(one: Covariate, bend: int) -> list[Term]:
+    if one.levels is None:
+        return [Term(f"{one.name}: bend {bend}" if bend else str(one.name), one.name, bend=bend)]
+    reference, *others = one.levels
+    return [Term(f"{one.name}: {level}", one.name, level, reference) for level in others]
+
+
+def _landmarks(values: Floats) -> tuple[float, ...]:
+    distinct = np.unique(values)
+    if len(distinct) <= 2:
+        return tuple(distinct.tolist())
+    mostly_one_value = np.ptp(np.quantile(values, _LANDMARKS)) == 0
+    return curves.round_percentiles(distinct if mostly_one_value else values, _LANDMARKS)
 
 
 def _values(covariate: Covariate, table: pd.DataFrame) -> np.ndarray:

@@ -42,6 +42,8 @@ class Options:
     merge: Mapping[str, Mapping[Any, str]] | None = None
     bands: Mapping[str, Sequence[float]] | None = None
     keep: Mapping[str, Sequence[Any]] | None = None
+    curved: Sequence[str] = ()
+    interactions: Sequence[tuple[str, str]] = ()
 
     onset: str | tuple[str, str] | None = None
     event_date: str | None = None

@@ -78,6 +78,8 @@ class DataSettings:
     """Each covariate, with pairs of a category and its new name."""
     bands: tuple[tuple[str, tuple[float, ...]], ...] = ()
     keep: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    curved: tuple[str, ...] = ()
+    interactions: tuple[tuple[str, str], ...] = ()
     consented: tuple[int, ...] | None = None
     """The spreadsheet rows that the user agreed to leave out. With None, `invalid` covers any row."""
 
@@ -148,9 +150,13 @@ def cohort_arguments(settings: DataSettings) -> dict[str, Any]:
     arguments["merge"] = {name: dict(pairs) for name, pairs in settings.merge if name in used}
     arguments["bands"] = {name: list(cuts) for name, cuts in settings.bands if name in used}
     arguments["keep"] = {name: list(values) for name, values in settings.keep}
+    # A number that has since been made into categories has no curve either.
+    grouped = {*settings.categorical, *arguments["reference"], *arguments["merge"], *arguments["bands"]}
+    arguments["curved"] = [name for name in settings.curved if name in set(settings.covariates) - grouped]
+    arguments["interactions"] = [pair for pair in settings.interactions if {*pair} <= {*settings.covariates}]
     for name in arguments.keys() & {"covariates", "event_values", "death_values"}:
         arguments[name] = list(arguments[name])
-    collections = ("categorical", "reference", "merge", "bands", "keep")
+    collections = ("categorical", "reference", "merge", "bands", "keep", "curved", "interactions")
     return {name: value for name, value in arguments.items() if value or name not in collections}
 
 

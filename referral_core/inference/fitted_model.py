@@ -26,6 +26,7 @@ from referral_core.inference.cautions import Caution, about_left_out, cautions, 
 from referral_core.inference.clinic_rates import rate_table
 from referral_core.inference.known_community import KnownCommunity
 from referral_core.inference.options import FitOptions
+from referral_core.inference.ratios import unit_ratios
 from referral_core.intervals import Estimate
 from referral_core.parallel import Progress
 
@@ -92,14 +93,18 @@ class Fit:
         return pd.Series(weights, index=pd.Index(self.cohort.rows, name="row"), name="weight")
 
     def time_ratios(self) -> pd.DataFrame:
-        """The factor by which one unit of each covariate multiplies the time to the event."""
-        return parameter_tables.ratio_table(self._solution, hazard=False)
+        """The factor by which one unit of each covariate multiplies the time to the event.
+
+        A curved effect has a row for each of a few values, against a typical one. An effect that depends on
+        another covariate has its rows for each category of that one, or at three of its values.
+        """
+        return unit_ratios(self._solution, self.cohort, hazard=False)
 
     def hazard_ratios(self) -> pd.DataFrame:
-        """The factor by which one unit of each covariate multiplies the hazard. Weibull only."""
+        """The same rows, with the factor by which the hazard is multiplied. Weibull only."""
         if not self._solution.model.family.proportional_hazards:
             raise DataError("Only the Weibull family has constant hazard ratios. Use the time ratios.")
-        return parameter_tables.ratio_table(self._solution, hazard=True)
+        return unit_ratios(self._solution, self.cohort, hazard=True)
 
     def community_size(self) -> Estimate:
         """Everyone with onset before the close whom the clinic's data can account for, referred or not."""

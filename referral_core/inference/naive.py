@@ -24,9 +24,11 @@ def naive_regression(cohort: Cohort, family: str = "weibull", *, delayed_entry: 
     who have the event first are lost. As in the delayed-entry curve, someone whose exit is at their referral
     was never at risk, and adds nothing.
     """
-    if not delayed_entry:
-        cohort = replace(cohort, referral=np.zeros(len(cohort)))
-    return coefficient_table(delayed_entry_solution(cohort, family))
+    return coefficient_table((delayed_entry_solution if delayed_entry else naive_solution)(cohort, family))
+
+
+def naive_solution(cohort: Cohort, family: str) -> Solution:
+    return delayed_entry_solution(replace(cohort, referral=np.zeros(len(cohort))), family)
 
 
 def delayed_entry_solution(cohort: Cohort, family: str) -> Solution:

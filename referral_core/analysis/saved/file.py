@@ -106,6 +106,7 @@ def _check_values(saved: Saved) -> None:
         family_named(analysis.model.family)
         checked_nu(analysis.model.nu)
         checked_reaching(outside.reaching)
+        analysis.report.check()
         if outside.size is not None:
             StatedSize.checked(outside.size, outside.reaching, on_file=0)
     except DataError as error:

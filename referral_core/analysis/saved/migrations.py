@@ -20,6 +20,8 @@ ADDED: dict[int, dict[str, Any]] = {
         "data.merge": [],
         "data.bands": [],
         "data.keep": [],
+        "data.curved": [],
+        "data.interactions": [],
         "data.consented": None,
         "model.event_first_is_lost": False,
         "model.death_rate": None,

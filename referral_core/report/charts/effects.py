@@ -7,11 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from referral_core.analysis.effects import main_regression, ratios
 from referral_core.analysis.results import Results
+from referral_core.analysis.settings import Wording
 from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.contrasts import contrasts as design_contrasts
 from referral_core.cohort.design import Term
 from referral_core.community.mix import is_indicator
 from referral_core.inference.comparisons import GroupFits
+from referral_core.inference.fitted_model import solution_of
+from referral_core.inference.ratios import contrast_ratios
 from referral_core.intervals import exponentiated
 from referral_core.report.charts.description.marks import (
     Guide,
@@ -33,15 +38,11 @@ from referral_core.report.charts.style import (
 from referral_core.report.words.numbers import p_phrase, rounded
 from referral_core.report.words.tables import (
     HEADINGS,
-    coefficient_tables,
     in_percent,
-    main_regression,
     ratio_table,
     stacked,
     with_sizes,
 )
-
-_NOTE = "A time ratio of 0.5 halves the time to the event. Whiskers are 95% intervals."
 
 
 class Contrast(NamedTuple):
@@ -72,33 +73,38 @@ def time_ratios(coefficients: pd.DataFrame, steps: Mapping[Contrast, float]) -> 
     return pd.DataFrame(ratios, [contrast.label for contrast in steps])
 
 
-def forest_chart(results: Results) -> Chart:
+def forest_chart(results: Results, wording: Wording | None = None) -> Chart:
     """Needs a covariate, and a `main_regression`."""
-    main = main_regression(results)
+    main, event = main_regression(results), (wording or Wording()).event
     assert main is not None
-    steps = contrasts(results.cohort)
-    ratios = {SERIES[key]: time_ratios(table, steps) for key, table in coefficient_tables(results).items()}
-    headline = ratios[SERIES[main]]
+    by_method = {SERIES[key]: table for key, table in ratios(results).items()}
+    headline = by_method[SERIES[main]]
     clear = headline[(headline.lower > 1) | (headline.upper < 1)]
     if clear.empty:
-        title = "No covariate has a clear effect on the time to the event"
+        title = f"No risk factor has a clear effect on the time to {event}"
     else:
-        strongest = np.log(clear.estimate).abs().idxmax()
-        ratio = clear.estimate[strongest]
+        strongest = clear.iloc[np.log(clear.estimate).abs().argmax()]
+        ratio = strongest.estimate
         change = f"{1 - ratio:.0%} shorter" if ratio < 1 else f"{rounded(ratio)} times as long"
-        title = f"“{strongest}” has the largest clear effect: the time to the event is {change}"
-    return Chart(title, _forest(ratios), ratio_table(results), f"{_NOTE} The table's ratios are per unit.")
+        title = f"“{strongest.name}” has the largest clear effect: the time to {event} is {change}"
+    note = f"{_note(event)} In the table, a straight effect of a number is per unit."
+    return Chart(title, forest_plot(by_method), ratio_table(results), note)
 
 
 def groups_forest_chart(groups: GroupFits, cohort: Cohort) -> Chart:
     """Needs a covariate and two fitted groups."""
-    steps = contrasts(cohort)
-    ratios = {name: time_ratios(fit.coefficients, steps) for name, fit in groups.fits.items()}
+    asked = design_contrasts(cohort)
+    by_group = {
+        name: contrast_ratios(solution_of(fit), asked).drop(columns="p") for name, fit in groups.fits.items()
+    }
     p = groups.equal_effects().p.iloc[0]
     verdict = "differ between the groups" if p < 0.05 else "show no clear difference between the groups"
-    plot = _forest({other_series(name, number): ratios[name] for number, name in enumerate(ratios)})
-    table = stacked(ratios, "Group", "Covariate").rename(columns=HEADINGS)
-    return Chart(f"The covariates' effects {verdict} ({p_phrase(p)})", plot, table, _NOTE)
+    plot = forest_plot({other_series(name, number): by_group[name] for number, name in enumerate(by_group)})
+    table = stacked(by_group, "Group", "Covariate").rename(columns=HEADINGS)
+    title = f"The covariates' effects {verdict} ({p_phrase(p)})"
+    if math.isnan(p):
+        title = "There are too few events to test whether the effects differ between the groups"
+    return Chart(title, plot, table, _note(Wording().event))
 
 
 def groups_rate_chart(groups: GroupFits, horizon: float) -> Chart:
@@ -120,17 +126,22 @@ def groups_rate_chart(groups: GroupFits, horizon: float) -> Chart:
     )
 
 
-def _forest(ratios: Mapping[Series, pd.DataFrame]) -> Plot:
+def _note(event: str) -> str:
+    return f"A time ratio of 0.5 halves the time to {event}. Whiskers are 95% intervals."
+
+
+def forest_plot(ratios: Mapping[Series, pd.DataFrame]) -> Plot:
+    """The tables have the same rows."""
     names = list(next(iter(ratios.values())).index)
     marks: list[Mark] = [Guide("x", 1, GREY)]
     for number, (series, table) in enumerate(ratios.items()):
         offset = 0.7 * ((number + 0.5) / len(ratios) - 0.5)
         marks.append(estimates_on_rows(table, np.arange(len(names)) + offset, series, "{:.3g}"))
-    panel = Panel(_ratio_axis(pd.concat(ratios.values())), rows_axis(names), marks)
+    panel = Panel(ratio_axis(pd.concat(ratios.values())), rows_axis(names), marks)
     return Plot([panel], 130 + len(names) * (24 + 16 * len(ratios)))
 
 
-def _ratio_axis(ratios: pd.DataFrame) -> Axis:
+def ratio_axis(ratios: pd.DataFrame) -> Axis:
     """Room for every estimate and for 1. An interval far wider than the rest runs off the side."""
     centres = np.log10([*ratios.estimate, 1.0])
     margin = 0.04

@@ -9,10 +9,13 @@ from numbers import Integral, Real
 
 import pandas as pd
 
+from referral_core.analysis.effects import main_regression as main_regression
+from referral_core.analysis.effects import regressions
 from referral_core.analysis.results import Results
 from referral_core.inference.bootstrap import Bootstrap
 from referral_core.inference.comparisons import GroupFits
 from referral_core.inference.fitted_model import Fit
+from referral_core.inference.ratios import unit_ratios
 from referral_core.model.families import FAMILIES
 from referral_core.report.charts.style import SERIES
 from referral_core.report.markup import TEMPLATES, render
@@ -55,13 +58,6 @@ def coefficient_tables(results: Results) -> dict[str, pd.DataFrame]:
     return {key: table for key, table in tables.items() if not isinstance(table, str)}
 
 
-def main_regression(results: Results) -> str | None:
-    """The key of the coefficients to quote, if there are any."""
-    if results.model.event_first_is_lost:
-        return None if isinstance(results.uncorrected.delayed_entry_regression, str) else "delayed_entry"
-    return None if results.main_fit is None else results.main_fit.method
-
-
 def parameter_table(results: Results) -> pd.DataFrame:
     tables = {SERIES[key].name: table for key, table in coefficient_tables(results).items()}
     for method, fitted in results.fits.items():
@@ -94,16 +90,14 @@ def side_by_side(results: Results) -> pd.DataFrame:
 
 
 def ratio_table(results: Results) -> pd.DataFrame:
-    tables = {}
-    if main_regression(results) == "delayed_entry":
-        name, ratios = SERIES["delayed_entry"].name, results.uncorrected.delayed_entry_ratios
-        tables[name, "Time ratio"] = ratios(hazard=False)
+    """The corrected regressions' ratios. A straight effect is per unit, as in `Fit.time_ratios`."""
+    tables, solutions = {}, regressions(results)
+    for key in [key for key in (*results.fits, "delayed_entry") if key in solutions]:
+        tables[SERIES[key].name, "Time ratio"] = unit_ratios(solutions[key], results.cohort, hazard=False)
         if FAMILIES[results.model.family].proportional_hazards:
-            tables[name, "Hazard ratio"] = ratios(hazard=True)
-    for method, fitted in results.fits.items():
-        tables[SERIES[method].name, "Time ratio"] = fitted.time_ratios()
-        if FAMILIES[fitted.family].proportional_hazards:
-            tables[SERIES[method].name, "Hazard ratio"] = fitted.hazard_ratios()
+            tables[SERIES[key].name, "Hazard ratio"] = unit_ratios(
+                solutions[key], results.cohort, hazard=True
+            )
     return pd.concat(tables, names=["Method", "Measure", "Covariate"]).reset_index().rename(columns=HEADINGS)
 
 
@@ -140,7 +134,7 @@ def family_table(comparison: pd.DataFrame) -> pd.DataFrame:
 
 
 def equal_effects_table(fitted: GroupFits, heading: str) -> pd.DataFrame:
-    tests = fitted.equal_effects().rename(columns={"statistic": "Wald χ²", "degrees": "Degrees of freedom"})
+    tests = fitted.equal_effects().rename(columns={"statistic": "χ²", "degrees": "Degrees of freedom"})
     return tests.rename_axis(heading).reset_index()
 
 
@@ -161,14 +155,21 @@ def written(table: pd.DataFrame, text_as_numbers: bool = False) -> WrittenTable:
         for values in table.itertuples(index=False)
     ]
     numeric = [
-        pd.api.types.is_numeric_dtype(dtype) or (text_as_numbers and position > 0)
-        for position, dtype in enumerate(table.dtypes)
+        _holds_numbers(column) or (text_as_numbers and position > 0)
+        for position, (_, column) in enumerate(table.items())
     ]
     return WrittenTable(headings, rows, numeric)
 
 
 def as_html(table: pd.DataFrame) -> str:
     return render(TEMPLATES / "table.html", "table", written(table))
+
+
+def _holds_numbers(column: pd.Series) -> bool:
+    """A column of numbers may have words in place of some, where small counts are hidden."""
+    return pd.api.types.is_numeric_dtype(column.dtype) or any(
+        isinstance(cell, Real) and not isinstance(cell, bool) for cell in column.dropna()
+    )
 
 
 def _cell(heading: str, value: object) -> str:
