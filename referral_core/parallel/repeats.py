@@ -1,0 +1,59 @@
+"""Repeats spread over workers, with progress, and with results that do not depend on the workers."""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from referral_core.errors import DataError
+from referral_core.parallel import pool, worker
+from referral_core.parallel.pool import Progress
+
+T = TypeVar("T")
+
+
+def stream(seed: int, number: int = 0) -> np.random.Generator:
+    """Independent random numbers for each repeat."""
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise DataError("A seed must be a whole number, 0 or more.")
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
+
+
+def repeat(
+    task: Callable[[int], T], count: int, workers: int | None, progress: Progress | None, batch: int = 10
+) -> list[T]:
+    """[task(0), task(1), …]. With `workers=None`, joblib's active configuration decides where they run."""
+    batches = [range(first, min(first + batch, count)) for first in range(0, count, batch)]
+    done: dict[int, T] = {}
+    with closing(_as_finished(partial(_run, task), batches, workers)) as finished:
+        for results in finished:
+            done.update(results)
+            if progress is not None:
+                progress(len(done), count)
+    return [done[number] for number in range(count)]
+
+
+def _as_finished(
+    run: Callable[[range], T], batches: list[range], workers: int | None
+) -> Generator[T, None, None]:
+    if workers not in (None, 1):
+        if worker.is_this_process:
+            raise worker.NeedsSeveralWorkers
+        # joblib has one pool for a process, and ends it for everyone when any caller stops.
+        if pool.shared is not None:
+            return pool.shared.as_finished(run, batches)
+    from joblib import Parallel, delayed
+
+    # Without max_nbytes=None, joblib would write the patients' arrays to temporary files.
+    spread = Parallel(workers, return_as="generator_unordered", max_nbytes=None, batch_size=1)
+    return spread(delayed(run)(numbers) for numbers in batches)
+
+
+def _run(task: Callable[[int], T], numbers: range) -> dict[int, T]:
+    from threadpoolctl import threadpool_limits
+
+    # Threads would change the order of long sums, and so the last digits.
+    with threadpool_limits(1):
+        return {number: task(number) for number in numbers}
