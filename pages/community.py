@@ -1,12 +1,13 @@
 """Community: how many people there are, who they are, and what will happen to them."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
-from pages.sections.community import figures, hypothetical, onsets
+from pages.sections.community import ahead, figures, hypothetical, onsets, regions, risk_factors
 from pages.shared import cached, check_flags, known_size, state, widgets
 from referral_core.inference.known_community import size_cautions
-from referral_core.report.charts.bars import mix_chart
-from referral_core.report.charts.curves import delayed_entry_group_chart, group_chart
 from referral_core.report.words.community import events_sentence, size_sentence, whom_it_describes
 from referral_core.report.words.sentences import headline
 
@@ -37,35 +38,28 @@ figures.draw(results, horizon)
 how_many = size_sentence(results, wording) if fit is None else events_sentence(results, wording, horizon)
 st.write(widgets.plain(f"{whom_it_describes(results, wording)} {how_many}"))
 if results.with_deaths is not None:
-    st.header("Counting deaths", anchor=False)
     figures.draw_deaths(results, horizon)
 
+
+def outside_knowledge() -> None:
+    with st.container(border=True):
+        known_size.form(results)
+    with st.container(border=True):
+        onsets.draw(results, horizon)
+
+
+parts: dict[str, Callable[[], None]] = {"Risk factors": partial(risk_factors.draw, results, horizon)}
 if fit is None:
     widgets.why_delayed_entry()
 else:
-    st.header("What you know from outside the clinic", anchor=False)
-    size, by_period = st.container(border=True), st.container(border=True)
-    with size:
-        known_size.form(results)
-    with by_period:
-        onsets.draw(results, horizon)
-
-st.header("Progression by risk factor", anchor=False)
-if results.cohort.terms:
-    names = list(results.cohort.covariates)
-    covariate = st.selectbox("Risk factor", names, key=f"by:{names}", persist_state="session", width=360)
-    if fit is not None:
-        widgets.chart(group_chart(results, fit, covariate, wording, horizon), "by_group")
-        widgets.chart(mix_chart(fit), "mix")
-        widgets.whom_the_model_describes(results)
-    elif chart := delayed_entry_group_chart(results, covariate, wording, horizon):
-        widgets.chart(chart, "by_group")
-else:
-    st.page_link("model.py", label="Add risk factors on the Model page", icon=":material/tune:")
+    parts["Events ahead"] = partial(ahead.draw, results)
+    parts["What if"] = partial(hypothetical.draw, results, fit, horizon)
+    parts["Outside knowledge"] = outside_knowledge
+by_region = {"Regions": partial(regions.draw, results, horizon)}
+parts = parts | by_region if results.cohort.group is None else by_region | parts
+for tab, draw in zip(st.tabs(list(parts), key=f"community:{list(parts)}"), parts.values(), strict=True):
+    with tab:
+        draw()
 
 with flags:
     check_flags.show(cached.results())
-
-if fit is not None:
-    st.header("Hypothetical communities", anchor=False)
-    hypothetical.draw(results, fit, horizon)

@@ -45,7 +45,7 @@ def test_a_size_is_refused_or_used_everywhere_with_no_refit(monkeypatch):
     assert "whole community of 2,700 to 3,300 people" in said(enter_size(app, "2,700 to 3300"))
     assert outside(app) == Outside((2700, 3300))
     community = said(ran(app.switch_page("community.py")))
-    assert "Without the known size: 54%" in community and "Without the known size, progression" in community
+    assert "Without the known size: 54%" in community and "Without the known size, the risk" in community
     assert "not the whole community of 2,700" in said(ran(app.switch_page("model.py")))
 
     checks = said(ran(app.switch_page("checks.py")))

@@ -5,10 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
+from referral_core.cohort.categories import UNKNOWN
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.mix import groups_of
 from referral_core.errors import DataError
-from referral_core.reading.cells import quote, quote_some
+from referral_core.reading.cells import key, quote, quote_some
 
 PERIOD_OF_ONSET, REGION = "period of onset", "group"
 
@@ -30,6 +31,11 @@ def groups_by(cohort: Cohort, name: str) -> dict[str, Flags]:
             choices=choices,
         )
     return {label: members for label, members in groups.items() if members.any()}
+
+
+def is_blank(region: str) -> bool:
+    """Whether this is the group of those whose region was not recorded."""
+    return key(region) == key(UNKNOWN)
 
 
 def periods_of_onset(cohort: Cohort, parts: int) -> dict[str, Flags]:

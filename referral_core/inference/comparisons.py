@@ -10,12 +10,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.groups import REGION
 from referral_core.errors import DataError, FitError, check_choice
 from referral_core.estimation.knots import about_knots
-from referral_core.estimation.parameter_tables import unconstrained
+from referral_core.inference.equal_effects import EqualEffects
 from referral_core.inference.fit import fit_with
 from referral_core.inference.fitted_model import Fit, Method, cautions_of, solution_of
 from referral_core.inference.options import FitOptions
@@ -95,22 +94,22 @@ def _describe_spline(table: pd.DataFrame, spline: Fit) -> None:
     table.loc[SPLINE.name, "note"] = " ".join(filter(None, notes))
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GroupFits(Fits):
     """`fits` has a fit for each group, and `failures` the reason for each group that has none."""
 
-    def equal_effects(self) -> pd.DataFrame:
-        """Wald tests that the effects on log time are the same in every fitted group.
+    effects: EqualEffects
+    """The test behind `equal_effects`, with the groups that it `pooled` and those that it `left_out`."""
 
-        A row for "All covariates" together, then one for each term: statistic, degrees, p.
+    def equal_effects(self) -> pd.DataFrame:
+        """Likelihood-ratio tests that the effects on log time are the same in every group.
+
+        A row for "All covariates" together, then one for each term: statistic, degrees, p. They rest on the
+        full likelihood, whatever the estimator. p is NaN where the events are too few for a test.
         """
-        fits = list(self.fits.values())
-        if len(fits) < 2 or not fits[0].cohort.terms:
-            raise DataError("Comparing effects needs a covariate, and at least two groups with a fit.")
-        names = fits[0].cohort.terms
-        estimates = [unconstrained(solution_of(fitted)) for fitted in fits]
-        together = np.arange(1, len(names) + 1)
-        rows = [_wald(estimates, positions) for positions in (together, *together[:, None])]
-        return pd.DataFrame(rows, ["All covariates", *names], ["statistic", "degrees", "p"])
+        if not self.effects.cohort.terms or len(self.fits) + len(self.failures) < 2:
+            raise DataError("Comparing effects needs a covariate, and at least two groups.")
+        return self.effects.table
 
 
 def fit_groups(
@@ -139,13 +138,8 @@ def fit_groups(
         return fit_with(members, method, chosen)
 
     attempts = {str(name): partial(fit_group, code) for code, name in enumerate(group.categories)}
-    return GroupFits()._attempt(attempts, progress)
-
-
-def _wald(estimates: list[tuple[Floats, Floats]], positions: np.ndarray) -> tuple[float, int, float]:
-    values = np.array([value[positions] for value, _ in estimates])
-    precisions = np.linalg.inv([covariance[np.ix_(positions, positions)] for _, covariance in estimates])
-    pooled = np.linalg.solve(precisions.sum(axis=0), np.einsum("gij,gj->i", precisions, values))
-    statistic = float(np.einsum("gi,gij,gj->", values - pooled, precisions, values - pooled))
-    degrees = (len(estimates) - 1) * len(positions)
-    return statistic, degrees, chi_squared_p(statistic, degrees)
+    try:
+        common = solution_of(fit_with(cohort, "full", chosen))
+    except FitError:
+        common = None
+    return GroupFits(effects=EqualEffects(cohort, common))._attempt(attempts, progress)

@@ -80,6 +80,7 @@ def test_rotterdam_is_too_high_alone_and_right_after_one_click(visit):
     assert "37% (95% interval 35% to 40%)" in visitor.text
 
     visitor.go_to("Community")
+    visitor.click("Outside knowledge", role="tab")
     visitor.page.get_by_text("Enter onsets by period").click()
     rows = ["start,end,people", *(",".join(map(str, row)) for row in ROTTERDAM.source.known.onsets)]
     file = {"name": "onsets.csv", "mimeType": "text/csv", "buffer": "\n".join(rows).encode()}

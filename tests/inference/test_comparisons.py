@@ -66,12 +66,7 @@ def test_each_region_has_its_own_community_and_a_failure_is_named():
     assert "no events" in groups.failures["Tiny"]
     assert groups.fits["R0"].community_size().estimate == pytest.approx(1500, rel=0.3)
     assert groups.fits["R1"].community_size().estimate == pytest.approx(3000, rel=0.3)
-    first, second = (groups.fits[name].coefficients.loc["z"] for name in ("R0", "R1"))
-    test = groups.equal_effects().loc["z"]
-    assert test.statistic == pytest.approx(
-        (first.estimate - second.estimate) ** 2 / (first.se**2 + second.se**2)
-    )
-    assert test.p > 0.001
+    assert groups.effects.left_out == ("Tiny",) and groups.equal_effects().p["z"] > 0.001
 
 
 def test_different_effects_are_detected():

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.analysis.examples.catalogue import HEPATITIS
+from referral_core.analysis.regions import regions_of
 from referral_core.analysis.results import METHODS, Results
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.analysis.settings import Outside, Source, Wording
@@ -30,6 +31,7 @@ from referral_core.report.charts import (
     leverage,
     mixture,
     onsets,
+    regions,
     sensitivity,
     timeline,
 )
@@ -115,6 +117,9 @@ MAKERS = {
     "curves.communities_chart": _communities,
     "curves.families_chart": _families,
     "mixture.mixture_chart": lambda: mixture.mixture_chart(results(), WORDING),
+    "regions.regions_chart": lambda: regions.regions_chart(
+        regions_of(results(), HORIZON), results(), WORDING
+    ),
     "bars.mix_chart": lambda: bars.mix_chart(headline()),
     "effects.forest_chart": lambda: effects.forest_chart(results()),
     "effects.groups_forest_chart": lambda: effects.groups_forest_chart(_groups(), results().cohort),

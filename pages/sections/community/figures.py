@@ -8,9 +8,9 @@ from referral_core.analysis.results import Results
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.cautions import stood_for
 from referral_core.intervals import Estimate
-from referral_core.report.charts.style import ORANGE, SERIES
+from referral_core.report.charts.style import ANSWERS, ORANGE, SERIES
 from referral_core.report.words.allowances import death_rate_sentence, proviso
-from referral_core.report.words.community import stated_size
+from referral_core.report.words.community import SEEN, SIZE, risk_of, stated_size
 from referral_core.report.words.numbers import count, first_row, percent, rounded, span, years
 
 _BEYOND = "An extrapolation beyond the clinic's follow-up."
@@ -23,13 +23,14 @@ def draw(results: Results, horizon: float) -> None:
         horizon, median = min(horizon, results.last_time), median_time(curve, results.cohort)
     else:
         median = curve.median_time()
-    rate, about = first_row(curve.progression(horizon)), [_BEYOND] if horizon > results.last_time else []
+    rate, about = first_row(curve.progression(horizon)), [f"{ANSWERS[results.headline.key].name}."]
+    about += [_BEYOND] * (horizon > results.last_time)
     about += [given] if (given := _proviso(results)) else []
     if results.known is not None:
         alone = percent(first_row(results.known.fit.progression(horizon)).estimate)
         about.append(f"Without the known size: {alone}.")
     progress = widgets.Card(
-        f"Progress within {years(horizon)}",
+        _risk(horizon),
         percent(rate.estimate),
         f"95% interval {span(rate, percent)}",
         " ".join(about),
@@ -47,14 +48,14 @@ def draw_deaths(results: Results, horizon: float) -> None:
     assert fit is not None and curve is not None
     rate, alive = first_row(curve.progression(horizon)), fit.alive_at_close()
     really = widgets.Card(
-        f"Really have the event within {years(horizon)}",
+        ANSWERS["with_deaths"].name,
         percent(rate.estimate),
         f"95% interval {span(rate, percent)}",
-        f"As some die first. {_proviso(results, deaths=False)}",
+        f"{_risk(horizon)}, as some die first. {_proviso(results, deaths=False)}",
         colour,
     )
     left = widgets.Card(
-        "Alive and event-free at the close",
+        f"Alive without {state.current().analysis.wording.event} at the close",
         count(alive.estimate),
         f"95% interval {span(alive, count)}",
         "Of those whom the data accounts for, referred or not.",
@@ -64,13 +65,18 @@ def draw_deaths(results: Results, horizon: float) -> None:
     widgets.caption(death_rate_sentence(results))
 
 
+def _risk(horizon: float) -> str:
+    words = risk_of(state.current().analysis.wording, horizon)
+    return words[0].upper() + words[1:]
+
+
 def _seen(results: Results) -> widgets.Card:
     cohort, about = results.cohort, "The people analysed."
     if left_out := len(cohort.excluded):
         about = f"{len(cohort):,} were analysed."
         if (scaled_for := stood_for(cohort)) and results.main_fit is not None:
             about += f" Counts are scaled up for {scaled_for:,} left out."
-    return widgets.Card("Seen at the clinic", f"{len(cohort) + left_out:,}", "", about, ORANGE)
+    return widgets.Card(SEEN, f"{len(cohort) + left_out:,}", "", about, ORANGE)
 
 
 def _proviso(results: Results, deaths: bool = True) -> str:
@@ -84,19 +90,19 @@ def _size(results: Results, colour: str) -> list[widgets.Card]:
         about = f"The data cannot account for {percent(known.unaccounted().estimate)} of them."
         if known.unaccounted().estimate == 0:
             about = "The data accounts for all of them."
-        return [widgets.Card("In the community", stated_size(known), "The known size", about, colour)]
+        return [widgets.Card(SIZE, stated_size(known), "The known size", about, colour)]
     size, truth = results.main_fit.community_size(), state.current().source.truth
-    about = "Referred or not, including those who have had the event."
+    about = "Those whom the data accounts for, referred or not."
     if results.with_deaths is not None:
-        about = "Referred or not, alive or dead, with or without the event."
+        about = "Those whom the data accounts for, referred or not, alive or dead."
     if truth is not None:
         about += f" The true size is {truth.size:,}."
     interval = f"95% interval {span(size, count)}"
-    return [widgets.Card("Accounted for by the data", count(size.estimate), interval, about, colour)]
+    return [widgets.Card(SIZE, count(size.estimate), interval, about, colour)]
 
 
 def _median(results: Results, median: Estimate, colour: str) -> widgets.Card:
-    name = "Median years to the event"
+    name = f"Median years to {state.current().analysis.wording.event}"
     interval = f"95% interval {span(median, rounded)}" if math.isfinite(median.lower) else ""
     if math.isinf(median.estimate):
         when = "within the follow-up" if results.known is None else "at any time"

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from pages.sections.model import controls
+from pages.sections.model import controls, further
 from pages.shared import state, widgets
 from referral_core.analysis.delayed_entry import compare_families
+from referral_core.analysis.regions import regional_model
 from referral_core.analysis.results import Results
 from referral_core.report.charts.curves import delayed_entry_group_chart
 from referral_core.report.words.tables import family_table
@@ -27,8 +28,11 @@ def groups(results: Results) -> None:
     st.write("Give each region, hospital or period its own delayed-entry curve.")
     if controls.group_column() is None:
         return
+    further.link_to_regions()
     analysis = state.current().analysis
     if chart := delayed_entry_group_chart(results, None, analysis.wording, results.horizon(analysis)):
         widgets.chart(chart, "group_curves", table_open=True)
     else:
         st.warning("No group has anyone who was followed after their referral.")
+    if not isinstance(results.uncorrected.delayed_entry_regression, str):
+        further.effects_test(regional_model(results).effects)

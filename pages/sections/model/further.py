@@ -1,19 +1,23 @@
 """The Model page's longer jobs, each run on request."""
 
+import math
+
 import streamlit as st
 
 from pages.sections.model import controls
 from pages.shared import extras, state, widgets
 from referral_core.analysis.results import Results
 from referral_core.analysis.uncorrected import Uncorrected
-from referral_core.inference.comparisons import GroupFits, family_comparison
+from referral_core.inference.comparisons import Fits, GroupFits, family_comparison
+from referral_core.inference.equal_effects import EqualEffects
 from referral_core.report.charts.bars import mix_chart
 from referral_core.report.charts.curves import families_chart
 from referral_core.report.charts.effects import groups_forest_chart, groups_rate_chart
 from referral_core.report.charts.mixture import mixture_chart
 from referral_core.report.words.allowances import proviso_note
 from referral_core.report.words.further import bootstrap_note, failed_resamples, named_warnings
-from referral_core.report.words.tables import FAMILY_NOTE, bootstrap_table, equal_effects_table, family_table
+from referral_core.report.words.regions import effects_sentence, effects_table
+from referral_core.report.words.tables import FAMILY_NOTE, bootstrap_table, family_table
 
 
 def bootstrap(results: Results) -> None:
@@ -56,19 +60,36 @@ def families(results: Results) -> None:
 
 
 def groups(results: Results) -> None:
-    st.write("Give each region, hospital or period its own fit, referral pattern and community.")
+    st.write("Give each region, hospital or period a fit of its own, and test whether the effects differ.")
     if controls.group_column() is None:
         return
+    link_to_regions()
     method = "full" if results.main_fit is None else widgets.chosen_fit(results, "groups").method
     fitted = extras.result(f"groups:{method}", results, "Fit each group")
     if fitted is not None:
         _group_results(results, fitted)
 
 
+def link_to_regions() -> None:
+    label = "Community has figures for every region, however small"
+    st.page_link("community.py", label=label, icon=":material/map:")
+
+
+def effects_test(effects: EqualEffects) -> None:
+    widgets.paragraph(effects_sentence(effects))
+    if not math.isnan(effects.p):
+        widgets.table(effects_table(effects, "Is the effect the same in all regions?"))
+
+
+def _warn(fitted: Fits) -> None:
+    if warnings := named_warnings(fitted):
+        st.warning(widgets.bullets(warnings))
+
+
 def _group_results(results: Results, fitted: GroupFits) -> None:
     analysis = state.current().analysis
-    for warning in named_warnings(fitted):
-        st.warning(widgets.plain(warning))
+    effects_test(fitted.effects)
+    _warn(fitted)
     if not fitted.fits:
         return
     widgets.chart(groups_rate_chart(fitted, results.horizon(analysis)), "group_rates", table_open=True)
@@ -78,7 +99,6 @@ def _group_results(results: Results, fitted: GroupFits) -> None:
     )
     if results.cohort.terms and len(fitted.fits) > 1:
         widgets.chart(groups_forest_chart(fitted, results.cohort), "group_forest")
-        widgets.table(equal_effects_table(fitted, "Is the effect the same in all groups?"))
     fit = fitted.fits[st.selectbox("Look at one group", list(fitted.fits), width=360)]
     widgets.chart(
         mixture_chart(Results(Uncorrected(fit.cohort, results.model), {fit.method: fit}), analysis.wording),

@@ -21,19 +21,23 @@ from referral_core.report.charts.style import (
     SERIES,
     Chart,
 )
+from referral_core.report.words.community import SEEN, SIZE
 from referral_core.report.words.numbers import percent, rounded
 from referral_core.report.words.tables import HEADINGS
 
 
-def mix_chart(fit: Fit) -> Chart:
-    """Needs a covariate. The proportions share one axis, and each mean has its own, in its own units."""
-    mix = fit.covariate_mix()
+def mix_chart(fit: Fit, mix: pd.DataFrame | None = None) -> Chart:
+    """Needs a covariate. The proportions share one axis, and each mean has its own, in its own units.
+
+    `mix` is some of the rows of the fit's own, to show only those.
+    """
+    mix = fit.covariate_mix() if mix is None else mix
     table = mix.assign(statistic=mix.statistic.map({"proportion": "Per cent", "mean": "Mean", "sd": "SD"}))
     table.loc[mix.statistic == "proportion", ["clinic", "estimate", "lower", "upper"]] *= 100
     # A reference category is the rest, so it needs no bars.
     references = {(term.covariate, term.reference) for term in fit.cohort.design_spec.describe}
     is_reference = np.array([row in references for row in zip(mix.covariate, mix.level, strict=True)])
-    shown = table[(mix.statistic != "sd") & ~is_reference]
+    shown = table[(mix.statistic != "sd") & (~is_reference | is_reference.all())]
     names = [f"{r.covariate}: {r.level}" if r.level else f"Mean {r.covariate}" for r in shown.itertuples()]
 
     named, is_share = shown.set_axis(names), (shown.statistic == "Per cent").to_numpy()
@@ -74,8 +78,8 @@ def _mix_panel(rows: pd.DataFrame, colour: str) -> Panel:
         return Bars(series, "x", places + offset, values.to_numpy(), 0.38, tips=shown)
 
     marks = [
-        replace(bars(Series("Clinic", ORANGE), rows.clinic, -0.2), hatch="/"),
-        replace(bars(Series("Community", colour), rows.estimate, 0.2), whiskers=whiskers(rows, "x")),
+        replace(bars(Series(SEEN, ORANGE), rows.clinic, -0.2), hatch="/"),
+        replace(bars(Series(SIZE, colour), rows.estimate, 0.2), whiskers=whiskers(rows, "x")),
     ]
-    x = Axis(unit="%" if statistic == "Per cent" else "", grid=True)
-    return Panel(x, rows_axis(list(rows.index), 22), marks, size=len(rows))
+    x = Axis(unit="%" if statistic == "Per cent" else "", from_zero=True, grid=True)
+    return Panel(x, rows_axis(list(rows.index), 16), marks, size=len(rows))

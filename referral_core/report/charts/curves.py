@@ -32,8 +32,8 @@ from referral_core.report.charts.style import (
 )
 from referral_core.report.charts.time_plot import time_panel, time_plot
 from referral_core.report.words.allowances import curves_note, proviso, proviso_note
-from referral_core.report.words.community import whom_the_model_describes
-from referral_core.report.words.numbers import first_row, percent, years
+from referral_core.report.words.community import risk_of, whom_the_model_describes
+from referral_core.report.words.numbers import first_row, percent
 from referral_core.report.words.sentences import finding
 from referral_core.report.words.tables import rates_table, with_sizes
 
@@ -79,7 +79,7 @@ def group_chart(results: Results, fit: Fit, covariate: str, wording: Wording, ho
     at_horizon = _by_group(fit, covariate, np.array([horizon]))
     table, medians = rates_table(at_horizon, "Group"), fit.median_times(covariate)
     table[["Median years", "Median, 95% lower", "Median, 95% upper"]] = medians.to_numpy()
-    title = f"{_range(at_horizon, horizon)} across the groups of {covariate}"
+    title = f"{_range(at_horizon, wording, horizon)} across the groups of {covariate}"
     note = "Each group keeps its own mix of other covariates. Ribbons are 95% intervals."
     return _of_the_model(results, Chart(title, plot, table, note))
 
@@ -106,7 +106,7 @@ def delayed_entry_group_chart(
     comparable = len({curve.start for curve in curves.values()}) == 1 and all(
         curve.start < horizon <= curve.last_time for curve in curves.values()
     )
-    title = f"{_range(at_horizon, horizon)} across {groups}"
+    title = f"{_range(at_horizon, wording, horizon)} across {groups}"
     if not comparable:
         title = f"Follow-up differs across {groups}, so compare their curves with care"
     plot = time_plot(marks, results, wording, horizon, grid[-1])
@@ -142,10 +142,10 @@ def communities_chart(
         name: c.progression(horizon) for name, c in what_ifs.items()
     }
     if what_ifs:
-        title = f"{_range(rates, horizon)} across these communities"
+        title = f"{_range(rates, wording, horizon)} across these communities"
     else:
         rate = percent(first_row(rates[own.name]).estimate)
-        title = f"In a community like the estimated one, {rate} progress within {years(horizon)}"
+        title = f"In a community like the estimated one, the {risk_of(wording, horizon)} is {rate}"
         title += proviso(results)
     return _of_the_model(results, Chart(title, plot, rates_table(rates, "Community"), note))
 
@@ -168,7 +168,9 @@ def families_chart(
         "Kaplan–Meier curves of one simulated community for each family; the table has the intervals. "
         "In the shaded part there is no data, and the family alone decides the curve."
     )
-    return _of_the_model(results, Chart(f"{_range(rates, horizon)} across the families", plot, table, note))
+    return _of_the_model(
+        results, Chart(f"{_range(rates, wording, horizon)} across the families", plot, table, note)
+    )
 
 
 def _of_the_model(results: Results, chart: Chart) -> Chart:
@@ -196,9 +198,9 @@ def _by_group(fit: Fit, covariate: str, times: Floats) -> dict[str, pd.DataFrame
     return {str(name): table.droplevel("group") for name, table in groups}
 
 
-def _range(rates: Mapping[str, pd.DataFrame], horizon: float) -> str:
+def _range(rates: Mapping[str, pd.DataFrame], wording: Wording, horizon: float) -> str:
     values = [first_row(table).estimate for table in rates.values()]
     low, high = percent(min(values)), percent(max(values))
-    return f"Progression within {years(horizon)} " + (
+    return f"The {risk_of(wording, horizon)} " + (
         f"is {low}" if low == high else f"runs from {low} to {high}"
     )

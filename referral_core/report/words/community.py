@@ -10,6 +10,13 @@ from referral_core.inference.known_community import KnownCommunity
 from referral_core.report.words.allowances import proviso
 from referral_core.report.words.numbers import count, span, with_interval, years
 
+# Cards, legends and tables all use these.
+SEEN, SIZE = "Seen at the clinic", "In the community"
+
+
+def risk_of(wording: Wording, time: float) -> str:
+    return f"risk of {wording.event} within {years(time)}"
+
 
 def stated_size(known: KnownCommunity) -> str:
     """As the user gave it, unrounded."""
@@ -63,8 +70,9 @@ def events_sentence(results: Results, wording: Wording, horizon: float) -> str:
     return f"{expected} That number is firmer than the rate: people who never progress do not change it."
 
 
-def size_sentence(results: Results, wording: Wording) -> str:
-    seen, scaled = _those_seen(results.cohort, wording)
+def size_sentence(results: Results, wording: Wording, left_out_counts: bool = True) -> str:
+    """Without `left_out_counts`, it gives no number from which those left out could be counted."""
+    seen, scaled = _those_seen(results.cohort, wording, left_out_counts)
     fit, known = results.main_fit, results.known
     if results.model.event_first_is_lost:
         return f"{seen} cannot give the community's size, since those who had the event first left no record."
@@ -78,11 +86,18 @@ def size_sentence(results: Results, wording: Wording) -> str:
     )
 
 
-def _those_seen(cohort: Cohort, wording: Wording) -> tuple[str, str]:
+def _those_seen(cohort: Cohort, wording: Wording, left_out_counts: bool) -> tuple[str, str]:
     """The people whom the size rests on, and a sentence on any who were left out, with its leading space."""
     analysed, left_out, scaled_for = len(cohort), len(cohort.excluded), stood_for(cohort)
     if not left_out:
         return f"The {analysed:,} people seen at {wording.place}", ""
+    if not left_out_counts:
+        scaled = (
+            "scaled up for those left out with a missing value"
+            if scaled_for
+            else "not scaled up for those left out"
+        )
+        return f"The {analysed:,} people analysed at {wording.place}", f" Counts are {scaled}."
     if scaled_for == left_out:
         scaled = f" Of those seen, {analysed:,} were analysed, and counts are scaled up for the rest."
         return f"The {analysed + left_out:,} people seen at {wording.place}", scaled
