@@ -57,9 +57,9 @@ LEVEL_DESIGNS = {
     "400 patients": Design(400),
     "4,000 patients": Design(4000),
     "400, delayed entry": Design(400, delayed_entry=True),
-    "4,000, delayed entry": Design(4000, delayed_entry=True),
-    "400, unlike in pace, mix and referral": Design(400, unlike=True, early_in_north=True),
-    "200 patients": Design(200),
+    "4,000, delayed entry": Design(4000, 0.5, delayed_entry=True),
+    "400, unlike in pace, mix and referral": Design(400, 0.6, unlike=True, early_in_north=True),
+    "200 patients": Design(200, 0.6),
 }
 POWER_DESIGNS = {
     "400, alcohol's effect halved in one region": Design(400, 0.2, alcohol_in_north=0.5),

@@ -24,9 +24,10 @@ from referral_core.inference.equal_effects import EqualEffects
 from referral_core.inference.fit import solved
 from referral_core.intervals import chi_squared_p
 
-# The prior's SD, in units of the family's own width. For the Weibull it puts 95% of regions between a
-# quarter of the usual hazard and four times it, which is worth about two events.
-_PRIOR_SD = 0.7
+# The prior's SD, as a share of the interquartile range of log time. For the Weibull it puts 95% of regions
+# between a quarter of the usual hazard and four times it, which is worth about two events.
+_PRIOR_SD = 0.445
+_GRID = np.sinh(np.linspace(-5.0, 5.0, 201))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,6 +111,10 @@ class RegionalModel:
         first = len(self.common.people.z)
         return slice(first, first + len(self.names))
 
-    @property
+    @cached_property
     def _precision(self) -> float:
-        return (_PRIOR_SD * self.common.model.family.bulk(self.common.ancillaries)[1]) ** -2
+        centre, width = self.common.model.family.bulk(self.common.ancillaries)
+        log_times = centre + width * _GRID
+        log_times = log_times[np.abs(log_times) < 80]
+        reached = self.common.event_times.at(np.exp(log_times), np.zeros(1)).F[0]
+        return float(_PRIOR_SD * np.ptp(np.interp([0.25, 0.75], reached, log_times))) ** -2
