@@ -6,7 +6,6 @@ both estimators. Power and the harder designs take a share of the runs, as each 
 """
 
 import argparse
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,6 +34,7 @@ class Design:
     """What the effect of alcohol is multiplied by there."""
     delayed_entry: bool = False
     deaths_and_treatment: bool = False
+    referral_by: str | None = None
 
     @property
     def scenarios(self) -> dict[str, rc.Scenario]:
@@ -72,6 +72,8 @@ COVERAGE_DESIGNS = {
     "400, unlike": Design(400, 0.3, unlike=True),
     "4,000, unlike": Design(4000, 0.16, unlike=True),
     "400, unlike, deaths and treatment": Design(400, 0.16, unlike=True, deaths_and_treatment=True),
+    "400, one refers early, ignored": Design(400, 0.16, early_in_north=True),
+    "400, one refers early, allowed for": Design(400, 0.16, early_in_north=True, referral_by="group"),
     "400, unlike, delayed entry": Design(400, 0.3, unlike=True, delayed_entry=True),
 }
 
@@ -149,8 +151,11 @@ def _in_the_treated(people: pd.DataFrame) -> int:
     return int((treated & ahead & (people.event_time < people.death_time)).sum())
 
 
-def coverage(name: str, design: Design, seeds: range) -> Iterator[dict[str, object]]:
-    """With the hybrid's headline. `differ` is how often the standardised rates are said to differ."""
+def coverage(name: str, design: Design, seeds: range) -> dict[str, object]:
+    """With the hybrid's headline, over all regions and (in brackets) in the worst.
+
+    `differ` is how often the standardised rates are said to differ.
+    """
     covered, differ = [], []
     for seed in seeds:
         simulation = simulate_regions(design.scenarios, seed)
@@ -159,7 +164,7 @@ def coverage(name: str, design: Design, seeds: range) -> Iterator[dict[str, obje
                 found = compare_regions(entering_late(simulation.community, design.patients, seed), HORIZON)
             else:
                 cohort = replace(simulation.cohort, group=regions_on_file(simulation))
-                found = compare_regions(rc.fit(cohort), HORIZON)
+                found = compare_regions(rc.fit(cohort, referral_by=design.referral_by), HORIZON)
         except (rc.DataError, rc.FitError):
             continue
         true = truth(design.scenarios, simulation.community).loc[found.rate.index]
@@ -169,14 +174,14 @@ def coverage(name: str, design: Design, seeds: range) -> Iterator[dict[str, obje
         )
         differ.append(found.p < LEVEL)
     every = pd.concat(covered)
-    for regions, rows in {
-        "all": every,
-        "largest": every.loc["Central"],
-        "smallest": every.loc["Islands"],
-    }.items():
-        shares = {key: f"{rows[key].mean():.0%}" if key in rows else "" for key in true}
-        runs = f"{len(covered)} of {len(seeds)}"
-        yield {"design": name, "runs": runs, "regions": regions, **shares, "differ": f"{np.mean(differ):.0%}"}
+    lowest = every.groupby(level=0).mean().min()
+    shares = {key: f"{every[key].mean():.0%} ({lowest[key]:.0%})" if key in every else "" for key in true}
+    return {
+        "design": name,
+        "runs": f"{len(covered)} of {len(seeds)}",
+        **shares,
+        "differ": f"{np.mean(differ):.0%}",
+    }
 
 
 def main() -> None:
@@ -192,10 +197,7 @@ def main() -> None:
     }.items():
         if part in given.parts:
             jobs = [(name, one, _seeds(one, given.runs, given.seed)) for name, one in designs.items()]
-            if part == "coverage":
-                print_table(row for job in jobs for row in coverage(*job))
-            else:
-                print_table(rejections(*job) for job in jobs)
+            print_table((coverage if part == "coverage" else rejections)(*job) for job in jobs)
 
 
 if __name__ == "__main__":

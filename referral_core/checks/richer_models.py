@@ -8,7 +8,6 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.checks.answers import Answer, Change
 from referral_core.checks.basis import Basis
-from referral_core.checks.family_calibration import family_p
 from referral_core.checks.finding import LEVEL, Concern, NotApplicableError, Trial
 from referral_core.checks.remedy import Remedy
 from referral_core.errors import FitError
@@ -17,6 +16,7 @@ from referral_core.estimation.parameter_tables import components
 from referral_core.estimation.search import with_family
 from referral_core.estimation.solvers import NoSolutionError, maximise
 from referral_core.estimation.start import carried_over, made_possible
+from referral_core.inference.family_calibration import FEWEST_EVENTS, family_p
 from referral_core.intervals import chi_squared_p
 from referral_core.model.families.gengamma import GENGAMMA
 from referral_core.model.mixture import MAX_PIECES
@@ -26,8 +26,6 @@ _FINE = (1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8, 15 / 16)
 _CLOSEST, _NARROWEST_END = 0.03, 0.005
 # Rounding blurs the mixture's steps over about this many recording units, and a cut there would fit the blur.
 _BLURRED_UNITS = 2.5
-# With fewer, the ratio for the generalized gamma is too often large by chance.
-_EVENTS_FOR_FAMILY = 30
 # Leaves the log-likelihood within 0.001 of its top.
 _TOLERANCE = 1e-3
 
@@ -60,7 +58,7 @@ def cut_points(basis: Basis) -> Trial:
 
 
 def family(basis: Basis) -> Trial:
-    basis.require_events(_EVENTS_FOR_FAMILY)
+    basis.require_events(FEWEST_EVENTS)
     solution = basis.tested
     embed = dict(GENGAMMA.special_cases).get(solution.model.family)
     if embed is None:

@@ -15,6 +15,7 @@ from referral_core.community.groups import REGION
 from referral_core.errors import DataError, FitError, check_choice
 from referral_core.estimation.knots import about_knots
 from referral_core.inference.equal_effects import EqualEffects
+from referral_core.inference.family_calibration import FEWEST_EVENTS, family_p
 from referral_core.inference.fit import fit_with
 from referral_core.inference.fitted_model import Fit, Method, cautions_of, solution_of
 from referral_core.inference.options import FitOptions
@@ -50,6 +51,7 @@ class Fits:
 def compare_families(cohort: Cohort, nu: Iterable[float] = DEFAULT_NU, **options: Any) -> pd.DataFrame:
     """Each family's full likelihood, AIC and likelihood-ratio test against the generalized gamma.
 
+    Its p is the family check's, which allows for the number of events, and is NaN with under 30.
     The spline's row tests the Weibull against the spline, and its `note` gives the knots.
     A family that cannot be fitted keeps its row, with the reason under `note` and no numbers.
     `options` are those of `fit`, such as death_rate.
@@ -74,13 +76,22 @@ def family_comparison(fitted: Fits) -> pd.DataFrame:
             note = " ".join(caution.text for caution in cautions_of(one))
             rows[name] = (height, count, 2 * (count - height), np.nan, np.nan, note)
     table = pd.DataFrame(list(rows.values()), pd.Index(rows, name="family"), _FAMILY_COLUMNS)
-    for special_case, _ in GENGAMMA.special_cases:
-        statistic = 2 * (table.log_likelihood[GENGAMMA.name] - table.log_likelihood[special_case.name])
-        if np.isfinite(statistic):
-            table.loc[special_case.name, ["likelihood_ratio", "p"]] = statistic, chi_squared_p(statistic, 1)
+    if (wider := fitted.fits.get(GENGAMMA.name)) is not None:
+        for special_case, _ in GENGAMMA.special_cases:
+            if (simpler := fitted.fits.get(special_case.name)) is not None:
+                table.loc[special_case.name, ["likelihood_ratio", "p"]] = _against(wider, simpler)
     if (spline := fitted.fits.get(SPLINE.name)) is not None:
         _describe_spline(table, spline)
     return table
+
+
+def _against(wider: Fit, simpler: Fit) -> tuple[float, float]:
+    """The likelihood ratio, and the p that the family check gives it."""
+    ratio, events = 2 * (wider.log_likelihood - simpler.log_likelihood), int(wider.cohort.event.sum())
+    if events < FEWEST_EVENTS:
+        return ratio, np.nan
+    _, q = solution_of(wider).ancillaries
+    return ratio, family_p(ratio, q, events, solution_of(simpler).model.blocks.psi.stop)
 
 
 def _describe_spline(table: pd.DataFrame, spline: Fit) -> None:

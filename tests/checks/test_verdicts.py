@@ -10,7 +10,7 @@ import referral_core as rc
 from benchmarks import check_power
 from benchmarks.family_level import Design, comparisons
 from referral_core.checks import report
-from referral_core.checks.family_calibration import family_p
+from referral_core.inference.family_calibration import family_p
 from referral_core.simulation import paper
 
 

@@ -2,8 +2,11 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 import referral_core as rc
+from referral_core.checks import richer_models
+from referral_core.checks.basis import Basis
 
 PLAIN = rc.Scenario(size=2500, intercept=3.4, ancillaries=(2.0,), nu=(0, 0.5, 1), shares=(0.3, 0.7))
 
@@ -38,6 +41,13 @@ def test_the_comparison_picks_the_true_family_and_rejects_a_wrong_one():
     assert table.aic["gamma"] == pytest.approx(
         10 - 2 * rc.fit(cohort, "full", "gamma", PLAIN.nu).log_likelihood
     )
+
+
+def test_the_comparison_and_the_check_give_one_p():
+    cohort = rc.simulate(replace(PLAIN, size=600)).cohort
+    row, events = rc.compare_families(cohort, PLAIN.nu).loc["weibull"], cohort.event.sum()
+    assert row.p == pytest.approx(stats.chi2.sf(row.likelihood_ratio * (events - 4.5) / events, 1))
+    assert row.p == pytest.approx(richer_models.family(Basis(rc.fit(cohort, nu=PLAIN.nu))).p, abs=2e-4)
 
 
 def test_the_log_logistic_is_compared_by_aic_alone():

@@ -19,7 +19,12 @@ from tests.release.commands import COMMANDS
 from tests.release.snapshots import at_least, differences, roughly, snapshot
 
 RECORDED = json.loads((FILES / "results.json").read_text(encoding="utf-8"))
-CORRECTED: dict[str, str] = {}
+_PLAIN_FAMILY_P = "The plain χ² rejected a right family up to four times too often."
+CORRECTED = {
+    "comparisons/families/columns/p[": _PLAIN_FAMILY_P,
+    "referral run, dates/sheets/Family comparison/p/": _PLAIN_FAMILY_P,
+    "referral run, durations/sheets/Family comparison/p/": _PLAIN_FAMILY_P,
+}
 """The start of a difference's path, and why 1.0.0 was wrong there."""
 # In 1.0.0 too, rounding decides the signs in the factor of the covariance, so that a seed gives other draws
 # from the same distribution when only the rows' order changes. tests/inference checks that distribution.

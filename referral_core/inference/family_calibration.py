@@ -12,6 +12,8 @@ from referral_core.intervals import chi_squared_p
 
 # The edge is 1/Q² as wide as the long tail opposite. Simulated fits fall well to either side of this value.
 _SHARP_EDGE = 2.0
+# With fewer, the ratio is too often large by chance, and there is no test.
+FEWEST_EVENTS = 30
 
 
 def family_p(ratio: float, q: float, events: int, parameters: int) -> float:
