@@ -124,10 +124,10 @@ class Briefing:
         """What must go wherever a number goes, the serious first."""
         found = [*self.about_the_file, *cautions_of_the_method(self.results, self.small)]
         found += [*self._against_the_register(), *self._failures()]
-        found += [
-            Caution(f"{name} {doubt.message(self.horizon)}")
-            for name, doubt in self.with_verdict("caution").items()
-        ]
+        doubted: dict[str, list[str]] = {}
+        for name, doubt in self.with_verdict("caution").items():
+            doubted.setdefault(doubt.message(self.horizon), []).append(name)
+        found += [Caution(" ".join([*names, message])) for message, names in doubted.items()]
         if len(self.results.cohort.excluded):
             found.append(Caution(self._about_those_left_out()))
         if self.analysis.uses_remedy:

@@ -11,12 +11,25 @@ from referral_core.report.charts.style import Chart
 
 @dataclass(frozen=True, eq=False)
 class Exhibit:
-    """`name` holds none of the user's text, so it can name a sheet or a file."""
+    """`name` holds none of the user's text, so it can name a file, and code can find it.
+
+    `subject` is for readers, where the name says too little. It may hold the user's text.
+    """
 
     name: str
     table: pd.DataFrame
     note: str = ""
     chart: Chart | None = None
+    subject: str = ""
+
+    @property
+    def heading(self) -> str:
+        return self.subject or self.name
+
+    @property
+    def full_note(self) -> str:
+        """All that is said under the chart and its table."""
+        return self.note if self.chart is None else _with(self.chart.note, self.note)
 
     @classmethod
     def of(cls, name: str, chart: Chart, more: str = "") -> Exhibit:
@@ -26,6 +39,9 @@ class Exhibit:
     @classmethod
     def without_result(cls, name: str, analysis: str, reason: str) -> Exhibit:
         return cls(name, pd.DataFrame({"Analysis": [analysis], "Why there is no result": [reason]}))
+
+    def about(self, subject: str) -> Exhibit:
+        return replace(self, subject=subject)
 
     def noting(self, more: str) -> Exhibit:
         chart = self.chart and replace(self.chart, note=_with(self.chart.note, more))

@@ -7,24 +7,25 @@ from referral_core.analysis.extras import NOT_FOR_DELAYED_ENTRY
 from referral_core.analysis.results import Results
 from referral_core.errors import DataError
 from referral_core.inference.fitted_model import Fit
-from referral_core.report.charts import bars, curves, effects
+from referral_core.report.charts import curves, effects
 from referral_core.report.charts.by_size import rate_by_size_chart
-from referral_core.report.charts.fit_checks import referrals_by_year_chart
 from referral_core.report.charts.mixture import mixture_chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.extra_exhibits import extra_exhibits
+from referral_core.report.documents.hiding import charts as hiding
+from referral_core.report.documents.hiding.warnings import death_rate, without_few_deaths
 from referral_core.report.documents.key_tables import community, key_figures, life_table
 from referral_core.report.documents.projection import projection_caveat, projection_chart
 from referral_core.report.words import tables
-from referral_core.report.words.allowances import about_the_clinic
+from referral_core.report.words.allowances import referral_sentences
 from referral_core.report.words.community import whom_the_model_describes
 from referral_core.report.words.further import ancillary_meanings, knots_note
 
 
 def exhibits(briefing: Briefing) -> list[Exhibit]:
-    results, wording = briefing.results, briefing.analysis.wording
-    comparison = curves.comparison_chart(results, wording, briefing.horizon, briefing.source.truth)
+    briefing.require_usable()
+    results, comparison = briefing.results, hiding.progression_chart(briefing)
     found = [
         key_figures(briefing),
         Exhibit("Progression", comparison.table, results.delayed_entry_note, comparison),
@@ -47,20 +48,24 @@ def _disowned(exhibit: Exhibit) -> Exhibit:
 
 
 def _from_delayed_entry(briefing: Briefing) -> Iterator[Exhibit]:
-    results, wording = briefing.results, briefing.analysis.wording
+    results = briefing.results
     groupings: dict[str, str | None] = {
         f"By risk factor {number}": name for number, name in enumerate(results.cohort.covariates, start=1)
     }
     if briefing.analysis.data.group is not None:
         groupings["By group"] = None
     for name, covariate in groupings.items():
-        if chart := curves.delayed_entry_group_chart(results, covariate, wording, briefing.horizon):
-            yield Exhibit(name, chart.table, chart.note, chart)
+        if chart := hiding.delayed_entry_group_chart(briefing, covariate):
+            yield Exhibit(
+                name, chart.table, chart.note, chart, f"Progression by {covariate}" if covariate else ""
+            )
     if isinstance(regression := results.uncorrected.delayed_entry_regression, str):
-        yield Exhibit.without_result("Parameters", "Regression with delayed entry", regression)
+        yield Exhibit.without_result(
+            "Parameters", "Regression with delayed entry", briefing.small.reason(regression)
+        )
     else:
         yield from _risk_factors(results)
-        yield _parameters(results)
+        yield _parameters(briefing)
     if briefing.analysis.what_ifs:
         yield Exhibit.without_result("Hypothetical communities", "What-if communities", NOT_FOR_DELAYED_ENTRY)
 
@@ -70,22 +75,24 @@ def _from_the_fit(briefing: Briefing, fit: Fit) -> Iterator[Exhibit]:
     whom = whom_the_model_describes(results)
     if results.known is None and briefing.quotable is not None:
         yield Exhibit.of("Rate by community size", rate_by_size_chart(results, wording, horizon))
-    yield community(results, horizon)
+    yield community(briefing)
     yield Exhibit.of(
-        "Projected events", projection_chart(results, wording), projection_caveat(results, wording)
+        "Projected events",
+        projection_chart(results, wording, briefing.population),
+        projection_caveat(results, wording),
     )
     yield from (one.noting(whom) for one in _risk_factors(results))
     for number, covariate in enumerate(fit.cohort.covariates, start=1):
         chart = curves.group_chart(results, fit, covariate, wording, horizon)
-        yield Exhibit.of(f"By risk factor {number}", chart, whom)
+        yield Exhibit.of(f"By risk factor {number}", chart, whom).about(f"Progression by {covariate}")
     if fit.cohort.terms:
-        yield Exhibit.of("Community mix", bars.mix_chart(fit), whom)
+        yield _mix(briefing, fit).noting(whom)
     yield Exhibit.of("Referral timing", mixture_chart(results, wording), whom)
     if fit.cohort.window is None:
-        yield Exhibit.of("Referrals by year", referrals_by_year_chart(fit))
+        yield Exhibit.of("Referrals by year", hiding.referrals_chart(fit, briefing.small))
     if briefing.analysis.what_ifs or f"draws:{fit.method}" in briefing.outcomes:
         yield _communities(briefing, fit).noting(whom)
-    yield _parameters(results)
+    yield _parameters(briefing)
 
 
 def _risk_factors(results: Results) -> Iterator[Exhibit]:
@@ -94,15 +101,23 @@ def _risk_factors(results: Results) -> Iterator[Exhibit]:
         yield Exhibit("Risk factors", forest.table, "Ratios are per unit of each covariate.", forest)
 
 
-def _parameters(results: Results) -> Exhibit:
+def _mix(briefing: Briefing, fit: Fit) -> Exhibit:
+    if (chart := hiding.mix_chart(fit, briefing.small)) is None:
+        return Exhibit.without_result("Community mix", "Mix of risk factors", "It would tell a small count.")
+    return Exhibit.of("Community mix", chart)
+
+
+def _parameters(briefing: Briefing) -> Exhibit:
+    results, small = briefing.results, briefing.small
     meanings = ancillary_meanings(results.model.family)
     note = f"The intercept and covariates act on the log of the years to the event ({meanings})."
     if "full" in results.fits:
         note += f" The full likelihood's log-likelihood is {results.fits['full'].log_likelihood:,.3f}."
-    note = " ".join(filter(None, [note, knots_note(results.main_fit), about_the_clinic(results)]))
+    more = [knots_note(results.main_fit), death_rate(results, small), referral_sentences(results)]
+    note = " ".join(filter(None, [note, *more]))
     if isinstance(results.uncorrected.naive_regression, str):
-        note += f" The naive regression has no estimate. {results.uncorrected.naive_regression}"
-    return Exhibit("Parameters", tables.parameter_table(results), note)
+        note += f" The naive regression has no estimate. {small.reason(results.uncorrected.naive_regression)}"
+    return Exhibit("Parameters", without_few_deaths(tables.parameter_table(results), results, small), note)
 
 
 def _communities(briefing: Briefing, fit: Fit) -> Exhibit:
@@ -111,7 +126,7 @@ def _communities(briefing: Briefing, fit: Fit) -> Exhibit:
         try:
             what_ifs[what_if.name] = fit.hypothetical_community(what_if.mix, seed=analysis.seed)
         except DataError as error:
-            missing.append(f"{what_if.name} is not shown. {error}")
+            missing.append(f"{what_if.name} is not shown. {error.describe(arguments=False)}")
     draws = briefing.outcomes.get("draws:full" if fit.method == "full" else "draws:hybrid")
     chart = curves.communities_chart(
         briefing.results,

@@ -1,6 +1,7 @@
 """The tables and charts of the longer analyses."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -15,6 +16,7 @@ from referral_core.report.charts import curves, effects
 from referral_core.report.charts.sensitivity import sensitivity_chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
+from referral_core.report.documents.hiding.warnings import with_safe_notes, without_few_deaths
 from referral_core.report.words import tables
 from referral_core.report.words.allowances import proviso_note
 from referral_core.report.words.community import whom_the_model_describes
@@ -28,7 +30,7 @@ def extra_exhibits(briefing: Briefing) -> list[Exhibit]:
         kind, method = kind_and_method(extra)
         if isinstance(outcome, str):
             name = "Sensitivity" if kind == "sensitivity" else f"{kind.capitalize()} ({method})"
-            found.append(Exhibit.without_result(name, extra_name(extra), outcome))
+            found.append(Exhibit.without_result(name, extra_name(extra), briefing.small.reason(outcome)))
         elif kind == "sensitivity":
             found.append(_sensitivity(briefing, outcome).noting(given))
         else:
@@ -38,7 +40,7 @@ def extra_exhibits(briefing: Briefing) -> list[Exhibit]:
 
 def _shown(briefing: Briefing, kind: str, method: Method, outcome: Any) -> Iterator[Exhibit]:
     if kind == "bootstrap":
-        yield _bootstrap(briefing.results.fits[method], outcome)
+        yield _bootstrap(briefing, briefing.results.fits[method], outcome)
     elif kind == "families":
         yield from _families(briefing, outcome)
     elif kind == "groups":
@@ -50,6 +52,7 @@ def _shown(briefing: Briefing, kind: str, method: Method, outcome: Any) -> Itera
 def _sensitivity(briefing: Briefing, variants: list[Variant]) -> Exhibit:
     if all(variant.curve is None for variant in variants):
         return Exhibit.without_result("Sensitivity", extra_name("sensitivity"), "No model gave an estimate.")
+    variants = [replace(variant, note=briefing.small.reason(variant.note)) for variant in variants]
     return Exhibit.of("Sensitivity", sensitivity_chart(variants, briefing.horizon))
 
 
@@ -64,22 +67,25 @@ def _draws(draws: CommunityDraws, method: str, horizon: float) -> Exhibit:
     return Exhibit(f"Draws ({method})", table, note)
 
 
-def _bootstrap(fit: Fit, resampled: Bootstrap) -> Exhibit:
+def _bootstrap(briefing: Briefing, fit: Fit, resampled: Bootstrap) -> Exhibit:
     note = bootstrap_note(fit, resampled)
     if resampled.failed:
-        reasons = failed_resamples(resampled)
+        reasons = briefing.small.reason(failed_resamples(resampled))
         note += f" So the intervals may be too narrow. {reasons}"
-    return Exhibit(f"Bootstrap ({fit.method})", tables.bootstrap_table(fit, resampled), note)
+    table = without_few_deaths(tables.bootstrap_table(fit, resampled), briefing.results, briefing.small)
+    return Exhibit(f"Bootstrap ({fit.method})", table, note)
 
 
 def _families(briefing: Briefing, fitted: Fits) -> Iterator[Exhibit]:
-    yield Exhibit("Family comparison", tables.family_table(family_comparison(fitted)), tables.FAMILY_NOTE)
+    table = with_safe_notes(tables.family_table(family_comparison(fitted)), briefing.small)
+    yield Exhibit("Family comparison", table, tables.FAMILY_NOTE)
     if fitted.fits:
         analysis = briefing.analysis
         chart = curves.families_chart(
             briefing.results, fitted.fits, analysis.wording, briefing.horizon, analysis.seed
         )
-        yield Exhibit.of("Progression by family", chart, " ".join(named_warnings(fitted)))
+        warnings = dict.fromkeys(map(briefing.small.reason, named_warnings(fitted)))
+        yield Exhibit.of("Progression by family", chart, " ".join(warnings))
 
 
 def _groups(briefing: Briefing, fitted: GroupFits, method: str) -> Iterator[Exhibit]:

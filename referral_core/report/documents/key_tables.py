@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from referral_core.analysis.by_size import events_by
-from referral_core.analysis.results import Results
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.fitted_model import expected_events
 from referral_core.inference.life_table import LifeTable
@@ -12,9 +11,13 @@ from referral_core.intervals import Estimate
 from referral_core.report.charts.style import SERIES
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
+from referral_core.report.documents.hiding.charts import counted_steps, with_rates_hidden
+from referral_core.report.documents.hiding.warnings import death_rate, life_table_warnings
+from referral_core.report.documents.planning import per_100_000
 from referral_core.report.documents.projection import communities
+from referral_core.report.documents.small_counts import with_hidden
 from referral_core.report.words import tables
-from referral_core.report.words.allowances import curves_note, death_rate_sentence, proviso
+from referral_core.report.words.allowances import curves_note, proviso
 from referral_core.report.words.numbers import years
 
 _LIFE_TABLE_ROWS = 10
@@ -37,10 +40,13 @@ def key_figures(briefing: Briefing) -> Exhibit:
         curves_note(results),
         results.delayed_entry_note,
     ]
-    return Exhibit("Key figures", tables.rates_table(rates, "Method"), " ".join(filter(None, notes)))
+    steps = {SERIES[key].name: own for key, own in counted_steps(briefing).items()}
+    table = with_rates_hidden(tables.rates_table(rates, "Method"), steps)
+    return Exhibit("Key figures", table, " ".join(filter(None, notes)))
 
 
-def community(results: Results, horizon: float) -> Exhibit:
+def community(briefing: Briefing) -> Exhibit:
+    results, horizon = briefing.results, briefing.horizon
     answers = communities(results).items()
     found: list[tuple[str, str, Estimate]] = [
         *(("People, referred or not", key, one.community_size()) for key, one in answers),
@@ -58,7 +64,14 @@ def community(results: Results, horizon: float) -> Exhibit:
             ("Alive and event-free at the close", method, fit.alive_at_close())
             for method, fit in results.fits.items()
         ]
-        note += f" {death_rate_sentence(results)}"
+        note += f" {death_rate(results, briefing.small)}"
+    if (population := briefing.population) is not None:
+        found += [
+            ("People per 100,000", key, per_100_000(one.community_size(), population)) for key, one in answers
+        ]
+        note += (
+            f" The rate is of everyone with onset before the close, out of a population of {population:,.0f}."
+        )
     if results.known is not None:
         if (events := events_by(results, horizon)) is not None:
             found.append((f"Events within {years(horizon)}", "known", events))
@@ -77,8 +90,11 @@ def life_table(briefing: Briefing, table: LifeTable) -> Exhibit:
     step = max(np.ceil(table.last_time / _LIFE_TABLE_ROWS), 1.0) if table.last_time > 2 else 0.25
     times = np.append(np.arange(step, table.last_time - step / 10, step), table.last_time)
     shown = tables.in_percent(table.progression(times))
+    counted = list(shown)
     if (headline := briefing.results.headline) is not None:
         key = headline.key if briefing.results.with_deaths is None else "with_deaths"
         shown[f"{SERIES[key].name} (%)"] = 100 * briefing.results.curves[key].progression(times).estimate
     note = "From the register of onsets and the clinic's events, with no model of referral."
-    return Exhibit("Life table", shown.rename_axis("Years").reset_index(), " ".join([note, *table.warnings]))
+    shown = with_hidden(shown, ~counted_steps(briefing)["life_table"].shows(times), counted)
+    note = f"{note} {life_table_warnings(briefing.results, briefing.small)}".strip()
+    return Exhibit("Life table", shown.rename_axis("Years").reset_index(), note)

@@ -1,6 +1,7 @@
 """New events to expect after the close: the planner's table and chart."""
 
 from collections.abc import Container
+from dataclasses import replace
 
 import pandas as pd
 
@@ -11,8 +12,11 @@ from referral_core.inference.fitted_model import Fit
 from referral_core.inference.known_community import KnownCommunity
 from referral_core.intervals import Estimate
 from referral_core.report.charts.counts import counts_figure
+from referral_core.report.charts.description.marks import Bars
+from referral_core.report.charts.description.plot import Plot
 from referral_core.report.charts.style import GREY, ORANGE, SERIES, SKY, Chart, Series
-from referral_core.report.words.numbers import count, span, years
+from referral_core.report.documents.planning import by_when, calendar_close, calendar_year, rate_in_words
+from referral_core.report.words.numbers import count, span
 from referral_core.report.words.tables import HEADINGS
 
 YEARS_AHEAD = (5.0, 10.0, 20.0)
@@ -26,7 +30,10 @@ def communities(results: Results) -> dict[str, Fit | KnownCommunity]:
 
 
 def projected(community: Fit | KnownCommunity) -> Projected:
-    table = community.projected_events(YEARS_AHEAD)
+    return _by_years(community.projected_events(YEARS_AHEAD))
+
+
+def _by_years(table: pd.DataFrame) -> Projected:
     return {
         ahead: {group: Estimate(*row) for group, row in table.loc[ahead].iterrows()} for ahead in YEARS_AHEAD
     }
@@ -46,18 +53,26 @@ def projection_caveat(results: Results, wording: Wording) -> str:
     return said
 
 
-def projection_in_words(events: Projected) -> pd.DataFrame:
-    """Text: each count with its interval."""
+def projection_in_words(
+    events: Projected, close: float | None = None, population: float | None = None
+) -> pd.DataFrame:
+    """Text: each count with its interval. `close` is from `calendar_close`."""
     rows = {}
     for ahead, groups in events.items():
-        shown = _adding_up(groups)
-        rows[years(ahead)] = {
-            _name(group, groups): f"{shown[group]} ({span(n, count)})" for group, n in groups.items()
-        }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Within").reset_index()
+        shown = adding_up(groups)
+        cells = {_name(group, groups): f"{shown[group]} ({span(n, count)})" for group, n in groups.items()}
+        if population is not None:
+            cells["In all, per 100,000"] = rate_in_words(groups[GROUPS[0]], population)
+        rows[_when(close, ahead)] = cells
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("When").reset_index()
 
 
-def _adding_up(groups: dict[str, Estimate]) -> dict[str, str]:
+def _when(close: float | None, ahead: float) -> str:
+    when = by_when(close, ahead)
+    return when[0].upper() + when[1:]
+
+
+def adding_up(groups: dict[str, Estimate]) -> dict[str, str]:
     """Rounded counts. The larger part takes up the rounding, so that the two add up to the total."""
     shown = {group: int(count(n.estimate).replace(",", "")) for group, n in groups.items()}
     smaller, larger = sorted(GROUPS[1:], key=lambda group: groups[group].estimate)
@@ -69,9 +84,17 @@ def _name(group: str, groups: Container[str]) -> str:
     return "Everyone untreated" if group == GROUPS[0] and TREATED in groups else group.capitalize()
 
 
-def projection_chart(results: Results, wording: Wording) -> Chart:
+def projection_title(events: Projected, wording: Wording, close: float | None) -> str:
+    groups = events[YEARS_AHEAD[1]]
+    return (
+        f"About {count(groups[GROUPS[0]].estimate)} more {'untreated ' * (TREATED in groups)}people are "
+        f"expected to reach {wording.event} {by_when(close, YEARS_AHEAD[1])}"
+    )
+
+
+def projection_chart(results: Results, wording: Wording, population: float | None = None) -> Chart:
     assert results.headline is not None
-    headline = SERIES[results.headline.key]
+    headline, close = SERIES[results.headline.key], calendar_close(results.cohort)
     tables = {
         SERIES[key].name: one.projected_events(YEARS_AHEAD) for key, one in communities(results).items()
     }
@@ -79,18 +102,29 @@ def projection_chart(results: Results, wording: Wording) -> Chart:
     colours = dict(zip((*GROUPS, TREATED), (headline.colour, ORANGE, SKY, GREY), strict=True))
     groups = list(events.index.unique("group"))
     bars = {Series(_name(group, groups), colours[group]): events.xs(group, level="group") for group in groups}
-    names = [f"Within {years(ahead)}" for ahead in YEARS_AHEAD]
-    figure = counts_figure(bars, names, "Time after the study closed", "Expected new events")
+    names = [_when(close, ahead) for ahead in YEARS_AHEAD]
+    figure = counts_figure(bars, names, "Counted from the close of the study", "Expected new events")
 
-    ahead = YEARS_AHEAD[1]
-    expected = count(events.estimate[ahead, GROUPS[0]])
     table = pd.concat(tables, names=["Method", "Years", "Who"]).reset_index().rename(columns=HEADINGS)
     table["Who"] = [_name(group, groups).lower() for group in table.Who]
-    return Chart(
-        f"About {expected} more {'untreated ' * (TREATED in groups)}people are expected to reach "
-        f"{wording.event} within {years(ahead)}",
-        figure,
-        table,
-        "Whiskers are 95% intervals for the expected number."
-        + ("" if results.known is None else " The bars use the known size."),
-    )
+    notes = ["Whiskers are 95% intervals for the expected number."]
+    if results.known is not None:
+        notes.append("The bars use the known size.")
+    if close is not None:
+        table.insert(2, "Year", [calendar_year(close, ahead) for ahead in table.Years])
+    if population is not None:
+        rates = 100_000 * table[["Estimate", "95% lower", "95% upper"]].to_numpy() / population
+        table[["Per 100,000", "Per 100,000, 95% lower", "Per 100,000, 95% upper"]] = rates
+        notes.append(f"Rates are for the whole period, out of a population of {population:,.0f}.")
+    title = projection_title(_by_years(events), wording, close)
+    return Chart(title, _with_tips_that_add_up(figure, _by_years(events)), table, " ".join(notes))
+
+
+def _with_tips_that_add_up(plot: Plot, events: Projected) -> Plot:
+    shown = [adding_up(groups) for groups in events.values()]
+    tips = {_name(group, shown[0]): [counts[group] for counts in shown] for group in shown[0]}
+    (panel,) = plot.panels
+    marks = [
+        replace(one, tips=tips[one.series.name]) if isinstance(one, Bars) else one for one in panel.marks
+    ]
+    return replace(plot, panels=[replace(panel, marks=marks)])

@@ -43,7 +43,7 @@ def _comparison(cohort: Cohort, term: Term, step: float) -> str:
         return f"Where “{term.covariate}” is “{term.level}” rather than “{term.reference}”"
     if is_indicator(cohort.covariates[term.covariate]):
         return f"For people with “{term.covariate}”"
-    return f"For every {step:,.10g} added to “{term.covariate}”"
+    return f"Where “{term.covariate}” is {step:,.10g} higher"
 
 
 def _change(ratio: Estimate) -> str:

@@ -3,10 +3,10 @@
 Its `short` form is for when the whole would not fit on a page. That drops explanations, and no caveat.
 """
 
-from dataclasses import dataclass
-
 from referral_core.community.projection import GROUPS, TREATED
 from referral_core.report.documents.briefing import Briefing
+from referral_core.report.documents.hiding.warnings import death_rate, life_table_warnings
+from referral_core.report.documents.planning import by_when, calendar_close, rate_in_words
 from referral_core.report.documents.projection import (
     YEARS_AHEAD,
     Projected,
@@ -15,13 +15,14 @@ from referral_core.report.documents.projection import (
     projection_in_words,
 )
 from referral_core.report.documents.risk_factors import risk_factors
+from referral_core.report.documents.section import Section
 from referral_core.report.documents.summary_checks import checks_paragraph
 from referral_core.report.words import allowances, community, sentences
 from referral_core.report.words.checks import overall
 from referral_core.report.words.community import size_sentence
 from referral_core.report.words.numbers import count, percent, years
 from referral_core.report.words.sentences import direction, finding
-from referral_core.report.words.tables import WrittenTable, written
+from referral_core.report.words.tables import written
 
 _DELAYED_ENTRY_MEANING = (
     "The clinic's own figure counts the years before each person arrived, although nobody who had the event "
@@ -38,14 +39,6 @@ _MEANING = {
     "negligible": "The two figures are close, so the way people are referred matters little at this horizon.",
     "unclear": "That range includes the clinic's own figure, so the data cannot say whether the two differ.",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Section:
-    heading: str
-    text: str
-    table: WrittenTable | None = None
-    footnote: str = ""
 
 
 def title(briefing: Briefing) -> str:
@@ -105,7 +98,6 @@ def sections(briefing: Briefing, short: bool = False) -> list[Section]:
     checks = Section("What the checks found", checks_paragraph(briefing, short))
     if fit is None:
         return [*community_sections(briefing), checks]
-    events = projected(results.known or fit)
     # The opening says whom it describes too, but not that only a share of the events is on file.
     whom = [] if short and results.outside.reaching == 1 else [Section("Whom this describes", briefing.scope)]
     return [
@@ -116,12 +108,7 @@ def sections(briefing: Briefing, short: bool = False) -> list[Section]:
             risk_factors(fit.cohort, fit.coefficients, wording.event),
             footnote=community.whom_the_model_describes(results) if fit.cohort.terms else "",
         ),
-        Section(
-            "What to plan for",
-            _outlook(events, wording.event),
-            written(projection_in_words(events), text_as_numbers=True),
-            f"Brackets hold 95% intervals. {projection_caveat(results, wording)}",
-        ),
+        planning_section(briefing),
         checks,
     ]
 
@@ -129,11 +116,13 @@ def sections(briefing: Briefing, short: bool = False) -> list[Section]:
 def _delayed_entry_sections(briefing: Briefing) -> list[Section]:
     results, wording = briefing.results, briefing.analysis.wording
     regression = results.uncorrected.delayed_entry_regression
+    regression = briefing.small.reason(regression) if isinstance(regression, str) else regression
     checks = overall(briefing.findings, results.cohort) if briefing.findings else ""
+    nor_rates = "" if briefing.analysis.report.population is None else " or rate per 100,000"
     return [
         Section("Why this method", briefing.scope, footnote=_THE_PAPER),
         Section("Whom this describes", community.whom_it_describes(results, wording)),
-        Section("How many people", f"{size_sentence(results, wording)} So there is no forecast either."),
+        Section("How many people", f"{size(briefing)} So there is no forecast{nor_rates} either."),
         Section("Main risk factors", risk_factors(results.cohort, regression, wording.event)),
         Section(
             "What the checks found", f"{checks} {_DROP_OUT} The intervals allow for chance only.".strip()
@@ -147,22 +136,52 @@ def community_sections(briefing: Briefing, short: bool = False) -> list[Section]
     if briefing.quotable_fit is not None:
         events = "" if short else community.events_sentence(results, wording, horizon)
         referral = "" if short else allowances.referral_sentences(results)
-        counts = f"{size_sentence(results, wording)} {events}".strip()
+        counts = f"{size(briefing)} {events}".strip()
         found.append(Section("How many people", counts, footnote=referral))
         if deaths := allowances.deaths_sentence(results, wording, horizon):
-            found.append(Section("Counting deaths", f"{deaths} {allowances.death_rate_sentence(results)}"))
+            found.append(Section("Counting deaths", f"{deaths} {death_rate(results, briefing.small)}"))
     if results.life_table is not None:
         said = sentences.life_table_sentence(results, wording, horizon)
         found.append(
-            Section("A second estimate: the life table", said, footnote=" ".join(results.life_table.warnings))
+            Section(
+                "A second estimate: the life table",
+                said,
+                footnote=life_table_warnings(results, briefing.small),
+            )
         )
     return found
 
 
-def _outlook(events: Projected, event: str) -> str:
+def size(briefing: Briefing) -> str:
+    results, left_out = briefing.results, briefing.small.left_out(briefing.results.cohort)
+    counted = left_out.in_all is not None and left_out.scaled_for is not None
+    said = size_sentence(results, briefing.analysis.wording, counted)
+    if (population := briefing.population) is None or briefing.quotable_fit is None:
+        return said
+    people = (results.known or briefing.quotable_fit).community_size()
+    return (
+        f"{said} The community is {rate_in_words(people, population)} per 100,000 of a population of "
+        f"{population:,.0f}, counting any who have since died."
+    )
+
+
+def planning_section(briefing: Briefing) -> Section:
+    """Needs a `quotable_fit`."""
+    results, wording, fit = briefing.results, briefing.analysis.wording, briefing.quotable_fit
+    assert fit is not None
+    events, close = projected(results.known or fit), calendar_close(results.cohort)
+    return Section(
+        "What to plan for",
+        _outlook(events, wording.event, close),
+        written(projection_in_words(events, close, briefing.population), text_as_numbers=True),
+        f"Each row counts from the close. Brackets hold 95% intervals. {projection_caveat(results, wording)}",
+    )
+
+
+def _outlook(events: Projected, event: str, close: float | None) -> str:
     ahead = YEARS_AHEAD[1]
     everyone, _, unseen = (events[ahead][group].estimate for group in GROUPS)
-    when = f"In the {years(ahead)} after the study closed"
+    when = f"In the {years(ahead)} after the study closed" + (f" ({by_when(close, ahead)})" if close else "")
     who = "untreated people" if TREATED in events[ahead] else "people"
     if everyone < 1.5:
         return f"{when}, hardly anyone else is expected to reach {event}."

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.intervals import Estimate
 from referral_core.report.charts.style import SERIES
-from referral_core.report.documents import summary
+from referral_core.report.documents import own_words, summary
 from referral_core.report.documents.briefing import SIMULATED, Briefing
+from referral_core.report.documents.section import Section
 from referral_core.report.markup import TEMPLATES, render
 from referral_core.report.words.allowances import allows_for
 from referral_core.report.words.numbers import first_row, percent, span, years
@@ -38,14 +39,19 @@ class SummaryPage:
 
     subject: str
     title: str
+    own_title: str
+    byline: str
+    recommendation: list[str]
+    whose_recommendation: str
     simulated: str
     warnings: list[str]
     doubts: list[str]
     opening: str
     allows_for: str
     crowds: list[Crowd]
-    sections: list[summary.Section]
+    sections: list[Section]
     reminders: list[str]
+    hidden: str
     provenance: str
 
     @property
@@ -61,10 +67,17 @@ class SummaryPage:
             *self.warnings,
             *self.doubts,
             *self.reminders,
+            self.hidden,
             self.provenance,
+            self.own_title * 2,
+            self.byline,
+            *self.recommendation,
+            self.whose_recommendation * bool(self.recommendation),
         ]
         texts += [section.text + section.footnote for section in self.sections]
         lines = sum(len(text) / _LETTERS_IN_A_LINE + 1 for text in texts if text) + len(self.sections)
+        # The allowance has room for one table, the forecast's.
+        lines += max(sum(len(one.table.rows) + 1 for one in self.sections if one.table) - 4, 0)
         return _FULL_SIZE * (_LINES_AT_FULL_SIZE / lines) ** 0.5
 
 
@@ -79,23 +92,28 @@ def summary_page(briefing: Briefing) -> SummaryPage:
 
 
 def _page(briefing: Briefing, short: bool) -> SummaryPage:
-    doubts = briefing.about_the_file
+    doubts, report = briefing.about_the_file, briefing.analysis.report
     return SummaryPage(
         subject=summary.subject(briefing),
         title=summary.title(briefing),
+        own_title=own_words.title(report),
+        byline=own_words.byline(report),
+        recommendation=own_words.recommendation(report),
+        whose_recommendation=own_words.whose_recommendation(report),
         simulated=SIMULATED if briefing.source.simulated else "",
         warnings=[caveat.text for caveat in briefing.caveats if caveat.serious],
         doubts=[doubt.text for doubt in doubts],
         opening=summary.opening(briefing, short),
         allows_for=allows_for(briefing.results),
-        crowds=_crowds(briefing),
+        crowds=crowds(briefing),
         sections=summary.sections(briefing, short),
         reminders=[one.text for one in briefing.caveats if not one.serious and one not in doubts],
+        hidden=briefing.small.statement,
         provenance=briefing.provenance,
     )
 
 
-def _crowds(briefing: Briefing) -> list[Crowd]:
+def crowds(briefing: Briefing) -> list[Crowd]:
     """The clinic's figure, then the paper's if a known size has displaced it, then the headline."""
     if (headline := briefing.quotable) is None:
         return []
@@ -118,12 +136,12 @@ def _crowds(briefing: Briefing) -> list[Crowd]:
         names = {key: name for key, name in names.items() if key in ("kaplan_meier", headline.key)}
         names[headline.key] += ", if nobody died"
         names["with_deaths"] = SERIES["with_deaths"].name
-    crowds = []
+    found = []
     for key, name in names.items():
         curve = results.curves[key]
         time = min(horizon, results.last_time) if isinstance(curve, KaplanMeier) else horizon
-        crowds.append(_crowd(name, first_row(curve.progression(time)), time, key, key == headline.key))
-    return crowds
+        found.append(_crowd(name, first_row(curve.progression(time)), time, key, key == headline.key))
+    return found
 
 
 def _crowd(name: str, rate: Estimate, time: float, series: str, is_headline: bool) -> Crowd:

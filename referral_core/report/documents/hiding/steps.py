@@ -34,6 +34,8 @@ class Steps:
     @classmethod
     def of(cls, events: Floats, wanted: Iterable[float], small: SmallCounts) -> "Steps":
         """`wanted` are the times to show, the most wanted first."""
+        if not small:
+            return cls(events, frozenset(range(len(events) + 1)))
         allowed = {0}
         for count in _events_by(events, list(wanted)).tolist():
             if not any(small.is_small(abs(count - other)) for other in allowed):

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import pandas as pd
+
 from referral_core.analysis.cautions import METHOD_NAMES, gathered
 from referral_core.analysis.results import Results
 from referral_core.checks import report as checks
@@ -10,10 +12,12 @@ from referral_core.checks.finding import Finding
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError
 from referral_core.inference.cautions import Caution, _about_deaths
+from referral_core.inference.clinic_rates import DEATHS, DEATHS_BY_AGE
 from referral_core.inference.fitted_model import solution_of
 from referral_core.model.people import deaths_watched
-from referral_core.report.documents.small_counts import SmallCounts
+from referral_core.report.documents.small_counts import SmallCounts, with_hidden
 from referral_core.report.words.allowances import death_rate_sentence
+from referral_core.report.words.parameters import named_rates
 
 _FEW_DEATHS = (
     "Very few people on file died before the event, so the file says little about the rate of death."
@@ -30,6 +34,25 @@ def death_rate(results: Results, small: SmallCounts) -> str:
     if said and results.model.death_rate is None and has_few_deaths(results, small):
         return "The rate of death comes from the clinic's own deaths, which are too few to show."
     return said
+
+
+def without_few_deaths(table: pd.DataFrame, results: Results, small: SmallCounts) -> pd.DataFrame:
+    """A table of parameters, with the rate of death hidden if it rests on few."""
+    if not has_few_deaths(results, small):
+        return table
+    names = [
+        name
+        for fit in results.fits.values()
+        for name in named_rates(fit.clinic_rates, fit).index[
+            fit.clinic_rates.index.isin([DEATHS, DEATHS_BY_AGE])
+        ]
+    ]
+    return with_hidden(table, table.Parameter.isin(names), list(table.select_dtypes("number")))
+
+
+def with_safe_notes(table: pd.DataFrame, small: SmallCounts) -> pd.DataFrame:
+    """A table of several fits, whose notes are their warnings and the reasons for their failures."""
+    return table.assign(Note=table.Note.map(small.reason)) if "Note" in table else table
 
 
 def cautions_of_the_method(results: Results, small: SmallCounts) -> list[Caution]:
