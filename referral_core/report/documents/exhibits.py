@@ -64,7 +64,7 @@ def _from_delayed_entry(briefing: Briefing) -> Iterator[Exhibit]:
             "Parameters", "Regression with delayed entry", briefing.small.reason(regression)
         )
     else:
-        yield from _risk_factors(results)
+        yield from _risk_factors(briefing)
         yield _parameters(briefing)
     if briefing.analysis.what_ifs:
         yield Exhibit.without_result("Hypothetical communities", "What-if communities", NOT_FOR_DELAYED_ENTRY)
@@ -81,7 +81,7 @@ def _from_the_fit(briefing: Briefing, fit: Fit) -> Iterator[Exhibit]:
         projection_chart(results, wording, briefing.population),
         projection_caveat(results, wording),
     )
-    yield from (one.noting(whom) for one in _risk_factors(results))
+    yield from (one.noting(whom) for one in _risk_factors(briefing))
     for number, covariate in enumerate(fit.cohort.covariates, start=1):
         chart = curves.group_chart(results, fit, covariate, wording, horizon)
         yield Exhibit.of(f"By risk factor {number}", chart, whom).about(f"Progression by {covariate}")
@@ -95,10 +95,9 @@ def _from_the_fit(briefing: Briefing, fit: Fit) -> Iterator[Exhibit]:
     yield _parameters(briefing)
 
 
-def _risk_factors(results: Results) -> Iterator[Exhibit]:
-    if results.cohort.terms:
-        forest = effects.forest_chart(results)
-        yield Exhibit("Risk factors", forest.table, "Ratios are per unit of each covariate.", forest)
+def _risk_factors(briefing: Briefing) -> Iterator[Exhibit]:
+    if briefing.results.cohort.terms:
+        yield Exhibit.of("Risk factors", effects.forest_chart(briefing.results, briefing.analysis.wording))
 
 
 def _mix(briefing: Briefing, fit: Fit) -> Exhibit:

@@ -13,7 +13,7 @@ from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.hiding.charts import counted_steps, with_rates_hidden
 from referral_core.report.documents.hiding.warnings import death_rate, life_table_warnings
-from referral_core.report.documents.planning import per_100_000
+from referral_core.report.words.planning import per_100_000
 from referral_core.report.documents.projection import communities
 from referral_core.report.documents.small_counts import with_hidden
 from referral_core.report.words import tables

@@ -6,7 +6,7 @@ Its `short` form is for when the whole would not fit on a page. That drops expla
 from referral_core.community.projection import GROUPS, TREATED
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.hiding.warnings import death_rate, life_table_warnings
-from referral_core.report.documents.planning import by_when, calendar_close, rate_in_words
+from referral_core.report.words.planning import by_when, calendar_close, rate_in_words
 from referral_core.report.documents.projection import (
     YEARS_AHEAD,
     Projected,
@@ -94,7 +94,7 @@ def _meaning(briefing: Briefing) -> str:
 def sections(briefing: Briefing, short: bool = False) -> list[Section]:
     if briefing.is_delayed_entry:
         return [section for section in _delayed_entry_sections(briefing) if section.text]
-    results, wording, fit = briefing.results, briefing.analysis.wording, briefing.quotable_fit
+    results, fit = briefing.results, briefing.quotable_fit
     checks = Section("What the checks found", checks_paragraph(briefing, short))
     if fit is None:
         return [*community_sections(briefing), checks]
@@ -105,7 +105,7 @@ def sections(briefing: Briefing, short: bool = False) -> list[Section]:
         *community_sections(briefing, short),
         Section(
             "Main risk factors",
-            risk_factors(fit.cohort, fit.coefficients, wording.event),
+            risk_factors(briefing),
             footnote=community.whom_the_model_describes(results) if fit.cohort.terms else "",
         ),
         planning_section(briefing),
@@ -115,15 +115,13 @@ def sections(briefing: Briefing, short: bool = False) -> list[Section]:
 
 def _delayed_entry_sections(briefing: Briefing) -> list[Section]:
     results, wording = briefing.results, briefing.analysis.wording
-    regression = results.uncorrected.delayed_entry_regression
-    regression = briefing.small.reason(regression) if isinstance(regression, str) else regression
     checks = overall(briefing.findings, results.cohort) if briefing.findings else ""
     nor_rates = "" if briefing.analysis.report.population is None else " or rate per 100,000"
     return [
         Section("Why this method", briefing.scope, footnote=_THE_PAPER),
         Section("Whom this describes", community.whom_it_describes(results, wording)),
         Section("How many people", f"{size(briefing)} So there is no forecast{nor_rates} either."),
-        Section("Main risk factors", risk_factors(results.cohort, regression, wording.event)),
+        Section("Main risk factors", risk_factors(briefing)),
         Section(
             "What the checks found", f"{checks} {_DROP_OUT} The intervals allow for chance only.".strip()
         ),
