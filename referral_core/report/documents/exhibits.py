@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from referral_core.analysis.extras import NOT_FOR_DELAYED_ENTRY
-from referral_core.analysis.results import Results
 from referral_core.errors import DataError
 from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts import curves, effects

@@ -13,12 +13,12 @@ from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.hiding.charts import counted_steps, with_rates_hidden
 from referral_core.report.documents.hiding.warnings import death_rate, life_table_warnings
-from referral_core.report.words.planning import per_100_000
 from referral_core.report.documents.projection import communities
 from referral_core.report.documents.small_counts import with_hidden
 from referral_core.report.words import tables
 from referral_core.report.words.allowances import curves_note, proviso
 from referral_core.report.words.numbers import years
+from referral_core.report.words.planning import per_100_000
 
 _LIFE_TABLE_ROWS = 10
 

@@ -15,8 +15,8 @@ from referral_core.report.charts.counts import counts_figure
 from referral_core.report.charts.description.marks import Bars
 from referral_core.report.charts.description.plot import Plot
 from referral_core.report.charts.style import GREY, ORANGE, SERIES, SKY, Chart, Series
-from referral_core.report.words.planning import by_when, calendar_close, calendar_year, rate_in_words
 from referral_core.report.words.numbers import count, span
+from referral_core.report.words.planning import by_when, calendar_close, calendar_year, rate_in_words
 from referral_core.report.words.tables import HEADINGS
 
 YEARS_AHEAD = (5.0, 10.0, 20.0)

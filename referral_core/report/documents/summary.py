@@ -6,7 +6,6 @@ Its `short` form is for when the whole would not fit on a page. That drops expla
 from referral_core.community.projection import GROUPS, TREATED
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.hiding.warnings import death_rate, life_table_warnings
-from referral_core.report.words.planning import by_when, calendar_close, rate_in_words
 from referral_core.report.documents.projection import (
     YEARS_AHEAD,
     Projected,
@@ -18,9 +17,9 @@ from referral_core.report.documents.risk_factors import risk_factors
 from referral_core.report.documents.section import Section
 from referral_core.report.documents.summary_checks import checks_paragraph
 from referral_core.report.words import allowances, community, sentences
-from referral_core.report.words.checks import overall
 from referral_core.report.words.community import size_sentence
 from referral_core.report.words.numbers import count, percent, years
+from referral_core.report.words.planning import by_when, calendar_close, rate_in_words
 from referral_core.report.words.sentences import direction, finding
 from referral_core.report.words.tables import written
 
@@ -31,7 +30,6 @@ _DELAYED_ENTRY_MEANING = (
 _THE_PAPER = (
     "The paper is Tom, Farewell and Bird (2014), on cohorts that people join as their illness worsens."
 )
-_DROP_OUT = "No check can tell whether people who stopped coming were sicker than those who stayed."
 _MEANING = {
     "down": "The clinic's figure is too high because people who progress slowly are less often referred "
     "in time to be counted.",
@@ -72,10 +70,10 @@ def opening(briefing: Briefing, short: bool = False) -> str:
     said = sentences.headline(briefing.results, briefing.analysis.wording, briefing.horizon)
     if short and briefing.quotable is not None:
         return said
-    return f"{said} {_meaning(briefing)}".strip()
+    return f"{said} {meaning(briefing)}".strip()
 
 
-def _meaning(briefing: Briefing) -> str:
+def meaning(briefing: Briefing) -> str:
     if briefing.is_delayed_entry:
         return "" if briefing.quotable is None else _DELAYED_ENTRY_MEANING
     if briefing.quotable is None:
@@ -83,12 +81,12 @@ def _meaning(briefing: Briefing) -> str:
             "People seen at a clinic are rarely typical, so its own figure may mislead too. This summary "
             "quotes no rate, size or forecast from the model."
         )
-    meaning = _MEANING[direction(briefing.results, briefing.horizon)]
+    said = _MEANING[direction(briefing.results, briefing.horizon)]
     if briefing.horizon > briefing.results.last_time:
-        meaning = "The two figures are for different times, so compare them on the chart of progression."
+        said = "The two figures are for different times, so compare them on the chart of progression."
     if briefing.standing == "doubtful" and briefing.results.known is None:
-        meaning += " All this, and all that follows, holds only if the model is right: see the warning above."
-    return meaning
+        said += " All this, and all that follows, holds only if the model is right: see the warning above."
+    return said
 
 
 def sections(briefing: Briefing, short: bool = False) -> list[Section]:
@@ -114,18 +112,21 @@ def sections(briefing: Briefing, short: bool = False) -> list[Section]:
 
 
 def _delayed_entry_sections(briefing: Briefing) -> list[Section]:
-    results, wording = briefing.results, briefing.analysis.wording
-    checks = overall(briefing.findings, results.cohort) if briefing.findings else ""
-    nor_rates = "" if briefing.analysis.report.population is None else " or rate per 100,000"
     return [
         Section("Why this method", briefing.scope, footnote=_THE_PAPER),
-        Section("Whom this describes", community.whom_it_describes(results, wording)),
-        Section("How many people", f"{size(briefing)} So there is no forecast{nor_rates} either."),
-        Section("Main risk factors", risk_factors(briefing)),
         Section(
-            "What the checks found", f"{checks} {_DROP_OUT} The intervals allow for chance only.".strip()
+            "Whom this describes", community.whom_it_describes(briefing.results, briefing.analysis.wording)
         ),
+        Section("How many people", no_forecast(briefing)),
+        Section("Main risk factors", risk_factors(briefing)),
+        Section("What the checks found", checks_paragraph(briefing, short=False)),
     ]
+
+
+def no_forecast(briefing: Briefing) -> str:
+    """For delayed entry."""
+    nor_rates = "" if briefing.analysis.report.population is None else " or rate per 100,000"
+    return f"{size(briefing)} So there is no forecast{nor_rates} either."
 
 
 def community_sections(briefing: Briefing, short: bool = False) -> list[Section]:

@@ -7,11 +7,16 @@ from referral_core.inference.fitted_model import is_trusted
 from referral_core.report.charts.style import SERIES
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.words.allowances import listed
-from referral_core.report.words.checks import calls_for_known_size, what_failure_means
+from referral_core.report.words.checks import calls_for_known_size, overall, what_failure_means
 from referral_core.report.words.numbers import count, first_row, percent, span
+
+_DROP_OUT = "No check can tell whether people who stopped coming were sicker than those who stayed."
 
 
 def checks_paragraph(briefing: Briefing, short: bool) -> str:
+    if briefing.is_delayed_entry:
+        verdict = overall(briefing.findings, briefing.results.cohort) if briefing.findings else ""
+        return f"{verdict} {_DROP_OUT} The intervals allow for chance only.".strip()
     if not briefing.findings:
         return "No checks could be run, because there is no fit to check."
     outcomes: dict[Verdict, str] = {

@@ -21,6 +21,7 @@ _LETTERS_IN_A_LINE, _LINES_AT_FULL_SIZE = 100, 37
 class Crowd:
     """A rate, drawn as a hundred people."""
 
+    key: str
     name: str
     with_event: int
     frequency: str
@@ -146,6 +147,7 @@ def crowds(briefing: Briefing) -> list[Crowd]:
 
 def _crowd(name: str, rate: Estimate, time: float, series: str, is_headline: bool) -> Crowd:
     return Crowd(
+        key=series,
         name=name,
         with_event=round(100 * rate.estimate),
         frequency=summary.natural_frequency(rate.estimate),

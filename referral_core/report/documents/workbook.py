@@ -69,7 +69,9 @@ def briefing_workbook(briefing: Briefing) -> bytes:
             return book.add_format(_STYLES[kind] | {"num_format": number_format})
 
         book.set_properties({"title": own_words.title(report), "author": own_words.one_line(report.author)})
-        _index(book.add_worksheet(INDEX), style, dict(zip(names, shown, strict=True)), bool(renamed), briefing)
+        _index(
+            book.add_worksheet(INDEX), style, dict(zip(names, shown, strict=True)), bool(renamed), briefing
+        )
         for name, exhibit in zip(names, shown, strict=True):
             _fill(book.add_worksheet(name), style, exhibit, briefing)
         for exhibit in renamed:
@@ -78,13 +80,17 @@ def briefing_workbook(briefing: Briefing) -> bytes:
     return file.getvalue()
 
 
-def _index(sheet: Any, style: Style, sheets: dict[str, Exhibit], has_copies: bool, briefing: Briefing) -> None:
+def _index(
+    sheet: Any, style: Style, sheets: dict[str, Exhibit], has_copies: bool, briefing: Briefing
+) -> None:
     report = briefing.analysis.report
     holds = [_CONTENTS.get(one.name) or _title(one) for one in sheets.values()]
     table = pd.DataFrame({"Sheet": list(sheets), "What it shows": holds})
     notes = [own_words.byline(report), "Cells keep every digit, though they show fewer."]
     if has_copies:
-        notes.append("For older scripts, each risk factor's sheet has a hidden copy, “By risk factor 1” and so on.")
+        notes.append(
+            "For older scripts, each risk factor's sheet has a hidden copy, “By risk factor 1” and so on."
+        )
     title = own_words.title(report) or summary.subject(briefing)
     _fill(sheet, style, Exhibit(INDEX, table, "\n".join(filter(None, notes)), subject=title), briefing)
     for row, name in enumerate(sheets, start=HEADER_ROW + 1):
@@ -109,11 +115,15 @@ def _title(exhibit: Exhibit) -> str:
 
 def _fill(sheet: Any, style: Style, exhibit: Exhibit, briefing: Briefing) -> None:
     table, widths = exhibit.table, []
-    for column, ((heading, values), shown_as) in enumerate(zip(table.items(), number_formats(table), strict=True)):
+    for column, ((heading, values), shown_as) in enumerate(
+        zip(table.items(), number_formats(table), strict=True)
+    ):
         longest = max(len(str(heading)), 10 if shown_as else values.astype(str).str.len().max())
         widths.append(min(longest + 3, _WIDEST_COLUMN))
         sheet.set_column(column, column, widths[-1])
-        _write_text(sheet, HEADER_ROW, column, str(heading), style("number heading" if shown_as else "heading"))
+        _write_text(
+            sheet, HEADER_ROW, column, str(heading), style("number heading" if shown_as else "heading")
+        )
         cell_style = style("number", shown_as) if shown_as else style("text")
         for row, value in enumerate(values, start=HEADER_ROW + 1):
             _write_cell(sheet, row, column, value, cell_style)

@@ -1,0 +1,1 @@
+"""Slides for a board. `content` says what is on them, `layout` makes it fit, and `deck` writes the file."""

@@ -1,0 +1,196 @@
+"""The slides of a briefing. Their words and numbers are the summary's."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from referral_core.report.charts.description.marks import Curve, Ribbon, floats
+from referral_core.report.charts.style import ANSWERS
+from referral_core.report.documents import own_words, summary
+from referral_core.report.documents.briefing import SIMULATED, Briefing
+from referral_core.report.documents.hiding.charts import progression_chart
+from referral_core.report.documents.projection import projected, projection_title
+from referral_core.report.documents.risk_factors import NOT_CAUSES, clearest, effects, effects_table
+from referral_core.report.documents.section import Section
+from referral_core.report.documents.slides.slide import Graph, Line, Paragraph, Slide
+from referral_core.report.documents.summary_checks import checks_paragraph
+from referral_core.report.documents.summary_html import crowds
+from referral_core.report.words import allowances, community
+from referral_core.report.words.numbers import count, years
+from referral_core.report.words.planning import calendar_close
+from referral_core.report.words.tables import written
+
+_SOURCE = "Method: Tom, Farewell and Bird (2014), Annals of Applied Statistics 8(2), 726–746."
+
+
+def cover(briefing: Briefing) -> Slide:
+    report, subject = briefing.analysis.report, summary.subject(briefing)
+    title = own_words.title(report)
+    text = _plain(subject if title else summary.title(briefing), own_words.byline(report))
+    return Slide(
+        title or subject,
+        text,
+        footnote=f"{SIMULATED * briefing.source.simulated} {briefing.provenance}".strip(),
+    )
+
+
+def footer(briefing: Briefing) -> str:
+    """Slides get copied one at a time, so each says what must not be forgotten."""
+    parts = ["Simulated data." * briefing.source.simulated, briefing.warning]
+    if briefing.caveats:
+        parts.append("Read with the slide “How far to trust this”.")
+    if briefing.small:
+        parts.append(f"Counts below {briefing.small.below:,} are hidden.")
+    return " ".join(filter(None, parts))
+
+
+def slides(briefing: Briefing) -> list[Slide]:
+    """All but the cover."""
+    found: list[Slide | None] = [_finding(briefing)]
+    if briefing.quotable is not None:
+        found += [_progression(briefing), _community(briefing), _planning(briefing), _risk_factors(briefing)]
+    elif sections := summary.community_sections(briefing):
+        found.append(_of_section(sections[-1]))
+    return list(filter(None, [*found, _trust(briefing), _recommendation(briefing)]))
+
+
+def _plain(*texts: str) -> list[Paragraph]:
+    return [Paragraph(text) for text in texts if text]
+
+
+def _bullets(texts: Iterable[str]) -> list[Paragraph]:
+    return [Paragraph(text, "bullet") for text in texts if text]
+
+
+def _warnings(briefing: Briefing) -> list[Paragraph]:
+    return [Paragraph(caveat.text, "warning") for caveat in briefing.caveats if caveat.serious]
+
+
+def _of_section(section: Section) -> Slide:
+    return Slide(section.heading, _plain(section.text), section.table, section.footnote)
+
+
+def _finding(briefing: Briefing) -> Slide:
+    text = [*_warnings(briefing), *_plain(summary.opening(briefing, short=True), summary.meaning(briefing))]
+    if briefing.quotable is None:
+        text = [*_warnings(briefing), *_plain(summary.opening(briefing))]
+    return Slide(
+        summary.title(briefing),
+        text,
+        tuple(crowds(briefing)) or None,
+        allowances.allows_for(briefing.results),
+    )
+
+
+def _progression(briefing: Briefing) -> Slide:
+    """The curves behind the cards, as far as the horizon."""
+    results, wording, headline = briefing.results, briefing.analysis.wording, briefing.quotable
+    assert headline is not None
+    panel, lines = progression_chart(briefing).plot.panels[0], []
+    for card in crowds(briefing):
+        for mark in panel.marks:
+            if isinstance(mark, Curve | Ribbon) and mark.series.name == ANSWERS[card.key].name:
+                lines += _lines(mark, card.name, card.is_headline, briefing.horizon)
+    lines.sort(key=lambda line: line.style == "limit")
+    graph = Graph(lines, f"Years since {wording.onset}", f"Reached {wording.event}", briefing.horizon)
+    notes = [
+        results.delayed_entry_note * briefing.is_delayed_entry,
+        allowances.proviso_note(results) * (results.with_deaths is None),
+    ]
+    if briefing.horizon > results.last_time:
+        notes.append(
+            f"Beyond {years(results.last_time)}, where follow-up ends, the curves are an extrapolation."
+        )
+    if briefing.small:
+        notes.append(f"Curves that count events move in steps of at least {briefing.small.below:,}.")
+    return Slide(
+        f"Progression in the {years(briefing.horizon)} after {wording.onset}",
+        _plain(community.whom_it_describes(results, wording), briefing.scope * briefing.is_delayed_entry),
+        graph,
+        " ".join(filter(None, notes)),
+    )
+
+
+def _lines(mark: Curve | Ribbon, name: str, is_headline: bool, end: float) -> list[Line]:
+    x = floats(mark.x)
+    shown = x <= end * (1 + 1e-9)
+    if isinstance(mark, Curve):
+        return [
+            Line(
+                name,
+                mark.series.colour,
+                x[shown],
+                floats(mark.y)[shown],
+                "headline" if is_headline else "other",
+            )
+        ]
+    limits = {"95% interval": mark.lower, "95% interval, upper limit": mark.upper} if is_headline else {}
+    return [
+        Line(label, mark.series.colour, x[shown], floats(y)[shown], "limit")
+        for label, y in limits.items()
+        if np.isfinite(floats(y)[shown]).all()
+    ]
+
+
+def _community(briefing: Briefing) -> Slide | None:
+    if (fit := briefing.quotable_fit) is None:
+        return None
+    known, sections = briefing.results.known, summary.community_sections(briefing)
+    size = f"about {count(fit.community_size().estimate)}" if known is None else community.stated_size(known)
+    events = community.events_sentence(briefing.results, briefing.analysis.wording, briefing.horizon)
+    return Slide(
+        f"The clinic's patients come from a community of {size} people",
+        _bullets([summary.size(briefing), events, *(section.text for section in sections[1:])]),
+        footnote=" ".join(filter(None, (section.footnote for section in sections))),
+    )
+
+
+def _planning(briefing: Briefing) -> Slide | None:
+    results, fit = briefing.results, briefing.quotable_fit
+    if fit is None:
+        return None
+    events, close = projected(results.known or fit), calendar_close(results.cohort)
+    title = projection_title(events, briefing.analysis.wording, close)
+    return replace(_of_section(summary.planning_section(briefing)), title=title)
+
+
+def _risk_factors(briefing: Briefing) -> Slide | None:
+    event = briefing.analysis.wording.event
+    if not (found := effects(briefing.results)):
+        return None
+    clear = clearest(found)
+    names = (
+        allowances.listed([f"“{one.covariate}”" for one in clear])
+        if len(clear) <= 3
+        else f"{len(clear)} risk factors"
+    )
+    notes = [
+        f"A time ratio of 0.5 halves the time to {event}.",
+        "Each allows for the other risk factors." * (len(briefing.results.cohort.covariates) > 1),
+        NOT_CAUSES,
+        community.whom_the_model_describes(briefing.results),
+    ]
+    return Slide(
+        f"The time to {event} varies with {names}"
+        if clear
+        else f"No risk factor has a clear effect on the time to {event}",
+        exhibit=written(effects_table(found, event)),
+        footnote=" ".join(filter(None, notes)),
+    )
+
+
+def _trust(briefing: Briefing) -> Slide:
+    others = [caveat.text for caveat in briefing.caveats if not caveat.serious]
+    no_forecast = summary.no_forecast(briefing) if briefing.is_delayed_entry else ""
+    text = [*_warnings(briefing), *_bullets([*others, checks_paragraph(briefing, short=False), no_forecast])]
+    sources = [briefing.small.statement, briefing.provenance, "" if briefing.is_delayed_entry else _SOURCE]
+    return Slide("How far to trust this", text, footnote=" ".join(filter(None, sources)))
+
+
+def _recommendation(briefing: Briefing) -> Slide | None:
+    report = briefing.analysis.report
+    if not (paragraphs := own_words.recommendation(report)):
+        return None
+    text = _bullets(paragraphs) if len(paragraphs) > 1 else _plain(*paragraphs)
+    return Slide("Recommendation", [*text, Paragraph(own_words.whose_recommendation(report), "fine")])

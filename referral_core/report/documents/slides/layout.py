@@ -1,0 +1,163 @@
+"""Sizes that make a slide's content fit, and a further slide for whatever still does not. All in points."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from referral_core.report.documents.slides.measuring import LEADING, height_of, shortened, width_of
+from referral_core.report.documents.slides.slide import Graph, Paragraph, Slide
+from referral_core.report.words.tables import WrittenTable
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    width: float
+    height: float
+
+
+WIDTH, HEIGHT = 960, 540
+TITLE, BODY = Box(48, 22, 864, 76), Box(48, 108, 864, 388)
+FOOTER, NUMBER = Box(48, 504, 800, 24), Box(858, 504, 54, 24)
+COVER_TITLE, COVER_TEXT, COVER_NOTE = Box(72, 70, 816, 190), Box(72, 284, 816, 130), Box(72, 424, 816, 70)
+FINE, INDENT, CELL_MARGIN, CARD_HEIGHT = 12, 20, 6, 148
+_SIZES, _GAP, _BESIDE_GRAPH, _LARGEST_IN_TABLE, _LINES_IN_A_CELL = (22, 20, 18, 16, 14), 14, 270, 18, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A slide with the size of its text, and where each part goes."""
+
+    slide: Slide
+    size: float
+    text: Box
+    exhibit: Box
+    footnote: Box
+
+    @property
+    def fits(self) -> bool:
+        bottom = max(self.text.top + self.text.height, self.exhibit.top + self.exhibit.height)
+        return bottom <= self.footnote.top and self.footnote.height <= BODY.height / 3
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A table's cells, the headings first, with the size of their text and their widths and heights."""
+
+    cells: list[list[str]]
+    size: float
+    widths: list[float]
+    heights: list[float]
+
+
+def fitted(text: str, box: Box, sizes: Sequence[float], bold: bool = False) -> tuple[str, float]:
+    """The largest size at which it fits. At the smallest, it is shortened if need be."""
+    size = next((size for size in sizes if height_of(text, size, box.width, bold) <= box.height), sizes[-1])
+    return shortened(text, size, box.width, box.height, bold), size
+
+
+def size_of(paragraph: Paragraph, size: float) -> float:
+    return max(size - 6, FINE) if paragraph.kind == "fine" else size
+
+
+def space_after(size: float) -> float:
+    return 0.55 * size
+
+
+def text_height(paragraphs: Sequence[Paragraph], size: float, width: float) -> float:
+    return sum(
+        height_of(
+            one.text, size_of(one, size), width - INDENT * (one.kind == "bullet"), one.kind == "warning"
+        )
+        + space_after(size)
+        for one in paragraphs
+    )
+
+
+def grid_of(table: WrittenTable, text_size: float) -> Grid:
+    size, cells = min(text_size, _LARGEST_IN_TABLE), [table.headings, *table.rows]
+    # Headings may wrap, and so may any long cell. Numbers should not.
+    wanted = [
+        min(max(width_of(heading, size, bold=True) / 1.7, *(width_of(cell, size) for cell in column)), 430)
+        + 2 * CELL_MARGIN
+        for heading, *column in zip(*cells, strict=True)
+    ]
+    widths = _shared(wanted)
+    inner, tallest = [width - 2 * CELL_MARGIN for width in widths], _LINES_IN_A_CELL * LEADING * size + 1
+    cells = [
+        [shortened(cell, size, room, tallest, number == 0) for cell, room in zip(row, inner, strict=True)]
+        for number, row in enumerate(cells)
+    ]
+    heights = [
+        max(height_of(cell or " ", size, room, number == 0) for cell, room in zip(row, inner, strict=True))
+        + 2 * CELL_MARGIN
+        for number, row in enumerate(cells)
+    ]
+    return Grid(cells, size, widths, heights)
+
+
+def _shared(wanted: list[float]) -> list[float]:
+    """The slide's width. If it is not enough, the widest columns give way."""
+    limit = max(wanted)
+    while (total := sum(min(width, limit) for width in wanted)) > BODY.width:
+        limit -= 2
+    return [min(width, limit) * BODY.width / total for width in wanted]
+
+
+def laid_out(slide: Slide) -> list[Placed]:
+    for size in _SIZES:
+        if (placed := _placed(slide, size)).fits:
+            return [placed]
+    first, rest = _split(slide)
+    suffix = " (continued)"
+    return [*laid_out(first), *laid_out(replace(rest, title=slide.title.removesuffix(suffix) + suffix))]
+
+
+def _placed(slide: Slide, size: float) -> Placed:
+    exhibit, note = (
+        slide.exhibit,
+        height_of(slide.footnote, FINE, BODY.width) + _GAP / 2 * bool(slide.footnote),
+    )
+    footnote = BODY._replace(top=BODY.top + BODY.height - note, height=note)
+    if isinstance(exhibit, Graph):
+        graph = BODY._replace(width=BODY.width - _BESIDE_GRAPH - _GAP, height=BODY.height - note)
+        size = min(size, _LARGEST_IN_TABLE)
+        beside = Box(
+            BODY.left + graph.width + _GAP,
+            BODY.top,
+            _BESIDE_GRAPH,
+            text_height(slide.text, size, _BESIDE_GRAPH),
+        )
+        return Placed(slide, size, beside, graph, footnote)
+    text = BODY._replace(height=text_height(slide.text, size, BODY.width))
+    height = (
+        sum(grid_of(exhibit, size).heights)
+        if isinstance(exhibit, WrittenTable)
+        else CARD_HEIGHT * bool(exhibit)
+    )
+    below = BODY._replace(top=text.top + text.height + _GAP / 2 * bool(slide.text and exhibit), height=height)
+    return Placed(slide, size, text, below, footnote)
+
+
+def _split(slide: Slide) -> tuple[Slide, Slide]:
+    """Two slides that each hold less. Nothing is dropped."""
+
+    def fits(one: Slide) -> bool:
+        return _placed(one, _SIZES[-1]).fits
+
+    if isinstance(table := slide.exhibit, WrittenTable):
+        for rows in range(len(table.rows) - 1, 0, -1):
+            if fits(first := replace(slide, exhibit=replace(table, rows=table.rows[:rows]))):
+                return first, replace(slide, text=(), exhibit=replace(table, rows=table.rows[rows:]))
+    if slide.footnote and not fits(replace(slide, text=())):
+        return replace(slide, footnote=""), Slide(slide.title, [Paragraph(slide.footnote, "fine")])
+    text = list(slide.text)
+    for kept in range(len(text) - 1, 0, -1):
+        if fits(first := replace(slide, text=text[:kept])):
+            return first, Slide(slide.title, text[kept:])
+    if slide.exhibit is not None:
+        return replace(slide, exhibit=None, footnote=""), replace(slide, text=())
+    whole = text[0].text
+    middle = max(whole.rfind(" ", len(whole) // 4, len(whole) // 2), 0) or len(whole) // 2
+    halves = [replace(text[0], text=half.strip()) for half in (whole[:middle], whole[middle:])]
+    return Slide(slide.title, halves[:1]), replace(slide, text=[halves[1], *text[1:]])
