@@ -38,15 +38,15 @@ def svg_text(image):
 def test_the_document_has_every_part_in_order(document):
     parts = [
         "What to plan for",
-        "Figures",
-        "Tables",
+        "Contents",
+        "Key figures",
         "Checks",
         "People left out",
         "Settings",
         "Versions",
         "Methods",
     ]
-    places = [document.text.index(f"\n{part}\n") for part in parts]
+    places = [document.text.rindex(f"{part}\n") for part in parts]
     assert places == sorted(places)
     assert "doi:10.1214/14-AOAS725" in document.text
     assert awkward().source.digest in document.text
@@ -54,7 +54,10 @@ def test_the_document_has_every_part_in_order(document):
 
 
 def test_the_document_fetches_nothing_and_keeps_text_as_text(document):
-    assert not {tag for tag, _ in document.tags} & {"script", "link", "a", "b", "r", "iframe"}
+    assert not {tag for tag, _ in document.tags} & {"script", "link", "b", "r", "iframe"}
+    links = [attributes["href"] for tag, attributes in document.tags if tag == "a"]
+    assert links == [f"#{found['id']}" for tag, found in document.tags if tag == "section" and "id" in found]
+    assert len(links) > 20
     sources = [attributes["src"] for _, attributes in document.tags if "src" in attributes]
     assert len(sources) == len(document.images) > 5
     assert all(source.startswith("data:image/svg+xml") for source in sources)
@@ -119,7 +122,9 @@ def test_the_workbook_has_every_table_with_unrounded_numbers(workbook):
             written.to_numpy(float), numbers.to_numpy(float, na_value=np.nan), rtol=1e-14
         )
     projected = sheet(workbook, "Projected events").query("Method == 'Hybrid'")
-    np.testing.assert_allclose(projected.iloc[:, 3:6], awkward().results.fits["hybrid"].projected_events())
+    np.testing.assert_allclose(
+        projected.loc[:, "Estimate":], awkward().results.fits["hybrid"].projected_events()
+    )
 
 
 def test_the_workbook_keeps_text_as_text_and_warns_on_every_sheet(workbook):

@@ -44,7 +44,7 @@ def test_a_correction_downwards_quotes_the_fit():
         in text
     )
     per_decade = percent(1 - fit.time_ratios().estimate["age"] ** 10)
-    assert f"For every 10 added to “age”, the time to cirrhosis is {per_decade} shorter" in text
+    assert f"Where “age” is higher by 10, the time to cirrhosis is {per_decade} shorter" in text
     for row in events.itertuples():
         total = count(row.estimate) if row.Index[1] == "everyone" else ""
         assert f"{total} ({count(row.lower)} to {count(row.upper)})" in text

@@ -16,6 +16,7 @@ from referral_core.report.documents.hiding import charts as hiding
 from referral_core.report.documents.hiding.warnings import death_rate, without_few_deaths
 from referral_core.report.documents.key_tables import community, key_figures, life_table
 from referral_core.report.documents.projection import projection_caveat, projection_chart
+from referral_core.report.documents.regions import region_exhibits
 from referral_core.report.words import tables
 from referral_core.report.words.allowances import referral_sentences
 from referral_core.report.words.community import whom_the_model_describes
@@ -33,6 +34,9 @@ def exhibits(briefing: Briefing) -> list[Exhibit]:
         found += _from_delayed_entry(briefing)
     elif results.main_fit is not None:
         found += _from_the_fit(briefing, results.main_fit)
+    # The regions belong with the answers, ahead of the model's workings.
+    place = next((n for n, one in enumerate(found, start=1) if one.name == "Projected events"), 2)
+    found[place:place] = region_exhibits(briefing)
     if results.life_table is not None:
         found.insert(2, life_table(briefing, results.life_table))
     found += extra_exhibits(briefing)

@@ -4,19 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from referral_core.analysis.extras import extra_name, kind_and_method
 from referral_core.analysis.variants import Variant
 from referral_core.community.hypothetical import CommunityDraws
 from referral_core.inference.bootstrap import Bootstrap
-from referral_core.inference.comparisons import Fits, GroupFits, family_comparison
+from referral_core.inference.comparisons import Fits, family_comparison
 from referral_core.inference.fitted_model import Fit, Method
-from referral_core.report.charts import curves, effects
+from referral_core.report.charts import curves
 from referral_core.report.charts.sensitivity import sensitivity_chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.hiding.warnings import with_safe_notes, without_few_deaths
+from referral_core.report.documents.regions import separate_fit_exhibits
 from referral_core.report.words import tables
 from referral_core.report.words.allowances import proviso_note
 from referral_core.report.words.community import whom_the_model_describes
@@ -44,7 +43,7 @@ def _shown(briefing: Briefing, kind: str, method: Method, outcome: Any) -> Itera
     elif kind == "families":
         yield from _families(briefing, outcome)
     elif kind == "groups":
-        yield from _groups(briefing, outcome, method)
+        yield from separate_fit_exhibits(briefing, outcome, method)
     else:
         yield _draws(outcome, method, briefing.horizon)
 
@@ -84,19 +83,5 @@ def _families(briefing: Briefing, fitted: Fits) -> Iterator[Exhibit]:
         chart = curves.families_chart(
             briefing.results, fitted.fits, analysis.wording, briefing.horizon, analysis.seed
         )
-        warnings = dict.fromkeys(map(briefing.small.reason, named_warnings(fitted)))
+        warnings = named_warnings(fitted, briefing.small.reason)
         yield Exhibit.of("Progression by family", chart, " ".join(warnings))
-
-
-def _groups(briefing: Briefing, fitted: GroupFits, method: str) -> Iterator[Exhibit]:
-    warnings, cohort = " ".join(named_warnings(fitted)), briefing.results.cohort
-    if not fitted.fits:
-        yield Exhibit(f"Groups ({method})", pd.DataFrame({"No group has a fit": [warnings]}))
-        return
-    yield Exhibit.of(f"Groups ({method})", effects.groups_rate_chart(fitted, briefing.horizon), warnings)
-    if cohort.terms and len(fitted.fits) > 1:
-        yield Exhibit.of(
-            f"Effects by group ({method})", effects.groups_forest_chart(fitted, cohort), warnings
-        )
-        note = f"A small p means that the effect differs between the groups. {warnings}".strip()
-        yield Exhibit(f"Equal effects ({method})", tables.equal_effects_table(fitted, "Covariate"), note)

@@ -17,6 +17,7 @@ from referral_core.report.charts.description.plot import Plot
 from referral_core.report.charts.style import GREY, ORANGE, SERIES, SKY, Chart, Series
 from referral_core.report.words.numbers import count, span
 from referral_core.report.words.planning import by_when, calendar_close, calendar_year, rate_in_words
+from referral_core.report.words.shares import adding_up
 from referral_core.report.words.tables import HEADINGS
 
 YEARS_AHEAD = (5.0, 10.0, 20.0)
@@ -59,7 +60,7 @@ def projection_in_words(
     """Text: each count with its interval. `close` is from `calendar_close`."""
     rows = {}
     for ahead, groups in events.items():
-        shown = adding_up(groups)
+        shown = _rounded(groups)
         cells = {_name(group, groups): f"{shown[group]} ({span(n, count)})" for group, n in groups.items()}
         if population is not None:
             cells["In all, per 100,000"] = rate_in_words(groups[GROUPS[0]], population)
@@ -72,12 +73,11 @@ def _when(close: float | None, ahead: float) -> str:
     return when[0].upper() + when[1:]
 
 
-def adding_up(groups: dict[str, Estimate]) -> dict[str, str]:
-    """Rounded counts. The larger part takes up the rounding, so that the two add up to the total."""
-    shown = {group: int(count(n.estimate).replace(",", "")) for group, n in groups.items()}
-    smaller, larger = sorted(GROUPS[1:], key=lambda group: groups[group].estimate)
-    shown[larger] = shown[GROUPS[0]] - shown[smaller]
-    return {group: f"{number:,}" for group, number in shown.items()}
+def _rounded(groups: dict[str, Estimate]) -> dict[str, str]:
+    """So that the two parts add up to the total."""
+    parts = adding_up([groups[group].estimate for group in GROUPS[1:]], groups[GROUPS[0]].estimate)
+    shown = {group: count(n.estimate) for group, n in groups.items()}
+    return shown | {group: f"{part:,}" for group, part in zip(GROUPS[1:], parts, strict=True)}
 
 
 def _name(group: str, groups: Container[str]) -> str:
@@ -121,7 +121,7 @@ def projection_chart(results: Results, wording: Wording, population: float | Non
 
 
 def _with_tips_that_add_up(plot: Plot, events: Projected) -> Plot:
-    shown = [adding_up(groups) for groups in events.values()]
+    shown = [_rounded(groups) for groups in events.values()]
     tips = {_name(group, shown[0]): [counts[group] for counts in shown] for group in shown[0]}
     (panel,) = plot.panels
     marks = [

@@ -12,8 +12,8 @@ from referral_core.report.charts import effects
 from referral_core.report.charts.regions import regions_chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
+from referral_core.report.documents.section import Section
 from referral_core.report.documents.small_counts import with_hidden
-from referral_core.report.documents.summary import Section
 from referral_core.report.words import regions as words
 from referral_core.report.words.community import SEEN, SIZE
 from referral_core.report.words.further import named_warnings

@@ -51,6 +51,8 @@ _DATA_NAMES = {
     "merge": "Categories merged",
     "bands": "Numbers cut into bands at",
     "keep": "Subgroup",
+    "curved": "Curved effects",
+    "interactions": "Interactions",
 }
 _CHOICES = {
     ("invalid", "raise"): "not allowed",

@@ -13,6 +13,7 @@ from referral_core.report.documents.projection import (
     projection_caveat,
     projection_in_words,
 )
+from referral_core.report.documents.regions import region_section
 from referral_core.report.documents.risk_factors import risk_factors
 from referral_core.report.documents.section import Section
 from referral_core.report.documents.summary_checks import checks_paragraph
@@ -107,6 +108,7 @@ def sections(briefing: Briefing, short: bool = False) -> list[Section]:
             footnote=community.whom_the_model_describes(results) if fit.cohort.terms else "",
         ),
         planning_section(briefing),
+        *filter(None, [region_section(briefing)]),
         checks,
     ]
 
@@ -119,6 +121,7 @@ def _delayed_entry_sections(briefing: Briefing) -> list[Section]:
         ),
         Section("How many people", no_forecast(briefing)),
         Section("Main risk factors", risk_factors(briefing)),
+        *filter(None, [region_section(briefing)]),
         Section("What the checks found", checks_paragraph(briefing, short=False)),
     ]
 

@@ -19,6 +19,7 @@ from referral_core.report.charts.style import ANSWERS, SERIES, Chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.hiding.steps import Steps, event_times, in_larger_steps
 from referral_core.report.documents.small_counts import SmallCounts, with_hidden
+from referral_core.report.words.allowances import listed
 from referral_core.report.words.numbers import years
 
 RATE_COLUMNS = ("Estimate (%)", "95% lower (%)", "95% upper (%)")
@@ -125,7 +126,10 @@ def mix_chart(fit: Fit, small: SmallCounts) -> Chart | None:
     kept = mix[[level not in hidden[name] for name, level in zip(mix.covariate, mix.level, strict=True)]]
     if len(kept) == len(mix):
         return bars.mix_chart(fit)
-    return None
+    if kept.empty:
+        return None
+    chart, whose = bars.mix_chart(fit, kept), listed([f"“{name}”" for name in hidden if hidden[name]])
+    return replace(chart, note=f"{chart.note} Figures for {whose} that would tell a small count are hidden.")
 
 
 def hidden_levels(column: pd.Series, small: SmallCounts) -> set[str]:

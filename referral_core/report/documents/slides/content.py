@@ -11,6 +11,7 @@ from referral_core.report.documents import own_words, summary
 from referral_core.report.documents.briefing import SIMULATED, Briefing
 from referral_core.report.documents.hiding.charts import progression_chart
 from referral_core.report.documents.projection import projected, projection_title
+from referral_core.report.documents.regions import region_section
 from referral_core.report.documents.risk_factors import NOT_CAUSES, clearest, effects, effects_table
 from referral_core.report.documents.section import Section
 from referral_core.report.documents.slides.slide import Graph, Line, Paragraph, Slide
@@ -49,7 +50,8 @@ def slides(briefing: Briefing) -> list[Slide]:
     """All but the cover."""
     found: list[Slide | None] = [_finding(briefing)]
     if briefing.quotable is not None:
-        found += [_progression(briefing), _community(briefing), _planning(briefing), _risk_factors(briefing)]
+        found += [_progression(briefing), _community(briefing), _planning(briefing)]
+        found += [_regions(briefing), _risk_factors(briefing)]
     elif sections := summary.community_sections(briefing):
         found.append(_of_section(sections[-1]))
     return list(filter(None, [*found, _trust(briefing), _recommendation(briefing)]))
@@ -153,6 +155,14 @@ def _planning(briefing: Briefing) -> Slide | None:
     events, close = projected(results.known or fit), calendar_close(results.cohort)
     title = projection_title(events, briefing.analysis.wording, close)
     return replace(_of_section(summary.planning_section(briefing)), title=title)
+
+
+def _regions(briefing: Briefing) -> Slide | None:
+    if (section := region_section(briefing)) is None:
+        return None
+    if section.table is None:
+        return _of_section(section)
+    return Slide(section.text.removesuffix("."), exhibit=section.table, footnote=section.footnote)
 
 
 def _risk_factors(briefing: Briefing) -> Slide | None:
