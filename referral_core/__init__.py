@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from referral_core.inference.fitted_model import Fit
     from referral_core.inference.life_table import life_table
     from referral_core.inference.naive import naive_regression
+    from referral_core.inference.regions import compare_regions
     from referral_core.reading import read_table
+    from referral_core.report.plot import plot
     from referral_core.simulation.scenario import RiskFactor, Scenario
     from referral_core.simulation.simulate import simulate
     from referral_core.simulation.study import run_study
@@ -32,11 +34,13 @@ __all__ = [
     "bootstrap",
     "check",
     "compare_families",
+    "compare_regions",
     "fit",
     "fit_groups",
     "kaplan_meier",
     "life_table",
     "naive_regression",
+    "plot",
     "read_table",
     "run_study",
     "simulate",
@@ -53,11 +57,13 @@ _HOMES = {
     "bootstrap": "inference.bootstrap",
     "check": "checks.report",
     "compare_families": "inference.comparisons",
+    "compare_regions": "inference.regions",
     "fit": "inference.fit",
     "fit_groups": "inference.comparisons",
     "kaplan_meier": "estimation.kaplan_meier",
     "life_table": "inference.life_table",
     "naive_regression": "inference.naive",
+    "plot": "report.plot",
     "read_table": "reading",
     "run_study": "simulation.study",
     "simulate": "simulation.simulate",

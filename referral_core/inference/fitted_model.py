@@ -27,6 +27,7 @@ from referral_core.inference.clinic_rates import rate_table
 from referral_core.inference.known_community import KnownCommunity
 from referral_core.inference.options import FitOptions
 from referral_core.inference.ratios import unit_ratios
+from referral_core.inference.risk import Patient, risk, risk_with_deaths
 from referral_core.intervals import Estimate
 from referral_core.parallel import Progress
 
@@ -137,6 +138,22 @@ class Fit:
         return pd.concat(
             {label: among(members) for label, members in self._groups(by).items()}, names=["group"]
         )
+
+    def risk(
+        self, patient: Patient, times: Iterable[float] | float, *, with_deaths: bool = False
+    ) -> pd.DataFrame:
+        """The chance of the event by each time since onset, for someone with these covariates.
+
+        It describes people in the community, referred or not, whom the clinic's data can account for. It is
+        the chance if they did not die first or, `with_deaths`, the chance that they really have the event.
+        patient: {covariate: value}, for every covariate. Where deaths depend on an age that is no covariate,
+            `with_deaths` needs "age at onset" too.
+        """
+        asked = (self._solution, self._bounded, self.cohort, patient, checked_times(times))
+        if not with_deaths:
+            return risk(*asked)
+        require_deaths(self._solution.model)
+        return risk_with_deaths(*asked, self._options.death_rate)
 
     def alive_at_close(self) -> Estimate:
         """How many of the community are alive, and have not had the event, at the close."""

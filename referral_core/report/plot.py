@@ -1,0 +1,63 @@
+"""The dashboard's main charts, for a notebook."""
+
+from typing import Literal
+
+import plotly.graph_objects as go
+
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import ModelSettings, Outside, Wording
+from referral_core.analysis.uncorrected import Uncorrected
+from referral_core.errors import DataError, check_choice
+from referral_core.inference.fitted_model import Fit, is_trusted, options_of
+from referral_core.inference.horizon import default_horizon
+from referral_core.inference.known_community import KnownCommunity
+from referral_core.report.charts.curves import comparison_chart
+from referral_core.report.charts.effects import forest_chart
+from referral_core.report.charts.mixture import mixture_chart
+from referral_core.report.charts.screen.traces import label
+
+_TITLE_LETTERS, _HEADROOM = 80, 110
+
+
+def plot(
+    fit: Fit | KnownCommunity, kind: Literal["progression", "referral", "effects"] = "progression"
+) -> go.Figure:
+    """A plotly figure, titled with what it shows. Read `fit.warnings` with it.
+
+    fit: a `Fit`, or what `Fit.with_community` gives.
+    kind: "progression" sets the corrected curve against the clinic's own; "referral" shows when people are
+        referred; "effects" sets the covariates' time ratios against the naive regression's.
+    """
+    check_choice("kind", kind, ("progression", "referral", "effects"))
+    results = _results(fit)
+    if kind == "progression":
+        chart = comparison_chart(results, Wording(), default_horizon(results.cohort))
+    elif kind == "referral":
+        chart = mixture_chart(results, Wording())
+    elif results.cohort.terms:
+        chart = forest_chart(results)
+    else:
+        raise DataError("This model has no covariates, so it has no effects to plot.")
+    doubt = "" if kind == "progression" or is_trusted(results.main_fit) else "Not to be relied on: "
+    title = {"text": label(doubt + chart.title, _TITLE_LETTERS), "x": 0.01, "y": 0.96, "yanchor": "top"}
+    return chart.figure.update_layout(
+        title=title | {"font": {"size": 16}}, height=chart.plot.height + _HEADROOM, margin={"t": _HEADROOM}
+    )
+
+
+def _results(given: Fit | KnownCommunity) -> Results:
+    if isinstance(given, KnownCommunity):
+        size = given.community_size()
+        stated = size.estimate if size.lower == size.upper else (size.lower, size.upper)
+        return _results(given.fit).knowing(Outside(stated, given.reaching))
+    if not isinstance(given, Fit):
+        raise DataError("Fit the cohort first, with rc.fit, and plot what that gives.")
+    options = options_of(given)
+    model = ModelSettings(
+        given.family,
+        given.nu,
+        referral_by=options.referral_by,
+        routine_referral=options.routine_referral,
+        intake_trend=options.intake_trend,
+    )
+    return Results(Uncorrected(given.cohort, model), {given.method: given})
