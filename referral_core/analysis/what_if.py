@@ -7,6 +7,13 @@ import pandas as pd
 
 from referral_core.analysis.settings import WhatIf
 from referral_core.community.people import Stated
+from referral_core.errors import DataError
+from referral_core.inference.fitted_model import Fit
+from referral_core.reading.cells import key, quote, quote_some
+
+ESTIMATED = "Estimated community"
+MOST_WHAT_IFS = 6
+_TRIAL_SIZE = 200
 
 
 @dataclass(frozen=True)
@@ -37,8 +44,11 @@ def inputs_for(mix: pd.DataFrame) -> list[Input]:
     return inputs
 
 
-def what_if_from(values: Mapping[Input, float]) -> WhatIf | None:
-    """None if nothing was changed. Covariates that were left alone stay as they are in the community."""
+def what_if_from(values: Mapping[Input, float], called: str = "") -> WhatIf | None:
+    """None if nothing was changed. Covariates that were left alone stay as they are in the community.
+
+    Unless it is `called` something, it is named after its changes.
+    """
     changed = {entry: value for entry, value in values.items() if value != entry.value}
     mix: dict[str, Stated] = {}
     for name in dict.fromkeys(entry.covariate for entry in changed):
@@ -54,4 +64,33 @@ def what_if_from(values: Mapping[Input, float]) -> WhatIf | None:
         f"{entry.label.removesuffix(' (%)')} {value:g}{'%' * (entry.statistic == 'proportion')}"
         for entry, value in changed.items()
     )
-    return WhatIf(", ".join(names), mix) if mix else None
+    return WhatIf(" ".join(called.split()) or ", ".join(names), mix) if mix else None
+
+
+def why_unusable(what_if: WhatIf, fit: Fit) -> str:
+    """Empty if this fit can simulate it. The model may have changed since it was added."""
+    if gone := [name for name in what_if.mix if name not in fit.cohort.covariates]:
+        return f"It changes {quote_some(gone)}, which the model does not have as a risk factor."
+    try:
+        fit.hypothetical_community(what_if.mix, size=_TRIAL_SIZE)
+    except DataError as error:
+        return error.describe(arguments=False)
+    return ""
+
+
+def with_added(what_ifs: tuple[WhatIf, ...], new: WhatIf | None, fit: Fit) -> tuple[WhatIf, ...]:
+    """Raises `DataError` unless it can be simulated and told apart. Adding a mix again renames it."""
+    if new is None:
+        raise DataError("Those are the estimated community's own figures. Change at least one.")
+    if reason := why_unusable(new, fit):
+        raise DataError(reason)
+    others = tuple(one for one in what_ifs if one.mix != new.mix)
+    if key(new.name) in map(key, [ESTIMATED, *(one.name for one in others)]):
+        raise DataError(f"The name {quote(new.name)} is in use. Choose another.")
+    if len(others) >= MOST_WHAT_IFS:
+        raise DataError(f"The chart has room for {MOST_WHAT_IFS} what-if communities. Remove one first.")
+    return (*others, new)
+
+
+def stated_means(what_if: WhatIf) -> dict[str, object]:
+    return {name: stated[0] if isinstance(stated, tuple) else stated for name, stated in what_if.mix.items()}

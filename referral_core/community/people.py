@@ -68,9 +68,11 @@ def _draw(column: pd.Series, estimated: Stated, stated: Stated, quantiles: Float
             raise DataError(f"{name} is 0 or 1, so give the proportion of 1s, from 0 to 1.")
         return (quantiles < stated).astype(float)
     pair = stated if isinstance(stated, Mapping | Sequence) else (stated, estimated[1])
-    if not isinstance(pair, tuple | list) or len(pair) != 2 or not (np.isfinite(pair).all() and pair[1] >= 0):
+    if not isinstance(pair, tuple | list) or len(pair) != 2 or not np.isfinite(pair).all():
         raise DataError(f"{name} is a number, so give its mean, or its mean and SD.")
     mean, sd = pair
+    if sd < 0:
+        raise DataError(f"The SD of {name} cannot be negative.")
     if column.min() > 0 and mean > 0:
         return log_normal(mean, sd, special.ndtri(quantiles))
     return mean + sd * special.ndtri(quantiles)
@@ -82,7 +84,11 @@ def _proportions(name: str, estimated: Mapping[str, float], stated: Stated) -> F
         raise DataError(f"Give {name} as proportions of its categories: {', '.join(map(repr, estimated))}.")
     left = 1 - sum(stated.values())
     unstated = sum(share for level, share in estimated.items() if level not in stated)
-    if not all(share >= 0 for share in stated.values()) or left < -1e-9 or (left > 1e-9 and not unstated):
+    if left < -1e-9:
+        raise DataError(
+            f"The proportions of {name} come to {100 * (1 - left):.10g}%, and must add up to 100%."
+        )
+    if not all(share >= 0 for share in stated.values()) or (left > 1e-9 and not unstated):
         raise DataError(f"The proportions of {name} must not be negative, and must add up to 100%.")
     rest = max(left, 0.0) / unstated if unstated else 0.0
     return np.array([stated.get(level, share * rest) for level, share in estimated.items()])

@@ -2,36 +2,48 @@
 
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from pages.shared import cached, extras, state, widgets
+from referral_core.analysis.patient import beyond_the_data
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import WhatIf
-from referral_core.analysis.what_if import Input, inputs_for, what_if_from
+from referral_core.analysis.what_if import (
+    Input,
+    inputs_for,
+    stated_means,
+    what_if_from,
+    why_unusable,
+    with_added,
+)
 from referral_core.community.hypothetical import CommunityDraws, HypotheticalCommunity
 from referral_core.community.people import Stated
 from referral_core.errors import DataError
 from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts.curves import communities_chart
+from referral_core.report.words.allowances import listed
 from referral_core.report.words.numbers import percent, years
 
 # Up to this many people, the draws take about a second, and run without being asked for.
 _QUICK_TO_DRAW = 1000
-_MOST_WHAT_IFS = 6
 
 
 def draw(results: Results, fit: Fit, horizon: float) -> None:
     analysis = state.current().analysis
     what_ifs = {}
     for what_if in analysis.what_ifs:
-        try:
-            what_ifs[what_if.name] = _community(fit, what_if.mix)
-        except DataError as error:
-            st.warning(widgets.plain(f"{what_if.name} is not shown. {error}"))
+        if reason := why_unusable(what_if, fit):
+            st.warning(widgets.plain(f"“{what_if.name}” is not shown. {reason}"))
+            continue
+        what_ifs[what_if.name] = _community(fit, what_if.mix)
+        if names := beyond_the_data(fit.cohort, stated_means(what_if)):
+            said = (
+                f"“{what_if.name}” is an extrapolation: nobody analysed has such a value of {listed(names)}."
+            )
+            st.warning(widgets.plain(said))
     chart = st.container()
     if fit.cohort.terms:
-        _what_if_form(fit.covariate_mix())
+        _what_if_form(fit)
     else:
         st.caption("Add risk factors on the Model page to try what-if communities.")
     _removal_buttons(analysis.what_ifs)
@@ -70,8 +82,8 @@ def _draws(results: Results, fit: Fit, horizon: float) -> CommunityDraws | None:
     return draws
 
 
-def _what_if_form(mix: pd.DataFrame) -> None:
-    inputs = inputs_for(mix)
+def _what_if_form(fit: Fit) -> None:
+    inputs = inputs_for(fit.covariate_mix())
     with st.form("what_if"):
         st.markdown("**What if the community were different?** Change a figure, and add it to the chart.")
         with st.container(horizontal=True):
@@ -87,18 +99,24 @@ def _what_if_form(mix: pd.DataFrame) -> None:
                     key=repr(entry),
                     width=220,
                 )
-        full = len(state.current().analysis.what_ifs) >= _MOST_WHAT_IFS
-        st.form_submit_button("Add this community", on_click=_add, args=(inputs,), disabled=full)
-        if st.session_state.pop("what_if_unchanged", False):
-            st.info("Those are the estimated community's own figures. Change at least one.")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            label, example = "Its name (optional)", "Such as: After a campaign"
+            st.text_input(label, key="what_if_name", placeholder=example, max_chars=60, width=456)
+            st.form_submit_button("Add this community", on_click=_add, args=(inputs, fit))
+        if refusal := st.session_state.pop("refused:what_if", None):
+            st.error(widgets.plain(f"That community was not added. {refusal}"))
 
 
-def _add(inputs: list[Input]) -> None:
-    what_if = what_if_from({entry: st.session_state[repr(entry)] for entry in inputs})
-    if what_if is None:
-        st.session_state.what_if_unchanged = True
+def _add(inputs: list[Input], fit: Fit) -> None:
+    new = what_if_from(
+        {entry: st.session_state[repr(entry)] for entry in inputs}, st.session_state.what_if_name
+    )
+    try:
+        state.update("what_ifs", with_added(state.current().analysis.what_ifs, new, fit))
+    except DataError as error:
+        st.session_state["refused:what_if"] = str(error)
     else:
-        state.update("what_ifs", (*_without(what_if), what_if))
+        st.session_state.what_if_name = ""
 
 
 def _removal_buttons(what_ifs: tuple[WhatIf, ...]) -> None:
