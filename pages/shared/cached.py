@@ -15,10 +15,12 @@ from referral_core.analysis.settings import Outside, Source
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.settings import DataSettings, build_cohort, load_table, reading_arguments
 from referral_core.inference.fitted_model import Method
-from referral_core.parallel import Progress
+from referral_core.parallel import Progress, elsewhere
 
 T = TypeVar("T")
 _JOBS_KEPT = 24
+# Work on more people than this goes to another process, so that it does not hold up other visitors.
+_LARGE = 5_000
 
 
 def table(source: Source, settings: DataSettings) -> pd.DataFrame:
@@ -59,9 +61,11 @@ def job(name: Hashable, doing: str, work: Callable[[Progress], T]) -> T:
             if done == total or done % max(total // 25, 1) == 0:
                 place.progress(done / total, f"{doing}: {done:,} of {total:,}")
 
+        now = state.current()
+        is_large = len(cohort(now.source, now.analysis.data)) > _LARGE
         place.progress(0.0, doing)
         try:
-            outcome = jobs[key] = work(show)
+            outcome = jobs[key] = elsewhere(work, show) if is_large else work(show)
         finally:
             place.empty()
         for stale in list(jobs)[:-_JOBS_KEPT]:
@@ -90,7 +94,8 @@ def _cohort(key: str, _source: Source, _settings: DataSettings) -> Cohort:
 
 @st.cache_resource(scope="session", max_entries=4, show_spinner="Fitting the model…", show_time=True)
 def _results(key: str, _workspace: state.Workspace) -> Results:
-    return Results.of(cohort(_workspace.source, _workspace.analysis.data), _workspace.analysis.model)
+    built, model = cohort(_workspace.source, _workspace.analysis.data), _workspace.analysis.model
+    return elsewhere(lambda _: Results.of(built, model)) if len(built) > _LARGE else Results.of(built, model)
 
 
 @st.cache_resource(scope="session", max_entries=4, show_spinner=False)

@@ -1,6 +1,6 @@
-"""The longer analyses. One that has been run on any page joins the briefing's downloads."""
+"""The longer analyses. One that has been run on any page joins the analysis, and the briefing's downloads."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import Any, cast, get_args
 
@@ -10,17 +10,27 @@ from pages.shared import cached, state, widgets
 from referral_core.analysis.extras import extra_name, kind_and_method, run_extra
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Extra
+from referral_core.parallel import elsewhere
+
+_RUN = "kept:extras_run"
 
 
 def result(name: str, results: Results, button: str | None = None) -> Any:
     """Run at once or, with `button`, on request. None until then, and where it fails, which is explained."""
     extra = cast(Extra, name)
     job = (_job_name(extra, results), extra_name(extra))
-    work = partial(run_extra, extra, results, state.current().analysis)
+    work = partial(elsewhere, partial(run_extra, extra, results, state.current().analysis))
+    notice = st.empty()
     outcome = cached.job(*job, work) if button is None else widgets.on_request(button, *job, work)
     if isinstance(outcome, str):
         _explain(extra, outcome)
         return None
+    if outcome is not None:
+        _remember(extra)
+    elif extra in _out_of_date(results):
+        notice.info(
+            "This was run before your last changes, so it is out of date. Run it again to bring it back."
+        )
     return outcome
 
 
@@ -31,27 +41,54 @@ def outcomes(results: Results) -> dict[Extra, Any]:
 
 
 def offer_saved(results: Results) -> None:
-    """Say which are in the downloads, and offer to run the others that a saved analysis lists."""
+    """Say which are in the downloads, and offer to run any that are out of date or came in a saved file."""
     done = outcomes(results)
-    waiting = [extra for extra in dict.fromkeys(state.current().analysis.extras) if extra not in done]
     for extra, outcome in done.items():
         if isinstance(outcome, str):
             _explain(extra, outcome)
-    if not waiting:
-        included = f"Included so far: {'; '.join(map(extra_name, done))}." if done else ""
+    if not (waiting := _waiting(results)):
+        included = f"Included so far: {_named(done)}." if done else ""
         st.caption(f"Longer analyses that you run on the other pages join the downloads. {included}")
         return
-    st.info(
-        f"The saved analysis also lists: {'; '.join(map(extra_name, waiting))}. The briefing and the "
-        "workbook will hold these once they have been run."
-    )
+    if stale := _out_of_date(results):
+        st.warning(
+            f"Out of date, and so left out of the downloads: {_named(stale)}. The model or its settings have "
+            "changed since."
+        )
+    if unrun := [extra for extra in waiting if extra not in stale]:
+        st.info(
+            f"The saved analysis also lists: {_named(unrun)}. The downloads will hold these once they have "
+            "been run."
+        )
     with st.container(horizontal=True):
-        run = st.button("Run them now", type="primary")
+        run = st.button("Run them now" if unrun else "Run them again", type="primary")
         st.button("Leave them out", on_click=state.update, args=("extras", tuple(done)))
     if run:
         for extra in waiting:
             result(extra, results)
         st.rerun()
+
+
+def _remember(extra: Extra) -> None:
+    """Listed in the analysis, it is saved with it, and is missed when a change leaves it behind."""
+    now = state.current()
+    st.session_state.setdefault(_RUN, set()).add((now.source.digest, extra))
+    if extra not in now.analysis.extras:
+        state.update("extras", (*now.analysis.extras, extra))
+
+
+def _waiting(results: Results) -> list[Extra]:
+    done = outcomes(results)
+    return [extra for extra in dict.fromkeys(state.current().analysis.extras) if extra not in done]
+
+
+def _out_of_date(results: Results) -> list[Extra]:
+    digest, run = state.current().source.digest, st.session_state.get(_RUN, ())
+    return [extra for extra in _waiting(results) if (digest, extra) in run]
+
+
+def _named(extras: Iterable[Extra]) -> str:
+    return "; ".join(map(extra_name, extras))
 
 
 def _explain(extra: Extra, reason: str) -> None:
