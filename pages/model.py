@@ -2,19 +2,20 @@
 
 import streamlit as st
 
-from pages.sections.model import controls, delayed_entry, further
+from pages.sections.model import answer, controls, delayed_entry, further, kept
 from pages.shared import cached, state, widgets
+from referral_core.report.charts.effect_shapes import shape_charts
 from referral_core.report.charts.effects import forest_chart
 from referral_core.report.charts.fit_checks import referrals_by_year_chart
 from referral_core.report.charts.mixture import mixture_chart
-from referral_core.report.words.allowances import about_the_clinic, allows_for
-from referral_core.report.words.checks import REMEDY_NOTE
-from referral_core.report.words.further import ancillary_meanings, knots_note
-from referral_core.report.words.sentences import headline
+from referral_core.report.words.allowances import about_the_clinic
+from referral_core.report.words.further import knots_note
+from referral_core.report.words.parameters import parameters_note
 from referral_core.report.words.tables import main_regression, parameter_table, side_by_side
 
 referral = "" if state.current().analysis.model.event_first_is_lost else ", and when are people referred"
-widgets.header(f"What drives progression{referral}?")
+event = state.current().analysis.wording.event
+widgets.header(f"What drives the time to {widgets.plain(event)}{referral}?")
 controls.draw()
 now, results = state.current(), cached.results()
 widgets.cautions(results)
@@ -22,16 +23,15 @@ if results.model.event_first_is_lost:
     widgets.why_delayed_entry()
     if isinstance(reason := results.uncorrected.delayed_entry_regression, str):
         st.error(widgets.plain(f"The delayed-entry regression has no estimate. {reason}"))
-elif results.known is not None:
-    st.write(widgets.plain(headline(results, now.analysis.wording, results.horizon(now.analysis))))
-    widgets.whom_the_model_describes(results, "The figures below")
-widgets.paragraph(allows_for(results, "The analysis"))
-if now.analysis.uses_remedy:
-    st.caption(REMEDY_NOTE)
+answer.draw(results)
+kept.draw(results)
 
 if main_regression(results) is not None:
+    widgets.whom_the_model_describes(results, "The figures below")
     if results.cohort.terms:
-        widgets.chart(forest_chart(results), "forest")
+        widgets.chart(forest_chart(results, now.analysis.wording), "forest")
+    for number, chart in enumerate(shape_charts(results, now.analysis.wording)):
+        widgets.chart(chart, f"effect:{number}")
     if results.main_fit is not None:
         widgets.chart(mixture_chart(results, now.analysis.wording), "mixture")
         widgets.paragraph(about_the_clinic(results))
@@ -44,12 +44,7 @@ if main_regression(results) is not None:
             widgets.plain(f"The naive regression has no estimate. {results.uncorrected.naive_regression}")
         )
     widgets.table(side_by_side(results), text_as_numbers=True)
-    meanings = ancillary_meanings(results.model.family)
-    st.caption(
-        "Standard errors are in brackets. The intercept and the covariates act on the log of the time to the "
-        f"event, in years, so a negative effect means faster progression ({meanings}). The naive regression "
-        f"ignores how people reached the clinic. {knots_note(results.main_fit)}"
-    )
+    widgets.caption(f"{parameters_note(results, now.analysis.wording)} {knots_note(results.main_fit)}")
     with st.expander("Intervals and p-values", type="compact"):
         widgets.table(parameter_table(results))
         st.caption("For shape and sigma, p tests a value of 1. For the rest, it tests 0.")

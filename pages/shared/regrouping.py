@@ -25,7 +25,8 @@ def risk_factors(source: Source, settings: DataSettings) -> list[str]:
 
 @st.cache_resource(scope="session", max_entries=2, show_spinner=False)
 def _risk_factors(key: str, _source: Source, _settings: DataSettings) -> list[str]:
-    return offers.risk_factors(cached.table(_source, _settings), _settings)
+    columns = offers.risk_factors(cached.table(_source, _settings), _settings)
+    return list(dict.fromkeys([*_settings.derived_covariates, *columns]))
 
 
 def draw(source: Source, settings: DataSettings, change: Change) -> None:

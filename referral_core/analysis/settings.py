@@ -29,6 +29,9 @@ Extra = Literal[
     "draws:full",
     "sensitivity",
 ]
+MOST_KEPT = 6
+CURRENT_MODEL = "Current model"
+"""What the analysis's own model is called beside the kept ones."""
 SIMULATED_CREDIT = "Simulated: none of these people exist."
 
 
@@ -95,6 +98,16 @@ class WhatIf:
 
 
 @dataclass(frozen=True)
+class KeptModel:
+    """The settings of a model that was kept under a name, with any known size that its headline used."""
+
+    name: str
+    data: DataSettings
+    model: ModelSettings
+    outside: Outside
+
+
+@dataclass(frozen=True)
 class Analysis:
     data: DataSettings = field(default_factory=DataSettings)
     model: ModelSettings = field(default_factory=ModelSettings)
@@ -114,6 +127,7 @@ class Analysis:
     """The cut points last adopted from the search. They may have been changed since."""
     chosen_from_data: tuple[tuple[RemedySetting, str], ...] = ()
     """Each setting that the remedy for a failed check changed, with the value that it gave it, as text."""
+    kept_models: tuple[KeptModel, ...] = ()
 
     @property
     def uses_searched_nu(self) -> bool:

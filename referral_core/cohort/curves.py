@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from referral_core.arrays import Floats
 from referral_core.errors import DataError
@@ -15,6 +16,11 @@ from referral_core.reading.cells import quote
 _THREE_KNOTS, _FOUR_KNOTS = (0.1, 0.5, 0.9), (0.05, 0.35, 0.65, 0.95)
 _EVENTS_FOR_FOUR_KNOTS = 100
 FEWEST_VALUES = 5
+
+
+def could_be_curved(covariates: pd.DataFrame) -> list[str]:
+    numbers = covariates.select_dtypes("number")
+    return [name for name in numbers if numbers[name].nunique() >= FEWEST_VALUES]
 
 
 def knots_for(name: str, values: Floats, events: int) -> tuple[float, ...]:

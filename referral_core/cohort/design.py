@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import combinations, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -46,6 +46,11 @@ class Covariate:
         if self.levels is not None:
             return self.levels
         return tuple(dict.fromkeys((self.landmarks[0], self.reference, self.landmarks[-1])))
+
+    @property
+    def makes_groups(self) -> bool:
+        """For a covariate in an interaction: whether it is a category, or a number with two values."""
+        return self.levels is not None or len(self.landmarks) == 2
 
     @property
     def bends(self) -> int:
@@ -181,6 +186,12 @@ class Design:
             return [i for i, (one, _) in enumerate(self._variables) if one.name == name]
 
         return tuple((i, j) for a, b in self.interactions for i in positions(a) for j in positions(b))
+
+
+def could_interact(design: Design) -> list[tuple[str, str]]:
+    """Every pair of covariates. One that already interacts is the way round that it was given."""
+    pairs = combinations([one.name for one in design.covariates], 2)
+    return [(b, a) if (b, a) in design.interactions else (a, b) for a, b in pairs]
 
 
 def _terms(one: Covariate, bend: int) -> list[Term]:

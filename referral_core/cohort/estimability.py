@@ -69,7 +69,7 @@ def _interaction_obstacle(
     """Each group that the pair makes needs events for its own level, and its own slope or curve."""
     groups, needed = [], 1
     for one in map(design.covariate, pair):
-        if one.levels is not None or len(one.landmarks) == 2:
+        if one.makes_groups:
             groups.append([(one.name, value) for value in one.settings])
         else:
             needed *= 2 + one.bends

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from referral_core.analysis.effect_shapes import effect_shapes
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.regions import regions_of
 from referral_core.analysis.results import METHODS, Results
@@ -35,7 +36,9 @@ from referral_core.report.charts import (
     sensitivity,
     timeline,
 )
-from referral_core.report.charts.style import Chart
+from referral_core.report.charts.effect_shapes import shape_chart
+from referral_core.report.charts.risk import risk_chart
+from referral_core.report.charts.style import SERIES, Chart
 from referral_core.report.documents.projection import projection_chart
 from referral_core.simulation.simulate import simulate
 
@@ -44,14 +47,24 @@ MARKUP = "_<i>%{x}$^$&"
 WORDING, HORIZON = Wording(MARKUP, MARKUP, MARKUP), 30.0
 
 
-@cache
-def results():
+def _clinic():
     table = pd.read_csv(io.BytesIO(HEPATITIS.source.content)).rename(columns={"age": MARKUP})
     table["alcohol"] = table.alcohol.replace({"heavy": MARKUP})
     table["region"] = np.resize([MARKUP, "South"], len(table))
     data = replace(HEPATITIS.analysis.data, covariates=(MARKUP, "alcohol"), group="region")
-    cohort = cohort_from(Source("clinic.csv", table.to_csv(index=False).encode()), data)
-    return Results.of(cohort, HEPATITIS.analysis.model)
+    return Source("clinic.csv", table.to_csv(index=False).encode()), data
+
+
+@cache
+def results():
+    return Results.of(cohort_from(*_clinic()), HEPATITIS.analysis.model)
+
+
+def _interaction(*pair):
+    source, data = _clinic()
+    data = replace(data, covariates=(*data.covariates, "region"), curved=(MARKUP,), interactions=(pair,))
+    fitted = fit(cohort_from(source, data))
+    return shape_chart(effect_shapes(solution_of(fitted), fitted.cohort)[-1], SERIES["hybrid"], WORDING)
 
 
 def headline():
@@ -122,6 +135,9 @@ MAKERS = {
     ),
     "bars.mix_chart": lambda: bars.mix_chart(headline()),
     "effects.forest_chart": lambda: effects.forest_chart(results()),
+    "effects.forest_plot": lambda: _interaction("alcohol", "region"),
+    "effect_shapes.shape_chart": lambda: _interaction(MARKUP, "alcohol"),
+    "risk.risk_chart": lambda: risk_chart(results(), {MARKUP: 30, "alcohol": MARKUP}, WORDING, HORIZON),
     "effects.groups_forest_chart": lambda: effects.groups_forest_chart(_groups(), results().cohort),
     "effects.groups_rate_chart": lambda: effects.groups_rate_chart(_groups(), HORIZON),
     "counts.counts_figure": lambda: projection_chart(results(), WORDING),

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import referral_core as rc
+from referral_core.analysis import effects
 from referral_core.report.charts.bars import mix_chart
 from referral_core.report.charts.description.marks import Bars, Curve, Points, Ribbon
-from referral_core.report.charts.effects import contrasts, time_ratios
 from tests.report.every_chart import MARKUP, chart_from, headline, results
 
 
@@ -50,9 +50,8 @@ def test_projected_bars_are_the_tables_estimates_and_limits():
     assert sorted(drawn.tolist()) == sorted(table[["Estimate", "95% lower", "95% upper"]].to_numpy().tolist())
 
 
-def test_ratios_find_their_coefficients_by_name():
-    coefficients = headline().coefficients
-    ratios = time_ratios(coefficients[::-1], contrasts(results().cohort)).estimate
+def test_a_number_is_drawn_per_round_step():
+    coefficients, ratios = headline().coefficients, effects.ratios(results())["hybrid"].estimate
     assert ratios[f"{MARKUP}, per 10"] == pytest.approx(np.exp(10 * coefficients.estimate[MARKUP]))
     assert ratios[f"alcohol: {MARKUP}"] == pytest.approx(np.exp(coefficients.estimate[f"alcohol: {MARKUP}"]))
 

@@ -9,6 +9,8 @@ from pages.shared import cached, regrouping, state, widgets
 from referral_core.analysis.cut_points import PRESETS, parse_nu, write_nu
 from referral_core.analysis.death_table import check_death_rate
 from referral_core.cohort import offers
+from referral_core.cohort.curves import could_be_curved
+from referral_core.cohort.design import could_interact
 from referral_core.cohort.preview import category_counts
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.groups import REGION
@@ -26,14 +28,18 @@ def draw() -> None:
         with right:
             state.bound(
                 st.selectbox,
-                "Distribution of times to the event (family)",
+                widgets.plain(f"Distribution of times to {state.current().analysis.wording.event} (family)"),
                 "model.family",
                 options=list(FAMILIES),
                 format_func=lambda name: FAMILIES[name].label,
             )
         if not state.current().analysis.model.event_first_is_lost:
             _cut_points()
-        refused_change("model")
+        # Its own container, so that a refusal does not fold up the sections below it.
+        with st.container():
+            refused_change("model")
+        with st.expander("Curved effects and interactions", type="compact"):
+            _curves_and_interactions()
         with st.expander(regrouping.TITLE, type="compact"):
             _regrouping()
         with st.expander("More options", type="compact"):
@@ -100,6 +106,27 @@ def _covariates() -> None:
     )
 
 
+def _curves_and_interactions() -> None:
+    now = state.current()
+    cohort = cached.cohort(now.source, now.analysis.data)
+    design, (left, right) = cohort.design_spec, st.columns(2, gap="large")
+    numbers, pairs = could_be_curved(cohort.covariates), could_interact(design)
+    with left:
+        state.control(
+            st.multiselect, "Let the effect of a number curve", "curved",
+            [one.name for one in design.covariates if one.knots], lambda names: change_data(curved=names),
+            options=numbers, placeholder="None" if numbers else "Needs a risk factor that is a number",
+        )  # fmt: skip
+        st.caption("Otherwise a step from 20 to 30 is taken to matter as much as one from 60 to 70.")
+    with right:
+        state.control(
+            st.multiselect, "Let two risk factors interact", "interactions",
+            list(design.interactions), lambda chosen: change_data(interactions=chosen),
+            options=pairs, format_func=" × ".join, placeholder="None" if pairs else "Needs two risk factors",
+        )  # fmt: skip
+        st.caption("The effect of each may then depend on the other.")
+
+
 def _cut_points() -> None:
     nu = state.current().analysis.model.nu
     st.session_state.nu_text = write_nu(nu)
@@ -109,10 +136,11 @@ def _cut_points() -> None:
     middle.selectbox("Or a preset", [*PRESETS, _CUSTOM], key="nu_preset", on_change=_chosen_preset)
     with right:
         _referral_by()
-    st.caption(
-        "The cut points divide the way from onset (0) to the event (1) into pieces, and the model "
-        "estimates the share referred in each. Too few pieces can bias the answer; too many only cost "
-        "precision."
+    wording = state.current().analysis.wording
+    widgets.caption(
+        f"The cut points divide the way from {wording.onset} (0) to {wording.event} (1) into pieces, and "
+        "the model estimates the share referred in each. Too few pieces can bias the answer; too many only "
+        "cost precision."
     )
 
 

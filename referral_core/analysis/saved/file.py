@@ -13,7 +13,7 @@ from typing import Any
 
 from referral_core.analysis.saved.migrations import VERSION, migrate
 from referral_core.analysis.saved.validation import damaged, validated
-from referral_core.analysis.settings import Analysis, Source
+from referral_core.analysis.settings import CURRENT_MODEL, MOST_KEPT, Analysis, KeptModel, Source
 from referral_core.community.known_size import StatedSize, checked_reaching
 from referral_core.errors import DataError
 from referral_core.model.families import family_named
@@ -102,27 +102,34 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _check_values(saved: Saved) -> None:
     """What the types cannot say. The data's settings are checked when they meet the data."""
     analysis, outside = saved.settings, saved.settings.outside
+    models: list[Analysis | KeptModel] = [analysis, *analysis.kept_models]
     try:
-        family_named(analysis.model.family)
-        checked_nu(analysis.model.nu)
-        checked_reaching(outside.reaching)
+        for one in models:
+            family_named(one.model.family)
+            checked_nu(one.model.nu)
+            checked_reaching(one.outside.reaching)
+            if one.outside.size is not None:
+                StatedSize.checked(one.outside.size, one.outside.reaching, on_file=0)
         analysis.report.check()
-        if outside.size is not None:
-            StatedSize.checked(outside.size, outside.reaching, on_file=0)
     except DataError as error:
         raise DataError(f"The saved analysis cannot be used. {error}") from None
     names = [what_if.name for what_if in analysis.what_ifs]
+    kept_names = [CURRENT_MODEL, *(one.name for one in analysis.kept_models)]
     rules = {
         '"sha256" must be 64 hexadecimal digits': re.fullmatch("[0-9a-f]{64}", saved.data_file.sha256),
         f'"horizon" must be from 0.001 to {_LONGEST_HORIZON:,} years': (
             analysis.horizon is None or 0.001 <= analysis.horizon <= _LONGEST_HORIZON
         ),
-        '"delayed_entry_start" must not be negative': analysis.model.delayed_entry_start >= 0,
+        '"delayed_entry_start" must not be negative': all(
+            one.model.delayed_entry_start >= 0 for one in models
+        ),
         '"seed" must not be negative': analysis.seed >= 0,
         '"resamples" must be 2 or more': analysis.resamples >= 2,
         '"draws" must be 2 or more': analysis.draws >= 2,
         'the numbers of people in "onsets" must not be negative': all(n >= 0 for *_, n in outside.onsets),
         "each what-if community needs a name of its own": len(set(names)) == len(names),
+        "each kept model needs a name of its own": len(set(kept_names)) == len(kept_names),
+        f"no more than {MOST_KEPT} models can be kept": len(analysis.kept_models) <= MOST_KEPT,
     }
     for rule, kept in rules.items():
         if not kept:

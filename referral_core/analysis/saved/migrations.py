@@ -30,6 +30,7 @@ ADDED: dict[int, dict[str, Any]] = {
         "model.intake_trend": False,
         "outside": {"size": None, "reaching": 1.0, "onsets": []},
         "chosen_from_data": [],
+        "kept_models": [],
         "report": {
             "title": "",
             "author": "",
@@ -46,6 +47,7 @@ ADDED: dict[int, dict[str, Any]] = {
 These values are written out, not taken from the defaults, so that a default is free to change.
 """
 VERSION = max(ADDED)
+_IN_KEPT_MODELS = ("data.", "model.", "outside.")
 
 
 def migrate(document: dict[str, Any], version: int) -> None:
@@ -53,6 +55,15 @@ def migrate(document: dict[str, Any], version: int) -> None:
     for later in range(version + 1, VERSION + 1):
         for path, value in ADDED[later].items():
             _add(document, ("settings", *path.split(".")), value)
+            if path.startswith(_IN_KEPT_MODELS):
+                for kept in _kept_models(document):
+                    _add(kept, tuple(path.split(".")), value)
+
+
+def _kept_models(document: dict[str, Any]) -> list[dict[str, Any]]:
+    settings = document.get("settings")
+    found = settings.get("kept_models") if isinstance(settings, dict) else None
+    return [kept for kept in found if isinstance(kept, dict)] if isinstance(found, list) else []
 
 
 def _add(document: dict[str, Any], place: tuple[str, ...], value: Any) -> None:

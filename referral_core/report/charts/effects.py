@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,13 +10,10 @@ from referral_core.analysis.effects import main_regression, ratios
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Wording
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.contrasts import contrasts as design_contrasts
-from referral_core.cohort.design import Term
-from referral_core.community.mix import is_indicator
+from referral_core.cohort.contrasts import contrasts
 from referral_core.inference.comparisons import GroupFits
 from referral_core.inference.fitted_model import solution_of
 from referral_core.inference.ratios import contrast_ratios
-from referral_core.intervals import exponentiated
 from referral_core.report.charts.description.marks import (
     Guide,
     Mark,
@@ -45,34 +41,6 @@ from referral_core.report.words.tables import (
 )
 
 
-class Contrast(NamedTuple):
-    """A term of the design, and the label that says what step of it a ratio is for."""
-
-    term: Term
-    label: str
-
-
-def contrasts(cohort: Cohort) -> dict[Contrast, float]:
-    """Each term's step: 1 for a category or a 0/1 column, or a round number near a number's SD."""
-    steps = {}
-    for term in cohort.design_spec.describe:
-        column = cohort.covariates[term.covariate]
-        if term.level is not None or is_indicator(column):
-            steps[Contrast(term, term.name)] = 1.0
-        else:
-            step = 10.0 ** round(math.log10(column.std(ddof=0)))
-            steps[Contrast(term, f"{term.name}, per {step:,.10g}")] = step
-    return steps
-
-
-def time_ratios(coefficients: pd.DataFrame, steps: Mapping[Contrast, float]) -> pd.DataFrame:
-    """The ratio for each step, under its label."""
-    effects = coefficients.loc[[contrast.term.name for contrast in steps]]
-    size = np.array(list(steps.values()))
-    ratios = exponentiated(size * effects.estimate.to_numpy(), size * effects.se.to_numpy())
-    return pd.DataFrame(ratios, [contrast.label for contrast in steps])
-
-
 def forest_chart(results: Results, wording: Wording | None = None) -> Chart:
     """Needs a covariate, and a `main_regression`."""
     main, event = main_regression(results), (wording or Wording()).event
@@ -93,7 +61,7 @@ def forest_chart(results: Results, wording: Wording | None = None) -> Chart:
 
 def groups_forest_chart(groups: GroupFits, cohort: Cohort) -> Chart:
     """Needs a covariate and two fitted groups."""
-    asked = design_contrasts(cohort)
+    asked = contrasts(cohort)
     by_group = {
         name: contrast_ratios(solution_of(fit), asked).drop(columns="p") for name, fit in groups.fits.items()
     }

@@ -1,69 +1,65 @@
 """The few lines of Python that reproduce an analysis, using only the public API."""
 
 from collections.abc import Iterator
-from typing import Any
-
-import pandas as pd
 
 from referral_core.analysis.extras import kind_and_method
-from referral_core.cohort.settings import cohort_arguments, reading_arguments
+from referral_core.analysis.kept import compare
+from referral_core.analysis.regions import regions_of
+from referral_core.analysis.results import Results
+from referral_core.analysis.what_if import why_unusable
+from referral_core.cohort.settings import reading_arguments
 from referral_core.community.register import COLUMNS
+from referral_core.inference.fitted_model import Fit
+from referral_core.model.families import FAMILIES
+from referral_core.report.documents import snippet_calls as calls
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.projection import YEARS_AHEAD
-
-_LINE_LENGTH = 78
-
-
-class _Variable(str):
-    """One of the snippet's own names, written without quotes."""
-
-    def __repr__(self) -> str:
-        return str(self)
+from referral_core.report.documents.snippet_calls import call
 
 
 def python_snippet(briefing: Briefing) -> str:
-    """Every value goes through repr, so a column's name cannot become code."""
+    """It asks only for what the analysis has, so it runs to its end even where a fit failed."""
     data, results = briefing.analysis.data, briefing.results
-    has_table = isinstance(results.model.death_rate, tuple) and not results.model.event_first_is_lost
-    lines = [
-        *(["import pandas as pd"] if has_table or results.life_table is not None else []),
-        "import referral_core as rc",
-        "",
-        _call("table = rc.read_table", repr(briefing.source.name), reading_arguments(data)),
-        _call(f"cohort = rc.Cohort.from_{data.times}", "table", cohort_arguments(data)),
-        *(_delayed_entry(briefing) if results.model.event_first_is_lost else _corrected(briefing)),
+    parts = [
+        [calls.table_call("table", briefing.source.name, data), calls.cohort_call("cohort", "table", data)],
+        _uncorrected(briefing),
+        [] if results.main_fit is None else _corrected(briefing, results.main_fit),
+        _life_table(briefing),
+        _regions(briefing),
+        [] if results.main_fit is None else _what_ifs(briefing, results.main_fit),
+        _longer_analyses(briefing),
+        _kept_models(briefing),
     ]
-    return "\n".join(lines) + "\n"
+    body = "\n\n".join(filter(None, map("\n".join, parts)))
+    uses_pandas = any(line.startswith(("onsets = pd.", "death_rates = pd.")) for line in body.split("\n"))
+    return "import pandas as pd\n" * uses_pandas + f"import referral_core as rc\n\n{body}\n"
 
 
-def _delayed_entry(briefing: Briefing) -> Iterator[str]:
-    model, times = briefing.analysis.model, [briefing.horizon]
-    yield _call(
-        "curve = rc.kaplan_meier", "cohort", {"delayed_entry": True, "start": model.delayed_entry_start}
-    )
-    yield ""
+def _uncorrected(briefing: Briefing) -> Iterator[str]:
+    results, model, times = briefing.results, briefing.results.model, [briefing.horizon]
     yield f"print(rc.kaplan_meier(cohort).progression({times}))  # the clinic's own figure"
-    yield f"print(curve.progression({times}))  # with delayed entry"
-    yield "print(curve.note)"
-    if not isinstance(briefing.results.uncorrected.delayed_entry_regression, str):
+    if not isinstance(results.delayed_entry, str):
+        yield calls.curve_call("curve", "cohort", model)
+        yield f"print(curve.progression({times}))  # with delayed entry"
+        yield "print(curve.note)"
+    if not isinstance(results.uncorrected.naive_regression, str):
+        yield f"print(rc.naive_regression(cohort, {model.family!r}))"
+    if not model.event_first_is_lost:
+        yield from calls.death_table(model)
+    elif not isinstance(results.uncorrected.delayed_entry_regression, str):
         yield f"print(rc.naive_regression(cohort, {model.family!r}, delayed_entry=True))"
 
 
-def _corrected(briefing: Briefing) -> Iterator[str]:
+def _corrected(briefing: Briefing, fit: Fit) -> Iterator[str]:
     results, outside, times = briefing.results, briefing.results.outside, [briefing.horizon]
-    method = "hybrid" if results.main_fit is None else results.main_fit.method
-    reaching = {} if outside.reaching == 1 else {"reaching": outside.reaching}
     headline = "fit" if results.known is None else "known"
-    if isinstance(rates := results.model.fit_options.death_rate, pd.DataFrame):
-        yield from ["bands = [", *(f"    {band!r}," for band in rates.itertuples(False, None)), "]"]
-        yield f"death_rates = pd.DataFrame(bands, columns={list(rates)})"
-    yield _call("fit = rc.fit", "cohort", _model(briefing, method))
-    if results.known is not None:
-        yield _call("known = fit.with_community", repr(outside.size), reaching)
-    yield ""
-    yield f"print(rc.kaplan_meier(cohort).progression({times}))  # the clinic's own figure"
+    yield call("fit = rc.fit", "cohort", calls.fit_arguments(results.model, fit.method))
     yield f"print(fit.progression({times}))  # the paper's correction"
+    for method in results.fits.keys() - {fit.method}:
+        yield call("other_fit = rc.fit", "cohort", calls.fit_arguments(results.model, method))
+        yield f"print(other_fit.progression({times}))"
     if results.known is not None:
+        yield call("known = fit.with_community", repr(outside.size), calls.reaching(outside))
         yield f"print(known.progression({times}))  # with the known size"
         yield "print(known.unaccounted())"
     if results.with_deaths is not None:
@@ -73,80 +69,89 @@ def _corrected(briefing: Briefing) -> Iterator[str]:
     yield "print(fit.community_size())"
     yield f"print({headline}.median_time())"
     yield "print(fit.coefficients)"
-    if results.model.referral_by is not None:
-        yield "print(fit.referral_mixture)"
-    if results.main_fit is not None and len(results.main_fit.clinic_rates):
+    if fit.cohort.terms:
+        yield "print(fit.time_ratios())"
+        if FAMILIES[fit.family].proportional_hazards:
+            yield "print(fit.hazard_ratios())"
+    yield "print(fit.referral_mixture)"
+    if len(fit.clinic_rates):
         yield "print(fit.clinic_rates)"
     yield f"print({headline}.projected_events({list(YEARS_AHEAD)}))"
     yield f"print(rc.check(fit, {briefing.horizon!r}))"
-    if results.life_table is not None:
-        yield from ["", "periods = [", *(f"    {period!r}," for period in outside.onsets), "]"]
+
+
+def _life_table(briefing: Briefing) -> Iterator[str]:
+    if briefing.results.life_table is not None:
+        outside = briefing.results.outside
+        yield from ["periods = [", *(f"    {period!r}," for period in outside.onsets), "]"]
         yield f"onsets = pd.DataFrame(periods, columns={list(COLUMNS)})"
-        yield _call("life_table = rc.life_table", "cohort, onsets", reaching)
-        yield f"print(life_table.progression({times}), life_table.warnings)"
-    if further := list(_further(briefing, method)):
-        yield from ["", *further]
+        yield call("life_table = rc.life_table", "cohort, onsets", calls.reaching(outside))
+        yield f"print(life_table.progression({[briefing.horizon]}), life_table.warnings)"
 
 
-def _further(briefing: Briefing, headline: str) -> Iterator[str]:
-    analysis, times = briefing.analysis, [briefing.horizon]
+def _regions(briefing: Briefing) -> Iterator[str]:
+    results, horizon = briefing.results, briefing.horizon
+    if isinstance(regions_of(results, horizon), str | None):
+        return
+    if briefing.is_delayed_entry:
+        options = {"family": results.model.family, "start": results.model.delayed_entry_start}
+        yield call("regions = rc.compare_regions", f"cohort, {horizon!r}", options)
+    else:
+        yield f"regions = rc.compare_regions({'fit' if results.known is None else 'known'}, {horizon!r})"
+        yield "print(regions.size, regions.events)"
+    yield "print(regions.rate, regions.standardised, regions.effects.table)"
+
+
+def _what_ifs(briefing: Briefing, fit: Fit) -> Iterator[str]:
+    analysis = briefing.analysis
     for what_if in analysis.what_ifs:
-        if all(name in briefing.results.cohort.covariates for name in what_if.mix):
-            yield _call("what_if = fit.hypothetical_community", repr(what_if.mix), {"seed": analysis.seed})
-            yield f"print(what_if.progression({times}))"
+        if not why_unusable(what_if, fit):
+            yield call("what_if = fit.hypothetical_community", repr(what_if.mix), {"seed": analysis.seed})
+            yield f"print({what_if.name!r}, what_if.progression({[briefing.horizon]}))"
+
+
+def _longer_analyses(briefing: Briefing) -> Iterator[str]:
+    analysis, results, times = briefing.analysis, briefing.results, [briefing.horizon]
     for extra, outcome in briefing.outcomes.items():
         if isinstance(outcome, str):
             continue
         kind, method = kind_and_method(extra)
-        fit = "fit" if method == headline else "other_fit"
-        if method != headline and kind in ("bootstrap", "draws"):
-            yield _call("other_fit = rc.fit", "cohort", _model(briefing, method))
+        fit = "fit" if results.fits.get(method) is results.main_fit else "other_fit"
         if kind == "bootstrap":
             options = {"resamples": analysis.resamples, "times": times, "seed": analysis.seed}
-            yield _call("resampled = rc.bootstrap", fit, options)
+            yield call("resampled = rc.bootstrap", fit, options)
             yield "print(resampled.coefficients, resampled.progression)"
         elif kind == "draws":
             options = {"independent": analysis.independent_draws, "seed": analysis.seed}
-            yield _call(f"draws = {fit}.community_draws", str(analysis.draws), options)
+            yield call(f"draws = {fit}.community_draws", str(analysis.draws), options)
             yield f"print(draws.progression({times}))"
         elif kind == "groups":
-            yield _call("groups = rc.fit_groups", "cohort", _model(briefing, method))
-            yield f"print({{name: one.progression({times}) for name, one in groups.fits.items()}})"
+            yield call("groups = rc.fit_groups", "cohort", calls.fit_arguments(results.model, method))
+            yield "for name, one in groups.fits.items():"
+            yield f"    print(name, one.progression({times}))"
         elif kind == "families":
-            yield _call(
-                "families = rc.compare_families", f"cohort, {list(analysis.model.nu)}", _clinic(briefing)
-            )
+            first = f"cohort, {list(results.model.nu)}"
+            yield call("families = rc.compare_families", first, calls.clinic_arguments(results.model))
             yield "print(families)"
         else:
             yield "# The sensitivity chart repeats rc.fit, changing one argument at a time."
 
 
-def _model(briefing: Briefing, method: str) -> dict[str, Any]:
-    model = briefing.analysis.model
-    options = {"method": method, "family": model.family, "nu": list(model.nu)}
-    return options | ({"paper_weights": True} if model.paper_weights else {}) | _clinic(briefing)
-
-
-def _clinic(briefing: Briefing) -> dict[str, Any]:
-    """The options that were chosen. A rate of death of 0 is a choice."""
-    model = briefing.analysis.model
-    options = {
-        "death_rate": _Variable("death_rates") if isinstance(model.death_rate, tuple) else model.death_rate,
-        "referral_by": model.referral_by,
-        "routine_referral": model.routine_referral or None,
-        "intake_trend": model.intake_trend or None,
-    }
-    return {name: value for name, value in options.items() if value is not None}
-
-
-def _call(function: str, first: str, options: dict[str, Any]) -> str:
-    arguments = [first, *(f"{name}={value!r}" for name, value in options.items())]
-    line = f"{function}({', '.join(arguments)})"
-    if len(line) <= _LINE_LENGTH:
-        return line
-    rows = [""]
-    for argument in arguments:
-        if rows[-1] and len(rows[-1]) + len(argument) > _LINE_LENGTH - 6:
-            rows.append("")
-        rows[-1] += f" {argument},"
-    return "\n".join([f"{function}(", *(f"   {row}" for row in rows), ")"])
+def _kept_models(briefing: Briefing) -> Iterator[str]:
+    for one in compare(briefing.source, briefing.analysis, briefing.results):
+        kept, results, table = one.kept, one.results, "table"
+        if one.is_current or not isinstance(results, Results) or results.headline is None:
+            continue
+        if reading_arguments(kept.data) != reading_arguments(briefing.analysis.data):
+            yield calls.table_call(table := "kept_table", briefing.source.name, kept.data)
+        yield calls.cohort_call("kept_cohort", table, kept.data)
+        if (fit := results.main_fit) is None:
+            yield calls.curve_call("kept", "kept_cohort", kept.model)
+        else:
+            yield from calls.death_table(kept.model)
+            yield call("kept = rc.fit", "kept_cohort", calls.fit_arguments(kept.model, fit.method))
+            if fit.cohort.terms:
+                yield f"print({kept.name!r}, kept.time_ratios())"
+        if results.known is not None:
+            yield call("kept = kept.with_community", repr(kept.outside.size), calls.reaching(kept.outside))
+        yield f"print({kept.name!r}, kept.progression({[briefing.horizon]}))"

@@ -1,15 +1,10 @@
 """Curves, interactions and ratios in words. Everything returned is plain text."""
 
-from collections.abc import Sequence
-
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.contrasts import Contrast, written
 from referral_core.intervals import Estimate
+from referral_core.report.words.allowances import listed
 from referral_core.report.words.numbers import rounded, span
-
-
-def listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def design_sentences(cohort: Cohort) -> str:

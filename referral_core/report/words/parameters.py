@@ -2,8 +2,12 @@
 
 import pandas as pd
 
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import Wording
 from referral_core.inference.clinic_rates import DEATHS
 from referral_core.inference.fitted_model import Fit, options_of
+from referral_core.report.words.effects import design_sentences
+from referral_core.report.words.further import ancillary_meanings
 
 
 def component_names(mixture: pd.DataFrame) -> list[str]:
@@ -35,3 +39,17 @@ def named_rates(rates: pd.DataFrame, fit: Fit) -> pd.DataFrame:
     age = fit.clinic_rates.attrs.get("age")
     at_age = {} if age is None else {DEATHS: f"{DEATHS}, at age {age:.0f}"}
     return rates.rename(lambda name: at_age.get(name, str(name)).capitalize())
+
+
+def parameters_note(results: Results, wording: Wording) -> str:
+    """For under the table of estimates and standard errors."""
+    design = results.cohort.design_spec
+    said = [
+        "Standard errors are in brackets. The intercept and the risk factors act on the log of the time to "
+        f"{wording.event}, in years, so a negative effect shortens it "
+        f"({ancillary_meanings(results.model.family)}). The naive regression ignores how people reached the "
+        "clinic."
+    ]
+    if not design.is_plain:
+        said.append("The terms of a curve or an interaction mean little one by one: read the ratios above.")
+    return " ".join([*said, design_sentences(results.cohort)]).strip()

@@ -115,8 +115,8 @@ def bootstrap_table(fit: Fit, resampled: Bootstrap) -> pd.DataFrame:
 
 FAMILY_NOTE = (
     "A lower AIC is better. A small p means that the generalized gamma fits better or, in the spline's row, "
-    "that it beats the Weibull. With fewer than about 200 events, p is small too often by chance: the family "
-    "check allows for that."
+    "that it beats the Weibull. The p-values against the generalized gamma allow for the number of events, "
+    "as on the Checks page."
 )
 
 
@@ -179,7 +179,7 @@ def _cell(heading: str, value: object) -> str:
         return str(value)
     number = float(value)
     if isinstance(value, Integral):
-        return str(value) if heading == "Row" else f"{number:,.0f}"
+        return str(value) if heading in ("Row", "Year") else f"{number:,.0f}"
     if heading == "p":
         return p_value(number)
     if heading == "Years":

@@ -1,0 +1,98 @@
+"""Keeping the model on screen under a name, and the kept models side by side."""
+
+import pandas as pd
+import streamlit as st
+
+from pages.shared import state, widgets
+from referral_core.analysis import kept
+from referral_core.analysis.results import Results
+from referral_core.analysis.settings import KeptModel
+from referral_core.errors import DataError
+from referral_core.report.words.kept import SideBySide
+
+
+def draw(results: Results) -> None:
+    now = state.current()
+    _keep_form()
+    with st.spinner("Fitting the kept models…"):
+        compared = kept.compare(now.source, now.analysis, results)
+    if not compared:
+        return
+    side = SideBySide(compared, now.analysis.wording, results.horizon(now.analysis))
+    widgets.subheading("Kept models, side by side")
+    if side.aic_warning:
+        st.warning(widgets.plain(side.aic_warning))
+    _table(side.figures, side.figures_note)
+    if len(ratios := side.ratios):
+        _table(ratios, side.ratios_note)
+    for one in compared:
+        if isinstance(one.results, DataError):
+            reason = one.results.describe(arguments=False)
+            st.warning(widgets.plain(f"“{one.kept.name}” cannot be fitted to this file. {reason}"))
+    _actions(compared[: len(now.analysis.kept_models)])
+
+
+def _table(table: pd.DataFrame, note: str) -> None:
+    widgets.table(table)
+    widgets.caption(note)
+
+
+def _keep_form() -> None:
+    analysis = state.current().analysis
+    same = kept.kept_as(analysis)
+    with (
+        st.form("keep_model", clear_on_submit=True, border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input(
+            "Name this model, to compare it with others" if same is None else "This model is kept as",
+            key="kept_model_name",
+            placeholder=kept.free_name(analysis) if same is None else same.name,
+            max_chars=40,
+            width=360,
+        )
+        st.form_submit_button("Keep this model" if same is None else "Rename it", on_click=_keep, key="keep")
+    if refusal := st.session_state.pop("refused:keep", None):
+        st.error(widgets.plain(f"The model was not kept. {refusal}"))
+
+
+def _actions(compared: list[kept.Compared]) -> None:
+    with st.container(horizontal=True):
+        for one in compared:
+            name, usable = one.kept.name, isinstance(one.results, Results)
+            with st.container(horizontal=True, border=True, width="content", vertical_alignment="center"):
+                st.button(
+                    widgets.plain(f"Go back to {name}"),
+                    key=f"back:{name}",
+                    on_click=_go_back,
+                    args=(one.kept,),
+                    disabled=one.is_current or not usable,
+                    type="tertiary",
+                    icon=":material/undo:",
+                )
+                st.button(
+                    widgets.plain(f"Remove {name}"),
+                    key=f"forget:{name}",
+                    on_click=_remove,
+                    args=(name,),
+                    type="tertiary",
+                    icon=":material/delete:",
+                )
+
+
+def _keep() -> None:
+    now = state.current()
+    try:
+        state.load(now.source, kept.keep(now.analysis, st.session_state.kept_model_name))
+    except DataError as error:
+        st.session_state["refused:keep"] = str(error)
+
+
+def _go_back(model: KeptModel) -> None:
+    now = state.current()
+    state.load(now.source, kept.gone_back(now.analysis, model))
+
+
+def _remove(name: str) -> None:
+    now = state.current()
+    state.load(now.source, kept.remove(now.analysis, name))

@@ -1,0 +1,98 @@
+"""Keeping a model under a name, going back to it, and fitting those kept to set side by side."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
+from referral_core.analysis.outside import without
+from referral_core.analysis.results import Results
+from referral_core.analysis.saved.restoring import cohort_from
+from referral_core.analysis.settings import CURRENT_MODEL, MOST_KEPT, Analysis, KeptModel, Source
+from referral_core.cohort.settings import cohort_arguments, reading_arguments
+from referral_core.community.groups import REGION
+from referral_core.errors import DataError
+from referral_core.reading.cells import key, quote
+
+# A download is made away from the session's caches. These fits live only as long as their file does.
+_FITTED: WeakKeyDictionary[Source, dict[str, Results | DataError]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Compared:
+    """A model with its fits or, if its settings make no cohort of this file, the error."""
+
+    kept: KeptModel
+    results: Results | DataError
+    is_current: bool
+
+
+def current_model(analysis: Analysis, name: str = CURRENT_MODEL) -> KeptModel:
+    return KeptModel(name, analysis.data, analysis.model, without(analysis.outside, onsets=True))
+
+
+def kept_as(analysis: Analysis) -> KeptModel | None:
+    """The kept model that is the analysis's own, if there is one."""
+    own = _identity(current_model(analysis))
+    return next((kept for kept in analysis.kept_models if _identity(kept) == own), None)
+
+
+def free_name(analysis: Analysis) -> str:
+    taken = {key(kept.name) for kept in analysis.kept_models}
+    return next(name for n in range(1, len(taken) + 2) if key(name := f"Model {n}") not in taken)
+
+
+def keep(analysis: Analysis, name: str) -> Analysis:
+    """With its own model among those kept. Keeping the same model again renames it."""
+    same = kept_as(analysis)
+    name = " ".join(name.split()) or (free_name(analysis) if same is None else same.name)
+    others = [kept for kept in analysis.kept_models if kept is not same]
+    if key(name) in map(key, [CURRENT_MODEL, *(kept.name for kept in others)]):
+        raise DataError(f"The name {quote(name)} is in use. Choose another.")
+    if len(others) >= MOST_KEPT:
+        raise DataError(f"Up to {MOST_KEPT} models can be kept. Remove one first.")
+    new = current_model(analysis, name)
+    in_place = tuple(new if kept is same else kept for kept in analysis.kept_models)
+    return replace(analysis, kept_models=in_place if same else (*others, new))
+
+
+def remove(analysis: Analysis, name: str) -> Analysis:
+    return replace(analysis, kept_models=tuple(kept for kept in analysis.kept_models if kept.name != name))
+
+
+def gone_back(analysis: Analysis, kept: KeptModel) -> Analysis:
+    """The onsets by period stay, as they are no part of a model."""
+    outside = without(analysis.outside, size=True)
+    if kept.outside.size is not None:
+        outside = replace(kept.outside, onsets=outside.onsets)
+    return replace(analysis, data=kept.data, model=kept.model, outside=outside)
+
+
+def compare(source: Source, analysis: Analysis, results: Results) -> list[Compared]:
+    """The kept models, then the analysis's own unless it is one of them. Empty if none is kept."""
+    if not analysis.kept_models:
+        _FITTED.pop(source, None)
+        return []
+    own = kept_as(analysis) or current_model(analysis)
+    models = [*analysis.kept_models, *([] if own in analysis.kept_models else [own])]
+    known = _FITTED.get(source, {}) | {_identity(own): results}
+    fitted = {_identity(one): known.get(_identity(one)) or _fit(source, one) for one in models}
+    _FITTED[source] = fitted
+    return [Compared(one, fitted[_identity(one)], one is own) for one in models]
+
+
+def _fit(source: Source, kept: KeptModel) -> Results | DataError:
+    try:
+        return Results.of(cohort_from(source, kept.data), kept.model).knowing(kept.outside)
+    except DataError as error:
+        # Its traceback would hold on to the file.
+        error.__context__ = None
+        return error.with_traceback(None)
+
+
+def _identity(kept: KeptModel) -> str:
+    """All that its figures depend on. A region's column matters only to a pattern of referral."""
+    data = kept.data if kept.model.referral_by == REGION else replace(kept.data, group=None)
+    arguments = sorted((reading_arguments(data) | cohort_arguments(data)).items())
+    outside = None if kept.outside.size is None else kept.outside
+    return repr((data.times, arguments, kept.model, outside))
