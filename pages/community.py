@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.sections.community import ahead, figures, hypothetical, onsets, regions, risk_factors
+from pages.sections.community import ahead, figures, hypothetical, onsets, regions, risk, risk_factors
 from pages.shared import cached, check_flags, known_size, state, widgets
 from referral_core.inference.known_community import size_cautions
 from referral_core.report.words.community import events_sentence, size_sentence, whom_it_describes
@@ -48,11 +48,14 @@ def outside_knowledge() -> None:
         onsets.draw(results, horizon)
 
 
-parts: dict[str, Callable[[], None]] = {"Risk factors": partial(risk_factors.draw, results, horizon)}
+parts: dict[str, Callable[[], None]] = {
+    "Risk factors": partial(risk_factors.draw, results, horizon),
+    "One patient": partial(risk.draw, results, horizon),
+}
 if fit is None:
     widgets.why_delayed_entry()
 else:
-    parts["Events ahead"] = partial(ahead.draw, results)
+    parts["Events ahead"] = partial(ahead.draw, results, horizon)
     parts["What if"] = partial(hypothetical.draw, results, fit, horizon)
     parts["Outside knowledge"] = outside_knowledge
 by_region = {"Regions": partial(regions.draw, results, horizon)}

@@ -15,7 +15,6 @@ from referral_core.analysis.report_settings import ReportSettings
 from referral_core.analysis.settings import Source
 from referral_core.inference.comparisons import GroupFits, fit_groups
 from referral_core.report.documents.regions import region_exhibits, region_section, separate_fit_exhibits
-from referral_core.report.words.ahead import time_ahead
 from referral_core.report.words.further import named_warnings
 from referral_core.report.words.numbers import count
 from referral_core.report.words.shares import adding_up
@@ -64,19 +63,6 @@ def test_rounded_parts_add_up_to_the_rounded_total(parts):
     shown = adding_up(parts, sum(parts))
     assert f"{sum(shown):,}" == count(sum(parts))
     assert np.allclose(shown, parts, rtol=0.02, atol=1)
-
-
-@pytest.mark.parametrize(
-    ("close", "said"),
-    [
-        ("2019-12-31", "by the end of 2029"),
-        ("2019-06-30", "by June 2029"),
-        ("end", "within 10 years of the close"),
-    ],
-)
-def test_a_time_ahead_is_on_the_calendar_where_the_close_is(close, said):
-    analysis = six_regions()[1]
-    assert time_ahead(replace(analysis, data=replace(analysis.data, close=close)), 10) == said
 
 
 def test_a_warning_that_several_fits_share_is_given_once():

@@ -31,9 +31,8 @@ def draw(results: Results, horizon: float) -> None:
 
 
 def _figures(results: Results, regions: Regions) -> None:
-    analysis = state.current().analysis
-    widgets.chart(regions_chart(regions, results, analysis.wording), "regions")
-    widgets.table(words.regions_table(regions, analysis), text_as_numbers=True)
+    widgets.chart(regions_chart(regions, results, state.current().analysis.wording), "regions")
+    widgets.table(words.regions_table(regions), text_as_numbers=True)
     widgets.caption(words.how_to_read(regions, results))
     widgets.paragraph(" ".join(words.region_caveats(regions, results)))
     with st.expander("How the regions are compared", type="compact"):

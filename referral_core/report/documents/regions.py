@@ -40,8 +40,8 @@ def region_section(briefing: Briefing) -> Section | None:
 
 def region_table(briefing: Briefing, regions: Regions) -> pd.DataFrame:
     """Text. A region with a hidden number of patients has no counts at all, as each would give it away."""
-    table, hidden = words.regions_table(regions, briefing.analysis), _hidden(briefing, regions)
-    counts = (SEEN, SIZE, words.events_heading(regions, briefing.analysis))
+    table, hidden = words.regions_table(regions), _hidden(briefing, regions)
+    counts = (SEEN, SIZE, words.events_heading(regions))
     return with_hidden(table, [*hidden, False], [name for name in counts if name in table])
 
 
@@ -67,7 +67,7 @@ def region_exhibits(briefing: Briefing) -> list[Exhibit]:
 
 def _counts(briefing: Briefing, regions: Regions) -> pd.DataFrame:
     """As numbers, to work with."""
-    tables = {SIZE: regions.size, words.events_heading(regions, briefing.analysis): regions.events}
+    tables = {SIZE: regions.size, words.events_heading(regions): regions.events}
     table = stacked({name: one for name, one in tables.items() if one is not None}, "Count", "Region").rename(
         columns=HEADINGS
     )

@@ -6,15 +6,15 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from referral_core.analysis.results import Results
-from referral_core.analysis.settings import Analysis, Wording
+from referral_core.analysis.settings import Wording
 from referral_core.community.groups import is_blank
 from referral_core.inference.equal_effects import EqualEffects
 from referral_core.inference.regions import Regions
 from referral_core.intervals import Estimate
-from referral_core.report.words.ahead import time_ahead
 from referral_core.report.words.allowances import listed, proviso_note
 from referral_core.report.words.community import SEEN, SIZE, risk_of
 from referral_core.report.words.numbers import count, p_phrase, percent, span, years
+from referral_core.report.words.planning import by_when, calendar_close
 from referral_core.report.words.shares import adding_up
 
 OWN_MIX, STANDARDISED, ALL_REGIONS = "With its own mix", "Standardised", "All regions"
@@ -24,8 +24,8 @@ _LEANS_ON_OTHERS = 0.25
 _MOST_NAMED = 8
 
 
-def events_heading(regions: Regions, analysis: Analysis) -> str:
-    return f"New events {time_ahead(analysis, regions.years)}"
+def events_heading(regions: Regions) -> str:
+    return f"New events {by_when(calendar_close(regions.effects.cohort), regions.years)}"
 
 
 def is_standardised(regions: Regions) -> bool:
@@ -47,7 +47,7 @@ def regions_finding(regions: Regions, wording: Wording) -> str:
     return f"{the} {risk} runs from {low} to {high}"
 
 
-def regions_table(regions: Regions, analysis: Analysis) -> pd.DataFrame:
+def regions_table(regions: Regions) -> pd.DataFrame:
     """Text: each figure with its interval, and a last row for the whole community."""
     people, risk = regions.seen.people, f"Risk within {years(regions.time)}"
     columns = {"Region": [*people.index, ALL_REGIONS], SEEN: [f"{n:,}" for n in (*people, people.sum())]}
@@ -57,7 +57,7 @@ def regions_table(regions: Regions, analysis: Analysis) -> pd.DataFrame:
     if is_standardised(regions):
         columns[STANDARDISED] = [*_rates(regions.standardised, regions.whole["rate"])[:-1], ""]
     if regions.events is not None:
-        columns[events_heading(regions, analysis)] = _counts(regions.events, regions.whole["events"])
+        columns[events_heading(regions)] = _counts(regions.events, regions.whole["events"])
     return pd.DataFrame(columns)
 
 
