@@ -1,33 +1,38 @@
 """Learn: a simulator with a known truth, and lessons built on it."""
 
+from pathlib import Path
+
 import streamlit as st
 
-from pages.sections.learn import simulator
-from pages.shared import cached, widgets
+from pages.sections.learn import lesson, place, simulator
+from pages.shared import widgets
 from referral_core.learn.lessons import LESSONS
+from referral_core.learn.links import SIMULATOR
 
-SIMULATOR = "Simulator"
+TITLES = {SIMULATOR: "Simulator"} | {
+    name: f"{number}. {one.title}" for number, (name, one) in enumerate(LESSONS.items(), 1)
+}
 
+
+# A fragment, so that a slider reruns nothing else.
+@st.fragment
+def show(view: str) -> None:
+    place.check_link()
+    if view == SIMULATOR:
+        simulator.show()
+    else:
+        lesson.show(view)
+
+
+st.html(Path(__file__).parent / "sections" / "learn" / "style.css")
 widgets.header("Why does referral bias happen?")
-st.write("This page does not use the data above. Everything on it is simulated, so the truth is known.")
-view = st.pills(
-    "Try the simulator, or take a lesson",
-    [SIMULATOR, *LESSONS],
-    default=SIMULATOR,
+place.arrive()
+st.pills(
+    "This page does not use the data above. Try a simulator, where the truth is known, or take a lesson.",
+    TITLES,
     required=True,
-    format_func=widgets.plain,
-    key="learn:view",
+    format_func=lambda view: widgets.plain(TITLES[view]),
+    key=place.VIEW,
     persist_state="session",
 )
-
-if view in LESSONS:
-    lesson = LESSONS[view]
-    st.header(lesson.question, anchor=False)
-    st.write(lesson.setting)
-    taught = cached.job(("lesson", view), "Simulating", lesson.teach)
-    widgets.chart(taught.chart, "lesson")
-    with st.container(border=True):
-        st.subheader("The point", anchor=False)
-        st.write(widgets.plain(taught.point))
-else:
-    simulator.draw()
+show(st.session_state[place.VIEW])

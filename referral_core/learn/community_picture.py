@@ -22,15 +22,14 @@ from referral_core.report.charts.style import (
 from referral_core.report.words.numbers import percent
 from referral_core.simulation.simulate import Simulation
 
-_LINES = 70
 # The time axis runs this many study lengths, to show some of what the clinic never learns.
 _SPAN = 2.0
 
 
-def community_chart(simulation: Simulation) -> Chart:
+def community_chart(simulation: Simulation, lines: int = 70) -> Chart:
     community, study = simulation.community, simulation.scenario.study_years
     by_onset = community.assign(onset=study - community.close).sort_values("onset")
-    people = by_onset.iloc[np.linspace(0, len(community) - 1, min(_LINES, len(community))).astype(int)]
+    people = by_onset.iloc[np.linspace(0, len(community) - 1, min(lines, len(community))).astype(int)]
     people = people.assign(row=np.arange(len(people)), end=people.onset + people.event_time)
     seen, end = people[people.in_clinic], _SPAN * study
     known, unknown = people[people.event], people[~people.event]
@@ -50,7 +49,7 @@ def community_chart(simulation: Simulation) -> Chart:
     return Chart(
         f"The clinic sees {referred:,} of {len(community):,} simulated people "
         f"({percent(referred / len(community))})",
-        Plot([Panel(x, y, marks)], 560),
+        Plot([Panel(x, y, marks)], 140 + 6 * lines),
         who_is_seen(simulation),
         f"Each line runs from one person's onset to their event. It shows {len(people)} people, taken evenly "
         "from the whole community in order of onset. Only those referred before the close are in the data.",

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import optimize, special
 
-from referral_core.analysis.results import Results
+from referral_core.analysis.results import METHODS, Curve, Results
 from referral_core.analysis.settings import (
     SIMULATED_CREDIT,
     Analysis,
@@ -20,11 +22,18 @@ from referral_core.analysis.settings import (
 )
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError
+from referral_core.learn.attempts import Attempt
+from referral_core.learn.controls import Slider
 from referral_core.model.mixture import DEFAULT_NU
+from referral_core.report.charts.curves import comparison_chart
+from referral_core.report.charts.style import ANSWERS, Chart
 from referral_core.simulation.scenario import RiskFactor, Scenario
 from referral_core.simulation.simulate import CLOSE, Simulation, dated_table, simulate
 
 HORIZON = 20.0
+MEASURE = f"Share with the event within {HORIZON:g} years of onset"
+CHART_HEIGHT = 390
+FILE_NAME = "simulated_clinic.csv"
 WORDING = Wording("onset", "the event", "the simulated clinic")
 RISK_FACTOR, EXPOSED, SHAPE = "risk_factor", 0.25, 3.0
 
@@ -43,6 +52,73 @@ class Sliders:
     seed: int = 0
 
 
+LATENESS = Slider(
+    "lateness",
+    "How late people are referred",
+    20,
+    90,
+    5,
+    Sliders.lateness,
+    "%d%%",
+    "The average share of the way from onset to the event that has passed at referral.",
+)
+STUDY_YEARS = Slider(
+    "study_years",
+    "Length of the study",
+    10,
+    60,
+    5,
+    Sliders.study_years,
+    "%d years",
+    "Onsets are spread evenly over this time. The study then closes.",
+)
+SIZE = Slider(
+    "size",
+    "Size of the community",
+    500,
+    10_000,
+    500,
+    Sliders.size,
+    "%d people",
+    "Everyone with onset, referred or not.",
+)
+CONTROLS = (
+    LATENESS,
+    STUDY_YEARS,
+    SIZE,
+    Slider(
+        "median_years",
+        "Median time to the event",
+        10,
+        80,
+        5,
+        Sliders.median_years,
+        "%d years",
+        "The speed of progression, for people without the risk factor.",
+    ),
+    Slider(
+        "time_ratio",
+        "Effect of the risk factor",
+        0.3,
+        1.5,
+        0.1,
+        Sliders.time_ratio,
+        "time × %.1f",
+        f"It multiplies the time to the event, for the {EXPOSED:.0%} of people who have it.",
+    ),
+    Slider(
+        "drop_out",
+        "Drop-out from the clinic",
+        0,
+        30,
+        2,
+        Sliders.drop_out,
+        "%d%% a year",
+        "The share of patients who stop coming each year, whatever their health.",
+    ),
+)
+
+
 def scenario_for(sliders: Sliders) -> Scenario:
     """Weibull times to the event, with onsets spread evenly over the study."""
     return Scenario(
@@ -55,6 +131,15 @@ def scenario_for(sliders: Sliders) -> Scenario:
         onset_spread=(1.0, 1.0),
         drop_out_years=-1 / math.log1p(-sliders.drop_out / 100) if sliders.drop_out else None,
     )
+
+
+def true_rate(scenario: Scenario, horizon: float = HORIZON, with_deaths: bool = False) -> float:
+    return float(scenario.progression(horizon, with_deaths=with_deaths).iloc[0])
+
+
+def true_curve(scenario: Scenario) -> pd.Series:
+    """Named for a legend, and running a little past the horizon."""
+    return scenario.progression(np.linspace(0, 1.25 * HORIZON, 101)).rename(scenario.label)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,9 +163,29 @@ class Experiment:
                 "Try a larger community, a longer study or faster progression."
             )
 
+    @cached_property
+    def attempts(self) -> tuple[Attempt, ...]:
+        results, truth = self.results, true_rate(self.simulation.scenario)
+        keys = ("kaplan_meier", "delayed_entry", *METHODS)
+        if isinstance(results, str):
+            return tuple(Attempt(ANSWERS[key], truth, results) for key in keys)
+        answers: dict[str, Curve | str] = {"delayed_entry": results.delayed_entry, **results.curves}
+        answers |= results.refusals.items()
+        return tuple(Attempt.at(HORIZON, ANSWERS[key], answers[key], truth) for key in keys)
+
+    @cached_property
+    def chart(self) -> Chart | None:
+        if isinstance(self.results, str):
+            return None
+        chart = comparison_chart(self.results, WORDING, HORIZON, self.simulation.scenario)
+        return replace(chart, plot=replace(chart.plot, height=CHART_HEIGHT))
+
+    def as_file(self) -> bytes:
+        """The clinic's CSV file, with dates to the day."""
+        return dated_table(self.simulation).to_csv(index=False, lineterminator="\n").encode()
+
     def as_data(self) -> tuple[Source, Analysis]:
-        """The clinic's file, with dates to the day, and an analysis that reads it."""
-        content = dated_table(self.simulation).to_csv(index=False, lineterminator="\n").encode()
+        """That file, and an analysis that reads it."""
         data = DataSettings(
             onset="onset",
             referral="referral",
@@ -90,8 +195,12 @@ class Experiment:
             covariates=(RISK_FACTOR,),
         )
         truth = self.simulation.scenario
-        source = Source("simulated_clinic.csv", content, truth, SIMULATED_CREDIT, Outside(float(truth.size)))
+        source = Source(FILE_NAME, self.as_file(), truth, SIMULATED_CREDIT, Outside(float(truth.size)))
         return source, Analysis(data, wording=WORDING, horizon=HORIZON)
+
+
+def experiment_with(**sliders: Any) -> Experiment:
+    return Experiment.of(Sliders(**sliders))
 
 
 def _shares(mean: float) -> tuple[float, ...]:

@@ -1,72 +1,187 @@
-"""Each lesson's point holds in its own simulation, and its words quote that simulation."""
+"""Each lesson's answer and exercise hold against its truth. benchmarks/lessons.py takes many more draws."""
+
+import math
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
+from scipy import integrate
 
-from referral_core.learn.lessons import LESSONS, RIGHT, WRONG
+from referral_core.errors import FitError
+from referral_core.intervals import Estimate
+from referral_core.learn import attempts as attempts_module
+from referral_core.learn.controls import starting
+from referral_core.learn.lessons import LESSONS, never_progress
+from referral_core.learn.lessons.never_progress import rotterdam
 from referral_core.report.words.numbers import percent
 
-
-def teach(number, progress=None):
-    taught = list(LESSONS.values())[number - 1].teach(progress)
-    return taught.chart.table, taught.point
+SEEDS = range(4)
 
 
-def test_the_clinic_collects_people_who_progress_fast():
-    table, point = teach(1)
-    seen, unseen, everyone = table["True median years to the event"]
-    assert seen < everyone < unseen
-    assert table.People[0] + table.People[1] == table.People[2]
-    assert f"within {seen:.0f} years of onset, against {unseen:.0f}" in point
-    naive = teach(2)[0].query("Method == 'Kaplan–Meier' and Years == 20").iloc[0]
-    assert naive["95% lower (%)"] > naive["Simulated truth (%)"]
-    assert f"{naive['Estimate (%)']:.0f}% progress within 20 years" in point
-
-
-def test_delayed_entry_makes_it_worse_still():
-    table, point = teach(2)
-    naive, delayed = (row for _, row in table.query("Years == 20").iterrows())
-    assert (naive.Method, delayed.Method) == ("Kaplan–Meier", "Delayed entry")
-    assert (
-        naive["Simulated truth (%)"]
-        < naive["95% lower (%)"]
-        < naive["95% upper (%)"]
-        < delayed["95% lower (%)"]
+def weibull_rate(median, shape=3, time=20, scale=None):
+    """A quarter of people have their time multiplied by 0.6."""
+    scale = scale or median / math.log(2) ** (1 / shape)
+    return sum(
+        share * -math.expm1(-((time / scale / ratio) ** shape)) for share, ratio in ((0.75, 1), (0.25, 0.6))
     )
-    assert f"from {naive['Estimate (%)']:.0f}% to {delayed['Estimate (%)']:.0f}%" in point
 
 
-def test_weights_rebuild_the_community():
-    table, point = teach(3)
-    had_event, event_free = table.iloc[0], table.iloc[1:]
-    assert had_event["In the clinic"] == had_event.Weighted == had_event["Simulated truth"]
-    assert (event_free["In the clinic"] < event_free["Simulated truth"] / 3).all()
-    # The range of 20 normal values is about 3.7 SDs.
-    monte_carlo_error = (event_free["Weighted, highest"] - event_free["Weighted, lowest"]) / 3.7 / np.sqrt(20)
-    assert ((event_free.Weighted - event_free["Simulated truth"]).abs() < 3 * monte_carlo_error).all()
-    assert f"add up to {round(table.Weighted.sum(), -1):,} when weighted, against a true 3,000" in point
+def one_draw(name, seed=0, **changes):
+    return LESSONS[name].draw(seed=seed, **starting(LESSONS[name].controls) | changes)
+
+
+class Method:
+    """One method's attempts over the seeds."""
+
+    def __init__(self, attempts):
+        self.truth, self.held = attempts[0].truth, sum(one.held for one in attempts)
+        self.mean = np.mean([one.estimate for one in attempts])
+        self.width = np.median([one.interval.upper - one.interval.lower for one in attempts])
+        self.bias = self.mean - self.truth
+
+    @property
+    def centred(self):
+        """Within 3 standard errors of the mean. A 95% interval is about 4 of one draw's."""
+        return abs(self.bias) < 3 * self.width / 4 / math.sqrt(len(SEEDS))
+
+
+@cache
+def methods(name, **changes):
+    draws = [one_draw(name, seed, **changes).attempts for seed in SEEDS]
+    return [Method(attempts) for attempts in zip(*draws, strict=True)]
+
+
+def test_the_clinic_looks_worse_and_less_so_in_a_long_study():
+    (short,), (long,) = methods("who-is-seen"), methods("who-is-seen", study_years=100)
+    assert short.truth == long.truth == pytest.approx(weibull_rate(40))
+    assert short.bias > 3 * long.bias > 0
+    assert short.held == 0 and not long.centred
+    seen, unseen, everyone = one_draw("who-is-seen").taught.chart.table["True median years to the event"]
+    assert seen < everyone < unseen
+
+
+def test_delayed_entry_adds_to_the_bias_and_most_when_referral_is_late():
+    harm = []
+    for lateness in (20, 55, 90):
+        own, delayed = methods("delayed-entry", lateness=lateness)
+        assert delayed.mean > own.mean > weibull_rate(40)
+        harm.append(delayed.mean - own.mean)
+    assert harm == sorted(harm)
+
+
+def test_weights_rebuild_the_community_and_are_steadier_in_a_long_study():
+    (short,), (long,) = methods("weights", study_years=20), methods("weights", study_years=60)
+    assert short.truth == 3000 and short.centred and long.centred
+    assert short.width > 3 * long.width
+    table = one_draw("weights").taught.chart.table.set_index("Who")
+    assert table.loc["Had the event"].nunique() == 1
+    assert table["Simulated truth"].sum() == 3000
+    event_free = table.drop("Had the event")
+    assert (event_free["The same people, weighted"] > 2 * event_free["In the clinic"]).all()
 
 
 def test_coarse_cut_points_leave_bias_behind_a_tidy_interval():
-    table, point = teach(4)
-    truth = table["Simulated truth (%)"][0]
-    for _, rows in table.groupby("Method"):
-        assert rows["Estimate (%)"].is_monotonic_decreasing
-        assert rows["95% lower (%)"].iloc[0] > truth
-        assert rows["95% lower (%)"].iloc[-1] < truth < rows["95% upper (%)"].iloc[-1]
-    hybrid = table.query("Method == 'Hybrid'")["Estimate (%)"] / 100
-    assert f"{percent(hybrid.iloc[0])} with one piece and {percent(hybrid.iloc[-1])} with six" in point
+    (one, true), (three, _) = methods("cut-points"), methods("cut-points", pieces=3)
+    assert true.truth == pytest.approx(weibull_rate(40)) and true.centred
+    assert one.mean > three.mean > true.mean
+    assert one.held == 0 < three.held
+    assert one.width < 1.2 * true.width
 
 
-def test_the_full_likelihood_is_efficient_and_the_hybrid_robust():
-    steps = []
-    table, point = teach(5, lambda done, total: steps.append(done / total))
-    table = table.set_index(["Design", "Method"])
-    sd = table["SD (%)"]
-    errors_off = (table["Mean (%)"] - table["Simulated truth (%)"]).abs() / (sd / np.sqrt(30))
-    assert (errors_off[RIGHT] < 3).all()
-    assert sd[RIGHT, "Full likelihood"] < sd[RIGHT, "Hybrid"]
-    assert errors_off[WRONG, "Hybrid"] < 3 < 10 < errors_off[WRONG, "Full likelihood"]
-    assert f"averages {table['Mean (%)'][WRONG, 'Full likelihood']:.0f}%" in point
-    assert steps == sorted(steps)
-    assert steps[-1] == pytest.approx(1)
+def test_the_full_likelihood_is_precise_and_the_hybrid_robust():
+    hybrid, full = methods("precise-or-robust", cut_points="right")
+    assert hybrid.centred and full.centred and full.width < hybrid.width
+    hybrid, full = methods("precise-or-robust")
+    assert hybrid.centred and full.bias > 0.25
+    _, with_more = methods("precise-or-robust", size=10_000)
+    assert with_more.bias > 0.25 and with_more.held == 0 and with_more.width < full.width
+
+
+@pytest.mark.parametrize("never", [10, 70])
+def test_alone_the_correction_describes_only_those_who_progress(never, monkeypatch):
+    # With 30,000 who progress, the SD of either figure is under 0.01.
+    monkeypatch.setattr(never_progress, "_SIZE", 30_000 * 100 // (100 - never))
+    alone, known = one_draw("never-progress", never=never).attempts
+    assert known.truth == pytest.approx((1 - never / 100) * weibull_rate(25))
+    assert known.error < 0.025 and not alone.held
+    assert alone.estimate == pytest.approx(weibull_rate(25), abs=0.025)
+
+
+def test_rotterdam_is_real_constructed_credited_and_needs_its_size():
+    real = rotterdam()
+    own, alone, known = (row for _, row in real.chart.table.iterrows())
+    # docs/validation.md has the whole cohort's Kaplan–Meier figure.
+    truth = own["Truth: the whole cohort (%)"]
+    assert truth == pytest.approx(38.0, abs=0.05)
+    assert truth < alone["95% lower (%)"] < alone["95% upper (%)"] < own["95% lower (%)"]
+    assert known["95% lower (%)"] < truth < known["95% upper (%)"]
+    assert "2,982 real women" in real.point and "constructed: it holds only the 1,204" in real.point
+    assert "Royston and Altman" in real.chart.note and "imulated" not in real.point + real.chart.note
+
+
+@pytest.mark.parametrize("rate", [2, 8])
+def test_ignoring_deaths_is_too_high_and_each_other_figure_finds_its_own_truth(rate):
+    ignoring, allowing, counting = methods("deaths", death_rate=rate)
+    hazard = rate / 100
+    died_later, _ = integrate.quad(lambda t: weibull_rate(25, time=t) * hazard * math.exp(-hazard * t), 0, 20)
+    assert counting.truth == pytest.approx(weibull_rate(25) * math.exp(-20 * hazard) + died_later)
+    assert ignoring.truth == allowing.truth == pytest.approx(weibull_rate(25))
+    assert allowing.centred and counting.centred
+    assert ignoring.bias > 0 and not ignoring.centred
+
+
+def test_delayed_entry_is_right_where_an_early_event_keeps_people_out():
+    short, long = methods("lost-first", wait=10), methods("lost-first", wait=30)
+    for own, delayed, corrected in (short, long):
+        assert delayed.truth == pytest.approx(weibull_rate(None, 2, scale=25 / math.log(2) ** (1 / 3)))
+        assert delayed.centred and own.held == corrected.held == 0
+        assert corrected.mean < own.mean < own.truth
+    assert long[0].bias < short[0].bias and long[1].width > short[1].width
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_quotes_the_draw_on_screen(name):
+    lesson, draw = LESSONS[name], one_draw(name)
+    assert lesson.prediction.answer in lesson.prediction.options
+    assert all(control.start in control.values for control in lesson.controls)
+    assert draw.taught.chart is not None and not draw.taught.unusual
+    for attempt in draw.attempts:
+        assert str(attempt) in draw.taught.point and attempt.written(attempt.truth) in draw.taught.point
+    assert one_draw(name).attempts == draw.attempts != one_draw(name, seed=1).attempts
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "errors", "says"),
+    [
+        ("who-is-seen", {}, [-0.01], "not above the truth"),
+        ("delayed-entry", {}, [0.1, 0.05], "not moved the figure further"),
+        ("cut-points", {}, [0.01, 0.02], "no higher"),
+        ("precise-or-robust", {}, [0.1, -0.05], "full likelihood is nearer"),
+        ("precise-or-robust", {"cut_points": "right"}, [0.01, 0.1], "hybrid has the narrower"),
+        ("never-progress", {}, [-0.01, 0.01], "not above the truth"),
+        # Higher, but not once it is rounded for the screen.
+        ("deaths", {}, [0.0001, 0.01, 0.01], "not above the truth"),
+        ("lost-first", {}, [-0.01, 0.02, -0.1], "own figure is nearer"),
+    ],
+)
+def test_a_draw_that_goes_against_the_answer_says_so(name, changes, errors, says):
+    draw = one_draw(name, **changes)
+    vars(draw)["attempts"] = tuple(
+        replace(one, found=Estimate(*(one.truth + error + abs(error) * side for side in (0, -1, 1))))
+        for one, error in zip(draw.attempts, errors, strict=True)
+    )
+    assert says in draw.taught.unusual
+    assert percent(draw.attempts[0].estimate) in draw.taught.point
+
+
+@pytest.mark.parametrize("name", list(LESSONS)[2:])
+def test_a_refused_fit_makes_no_point_and_gives_its_reason(name, monkeypatch):
+    def refuse(*arguments, **options):
+        raise FitError("Too few events.")
+
+    monkeypatch.setattr(attempts_module, "fit", refuse)
+    draw = one_draw(name)
+    assert (draw.taught.chart, draw.taught.point) == (None, "")
+    assert "no estimate" in draw.taught.unusual
+    assert sum("No estimate. Too few events." in one.text and one.serious for one in draw.cautions) == 1

@@ -35,3 +35,17 @@ def test_an_empty_clinic_is_explained_and_still_has_a_picture():
     experiment = Experiment.of(Sliders(lateness=90, study_years=10, size=500, median_years=80))
     assert "too little data" in experiment.results
     assert "of 500 simulated people" in community_chart(experiment.simulation).title
+    assert experiment.chart is None and all(attempt.refused for attempt in experiment.attempts)
+
+
+def test_more_people_narrow_the_intervals_and_leave_the_bias():
+    few, many = (Experiment.of(Sliders(size=size)).attempts for size in (3000, 10_000))
+    for before, after in zip(few, many, strict=True):
+        assert after.interval.upper - after.interval.lower < before.interval.upper - before.interval.lower
+    assert [attempt.error > 0.15 for attempt in many] == [True, True, False, False]
+
+
+def test_a_study_that_ends_before_the_horizon_gives_no_naive_figure_and_says_extrapolated():
+    own, delayed, hybrid, full = Experiment.of(Sliders(study_years=15, size=10_000)).attempts
+    assert own.found == delayed.found == "Nobody in the clinic was followed to 20 years."
+    assert hybrid.extrapolated and full.extrapolated

@@ -10,7 +10,7 @@ import pandas as pd
 from referral_core.analysis.effect_shapes import effect_shapes
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.regions import regions_of
-from referral_core.analysis.results import METHODS, Results
+from referral_core.analysis.results import Results
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.analysis.settings import Outside, Source, Wording
 from referral_core.analysis.variants import fit_variants
@@ -21,7 +21,10 @@ from referral_core.checks.scale_profile import scale_profile
 from referral_core.inference.comparisons import fit_groups
 from referral_core.inference.fit import fit
 from referral_core.inference.fitted_model import solution_of
+from referral_core.intervals import Estimate
 from referral_core.learn import community_picture, lesson_charts
+from referral_core.learn.attempts import Attempt, Tally
+from referral_core.learn.lessons.never_progress import rotterdam
 from referral_core.learn.simulator import Sliders, scenario_for
 from referral_core.report.charts import (
     bars,
@@ -36,9 +39,10 @@ from referral_core.report.charts import (
     sensitivity,
     timeline,
 )
+from referral_core.report.charts.description.marks import Series
 from referral_core.report.charts.effect_shapes import shape_chart
 from referral_core.report.charts.risk import risk_chart
-from referral_core.report.charts.style import SERIES, Chart
+from referral_core.report.charts.style import BLUE, RED, SERIES
 from referral_core.report.documents.projection import projection_chart
 from referral_core.simulation.simulate import simulate
 
@@ -99,20 +103,18 @@ def _families():
 
 
 def _lesson_weights():
-    clinics = [_simulation(seed) for seed in range(2)]
-    return lesson_charts.weights_chart([lesson_charts.head_counts(one, fit(one.cohort)) for one in clinics])
+    return lesson_charts.weights_chart(lesson_charts.head_counts(_simulation(), fit(_simulation().cohort)))
 
 
-def _lesson_cut_points():
-    table = pd.DataFrame({"estimate": [0.4, 0.2], "lower": [0.3, 0.1], "upper": [0.5, 0.3]}, ["Few", "Many"])
-    return lesson_charts.cut_points_chart({"hybrid": table, "full": 0.9 * table}, 0.18, HORIZON)
+def _attempts(shift=0.0):
+    return [
+        Attempt(Series("Few", RED), 0.18, Estimate(0.4 - shift, 0.3 - shift, 0.5 - shift)),
+        Attempt(Series("Many", BLUE), 0.12, Estimate(0.2, 0.1, 0.3)),
+    ]
 
 
-def _lesson_repeats():
-    table = pd.DataFrame({"method": METHODS * 3, "estimate": np.linspace(0.1, 0.3, 6)})
-    return Chart(
-        "Repeats", lesson_charts.repeats_figure({"Right": table, "Wrong": table}, 0.2, HORIZON), table
-    )
+def _lesson_tally():
+    return lesson_charts.tally_chart(Tally({}, {0: _attempts(), 1: _attempts(0.2)}), "Share")
 
 
 MAKERS = {
@@ -165,8 +167,9 @@ MAKERS = {
     "timeline.timeline_chart": lambda: timeline.timeline_chart(results().cohort, WORDING),
     "community_picture.community_chart": lambda: community_picture.community_chart(_simulation()),
     "lesson_charts.weights_chart": _lesson_weights,
-    "lesson_charts.cut_points_chart": _lesson_cut_points,
-    "lesson_charts.repeats_figure": _lesson_repeats,
+    "lesson_charts.curves_chart": lambda: rotterdam().chart,
+    "lesson_charts.attempts_chart": lambda: lesson_charts.attempts_chart("Two", _attempts(), "Share"),
+    "lesson_charts.tally_chart": _lesson_tally,
 }
 
 

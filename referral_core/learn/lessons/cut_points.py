@@ -1,0 +1,77 @@
+"""Coarse cut points correct too little."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from referral_core.learn.attempts import Attempt, fit_or_reason, looks_higher
+from referral_core.learn.controls import Slider
+from referral_core.learn.lesson import Draw, Exercise, Lesson, Prediction, Taught
+from referral_core.learn.lesson_charts import (
+    attempts_chart,
+)
+from referral_core.learn.simulator import (
+    HORIZON,
+    MEASURE,
+    Sliders,
+    scenario_for,
+    true_rate,
+)
+from referral_core.report.charts.description.marks import Series
+from referral_core.report.charts.style import ANSWERS, RED
+from referral_core.report.words.numbers import percent
+from referral_core.simulation.simulate import simulate
+
+_TRUE_CUTS = replace(ANSWERS["hybrid"], name="The 6 true pieces")
+
+
+@dataclass(frozen=True)
+class CutPoints(Draw):
+    pieces: int
+
+    def _attempt(self) -> tuple[Attempt, ...]:
+        scenario = scenario_for(Sliders())
+        cohort, truth = simulate(scenario, self.seed).cohort, true_rate(scenario)
+        name = "1 piece" if self.pieces == 1 else f"{self.pieces} equal pieces"
+        fits = {
+            Series(name, RED, symbol="square"): fit_or_reason(cohort, nu=np.linspace(0, 1, self.pieces + 1)),
+            _TRUE_CUTS: fit_or_reason(cohort, nu=scenario.nu),
+        }
+        return tuple(Attempt.at(HORIZON, series, fitted, truth) for series, fitted in fits.items())
+
+    def _teach(self) -> Taught:
+        coarse, fine = self.attempts
+        pieces, outcome = coarse.series.name, "holds" if coarse.held else "misses"
+        title = f"{percent(coarse.estimate)} with {pieces}, against {percent(fine.estimate)} with the true 6"
+        return Taught(
+            attempts_chart(f"The correction gives {title}", self.attempts, MEASURE),
+            f"With {pieces}, the hybrid gives {coarse}. That interval {outcome} the simulated truth of "
+            f"{percent(coarse.truth)}. With the true pieces it gives {fine}.",
+            ""
+            if looks_higher(coarse.estimate, fine.estimate)
+            else "the coarse pieces give no higher a figure",
+        )
+
+
+LESSON = Lesson(
+    "Cut points",
+    "What if the referral cut points (ν) are too coarse?",
+    "The cut points divide the way from onset to the event into pieces, and the model estimates the share "
+    "referred in each. Here there are truly six pieces, with a rush of referrals just before the event.",
+    Prediction(
+        "We fit too few pieces. Against a fit with the true six, what will the corrected figure be?",
+        ("Lower", "The same", "Higher"),
+        "Higher",
+        "Within a piece, the model takes referral to be equally likely everywhere. Wide pieces cannot "
+        "describe a late rush, so the correction is too small. Always try finer cut points.",
+    ),
+    (Slider("pieces", "Pieces in the fitted model", 1, 3, 1, 1, "%d", "They are all of the same width."),),
+    CutPoints,
+    MEASURE,
+    Exercise(
+        "Make ten draws with 1 piece, then ten with 3. How often does the interval hold the truth? Could "
+        "you have told from its width that something was wrong?",
+        "With 1 piece it almost never does, and with 3 it does more often than not. The width gives no "
+        "warning: an interval measures chance, and takes the model on trust.",
+    ),
+)

@@ -1,0 +1,95 @@
+"""Deaths bias the correction if they are ignored, and leave two different questions to answer."""
+
+from dataclasses import dataclass, replace
+
+from referral_core.analysis.deaths import WithDeaths
+from referral_core.learn.attempts import Attempt, fit_or_reason, looks_higher
+from referral_core.learn.controls import Slider
+from referral_core.learn.lesson import Draw, Exercise, Lesson, Prediction, Taught
+from referral_core.learn.lesson_charts import (
+    attempts_chart,
+)
+from referral_core.learn.simulator import (
+    HORIZON,
+    MEASURE,
+    Sliders,
+    scenario_for,
+    true_rate,
+)
+from referral_core.report.charts.description.marks import Series
+from referral_core.report.charts.style import ANSWERS, RED
+from referral_core.report.words.numbers import percent
+from referral_core.simulation.simulate import simulate
+
+_IGNORED = Series("Deaths ignored", RED, symbol="square")
+_IF_NOBODY_DIED = replace(ANSWERS["hybrid"], name="If nobody died")
+
+
+@dataclass(frozen=True)
+class Deaths(Draw):
+    death_rate: int
+
+    def _attempt(self) -> tuple[Attempt, ...]:
+        scenario = replace(scenario_for(Sliders(median_years=25)), death_rate=self.death_rate / 100)
+        cohort, truth = simulate(scenario, self.seed).cohort, true_rate(scenario)
+        allowing = fit_or_reason(cohort)
+        counting = allowing if isinstance(allowing, str) else WithDeaths(allowing)
+        return (
+            Attempt.at(HORIZON, _IGNORED, fit_or_reason(cohort, death_rate=0), truth),
+            Attempt.at(HORIZON, _IF_NOBODY_DIED, allowing, truth),
+            Attempt.at(HORIZON, ANSWERS["with_deaths"], counting, true_rate(scenario, with_deaths=True)),
+        )
+
+    def _teach(self) -> Taught:
+        ignoring, allowing, counting = self.attempts
+        title = (
+            f"The correction gives {percent(ignoring.estimate)} if it ignores deaths, and "
+            f"{percent(allowing.estimate)} if it allows for them"
+        )
+        return Taught(
+            attempts_chart(title, self.attempts, MEASURE),
+            f"If nobody died, {percent(allowing.truth)} would have the event. Ignoring deaths, the "
+            f"correction gives {ignoring}. Allowing for them, it gives {allowing}. As people do die, only "
+            f"{percent(counting.truth)} really have the event; the figure that counts deaths is {counting}.",
+            ""
+            if looks_higher(ignoring.estimate, ignoring.truth)
+            else "the figure that ignores deaths is not above the truth",
+        )
+
+
+LESSON = Lesson(
+    "Deaths",
+    "What if people die of other causes first?",
+    "Everyone here has the same yearly risk of dying of something else, whatever their disease is doing. "
+    "Those who die before they are referred never reach the clinic's file.",
+    Prediction(
+        "We correct for referral, but treat each death in the clinic as an ordinary end of follow-up. "
+        "Against the share who would progress if nobody died, what will the figure be?",
+        ("Too low", "About right", "Too high"),
+        "Too high",
+        "Slow progressors wait longest for referral, so more of them die unseen. A model that ignores "
+        "deaths puts too few of them back. Allowing for deaths gives two figures: the share who would have "
+        "the event if nobody died, and the smaller share who really have it.",
+    ),
+    (
+        Slider(
+            "death_rate",
+            "Deaths from other causes",
+            2,
+            8,
+            1,
+            4,
+            "%d per 100 a year",
+            "The same at every age and stage.",
+        ),
+    ),
+    Deaths,
+    MEASURE,
+    Exercise(
+        "Raise deaths from 2 per 100 a year to 8. Which of the two truths moves? Which figure would you "
+        "give to someone who plans hospital beds?",
+        "The share who really have the event falls, and the share if nobody died stays. The planner needs "
+        "the figure that counts deaths. The other describes the disease, and suits comparisons between "
+        "places whose death rates differ.",
+    ),
+)
