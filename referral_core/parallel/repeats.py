@@ -3,19 +3,23 @@
 from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import partial
-from typing import TypeVar
-
-import numpy as np
+from typing import TYPE_CHECKING, TypeVar
 
 from referral_core.errors import DataError
 from referral_core.parallel import pool, worker
 from referral_core.parallel.pool import Progress
 
+if TYPE_CHECKING:
+    import numpy as np
+
 T = TypeVar("T")
 
 
-def stream(seed: int, number: int = 0) -> np.random.Generator:
+def stream(seed: int, number: int = 0) -> "np.random.Generator":
     """Independent random numbers for each repeat."""
+    # A server starts its pool before it has loaded NumPy.
+    import numpy as np
+
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise DataError("A seed must be a whole number, 0 or more.")
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
