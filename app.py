@@ -3,10 +3,18 @@
 from pathlib import Path
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
+from starlette.middleware import Middleware
 
-# The server would move any upload over 1 MB to a temporary file. Zero means never.
-MultiPartParser.spool_max_size = 0
+from pages.server import guards
+from pages.server.lifetime import lifespan
+from pages.shared import classroom
+
+guards.keep_uploads_off_the_disk()
+guards.never_look_up_own_address()
 
 # Navigation has its own script: were it here, a link straight to a page on a fresh server would skip it.
-app = st.App(Path(__file__).parent / "pages" / "_main.py")
+app = st.App(
+    Path(__file__).parent / "pages" / "_main.py",
+    lifespan=lifespan,
+    middleware=[Middleware(guards.RefuseUploads)] if classroom.is_on() else [],
+)

@@ -1,4 +1,4 @@
-"""What every page shares: the look and the navigation."""
+"""What every page shares: the look, the navigation, the bar of tools, and the work kept across a reload."""
 
 import sys
 from pathlib import Path
@@ -10,15 +10,31 @@ HERE = Path(__file__).resolve().parent
 if str(HERE.parent) not in sys.path:
     sys.path.insert(0, str(HERE.parent))
 
+from pages.sections.frame import tab  # noqa: E402
+from pages.server.lifetime import libraries_loaded  # noqa: E402
+from pages.shared import kept  # noqa: E402
+
 st.set_page_config("Referral bias", str(HERE / "shared" / "icon.svg"), layout="wide")
 st.logo(str(HERE / "shared" / "icon.svg"), size="large")
 st.html(HERE / "shared" / "style.css")
+st.html(HERE / "sections" / "frame" / "frame.css")
 TITLES = ("Overview", "Data", "Model", "Community", "Checks", "Briefing", "Learn")
 page = st.navigation([st.Page(f"{title.lower()}.py", title=title) for title in TITLES], position="top")
+tab.greet()
 
+# Two threads that import the same libraries can each be handed half of one.
+libraries_loaded.wait()
 # The browser fetches its chart library on meeting a chart. A hidden one has it start while we compute.
 preload = st.empty()
 if "charts_preloaded" not in st.session_state:
     st.session_state.charts_preloaded = True
     preload.plotly_chart({"data": [{"type": "scatter"}]}, key="preload")
+
+from pages.sections.frame import toolbar  # noqa: E402
+
+tab.wait_for_the_answer()
+toolbar.draw()
+with st.empty():
+    tab.news()
 page.run()
+kept.remember()

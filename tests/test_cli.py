@@ -13,6 +13,7 @@ from referral_core.analysis.examples.catalogue import HEPATITIS, MYELOMA
 from referral_core.analysis.saved.file import write_analysis
 from referral_core.analysis.settings import Outside, Source
 from referral_core.cli import main
+from referral_core.report.documents.formats import FORMATS
 from tests.briefing.made import Document, cells, sheet
 
 RUN = ["run", "analysis.json", "clinic.csv", "--out", "out"]
@@ -142,6 +143,14 @@ def test_files_are_replaced_only_on_request(example, capsys):
     Path("clinic.csv").write_bytes(HEPATITIS.source.content)
     assert main([*RUN[:-1], "."]) == 1
     assert "already holds tables.xlsx" in capsys.readouterr().err
+
+
+def test_only_the_formats_asked_for_are_written(example, capsys):
+    assert main([*RUN, "--formats", "xlsx,pdf"]) == 1
+    assert '--formats has no "pdf"' in capsys.readouterr().err and not Path("out").exists()
+    others = [name for name in FORMATS if name != "html"]
+    assert main([*RUN, "--formats", ", ".join(others).upper()]) == 0
+    assert {path.name for path in Path("out").iterdir()} == {FORMATS[name].file_name for name in others}
 
 
 def test_a_mistyped_command_starts_nothing(started):

@@ -1,4 +1,4 @@
-"""One visitor's data and choices. They live in the visitor's session, in memory, and nowhere else."""
+"""One visitor's data and choices. They live in memory, for one browser tab, and nowhere else."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from pages.shared import kept
 from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.settings import Analysis, Source
 from referral_core.cohort.settings import DataSettings
@@ -23,12 +24,16 @@ class Workspace:
 
 def current() -> Workspace:
     if "workspace" not in st.session_state:
-        use_example("hepatitis")
+        first = EXAMPLES["hepatitis"]
+        st.session_state.workspace = Workspace(first.source, first.analysis)
+        kept.remember()
     return st.session_state.workspace
 
 
 def load(source: Source, analysis: Analysis) -> None:
     st.session_state.workspace = Workspace(source, analysis)
+    st.session_state.changed = True
+    kept.remember()
 
 
 def use_example(key: str) -> None:

@@ -12,6 +12,11 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
+STREAMLIT = (sys.executable, "-m", "streamlit", "run", "app.py")
+REFERRAL = (sys.executable, "-c", "import sys; from referral_core.cli import main; sys.exit(main())")
+_ON_LOOPBACK = (
+    "--server.address 127.0.0.1 --server.port {port} --server.headless true --browser.gatherUsageStats false"
+)
 _PATIENCE_MS = 90_000
 _QUIET_BROWSER = [
     "--disable-gpu",
@@ -36,14 +41,18 @@ def chromium():
         browser.close()
 
 
-@contextmanager
-def running_dashboard(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT):
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    flags = f"--server.address 127.0.0.1 --server.port {port} --server.headless true"
-    flags += " --browser.gatherUsageStats false"
-    server = subprocess.Popen([*command, *flags.split()], cwd=cwd, stdout=subprocess.DEVNULL)
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running_dashboard(command=STREAMLIT, cwd=ROOT, flags=_ON_LOOPBACK, port=None):
+    port = port or free_port()
+    server = subprocess.Popen(
+        [*command, *flags.format(port=port).split()], cwd=cwd, stdout=subprocess.DEVNULL
+    )
     try:
         _wait_until_healthy(server, port)
         yield f"http://127.0.0.1:{port}"
@@ -83,6 +92,13 @@ class Visitor:
         self.context.route(lambda address: not address.startswith((url + "/", "blob:", "data:")), self._block)
         self.page = self.context.new_page()
         self.page.goto(f"{url}/{path}")
+        self._wait_for_the_page()
+
+    def reload(self):
+        self.page.reload()
+        self._wait_for_the_page()
+
+    def _wait_for_the_page(self):
         self.page.locator("h1").first.wait_for()
         self.settle()
 
@@ -109,6 +125,13 @@ class Visitor:
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name).first.click()
         self.settle()
+
+    def menu(self, name):
+        """Open one of the menus that every page has, and give what it holds."""
+        self.page.keyboard.press("Escape")
+        expect(self.page.get_by_test_id("stPopoverBody")).to_have_count(0)
+        self.page.locator(".st-key-toolbar").get_by_role("button", name=name).click()
+        return self.page.get_by_test_id("stPopoverBody")
 
     def type(self, label, text):
         box = self.page.get_by_label(label, exact=True).first

@@ -25,8 +25,11 @@ def download(visitor, button):
 
 def hand_in(visitor, uploader, name, content, expected):
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    visitor.page.locator("input[type=file]").nth(uploader).set_input_files(file)
-    expect(visitor.page.get_by_test_id("stExpander")).to_contain_text(expected)
+    menu = visitor.menu("Open")
+    expect(menu.locator("input[type=file]")).to_have_count(2)
+    menu.locator("input[type=file]").nth(uploader).set_input_files(file)
+    expect(menu).to_contain_text(expected)
+    visitor.page.keyboard.press("Escape")
     visitor.settle()
 
 

@@ -14,7 +14,7 @@ from referral_core.reading.cells import quote
 
 @dataclass
 class _Desk:
-    """What has been handed in so far. An uploader forgets its file on a page switch, so it is kept here."""
+    """What has been handed in so far. An uploader forgets its file on a reload, so it is kept here."""
 
     saved: Saved | None = None
     data: Source | None = None
@@ -26,18 +26,17 @@ class _Desk:
 
 
 def draw() -> None:
+    """Nothing: the form is in the bar at the top of every page."""
+
+
+def form() -> None:
     desk = _desk()
     if desk.restored and st.session_state.get("restore:analysis") is None:
         desk.saved, desk.restored = None, False
-    in_use = bool(desk.saved or desk.data or desk.error)
-    with st.expander("Open a saved analysis", expanded=in_use, icon=":material/folder_open:"):
-        st.caption("Opening one replaces the analysis on screen. A built-in example needs no data file.")
-        left, right = st.columns(2)
-        left.file_uploader(
-            "Saved analysis", key="restore:analysis", on_change=_analysis_given, max_upload_size=1
-        )
-        right.file_uploader("Its data file, or a later extract", key=_data_key(), on_change=_data_given)
-        _status(desk)
+    st.caption("Opening one replaces the analysis on screen. A built-in example needs no data file.")
+    st.file_uploader("Saved analysis", key="restore:analysis", on_change=_analysis_given, max_upload_size=1)
+    st.file_uploader("Its data file, or a later extract", key=_data_key(), on_change=_data_given)
+    _status(desk)
 
 
 def notice() -> str:

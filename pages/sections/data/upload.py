@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.sections.data import drafting, review
-from pages.shared import cached, state, widgets
+from pages.shared import cached, classroom, state, widgets
 from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.settings import Source
 from referral_core.cohort.preview import TEMPLATE, first_rows
@@ -21,23 +21,7 @@ _AUTOMATIC = "Automatic"
 def choose() -> None:
     own, examples = st.columns(2, border=True)
     with own:
-        st.subheader("Your own file", anchor=False)
-        _uploader(
-            "One row for each patient, or several: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet",
-            drafting.begin,
-        )
-        st.caption(
-            "The file stays in the memory of the computer that runs this dashboard, and is never saved. "
-            "To open a saved analysis, go to the Briefing page."
-        )
-        st.download_button(
-            "Download a template",
-            TEMPLATE,
-            "template.csv",
-            "text/csv",
-            icon=":material/download:",
-            type="tertiary",
-        )
+        _own_file()
     with examples:
         st.subheader("Or an example", anchor=False)
         for key, example in EXAMPLES.items():
@@ -46,6 +30,32 @@ def choose() -> None:
                 icon = ":material/check:" if in_use else None
                 st.button(example.title, icon=icon, on_click=state.use_example, args=(key,))
                 st.caption(example.description)
+
+
+def _own_file() -> None:
+    st.subheader("Your own file", anchor=False)
+    if classroom.is_on():
+        st.write(
+            "This is a classroom, so it takes no files, and holds no patient data of yours. To analyse your "
+            "own clinic, install the dashboard on your own computer."
+        )
+        return
+    _uploader(
+        "One row for each patient, or several: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet",
+        drafting.begin,
+    )
+    st.caption(
+        "The file stays in the memory of the computer that runs this dashboard, and is never saved. "
+        "To open a saved analysis, use Open, at the top of the page."
+    )
+    st.download_button(
+        "Download a template",
+        TEMPLATE,
+        "template.csv",
+        "text/csv",
+        icon=":material/download:",
+        type="tertiary",
+    )
 
 
 def draft_banner() -> None:
@@ -77,7 +87,7 @@ def read() -> pd.DataFrame:
     except DataError as error:
         review.explain(error)
         _reading_options(expanded=error.setting in ("header_row", "encoding"))
-        if error.setting is None:
+        if error.setting is None and not classroom.is_on():
             _uploader("Try another file", drafting.begin)
         st.stop()
     drafting.guess_if_new(table)
@@ -92,6 +102,8 @@ def read() -> pd.DataFrame:
 
 
 def offer_corrected_copy() -> None:
+    if classroom.is_on():
+        return
     with st.expander("Load a corrected copy of the file", type="compact"):
         _uploader("Your choices above are kept", drafting.swap_file)
 

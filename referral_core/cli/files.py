@@ -1,0 +1,94 @@
+"""The commands that write files."""
+
+from pathlib import Path
+
+from referral_core.analysis.checking import run_checks
+from referral_core.analysis.examples.catalogue import HEPATITIS
+from referral_core.analysis.extras import extra_name, run_extra
+from referral_core.analysis.results import Results
+from referral_core.analysis.saved.file import read_analysis, write_analysis
+from referral_core.analysis.saved.restoring import check_outside, restore
+from referral_core.analysis.settings import Source
+from referral_core.cli.console import say, show_progress
+from referral_core.errors import DataError, FitError
+from referral_core.reading import limits
+from referral_core.report.documents import summary
+from referral_core.report.documents.briefing import Briefing
+from referral_core.report.documents.formats import FORMATS, Format
+from referral_core.report.documents.refusals import refusal_of
+from referral_core.report.documents.small_counts import SmallCounts
+
+
+def write_example(folder: Path, overwrite: bool) -> None:
+    source = Source("clinic.csv", HEPATITIS.source.content, HEPATITIS.truth)
+    files = {source.name: source.content, "analysis.json": write_analysis(source, HEPATITIS.analysis)}
+    _check_room(folder, list(files), overwrite)
+    _write(folder, files)
+    say("The data is simulated. In that folder, try: referral run analysis.json clinic.csv --out results")
+
+
+def rerun(analysis_path: Path, data_path: Path, folder: Path, formats: str, overwrite: bool) -> None:
+    wanted = {one.file_name: one for one in _formats_named(formats)}
+    saved = read_analysis(_read(analysis_path))
+    content = _read(data_path)
+    for target in (folder / name for name in wanted):
+        if target.exists() and any(map(target.samefile, (analysis_path, data_path))):
+            raise DataError(f"{target} is one of the inputs, and would be replaced. Choose another --out.")
+    _check_room(folder, list(wanted), overwrite)
+
+    say(f"Reading {data_path.name}")
+    restored, analysis = restore(saved, Source(data_path.name, content)), saved.settings
+    check_outside(analysis, restored)
+    delayed = analysis.model.event_first_is_lost
+    say(f"Fitting {'delayed entry' if delayed else 'both estimators'} to {len(restored.cohort):,} people")
+    results = Results.of(restored.cohort, analysis.model).knowing(analysis.outside)
+    if refusal := refusal_of(analysis.report, results, results.horizon(analysis)):
+        raise DataError(refusal)
+    small = SmallCounts(analysis.report.hide_counts_below)
+    say("Running the checks")
+    findings, outcomes = run_checks(results, analysis), {}
+    for extra in dict.fromkeys(analysis.extras):
+        say(extra_name(extra))
+        outcomes[extra] = run_extra(extra, results, analysis, show_progress)
+        if isinstance(outcomes[extra], str):
+            say(f"Warning: it has no result. {small.reason(outcomes[extra])}")
+    briefing = Briefing(restored.source, analysis, results, findings, outcomes, restored.notice)
+    say("Drawing the figures and tables")
+    _write(folder, {name: one.write(briefing) for name, one in wanted.items()})
+    print(f"{summary.title(briefing)}.", *briefing.small_print, summary.opening(briefing), sep="\n")
+    for section in summary.community_sections(briefing):
+        print(f"{section.text} {section.footnote}".strip())
+    if results.headline is None:
+        failed = "There is no delayed-entry curve" if delayed else "Neither estimator gave a result"
+        raise FitError(f"{failed}. The briefing says why, and holds no corrected figure.")
+
+
+def _formats_named(names: str) -> list[Format]:
+    chosen = [name.strip().lower() for name in names.split(",")]
+    if unknown := [name for name in chosen if name not in FORMATS]:
+        raise DataError(
+            f'--formats has no "{unknown[0]}". Choose from {", ".join(FORMATS)}, with commas between.'
+        )
+    return [FORMATS[name] for name in chosen]
+
+
+def _read(path: Path) -> bytes:
+    limits.check_file_size(path.stat().st_size)
+    return path.read_bytes()
+
+
+def _check_room(folder: Path, names: list[str], overwrite: bool) -> None:
+    """Before any long work, so that none is wasted."""
+    if folder.exists() and not folder.is_dir():
+        raise DataError(f"{folder} is a file, not a folder.")
+    if not overwrite and (taken := [name for name in names if (folder / name).exists()]):
+        raise DataError(
+            f"{folder} already holds {' and '.join(taken)}. Choose another folder, or add --overwrite."
+        )
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+        say(f"Wrote {folder / name}")

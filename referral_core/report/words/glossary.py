@@ -1,0 +1,93 @@
+"""The terms that the pages use, in plain words, by topic."""
+
+GLOSSARY = {
+    "The problem": {
+        "Referral bias": (
+            "People reach a specialist clinic when they are getting ill, so the clinic sees too many of "
+            "those who progress fast. Its records make the disease look faster than it is."
+        ),
+        "Onset": ("When the clock starts for a person, such as infection or diagnosis."),
+        "Event": ("The outcome that is being timed, such as cirrhosis or death."),
+        "Referral": ("When a person first comes to the clinic."),
+        "Close of the study": ("The last date on which a new patient could join the file."),
+        "Community": (
+            "Everyone with the disease whom the clinic draws on, referred yet or not. Unless you give its "
+            "size, it leaves out people who would never be referred."
+        ),
+        "Progression": ("The share of people who have the event within a given time of onset."),
+        "Horizon": ("That given time: the years since onset for which progression is quoted."),
+    },
+    "The figures": {
+        "Clinic's own figure (Kaplan–Meier)": (
+            "Progression among the people on file, as if they were typical and had all been followed from "
+            "onset. It is also called the naive figure."
+        ),
+        "Delayed entry": (
+            "Counts each person only from their referral. It is the right method when people who have the "
+            "event first never reach the file, and referral says nothing about health."
+        ),
+        "Corrected: hybrid": (
+            "Progression in the community, found by weighting each patient by how many people like them "
+            "were missed. It is usually the figure to quote."
+        ),
+        "Corrected: full likelihood": (
+            "The same quantity, from one model of referral and progression together. It is more precise, "
+            "but leans harder on that model."
+        ),
+        "Known size": (
+            "How many people have the disease in all, from a register or a survey. With it, the figure also "
+            "counts those who never progress."
+        ),
+        "95% interval": (
+            "The range of values that fit the data. Such ranges hold the truth about 19 times in 20 if the "
+            "model is right. They do not allow for a wrong model."
+        ),
+        "Extrapolation": (
+            "A figure for times, or for people, that the clinic has hardly seen. It rests on the model more "
+            "than on the data."
+        ),
+        "Standardised rate": (
+            "The progression that a region would have with a common mix of people, so that regions compare "
+            "like with like."
+        ),
+    },
+    "The model": {
+        "Risk factor (covariate)": (
+            "Something about a person, such as age at onset, that may speed or slow progression."
+        ),
+        "Time ratio": (
+            "How a risk factor stretches the time to the event. At 0.5 the event comes in half the time, "
+            "and at 1 there is no difference."
+        ),
+        "Hazard ratio": (
+            "How a risk factor multiplies the chance of the event at any moment, among those yet to have "
+            "it. Above 1 means faster progression."
+        ),
+        "Interaction": ("When the effect of one risk factor depends on another."),
+        "Family": ("The shape assumed for the spread of times to the event, such as the Weibull."),
+        "Cut points (ν)": (
+            "They divide the way from onset (0) to the event (1) into pieces. The model estimates the share "
+            "of people who are referred in each piece."
+        ),
+        "Weight": (
+            "How many people in the community one patient stands for. Someone with a 1 in 10 chance of "
+            "being on file stands for 10."
+        ),
+        "Backlog": ("People who were already ill when the records began, and came in soon afterwards."),
+    },
+    "Judging it": {
+        "p-value": (
+            "How often chance alone would give a difference this large, if there were really none. A large "
+            "one does not prove that there is none."
+        ),
+        "AIC": (
+            "A score for comparing models of the same people by the same method. Lower is better, and a gap "
+            "under 2 means little."
+        ),
+        "Bootstrap": (
+            "Fitting the model again and again to patients drawn at random from the file, to see how much "
+            "the answer moves."
+        ),
+        "Sensitivity": ("How far the answer moves under other reasonable choices of model."),
+    },
+}

@@ -1,0 +1,29 @@
+"""A classroom has the lessons and the examples, and takes no file by any route."""
+
+from tests.browser.dashboard import REFERRAL, Visitor, running_dashboard
+from tests.browser.test_data_page import TALL, upload
+
+
+def test_the_upload_that_a_dashboard_accepts_is_refused_by_a_classroom(browser, visit):
+    ordinary = visit("data")
+    with ordinary.page.expect_response("**/upload_file/**") as sent:
+        upload(ordinary, "clinic.csv", b"a,b\n1,2\n")
+    assert sent.value.ok
+    route = sent.value.url[sent.value.url.index("/_stcore/") :]
+
+    with running_dashboard((*REFERRAL, "classroom"), flags="--port {port}") as url:
+        student = Visitor(browser, url, "learn", height=TALL)
+        assert "Why does referral bias happen?" in student.text
+        file = {"name": "clinic.csv", "mimeType": "text/csv", "buffer": b"a,b\n1,2\n"}
+        refused = student.context.request.put(url + route, multipart={"file": file})
+        assert (refused.status, refused.text()) == (403, "This classroom takes no files.")
+
+        assert student.page.locator(".st-key-toolbar button p").all_inner_texts() == ["Glossary"]
+        assert "Delayed entry" in student.menu("Glossary").inner_text()
+        student.page.keyboard.press("Escape")
+        student.go_to("Data")
+        student.click("Rotterdam")
+        assert "rotterdam_constructed_clinic.csv" in student.text and "takes no files" in student.text
+        assert student.page.locator("input[type=file]").count() == 0
+        assert student.outside_requests == []
+        student.close()
