@@ -9,7 +9,7 @@ import numpy as np
 from referral_core.arrays import Floats
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.full_likelihood import FullLikelihood
-from referral_core.estimation.solvers import LOOSE, TIGHT, NoSolutionError, find_root, maximise
+from referral_core.estimation.solvers import LOOSE, TIGHT, NoSolutionError, find_root, maximise, one_step_on
 from referral_core.estimation.start import Parts, carried_over, like_weibull, made_possible, rough_start
 from referral_core.model.families.family import Family
 from referral_core.model.families.weibull import WEIBULL
@@ -19,8 +19,8 @@ _PILOT_EVERY = 6
 _PILOT_PEOPLE, _PILOT_EVENTS = 600, 60
 # With fewer events, a longer scale with earlier referrals can make a second peak in the likelihood.
 _EVENTS_FOR_ONE_PEAK = 30
-# The two estimators differ by about a standard error, so a start need be no closer to the other than that.
-_NEAR_ENOUGH_TO_START = 0.5
+# A pilot, or the other estimator, is about a standard error out in each parameter, so is solved roughly.
+_NEAR_ENOUGH_TO_START = 10.0
 
 
 def solve(
@@ -83,10 +83,14 @@ def _starts(estimator: Estimator, near: Floats | None, weibull: Floats | None) -
         yield made_possible(estimator, near)
     if pilot := pilot_of(estimator):
         with suppress(NoSolutionError):
-            yield made_possible(estimator, solve(pilot, tolerance=LOOSE, weibull=weibull).theta)
+            yield made_possible(estimator, _roughly(pilot, weibull))
     if weibull is not None:
         yield made_possible(estimator, weibull)
     yield from _likelihood_starts(estimator) if estimator.maximises_likelihood else _root_starts(estimator)
+
+
+def _roughly(estimator: Estimator, weibull: Floats | None = None) -> Floats:
+    return one_step_on(estimator, solve(estimator, tolerance=_NEAR_ENOUGH_TO_START, weibull=weibull))
 
 
 def _likelihood_starts(likelihood: Estimator) -> Iterator[Floats]:
@@ -102,7 +106,8 @@ def _likelihood_starts(likelihood: Estimator) -> Iterator[Floats]:
 def _root_starts(estimator: Estimator) -> Iterator[Floats]:
     likelihood, psi = likelihood_of(estimator), estimator.model.blocks.psi
     with suppress(NoSolutionError):
-        yield solve(likelihood, tolerance=_NEAR_ENOUGH_TO_START).theta
+        yield _roughly(likelihood)
+        yield solve(likelihood, tolerance=LOOSE).theta
     rough = like_weibull(estimator.model, rough_start(estimator.model, estimator.people))
     # Newton's method needs π near its best, where the likelihood is concave in it.
     with suppress(NoSolutionError):

@@ -133,6 +133,16 @@ def find_root(estimator: Estimator, start: Floats, tolerance: float = TIGHT) -> 
         current = trial
 
 
+def one_step_on(estimator: Estimator, at: Evaluation) -> Floats:
+    """Where the solver would go next from a loose solution: a better start, at no further cost."""
+    chart = _Chart.around(estimator, at)
+    information = chart.information(at)
+    if estimator.maximises_likelihood:
+        information = _uphill(information)
+    step = _bounded_step(information, chart.total(at), chart.floor)
+    return chart.moved(chart.shortened(step) * step)
+
+
 def has_run_away(estimator: Estimator, at: Evaluation) -> bool:
     """Whether the estimates have gone where each person stands for a whole town."""
     counts = estimator.people.counts

@@ -53,8 +53,8 @@ class Chances:
         """
         _, nu_upper, delta = self.mixture.piece_columns
         H_a = self.times.at(np.maximum(x, r / nu_upper), self.eta).H
-        H_b = H_a.at_previous_row()  # b_j is a_j−1, and b_0 = ∞
-        pieces = (H_a - H_b) * (1 / delta)
+        H_a_minus_H_b = H_a.minus_previous_row()  # b_j is a_j−1, and b_0 = ∞
+        pieces = H_a_minus_H_b * (1 / delta)
         if not self.mixture.at_onset:
             return self._mixed(pieces)
         return self._mixed(pieces * (r > 0), at_onset=self._survival(x).value * (r == 0))
@@ -70,10 +70,11 @@ class Chances:
         if h is u:
             # The last piece ends at ν = 1, so its a is h, which then needs no lookup of its own.
             self._last_survival.update(t=h, S=a.S.last_row())
-        S_h, S_a, H_a = self._survival(h), a.S, a.H
-        S_b, H_b = S_a.at_previous_row(), H_a.at_previous_row()  # b_j is a_j−1, and b_0 = ∞
+        S_h, S_a = self._survival(h), a.S
+        # b_j is a_j−1, and b_0 = ∞
+        S_a_minus_S_b, H_a_minus_H_b = a.S.minus_previous_row(), a.H.minus_previous_row()
         surely = S_h - S_a
-        perhaps = (H_a - H_b) * (u / delta) - (S_a - S_b) * (nu_lower / delta)
+        perhaps = H_a_minus_H_b * (u / delta) - S_a_minus_S_b * (nu_lower / delta)
         # Referral at the event needs h < T < u, which is `surely` for the last piece, as it ends at ν = 1.
         return self._mixed(surely + perhaps, at_onset=S_h.value, at_event=surely[:, -1:])
 

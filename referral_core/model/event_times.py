@@ -18,6 +18,8 @@ from referral_core.model.polynomials import Position
 from referral_core.model.tables import Grid, Table, into_jet, log_jet, nudged
 
 EVERY_LOG_TIME = (-135.0, 100.0)
+# For the Weibull, a decay below 2 is a shape below 3.
+_TINY_TAIL, _SLOW_DECAY = 1e-3, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +53,12 @@ class Tail:
     def last_row(self) -> Tail:
         return Tail(self.held[:, -1:], self.early[-1:], self.whole)
 
-    def at_previous_row(self) -> Tail:
-        """The tail at each row's predecessor. Before the first row comes t = ∞, where it is 0."""
-        held, early = np.empty_like(self.held), np.empty_like(self.early)
-        held[:, 0], early[0] = 0.0, False
-        held[:, 1:], early[1:] = self.held[:, :-1], self.early[:-1]
-        return Tail(held, early, self.whole)
+    def minus_previous_row(self) -> Floats:
+        """Each row less its predecessor. Before the first row comes t = ∞, where the tail is 0."""
+        held, crosses = self.held.copy(), self.early.copy()
+        held[:, 1:] -= self.held[:, :-1]
+        crosses[1:] &= ~self.early[:-1]
+        return _plus_whole(held, self.whole, where=crosses)
 
 
 def _plus_whole(jet: Floats, whole: Floats, where: Flags) -> Floats:
@@ -118,13 +120,27 @@ class EventTimes:
         return _TailTable(table, early, into_jet(log_jet(log_whole, 1, np.zeros_like, self.layout))[:, 0])
 
     def _smaller_tails(self, power: int) -> tuple[Table, Flags]:
-        """Lower tails in the panels before the integrand's peak, upper ones after; and which is which."""
-        s, peak = self.grid.s, self._family.peak(self._values[0], power)
-        before = int(np.count_nonzero(s[:, s.shape[1] // 2 - 1] < peak))
+        """Lower tails in the panels before the handover, upper ones after; and which is which."""
+        s, handover = self.grid.s, self._handover(power)
+        before = int(np.count_nonzero(s[:, s.shape[1] // 2 - 1] < handover))
         lower, upper = self._log_tails(s[:before], power, False), self._log_tails(s[before:], power, True)
         table = Table(log_jet(np.concatenate([lower, upper], axis=1), power, self.grid.by_eta, self.layout))
         # The early panels are 1 to `before`, and panel 0, the empty one, unless lower tails are of no use.
-        return table, (np.arange(self.grid.panels) <= before) & (peak > -math.inf)
+        return table, (np.arange(self.grid.panels) <= before) & (handover > -math.inf)
+
+    def _handover(self, power: int) -> float:
+        """The integrand's peak, unless H's lower tail dies away so slowly that H(0) is close to infinite.
+
+        Differences in the ancillaries then lose digits, so that tail is used only once it is tiny.
+        """
+        own = self._values[0]
+        peak = self._family.peak(own, power)
+        if power == 0 or peak == -math.inf:
+            return peak
+        far = peak - 20 * self.width
+        farther, nearer = self._family.log_density(np.array([far - 1, far]), own).tolist()
+        decay = nearer - farther - power
+        return peak + math.log(_TINY_TAIL) / decay if 0 < decay < _SLOW_DECAY else peak
 
     def _log_tails(self, s: Floats, power: int, upper: bool) -> Floats:
         if not s.size:

@@ -50,7 +50,8 @@ class Position:
         counts = np.bincount(panel)
         ends = np.cumsum(counts).tolist()
         runs = [(j, slice(ends[j] - n, ends[j])) for j, n in enumerate(counts.tolist()) if n]
-        offset, powers = self.offset.ravel()[order], np.ones((TERMS, len(order)))
+        offset, powers = self.offset.ravel()[order], np.empty((TERMS, len(order)))
+        powers[-1] = 1.0
         for term in reversed(range(TERMS - 1)):
             np.multiply(powers[term + 1], offset, out=powers[term])
         back = np.empty_like(order)

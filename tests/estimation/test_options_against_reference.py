@@ -10,9 +10,6 @@ from tests.reference.deaths import fitted_gompertz
 
 UNTIDY = ["masses", "drop-out", "longer follow-up"]
 TERMS = ("numerator", "inclusion", "likelihood", "weights", "U1")
-NEAR_SHAPE_1 = pytest.mark.xfail(
-    strict=True, reason="The tables' finite differences in the ancillaries leave U1 out by 4e-6 here."
-)
 
 
 def assert_agree(found):
@@ -25,7 +22,7 @@ def test_each_option_alone(option, settings):
     assert_agree(disagreements([option, *settings], np.random.default_rng(0)))
 
 
-@pytest.mark.parametrize("case", [pytest.param(3, marks=NEAR_SHAPE_1), 0, 1, 2, *range(4, 10)])
+@pytest.mark.parametrize("case", range(10))
 def test_random_combinations(case):
     rng = np.random.default_rng(case)
     names = [name for name in random_names(rng) if name != "windows"]
@@ -52,3 +49,8 @@ def test_the_clinics_rate_of_death_is_the_poisson_estimate():
     died = (clinic.death.notna() & ~clinic.event).to_numpy()
     expected = fitted_gompertz(first, last, died, rates.attrs["age"])
     np.testing.assert_allclose(rates.estimate[[DEATHS, DEATHS_BY_AGE]], expected, rtol=1e-7)
+
+
+@pytest.mark.parametrize("shape", [1.18, 2.05, 3.05])
+def test_scores_keep_their_digits_where_the_hazard_rises_slowly(shape):
+    assert_agree(disagreements(["visits", "drop-out"], np.random.default_rng(0), shape=shape))
