@@ -14,7 +14,7 @@ from referral_core.community.people import Mix, draw_covariates, weighted_mix
 from referral_core.community.population import Population
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.estimator import ImpossibleError
-from referral_core.estimation.kaplan_meier import KaplanMeier, curve_of
+from referral_core.estimation.kaplan_meier import KaplanMeier, curve_by_lifelines
 from referral_core.estimation.solution import Solution
 from referral_core.model.families.family import LATEST_LOG_TIME
 from referral_core.parallel import Progress, stream
@@ -37,7 +37,7 @@ class HypotheticalCommunity:
     @cached_property
     def kaplan_meier(self) -> KaplanMeier:
         """Their curve, by lifelines. Its own limits reflect only the simulation's noise."""
-        return curve_of(self._event_times, np.ones(len(self), dtype=bool))
+        return curve_by_lifelines(self._event_times)
 
     def progression(self, times: Iterable[float] | float) -> pd.DataFrame:
         """The share expected to have had the event, with an interval for the parameters' uncertainty."""

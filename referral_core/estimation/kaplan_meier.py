@@ -1,4 +1,4 @@
-"""Kaplan–Meier curves, by lifelines: the answers that ignore how people reach a clinic."""
+"""Kaplan–Meier curves: the answers that ignore how people reach a clinic."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import pandas as pd
 from referral_core.arrays import Flags, Floats, Ints, checked_times
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import FitError
+from referral_core.intervals import Z
 
 # Times that agree to this many decimals of a year are tied.
 TIED_DECIMALS = 9
@@ -70,16 +71,16 @@ def kaplan_meier(cohort: Cohort, *, delayed_entry: bool = False, start: float = 
 def curve_of(
     exit: Floats, event: Flags, entry: Floats | None = None, start: float = 0.0, notes: Iterable[str] = ()
 ) -> KaplanMeier:
-    from lifelines import KaplanMeierFitter  # slow to import
+    """The product-limit curve, with Greenwood's interval on the log(−log) scale.
 
+    It is lifelines' curve, without the second that importing lifelines would add to the first page.
+    """
     exit = np.round(exit, TIED_DECIMALS)
-    times, exit_place, entry_place = _places(exit, entry)
-    fitter = KaplanMeierFitter().fit(exit_place, event, entry=entry_place)
-    survival = np.column_stack([fitter.survival_function_, fitter.confidence_interval_.iloc[:, ::-1]])
-    places = fitter.survival_function_.index.to_numpy()
-    steps = 1 - survival[np.searchsorted(places, 2 * np.arange(len(times)) + 2, side="right") - 1]
-    # A row for the time before anything has happened, which also serves for any place before the first.
-    steps[2 * np.arange(len(times)) + 2 < places[0]] = 0.0
+    entries, exits = np.zeros(len(exit)) if entry is None else np.sort(entry), np.sort(exit)
+    times, events = np.unique(exit[event], return_counts=True)
+    entered = len(exit) if entry is None else np.searchsorted(entries, times)
+    at_risk = entered - np.searchsorted(exits, times)
+    steps = 1 - _survival_with_limits(events, at_risk.astype(float))
     notes = list(notes)
     ended = times[steps[:, 0] == 1]
     if entry is not None and len(ended) and ended[0] < exit.max():
@@ -87,20 +88,39 @@ def curve_of(
             f"The delayed-entry curve reaches 100% at {ended[0]:.3g} years, when the few people at risk all "
             "had the event. Those who entered later cannot change it."
         )
-    entries = np.zeros(len(exit)) if entry is None else np.sort(entry)
-    return KaplanMeier(times, np.vstack([np.zeros(3), steps]), entries, np.sort(exit), start, " ".join(notes))
+    return KaplanMeier(times, np.vstack([np.zeros(3), steps]), entries, exits, start, " ".join(notes))
 
 
-def _places(exit: Floats, entry: Floats | None) -> tuple[Floats, Ints, Ints | None]:
+def curve_by_lifelines(event_times: Floats) -> KaplanMeier:
+    """For a hypothetical community, where everyone is followed to the event."""
+    from lifelines import KaplanMeierFitter  # slow to import
+
+    exits = np.sort(np.round(event_times, TIED_DECIMALS))
+    fitter, times = KaplanMeierFitter().fit(exits), np.unique(exits)
+    survival = pd.concat([fitter.survival_function_, fitter.confidence_interval_.iloc[:, ::-1]], axis=1)
+    steps = 1 - survival.loc[times].to_numpy()
+    return KaplanMeier(times, np.vstack([np.zeros(3), steps]), np.zeros(len(exits)), exits)
+
+
+def _survival_with_limits(events: Ints, at_risk: Floats) -> Floats:
+    """Columns for S, its upper limit and its lower one. Once S is 0, so are both."""
+    S = np.cumprod(1 - events / at_risk)
+    alive, table = S > 0, np.zeros((len(S), 3))
+    S, d, n = S[alive], events[alive], at_risk[alive]
+    se = np.sqrt(np.cumsum(d / (n * (n - d)))) / -np.log(S)
+    table[alive] = S[:, None] ** np.exp(np.outer(se, [0, -Z, Z]))
+    return table
+
+
+def _places(exit: Floats, entry: Floats) -> tuple[Floats, Ints, Ints]:
     """The distinct times, and whole numbers in their order that put each entry just after any tied exit."""
-    times, rank = np.unique(exit if entry is None else np.concatenate([exit, entry]), return_inverse=True)
-    return times, 2 * rank[: len(exit)] + 2, None if entry is None else 2 * rank[len(exit) :] + 3
+    times, rank = np.unique(np.concatenate([exit, entry]), return_inverse=True)
+    return times, 2 * rank[: len(exit)] + 2, 2 * rank[len(exit) :] + 3
 
 
 def _early_gap(entry: Floats, exit: Floats) -> float | None:
-    """The last time in the curve's first half when nobody is at risk, which lifelines would refuse."""
+    """The last time in the curve's first half when nobody is at risk. No curve can span such a gap."""
     times, leaving, entering = _places(exit, entry)
-    assert entering is not None
     places, index = np.unique(np.concatenate([entering, leaving]), return_inverse=True)
     at_risk = np.cumsum(np.bincount(index, np.repeat([1.0, -1.0], len(exit))))
     empty = np.flatnonzero(at_risk[: len(places) // 2] == 0)

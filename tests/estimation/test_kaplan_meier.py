@@ -61,3 +61,17 @@ def test_a_curve_that_ends_early_says_so(cohort_of):
 def test_nobody_followed_after_referral_is_refused(cohort_of):
     with pytest.raises(rc.FitError, match="followed after"):
         delayed(cohort_of, [1, 2, 3], [1, 2, 3])
+
+
+@pytest.mark.parametrize("delayed_entry", [False, True])
+def test_curves_and_limits_are_those_of_lifelines(hepatitis, delayed_entry):
+    from lifelines import KaplanMeierFitter
+
+    curve = rc.kaplan_meier(hepatitis, delayed_entry=delayed_entry, start=5)
+    entry = np.maximum(hepatitis.referral, curve.start).round(9) * delayed_entry
+    exit, times = hepatitis.exit.round(9), np.linspace(6, 45, 40)
+    at_risk = exit > entry
+    # Half a step later, so that someone who enters at an event's time is not yet at risk, as in R.
+    theirs = KaplanMeierFitter().fit(exit[at_risk], hepatitis.event[at_risk], entry=entry[at_risk] + 5e-10)
+    survival = theirs.survival_function_.join(theirs.confidence_interval_.iloc[:, ::-1]).asof(times)
+    assert_allclose(curve.progression(times)[["estimate", "lower", "upper"]], 1 - survival, atol=1e-12)
