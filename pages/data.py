@@ -47,5 +47,6 @@ else:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.header("The data in use", anchor=False)
         st.button("Change columns or dates", icon=":material/tune:", on_click=drafting.reopen)
-    review.understood(now.source, now.analysis.data, cohort, now.analysis.model.event_first_is_lost)
-    widgets.chart(timeline_chart(cohort, now.analysis.wording), "timeline")
+    delayed_entry = now.analysis.model.event_first_is_lost
+    review.understood(now.source, now.analysis.data, cohort, delayed_entry)
+    widgets.chart(timeline_chart(cohort, now.analysis.wording, delayed_entry), "timeline")

@@ -14,6 +14,7 @@ from referral_core.report.charts.curves import comparison_chart, group_chart
 from referral_core.report.charts.effects import forest_chart
 from referral_core.report.charts.mixture import mixture_chart
 from referral_core.report.words import numbers, sentences
+from referral_core.report.words.events import reach
 from referral_core.report.words.tables import as_html, side_by_side
 
 
@@ -76,3 +77,16 @@ def test_users_text_stays_text_and_charts_hold_no_rows(cohort_of):
         shown = str(chart.figure.to_plotly_json()) + as_html(chart.table) + as_html(side_by_side(results))
         assert not any(tag in shown for tag in ("<a ", "<b>", "<i>"))
         assert max(len(trace.x) for trace in chart.figure.data) < 250
+
+
+@pytest.mark.parametrize(
+    ("event", "verb"),
+    [
+        ("cirrhosis", "reach cirrhosis"),
+        ("Death", "die"),
+        ("death from liver disease", "die from liver disease"),
+        ("death or transplant", "reach death or transplant"),
+    ],
+)
+def test_the_event_as_a_verb(event, verb):
+    assert reach(Wording(event=event)) == verb

@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.shared import cached, state
 from referral_core.analysis.death_table import check_death_rate
-from referral_core.analysis.settings import ModelSettings, Source
+from referral_core.analysis.settings import ModelSettings, Source, Wording
 from referral_core.cohort.carry_over import carry_over
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
@@ -42,6 +42,7 @@ class Draft:
     event_first_is_lost: bool | None = None
     # Holds the other answers about the clinic.
     model: ModelSettings = field(default_factory=ModelSettings)
+    wording: Wording = field(default_factory=Wording)
     # Whether this began as the data in use, whose model and wording it then keeps.
     same_study: bool = False
     is_corrected_copy: bool = False
@@ -65,7 +66,9 @@ def current() -> Draft:
 
 
 def begin(source: Source) -> None:
-    st.session_state.draft = Draft(source, DataSettings())
+    now = state.current()
+    wording = now.analysis.wording if source.digest == now.source.digest else Wording()
+    st.session_state.draft = Draft(source, DataSettings(), wording=wording)
     st.session_state.pop("death_rate_source", None)
 
 
@@ -100,6 +103,7 @@ def reopen() -> None:
         close_is_stand_in=stand_in,
         event_first_is_lost=analysis.model.event_first_is_lost,
         model=analysis.model,
+        wording=analysis.wording,
         same_study=True,
     )
 
@@ -127,6 +131,7 @@ def confirm(cohort: Cohort) -> None:
     draft = current()
     state.adopt(draft.source, settled(draft.settings, cohort), draft.same_study)
     state.update("model.event_first_is_lost", draft.event_first_is_lost)
+    state.update("wording", draft.wording)
     for setting in _ABOUT_THE_CLINIC:
         state.update(f"model.{setting}", getattr(draft.model, setting))
     discard()

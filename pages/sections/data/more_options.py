@@ -27,7 +27,7 @@ def draw() -> None:
                 drafting.choice("Order of day and month", "date_order", orders)
             if settings.times == "durations":
                 drafting.choice("Exit is counted from", "exit_from", _EXIT_FROM)
-        st.caption("Groups are fitted one by one on the Model page.")
+        st.caption("With a region, the Community page gives each one's size, rate and expected events.")
         drafting.bound(st.checkbox, "Censor people at the end of follow-up if seen after it", "censor_at_end")
         label = (
             "Where the event is dated up to a year before the first visit, record the referral at the event"

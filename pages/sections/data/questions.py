@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from pages.sections.data import clinic, drafting
+from pages.sections.data import clinic, drafting, names
 from pages.shared import cached, state, widgets
 from referral_core.analysis.death_table import check_death_rate
 from referral_core.analysis.settings import Wording
@@ -27,11 +28,13 @@ _EVENT_FIRST = {
 
 
 def about_the_draft() -> None:
-    draft, now = drafting.current(), state.current()
-    wording = (
-        now.analysis.wording if draft.same_study or draft.source.digest == now.source.digest else Wording()
-    )
-    _event_first(wording, draft.event_first_is_lost, lambda lost: setattr(draft, "event_first_is_lost", lost))
+    draft = drafting.current()
+
+    def rename(name: str, text: str) -> None:
+        draft.wording = replace(draft.wording, **{name: text})
+
+    names.ask(draft.wording, rename)
+    _event_first(draft.wording, draft.event_first_is_lost, partial(setattr, draft, "event_first_is_lost"))
 
 
 def more_about_the_draft() -> None:
@@ -41,6 +44,7 @@ def more_about_the_draft() -> None:
 
 def about_the_data_in_use() -> None:
     analysis = state.current().analysis
+    names.ask(analysis.wording, lambda name, text: state.update(f"wording.{name}", text))
     _event_first(analysis.wording, analysis.model.event_first_is_lost, _change_method)
     if not analysis.model.event_first_is_lost:
         clinic.more(analysis.model, _change_model)

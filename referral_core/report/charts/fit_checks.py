@@ -24,6 +24,7 @@ from referral_core.report.charts.parts import (
     whiskers,
 )
 from referral_core.report.charts.style import GREEN, GREY, ORANGE, SERIES, Chart, ordered_colours
+from referral_core.report.words.events import share_reached
 from referral_core.report.words.tables import component_names
 
 _PREDICTED = Series("Predicted by the model", GREEN, "longdash")
@@ -163,7 +164,7 @@ def clinic_curve_chart(curve: pd.DataFrame, wording: Wording) -> Chart:
     ticks = curve.iloc[:: 10 if len(curve) > 48 else 8]
     curves = Panel(
         Axis(f"Years since {wording.onset}", (0, curve.index[-1]), ticks=ticks.index.tolist()),
-        Axis(f"Progressed to {wording.event} (%)", from_zero=True, unit="%", grid=True),
+        Axis(share_reached(wording), from_zero=True, unit="%", grid=True),
         [rate_ribbon(curve, own), rate_curve(curve.estimate, own), rate_curve(curve.predicted, _PREDICTED)],
     )
     plot = Plot([curves, numbers_at_risk({"At risk": ticks.at_risk})], 400, tips_together=True)

@@ -5,6 +5,7 @@ from referral_core.analysis.settings import Wording
 from referral_core.report.charts.description.marks import Caption, Guide, Mark, Shade
 from referral_core.report.charts.description.plot import Axis, Panel, Plot
 from referral_core.report.charts.style import GREY
+from referral_core.report.words.events import share_reached
 
 
 def time_plot(marks: list[Mark], results: Results, wording: Wording, horizon: float, end: float) -> Plot:
@@ -25,6 +26,6 @@ def time_panel(
         guides += [Shade("x", results.last_time, end, GREY), Caption("x", end, "extrapolation", "bottom")]
     return Panel(
         Axis(f"Years since {wording.onset}", (0, end), ticks=ticks),
-        Axis(f"Reached {wording.event} (%)", (0, 101), unit="%", grid=True),
+        Axis(share_reached(wording), (0, 101), unit="%", grid=True),
         [*marks, *guides],
     )

@@ -10,6 +10,7 @@ from referral_core.community.groups import PERIOD_OF_ONSET, REGION
 from referral_core.inference import clinic_rates
 from referral_core.intervals import Estimate
 from referral_core.model.people import deaths_watched
+from referral_core.report.words.events import reach
 from referral_core.report.words.numbers import count, first_row, percent, span, with_interval, years
 
 
@@ -83,7 +84,7 @@ def deaths_sentence(results: Results, wording: Wording, horizon: float) -> str:
     rate, alive = first_row(curve.progression(horizon)), fit.alive_at_close()
     among = "About" if results.known is None else "Of those whom the data accounts for, about"
     return (
-        f"As some die first, {with_interval(rate)} really reach {wording.event} within {years(horizon)}"
+        f"As some die first, {with_interval(rate)} really {reach(wording)} within {years(horizon)}"
         f"{untreated}. {among} {count(alive.estimate)} people ({span(alive, count)}) were alive and "
         "event-free at the close."
     )

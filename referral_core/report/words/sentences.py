@@ -8,6 +8,7 @@ from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.fitted_model import is_trusted
 from referral_core.report.words.allowances import proviso
 from referral_core.report.words.community import stated_size
+from referral_core.report.words.events import reach
 from referral_core.report.words.numbers import count, first_row, percent, with_interval, years
 
 Direction = Literal["down", "up", "negligible", "unclear", "untrusted"]
@@ -58,8 +59,7 @@ def clinic_sentence(results: Results, wording: Wording, horizon: float) -> str:
     naive = percent(first_row(results.kaplan_meier.progression(time)).estimate)
     end = ", where its follow-up ends" if time < horizon else ""
     return (
-        f"At {wording.place}, {naive} seem to reach {wording.event} within {years(time)} of "
-        f"{wording.onset}{end}."
+        f"At {wording.place}, {naive} seem to {reach(wording)} within {years(time)} of {wording.onset}{end}."
     )
 
 
@@ -106,7 +106,7 @@ def _delayed_entry_answer(curve: KaplanMeier, time: float, given: str) -> str:
 
 def why_no_correction(wording: Wording) -> str:
     return (
-        f"People who reach {wording.event} before coming to {wording.place} are not in this file. The "
+        f"People who {reach(wording)} before coming to {wording.place} are not in this file. The "
         "referral correction assumes that the event brings them in, so here it would move the figure the "
         "wrong way. Delayed entry, which counts each person only from their referral, is used instead."
     )
@@ -119,8 +119,8 @@ def life_table_sentence(results: Results, wording: Wording, horizon: float) -> s
     time = min(horizon, table.last_time)
     rate, end = first_row(table.progression(time)), ", where the table ends" if time < horizon else ""
     said = (
-        f"From the known onsets, with no model of referral, {with_interval(rate)} reach "
-        f"{wording.event} within {years(time)} of {wording.onset}{end}."
+        f"From the known onsets, with no model of referral, {with_interval(rate)} "
+        f"{reach(wording)} within {years(time)} of {wording.onset}{end}."
     )
     if (compared := results.against_life_table(horizon)) is None:
         return said
