@@ -31,7 +31,8 @@ else:
         horizon = widgets.horizon(results)
         st.caption(
             "The tests of fit share one 5% level, so a correct model fails any of them about 1 time in 20, "
-            "and their p-values allow for that. They test the model behind both estimators."
+            "and one test fails only if its p-value is well below 0.05. They test the model behind both "
+            "estimators."
             + ("" if results.known is None else " The rates that they quote do not use the known size.")
         )
     if results.life_table is not None:

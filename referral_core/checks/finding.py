@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from referral_core.checks.answers import Change
@@ -41,6 +41,12 @@ class Finding:
     flag: str = ""
     advice: str = ""
     remedy: Remedy | None = None
+    own_p: float = math.nan
+    """The p-value of this test alone. `p` also allows for the other tests, and decides the verdict."""
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.own_p):
+            vars(self)["own_p"] = self.p
 
     def message(self, horizon: float) -> str:
         change = "" if self.change is None else self.change.sentence(horizon)
@@ -66,9 +72,10 @@ def judged(trials: Mapping[str, Trial]) -> dict[str, Finding]:
         p = max(p, min(trial.p * (len(trials) - position), 1.0))
         if p < LEVEL:
             flag, text, advice, remedy = vars(trial.if_failed).values()
-            findings[name] = Finding("failed", text, p, trial.evidence, trial.change, flag, advice, remedy)
+            found = Finding("failed", text, p, trial.evidence, trial.change, flag, advice, remedy)
         else:
-            findings[name] = Finding("passed", trial.if_passed, p, trial.evidence, trial.change)
+            found = Finding("passed", trial.if_passed, p, trial.evidence, trial.change)
+        findings[name] = replace(found, own_p=trial.p)
     return findings
 
 

@@ -37,13 +37,13 @@ def is_folded(found: Finding) -> bool:
 
 def section(names: list[str], found: Finding, horizon: float, folded: bool) -> DeltaGenerator:
     """The finding of one check, or of several that say the same, with room beneath for more."""
-    title, p = names[0] if len(names) == 1 else f"{len(names)} checks", ""
-    if found.p >= 0:
-        p = p_phrase(found.p)
+    title = names[0] if len(names) == 1 else f"{len(names)} checks"
+    p = p_phrase(found.own_p) if found.own_p >= 0 else ""
     box: DeltaGenerator
     if folded:
-        label = " · ".join(filter(None, [found.verdict.capitalize(), p]))
-        box = st.expander(f"**{title}** {widgets.plain(label)}", icon=_FOLDED_ICONS[found.verdict])
+        box = st.expander(f"**{title}** {found.verdict.capitalize()}", icon=_FOLDED_ICONS[found.verdict])
+        if p:
+            box.caption(widgets.plain(p))
     else:
         box = st.container(border=True)
         box.html(render(_TEMPLATE, "heading", title, found.verdict, p, _LOOKS))
