@@ -1,5 +1,6 @@
 """The clinic's own figures, which ignore why people are referred. Each is made when first asked for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,9 +10,9 @@ from referral_core.analysis.settings import ModelSettings
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import FitError
 from referral_core.estimation.kaplan_meier import KaplanMeier, kaplan_meier
-from referral_core.estimation.parameter_tables import coefficient_table, ratio_table
+from referral_core.estimation.parameter_tables import coefficient_table
 from referral_core.estimation.solution import Solution
-from referral_core.inference.naive import delayed_entry_solution, naive_regression
+from referral_core.inference import naive
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,25 +34,27 @@ class Uncorrected:
             return str(error)
 
     @cached_property
+    def naive_solution(self) -> Solution | str:
+        return self._solved_by(naive.naive_solution)
+
+    @cached_property
+    def delayed_entry_solution(self) -> Solution | str:
+        return self._solved_by(naive.delayed_entry_solution)
+
+    @cached_property
     def naive_regression(self) -> pd.DataFrame | str:
-        try:
-            return naive_regression(self.cohort, self.model.family)
-        except FitError as error:
-            return str(error)
+        return _coefficients(self.naive_solution)
 
     @cached_property
     def delayed_entry_regression(self) -> pd.DataFrame | str:
-        solution = self._delayed_entry_solution
-        return solution if isinstance(solution, str) else coefficient_table(solution)
+        return _coefficients(self.delayed_entry_solution)
 
-    def delayed_entry_ratios(self, hazard: bool) -> pd.DataFrame:
-        """Time ratios or, for the Weibull, hazard ratios. Needs that regression."""
-        assert not isinstance(self._delayed_entry_solution, str)
-        return ratio_table(self._delayed_entry_solution, hazard)
-
-    @cached_property
-    def _delayed_entry_solution(self) -> Solution | str:
+    def _solved_by(self, solve: Callable[[Cohort, str], Solution]) -> Solution | str:
         try:
-            return delayed_entry_solution(self.cohort, self.model.family)
+            return solve(self.cohort, self.model.family)
         except FitError as error:
             return str(error)
+
+
+def _coefficients(solution: Solution | str) -> pd.DataFrame | str:
+    return solution if isinstance(solution, str) else coefficient_table(solution)

@@ -42,12 +42,8 @@ class Variant:
 
 def fit_variants(results: Results, horizon: float, progress: Progress | None = None) -> list[Variant]:
     """One change at a time from the model on screen. Rates use any known size; sizes are the models' own."""
-    own, variants, times = results.model, [], np.union1d(_TIMES, [horizon / 2, 2 * horizon])
-    models = {_YOURS: own} | _with_options(results)
-    models |= {name: replace(own, nu=nu) for name, nu in PRESETS.items() if nu != own.nu}
-    models |= {
-        f"{f.label} family": replace(own, family=f.name) for f in FAMILIES.values() if f.name != own.family
-    }
+    own, models, variants = results.model, variant_models(results), []
+    times = np.union1d(_TIMES, [horizon / 2, horizon, 2 * horizon])
     for done, (name, model) in enumerate(models.items(), start=1):
         fitted = results if model is own else Results.of(results.cohort, model).knowing(results.outside)
         worse = _fits_clearly_worse(fitted, results)
@@ -60,6 +56,15 @@ def fit_variants(results: Results, horizon: float, progress: Progress | None = N
         if progress is not None:
             progress(done, len(models))
     return variants
+
+
+def variant_models(results: Results) -> dict[str, ModelSettings]:
+    own = results.model
+    models = {_YOURS: own} | _with_options(results)
+    models |= {name: replace(own, nu=nu) for name, nu in PRESETS.items() if nu != own.nu}
+    return models | {
+        f"{f.label} family": replace(own, family=f.name) for f in FAMILIES.values() if f.name != own.family
+    }
 
 
 def _with_options(results: Results) -> dict[str, ModelSettings]:

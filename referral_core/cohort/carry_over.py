@@ -44,8 +44,9 @@ def carry_over(
             changes[role] = guessed
     if settings.event in lost:
         changes |= {"event_values": None, "death_values": None}
-    for names in ("covariates", "categorical"):
+    for names in ("covariates", "categorical", "curved"):
         changes[names] = [found for name in getattr(settings, names) if (found := follow(name))]
     for pairs in ("reference", "merge", "bands", "keep"):
         changes[pairs] = [(found, how) for name, how in getattr(settings, pairs) if (found := follow(name))]
+    changes["interactions"] = [pair for old in settings.interactions if all(pair := tuple(map(follow, old)))]
     return replace(settings, **changes), list(dict.fromkeys(lost))

@@ -15,7 +15,6 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.covariates import Recoding, is_identifier, read_covariate
 from referral_core.cohort.dates.columns import scan_dates
 from referral_core.cohort.intake import Intake, holds_numbers
-from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError, RowProblem
 from referral_core.reading.cells import distinct, key, label, names_an_identifier, quote_some
@@ -30,10 +29,9 @@ def risk_factors(table: pd.DataFrame, settings: DataSettings) -> list[str]:
     """The columns with no other role that hold neither dates nor IDs, after any age that is worked out."""
     top = table.head(_SAMPLE)
     offered = [name for name in table if name not in settings.roles and _could_explain(top[name])]
-    dated_onset = settings.times == "dates" or settings.onset_date is not None
-    if settings.times != "ages" and settings.birth is not None and dated_onset:
-        offered.insert(0, AGE_AT_ONSET)
-    return list(dict.fromkeys(offered))
+    # A table of ages has its own column for the age at onset.
+    derived = () if settings.times == "ages" else settings.derived_covariates
+    return list(dict.fromkeys([*derived, *offered]))
 
 
 def _could_explain(column: pd.Series) -> bool:

@@ -81,17 +81,3 @@ def _shares_table(solution: Solution, own: slice) -> pd.DataFrame:
 
 def components(mixture: Mixture) -> pd.DataFrame:
     return pd.DataFrame({"start": mixture.start, "end": mixture.end})
-
-
-def ratio_table(solution: Solution, hazard: bool) -> pd.DataFrame:
-    """Time ratios exp(β) or, for the Weibull, hazard ratios exp(−γβ)."""
-    values, covariance = unconstrained(solution)
-    effects, variances = slice(1, solution.model.blocks.coefficients.stop), np.diag(covariance)
-    logs, variance = values[effects], variances[effects]
-    if hazard:
-        (shape,) = solution.ancillaries
-        variance = shape**2 * (variance + 2 * logs * covariance[effects, -1] + logs**2 * variances[-1])
-        logs = -shape * logs
-    return pd.DataFrame(
-        exponentiated(logs, np.sqrt(variance)), index=list(solution.model.covariates.design.terms)
-    )

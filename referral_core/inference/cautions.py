@@ -91,7 +91,7 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution,
             "are here. The default weights allow for them."
         )
         found.append(Caution(text))
-    return (*found, *_about_deaths(model, people), *doubts_about(cohort))
+    return (*found, *about_deaths(model, people), *doubts_about(cohort))
 
 
 def doubts_about(cohort: Cohort) -> tuple[Caution, ...]:
@@ -124,7 +124,7 @@ def require_deaths(model: Model) -> None:
         )
 
 
-def _about_deaths(model: Model, people: People) -> list[Caution]:
+def about_deaths(model: Model, people: People) -> list[Caution]:
     if people.died is None:
         return []
     deaths, mortality = int(people.died.sum()), model.on_file.mortality

@@ -118,7 +118,9 @@ def dated_table(simulation: Simulation) -> pd.DataFrame:
     days_to |= {name: np.ceil(clinic[name] * DAYS_PER_YEAR) for name in _OPTIONAL_TIMES if name in clinic}
     table = pd.DataFrame({"id": [f"SIM{number:04d}" for number in range(1, len(clinic) + 1)]})
     for name, days in days_to.items():
-        table[name] = (CLOSE + pd.to_timedelta(days - close, unit="D")).dt.strftime("%Y-%m-%d")
+        # Blanks are left aside: pandas rounds whatever is in memory in their place, which can overflow.
+        known = (days - close).dropna()
+        table[name] = (CLOSE + pd.to_timedelta(known, unit="D")).dt.strftime("%Y-%m-%d")
     table["event"] = clinic.event.astype(int)
     for factor in scenario.factors:
         table[factor.name] = (

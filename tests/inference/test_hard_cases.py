@@ -133,7 +133,11 @@ def test_a_fit_says_how_many_were_left_out(cohort_of):
     cohort = cohort_of(
         options={"invalid": "exclude"}, r=people.referral, x=exits, d=people.event, u=people.close
     )
-    assert rc.fit(cohort).warnings == ("Left out of the file for problems in their rows: 3 people.",)
+    left_out, scaled = rc.fit(cohort).warnings
+    assert left_out == "Left out of the file for problems in their rows: 3 people."
+    assert scaled.startswith(
+        f"Counts are scaled up by {len(people) / (len(people) - 3):.2f} for the 3 people"
+    )
 
 
 @pytest.mark.parametrize("stood", ["nowhere", "far below the top"])

@@ -87,8 +87,9 @@ def _domains(plot: Plot) -> list[tuple[float, float]]:
     ]
     unit, start, domains = (1 - sum(gaps)) / sum(panel.size for panel in plot.panels), 0.0, []
     for panel, gap in zip(plot.panels, [*gaps, 0.0], strict=True):
-        end = round(start + unit * panel.size, 9)
-        domains.append((start, end) if plot.side_by_side else (1 - end, 1 - start))
+        end = start + unit * panel.size
+        edges = (start, end) if plot.side_by_side else (1 - end, 1 - start)
+        domains.append((round(edges[0], 9), round(edges[1], 9)))
         start = end + gap
     return domains
 

@@ -11,7 +11,7 @@ from referral_core.checks import report as checks
 from referral_core.checks.finding import Finding
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError
-from referral_core.inference.cautions import Caution, _about_deaths
+from referral_core.inference.cautions import Caution, about_deaths
 from referral_core.inference.clinic_rates import DEATHS, DEATHS_BY_AGE
 from referral_core.inference.fitted_model import solution_of
 from referral_core.model.people import deaths_watched
@@ -82,7 +82,7 @@ def _counting_deaths(results: Results) -> set[Caution]:
     return {
         Caution(name + caution.text)
         for method, fit in results.fits.items()
-        for caution in _about_deaths(solution_of(fit).model, solution_of(fit).people)
+        for caution in about_deaths(solution_of(fit).model, solution_of(fit).people)
         for name in ("", f"{METHOD_NAMES[method]}: ")
     }
 
