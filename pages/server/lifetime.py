@@ -17,7 +17,9 @@ from referral_core.parallel.pool import Pool, sharing
 _SECONDS_BETWEEN_SWEEPS = 1
 _SECONDS_A_WORKER_IDLES = 120
 _FIRST_PAGE_NEEDS = (
+    "pages.sections.frame.toolbar",
     "pages.shared.check_flags",
+    "formulaic",
     "referral_core.report.charts.curves",
     "referral_core.report.charts.screen.figure",
 )

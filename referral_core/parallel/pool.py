@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
+from importlib import import_module
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
@@ -63,6 +64,12 @@ class Pool:
             for _ in batches:
                 yield next(events)[1]
 
+    def get_ready(self, module: str) -> None:
+        """If there is no worker, start one that imports this, so that the next job need not wait."""
+        with self._changed:
+            if not (self._idle or self._busy or self._waiting):
+                self._start(lambda _: bool(import_module(module)), [None])
+
     def end_idle_workers(self, after_seconds: float = 0.0) -> None:
         with self._changed:
             for worker in [one for one in self._idle if time.monotonic() - one.last_used >= after_seconds]:
@@ -79,12 +86,16 @@ class Pool:
             self.end_idle_workers()
             self._changed.notify_all()
 
-    def _events(
-        self, function: Callable[..., Any], calls: Iterable[range | None]
-    ) -> Generator[tuple[str, Any], None, None]:
+    def _start(self, function: Callable[..., Any], calls: Iterable[range | None]) -> _Job:
         job = _Job(cloudpickle.dumps(function), deque(calls))
         for _ in range(min(len(job.calls), self._cores)):
             threading.Thread(target=self._work_through, args=(job,), daemon=True).start()
+        return job
+
+    def _events(
+        self, function: Callable[..., Any], calls: Iterable[range | None]
+    ) -> Generator[tuple[str, Any], None, None]:
+        job = self._start(function, calls)
         try:
             while True:
                 self._check()

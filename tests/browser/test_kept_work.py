@@ -30,7 +30,7 @@ def test_a_reload_finds_the_work_and_another_browser_finds_none(browser):
         with visitor.page.expect_download() as started:
             visitor.menu("Save").get_by_role("button", name="Save the analysis").click()
         saved = read_analysis(started.value.path().read_bytes())
-        assert (saved.data_file.name, saved.settings.resamples) == ("ward_nine.csv", 4)
+        assert (saved.data_file.name, saved.settings.extras) == ("ward_nine.csv", ("bootstrap:hybrid",))
 
         # Not even with the cookies, which any other port of this host is sent.
         other = Visitor(browser, url, "data", height=TALL)

@@ -11,11 +11,14 @@ from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.settings import Source
 from referral_core.cohort.preview import TEMPLATE, first_rows
 from referral_core.errors import DataError
+from referral_core.parallel import pool
 from referral_core.reading import list_sheets
 from referral_core.reading.cells import quote_some
 from referral_core.reading.decoding import CODE_PAGES
 
 _AUTOMATIC = "Automatic"
+# A file of this many bytes is likely to be fitted in a worker, which can start while it is being described.
+_LARGE_FILE = 100_000
 
 
 def choose() -> None:
@@ -68,6 +71,8 @@ def draft_banner() -> None:
 def read() -> pd.DataFrame:
     """The draft's table. If there is none, the page ends with the reason and the ways out."""
     draft = drafting.current()
+    if pool.shared is not None and len(draft.source.content) > _LARGE_FILE:
+        pool.shared.get_ready("referral_core.analysis.results")
     try:
         if draft.sheets is None:
             draft.sheets = list_sheets(draft.source.content, draft.source.name)
