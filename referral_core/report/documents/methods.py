@@ -1,15 +1,19 @@
-"""The methods paragraph, fit for a journal, and the paper to cite."""
+"""The methods, fit for a journal, and the paper to cite. They name every option in use, and no other."""
 
 from collections.abc import Iterator
 
 from referral_core.analysis.cut_points import write_nu
+from referral_core.analysis.effects import regressions
 from referral_core.analysis.results import Results
+from referral_core.inference.fitted_model import Fit
 from referral_core.model.families import FAMILIES
 from referral_core.report.documents import clinic_methods
 from referral_core.report.documents.briefing import Briefing
-from referral_core.report.words.checks import REMEDY_NOTE
+from referral_core.report.documents.data_methods import data_methods
+from referral_core.report.documents.further_methods import by_region, further_methods, outside_knowledge
+from referral_core.report.words.allowances import listed
+from referral_core.report.words.effects import design_sentences
 from referral_core.report.words.further import knots_note
-from referral_core.report.words.numbers import years
 
 CITATION = (
     "Tom BDM, Farewell VT, Bird SM (2014). Maximum likelihood and pseudo score approaches for parametric "
@@ -22,109 +26,132 @@ _ESTIMATORS = {
     "full": "the full likelihood, conditional on referral before the close, with standard errors from the "
     "observed information",
 }
+_GREENWOOD = "by Greenwood's formula on the log-log scale"
 
 
 def methods(briefing: Briefing) -> str:
-    remedy = [REMEDY_NOTE] if briefing.analysis.uses_remedy else []
+    return " ".join(method_paragraphs(briefing))
+
+
+def method_paragraphs(briefing: Briefing) -> list[str]:
+    """The people, the model, its estimation, and whatever else was done."""
     if briefing.is_delayed_entry:
-        return " ".join([*_delayed_entry(briefing), *remedy])
-    return " ".join([*_correction(briefing), *_outside_knowledge(briefing.results), *remedy])
+        middle = [_delayed_entry(briefing)]
+    else:
+        middle = [_model(briefing), _estimation(briefing), outside_knowledge(briefing.results)]
+    parts = [data_methods(briefing), *middle, by_region(briefing), further_methods(briefing)]
+    return [paragraph for part in parts if (paragraph := " ".join(filter(None, part)))]
 
 
-def _subject(briefing: Briefing) -> str:
-    wording = briefing.analysis.wording
-    people = f"{len(briefing.results.cohort):,} {'simulated ' * briefing.source.simulated}people"
-    return f"The time from {wording.onset} to {wording.event} in {people}"
+def _regression(results: Results) -> str:
+    """Such as "a Weibull accelerated failure time model, with age as a covariate"."""
+    family, names = FAMILIES[results.model.family], [str(name) for name in results.cohort.covariates]
+    label = family.label if family.name == "weibull" else family.label.lower()
+    covariates = f"{listed(names)} as {'covariates' if len(names) > 1 else 'a covariate'}"
+    return f"a {label} accelerated failure time model, with {covariates if names else 'no covariates'}"
+
+
+def _ratios(results: Results) -> str:
+    if not results.cohort.terms:
+        return ""
+    hazards = " and hazard ratios" * FAMILIES[results.model.family].proportional_hazards
+    naive = ", beside those of the same regression with referral ignored" * ("naive" in regressions(results))
+    tests = "intervals" if results.cohort.design_spec.is_plain else "intervals and joint Wald tests"
+    return f"Effects are given as time ratios{hazards}, with Wald {tests}{naive}."
 
 
 def _delayed_entry(briefing: Briefing) -> Iterator[str]:
     results = briefing.results
     yield (
-        f"{_subject(briefing)} was analysed by the Kaplan–Meier method with delayed entry (left truncation): "
-        "each person was at risk from referral to exit. Intervals are 95%, by Greenwood's formula on the "
-        "log-log scale."
+        "We used the Kaplan–Meier method with delayed entry (left truncation), so that each person was at "
+        f"risk from referral to exit. Intervals are 95%, {_GREENWOOD}."
     )
-    if results.delayed_entry_note:
-        yield results.delayed_entry_note
-    if not isinstance(results.uncorrected.delayed_entry_regression, str):
-        yield (
-            f"A {FAMILIES[results.model.family].label} regression with "
-            f"{', '.join(results.cohort.covariates) or 'no covariates'} was fitted by maximum likelihood, "
-            "conditional on being event-free at referral."
-        )
-    yield from clinic_methods.censoring(results)
+    yield results.delayed_entry_note
+    yield "The naive estimate is the Kaplan–Meier estimate that ignores entry."
     if results.cohort.window is not None:
         yield "Each onset was taken at the midpoint of its window."
+    if not isinstance(results.uncorrected.delayed_entry_regression, str):
+        yield (
+            f"We also fitted {_regression(results)}, by maximum likelihood conditional on being event-free "
+            "at referral."
+        )
+        yield design_sentences(results.cohort)
+        yield clinic_methods.between_tests(results)
+        yield _ratios(results)
     yield (
         "The correction of Tom, Farewell and Bird (2014) was not applied, because people who have the event "
-        "before referral do not reach the file. The clinic's own figure is the Kaplan–Meier estimate that "
-        "ignores entry."
+        "before referral do not reach the file."
     )
 
 
-def _outside_knowledge(results: Results) -> Iterator[str]:
-    if results.known is not None:
-        size = results.known.community_size()
-        exact = size.lower == size.upper
-        stated = (
-            f"{size.estimate:,.0f}"
-            if exact
-            else f"{size.lower:,.0f} to {size.upper:,.0f}, a log-normal 95% range"
-        )
-        yield (
-            "Going beyond the paper, the headline, median and projections use a stated community size "
-            f"({stated}). The rate is the weighted number of events divided by that size, so people whom the "
-            "weights do not account for are taken never to have the event. Where the weights sum to more "
-            "than the size, the number of events is first adjusted by its regression on their sum. The "
-            "interval uses influence values and a t quantile. "
-            "Coefficients and figures by group do not use the stated size."
-        )
-    elif results.main_fit is not None:
-        yield "No community size was used, so the rate describes only those whom the weights account for."
-    if results.life_table is not None:
-        yield (
-            "A life table, which uses no model of referral, divided each event by the number of people in a "
-            "register of onsets who had been followed that long, and by the Kaplan–Meier chance of "
-            f"not having dropped out. It ends at {years(results.life_table.last_time)}."
-        )
-    if results.known is not None or results.life_table is not None:
-        yield f"The clinic was taken to see {100 * results.outside.reaching:g}% of the community's events."
-
-
-def _correction(briefing: Briefing) -> list[str]:
-    results = briefing.results
-    cohort, model = results.cohort, results.model
-    covariates = ", ".join(cohort.covariates) or "no covariates"
-    sentences = [
-        f"{_subject(briefing)} was modelled by "
-        f"{FAMILIES[model.family].label} regression with {covariates}, allowing for referral that depends on "
-        "progression (Tom, Farewell and Bird, 2014).",
-        "The time to referral, as a fraction of the time to the event, was taken to follow a mixture of "
-        f"uniform distributions with cut points {write_nu(model.nu)}.",
-    ]
+def _model(briefing: Briefing) -> Iterator[str]:
+    results, event = briefing.results, briefing.analysis.wording.event
+    yield (
+        "We corrected for referral that depends on progression by the method of Tom, Farewell and Bird "
+        f"(2014). The time to {event} followed {_regression(results)}."
+    )
+    yield design_sentences(results.cohort)
+    if knots := knots_note(results.main_fit):
+        yield f"The log cumulative hazard was a natural cubic spline in log time. {knots}"
+    yield (
+        f"The time to referral, as a fraction of the time to {event}, followed a mixture of uniform "
+        f"distributions with cut points {write_nu(results.model.nu)}."
+    )
     if briefing.analysis.uses_searched_nu:
-        sentences.append("These were chosen by a search of the data, which the intervals do not allow for.")
+        yield "These were chosen by a search of the data, which the intervals do not allow for."
+    if results.main_fit is not None:
+        yield _point_masses(briefing, results.main_fit)
+        yield from clinic_methods.extensions(briefing)
+
+
+def _point_masses(briefing: Briefing, fit: Fit) -> str:
+    mixture, wording = fit.referral_mixture, briefing.analysis.wording
+    masses = set(mixture.start[mixture.start == mixture.end])
+    when = [name for at, name in ((0, wording.onset), (1, wording.event)) if at in masses]
+    if not when:
+        return ""
+    return f"Referral at the time of {' or of '.join(when)} had a probability of its own."
+
+
+def _estimation(briefing: Briefing) -> Iterator[str]:
+    results = briefing.results
     if (fit := results.main_fit) is None:
-        return [*sentences, "Neither estimator gave a result."]
-    if knots := knots_note(fit):
-        sentences.append(f"The log cumulative hazard was a natural cubic spline in log time. {knots}")
-    mixture = fit.referral_mixture
-    if (mixture.start == mixture.end).any():
-        sentences.append("Referral at exactly onset or at the event had a probability of its own.")
-    sentences += clinic_methods.extensions(results)
-    sentences.append(f"The corrected figures come from {_ESTIMATORS[fit.method]}.")
-    if fit.method == "hybrid" and (~cohort.event & (cohort.exit < cohort.follow_up_end)).any():
-        sentences.append(
-            "People last seen before the end of follow-up kept the paper's weights."
-            if model.paper_weights
-            else "Departing from the paper, people last seen before the end of follow-up contributed the "
-            "expectation of their weighted score."
-        )
-    if fit.method == "full" and cohort.window is not None:
-        sentences.append("Each onset was integrated over its window.")
-    sentences.append(
-        "The community's size is the sum of the weights, and its progression is the weighted mean of the "
-        "fitted distributions. Intervals are 95%, on the log scale for counts and the logit scale for rates. "
-        "The clinic's own figure is the Kaplan–Meier estimate that ignores entry."
+        yield "Neither estimator gave a result. The naive estimate is Kaplan–Meier's, which ignores entry."
+        return
+    yield f"The corrected estimates come from {_ESTIMATORS[fit.method]}."
+    yield _weights_of_drop_outs(fit, results.model.paper_weights)
+    for other in results.fits.keys() - {fit.method}:
+        yield f"For comparison, we also used {_ESTIMATORS[other]}."
+    yield _onset_windows(results)
+    yield (
+        "The community's size was estimated as the sum of the inverse chances of being seen, and its "
+        "progression as the mean of the fitted distributions with those weights. Intervals are 95%, on the "
+        "log scale for counts and the logit scale for risks."
     )
-    return sentences
+    if results.known is None:
+        yield "The estimates describe only the people whom those weights account for."
+    yield _ratios(results)
+    entry = "" if isinstance(results.delayed_entry, str) else " and with delayed entry at referral"
+    yield f"Kaplan–Meier estimates are given ignoring entry (naive){entry}, with intervals {_GREENWOOD}."
+
+
+def _weights_of_drop_outs(fit: Fit, as_published: bool) -> str:
+    cohort = fit.cohort
+    if fit.method != "hybrid" or not (~cohort.event & (cohort.exit < cohort.follow_up_end)).any():
+        return ""
+    if as_published:
+        return "People last seen before the end of follow-up kept the published weights."
+    return (
+        "Departing from the published method, people last seen before the end of follow-up contributed the "
+        "expectation of their weighted score."
+    )
+
+
+def _onset_windows(results: Results) -> str:
+    if (window := results.cohort.window) is None:
+        return ""
+    density = "uniform" if window.weighting == "uniform" else "triangular, highest at its start"
+    integrated = f"The full likelihood integrated each onset over its window (density {density})."
+    if "full" not in results.fits:
+        return "Each onset was taken at the midpoint of its window."
+    return f"{integrated} Every other estimate took the window's midpoint."

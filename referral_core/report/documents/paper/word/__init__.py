@@ -1,0 +1,1 @@
+"""The paper as a Word file. Only this folder imports python-docx."""
