@@ -11,8 +11,9 @@ import openpyxl
 import pandas as pd
 
 from referral_core.analysis.checking import run_checks
-from referral_core.analysis.examples.catalogue import HEPATITIS
+from referral_core.analysis.examples.catalogue import HEPATITIS, MYELOMA
 from referral_core.analysis.extras import run_extra
+from referral_core.analysis.report_settings import ReportSettings
 from referral_core.analysis.results import Results
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.analysis.settings import Source, WhatIf, Wording
@@ -41,6 +42,15 @@ def checks_with(verdict):
 @cache
 def hepatitis():
     return briefing_of(HEPATITIS.source, HEPATITIS.analysis)
+
+
+@cache
+def myeloma():
+    return briefing_of(MYELOMA.source, MYELOMA.analysis)
+
+
+def reporting(briefing, **choices):
+    return replace(briefing, analysis=replace(briefing.analysis, report=ReportSettings(**choices)))
 
 
 @cache

@@ -95,6 +95,7 @@ def life_table(briefing: Briefing, table: LifeTable) -> Exhibit:
         key = headline.key if briefing.results.with_deaths is None else "with_deaths"
         shown[f"{SERIES[key].name} (%)"] = 100 * briefing.results.curves[key].progression(times).estimate
     note = "From the register of onsets and the clinic's events, with no model of referral."
-    shown = with_hidden(shown, ~counted_steps(briefing)["life_table"].shows(times), counted)
+    if briefing.small:
+        shown = with_hidden(shown, ~counted_steps(briefing)["life_table"].shows(times), counted)
     note = f"{note} {life_table_warnings(briefing.results, briefing.small)}".strip()
     return Exhibit("Life table", shown.rename_axis("Years").reset_index(), note)

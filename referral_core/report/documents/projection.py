@@ -63,7 +63,8 @@ def projection_in_words(
         shown = _rounded(groups)
         cells = {_name(group, groups): f"{shown[group]} ({span(n, count)})" for group, n in groups.items()}
         if population is not None:
-            cells["In all, per 100,000"] = rate_in_words(groups[GROUPS[0]], population)
+            total, *parts = cells.items()
+            cells = dict([total, ("Per 100,000", rate_in_words(groups[GROUPS[0]], population)), *parts])
         rows[_when(close, ahead)] = cells
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("When").reset_index()
 

@@ -90,8 +90,8 @@ class SmallCounts:
         few = "1" if self.below == 2 else f"1 to {self.below - 1:,}"
         return (
             f"Counts of {few} patients are hidden, with any figures that would give them away. Numbers at "
-            f"risk are rounded to the nearest {self.below:,}, and the clinic's own curves move in steps of "
-            f"at least {self.below:,} events. The model's estimates use everyone analysed."
+            f"risk are rounded to the nearest {self.below:,}, and the clinic's own curves join points at "
+            f"least {self.below:,} events apart. The model's estimates use everyone analysed."
         )
 
 

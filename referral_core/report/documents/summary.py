@@ -3,6 +3,7 @@
 Its `short` form is for when the whole would not fit on a page. That drops explanations, and no caveat.
 """
 
+from referral_core.analysis.settings import Wording
 from referral_core.community.projection import GROUPS, TREATED
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.hiding.warnings import death_rate, life_table_warnings
@@ -19,6 +20,7 @@ from referral_core.report.documents.section import Section
 from referral_core.report.documents.summary_checks import checks_paragraph
 from referral_core.report.words import allowances, community, sentences
 from referral_core.report.words.community import size_sentence
+from referral_core.report.words.events import reach
 from referral_core.report.words.numbers import count, percent, years
 from referral_core.report.words.planning import by_when, calendar_close, rate_in_words
 from referral_core.report.words.sentences import direction, finding
@@ -31,6 +33,7 @@ _DELAYED_ENTRY_MEANING = (
 _THE_PAPER = (
     "The paper is Tom, Farewell and Bird (2014), on cohorts that people join as their illness worsens."
 )
+_HARDLY_ANYONE = 1.5
 _MEANING = {
     "down": "The clinic's figure is too high because people who progress slowly are less often referred "
     "in time to be counted.",
@@ -143,15 +146,14 @@ def community_sections(briefing: Briefing, short: bool = False) -> list[Section]
         if deaths := allowances.deaths_sentence(results, wording, horizon):
             found.append(Section("Counting deaths", f"{deaths} {death_rate(results, briefing.small)}"))
     if results.life_table is not None:
-        said = sentences.life_table_sentence(results, wording, horizon)
-        found.append(
-            Section(
-                "A second estimate: the life table",
-                said,
-                footnote=life_table_warnings(results, briefing.small),
-            )
-        )
+        found.append(life_table_section(briefing))
     return found
+
+
+def life_table_section(briefing: Briefing) -> Section:
+    said = sentences.life_table_sentence(briefing.results, briefing.analysis.wording, briefing.horizon)
+    caveats = life_table_warnings(briefing.results, briefing.small)
+    return Section("A second estimate: the life table", said, footnote=caveats)
 
 
 def size(briefing: Briefing) -> str:
@@ -174,20 +176,28 @@ def planning_section(briefing: Briefing) -> Section:
     events, close = projected(results.known or fit), calendar_close(results.cohort)
     return Section(
         "What to plan for",
-        _outlook(events, wording.event, close),
+        _outlook(events, wording, close),
         written(projection_in_words(events, close, briefing.population), text_as_numbers=True),
         f"Each row counts from the close. Brackets hold 95% intervals. {projection_caveat(results, wording)}",
     )
 
 
-def _outlook(events: Projected, event: str, close: float | None) -> str:
+def _outlook(events: Projected, wording: Wording, close: float | None) -> str:
     ahead = YEARS_AHEAD[1]
-    everyone, _, unseen = (events[ahead][group].estimate for group in GROUPS)
+    everyone = events[ahead][GROUPS[0]].estimate
     when = f"In the {years(ahead)} after the study closed" + (f" ({by_when(close, ahead)})" if close else "")
     who = "untreated people" if TREATED in events[ahead] else "people"
-    if everyone < 1.5:
-        return f"{when}, hardly anyone else is expected to reach {event}."
+    if everyone < _HARDLY_ANYONE:
+        return f"{when}, hardly anyone else is expected to {reach(wording)}."
     return (
-        f"{when}, about {count(everyone)} more {who} are expected to reach {event}. The clinic had "
-        f"not yet seen {percent(unseen / everyone)} of them."
+        f"{when}, about {count(everyone)} more {who} are expected to {reach(wording)}. {not_yet_seen(events)}"
+    )
+
+
+def not_yet_seen(events: Projected) -> str:
+    everyone, _, unseen = (events[YEARS_AHEAD[1]][group].estimate for group in GROUPS)
+    return (
+        ""
+        if everyone < _HARDLY_ANYONE
+        else f"The clinic had not yet seen {percent(unseen / everyone)} of them."
     )

@@ -11,36 +11,41 @@ from referral_core.report.words.checks import calls_for_known_size, overall, wha
 from referral_core.report.words.numbers import count, first_row, percent, span
 
 _DROP_OUT = "No check can tell whether people who stopped coming were sicker than those who stayed."
+_CHANCE_ONLY = "The intervals allow for chance only."
+_OUTCOMES: dict[Verdict, str] = {
+    "passed": "passed",
+    "failed": "failed",
+    "caution": "called for caution",
+    "information": "only gave information",
+    "not applicable": "did not apply",
+}
 
 
 def checks_paragraph(briefing: Briefing, short: bool) -> str:
+    if short and briefing.findings and not briefing.is_delayed_entry:
+        return f"{_tally(briefing)} The main assumptions cannot be tested."
+    return " ".join(checks_points(briefing))
+
+
+def checks_points(briefing: Briefing) -> list[str]:
     if briefing.is_delayed_entry:
-        verdict = overall(briefing.findings, briefing.results.cohort) if briefing.findings else ""
-        return f"{verdict} {_DROP_OUT} The intervals allow for chance only.".strip()
+        verdict = [overall(briefing.findings, briefing.results.cohort)] if briefing.findings else []
+        return [*verdict, _DROP_OUT, _CHANCE_ONLY]
     if not briefing.findings:
-        return "No checks could be run, because there is no fit to check."
-    outcomes: dict[Verdict, str] = {
-        "passed": "passed",
-        "failed": "failed",
-        "caution": "called for caution",
-        "information": "only gave information",
-        "not applicable": "did not apply",
-    }
-    tally = [
-        f"{n} {words}" for verdict, words in outcomes.items() if (n := len(briefing.with_verdict(verdict)))
-    ]
-    if short:
-        return f"Of the checks, {listed(tally)}. The main assumptions cannot be tested."
+        return ["No checks could be run, because there is no fit to check."]
     known = briefing.results.known is not None
     untested = known and briefing.results.life_table is None
     meaning = what_failure_means(briefing.findings, known_size=True) if untested else ""
     if not known and calls_for_known_size(briefing.findings):
         meaning = "The best remedy is to find the community's size, from a register or a survey."
-    said = " ".join(filter(None, [f"Of the checks, {listed(tally)}.", meaning]))
-    return (
-        f"{said} {_other_estimator(briefing)}No check can test the method's main assumptions: "
-        f"{_main_assumptions(briefing.results)}. The intervals allow for chance only."
-    )
+    assumed = f"No check can test the method's main assumptions: {_main_assumptions(briefing.results)}."
+    points = [f"{_tally(briefing)} {meaning}".strip(), _other_estimator(briefing), assumed, _CHANCE_ONLY]
+    return list(filter(None, points))
+
+
+def _tally(briefing: Briefing) -> str:
+    counts = {words: len(briefing.with_verdict(verdict)) for verdict, words in _OUTCOMES.items()}
+    return f"Of the checks, {listed([f'{number} {words}' for words, number in counts.items() if number])}."
 
 
 def _main_assumptions(results: Results) -> str:
@@ -64,5 +69,5 @@ def _other_estimator(briefing: Briefing) -> str:
     return (
         f"A second method, the {SERIES[other.method].name.lower()}, gives "
         f"{percent(rate.estimate)} ({span(rate, percent)}) and a community of about "
-        f"{count(size.estimate)} ({span(size, count)}). "
+        f"{count(size.estimate)} ({span(size, count)})."
     )

@@ -11,6 +11,7 @@ from referral_core.analysis.results import Results
 from referral_core.community.mix import is_categorical, is_indicator
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.fitted_model import Fit
+from referral_core.inference.life_table import LifeTable
 from referral_core.report.charts import bars, curves
 from referral_core.report.charts.description.marks import Bars, Curve, Labels, Mark, Ribbon
 from referral_core.report.charts.description.plot import Plot
@@ -37,28 +38,18 @@ def progression_chart(briefing: Briefing) -> Chart:
     steps = counted_steps(briefing)
     plot = in_larger_steps(chart.plot, {ANSWERS[key].name: own for key, own in steps.items()})
     table = with_rates_hidden(chart.table, {SERIES[key].name: own for key, own in steps.items()})
-    note = f"{chart.note} {_larger_steps(small)} Numbers at risk are rounded."
+    note = f"{chart.note} {about_steps(small)} Numbers at risk are rounded."
     return replace(chart, plot=_with_rounded_at_risk(plot, results, small), table=table, note=note)
 
 
 def counted_steps(briefing: Briefing) -> dict[str, Steps]:
-    """For each answer that counts events, by its key in `SERIES`. Every table and chart shares them."""
+    """For each answer that counts events, by its key in `SERIES`. Empty with no threshold."""
     results, found = briefing.results, {}
-    for key, curve in results.curves.items():
-        if isinstance(curve, KaplanMeier):
-            events = event_times(results.cohort, curve.start if key == "delayed_entry" else None)
-            found[key] = Steps.of(events, _wanted(briefing, curve.last_time), briefing.small)
-    if results.life_table is not None:
-        wanted = _wanted(briefing, results.life_table.last_time)
-        found["life_table"] = Steps.of(event_times(results.cohort), wanted, briefing.small)
+    for key, curve in results.curves.items() if briefing.small else ():
+        if isinstance(curve, KaplanMeier | LifeTable):
+            entry = curve.start if isinstance(curve, KaplanMeier) and key == "delayed_entry" else None
+            found[key] = Steps.of(curve, event_times(results.cohort, entry), briefing.horizon, briefing.small)
     return found
-
-
-def _wanted(briefing: Briefing, end: float) -> list[float]:
-    """The horizon, then the round times that tables have, then the rest of a chart's."""
-    grid = briefing.results.time_grid(briefing.horizon)
-    round_times = [time for step in (10, 5, 2, 1) for time in np.arange(step, grid[-1], step)]
-    return [min(briefing.horizon, end), *round_times, *grid]
 
 
 def with_rates_hidden(table: pd.DataFrame, steps: Mapping[str, Steps]) -> pd.DataFrame:
@@ -69,8 +60,10 @@ def with_rates_hidden(table: pd.DataFrame, steps: Mapping[str, Steps]) -> pd.Dat
     )
 
 
-def _larger_steps(small: SmallCounts) -> str:
-    return f"Curves that count events move in steps of at least {small.below:,}, so they lag between steps."
+def about_steps(small: SmallCounts) -> str:
+    return (
+        f"Curves that count events are drawn straight between points at least {small.below:,} events apart."
+    )
 
 
 def _with_rounded_at_risk(plot: Plot, results: Results, small: SmallCounts) -> Plot:
@@ -95,12 +88,10 @@ def delayed_entry_group_chart(briefing: Briefing, covariate: str | None) -> Char
     for name, curve in curves_by_group(results.uncorrected, groups).items():
         if isinstance(curve, KaplanMeier) and not small.is_small(groups[name].sum()):
             events = event_times(results.cohort, curve.start, groups[name])
-            if (own := Steps.of(events, _wanted(briefing, curve.last_time), small)).shows(horizon):
+            if (own := Steps.of(curve, events, horizon, small)).shows(horizon):
                 steps[name] = own
                 starts += f" {name}: {curve.note}" if curve.note else ""
-    chart = replace(
-        chart, plot=in_larger_steps(chart.plot, steps), note=f"{chart.note} {_larger_steps(small)}"
-    )
+    chart = replace(chart, plot=in_larger_steps(chart.plot, steps), note=f"{chart.note} {about_steps(small)}")
     if not any(hidden := [name not in steps for name in chart.table.iloc[:, 0]]):
         return chart
     if not steps:
@@ -115,7 +106,7 @@ def delayed_entry_group_chart(briefing: Briefing, covariate: str | None) -> Char
         replace(chart.plot, panels=panels),
         with_hidden(chart.table, hidden, ["Years", *RATE_COLUMNS]),
         "Delayed-entry curves, not adjusted for other covariates. Ribbons are 95% intervals. Groups with few "
-        f"people or few events are hidden. {_larger_steps(small)}{starts}",
+        f"people or few events are hidden. {about_steps(small)}{starts}",
     )
 
 

@@ -1,7 +1,6 @@
 """The slides of a briefing. Their words and numbers are the summary's."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,16 +8,18 @@ from referral_core.report.charts.description.marks import Curve, Ribbon, floats
 from referral_core.report.charts.style import ANSWERS
 from referral_core.report.documents import own_words, summary
 from referral_core.report.documents.briefing import SIMULATED, Briefing
-from referral_core.report.documents.hiding.charts import progression_chart
+from referral_core.report.documents.hiding.charts import about_steps, progression_chart
+from referral_core.report.documents.hiding.warnings import death_rate
 from referral_core.report.documents.projection import projected, projection_title
 from referral_core.report.documents.regions import region_section
 from referral_core.report.documents.risk_factors import NOT_CAUSES, clearest, effects, effects_table
 from referral_core.report.documents.section import Section
+from referral_core.report.documents.slides.cards import community_cards, rate_cards
 from referral_core.report.documents.slides.slide import Graph, Line, Paragraph, Slide
-from referral_core.report.documents.summary_checks import checks_paragraph
+from referral_core.report.documents.summary_checks import checks_points
 from referral_core.report.documents.summary_html import crowds
 from referral_core.report.words import allowances, community
-from referral_core.report.words.numbers import count, years
+from referral_core.report.words.numbers import years
 from referral_core.report.words.planning import calendar_close
 from referral_core.report.words.tables import written
 
@@ -29,11 +30,8 @@ def cover(briefing: Briefing) -> Slide:
     report, subject = briefing.analysis.report, summary.subject(briefing)
     title = own_words.title(report)
     text = _plain(subject if title else summary.title(briefing), own_words.byline(report))
-    return Slide(
-        title or subject,
-        text,
-        footnote=f"{SIMULATED * briefing.source.simulated} {briefing.provenance}".strip(),
-    )
+    notes = [briefing.warning, SIMULATED * briefing.source.simulated, briefing.provenance]
+    return Slide(title or subject, text, footnote=_joined(notes))
 
 
 def footer(briefing: Briefing) -> str:
@@ -43,7 +41,7 @@ def footer(briefing: Briefing) -> str:
         parts.append("Read with the slide “How far to trust this”.")
     if briefing.small:
         parts.append(f"Counts below {briefing.small.below:,} are hidden.")
-    return " ".join(filter(None, parts))
+    return _joined(parts)
 
 
 def slides(briefing: Briefing) -> list[Slide]:
@@ -52,9 +50,13 @@ def slides(briefing: Briefing) -> list[Slide]:
     if briefing.quotable is not None:
         found += [_progression(briefing), _community(briefing), _planning(briefing)]
         found += [_regions(briefing), _risk_factors(briefing)]
-    elif sections := summary.community_sections(briefing):
-        found.append(_of_section(sections[-1]))
+    if briefing.results.life_table is not None:
+        found.append(_of_section(summary.life_table_section(briefing)))
     return list(filter(None, [*found, _trust(briefing), _recommendation(briefing)]))
+
+
+def _joined(sentences: Iterable[str]) -> str:
+    return " ".join(filter(None, sentences))
 
 
 def _plain(*texts: str) -> list[Paragraph]:
@@ -74,13 +76,11 @@ def _of_section(section: Section) -> Slide:
 
 
 def _finding(briefing: Briefing) -> Slide:
-    text = [*_warnings(briefing), *_plain(summary.opening(briefing, short=True), summary.meaning(briefing))]
-    if briefing.quotable is None:
-        text = [*_warnings(briefing), *_plain(summary.opening(briefing))]
+    said = _plain(summary.opening(briefing, short=True), summary.meaning(briefing) * bool(briefing.quotable))
     return Slide(
         summary.title(briefing),
-        text,
-        tuple(crowds(briefing)) or None,
+        [*_warnings(briefing), *said],
+        rate_cards(briefing) or None,
         allowances.allows_for(briefing.results),
     )
 
@@ -105,12 +105,12 @@ def _progression(briefing: Briefing) -> Slide:
             f"Beyond {years(results.last_time)}, where follow-up ends, the curves are an extrapolation."
         )
     if briefing.small:
-        notes.append(f"Curves that count events move in steps of at least {briefing.small.below:,}.")
+        notes.append(about_steps(briefing.small))
     return Slide(
         f"Progression in the {years(briefing.horizon)} after {wording.onset}",
         _plain(community.whom_it_describes(results, wording), briefing.scope * briefing.is_delayed_entry),
         graph,
-        " ".join(filter(None, notes)),
+        _joined(notes),
     )
 
 
@@ -136,15 +136,20 @@ def _lines(mark: Curve | Ribbon, name: str, is_headline: bool, end: float) -> li
 
 
 def _community(briefing: Briefing) -> Slide | None:
-    if (fit := briefing.quotable_fit) is None:
+    results, wording, horizon = briefing.results, briefing.analysis.wording, briefing.horizon
+    if briefing.quotable_fit is None:
         return None
-    known, sections = briefing.results.known, summary.community_sections(briefing)
-    size = f"about {count(fit.community_size().estimate)}" if known is None else community.stated_size(known)
-    events = community.events_sentence(briefing.results, briefing.analysis.wording, briefing.horizon)
+    cards = community_cards(briefing)
+    said = [
+        summary.size(briefing),
+        community.events_sentence(results, wording, horizon),
+        allowances.deaths_sentence(results, wording, horizon),
+    ]
     return Slide(
-        f"The clinic's patients come from a community of {size} people",
-        _bullets([summary.size(briefing), events, *(section.text for section in sections[1:])]),
-        footnote=" ".join(filter(None, (section.footnote for section in sections))),
+        f"The clinic's patients come from a community of {cards[1].figure} people",
+        _bullets(said),
+        cards,
+        _joined([death_rate(results, briefing.small), allowances.referral_sentences(results)]),
     )
 
 
@@ -152,9 +157,9 @@ def _planning(briefing: Briefing) -> Slide | None:
     results, fit = briefing.results, briefing.quotable_fit
     if fit is None:
         return None
-    events, close = projected(results.known or fit), calendar_close(results.cohort)
-    title = projection_title(events, briefing.analysis.wording, close)
-    return replace(_of_section(summary.planning_section(briefing)), title=title)
+    events, section = projected(results.known or fit), summary.planning_section(briefing)
+    title = projection_title(events, briefing.analysis.wording, calendar_close(results.cohort))
+    return Slide(title, _plain(summary.not_yet_seen(events)), section.table, section.footnote)
 
 
 def _regions(briefing: Briefing) -> Slide | None:
@@ -186,16 +191,16 @@ def _risk_factors(briefing: Briefing) -> Slide | None:
         if clear
         else f"No risk factor has a clear effect on the time to {event}",
         exhibit=written(effects_table(found, event)),
-        footnote=" ".join(filter(None, notes)),
+        footnote=_joined(notes),
     )
 
 
 def _trust(briefing: Briefing) -> Slide:
     others = [caveat.text for caveat in briefing.caveats if not caveat.serious]
     no_forecast = summary.no_forecast(briefing) if briefing.is_delayed_entry else ""
-    text = [*_warnings(briefing), *_bullets([*others, checks_paragraph(briefing, short=False), no_forecast])]
+    text = [*_warnings(briefing), *_bullets([*others, *checks_points(briefing), no_forecast])]
     sources = [briefing.small.statement, briefing.provenance, "" if briefing.is_delayed_entry else _SOURCE]
-    return Slide("How far to trust this", text, footnote=" ".join(filter(None, sources)))
+    return Slide("How far to trust this", text, footnote=_joined(sources))
 
 
 def _recommendation(briefing: Briefing) -> Slide | None:

@@ -21,7 +21,7 @@ TITLE, BODY = Box(48, 22, 864, 76), Box(48, 108, 864, 388)
 FOOTER, NUMBER = Box(48, 504, 800, 24), Box(858, 504, 54, 24)
 COVER_TITLE, COVER_TEXT, COVER_NOTE = Box(72, 70, 816, 190), Box(72, 284, 816, 130), Box(72, 424, 816, 70)
 FINE, INDENT, CELL_MARGIN, CARD_HEIGHT = 12, 20, 6, 148
-_SIZES, _GAP, _BESIDE_GRAPH, _LARGEST_IN_TABLE, _LINES_IN_A_CELL = (22, 20, 18, 16, 14), 14, 270, 18, 4
+_SIZES, _GAP, _BESIDE_GRAPH, _LARGEST_IN_TABLE, _LINES_IN_A_CELL = (22, 20, 18, 16, 14), 14, 270, 20, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,7 @@ class Grid:
     size: float
     widths: list[float]
     heights: list[float]
+    is_cramped: bool
 
 
 def fitted(text: str, box: Box, sizes: Sequence[float], bold: bool = False) -> tuple[str, float]:
@@ -75,14 +76,24 @@ def text_height(paragraphs: Sequence[Paragraph], size: float, width: float) -> f
 
 
 def grid_of(table: WrittenTable, text_size: float) -> Grid:
-    size, cells = min(text_size, _LARGEST_IN_TABLE), [table.headings, *table.rows]
+    """In smaller text than the slide's, if that keeps its cells to one line."""
+    grids = [_grid(table, size) for size in _SIZES if size <= min(text_size, _LARGEST_IN_TABLE)]
+    return next((grid for grid in grids if not grid.is_cramped), grids[-1])
+
+
+def _grid(table: WrittenTable, size: float) -> Grid:
+    cells = [table.headings, *table.rows]
     # Headings may wrap, and so may any long cell. Numbers should not.
     wanted = [
         min(max(width_of(heading, size, bold=True) / 1.7, *(width_of(cell, size) for cell in column)), 430)
         + 2 * CELL_MARGIN
         for heading, *column in zip(*cells, strict=True)
     ]
-    widths = _shared(wanted)
+    unwrapped = [
+        max(width, width_of(heading, size, bold=True) + 2 * CELL_MARGIN + 1)
+        for width, heading in zip(wanted, table.headings, strict=True)
+    ]
+    widths = _shared(unwrapped if sum(unwrapped) <= BODY.width else wanted)
     inner, tallest = [width - 2 * CELL_MARGIN for width in widths], _LINES_IN_A_CELL * LEADING * size + 1
     cells = [
         [shortened(cell, size, room, tallest, number == 0) for cell, room in zip(row, inner, strict=True)]
@@ -90,10 +101,10 @@ def grid_of(table: WrittenTable, text_size: float) -> Grid:
     ]
     heights = [
         max(height_of(cell or " ", size, room, number == 0) for cell, room in zip(row, inner, strict=True))
-        + 2 * CELL_MARGIN
+        + max(2 * CELL_MARGIN, 2 * size - 20)
         for number, row in enumerate(cells)
     ]
-    return Grid(cells, size, widths, heights)
+    return Grid(cells, size, widths, heights, sum(wanted) > BODY.width)
 
 
 def _shared(wanted: list[float]) -> list[float]:
@@ -121,7 +132,7 @@ def _placed(slide: Slide, size: float) -> Placed:
     footnote = BODY._replace(top=BODY.top + BODY.height - note, height=note)
     if isinstance(exhibit, Graph):
         graph = BODY._replace(width=BODY.width - _BESIDE_GRAPH - _GAP, height=BODY.height - note)
-        size = min(size, _LARGEST_IN_TABLE)
+        size = min(size, 18)
         beside = Box(
             BODY.left + graph.width + _GAP,
             BODY.top,
@@ -130,13 +141,13 @@ def _placed(slide: Slide, size: float) -> Placed:
         )
         return Placed(slide, size, beside, graph, footnote)
     text = BODY._replace(height=text_height(slide.text, size, BODY.width))
-    height = (
-        sum(grid_of(exhibit, size).heights)
-        if isinstance(exhibit, WrittenTable)
-        else CARD_HEIGHT * bool(exhibit)
+    if isinstance(exhibit, tuple):
+        cards = BODY._replace(height=CARD_HEIGHT)
+        return Placed(slide, size, text._replace(top=BODY.top + CARD_HEIGHT + _GAP), cards, footnote)
+    table = BODY._replace(
+        top=text.top + text.height, height=sum(grid_of(exhibit, size).heights) if exhibit else 0
     )
-    below = BODY._replace(top=text.top + text.height + _GAP / 2 * bool(slide.text and exhibit), height=height)
-    return Placed(slide, size, text, below, footnote)
+    return Placed(slide, size, text, table, footnote)
 
 
 def _split(slide: Slide) -> tuple[Slide, Slide]:

@@ -17,14 +17,20 @@ from pptx.util import Pt
 from referral_core.report.documents.own_words import one_line
 from referral_core.report.documents.slides import layout
 from referral_core.report.documents.slides.layout import Box, Grid
-from referral_core.report.documents.slides.slide import Graph, Paragraph
+from referral_core.report.documents.slides.slide import Card, Graph, Paragraph
 from referral_core.report.documents.slides.template import without_margins
-from referral_core.report.documents.summary_html import Crowd
 
 INK, MUTED, WARNING = "#17232e", "#46535f", "#a3231a"
-_HEADING, _BAND, _GRID_LINES, _WHITE = "#1f497d", "#eef2f6", "#dfe4e8", "#ffffff"
+NAVY, _BAND, _GRID_LINES, WHITE = "#1f497d", "#eef2f6", "#dfe4e8", "#ffffff"
 _COLOURS = {"plain": INK, "bullet": INK, "warning": WARNING, "fine": MUTED}
-_CARD_GAP, _CARD_MARGIN = 16, 12
+_CARD_GAP, _CARD_MARGIN = 16, 8
+# Each row's height, the sizes to try, and whether it is bold.
+_CARD_ROWS = (
+    (40, (20, 18, 16), True),
+    (50, (40, 36, 32, 28, 24, 20), True),
+    (22, (16, 14, 12), False),
+    (22, (16, 14, 12), False),
+)
 _LINES = {
     "headline": (3.5, MSO_LINE.SOLID),
     "other": (2.25, MSO_LINE.DASH),
@@ -55,11 +61,11 @@ def write_text(frame: Any, paragraphs: Sequence[Paragraph], size: float) -> None
         say(paragraph, one.text, layout.size_of(one, size), _COLOURS[one.kind], one.kind == "warning")
 
 
-def add_note(shapes: Any, text: str, box: Box) -> None:
+def add_note(shapes: Any, text: str, box: Box, colour: str = MUTED) -> None:
     shape = shapes.add_textbox(*map(Pt, box))
     shape.name, shape.text_frame.vertical_anchor = "Footnote", MSO_ANCHOR.BOTTOM
     without_margins(shape.text_frame)
-    say(shape.text_frame.paragraphs[0], text, layout.FINE, MUTED)
+    say(shape.text_frame.paragraphs[0], text, layout.FINE, colour)
 
 
 def add_table(shapes: Any, grid: Grid, numeric: Sequence[bool], box: Box) -> None:
@@ -74,37 +80,45 @@ def add_table(shapes: Any, grid: Grid, numeric: Sequence[bool], box: Box) -> Non
             )
             cell.vertical_anchor = MSO_ANCHOR.MIDDLE
             cell.fill.solid()
-            cell.fill.fore_color.rgb = rgb(_HEADING if number == 0 else _WHITE if number % 2 else _BAND)
+            cell.fill.fore_color.rgb = rgb(NAVY if number == 0 else WHITE if number % 2 else _BAND)
             paragraph = cell.text_frame.paragraphs[0]
             paragraph.alignment, paragraph.font.size = (
                 PP_ALIGN.RIGHT if is_number else PP_ALIGN.LEFT,
                 Pt(grid.size),
             )
-            say(paragraph, text, grid.size, INK if number else _WHITE, number == 0)
+            say(paragraph, text, grid.size, INK if number else WHITE, number == 0)
 
 
-def add_cards(shapes: Any, crowds: Sequence[Crowd], box: Box) -> None:
-    width = (box.width - _CARD_GAP * (len(crowds) - 1)) / len(crowds)
-    for number, crowd in enumerate(crowds):
+def add_cards(shapes: Any, cards: Sequence[Card], box: Box) -> None:
+    width = (box.width - _CARD_GAP * (len(cards) - 1)) / len(cards)
+    rows = [[card.name, card.figure, *card.details, "", ""][: len(_CARD_ROWS)] for card in cards]
+    rooms = [Box(0, 0, width - 2 * _CARD_MARGIN, height) for height, _, _ in _CARD_ROWS]
+    # Cards side by side share their sizes.
+    sizes = [
+        min(layout.fitted(text, room, choices, bold)[1] for text in texts)
+        for room, (_, choices, bold), *texts in zip(rooms, _CARD_ROWS, *rows, strict=True)
+    ]
+    for number, (card, texts) in enumerate(zip(cards, rows, strict=True)):
         own = box._replace(left=box.left + number * (width + _CARD_GAP), width=width)
-        card = shapes.add_shape(MSO_SHAPE.RECTANGLE, *map(Pt, own))
-        card.name, card.shadow.inherit = crowd.name, False
-        card.fill.solid()
-        card.fill.fore_color.rgb = rgb(_BAND)
-        card.line.color.rgb, card.line.width = rgb(crowd.colour), Pt(4 if crowd.is_headline else 1)
-        frame, inner = card.text_frame, width - 2 * _CARD_MARGIN
-        without_margins(frame)
-        frame.margin_left = frame.margin_right = Pt(_CARD_MARGIN)
-        rows = [
-            (crowd.name, 40, (18, 16), True),
-            (crowd.frequency, 46, (36, 32, 28, 24, 20), True),
-            (f"within {crowd.time}", 22, (16,), False),
-            (f"95% interval {crowd.interval}", 22, (16, 14, 12), False),
-        ]
-        for row, (text, height, sizes, bold) in enumerate(rows):
+        frame = _card_shape(shapes, card, own).text_frame
+        for row, (text, room, size, (_, _, bold)) in enumerate(
+            zip(texts, rooms, sizes, _CARD_ROWS, strict=True)
+        ):
             paragraph = frame.add_paragraph() if row else frame.paragraphs[0]
             paragraph.alignment = PP_ALIGN.CENTER
-            say(paragraph, *layout.fitted(text, Box(0, 0, inner, height), sizes, bold), INK, bold)
+            say(paragraph, *layout.fitted(text, room, (size,), bold), INK, bold)
+
+
+def _card_shape(shapes: Any, card: Card, box: Box) -> Any:
+    shape = shapes.add_shape(MSO_SHAPE.RECTANGLE, *map(Pt, box))
+    shape.name = card.name
+    shape.element.xpath(".//a:effectRef")[0].set("idx", "0")  # No shadow.
+    shape.fill.solid()
+    shape.fill.fore_color.rgb = rgb(_BAND)
+    shape.line.color.rgb, shape.line.width = rgb(card.colour), Pt(4 if card.is_headline else 1)
+    without_margins(shape.text_frame)
+    shape.text_frame.margin_left = shape.text_frame.margin_right = Pt(_CARD_MARGIN)
+    return shape
 
 
 def add_graph(shapes: Any, graph: Graph, box: Box) -> None:

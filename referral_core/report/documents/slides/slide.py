@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from referral_core.arrays import Floats
-from referral_core.report.documents.summary_html import Crowd
 from referral_core.report.words.tables import WrittenTable
 
 
@@ -13,6 +12,17 @@ from referral_core.report.words.tables import WrittenTable
 class Paragraph:
     text: str
     kind: Literal["plain", "bullet", "warning", "fine"] = "plain"
+
+
+@dataclass(frozen=True)
+class Card:
+    """One large figure, with its name above it and at most two lines below."""
+
+    name: str
+    figure: str
+    details: Sequence[str]
+    colour: str
+    is_headline: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +46,9 @@ class Graph:
 
 @dataclass(frozen=True, eq=False)
 class Slide:
-    """The text stands above a table or the cards, and beside a graph."""
+    """The text stands above a table, below cards, and beside a graph."""
 
     title: str
     text: Sequence[Paragraph] = ()
-    exhibit: WrittenTable | Graph | tuple[Crowd, ...] | None = None
+    exhibit: WrittenTable | Graph | tuple[Card, ...] | None = None
     footnote: str = ""

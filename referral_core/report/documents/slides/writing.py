@@ -23,7 +23,7 @@ def deck_file(cover: Slide, slides: Sequence[Slide], footer: str, is_warning: bo
     for slide in slides:
         for placed in layout.laid_out(slide):
             _add_slide(deck, placed)
-    for page in list(deck.slides)[0 if is_warning else 1 :]:
+    for page in list(deck.slides)[1:]:
         _add_footer(page, footer, is_warning)
     file = io.BytesIO()
     deck.save(file)
@@ -32,20 +32,19 @@ def deck_file(cover: Slide, slides: Sequence[Slide], footer: str, is_warning: bo
 
 def _add_cover(deck: Any, cover: Slide) -> None:
     page = deck.slides.add_slide(deck.slide_layouts.get_by_name(template.COVER))
+    page.background.fill.solid()
+    page.background.fill.fore_color.rgb = shapes.rgb(shapes.NAVY)
     title, subtitle = page.placeholders
     title.text_frame.vertical_anchor = MSO_ANCHOR.BOTTOM
-    shapes.say(
-        title.text_frame.paragraphs[0],
-        *layout.fitted(cover.title, layout.COVER_TITLE, (44, 38, 32, 26), True),
-    )
+    text, size = layout.fitted(cover.title, layout.COVER_TITLE, (44, 38, 32, 26), bold=True)
+    shapes.say(title.text_frame.paragraphs[0], text, size, shapes.WHITE)
     room = layout.COVER_TEXT._replace(height=layout.COVER_TEXT.height / len(cover.text) - 6)
     for number, one in enumerate(cover.text):
         paragraph = subtitle.text_frame.add_paragraph() if number else subtitle.text_frame.paragraphs[0]
         sizes = (18, 14) if number else (24, 20, 16)
-        shapes.say(paragraph, *layout.fitted(one.text, room, sizes), shapes.MUTED if number else shapes.INK)
-    shapes.add_note(
-        page.shapes, layout.fitted(cover.footnote, layout.COVER_NOTE, (layout.FINE,))[0], layout.COVER_NOTE
-    )
+        shapes.say(paragraph, *layout.fitted(one.text, room, sizes), shapes.WHITE)
+    note, _ = layout.fitted(cover.footnote, layout.COVER_NOTE, (layout.FINE,))
+    shapes.add_note(page.shapes, note, layout.COVER_NOTE, shapes.WHITE)
 
 
 def _add_slide(deck: Any, placed: Placed) -> None:
@@ -60,7 +59,7 @@ def _add_slide(deck: Any, placed: Placed) -> None:
     if slide.text:
         body, box = page.placeholders[1], placed.text
         # Text with nothing under it gets the rest of the slide, for whatever the user adds.
-        stands_alone = slide.exhibit is None or isinstance(slide.exhibit, Graph)
+        stands_alone = not isinstance(slide.exhibit, WrittenTable)
         template.place(body, box._replace(height=placed.footnote.top - box.top) if stands_alone else box)
         shapes.write_text(body.text_frame, slide.text, placed.size)
     match slide.exhibit:
@@ -68,8 +67,8 @@ def _add_slide(deck: Any, placed: Placed) -> None:
             shapes.add_table(page.shapes, layout.grid_of(table, placed.size), table.numeric, placed.exhibit)
         case Graph() as graph:
             shapes.add_graph(page.shapes, graph, placed.exhibit)
-        case tuple() as crowds:
-            shapes.add_cards(page.shapes, crowds, placed.exhibit)
+        case tuple() as cards:
+            shapes.add_cards(page.shapes, cards, placed.exhibit)
     if slide.footnote:
         shapes.add_note(page.shapes, slide.footnote, placed.footnote)
 
