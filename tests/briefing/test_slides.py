@@ -56,10 +56,8 @@ def test_the_numbers_are_the_dashboards(deck):
     assert sentences.headline(results, wording, 30) in text
     assert size_sentence(results, wording) in text
     rate = fit.progression(30).iloc[0]
-    assert (
-        f"about {100 * rate.estimate:.0f} in 100\nwithin 30 years\n95% interval {rate.lower:.0%} to {rate.upper:.0%}"
-        in text
-    )
+    assert f"about {100 * rate.estimate:.0f} in 100\nwithin 30 years" in text
+    assert f"\n95% interval {rate.lower:.0%} to {rate.upper:.0%}" in text
 
     (forecast,), (ratios,) = tables_on(deck.slides[4]), tables_on(deck.slides[5])
     everyone = fit.projected_events().xs("everyone", level="group")
@@ -81,7 +79,7 @@ def test_the_graph_is_the_fit_and_the_clinics_curve_on_an_even_grid(deck):
         ("The clinic's own figure", results.kaplan_meier),
     ):
         years, percents = curves[name]
-        assert np.ptp(np.diff(years[:-1])) < 1e-3 and years[-1] == 30
+        assert np.ptp(np.diff(years)) < 1e-3 and years[-1] == 30
         np.testing.assert_allclose(percents, 100 * curve.progression(years).estimate, atol=0.006)
 
 
@@ -165,8 +163,6 @@ def test_a_long_table_runs_on_with_its_headings_and_footnote():
     assert {page.slide.title for page in pages[1:]} == {"Regions (continued)"}
 
 
-@pytest.mark.parametrize(
-    ("text", "lines"), [("one two", 1), ("word " * 10, 3), ("W" * 30, 3), ("界" * 20, 3)]
-)
+@pytest.mark.parametrize(("text", "lines"), [("one two", 1), ("word " * 9, 3), ("W" * 30, 3), ("界" * 20, 3)])
 def test_lines_are_counted_by_words_and_by_the_width_of_letters(text, lines):
     assert lines_in(text, 10, 100) == lines

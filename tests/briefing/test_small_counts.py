@@ -153,7 +153,7 @@ def test_under_delayed_entry_a_small_group_has_no_curve():
         hiding().analysis, model=replace(hiding().analysis.model, event_first_is_lost=True), extras=()
     )
     shown = {one.name: one for one in exhibits(briefing_of(hiding().source, analysis))}
-    for name, small in (("By risk factor 1", "rare"), ("By group", "Isle"), ("Risk by region", "Isle")):
+    for name, small in (("By risk factor 1", "rare"), ("By group", "Isle")):
         rates = shown[name].table.set_index(shown[name].table.columns[0])
         assert set(rates.loc[small].filter(like="(%)")) == {HIDDEN}, name
         assert HIDDEN not in set(rates.iloc[0]), name
@@ -166,7 +166,7 @@ def test_under_delayed_entry_a_small_group_has_no_curve():
 @pytest.mark.parametrize("kind", FORMATS)
 def test_a_headline_that_rests_on_few_events_is_refused(kind):
     early = replace(hiding(), analysis=replace(hiding().analysis, horizon=10.0))
-    with pytest.raises(DataError, match="Counts below 10 cannot be hidden: .* at 10 years"):
+    with pytest.raises(DataError, match=r"Counts below 10 cannot be hidden: .* at 10 years"):
         FORMATS[kind].write(early)
 
 

@@ -15,12 +15,14 @@ from referral_core.report.charts.counts import counts_figure
 from referral_core.report.charts.description.marks import Bars
 from referral_core.report.charts.description.plot import Plot
 from referral_core.report.charts.style import GREY, ORANGE, SERIES, SKY, Chart, Series
+from referral_core.report.words.events import reach, reached
 from referral_core.report.words.numbers import count, span
 from referral_core.report.words.planning import by_when, calendar_close, calendar_year, rate_in_words
 from referral_core.report.words.shares import adding_up
 from referral_core.report.words.tables import HEADINGS
 
 YEARS_AHEAD = (5.0, 10.0, 20.0)
+HOW_TO_READ = "Each row counts from the close of the study. Brackets hold 95% intervals."
 Projected = dict[float, dict[str, Estimate]]
 """By years ahead, then by group."""
 
@@ -44,7 +46,7 @@ def projection_caveat(results: Results, wording: Wording) -> str:
     whom = f"These figures count people whose {wording.onset} came before the study closed and who"
     if results.with_deaths is None:
         said = (
-            f"{whom} had not yet reached {wording.event}. They assume no treatment and no deaths from other "
+            f"{whom} had not yet {reached(wording)}. They assume no treatment and no deaths from other "
             "causes."
         )
     else:
@@ -89,7 +91,7 @@ def projection_title(events: Projected, wording: Wording, close: float | None) -
     groups = events[YEARS_AHEAD[1]]
     return (
         f"About {count(groups[GROUPS[0]].estimate)} more {'untreated ' * (TREATED in groups)}people are "
-        f"expected to reach {wording.event} {by_when(close, YEARS_AHEAD[1])}"
+        f"expected to {reach(wording)} {by_when(close, YEARS_AHEAD[1])}{' of the close' * (close is None)}"
     )
 
 

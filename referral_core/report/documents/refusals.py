@@ -40,6 +40,8 @@ def _of_threshold(small: SmallCounts, results: Results, horizon: float) -> str:
     curves = [event_times(results.cohort)]
     if results.model.event_first_is_lost and isinstance(results.delayed_entry, KaplanMeier):
         curves.append(event_times(results.cohort, results.delayed_entry.start))
+    if results.life_table is not None:
+        horizon = min(horizon, results.life_table.last_time)
     if not any(small.is_small(count) for times in curves for count in (len(times), (times <= horizon).sum())):
         return ""
     return (

@@ -8,6 +8,7 @@ from referral_core.community.projection import GROUPS, TREATED
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.hiding.warnings import death_rate, life_table_warnings
 from referral_core.report.documents.projection import (
+    HOW_TO_READ,
     YEARS_AHEAD,
     Projected,
     projected,
@@ -178,7 +179,7 @@ def planning_section(briefing: Briefing) -> Section:
         "What to plan for",
         _outlook(events, wording, close),
         written(projection_in_words(events, close, briefing.population), text_as_numbers=True),
-        f"Each row counts from the close. Brackets hold 95% intervals. {projection_caveat(results, wording)}",
+        f"{HOW_TO_READ} {projection_caveat(results, wording)}",
     )
 
 

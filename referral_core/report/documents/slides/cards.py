@@ -35,7 +35,10 @@ def community_cards(briefing: Briefing) -> tuple[Card, ...]:
         Card("In the community", figure, ["people", detail], SERIES[headline.key].colour, is_headline=True),
     ]
     if (events := events_by(results, briefing.horizon)) is not None:
-        details = [f"within {years(briefing.horizon)}", f"95% interval {span(events, count)}"]
+        details = [
+            f"within {years(briefing.horizon)} of {briefing.analysis.wording.onset}",
+            f"95% interval {span(events, count)}",
+        ]
         name = "Events, if nobody died" if results.with_deaths is not None else "Events in the community"
         cards.append(Card(name, f"about {count(events.estimate)}", details, GREY))
     return tuple(cards)

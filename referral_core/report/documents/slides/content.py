@@ -1,28 +1,34 @@
 """The slides of a briefing. Their words and numbers are the summary's."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
-from referral_core.report.charts.description.marks import Curve, Ribbon, floats
-from referral_core.report.charts.style import ANSWERS
+from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.report.documents import own_words, summary
 from referral_core.report.documents.briefing import SIMULATED, Briefing
-from referral_core.report.documents.hiding.charts import about_steps, progression_chart
+from referral_core.report.documents.hiding.charts import about_steps, counted_steps
 from referral_core.report.documents.hiding.warnings import death_rate
-from referral_core.report.documents.projection import projected, projection_title
+from referral_core.report.documents.projection import (
+    HOW_TO_READ,
+    projected,
+    projection_caveat,
+    projection_title,
+)
 from referral_core.report.documents.regions import region_section
 from referral_core.report.documents.risk_factors import NOT_CAUSES, clearest, effects, effects_table
-from referral_core.report.documents.section import Section
 from referral_core.report.documents.slides.cards import community_cards, rate_cards
 from referral_core.report.documents.slides.slide import Graph, Line, Paragraph, Slide
 from referral_core.report.documents.summary_checks import checks_points
 from referral_core.report.documents.summary_html import crowds
 from referral_core.report.words import allowances, community
+from referral_core.report.words.events import share_reached
 from referral_core.report.words.numbers import years
 from referral_core.report.words.planning import calendar_close
 from referral_core.report.words.tables import written
 
+_POINTS = 61
 _SOURCE = "Method: Tom, Farewell and Bird (2014), Annals of Applied Statistics 8(2), 726–746."
 
 
@@ -50,8 +56,6 @@ def slides(briefing: Briefing) -> list[Slide]:
     if briefing.quotable is not None:
         found += [_progression(briefing), _community(briefing), _planning(briefing)]
         found += [_regions(briefing), _risk_factors(briefing)]
-    if briefing.results.life_table is not None:
-        found.append(_of_section(summary.life_table_section(briefing)))
     return list(filter(None, [*found, _trust(briefing), _recommendation(briefing)]))
 
 
@@ -71,10 +75,6 @@ def _warnings(briefing: Briefing) -> list[Paragraph]:
     return [Paragraph(caveat.text, "warning") for caveat in briefing.caveats if caveat.serious]
 
 
-def _of_section(section: Section) -> Slide:
-    return Slide(section.heading, _plain(section.text), section.table, section.footnote)
-
-
 def _finding(briefing: Briefing) -> Slide:
     said = _plain(summary.opening(briefing, short=True), summary.meaning(briefing) * bool(briefing.quotable))
     return Slide(
@@ -87,18 +87,12 @@ def _finding(briefing: Briefing) -> Slide:
 
 def _progression(briefing: Briefing) -> Slide:
     """The curves behind the cards, as far as the horizon."""
-    results, wording, headline = briefing.results, briefing.analysis.wording, briefing.quotable
-    assert headline is not None
-    panel, lines = progression_chart(briefing).plot.panels[0], []
-    for card in crowds(briefing):
-        for mark in panel.marks:
-            if isinstance(mark, Curve | Ribbon) and mark.series.name == ANSWERS[card.key].name:
-                lines += _lines(mark, card.name, card.is_headline, briefing.horizon)
-    lines.sort(key=lambda line: line.style == "limit")
-    graph = Graph(lines, f"Years since {wording.onset}", f"Reached {wording.event}", briefing.horizon)
+    results, wording = briefing.results, briefing.analysis.wording
+    lines = sorted(_lines(briefing), key=lambda line: line.style == "limit")
+    graph = Graph(lines, f"Years since {wording.onset}", share_reached(wording), briefing.horizon)
     notes = [
         results.delayed_entry_note * briefing.is_delayed_entry,
-        allowances.proviso_note(results) * (results.with_deaths is None),
+        allowances.curves_note(results),
     ]
     if briefing.horizon > results.last_time:
         notes.append(
@@ -114,25 +108,21 @@ def _progression(briefing: Briefing) -> Slide:
     )
 
 
-def _lines(mark: Curve | Ribbon, name: str, is_headline: bool, end: float) -> list[Line]:
-    x = floats(mark.x)
-    shown = x <= end * (1 + 1e-9)
-    if isinstance(mark, Curve):
-        return [
-            Line(
-                name,
-                mark.series.colour,
-                x[shown],
-                floats(mark.y)[shown],
-                "headline" if is_headline else "other",
-            )
-        ]
-    limits = {"95% interval": mark.lower, "95% interval, upper limit": mark.upper} if is_headline else {}
-    return [
-        Line(label, mark.series.colour, x[shown], floats(y)[shown], "limit")
-        for label, y in limits.items()
-        if np.isfinite(floats(y)[shown]).all()
-    ]
+def _lines(briefing: Briefing) -> Iterator[Line]:
+    steps = counted_steps(briefing)
+    for crowd in crowds(briefing):
+        curve, start, end = briefing.results.curves[crowd.key], 0.0, briefing.horizon
+        if isinstance(curve, KaplanMeier):
+            start, end = curve.start, min(end, curve.last_time)
+        times = np.linspace(start, end, _POINTS)
+        rates = 100 * (steps[crowd.key].joined(times) if crowd.key in steps else curve.progression(times))
+        line = partial(Line, colour=crowd.colour, x=rates.index.to_numpy())
+        yield line(
+            crowd.name, y=rates.estimate.to_numpy(), style="headline" if crowd.is_headline else "other"
+        )
+        if crowd.is_headline:
+            yield line("95% interval", y=rates.lower.to_numpy(), style="limit")
+            yield line("95% interval, upper limit", y=rates.upper.to_numpy(), style="limit")
 
 
 def _community(briefing: Briefing) -> Slide | None:
@@ -159,14 +149,18 @@ def _planning(briefing: Briefing) -> Slide | None:
         return None
     events, section = projected(results.known or fit), summary.planning_section(briefing)
     title = projection_title(events, briefing.analysis.wording, calendar_close(results.cohort))
-    return Slide(title, _plain(summary.not_yet_seen(events)), section.table, section.footnote)
+    text = [
+        *_plain(summary.not_yet_seen(events)),
+        Paragraph(projection_caveat(results, briefing.analysis.wording), "fine"),
+    ]
+    return Slide(title, text, section.table, HOW_TO_READ)
 
 
 def _regions(briefing: Briefing) -> Slide | None:
     if (section := region_section(briefing)) is None:
         return None
     if section.table is None:
-        return _of_section(section)
+        return Slide(section.heading, _plain(section.text))
     return Slide(section.text.removesuffix("."), exhibit=section.table, footnote=section.footnote)
 
 
@@ -197,6 +191,9 @@ def _risk_factors(briefing: Briefing) -> Slide | None:
 
 def _trust(briefing: Briefing) -> Slide:
     others = [caveat.text for caveat in briefing.caveats if not caveat.serious]
+    if briefing.results.life_table is not None:
+        second = summary.life_table_section(briefing)
+        others.append(_joined([second.text, second.footnote]))
     no_forecast = summary.no_forecast(briefing) if briefing.is_delayed_entry else ""
     text = [*_warnings(briefing), *_bullets([*others, *checks_points(briefing), no_forecast])]
     sources = [briefing.small.statement, briefing.provenance, "" if briefing.is_delayed_entry else _SOURCE]
