@@ -45,9 +45,7 @@ def open_briefing():
     table["region"] = np.where(table.index % 4, "Mainland", "Coast")
     table.loc[[*events[10:12], *others[10:14]], "region"] = "Isle"
     table.loc[others[20:23], "first_seen"] = None
-    table["died"] = table.last_seen.where(
-        table.index.isin(table.index[table.last_seen < "1999"].intersection(others[30:])[:4])
-    )
+    table["died"] = table.last_seen.where(table.index.isin(others[30:34]))
     data = replace(
         HEPATITIS.analysis.data,
         covariates=("genotype",),

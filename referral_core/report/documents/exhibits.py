@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from referral_core.analysis.extras import NOT_FOR_DELAYED_ENTRY
-from referral_core.errors import DataError
+from referral_core.analysis.what_if import why_unusable
 from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts import curves, effects
 from referral_core.report.charts.by_size import rate_by_size_chart
@@ -15,6 +15,7 @@ from referral_core.report.documents.extra_exhibits import extra_exhibits
 from referral_core.report.documents.hiding import charts as hiding
 from referral_core.report.documents.hiding.warnings import death_rate, without_few_deaths
 from referral_core.report.documents.key_tables import community, key_figures, life_table
+from referral_core.report.documents.model_exhibits import model_exhibits
 from referral_core.report.documents.projection import projection_caveat, projection_chart
 from referral_core.report.documents.regions import region_exhibits
 from referral_core.report.words import tables
@@ -34,13 +35,18 @@ def exhibits(briefing: Briefing) -> list[Exhibit]:
         found += _from_delayed_entry(briefing)
     elif results.main_fit is not None:
         found += _from_the_fit(briefing, results.main_fit)
-    # The regions belong with the answers, ahead of the model's workings.
-    place = next((n for n, one in enumerate(found, start=1) if one.name == "Projected events"), 2)
-    found[place:place] = region_exhibits(briefing)
+    found = _after("Projected events", found, region_exhibits(briefing))
+    found = _after("Risk factors", found, model_exhibits(briefing))
     if results.life_table is not None:
         found.insert(2, life_table(briefing, results.life_table))
     found += extra_exhibits(briefing)
     return [_disowned(exhibit) for exhibit in found] if briefing.standing == "unreliable" else found
+
+
+def _after(name: str, found: list[Exhibit], more: list[Exhibit]) -> list[Exhibit]:
+    """`more` goes after the exhibit of that name, or else last."""
+    place = next((number for number, one in enumerate(found, start=1) if one.name == name), len(found))
+    return [*found[:place], *more, *found[place:]]
 
 
 def _disowned(exhibit: Exhibit) -> Exhibit:
@@ -125,10 +131,10 @@ def _parameters(briefing: Briefing) -> Exhibit:
 def _communities(briefing: Briefing, fit: Fit) -> Exhibit:
     analysis, what_ifs, missing = briefing.analysis, {}, []
     for what_if in analysis.what_ifs:
-        try:
+        if reason := why_unusable(what_if, fit):
+            missing.append(f"{what_if.name} is not shown. {reason}")
+        else:
             what_ifs[what_if.name] = fit.hypothetical_community(what_if.mix, seed=analysis.seed)
-        except DataError as error:
-            missing.append(f"{what_if.name} is not shown. {error.describe(arguments=False)}")
     draws = briefing.outcomes.get("draws:full" if fit.method == "full" else "draws:hybrid")
     chart = curves.communities_chart(
         briefing.results,

@@ -14,6 +14,8 @@ from referral_core.report.words.numbers import first_row, percent, span, years
 
 SUMMARY_STYLE = TEMPLATES / "summary.css"
 _FULL_SIZE, _SMALLEST_SIZE = 9.5, 8.5
+# The estimate is cautious. Below this, two pages are certain, so nothing is gained by shortening.
+_HOPELESS, _LINES_IN_A_ROW = 8.1, 1.5
 _LETTERS_IN_A_LINE, _LINES_AT_FULL_SIZE = 100, 37
 
 
@@ -58,6 +60,8 @@ class SummaryPage:
     @property
     def print_size(self) -> float:
         """In points. A summary that is too long even so runs on to a second page."""
+        if self.size_that_fits < _HOPELESS:
+            return _FULL_SIZE
         return round(min(max(self.size_that_fits, _SMALLEST_SIZE), _FULL_SIZE), 1)
 
     @property
@@ -78,7 +82,9 @@ class SummaryPage:
         texts += [section.text + section.footnote for section in self.sections]
         lines = sum(len(text) / _LETTERS_IN_A_LINE + 1 for text in texts if text) + len(self.sections)
         # The allowance has room for one table, the forecast's.
-        lines += max(sum(len(one.table.rows) + 1 for one in self.sections if one.table) - 4, 0)
+        lines += _LINES_IN_A_ROW * max(
+            sum(len(one.table.rows) + 1 for one in self.sections if one.table) - 4, 0
+        )
         return _FULL_SIZE * (_LINES_AT_FULL_SIZE / lines) ** 0.5
 
 
@@ -89,7 +95,10 @@ def summary_html(briefing: Briefing, level: int) -> str:
 
 def summary_page(briefing: Briefing) -> SummaryPage:
     whole = _page(briefing, short=False)
-    return whole if whole.size_that_fits >= _SMALLEST_SIZE else _page(briefing, short=True)
+    if whole.size_that_fits >= _SMALLEST_SIZE:
+        return whole
+    short = _page(briefing, short=True)
+    return short if short.size_that_fits >= _HOPELESS else whole
 
 
 def _page(briefing: Briefing, short: bool) -> SummaryPage:
