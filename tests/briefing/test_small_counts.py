@@ -29,7 +29,7 @@ BELOW = 10
 # Simulated. 386 on file, less 3 left out. Of the 383, 7 are of genotype "rare" and 6 live on "Isle".
 TELLING = {
     "a small count": r"(?<![\d.,])(?<!1 to )[1-9] (people|person|patients?|events?|deaths?)\b",
-    "the number on file": r"(?<![\d.,])386(?![\d.,]\d)",
+    "the number on file": r"(?<![\d.,])386(?!\d|[.,]\d)",
     "the number left out": r"\b3 of\b",
     "the rare category's per cent": r"(?<![\d.,])1\.83?%|(?<![\d.,])1\.82[78]",
     "the most influential people": r"heaviest \d|\d most influential",
