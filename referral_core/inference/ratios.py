@@ -2,13 +2,14 @@
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.contrasts import Contrast, contrasts, differences
 from referral_core.estimation.parameter_tables import unconstrained
 from referral_core.estimation.solution import Solution
-from referral_core.intervals import chi_squared_p, exponentiated, two_sided_p
+from referral_core.intervals import exponentiated, two_sided_p
 
 
 def ratios_between(solution: Solution, difference: Floats, hazard: bool = False) -> pd.DataFrame:
@@ -53,9 +54,15 @@ def unit_ratios(solution: Solution, cohort: Cohort, hazard: bool) -> pd.DataFram
 
 
 def wald_p(solution: Solution, terms: list[int]) -> float:
-    """The test that these terms of the design all have a coefficient of 0."""
+    """The test that these terms of the design all have a coefficient of 0.
+
+    Wald's χ² rejects too often in a small clinic. So it is turned into the F that would be exact for a
+    regression of log-normal times on as many people as there are events.
+    """
     values, covariance = unconstrained(solution)
     own = np.add(terms, 1)
     se = np.sqrt(np.diag(covariance)[own])
     z, correlation = values[own] / se, covariance[np.ix_(own, own)] / np.outer(se, se)
-    return chi_squared_p(float(z @ np.linalg.solve(correlation, z)), len(terms))
+    wald, events = float(z @ np.linalg.solve(correlation, z)), int(solution.people.event.sum())
+    spare = events - solution.model.blocks.sizes["coefficients"]
+    return float(special.fdtrc(len(terms), spare, wald / len(terms) * spare / events))

@@ -109,7 +109,7 @@ def _covariates() -> None:
 def _curves_and_interactions() -> None:
     now = state.current()
     cohort = cached.cohort(now.source, now.analysis.data)
-    design, (left, right) = cohort.design_spec, st.columns(2, gap="large")
+    design, (left, right) = cohort.design_spec, st.columns(2)
     numbers, pairs = could_be_curved(cohort.covariates), could_interact(design)
     with left:
         state.control(

@@ -1,6 +1,5 @@
 """Keeping the model on screen under a name, and the kept models side by side."""
 
-import pandas as pd
 import streamlit as st
 
 from pages.shared import state, widgets
@@ -22,19 +21,16 @@ def draw(results: Results) -> None:
     widgets.subheading("Kept models, side by side")
     if side.aic_warning:
         st.warning(widgets.plain(side.aic_warning))
-    _table(side.figures, side.figures_note)
+    widgets.table(side.figures)
+    widgets.caption(side.figures_note)
     if len(ratios := side.ratios):
-        _table(ratios, side.ratios_note)
+        widgets.table(ratios, text_as_numbers=True)
+        widgets.caption(side.ratios_note)
     for one in compared:
         if isinstance(one.results, DataError):
             reason = one.results.describe(arguments=False)
             st.warning(widgets.plain(f"“{one.kept.name}” cannot be fitted to this file. {reason}"))
     _actions(compared[: len(now.analysis.kept_models)])
-
-
-def _table(table: pd.DataFrame, note: str) -> None:
-    widgets.table(table)
-    widgets.caption(note)
 
 
 def _keep_form() -> None:
@@ -60,7 +56,7 @@ def _actions(compared: list[kept.Compared]) -> None:
     with st.container(horizontal=True):
         for one in compared:
             name, usable = one.kept.name, isinstance(one.results, Results)
-            with st.container(horizontal=True, border=True, width="content", vertical_alignment="center"):
+            with st.container(horizontal=True, border=True, width="content", gap="xsmall"):
                 st.button(
                     widgets.plain(f"Go back to {name}"),
                     key=f"back:{name}",

@@ -31,6 +31,7 @@ from referral_core.report.charts.style import (
     Chart,
     other_series,
 )
+from referral_core.report.words.effects import who_is_compared
 from referral_core.report.words.numbers import p_phrase, rounded
 from referral_core.report.words.tables import (
     HEADINGS,
@@ -40,21 +41,25 @@ from referral_core.report.words.tables import (
     with_sizes,
 )
 
+_FEW_ROWS = 6
+# The ticks in each power of ten, for an axis that spans up to so many of them.
+_TICKS = {0.4: (1, 1.1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9), 1.2: (1, 1.5, 2, 3, 5, 7), 3: (1, 2, 5)}
+
 
 def forest_chart(results: Results, wording: Wording | None = None) -> Chart:
     """Needs a covariate, and a `main_regression`."""
     main, event = main_regression(results), (wording or Wording()).event
     assert main is not None
     by_method = {SERIES[key]: table for key, table in ratios(results).items()}
-    headline = by_method[SERIES[main]]
+    headline = by_method[SERIES[main]].reset_index(drop=True)
     clear = headline[(headline.lower > 1) | (headline.upper < 1)]
     if clear.empty:
         title = f"No risk factor has a clear effect on the time to {event}"
     else:
-        strongest = clear.iloc[np.log(clear.estimate).abs().argmax()]
-        ratio = strongest.estimate
+        strongest = np.log(clear.estimate).abs().idxmax()
+        ratio, who = clear.estimate[strongest], who_is_compared(contrasts(results.cohort)[strongest])
         change = f"{1 - ratio:.0%} shorter" if ratio < 1 else f"{rounded(ratio)} times as long"
-        title = f"“{strongest.name}” has the largest clear effect: the time to {event} is {change}"
+        title = f"{who}, the time to {event} is {change}{': the largest clear effect' * (len(clear) > 1)}"
     note = f"{_note(event)} In the table, a straight effect of a number is per unit."
     return Chart(title, forest_plot(by_method), ratio_table(results), note)
 
@@ -105,8 +110,9 @@ def forest_plot(ratios: Mapping[Series, pd.DataFrame]) -> Plot:
     for number, (series, table) in enumerate(ratios.items()):
         offset = 0.7 * ((number + 0.5) / len(ratios) - 0.5)
         marks.append(estimates_on_rows(table, np.arange(len(names)) + offset, series, "{:.3g}"))
-    panel = Panel(ratio_axis(pd.concat(ratios.values())), rows_axis(names), marks)
-    return Plot([panel], 130 + len(names) * (24 + 16 * len(ratios)))
+    panel = Panel(ratio_axis(pd.concat(ratios.values())), rows_axis(names, letters=22), marks)
+    row = 24 + 16 * len(ratios) if len(names) <= _FEW_ROWS else max(18 + 12 * len(ratios), 52)
+    return Plot([panel], 130 + len(names) * row)
 
 
 def ratio_axis(ratios: pd.DataFrame) -> Axis:
@@ -115,12 +121,10 @@ def ratio_axis(ratios: pd.DataFrame) -> Axis:
     margin = 0.04
     low = math.log10(max(min(ratios.lower.min(), 1.0), 10 ** (centres.min() - 1))) - margin
     high = math.log10(min(max(ratios.upper.max(), 1.0), 10 ** (centres.max() + 1))) + margin
-    steps = (
-        (1, 1.25, 1.5, 2, 3, 4, 5, 6, 7, 8, 9) if high - low < 0.8 else (1, 2, 5) if high - low < 3 else (1,)
-    )
+    steps = next((steps for span, steps in _TICKS.items() if high - low < span), (1,))
     ticks = [step * 10.0**power for power in range(math.floor(low), math.ceil(high)) for step in steps]
     return Axis(
-        "Time ratio (below 1: faster progression)",
+        "Time ratio (below 1: sooner)",
         (10**low, 10**high),
         log=True,
         ticks=[float(f"{tick:.3g}") for tick in ticks],
