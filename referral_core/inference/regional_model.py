@@ -74,6 +74,8 @@ class RegionalModel:
     @property
     def borrowed(self) -> pd.Series:
         """The share of the information on each region's pace that comes from the prior."""
+        if self._naming_the_region:
+            return pd.Series(0.0, self.names)
         information = -np.diag(self.solution.at.jacobian)[self._paces]
         return pd.Series(self._precision / np.maximum(information, self._precision), self.names)
 
@@ -81,14 +83,12 @@ class RegionalModel:
     def as_if_in(self) -> list[Floats]:
         """Everyone's z, had they lived in each region. The region may be a covariate as well."""
         table, order, found = self.cohort.covariates, self.common.people.position, []
-        labels = np.asarray(self.group, dtype=object)
-        same = [name for name, column in table.items() if (column.to_numpy(dtype=object) == labels).all()]
         for number, name in enumerate(self.names):
             z = self.solution.people.z.copy()
             z[self._paces] = (np.arange(len(self.names)) == number)[:, None]
-            if same:
+            if self._naming_the_region:
                 moved = table.copy()
-                moved[same] = name
+                moved[self._naming_the_region] = name
                 z[: self._paces.start] = self.common.model.covariates.z_of(moved)[:, order]
             found.append(z)
         return found
@@ -105,6 +105,12 @@ class RegionalModel:
         gaps = contrasts @ self.solution.theta[block]
         covariance = contrasts @ self.solution.response_given_deaths[block, block] @ contrasts.T
         return chi_squared_p(float(gaps @ np.linalg.solve(covariance, gaps)), len(gaps))
+
+    @cached_property
+    def _naming_the_region(self) -> list[str]:
+        """Any covariate that is the region itself. Its effects are the paces, and no prior holds them."""
+        labels, columns = np.asarray(self.group, dtype=object), self.cohort.covariates.items()
+        return [name for name, column in columns if (column.to_numpy(dtype=object) == labels).all()]
 
     @property
     def _paces(self) -> slice:

@@ -93,6 +93,7 @@ def test_a_region_that_is_also_a_covariate_keeps_its_own_pace():
     found = compare_regions(rc.fit(cohort_of(table, ["region"]), "full"), 30)
     assert found.standardised.estimate.to_numpy() == pytest.approx(found.rate.estimate.to_numpy())
     assert found.rate.estimate["East"] > found.rate.estimate["Rest"] and np.isnan(found.effects.p)
+    assert not found.borrowed.any()
 
 
 def test_the_delayed_entry_test_is_lifelines_likelihood_ratio_with_bartletts_correction():

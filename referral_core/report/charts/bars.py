@@ -1,7 +1,6 @@
 """How the clinic's people differ from the community's."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,11 @@ import pandas as pd
 from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts.description.marks import (
     Bars,
+    Hatch,
+    Mark,
+    Points,
     Series,
+    Whiskers,
 )
 from referral_core.report.charts.description.plot import Axis, Panel, Plot
 from referral_core.report.charts.parts import (
@@ -70,16 +73,24 @@ def _shown(value: float, statistic: str) -> str:
 
 
 def _mix_panel(rows: pd.DataFrame, colour: str) -> Panel:
-    """For rows of one statistic, the clinic's bar above the community's."""
-    places, statistic = np.arange(len(rows)), rows.statistic.iloc[0]
+    """For rows of one statistic, the clinic's above the community's.
 
-    def bars(series: Series, values: pd.Series, offset: float) -> Bars:
+    A mean is a point: as a bar, its length would invite comparison with bars on another axis.
+    """
+    places, statistic = np.arange(len(rows)), rows.statistic.iloc[0]
+    is_share = statistic == "Per cent"
+
+    def mark(series: Series, values: pd.Series, offset: float, ends: Whiskers | None, hatch: Hatch) -> Mark:
         shown = [_shown(value, statistic) for value in values]
-        return Bars(series, "x", places + offset, values.to_numpy(), 0.38, tips=shown)
+        if is_share:
+            return Bars(
+                series, "x", places + offset, values.to_numpy(), 0.38, whiskers=ends, hatch=hatch, tips=shown
+            )
+        return Points(series, values.to_numpy(), places + offset, ends, tips=shown)
 
     marks = [
-        replace(bars(Series(SEEN, ORANGE), rows.clinic, -0.2), hatch="/"),
-        replace(bars(Series(SIZE, colour), rows.estimate, 0.2), whiskers=whiskers(rows, "x")),
+        mark(Series(SEEN, ORANGE, symbol="square"), rows.clinic, -0.2, None, "/"),
+        mark(Series(SIZE, colour), rows.estimate, 0.2, whiskers(rows, "x"), ""),
     ]
-    x = Axis(unit="%" if statistic == "Per cent" else "", from_zero=True, grid=True)
+    x = Axis(unit="%" * is_share, from_zero=is_share, grid=True)
     return Panel(x, rows_axis(list(rows.index), 16), marks, size=len(rows))

@@ -1,5 +1,6 @@
 """Numbers of people as bars, a few side by side."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -42,5 +43,7 @@ def counts_figure(
     ]
     # An open-ended whisker runs off the top, and must not flatten the bars.
     highest = pd.concat(bars.values()).replace(np.inf, 0).max().max()
-    x = Axis(x_title, ticks=Names(dict(enumerate(names)), letters=24))
+    # Long names take two lines, so that they stay level on a phone.
+    letters = max(10, *(math.ceil(len(name) / 2) for name in names))
+    x = Axis(x_title, ticks=Names(dict(enumerate(names)), letters))
     return Plot([Panel(x, Axis(y_title, (0, 1.08 * highest or 1), grid=True), marks)], 380)

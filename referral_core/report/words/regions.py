@@ -7,7 +7,7 @@ import pandas as pd
 
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Wording
-from referral_core.community.groups import is_blank
+from referral_core.community.groups import REGION, is_blank
 from referral_core.inference.equal_effects import EqualEffects
 from referral_core.inference.regions import Regions
 from referral_core.intervals import Estimate
@@ -128,12 +128,13 @@ def _borrowing(regions: Regions) -> str:
 def regions_method(regions: Regions, results: Results) -> str:
     shared = ["the risk factors' effects"] * is_standardised(regions) + ["the shape of the curve"]
     if results.main_fit is not None:
-        shared += ["the pattern of referral"] * (results.model.referral_by is None)
+        shared += ["the pattern of referral"] * (results.model.referral_by != REGION)
         shared += ["the rate of death"] * (results.with_deaths is not None)
+    prior = " A weak prior, worth about two events, holds a small region's pace near the others'."
     said = (
         f"One model, fitted by full likelihood, gives each region its own pace of progression. All share "
-        f"{listed(shared)}. A weak prior, worth about two events, holds a small region's pace near the "
-        "others'. The model then divides the headline figures among the regions, so that they add up."
+        f"{listed(shared)}.{prior * bool(regions.borrowed.any())} The model then divides the headline "
+        "figures among the regions, so that they add up."
     )
     if regions.size is None:
         said += " Delayed entry gives no size or forecast, and counts only those followed after referral."
