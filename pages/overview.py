@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.sections.overview import answers
-from pages.shared import cached, check_flags, known_size, state, widgets
+from pages.shared import cached, check_flags, classroom, known_size, state, widgets
 from referral_core.inference.fitted_model import is_trusted
 from referral_core.report.charts.by_size import rate_by_size_chart
 from referral_core.report.charts.curves import comparison_chart
@@ -24,7 +24,8 @@ flags = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     horizon = widgets.horizon(results)
     st.space("stretch")
-    if st.button("Load your own file", type="primary", icon=":material/upload_file:"):
+    to_the_data = "Try another example" if classroom.is_on() else "Load your own file"
+    if st.button(to_the_data, type="primary", icon=":material/upload_file:"):
         st.switch_page("data.py")
 answers.draw(results, horizon)
 widgets.paragraph(deaths_sentence(results, wording, horizon))

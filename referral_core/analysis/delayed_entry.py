@@ -15,6 +15,7 @@ from referral_core.estimation.kaplan_meier import KaplanMeier, kaplan_meier
 from referral_core.inference.naive import delayed_entry_solution
 from referral_core.intervals import Estimate
 from referral_core.model.families import FAMILIES
+from referral_core.reading.notes import Note
 
 # A curve that reaches 100% while more than this share of people are still to be followed has ignored them.
 _IGNORED = 0.05
@@ -71,3 +72,8 @@ def compare_families(cohort: Cohort) -> pd.DataFrame:
             height, count = solution.at.log_likelihood, solution.model.blocks.free_count
             rows[name] = (height, count, 2 * (count - height), "")
     return pd.DataFrame(list(rows.values()), list(rows), ["log_likelihood", "parameters", "aic", "note"])
+
+
+def notes_that_apply(cohort: Cohort, delayed_entry: bool) -> list[Note]:
+    """How the file was read. Delayed entry makes no use of the close, so has no doubt about it."""
+    return [note for note in cohort.note_records if not (delayed_entry and note.kind == "one_close")]

@@ -13,7 +13,7 @@ from referral_core.analysis.cautions import METHOD_NAMES as METHOD_NAMES
 from referral_core.analysis.cautions import gathered
 from referral_core.analysis.clinic_options import reason_for
 from referral_core.analysis.deaths import WithDeaths, has_death_rate
-from referral_core.analysis.delayed_entry import ends_too_soon
+from referral_core.analysis.delayed_entry import ends_too_soon, notes_that_apply
 from referral_core.analysis.life_table_comparison import LifeTableComparison
 from referral_core.analysis.outside import onsets_table
 from referral_core.analysis.settings import Analysis, ModelSettings, Outside
@@ -22,7 +22,7 @@ from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.kaplan_meier import KaplanMeier
-from referral_core.inference.cautions import Caution, doubts_about
+from referral_core.inference.cautions import Caution
 from referral_core.inference.fit import fit_with
 from referral_core.inference.fitted_model import Fit, Method, is_trusted
 from referral_core.inference.horizon import default_horizon
@@ -131,8 +131,9 @@ class Results:
     @cached_property
     def about_the_file(self) -> tuple[Caution, ...]:
         """Any subgroup that was kept, and every doubt. They hold whatever the method."""
-        subgroup = [Caution(note.text) for note in self.cohort.note_records if note.kind == "subgroup"]
-        return (*subgroup, *doubts_about(self.cohort))
+        notes = notes_that_apply(self.cohort, self.model.event_first_is_lost)
+        subgroup = [Caution(note.text) for note in notes if note.kind == "subgroup"]
+        return (*subgroup, *(Caution(note.describe(rows=False)) for note in notes if note.doubt))
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:

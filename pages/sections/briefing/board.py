@@ -16,7 +16,7 @@ _REFUSED = "board:refused"
 
 def choices() -> None:
     analysis, results = state.current().analysis, cached.results()
-    with st.expander("For a board: title, recommendation, population and small counts"):
+    with st.expander("Your title and recommendation, the population, and small counts"):
         title, author, date = st.columns([2, 2, 1])
         _text(title.text_input, "Title", "title", "Such as: Planning liver services")
         _text(author.text_input, "Author", "author", "Your name, or your team's")

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.sections.data import column_roles, drafting
-from pages.shared import state, widgets
+from pages.shared import classroom, state, widgets
 from referral_core.analysis.death_table import uploaded_death_rates
 from referral_core.analysis.settings import ModelSettings
 from referral_core.errors import DataError
@@ -68,7 +68,7 @@ def _death_rate(model: ModelSettings, answer: Answer) -> None:
     source = state.control(
         st.radio, "How often do people with the disease die before the event?", "question:death_source",
         st.session_state.get("death_rate_source", _FROM_FILE) if rate is None else stated, choose,
-        options=[_FROM_FILE, _RATE, _TABLE], horizontal=True,
+        options=[_FROM_FILE, _RATE, *[_TABLE] * (not classroom.is_on())], horizontal=True,
     )  # fmt: skip
     if source == _RATE and not isinstance(rate, tuple):
         state.control(

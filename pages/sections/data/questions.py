@@ -7,8 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.sections.data import clinic, drafting, names
-from pages.shared import cached, state, widgets
+from pages.sections.data import clinic, drafting
+from pages.shared import cached, names, state, widgets
 from referral_core.analysis.death_table import check_death_rate
 from referral_core.analysis.settings import Wording
 
@@ -44,7 +44,7 @@ def more_about_the_draft() -> None:
 
 def about_the_data_in_use() -> None:
     analysis = state.current().analysis
-    names.ask(analysis.wording, lambda name, text: state.update(f"wording.{name}", text))
+    names.ask_about_the_data_in_use()
     _event_first(analysis.wording, analysis.model.event_first_is_lost, _change_method)
     if not analysis.model.event_first_is_lost:
         clinic.more(analysis.model, _change_model)

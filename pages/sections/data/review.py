@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.sections.data import bad_rows, drafting
 from pages.shared import cached, widgets
+from referral_core.analysis.delayed_entry import notes_that_apply
 from referral_core.analysis.settings import Source
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.preview import as_understood, category_counts, other_outcomes
@@ -55,9 +56,8 @@ def understood(source: Source, settings: DataSettings, cohort: Cohort, delayed_e
     figures = key_figures(cohort)
     figures[2:2] = other_outcomes(cohort)
     widgets.cards(widgets.Card(*figure, colour=BLUE) for figure in figures)
-    for note in cohort.note_records:
-        # Delayed entry makes no use of the close.
-        if note.doubt and not (delayed_entry and note.kind == "one_close"):
+    for note in notes_that_apply(cohort, delayed_entry):
+        if note.doubt:
             st.warning(widgets.plain(note.describe()))
     st.subheader("How the first rows were understood", anchor=False)
     widgets.table(as_understood(cohort), text_as_numbers=True)

@@ -6,10 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from pages.sections.briefing import restore
 from pages.sections.frame import tab
 from pages.server import tabs
-from pages.shared import classroom, kept, state
+from pages.shared import classroom, kept, restore, state
 from referral_core.report.markup import render
 from referral_core.report.words.glossary import GLOSSARY
 

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from referral_core.analysis.delayed_entry import notes_that_apply
 from referral_core.analysis.results import Headline, Results
 from referral_core.analysis.settings import Analysis, Extra, Source
 from referral_core.checks.finding import Finding, Verdict
@@ -104,11 +105,10 @@ class Briefing:
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
-        """How the file was read. Delayed entry makes no use of the close, so has no doubt about it."""
+        """How the file was read."""
         notes = [
             without_counts(note, self.analysis.data) if self.small else note
-            for note in self.results.cohort.note_records
-            if not (self.is_delayed_entry and note.kind == "one_close")
+            for note in notes_that_apply(self.results.cohort, self.is_delayed_entry)
         ]
         return tuple({note.describe(rows=False): note for note in notes}.values())
 

@@ -25,3 +25,7 @@ def ask(wording: Wording, rename: Callable[[str, str], None]) -> None:
             place.text_input, question, f"name:{name}", shown, partial(rename, name),
             placeholder=example, max_chars=80,
         )  # fmt: skip
+
+
+def ask_about_the_data_in_use() -> None:
+    ask(state.current().analysis.wording, lambda name, text: state.update(f"wording.{name}", text))

@@ -25,10 +25,6 @@ class _Desk:
     data_files_used: int = 0
 
 
-def draw() -> None:
-    """Nothing: the form is in the bar at the top of every page."""
-
-
 def form() -> None:
     desk = _desk()
     if desk.restored and st.session_state.get("restore:analysis") is None:
