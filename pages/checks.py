@@ -6,7 +6,8 @@ from pages.sections.checks import details, remedies, verdicts
 from pages.shared import cached, check_flags, extras, state, widgets
 from referral_core.analysis.checking import in_reading_order
 from referral_core.report.charts.sensitivity import sensitivity_chart
-from referral_core.report.words.checks import assumptions, calls_for_known_size, overall
+from referral_core.report.words.assumptions import assumptions
+from referral_core.report.words.checks import calls_for_known_size, overall
 from referral_core.report.words.sentences import life_table_sentence
 
 widgets.header("Can I believe it?")

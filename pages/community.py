@@ -60,9 +60,12 @@ else:
     parts["Outside knowledge"] = outside_knowledge
 by_region = {"Regions": partial(regions.draw, results, horizon)}
 parts = parts | by_region if results.cohort.group is None else by_region | parts
-for tab, draw in zip(st.tabs(list(parts), key=f"community:{list(parts)}"), parts.values(), strict=True):
-    with tab:
-        draw()
+tabs = st.tabs(list(parts), key="community:tab", on_change="rerun")
+for tab, (name, draw) in zip(tabs, parts.items(), strict=True):
+    # What-ifs are simulated, and then join the downloads, so they wait until they are looked at.
+    if tab.open or name != "What if":
+        with tab:
+            draw()
 
 with flags:
     check_flags.show(cached.results())

@@ -15,7 +15,8 @@ from pages.sections.data import (
 from pages.shared import cached, state, widgets
 from referral_core.report.charts.timeline import timeline_chart
 
-widgets.header("Was my file understood?")
+# Another file's counts would be taken for those of the file that is being set up.
+widgets.header("Was my file understood?", with_data=not drafting.is_open())
 
 if drafting.is_open():
     upload.draft_banner()

@@ -1,7 +1,7 @@
 """Curves, kept models, what-ifs, one patient and out-of-date analyses, on the pages without a browser."""
 
 from referral_core.analysis.settings import ModelSettings
-from tests.test_pages import button, clinic, opened, ran, text
+from tests.test_pages import button, clinic, on_tab, opened, ran, text
 
 MODEL = ModelSettings(nu=(0.0, 0.5, 0.75, 1.0))
 
@@ -50,6 +50,7 @@ def test_a_comparison_left_behind_by_a_change_is_said_to_be_out_of_date_and_reru
 
 def test_a_what_if_is_named_and_an_impossible_one_is_not_saved():
     app = opened("community.py", clinic(size=1200), MODEL, covariates=("age",))
+    on_tab(app, "community:tab", "What if")
 
     def add(sd):
         next(box for box in app.number_input if box.label.startswith("SD of")).set_value(sd)

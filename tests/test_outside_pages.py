@@ -81,7 +81,7 @@ def test_every_page_is_useful_with_delayed_entry():
     for page, words in expected.items():
         shown = said(ran(app.switch_page(page)))
         assert words in shown and "Why there is no referral correction here" in shown
-    assert "across the groups" in said(app) and not app.text_input
+    assert "across the groups" in said(app) and not any("cut points" in box.label for box in app.text_input)
     assert "Log-normal" in said(ran(button(app, "Compare the families").click()))
 
 

@@ -34,6 +34,11 @@ def ran(element):
     return app
 
 
+def on_tab(app, key, label):
+    app.session_state[key] = label
+    return ran(app)
+
+
 def text(app):
     return " ".join(element.proto.body for element in app.get("html"))
 
@@ -92,11 +97,11 @@ def test_the_bootstrap_families_and_groups_run_on_request():
     assert "across the families" in text(ran(button(app, "Compare the families").click()))
     ran(app.selectbox(key="group").select("region"))
     said = text(ran(button(app, "Fit each group").click()))
-    assert "Is the effect the same in all groups?" in said and "all overlap" in said
+    assert "Is the effect the same in all regions?" in said and "all overlap" in said
 
 
 def test_a_what_if_community_is_added_and_removed():
-    app = opened("community.py")
+    app = on_tab(opened("community.py"), "community:tab", "What if")
     for label, value in (("Mean age", 35), ("alcohol", 20)):
         next(box for box in app.number_input if box.label.startswith(label)).set_value(value)
     assert "Mean age 35, alcohol: heavy 20%" in text(ran(button(app, "Add this community").click()))

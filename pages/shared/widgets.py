@@ -48,9 +48,11 @@ def bullets(lines: Iterable[str]) -> str:
     return "\n".join(f"- {plain(line)}" for line in lines)
 
 
-def header(question: str) -> None:
+def header(question: str, with_data: bool = True) -> None:
     """The page's question, and which data is loaded."""
     st.title(question, anchor=False)
+    if not with_data:
+        return
     now = state.current()
     cohort = cached.cohort(now.source, now.analysis.data)
     _draw("loaded", now.source, len(cohort), int(cohort.event.sum()), len(cohort.excluded))

@@ -162,11 +162,7 @@ class Intake:
             return NOBODY_EXCLUDED
         count, total = int((self.wanted & ~self.valid).sum()), int(self.wanted.sum())
         if invalid == "exclude" and self.valid.any():
-            self.note(
-                "left_out",
-                f"Left out for problems in their rows: {people(count)} of {total:,}. "
-                "The counts of each status are from before that.",
-            )
+            self.note("left_out", f"Left out for problems in their rows: {people(count)} of {total:,}.")
             return list_rows(self.problems)
         listed = Message(*(Message("\n- ", problem.message) for problem in self.problems))
         if self.valid.any():

@@ -18,8 +18,8 @@ from referral_core.model.polynomials import Position
 from referral_core.model.tables import Grid, Table, into_jet, log_jet, nudged
 
 EVERY_LOG_TIME = (-135.0, 100.0)
-# For the Weibull, a decay below 2 is a shape below 3.
-_TINY_TAIL, _SLOW_DECAY = 1e-3, 2.0
+# For the Weibull, the decay is the shape less 1.
+_TINY_TAIL, _SLOW_DECAY = 1e-3, 1.1
 
 
 @dataclass(frozen=True, eq=False)

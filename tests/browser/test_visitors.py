@@ -85,4 +85,4 @@ def test_rotterdam_is_too_high_alone_and_right_after_one_click(visit):
     rows = ["start,end,people", *(",".join(map(str, row)) for row in ROTTERDAM.source.known.onsets)]
     file = {"name": "onsets.csv", "mimeType": "text/csv", "buffer": "\n".join(rows).encode()}
     visitor.page.locator("input[type=file]").set_input_files(file)
-    visitor.page.get_by_text("Counted directly, 39% progress within 8 years").wait_for()
+    visitor.page.get_by_text("Counted directly, 39% die within 8 years").wait_for()

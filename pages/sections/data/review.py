@@ -22,6 +22,8 @@ ANSWERS = {
     },
     "decimal": {".": "Point (1.5)", ",": "Comma (1,5)"},
 }
+# Beside the number of events analysed, these would look like a contradiction.
+_COUNTS_IN_THE_FILE = ("status", "event_date")
 
 
 def check_and_confirm() -> None:
@@ -61,9 +63,13 @@ def understood(source: Source, settings: DataSettings, cohort: Cohort, delayed_e
             st.warning(widgets.plain(note.describe()))
     st.subheader("How the first rows were understood", anchor=False)
     widgets.table(as_understood(cohort), text_as_numbers=True)
-    st.markdown(widgets.bullets(note.describe() for note in cohort.note_records if not note.doubt))
-    if len(counts := category_counts(cohort)):
-        with st.expander("People and events in each category", type="compact"):
+    notes = [note for note in cohort.note_records if not note.doubt]
+    st.markdown(widgets.bullets(note.describe() for note in notes if note.kind not in _COUNTS_IN_THE_FILE))
+    with st.expander("Counts of events, in the file and in each category", type="compact"):
+        st.caption("In the file as it stands, before anyone is left out or follow-up is cut short:")
+        st.markdown(widgets.bullets(note.describe() for note in notes if note.kind in _COUNTS_IN_THE_FILE))
+        if len(counts := category_counts(cohort)):
+            st.caption("Among the people analysed:")
             widgets.table(counts)
     if len(cohort.excluded):
         _left_out(source, settings, cohort)

@@ -63,8 +63,8 @@ def _own_file() -> None:
 
 def draft_banner() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        name = widgets.plain(drafting.current().source.name)
-        st.info(f"You are setting up {name}. The other pages keep the data above until you confirm.")
+        new, in_use = (widgets.plain(one.current().source.name) for one in (drafting, state))
+        st.info(f"You are setting up **{new}**. Until you confirm, the other pages keep {in_use} as it was.")
         st.button("Cancel", on_click=drafting.discard)
 
 

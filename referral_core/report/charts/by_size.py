@@ -40,10 +40,10 @@ def rate_by_size_chart(results: Results, wording: Wording, horizon: float) -> Ch
         rate = results.known.progression(horizon).estimate.iloc[0]
         marks.append(_point(ANSWERS["known"], stated, rate))
         size = stated_size(results.known)
-        title = f"In a community of {size}, {percent(rate)} progress within {years(horizon)}"
+        title = f"In a community of {size}, {percent(rate)} {reach(wording)} within {years(horizon)}"
 
     x = Axis("People really in the community", (0.95 * sizes[0], sizes[-1]), tip_digits=4)
-    y = Axis(f"Progressed within {years(horizon)} (%)", from_zero=True, unit="%", grid=True)
+    y = Axis(f"Risk within {years(horizon)} (%)", from_zero=True, unit="%", grid=True)
     table = in_percent(listed).set_axis(listed.index.to_numpy().round().astype(int))
     note = (
         f"The extra people are taken never to {reach(wording)}. The ribbon is the 95% interval, "

@@ -43,7 +43,7 @@ from referral_core.report.words.tables import (
 
 _FEW_ROWS = 6
 # The ticks in each power of ten, for an axis that spans up to so many of them.
-_TICKS = {0.4: (1, 1.1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9), 1.2: (1, 1.5, 2, 3, 5, 7), 3: (1, 2, 5)}
+_TICKS = {0.5: (1, 1.1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9), 1.2: (1, 1.5, 2, 3, 5, 7), 3: (1, 2, 5)}
 
 
 def forest_chart(results: Results, wording: Wording | None = None) -> Chart:

@@ -10,6 +10,7 @@ from referral_core.report.charts.parts import rate_curve, rate_ribbon
 from referral_core.report.charts.style import ANSWERS, Chart
 from referral_core.report.charts.time_plot import time_plot
 from referral_core.report.words.allowances import curves_note
+from referral_core.report.words.events import reach
 from referral_core.report.words.numbers import percent, years
 from referral_core.report.words.tables import rates_table
 
@@ -30,9 +31,8 @@ def life_table_chart(results: Results, wording: Wording, horizon: float) -> Char
     numbers = rates_table(
         {ANSWERS[key].name: one.progression(times) for key, one in curves.items()}, "Method"
     )
-    title = (
-        f"Counted directly, {percent(table.progression(time).estimate.iloc[0])} progress within {years(time)}"
-    )
+    rate = percent(table.progression(time).estimate.iloc[0])
+    title = f"Counted directly, {rate} {reach(wording)} within {years(time)}"
     note = " ".join([*table.warnings, "It assumes that progression is the same in every period."])
     note = f"{note} {curves_note(results)}".strip()
     plot = time_plot(marks, results, wording, horizon, grid[-1])

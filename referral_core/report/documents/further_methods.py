@@ -56,7 +56,9 @@ def further_methods(briefing: Briefing) -> Iterator[str]:
         yield "Hypothetical communities were simulated from the fit, with stated mixes of covariates."
     if briefing.analysis.kept_models:
         yield "Alternative models were also fitted, and are set beside this one."
-    yield f"We used referral-core {version('referral-core')}, with lifelines {version('lifelines')}."
+    simulated = briefing.analysis.what_ifs or any(extra.startswith("draws") for extra in briefing.outcomes)
+    curves = f", with lifelines {version('lifelines')}" if simulated else ""
+    yield f"We used referral-core {version('referral-core')}{curves}."
 
 
 def _checks(briefing: Briefing) -> str:

@@ -5,11 +5,11 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from referral_core.report.documents.assumptions import assumptions
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.settings_table import settings_table
 from referral_core.report.documents.small_counts import HIDDEN
+from referral_core.report.words.assumptions import assumptions
 from referral_core.report.words.checks import overall
 
 _PACKAGES = ("referral-core", "numpy", "scipy", "pandas", "lifelines")

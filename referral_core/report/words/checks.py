@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-from referral_core.analysis.results import Results
-from referral_core.checks.assumptions import ASSUMPTIONS, about_follow_up, assumptions_of
 from referral_core.checks.finding import Finding, Verdict
 from referral_core.checks.report import BACKLOG, ENTRY, NOT_RUN, REFERRAL_TIMES, RIGHT_METHOD
 from referral_core.cohort.cohort import Cohort
@@ -16,12 +14,6 @@ REMEDY_NOTE = (
 
 # With fewer events, even a badly wrong model often passes.
 _FEW_EVENTS = 50
-_DELAYED_ENTRY_ASSUMPTIONS = (
-    "People who had the event before they could be referred were like those who reached the clinic.",
-    "People in the clinic soon after onset are typical. The start of the curve rests on them alone.",
-    "Drop-out is unrelated to progression. People who stop coming are no sicker and no healthier than "
-    "similar people who stay.",
-)
 _DELAYED_ENTRY = {
     "passed": "Delayed entry has one assumption that the data can test, and it passes. That is no proof.",
     "failed": "Delayed entry has one assumption that the data can test, and it fails. Quote the figure with "
@@ -89,18 +81,6 @@ def overall(findings: Mapping[str, Finding], cohort: Cohort, known_size: bool = 
     if any(found.flag == NOT_RUN for found in findings.values()):
         limits = "Others could not be run, so this is only part of the picture."
     return f"The model passes {_checks(len(verdicts))} and fails none. {limits}"
-
-
-def assumptions(results: Results) -> tuple[str, ...]:
-    """What the headline rests on, and no data can check."""
-    if results.model.event_first_is_lost:
-        return (*_DELAYED_ENTRY_ASSUMPTIONS, *about_follow_up(results.cohort))
-    of_model = ASSUMPTIONS if results.main_fit is None else assumptions_of(results.main_fit)
-    if results.known is None:
-        return (*of_model, "Everyone would progress in the end. If some never would, the rate is lower.")
-    share = f"{100 * results.known.reaching:g}%"
-    stated = f"The stated size is right, and {share} of that community's events reach this clinic."
-    return (stated, *of_model[1:])
 
 
 def _checks(number: int) -> str:

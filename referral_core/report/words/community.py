@@ -8,6 +8,7 @@ from referral_core.inference.cautions import stood_for
 from referral_core.inference.fitted_model import is_trusted
 from referral_core.inference.known_community import KnownCommunity
 from referral_core.report.words.allowances import proviso
+from referral_core.report.words.events import reach
 from referral_core.report.words.numbers import count, span, with_interval, years
 
 # Cards, legends and tables all use these.
@@ -62,7 +63,7 @@ def events_sentence(results: Results, wording: Wording, horizon: float) -> str:
         return ""
     expected = (
         f"About {count(events.estimate)} people (95% interval {span(events, count)}) "
-        f"{'would' if proviso(results) else 'are expected to'} reach {wording.event} within {years(horizon)} "
+        f"{'would' if proviso(results) else 'are expected to'} {reach(wording)} within {years(horizon)} "
         f"of {wording.onset}{proviso(results)}."
     )
     if results.known is not None:

@@ -11,6 +11,7 @@ from referral_core.report.documents.paper.ratios import estimates
 from referral_core.report.documents.paper.records import sentences
 from referral_core.report.words.allowances import listed, proviso
 from referral_core.report.words.community import stated_size
+from referral_core.report.words.events import reached
 from referral_core.report.words.numbers import count, first_row, years
 
 _MOST_RATIOS = 4
@@ -27,7 +28,7 @@ def about_people(briefing: Briefing, cited: str) -> str:
         analysed = f"Of {on_file:,} people {where}, {len(cohort):,} were analysed"
     if briefing.small.hides(events, len(cohort)):
         return f"{analysed} ({cited})."
-    outcome = f"reached {wording.event}" + " before any treatment" * anyone_treated(cohort)
+    outcome = reached(wording) + " before any treatment" * anyone_treated(cohort)
     return f"{analysed}, of whom {events:,} ({per_cent(events / len(cohort))}%) {outcome} ({cited})."
 
 

@@ -6,8 +6,10 @@ from referral_core.model.people import deaths_watched
 from referral_core.report.charts.images.flow import Box, Flow
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.data_methods import subgroup
+from referral_core.report.documents.paper.cells import capitalised
 from referral_core.report.documents.paper.records import Figure, sentences
 from referral_core.report.documents.small_counts import HIDDEN
+from referral_core.report.words.events import reached
 
 
 def outcomes(briefing: Briefing) -> dict[str, int | None]:
@@ -22,7 +24,7 @@ def outcomes(briefing: Briefing) -> dict[str, int | None]:
         "Event-free when last seen": int((~cohort.event & ~died & ~treated).sum()),
     }
     others = {name: count for name, count in others.items() if count}
-    had_it, events = f"Reached {briefing.analysis.wording.event}", int(cohort.event.sum())
+    had_it, events = capitalised(reached(briefing.analysis.wording)), int(cohort.event.sum())
     if small.hides(events, len(cohort)):
         return dict.fromkeys([had_it, *others])
     # The number of events is given elsewhere, so it cannot guard another count. So is the number of deaths.

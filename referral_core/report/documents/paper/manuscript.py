@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import TypeVar
 
-from referral_core.report.documents.assumptions import assumptions
 from referral_core.report.documents.briefing import SIMULATED, Briefing
 from referral_core.report.documents.methods import CITATION, method_paragraphs
 from referral_core.report.documents.own_words import one_line
@@ -27,6 +26,7 @@ from referral_core.report.documents.paper.records import (
     sentences,
 )
 from referral_core.report.documents.small_counts import HIDDEN
+from referral_core.report.words.assumptions import assumptions
 
 Shown = TypeVar("Shown", Table, Figure)
 

@@ -17,6 +17,7 @@ from referral_core.report.documents.paper.records import NO_VALUE, Row, Table, s
 from referral_core.report.documents.projection import communities
 from referral_core.report.documents.small_counts import HIDDEN
 from referral_core.report.words.allowances import proviso
+from referral_core.report.words.events import reach
 from referral_core.report.words.numbers import count, first_row, rounded, years
 
 _METHODS = {
@@ -39,7 +40,7 @@ def rates_table(briefing: Briefing) -> Table:
         title = f"{title}, and estimates for the community"
         sizes = {key: one.community_size() for key, one in answers.items() if key != "known"}
         rows += _block("People whom the clinic's data account for, referred or not", sizes, count)
-        rows += _block(f"People who reach {wording.event} {within}", _events(results, horizon), count)
+        rows += _block(f"People who {reach(wording)} {within}", _events(results, horizon), count)
         medians = {key: one.median_time() for key, one in answers.items()}
         rows += _block(f"Median years from {wording.onset} to {wording.event}", medians, rounded)
     return Table(title, ["Quantity and method", "Estimate", "95% CI"], rows, _note(briefing))

@@ -5,16 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from referral_core.community.people import Mix
-from referral_core.report.charts.style import SERIES
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.exhibits import exhibits
 from referral_core.report.documents.paper.journal_layout import journal_table, methods_side_by_side
 from referral_core.report.documents.paper.manuscript import with_warnings
-from referral_core.report.documents.paper.records import Displays, Figure, Table, sentences
+from referral_core.report.documents.paper.records import Displays, Figure, Row, Table, sentences
+from referral_core.report.documents.projection import HOW_TO_READ, communities, projected, projection_in_words
 from referral_core.report.documents.small_counts import HIDDEN
 from referral_core.report.words.allowances import curves_note, proviso_note
 from referral_core.report.words.numbers import years
+from referral_core.report.words.planning import calendar_close
 
 # An exhibit's kind is its name, less any number or estimator. One that is not listed is shown whole.
 _SHOWN_ELSEWHERE = ("Key figures", "Community", "Community mix", "Risk factors", "Effect", "Counts by region")
@@ -79,7 +80,10 @@ def _needs_table(exhibit: Exhibit) -> bool:
 
 
 def _caption(exhibit: Exhibit, briefing: Briefing) -> str:
-    if (kind := _kind(exhibit)) not in _CAPTIONS:
+    if (kind := _kind(exhibit)) == "By risk factor":
+        covariate = briefing.results.cohort.covariates.columns[int(exhibit.name.removeprefix(kind)) - 1]
+        return f"Cumulative risk of {briefing.analysis.wording.event}, by {covariate}"
+    if kind not in _CAPTIONS:
         return exhibit.heading
     estimator = exhibit.name.removeprefix(kind).replace("full", "full likelihood")
     return _CAPTIONS[kind].format_map(vars(briefing.analysis.wording)) + estimator
@@ -120,18 +124,14 @@ def _stated(mix: Mix) -> str:
 
 
 def _projected(title: str, exhibit: Exhibit, briefing: Briefing) -> Table:
-    """By the main method alone."""
-    assert briefing.results.headline is not None
-    numbers = exhibit.table[exhibit.table.Method == SERIES[briefing.results.headline.key].name]
-    when = "Within " + numbers.Years.map(years)
-    if "Year" in numbers:
-        when += " (" + numbers.Year.astype(str) + ")"
-    numbers = numbers.drop(columns=["Method", "Years", "Year"], errors="ignore")
-    numbers = numbers.rename(columns={"Who": "Group"})
-    numbers.insert(0, "Period", when)
-    people = briefing.population
+    """By the main method alone, and rounded as in the summary."""
+    results, people = briefing.results, briefing.population
+    assert results.headline is not None
+    events = projected(communities(results)[results.headline.key])
+    words = projection_in_words(events, calendar_close(results.cohort), people)
     rates = f"Rates are for the whole period, out of a population of {people:,.0f}." if people else ""
-    return journal_table(title, numbers, sentences(exhibit.note, rates))
+    rows = [Row(cells) for cells in words.itertuples(index=False, name=None)]
+    return Table(title, list(words), rows, sentences(HOW_TO_READ, exhibit.note, rates))
 
 
 def _by_risk_factor(found: list[Exhibit], briefing: Briefing) -> Iterator[Table]:

@@ -6,6 +6,7 @@ from referral_core.checks.assumptions import ASSUMPTIONS, about_follow_up, assum
 _DELAYED_ENTRY = (
     "People who have not been referred yet face the same risk as those already in the clinic, at the same "
     "time since onset.",
+    "People in the clinic soon after onset are typical. The start of the curve rests on them alone.",
     "People who stop coming are taken to be no sicker and no healthier than those who stay.",
 )
 _NO_KNOWN_SIZE = (
