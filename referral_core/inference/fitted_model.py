@@ -15,6 +15,7 @@ from referral_core.community import hypothetical, mix, projection, totals
 from referral_core.community.known_size import KnownSize, StatedSize
 from referral_core.community.people import Mix
 from referral_core.community.population import Population
+from referral_core.community.steep_size import steepening, with_upper_limit_raised
 from referral_core.community.with_deaths import progression_with_deaths
 from referral_core.errors import DataError
 from referral_core.estimation import parameter_tables
@@ -109,8 +110,7 @@ class Fit:
 
     def community_size(self) -> Estimate:
         """Everyone with onset before the close whom the clinic's data can account for, referred or not."""
-        size = totals.community_size(self._solution)
-        return size if self._bounded else replace(size, upper=math.inf)
+        return self._with_upper_limit_widened(totals.community_size(self._solution))
 
     def covariate_mix(self) -> pd.DataFrame:
         """The community's means, SDs and proportions, beside the clinic's."""
@@ -158,8 +158,7 @@ class Fit:
     def alive_at_close(self) -> Estimate:
         """How many of the community are alive, and have not had the event, at the close."""
         count = projection.alive_at_close(self._solution)
-        alive = totals.on_log_scale(count.value, count.se)
-        return alive if self._bounded else replace(alive, upper=math.inf)
+        return self._with_upper_limit_widened(totals.on_log_scale(count.value, count.se))
 
     def median_time(self) -> Estimate:
         """The time since onset by which half of the community has had the event."""
@@ -220,6 +219,15 @@ class Fit:
     @property
     def _bounded(self) -> bool:
         return self._bound == "bounded"
+
+    @cached_property
+    def _steepening(self) -> float:
+        return steepening(self._solution)
+
+    def _with_upper_limit_widened(self, people: Estimate) -> Estimate:
+        if not self._bounded:
+            return replace(people, upper=math.inf)
+        return with_upper_limit_raised(people, self._steepening)
 
     @cached_property
     def _cautions(self) -> tuple[Caution, ...]:
