@@ -56,7 +56,11 @@ def pilot_of(estimator: Estimator) -> Estimator | None:
     people = estimator.people
     if len(people) <= _PILOT_EVERY * _PILOT_PEOPLE or people.event.sum() <= _PILOT_EVERY * _PILOT_EVENTS:
         return None
-    sampled = np.arange(len(people)) % _PILOT_EVERY == 0
+    # Taken evenly from a list that puts like beside like, it starts a step nearer than a random sample.
+    component = estimator.model.mixture.component(people.referral, people.exit, people.event)
+    like_beside_like = np.lexsort((people.exit, *np.round(2 * people.z), component, people.kind))
+    sampled = np.zeros(len(people), dtype=bool)
+    sampled[like_beside_like[_PILOT_EVERY // 2 :: _PILOT_EVERY]] = True
     return replace(estimator, people=people.resampled(people.counts * sampled))
 
 
