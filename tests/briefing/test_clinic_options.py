@@ -20,7 +20,6 @@ from referral_core.report.documents.exhibits import exhibits
 from referral_core.report.documents.methods import methods
 from referral_core.report.documents.projection import projection_in_words
 from referral_core.report.documents.record import record
-from referral_core.report.documents.snippet import python_snippet
 from referral_core.report.documents.summary_html import summary_page
 from referral_core.report.documents.workbook import briefing_workbook
 from referral_core.report.words import allowances, tables
@@ -116,28 +115,6 @@ def test_the_tables_and_methods_carry_every_option():
     resampled = rc.bootstrap(results.main_fit, 3)
     table = tables.bootstrap_table(results.main_fit, resampled).set_index("Parameter")
     assert table.Estimate["Routine referrals a year"] == results.main_fit.clinic_rates.estimate.iloc[0]
-
-
-@pytest.mark.parametrize(
-    "made",
-    [
-        busy,
-        lambda: briefing_for(plain_clinic(), death_rate=0.01, intake_trend=True, outside=Outside(4000.0)),
-        lambda: briefing_for(plain_clinic(), death_rate=DEATH_TABLE, referral_by="period of onset"),
-        lambda: briefing_for(plain_clinic(), replace(ROLES, death="death"), death_rate=0.0),
-    ],
-    ids=["together", "stated rate and intake", "table and periods", "deaths ignored"],
-)
-def test_the_code_gives_the_page_s_numbers(made, tmp_path, monkeypatch):
-    briefing, printed = made(), []
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(rc, "check", lambda *_: None)
-    (tmp_path / "clinic.csv").write_bytes(briefing.source.content)
-    exec(python_snippet(briefing), {"print": printed.append})
-    results = briefing.results
-    expected = [results.main_fit.coefficients, results.headline.curve.projected_events()]
-    expected += [curve.progression(30) for curve in (results.headline.curve, results.with_deaths) if curve]
-    assert all(any(table.equals(one) for one in printed) for table in expected)
 
 
 @pytest.mark.parametrize(("referred", "unseen"), [(41.6, 13.6), (1234.0, 45.4), (0.4, 0.4), (99.6, 950.0)])

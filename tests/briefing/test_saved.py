@@ -10,10 +10,19 @@ import pytest
 
 from referral_core import DataError
 from referral_core.analysis.examples.catalogue import EXAMPLES, HEPATITIS, MYELOMA
+from referral_core.analysis.report_settings import ReportSettings
 from referral_core.analysis.saved import migrations
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import find_data, restore
-from referral_core.analysis.settings import Analysis, ModelSettings, Outside, Source, WhatIf, Wording
+from referral_core.analysis.settings import (
+    Analysis,
+    KeptModel,
+    ModelSettings,
+    Outside,
+    Source,
+    WhatIf,
+    Wording,
+)
 from referral_core.cohort.settings import DataSettings
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -67,6 +76,44 @@ VERSION_1 = Analysis(
     ),
     searched_nu=(0.0, 0.3, 0.9, 1.0),
 )
+VERSION_2 = replace(
+    VERSION_1,
+    data=replace(
+        VERSION_1.data,
+        exit=("event", "last seen"),
+        death="died",
+        death_values=("dead",),
+        treatment="treated",
+        last_clear="last scan",
+        backlog=1.5,
+        id="patient",
+        birth="born",
+        onset_date="infected",
+        event_at_referral=True,
+        missing="category",
+        merge=(("genotype", (("1a", "1"), ("1b", "1"))),),
+        bands=(("weight", (60.0, 80.0)),),
+        keep=(("sex", ("female",)),),
+        curved=("âge",),
+        interactions=(("âge", "smoker"),),
+    ),
+    model=replace(
+        VERSION_1.model,
+        family="spline",
+        event_first_is_lost=True,
+        death_rate=((0.0, "female", 0.001), (50.0, "female", 0.01)),
+        referral_by="smoker",
+        routine_referral=True,
+        intake_trend=True,
+    ),
+    outside=Outside((2500.0, 3500.0), 0.8, (("1980", "1984", 120.0),)),
+    report=ReportSettings("Liver services", "The team", "May 2027", "Screen.", 900_000.0, 5, True),
+    extras=(*VERSION_1.extras, "sensitivity"),
+    chosen_from_data=(("model.intake_trend", "True"),),
+    kept_models=(
+        KeptModel("plain", DataSettings(times="ages"), ModelSettings(death_rate=0.02), Outside(3e3)),
+    ),
+)
 
 
 def edited(path, value):
@@ -89,6 +136,11 @@ def extract(change):
 def test_version_1_opens_whole():
     """The fixture is what the first release wrote. It must never be edited or written again."""
     assert read_analysis((FIXTURES / "analysis_v1.json").read_bytes()).settings == VERSION_1
+
+
+def test_version_2_opens_whole():
+    """The fixture is what release 1.1.0 wrote. It must never be edited or written again."""
+    assert read_analysis((FIXTURES / "analysis_v2.json").read_bytes()).settings == VERSION_2
 
 
 def paths(group, prefix=""):
@@ -140,6 +192,7 @@ def test_the_fixture_leaves_no_setting_at_its_default():
     "analysis",
     [
         VERSION_1,
+        VERSION_2,
         Analysis(),
         MYELOMA.analysis,
         Analysis(outside=Outside(2982.0)),

@@ -17,7 +17,8 @@ ANALYSIS, DATA = 0, 1
 TABLE = pd.read_csv(io.BytesIO(HEPATITIS.source.content))
 
 
-def download(visitor, button):
+def download(visitor, button, tab="For a board"):
+    visitor.click(tab, role="tab")
     with visitor.page.expect_download() as started:
         visitor.page.get_by_role("button", name=button).click()
     return started.value.path().read_bytes()
@@ -34,6 +35,7 @@ def hand_in(visitor, uploader, name, content, expected):
 
 
 def summary(visitor):
+    visitor.click("For a board", role="tab")
     return visitor.page.locator(".summary").inner_text()
 
 
@@ -49,10 +51,11 @@ def test_a_saved_analysis_gives_the_same_numbers_in_a_new_browser_and_on_the_com
     first.go_to("Briefing")
     first.type("What is the event?", "<b>scarring</b>")
     assert "reach <b>scarring</b> within 30 years" in summary(first)
-    saved, tables = download(first, "Saved analysis (JSON)"), values(download(first, "Tables (Excel)"))
+    saved = download(first, "Saved analysis (JSON)", "Reproduce it")
+    tables = values(download(first, "Tables (Excel)"))
     assert "Bootstrap (hybrid)" in tables
     assert "0, 0.4, 0.7, 0.9, 1" in tables["Settings"]
-    assert download(first, "PNG").startswith(b"\x89PNG")
+    assert download(first, "PNG", "One chart").startswith(b"\x89PNG")
 
     second = visit("briefing")
     assert summary(second) != summary(first)
@@ -75,8 +78,8 @@ def test_a_known_size_comes_back_and_its_summary_prints_on_one_page(visit):
     visitor = visit("briefing")
     hand_in(visitor, ANALYSIS, "analysis.json", write_analysis(ROTTERDAM.source, analysis), "Restored")
     expect(visitor.page.locator(".crowd.headline")).to_contain_text("about 37 in 100")
-    assert read_analysis(download(visitor, "Saved analysis (JSON)")).settings == analysis
-    assert download(visitor, "This example's data file") == ROTTERDAM.source.content
+    assert read_analysis(download(visitor, "Saved analysis (JSON)", "Reproduce it")).settings == analysis
+    assert download(visitor, "This example's data file", "Reproduce it") == ROTTERDAM.source.content
 
     document, paper = download(visitor, "Briefing (HTML)"), visitor.page.context.new_page()
     paper.set_content(document.decode())

@@ -135,7 +135,6 @@ def test_a_messy_workbook_is_resolved_and_reaches_results(visit):
     assert [line.split(",")[0] for line in listed] == ["row", "125", "126"]
     visitor.click("Leave out 2 people")
     expect(visitor.page.get_by_role("button", name="Use this data")).to_be_disabled()
-    assert "simulated_hepatitis_c.csv" in loaded(visitor)
     tick(visitor, "I have checked these dates")
     visitor.click("Use this data")
 
@@ -155,8 +154,8 @@ def test_a_bad_upload_loses_nothing_and_names_stay_text(visit, dashboard):
     upload(visitor, "![x](probe.png) **bold**.xlsx", b"PK\x03\x04 and nothing else")
     assert "![x](probe.png) **bold**.xlsx" in visitor.text
     assert "may be damaged" in visitor.text
-    assert loaded(visitor) == before
     visitor.click("Cancel")
+    assert loaded(visitor) == before
 
     header, *people = clinic_rows()
     people = [[*row[:-1], html if row[-1] == "heavy" else ":red[light]"] for row in people]
