@@ -58,6 +58,8 @@ DESIGNS = {
     "four together": Design(
         rc.Scenario(death_rate=0.02, treated_share=0.5, years_of_records=9, backlog=1, routine_rate=0.01)
     ),
+    "spline": Design(_EXAMPLE, {"family": "spline"}),
+    "spline, few on file": Design(rc.Scenario(size=8000, study_years=41), {"family": "spline"}),
 }
 
 

@@ -54,21 +54,27 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def typical(work: Callable[[pd.DataFrame], object], tables: list[pd.DataFrame]) -> float:
-    """The median over cohorts, after one run to warm up."""
-    work(tables[0])
-    return statistics.median(seconds(partial(work, table)) for table in tables)
+    return typical_in_turn([work], tables)[0]
+
+
+def typical_in_turn(works: list[Callable[[pd.DataFrame], object]], tables: list[pd.DataFrame]) -> list[float]:
+    """Each one's median over cohorts, after a run to warm up. They take turns, to meet the same load."""
+    for work in works:
+        work(tables[0])
+    times = [[seconds(partial(work, table)) for work in works] for table in tables]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
 def against_lifelines() -> None:
     rows = []
-    for people, cohorts, target in ((600, 21, 0.25), (6000, 11, 1), (100_000, 3, 2)):
+    for people, cohorts in ((600, 21), (6000, 21), (100_000, 5)):
         tables = [clinic(people, seed) for seed in range(cohorts)]
-        base = typical(theirs, tables)
-        times = {method: typical(partial(ours, method=method), tables) for method in _METHODS}
+        base, *taken = typical_in_turn([theirs, *(partial(ours, method=m) for m in _METHODS)], tables)
+        times = dict(zip(_METHODS, taken, strict=True))
         cells: dict[str, str] = {
             method: f"{took:.3f} s ({took / base:.2f})" for method, took in times.items()
         }
-        rows.append({"people": f"{people:,}", "lifelines": f"{base:.3f} s", **cells, "target ratio": target})
+        rows.append({"people": f"{people:,}", "lifelines": f"{base:.3f} s", **cells})
     print_table(rows)
 
 

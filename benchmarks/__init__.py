@@ -1,0 +1,1 @@
+"""Long simulations and timings, which print the tables in docs/."""
