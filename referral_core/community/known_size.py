@@ -25,6 +25,9 @@ _GRID = np.sinh(np.linspace(-4.0, 4.0, 129))
 _LARGEST_SIZE = 1e10
 # Below this, a count's squares and fourth powers would underflow.
 _NO_EVENTS = 1e-250
+# At worst one person carries a count, like a Poisson count of 1. Its exact interval (0.025 to 5.57) spans
+# 2.7 standard errors each way on the log scale. So does t on four degrees of freedom; on one it spans 12.7.
+_FEWEST_DEGREES = 4.0
 
 
 @dataclass(frozen=True)
@@ -178,7 +181,9 @@ def _t_quantile(influence: Floats) -> float:
     """A few heavy weights can carry the whole variance, which then has few degrees of freedom."""
     squares = influence**2
     fourth_powers = squares @ squares
-    return float(special.stdtrit(squares.sum() ** 2 / fourth_powers, 0.975)) if fourth_powers else Z
+    if not fourth_powers:
+        return Z
+    return float(special.stdtrit(max(squares.sum() ** 2 / fourth_powers, _FEWEST_DEGREES), 0.975))
 
 
 def _numbers(given: object) -> list[float]:

@@ -41,6 +41,15 @@ def test_every_curve_rises_and_stays_within_0_and_1(seed, method, family, log_ra
     assert table.estimate.iloc[-1] > 0.04
 
 
+def test_one_heavy_weight_widens_the_interval_no_more_than_a_single_poisson_count_would():
+    fit = fitted(0)
+    assert fit.weights.max() > 3 * fit.weights.nlargest(2).iloc[-1]
+    rate = fit.with_community(rc.Scenario().size).progression(30).iloc[0]
+    least, most = special.gammaincinv([1, 2], [0.025, 0.975])
+    assert rate.lower < rc.Scenario().progression(30).iloc[0] < rate.upper < 1
+    assert rate.upper / rate.lower < most / least
+
+
 def test_a_larger_community_has_the_same_events_and_the_two_cases_meet():
     fit = fitted(0)
     size, times = fit.community_size().estimate, [10, 30, 60]
