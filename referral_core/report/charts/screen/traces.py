@@ -113,7 +113,9 @@ def _labels(labels: Labels) -> Spec:
     return {
         "x": floats(labels.x),
         "y": floats(labels.y),
-        "mode": "text",
+        # An unseen marker lifts the text clear of whatever ends at its point.
+        "mode": "markers+text" if labels.above else "text",
+        "marker": {"size": 8, "color": "rgba(0,0,0,0)"},
         "text": [*map(escaped, labels.texts)],
         "textposition": "top center" if labels.above else "middle center",
         "textfont": {"size": 13},
