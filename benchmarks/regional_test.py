@@ -124,7 +124,8 @@ def rejections(name: str, design: Design, seeds: range) -> dict[str, object]:
 
 def truth(scenarios: dict[str, rc.Scenario], community: pd.DataFrame) -> pd.DataFrame:
     """Each region's figures, from the true Weibull and everyone's covariates."""
-    rows, times = {}, community.close.to_numpy() + np.linspace(0, YEARS_AHEAD, 21)[:, None]
+    rows = {}
+    times = np.add.outer(np.linspace(0, YEARS_AHEAD, 21), community.close.to_numpy())
     for name, one in scenarios.items():
         eta = one.intercept + sum(factor.effect * community[factor.name].to_numpy() for factor in one.factors)
         here, shape = (community.region == name).to_numpy(), one.ancillaries[0]
