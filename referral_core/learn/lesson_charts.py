@@ -44,7 +44,7 @@ def curves_chart(
         rates, steps = curve.progression(truth.index), isinstance(curve, KaplanMeier)
         if isinstance(curve, KaplanMeier):
             rates = rates[rates.index <= curve.last_time]
-            at_risk[series.name if at_risk else "At risk"] = curve.progression(ticks).at_risk
+            at_risk["Delayed" if at_risk else "At risk"] = curve.progression(ticks).at_risk
         marks += [rate_ribbon(rates, series, steps), rate_curve(rates.estimate, series, steps)]
     marks.append(rate_curve(truth, replace(SERIES["truth"], name=str(truth.name))))
     x = Axis(f"Years since {wording.onset}", (0, truth.index[-1]), ticks=ticks.tolist())

@@ -37,7 +37,7 @@ from referral_core.report.words.numbers import first_row, percent
 from referral_core.report.words.sentences import finding
 from referral_core.report.words.tables import rates_table, with_sizes
 
-_AT_RISK = {"kaplan_meier": "At risk", "delayed_entry": "With delayed entry"}
+_AT_RISK = {"kaplan_meier": "At risk", "delayed_entry": "Delayed entry"}
 
 
 def comparison_chart(results: Results, wording: Wording, horizon: float, truth: Truth | None = None) -> Chart:

@@ -197,7 +197,7 @@ def cut_points_chart(found: Finding, wording: Wording) -> Chart:
             "Share (%)": 100 * pieces.share,
         }
         tables.append(pd.DataFrame(columns))
-    x = Axis(f"Fraction of the way from {wording.onset} to {wording.event} at referral")
+    x = Axis(f"Fraction of the way to {wording.event} at referral")
     plot = Plot([Panel(x, Axis("Density (area is share)", from_zero=True, grid=True), curves)], 300)
     title = "Finer cut points show " + (
         "a pattern that yours miss" if found.verdict == "failed" else "no clear pattern that yours miss"

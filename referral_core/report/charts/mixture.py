@@ -82,7 +82,7 @@ def _fraction_axis(mixture: pd.DataFrame, nu: tuple[float, ...], wording: Wordin
     centres, _ = _bar_positions(mixture)
     ticks = {cut: f"{cut:.3g}" for cut in nu}
     ticks |= {c: name for c, name in zip(centres, component_names(mixture), strict=True) if not 0 < c < 1}
-    title = f"Fraction of the way from {wording.onset} to {wording.event} at referral"
+    title = f"Fraction of the way to {wording.event} at referral"
     return Axis(title, ticks=Names(ticks, letters=7))
 
 

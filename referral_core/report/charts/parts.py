@@ -57,4 +57,5 @@ def numbers_at_risk(rows: Mapping[str, pd.Series]) -> Panel:
         Labels(counts.index.to_numpy(), np.full(len(counts), row), tips(counts, COUNT_TIP))
         for row, counts in enumerate(rows.values())
     ]
-    return Panel(None, rows_axis(list(rows), gap=24), marks, size=0.04 + 0.05 * len(rows))
+    # Long names wrap, or on a phone they would take half the width from the curves.
+    return Panel(None, rows_axis(list(rows), letters=8, gap=16), marks, size=0.02 + 0.1 * len(rows))
