@@ -27,8 +27,8 @@ def load_the_practice_file(visitor: Visitor) -> None:
     for factor in ("age", "alcohol"):
         visitor.choose("Risk factors", factor)
     answer(visitor, "yes")
-    tick(visitor, "I have checked these dates")
     picture(visitor, "questions", 720, "3. Questions about the clinic")
+    tick(visitor, "I have checked these dates")
     visitor.click("Use this data")
     visitor.go_to("Model")
     picture(visitor, "referral", 500, "of the way to cirrhosis")

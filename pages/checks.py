@@ -65,4 +65,4 @@ else:
 
 st.header("What no data can check", anchor=False)
 st.write("The headline also rests on these. Ask someone who knows the clinic whether they hold.")
-st.markdown(widgets.bullets(assumptions(results)))
+st.markdown(widgets.bullets(assumptions(results, analysis.wording)))

@@ -9,13 +9,13 @@ EVERYONE_ARRIVES = (
     "Everyone reaches the clinic by the time of the event. People who would never be referred, even when "
     "ill, are not in the community that is estimated."
 )
-_NOBODY_DIES = "Nobody dies first. People who die of something else before they are referred are not counted."
+NOBODY_DIES = "Nobody dies first. People who die of something else before they are referred are not counted."
 _DROP_OUT = (
     "Drop-out is unrelated to progression. People who stop coming are no sicker and no healthier than "
     "similar people who stay."
 )
 _ALL_ON_FILE = "The close of the study is right, and every referral up to it is in the file."
-ASSUMPTIONS = (EVERYONE_ARRIVES, _NOBODY_DIES, _DROP_OUT, _ALL_ON_FILE)
+ASSUMPTIONS = (EVERYONE_ARRIVES, NOBODY_DIES, _DROP_OUT, _ALL_ON_FILE)
 """Those of a fit with no options."""
 
 
@@ -56,7 +56,7 @@ def _arrival(model: Model) -> str:
 
 def _deaths(model: Model) -> str:
     if (mortality := model.on_file.mortality) is None:
-        return _NOBODY_DIES
+        return NOBODY_DIES
     rate = (
         "the same rate as those in the clinic"
         if isinstance(mortality, ClinicMortality)

@@ -79,7 +79,7 @@ def family(basis: Basis) -> Trial:
         p,
         "The wider generalized gamma family fits no better than chance would explain.",
         Concern(
-            "another family fits better",
+            "another family of distributions fits better",
             "The wider generalized gamma family fits clearly better.",
             "Compare the families, and use one that fits.",
             Remedy("Use the generalized gamma family", {"model.family": GENGAMMA.name}),

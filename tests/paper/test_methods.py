@@ -9,7 +9,7 @@ from referral_core.analysis.settings import Outside
 from referral_core.report.documents.methods import methods
 from tests.briefing.made import awkward, hepatitis
 from tests.briefing.test_clinic_options import busy
-from tests.paper.papers import TABLE, briefing_with, gappy
+from tests.paper.papers import TABLE, all_words, briefing_with, gappy
 
 ONLY_IF_USED = {
     "subgroup", "left out", "“Unknown”", "called regions", "bootstrap", "draws of the", "AIC",
@@ -75,3 +75,12 @@ def test_an_option_is_named_exactly_when_it_is_used(case):
     said = methods(case())
     assert {phrase for phrase in ONLY_IF_USED if phrase in said} == CASES[case]
     assert "Tom, Farewell and Bird (2014)" in said
+
+
+@pytest.mark.parametrize(("event", "of_any_cause"), [("death", True), ("death from cancer", False)])
+def test_where_the_event_is_any_death_the_assumptions_speak_of_no_other_cause(event, of_any_cause):
+    known = with_known_size()
+    wording = replace(known.analysis.wording, event=event)
+    said = all_words(replace(known, analysis=replace(known.analysis, wording=wording)))
+    assert ("Nobody dies first" in said) != of_any_cause
+    assert ("Their later deaths are not counted" in said) == of_any_cause

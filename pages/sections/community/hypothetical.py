@@ -74,8 +74,8 @@ def _draws(results: Results, fit: Fit, horizon: float) -> CommunityDraws | None:
         st.write(
             f"Over {len(draws)} draws, progression within {years(horizon)} has a mean of "
             f"{percent(rate['mean'])}, an SD of {100 * rate.sd:.1f} points and a 95% range of "
-            f"{percent(rate.lower)} to {percent(rate.upper)}.{failed} That range leaves out the chance of "
-            "who happened to be referred"
+            f"{percent(rate.lower)} to {percent(rate.upper)}.{failed} That range is too narrow: it "
+            "ignores that different people might have been referred"
             + ("" if results.known is None else ", and does not use the known size")
             + ", so quote the interval at the top of the page."
         )

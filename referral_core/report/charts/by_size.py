@@ -13,7 +13,7 @@ from referral_core.report.charts.parts import PERCENT_TIP, rate_curve, rate_ribb
 from referral_core.report.charts.style import ANSWERS, Chart
 from referral_core.report.words.allowances import proviso_note
 from referral_core.report.words.community import stated_size
-from referral_core.report.words.events import reach
+from referral_core.report.words.events import is_any_death, reach
 from referral_core.report.words.numbers import count, percent, years
 from referral_core.report.words.tables import in_percent
 
@@ -45,9 +45,9 @@ def rate_by_size_chart(results: Results, wording: Wording, horizon: float) -> Ch
     x = Axis("People really in the community", (0.95 * sizes[0], sizes[-1]), tip_digits=4)
     y = Axis(f"Risk within {years(horizon)} (%)", from_zero=True, unit="%", grid=True)
     table = in_percent(listed).set_axis(listed.index.to_numpy().round().astype(int))
+    fate = "to survive this long" if is_any_death(wording) else f"never to {reach(wording)}"
     note = (
-        f"The extra people are taken never to {reach(wording)}. The ribbon is the 95% interval, "
-        "if that size were known exactly."
+        f"The extra people are taken {fate}. The ribbon is the 95% interval, if that size were known exactly."
     )
     note = f"{note} {proviso_note(results)}".strip()
     if reaching < 1:

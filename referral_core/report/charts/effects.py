@@ -60,7 +60,7 @@ def forest_chart(results: Results, wording: Wording | None = None) -> Chart:
         ratio, who = clear.estimate[strongest], who_is_compared(contrasts(results.cohort)[strongest])
         change = f"{1 - ratio:.0%} shorter" if ratio < 1 else f"{rounded(ratio)} times as long"
         title = f"{who}, the time to {event} is {change}{': the largest clear effect' * (len(clear) > 1)}"
-    note = f"{_note(event)} In the table, a straight effect of a number is per unit."
+    note = f"{_note(event)} The table gives a number's effect for one unit more, such as a year of age."
     return Chart(title, forest_plot(by_method), ratio_table(results), note)
 
 

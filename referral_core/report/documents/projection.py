@@ -15,7 +15,7 @@ from referral_core.report.charts.counts import counts_figure
 from referral_core.report.charts.description.marks import Bars
 from referral_core.report.charts.description.plot import Plot
 from referral_core.report.charts.style import GREY, ORANGE, SERIES, SKY, Chart, Series
-from referral_core.report.words.events import reach, reached
+from referral_core.report.words.events import is_any_death, reach, reached
 from referral_core.report.words.numbers import count, span
 from referral_core.report.words.planning import by_when, calendar_close, calendar_year, rate_in_words
 from referral_core.report.words.shares import adding_up
@@ -45,10 +45,13 @@ def _by_years(table: pd.DataFrame) -> Projected:
 def projection_caveat(results: Results, wording: Wording) -> str:
     whom = f"These figures count people whose {wording.onset} came before the study closed and who"
     if results.with_deaths is None:
-        said = (
-            f"{whom} had not yet {reached(wording)}. They assume no treatment and no deaths from other "
-            "causes."
-        )
+        said = f"{whom} had not yet {reached(wording)}. They assume no treatment"
+        if not is_any_death(wording):
+            said += " and no deaths from other causes."
+        elif results.known is None:
+            said += "."
+        else:
+            said += ", and count no deaths among those whom the model cannot account for."
     else:
         said = f"{whom} were then alive and event-free. They allow for later deaths, and assume no treatment."
     if results.cohort.treatment is not None:

@@ -21,7 +21,12 @@ def record(briefing: Briefing) -> list[Exhibit]:
     notes = [note.describe(rows=False) for note in briefing.notes]
     found = [
         _checks(briefing),
-        Exhibit("Assumptions", pd.DataFrame({"No check can test these": assumptions(briefing.results)})),
+        Exhibit(
+            "Assumptions",
+            pd.DataFrame(
+                {"No check can test these": assumptions(briefing.results, briefing.analysis.wording)}
+            ),
+        ),
         Exhibit("People left out", _left_out(briefing)),
         Exhibit("How the file was read", pd.DataFrame({"Note": notes})),
         Exhibit("Settings", settings_table(briefing)),

@@ -1,13 +1,13 @@
 """The summary's paragraph on the checks, as plain text."""
 
 from referral_core.analysis.clinic_options import anyone_treated
-from referral_core.analysis.results import Results
 from referral_core.checks.finding import Verdict
 from referral_core.inference.fitted_model import is_trusted
 from referral_core.report.charts.style import SERIES
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.words.allowances import listed
 from referral_core.report.words.checks import calls_for_known_size, overall, what_failure_means
+from referral_core.report.words.events import is_any_death
 from referral_core.report.words.numbers import count, first_row, percent, span
 
 _DROP_OUT = "No check can tell whether people who stopped coming were sicker than those who stayed."
@@ -38,7 +38,7 @@ def checks_points(briefing: Briefing) -> list[str]:
     meaning = what_failure_means(briefing.findings, known_size=True) if untested else ""
     if not known and calls_for_known_size(briefing.findings):
         meaning = "The best remedy is to find the community's size, from a register or a survey."
-    assumed = f"No check can test the method's main assumptions: {_main_assumptions(briefing.results)}."
+    assumed = f"No check can test the method's main assumptions: {_main_assumptions(briefing)}."
     points = [f"{_tally(briefing)} {meaning}".strip(), _other_estimator(briefing), assumed, _CHANCE_ONLY]
     return list(filter(None, points))
 
@@ -48,13 +48,16 @@ def _tally(briefing: Briefing) -> str:
     return f"Of the checks, {listed([f'{number} {words}' for words, number in counts.items() if number])}."
 
 
-def _main_assumptions(results: Results) -> str:
-    deaths = "nobody dies of something else first"
-    if results.with_deaths is not None:
-        deaths = "deaths are unrelated to progression"
-    assumed = ["that everyone is referred by the time of the event", f"that {deaths}"]
+def _main_assumptions(briefing: Briefing) -> str:
+    results, assumed = briefing.results, ["that everyone is referred by the time of the event"]
     if anyone_treated(results.cohort):
-        assumed.insert(1, "that treatment does not go to those nearest the event")
+        assumed.append("that treatment does not go to those nearest the event")
+    if results.with_deaths is not None:
+        assumed.append("that deaths are unrelated to progression")
+    elif is_any_death(briefing.analysis.wording):
+        assumed.append("that drop-out is unrelated to progression")
+    else:
+        assumed.append("that nobody dies of something else first")
     return f"{', '.join(assumed[:-1])}, and {assumed[-1]}"
 
 

@@ -43,7 +43,8 @@ def what_failure_means(findings: Mapping[str, Finding], known_size: bool = False
     if failed and known_size:
         return (
             "With the known size, the headline needs the model only for the number of events. A misfit "
-            "usually moves that less, but can still bias it. Known onsets by period would test it."
+            "usually moves that less, but can still bias it. A register's counts of new cases by period "
+            "would test it."
         )
     if calls_for_known_size(findings):
         return (

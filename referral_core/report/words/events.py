@@ -18,6 +18,11 @@ def share_reached(wording: Wording) -> str:
     return f"{words[0].upper()}{words[1:]} (%)"
 
 
+def is_any_death(wording: Wording) -> bool:
+    """Then there is no other cause to die of first."""
+    return reach(wording).lower() in ("die", "die from any cause", "die of any cause")
+
+
 def _verb(wording: Wording, usual: str, of_death: str) -> str:
     first, _, cause = wording.event.partition(" ")
     if first.lower() == "death" and (not cause or cause.startswith(("from ", "of "))):

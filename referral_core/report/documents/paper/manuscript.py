@@ -54,7 +54,11 @@ def manuscript(briefing: Briefing) -> Manuscript:
     ]
     untested = "The analysis assumes the following, which the data cannot test."
     sections = [
-        Section("Methods", [*method_paragraphs(briefing), untested], assumptions(briefing.results)),
+        Section(
+            "Methods",
+            [*method_paragraphs(briefing), untested],
+            assumptions(briefing.results, briefing.analysis.wording),
+        ),
         Section("Results", list(filter(None, found))),
         Section("Caveats", [], _caveats(briefing)),
         Section("Sources", [CITATION, briefing.provenance]),

@@ -17,6 +17,7 @@ from referral_core.report.documents.paper.records import NO_VALUE, Row, Table, s
 from referral_core.report.documents.projection import communities
 from referral_core.report.documents.small_counts import HIDDEN
 from referral_core.report.words.allowances import proviso
+from referral_core.report.words.assumptions import about_the_unaccounted
 from referral_core.report.words.events import reach
 from referral_core.report.words.numbers import count, first_row, rounded, years
 
@@ -90,6 +91,7 @@ def _note(briefing: Briefing) -> str:
         "Neither allows for referral that depends on progression." * (not briefing.is_delayed_entry),
         "Hybrid and full likelihood are two estimators of one model." * (len(results.fits) > 1),
         given,
+        about_the_unaccounted(wording) * (results.known is not None),
         results.delayed_entry_note,
         f"Anything beyond {years(results.last_time)}, where follow-up ends, is an extrapolation."
         * bool(results.fits),
