@@ -41,7 +41,7 @@ def clinic(**scenario):
 
 def dated(table, *columns, form="%Y-%m-%d"):
     def dates(years):
-        return (CLOSE + pd.to_timedelta(365.25 * (years - table.close), "D")).dt.strftime(form)
+        return (CLOSE + (years - table.close) * pd.Timedelta(days=365.25)).dt.strftime(form)
 
     return table.assign(**{name: dates(table[name]) for name in ("onset", "referral", "exit", *columns)})
 
