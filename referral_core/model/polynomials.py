@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from referral_core.arrays import Floats, Ints
 
@@ -26,6 +27,23 @@ class Position:
         """From coefficients (terms, rows, panels), the highest power first, to values (rows, *points)."""
         many = coefficients.shape[1] * self.panel.size > _MANY_VALUES
         return self._panel_by_panel(coefficients) if many else self._by_horners_rule(coefficients)
+
+    def summed(self, coefficients: Floats, weights: Floats) -> Floats:
+        """For points and weights (nodes, people), Σ weight × value over the nodes, as (rows, people).
+
+        Each person's weighted powers are added up in each panel first, so no row is evaluated at a node.
+        """
+        nodes, people = weights.shape
+        panel, offset = self.panel.T.ravel().astype(np.int32), self.offset.T.ravel()
+        first_of_each = np.arange(0, len(panel) + 1, nodes, dtype=np.int32)
+        powers = sparse.csr_array(
+            (weights.T.flatten(), panel, first_of_each), (people, coefficients.shape[2])
+        )
+        sums = powers @ coefficients[-1].T
+        for term in coefficients[-2::-1]:
+            powers.data *= offset
+            sums += powers @ term.T
+        return sums.T.copy()
 
     def _by_horners_rule(self, coefficients: Floats) -> Floats:
         values = coefficients[0].take(self.panel, axis=1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -63,6 +64,10 @@ class Nodes:
         """Weighted sums along the last axis, one per person."""
         total = np.zeros((*values.shape[:-1], self.people))
         if len(self.owner):
-            first = np.flatnonzero(np.diff(self.owner, prepend=-1))
+            first = self._first_of_each
             total[..., self.owner[first]] = np.add.reduceat(values * self.weight, first, axis=-1)
         return total
+
+    @cached_property
+    def _first_of_each(self) -> Ints:
+        return np.flatnonzero(np.diff(self.owner, prepend=-1))

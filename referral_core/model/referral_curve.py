@@ -41,10 +41,10 @@ def weighted_sum(chances: Chances, weights: Weights, less_one: bool) -> Chance:
     """Σ weight × pr(V·T < time) over the nodes, or Σ weight × (pr(V·T < time) − 1)."""
     logs = np.log(np.maximum(weights.times, _SHORTEST_YEARS)) - chances.eta
     curve = _Curve.over(chances, logs.min(), logs.max(), less_one)
-    rows, g, L = curve.at(logs), weights.g, weights.L
+    points, g, L = curve.locate(logs), weights.g, weights.L
     size, slopes = np.exp(L.value), curve.curvature_shape[1]
 
-    sums = np.einsum("rkn,kn->rn", rows, g.value * size)
+    sums = points.summed(curve.coefficients, g.value * size)
     curvature = sums[1 + slopes :].reshape(*curve.curvature_shape, logs.shape[1])
     total = chances.with_rates(Chance(sums[0], sums[1 : 1 + slopes], curvature))
     if not len(g.slope):
@@ -53,7 +53,8 @@ def weighted_sum(chances: Chances, weights: Weights, less_one: bool) -> Chance:
     # The rest of the product rule: the terms in which a weight is differentiated.
     own, rates = chances.own_rows, chances.rate_rows
     weight_slopes = (g.slope + g.value * L.slope) * size
-    by_rate = np.einsum("rkn,akn->arn", rows[: 1 + slopes], weight_slopes)
+    rows = points.evaluate(curve.coefficients[:, : 1 + slopes])
+    by_rate = np.einsum("rkn,akn->arn", rows, weight_slopes)
     slope, curvature = total.slope, total.curvature
     slope[rates] = by_rate[:, 0]
     if len(curvature):
@@ -87,10 +88,10 @@ class _Curve:
         at_nodes = Chances(chances.times, np.zeros(len(time)), chances.mixture, chances.pi, no_rates)
         due = at_nodes.referred_by(time) - at_nodes.anyone() if less_one else at_nodes.referred_by(time)
         rows = np.vstack([due.value, due.slope, due.curvature.reshape(-1, len(time))])
-        coefficients = (rows.reshape(len(rows), panels, -1) @ TO_COEFFICIENTS.T).transpose(2, 0, 1)
+        coefficients = (rows.reshape(len(rows), panels, -1) @ TO_COEFFICIENTS.T).transpose(2, 0, 1).copy()
         return cls(first, step, coefficients, due.curvature.shape[:2])
 
-    def at(self, logs: Floats) -> Floats:
+    def locate(self, logs: Floats) -> Position:
         place = (logs - self.first) / self.step
         panel = place.astype(np.intp)
-        return Position(panel, place - (panel + 0.5)).evaluate(self.coefficients)
+        return Position(panel, place - (panel + 0.5))

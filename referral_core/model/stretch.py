@@ -57,14 +57,22 @@ class Stretch:
         """
         fine = Nodes.between(self.start, self.end, bends, panels_from_zero=self.size // 3)
         along = (np.sqrt(fine.time) - np.sqrt(self.start)[fine.owner]) / self._length[fine.owner]
-        basis = legvander(2 * along - 1, self.size - 1).T
         roots, weights = _rule(self.size)
         to_nodes = weights[:, None] * legvander(2 * roots - 1, self.size - 1) * (2 * np.arange(self.size) + 1)
-        return np.array([to_nodes @ fine.integrate(basis * values) for values in functions(fine)])
+        return to_nodes @ _legendre_moments(fine, 2 * along - 1, functions(fine), self.size)
 
     @cached_property
     def _length(self) -> Floats:
         return np.sqrt(self.end) - np.sqrt(self.start)
+
+
+def _legendre_moments(nodes: Nodes, x: Floats, functions: Floats, degrees: int) -> Floats:
+    """∫ P_k(x) × each function, as (functions, degrees, people). One degree at a time keeps memory small."""
+    moments, previous, current = [], np.zeros_like(x), np.ones_like(x)
+    for k in range(degrees):
+        moments.append(nodes.integrate(functions * current))
+        previous, current = current, (2 * k + 1) / (k + 1) * x * current - k / (k + 1) * previous
+    return np.stack(moments, axis=1)
 
 
 @cache
