@@ -14,6 +14,7 @@ from referral_core.analysis.results import Results
 from referral_core.errors import DataError, FitError
 from referral_core.inference.fitted_model import Fit
 from referral_core.parallel import Progress
+from referral_core.report.charts.screen.figure import plotly_figure
 from referral_core.report.charts.style import GREY, SERIES, Chart
 from referral_core.report.markup import render
 from referral_core.report.words import allowances, community, sentences
@@ -136,7 +137,7 @@ def horizon(results: Results) -> float:
     analysis = state.current().analysis
     now = results.horizon(analysis)
     step = 1.0 if now >= 2 else 0.25 if now >= 0.25 else 0.01
-    label = plain(f"Horizon: years since {analysis.wording.onset}")
+    label = f"Horizon: years since {plain(analysis.wording.onset)}"
     limits = {"min_value": min(0.01, now), "max_value": max(200.0, now), "step": step, "format": "%g"}
     return state.bound(st.number_input, label, "horizon", shown=now, width=230, **limits)
 
@@ -151,7 +152,7 @@ def table(numbers: pd.DataFrame, text_as_numbers: bool = False) -> None:
 
 def chart(shown: Chart, key: str, table_open: bool = False) -> None:
     subheading(shown.title)
-    st.plotly_chart(shown.figure, key=key, config=_PLOTLY, alt=shown.title)
+    st.plotly_chart(plotly_figure(shown.plot, validate=False), key=key, config=_PLOTLY, alt=shown.title)
     if shown.note:
         st.caption(plain(shown.note))
     with st.expander("The numbers behind this chart", expanded=table_open, type="compact"):

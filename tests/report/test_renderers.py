@@ -2,6 +2,7 @@
 
 import html
 import inspect
+import json
 import pkgutil
 from dataclasses import replace
 from importlib import import_module
@@ -22,6 +23,7 @@ from referral_core.report.charts.images import artists
 from referral_core.report.charts.images.drawing import bare_image, chart_image
 from referral_core.report.charts.images.panels import draw_panels
 from referral_core.report.charts.parts import rows_axis
+from referral_core.report.charts.screen.figure import plotly_figure
 from referral_core.report.charts.style import SERIES, Chart
 from tests.report.every_chart import MAKERS, MARKUP, chart_from
 
@@ -184,3 +186,11 @@ def test_an_axis_with_no_rows_still_has_a_length():
     image = Figure()
     draw_panels(image, Plot([Panel(Axis(), rows_axis([]), [])], 140))
     assert image.axes[0].get_ylim() == (0.5, -0.5)
+
+
+@every_chart
+def test_a_page_draws_just_what_plotly_would_after_validating(name):
+    chart = chart_from(name)
+    assert json.loads(plotly_figure(chart.plot, validate=False).to_json()) == json.loads(
+        chart.figure.to_json()
+    )

@@ -28,7 +28,7 @@ def draw() -> None:
         with right:
             state.bound(
                 st.selectbox,
-                widgets.plain(f"Distribution of times to {state.current().analysis.wording.event} (family)"),
+                f"Distribution of times to {widgets.plain(state.current().analysis.wording.event)} (family)",
                 "model.family",
                 options=list(FAMILIES),
                 format_func=lambda name: FAMILIES[name].label,

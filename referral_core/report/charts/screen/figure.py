@@ -28,8 +28,11 @@ _Ids = dict[Direction, str]
 """Plotly's names for a panel's axes, such as x and y2."""
 
 
-def plotly_figure(plot: Plot) -> go.Figure:
-    """Built in one go: each update of a finished figure is slow."""
+def plotly_figure(plot: Plot, validate: bool = True) -> go.Figure:
+    """Built in one go: each update of a finished figure is slow.
+
+    Plotly's validation takes a fifth of a page's time. Pages skip it, and the tests run it on every chart.
+    """
     layout, traces = _frame(plot), []
     legend: list[Series] = []
     for number, (panel, domain) in enumerate(zip(plot.panels, _domains(plot), strict=True)):
@@ -48,32 +51,30 @@ def plotly_figure(plot: Plot) -> go.Figure:
                 case Guide():
                     line = {"color": mark.colour, "dash": mark.dash, "width": mark.width}
                     place = _across(mark.axis, mark.at, mark.at, ids)
-                    layout["shapes"].append(place | {"type": "line", "line": line})
+                    layout.setdefault("shapes", []).append(place | {"type": "line", "line": line})
                 case Shade():
                     fill = {"fillcolor": tinted(mark.colour, mark.opacity), "line": {"width": 0}}
                     place = _across(mark.axis, mark.start, mark.end, ids)
-                    layout["shapes"].append(place | {"type": "rect", "layer": "below"} | fill)
+                    layout.setdefault("shapes", []).append(place | {"type": "rect", "layer": "below"} | fill)
                 case Caption():
-                    layout["annotations"].append(_caption(mark, ids, layout))
+                    layout.setdefault("annotations", []).append(_caption(mark, ids, layout))
                 case _:
                     assert_never(mark)
     layout["showlegend"] = bool(legend)
-    return go.Figure(traces, layout)
+    return go.Figure(traces, layout, _validate=validate)
 
 
 def _frame(plot: Plot) -> Spec:
-    """No template is set, so the page's own light or dark theme applies."""
+    """The template is all but empty, so the page's own light or dark theme applies."""
     above = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"}
     return {
-        "template": "none",
+        "template": {"data": {"scatter": [{"type": "scatter"}]}},
         "height": plot.height,
         "margin": {"l": 10, "r": 20, "t": 10, "b": 10},
         "font": {"size": 14},
         "legend": above | {"font": {"size": 14}, "itemwidth": 40, "traceorder": "normal"},
         "barmode": "overlay",
         "hovermode": "x unified" if plot.tips_together else "closest",
-        "shapes": [],
-        "annotations": [],
     }
 
 

@@ -99,7 +99,7 @@ def _bars(bars: Bars) -> Spec:
         "marker": {
             "color": tinted(series.colour, bars.opacity),
             "pattern": {"shape": bars.hatch, "fillmode": "overlay", "fgopacity": 0.2},
-            "line": {"color": bars.outline, "width": 1 if bars.outline else 0},
+            "line": {"color": bars.outline, "width": 1} if bars.outline else {"width": 0},
         },
     }
     if np.any(bars.base):
