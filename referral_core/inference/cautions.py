@@ -75,8 +75,8 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution,
             found.append(Caution(text, serious=True))
     if model.family.knots:
         text = (
-            "Its intervals take the knots as known, and are too narrow if few of the community have had the "
-            "event. Quote the Weibull's interval for the community's size if that is wider."
+            "Its intervals take the knots as known, and may be too narrow if few of the community have had "
+            "the event. Quote the Weibull's interval for the community's size if that is wider."
         )
         found.append(Caution(f"{about_knots(solution)} {text}"))
     if cohort.window is not None and model.on_file.onsets.known:
