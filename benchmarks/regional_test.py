@@ -131,7 +131,7 @@ def truth(scenarios: dict[str, rc.Scenario], community: pd.DataFrame) -> pd.Data
         here, shape = (community.region == name).to_numpy(), one.ancillaries[0]
         risk = 1 - np.exp(-((HORIZON / np.exp(eta)) ** shape))
         when = times[:, here]
-        free = np.exp(-((when / np.exp(eta[here])) ** shape))
+        free = np.exp(-((when / np.exp(np.asarray(eta)[here])) ** shape))
         events = np.sum(-np.diff(free, axis=0) * np.exp(-one.death_rate * (when[1:] + when[:-1]) / 2))
         untreated = events - _in_the_treated(community[here])
         rows[name] = {
