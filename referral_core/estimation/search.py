@@ -19,6 +19,8 @@ _PILOT_EVERY = 6
 _PILOT_PEOPLE, _PILOT_EVENTS = 600, 60
 # With fewer events, a longer scale with earlier referrals can make a second peak in the likelihood.
 _EVENTS_FOR_ONE_PEAK = 30
+# So can times that are rounded, as to whole years, where under this share of the people have had the event.
+_EVENT_SHARE_FOR_ONE_PEAK = 0.1
 # A pilot, or the other estimator, is about a standard error out in each parameter, so is solved roughly.
 _NEAR_ENOUGH_TO_START = 10.0
 
@@ -36,8 +38,8 @@ def solve(
             if not estimator.maximises_likelihood:
                 return find_root(estimator, start, tolerance)
             top = maximise(estimator, start, tolerance)
-            few_events = estimator.people.event.sum() < _EVENTS_FOR_ONE_PEAK
-            return _highest_peak(estimator, top, tolerance) if few_events and near is None else top
+            look_further = near is None and _may_have_two_peaks(estimator)
+            return _highest_peak(estimator, top, tolerance) if look_further else top
         except NoSolutionError as error:
             failure = error if failure.last is None else failure
     raise failure
@@ -62,6 +64,18 @@ def pilot_of(estimator: Estimator) -> Estimator | None:
     sampled = np.zeros(len(people), dtype=bool)
     sampled[like_beside_like[_PILOT_EVERY // 2 :: _PILOT_EVERY]] = True
     return replace(estimator, people=people.resampled(people.counts * sampled))
+
+
+def _may_have_two_peaks(likelihood: Estimator) -> bool:
+    people = likelihood.people
+    events = people.event.sum()
+    if events < _EVENTS_FOR_ONE_PEAK:
+        return True
+    if events >= _EVENT_SHARE_FOR_ONE_PEAK * len(people):
+        return False
+    rounded = len(np.unique(people.exit)) < len(people) / 2
+    # A pilot will have made this search already, at less cost.
+    return rounded and pilot_of(likelihood) is None
 
 
 def _highest_peak(likelihood: Estimator, first: Evaluation, tolerance: float) -> Evaluation:
