@@ -27,11 +27,11 @@ def load_the_practice_file(visitor: Visitor) -> None:
     for factor in ("age", "alcohol"):
         visitor.choose("Risk factors", factor)
     answer(visitor, "yes")
-    picture(visitor, "questions", 720, "3. Questions about the clinic")
+    picture(visitor, "questions", 700, "3. Questions about the clinic")
     tick(visitor, "I have checked these dates")
     visitor.click("Use this data")
     visitor.go_to("Model")
-    picture(visitor, "referral", 500, "of the way to cirrhosis")
+    picture(visitor, "referral", 488, "of the way to cirrhosis")
 
 
 def take_rotterdam_to_a_table(visitor: Visitor) -> None:
