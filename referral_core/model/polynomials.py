@@ -31,7 +31,7 @@ class Position:
     def summed(self, coefficients: Floats, weights: Floats) -> Floats:
         """For points and weights (nodes, people), Σ weight × value over the nodes, as (rows, people).
 
-        Each person's weighted powers are added up in each panel first, so no row is evaluated at a node.
+        Each power of the offsets is one sparse product, so the values at the nodes are never stored.
         """
         nodes, people = weights.shape
         panel, offset = self.panel.T.ravel().astype(np.int32), self.offset.T.ravel()

@@ -88,7 +88,7 @@ class _Curve:
         at_nodes = Chances(chances.times, np.zeros(len(time)), chances.mixture, chances.pi, no_rates)
         due = at_nodes.referred_by(time) - at_nodes.anyone() if less_one else at_nodes.referred_by(time)
         rows = np.vstack([due.value, due.slope, due.curvature.reshape(-1, len(time))])
-        coefficients = (rows.reshape(len(rows), panels, -1) @ TO_COEFFICIENTS.T).transpose(2, 0, 1).copy()
+        coefficients = (rows.reshape(len(rows), panels, -1) @ TO_COEFFICIENTS.T).transpose(2, 0, 1)
         return cls(first, step, coefficients, due.curvature.shape[:2])
 
     def locate(self, logs: Floats) -> Position:

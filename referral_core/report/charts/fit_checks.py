@@ -24,7 +24,7 @@ from referral_core.report.charts.parts import (
     whiskers,
 )
 from referral_core.report.charts.style import GREEN, GREY, ORANGE, SERIES, Chart, ordered_colours
-from referral_core.report.words.events import share_reached
+from referral_core.report.words.events import fraction_at_referral, share_reached
 from referral_core.report.words.tables import component_names
 
 _PREDICTED = Series("Predicted by the model", GREEN, "longdash")
@@ -197,7 +197,7 @@ def cut_points_chart(found: Finding, wording: Wording) -> Chart:
             "Share (%)": 100 * pieces.share,
         }
         tables.append(pd.DataFrame(columns))
-    x = Axis(f"Fraction of the way to {wording.event} at referral")
+    x = Axis(fraction_at_referral(wording))
     plot = Plot([Panel(x, Axis("Density (area is share)", from_zero=True, grid=True), curves)], 300)
     title = "Finer cut points show " + (
         "a pattern that yours miss" if found.verdict == "failed" else "no clear pattern that yours miss"

@@ -25,6 +25,7 @@ from referral_core.report.charts.style import (
     Chart,
 )
 from referral_core.report.words.allowances import each_pattern
+from referral_core.report.words.events import fraction_at_referral
 from referral_core.report.words.numbers import percent
 from referral_core.report.words.parameters import component_names, with_named_groups
 from referral_core.report.words.tables import in_percent, stacked
@@ -82,8 +83,7 @@ def _fraction_axis(mixture: pd.DataFrame, nu: tuple[float, ...], wording: Wordin
     centres, _ = _bar_positions(mixture)
     ticks = {cut: f"{cut:.3g}" for cut in nu}
     ticks |= {c: name for c, name in zip(centres, component_names(mixture), strict=True) if not 0 < c < 1}
-    title = f"Fraction of the way to {wording.event} at referral"
-    return Axis(title, ticks=Names(ticks, letters=7))
+    return Axis(fraction_at_referral(wording), ticks=Names(ticks, letters=7))
 
 
 def _table(results: Results) -> pd.DataFrame:

@@ -18,6 +18,10 @@ def share_reached(wording: Wording) -> str:
     return f"{words[0].upper()}{words[1:]} (%)"
 
 
+def fraction_at_referral(wording: Wording) -> str:
+    return f"Fraction of the way to {wording.event} at referral"
+
+
 def is_any_death(wording: Wording) -> bool:
     """Then there is no other cause to die of first."""
     return reach(wording).lower() in ("die", "die from any cause", "die of any cause")
