@@ -13,6 +13,7 @@ from referral_core.estimation.solvers import LOOSE, TIGHT, NoSolutionError, find
 from referral_core.estimation.start import Parts, carried_over, like_weibull, made_possible, rough_start
 from referral_core.model.families.family import Family
 from referral_core.model.families.weibull import WEIBULL
+from referral_core.model.people import People
 
 # A large cohort is first solved on one in six of its people, which leaves few steps to take with them all.
 _PILOT_EVERY = 6
@@ -38,7 +39,8 @@ def solve(
             if not estimator.maximises_likelihood:
                 return find_root(estimator, start, tolerance)
             top = maximise(estimator, start, tolerance)
-            look_further = near is None and _may_have_two_peaks(estimator)
+            # A pilot will have made the search for another peak already, at less cost.
+            look_further = near is None and _may_have_two_peaks(estimator.people) and not pilot_of(estimator)
             return _highest_peak(estimator, top, tolerance) if look_further else top
         except NoSolutionError as error:
             failure = error if failure.last is None else failure
@@ -54,28 +56,26 @@ def with_family(likelihood: Estimator, family: Family) -> Estimator:
 
 
 def pilot_of(estimator: Estimator) -> Estimator | None:
-    """The estimator for a sample of a large cohort."""
+    """The estimator for a sample of a large cohort. If events are too few to sample, it keeps them all."""
     people = estimator.people
-    if len(people) <= _PILOT_EVERY * _PILOT_PEOPLE or people.event.sum() <= _PILOT_EVERY * _PILOT_EVENTS:
+    few_events = people.event.sum() <= _PILOT_EVERY * _PILOT_EVENTS
+    if len(people) <= _PILOT_EVERY * _PILOT_PEOPLE or (few_events and _may_have_two_peaks(people)):
         return None
     # Taken evenly from a list that puts like beside like, it starts a step nearer than a random sample.
     component = estimator.model.mixture.component(people.referral, people.exit, people.event)
-    like_beside_like = np.lexsort((people.exit, *np.round(2 * people.z), component, people.kind))
-    sampled = np.zeros(len(people), dtype=bool)
-    sampled[like_beside_like[_PILOT_EVERY // 2 :: _PILOT_EVERY]] = True
+    keys = (people.exit, *np.round(2 * people.z), component, people.kind, people.in_backlog, people.pattern)
+    sampled = np.zeros(len(people))
+    sampled[np.lexsort(keys)[_PILOT_EVERY // 2 :: _PILOT_EVERY]] = 1.0
+    if few_events:
+        sampled[people.event] = 1 / _PILOT_EVERY
     return replace(estimator, people=people.resampled(people.counts * sampled))
 
 
-def _may_have_two_peaks(likelihood: Estimator) -> bool:
-    people = likelihood.people
+def _may_have_two_peaks(people: People) -> bool:
     events = people.event.sum()
     if events < _EVENTS_FOR_ONE_PEAK:
         return True
-    if events >= _EVENT_SHARE_FOR_ONE_PEAK * len(people):
-        return False
-    rounded = len(np.unique(people.exit)) < len(people) / 2
-    # A pilot will have made this search already, at less cost.
-    return rounded and pilot_of(likelihood) is None
+    return events < _EVENT_SHARE_FOR_ONE_PEAK * len(people) and len(np.unique(people.exit)) < len(people) / 2
 
 
 def _highest_peak(likelihood: Estimator, first: Evaluation, tolerance: float) -> Evaluation:

@@ -16,6 +16,7 @@ _LONGEST_STEP = 1.5
 _FURTHEST_ETA = 40.0
 _FURTHEST_ANCILLARY = 8.0
 _RUNAWAY_WEIGHT = 1e4
+_FAR_FROM_THE_TOP = 1.0
 
 
 class NoSolutionError(Exception):
@@ -84,7 +85,7 @@ def maximise(
     while True:
         chart = _Chart.around(estimator, current, held)
         total = chart.total(current)
-        step = _bounded_step(_uphill(chart.information(current)), total, chart.floor)
+        step = _step_uphill(chart, _uphill(chart.information(current)), total)
         gain = float(total @ step)
         if gain < tolerance and not _reaches_edge(step, chart.floor):
             return current
@@ -162,6 +163,18 @@ def _try(estimator: Estimator, theta: Floats) -> Evaluation | None:
             return estimator.evaluate(theta)
     except (ImpossibleError, FloatingPointError, OverflowError):
         return None
+
+
+def _step_uphill(chart: _Chart, information: Floats, total: Floats) -> Floats:
+    """Newton's step. From far off, it goes only half way to an edge if the records name no components.
+
+    No share is then on the log scale, and one sent to 0 by mistake can only double at each step back.
+    """
+    step, estimator = _bounded_step(information, total, chart.floor), chart.estimator
+    hasty = total @ step > _FAR_FROM_THE_TOP and _reaches_edge(step, chart.floor)
+    if hasty and not estimator.model.names_components(estimator.people):
+        return _bounded_step(information, total, chart.floor / 2)
+    return step
 
 
 def _reaches_edge(step: Floats, floor: Floats) -> bool:

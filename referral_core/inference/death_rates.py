@@ -13,7 +13,8 @@ from referral_core.arrays import Floats, Ints
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.intake import Intake
 from referral_core.errors import DataError, name_rows
-from referral_core.model.mortality import ClinicMortality, Mortality, StatedMortality
+from referral_core.model.death_table import DeathTable
+from referral_core.model.mortality import ClinicMortality, ConstantMortality, Mortality
 from referral_core.model.people import deaths_watched
 from referral_core.reading.cells import key, quote, words
 
@@ -42,7 +43,7 @@ def deaths_in(cohort: Cohort, death_rate: object) -> Deaths:
         return _from_clinic(cohort)
     if isinstance(death_rate, bool) or not isinstance(death_rate, Real) or not 0 <= float(death_rate) < 1:
         raise _refusal("The death rate must be a yearly rate below 1, such as 0.02 for 2%, or a table.")
-    return Deaths(StatedMortality.constant(float(death_rate)) if death_rate else None)
+    return Deaths(ConstantMortality(float(death_rate)) if death_rate else None)
 
 
 def age_at_onset(cohort: Cohort) -> Floats | None:
@@ -88,7 +89,7 @@ def _from_table(cohort: Cohort, table: pd.DataFrame) -> Deaths:
     )
     sexes = sorted(set(of_row.tolist()))
     bands = [_bands(starts[of_row == sex], rates[of_row == sex]) for sex in sexes]
-    mortality = StatedMortality(tuple(ages for ages, _ in bands), tuple(logs for _, logs in bands))
+    mortality = DeathTable(tuple(ages for ages, _ in bands), tuple(logs for _, logs in bands))
     return Deaths(mortality, age, _sex_codes(cohort, sexes) if by_sex else None)
 
 

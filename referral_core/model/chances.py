@@ -8,6 +8,7 @@ formula is written for all the pieces at once, as jets of shape (jet, pieces, pe
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -134,7 +135,7 @@ class Chances:
     @property
     def own_rows(self) -> Ints:
         """Where ψ and π sit among a person's own parameters."""
-        return np.r_[: self.rate_rows.start, self.rate_rows.stop : self.rate_rows.stop + len(self.pi)]
+        return _own_rows(self.rate_rows.start, self.rate_rows.stop, len(self.pi))
 
     def with_rates(self, chance: Chance) -> Chance:
         """A chance that depends on ψ and π alone, with zeros for its derivatives in the rates."""
@@ -178,3 +179,8 @@ class Chances:
 
     def _zeros(self) -> Floats:
         return np.zeros((self.times.layout.rows, len(self.mixture), len(self.eta)))
+
+
+@cache
+def _own_rows(first_rate: int, first_share: int, shares: int) -> Ints:
+    return np.r_[:first_rate, first_share : first_share + shares]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,6 +32,9 @@ class Factor:
         return self._with(
             self.value - other.value, self.slope - other.slope, self.curvature - other.curvature
         )
+
+    def __neg__(self) -> Factor:
+        return self._with(-self.value, -self.slope, -self.curvature)
 
     def __mul__(self, other: Factor) -> Factor:
         crossed = self._outer(other) + other._outer(self)
@@ -73,7 +77,7 @@ class Rates:
     psi_rows: int = 0
     """How many of a person's own parameters come before the rates."""
 
-    @property
+    @cached_property
     def count(self) -> int:
         """How many of them derivatives are taken in."""
         return sum(map(len, self.values.values())) if self.order else 0

@@ -116,7 +116,8 @@ class Model:
             if people.window is not None:
                 return np.array([0.0, latest + people.window[0].max() / first_cut])
             if self.on_file.misses_some or self.on_file.backlog:
-                return np.array([0.0, 2 * latest])
+                # The referral curve's last panel may reach to over twice the latest time.
+                return np.array([0.0, 3 * latest])
             starts = [time for time in (people.referral, people.records_begin) if time is not None]
             return np.array([min(t.min(where=t > 0, initial=people.exit.min()) for t in starts), latest])
 

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from scipy import special
 
 from referral_core.arrays import Floats
-from referral_core.model.derivatives import Index
 from referral_core.model.factors import Factor, Rates
 from referral_core.model.people import People
-from referral_core.model.quadrature import Nodes
 from referral_core.model.stretch import Stretch
 
 _DECADE = 10.0
+_NEARLY_LEVEL, _SERIES_TERMS = 0.01, 9
 
 
 class Mortality(ABC):
@@ -41,63 +40,17 @@ class Mortality(ABC):
         )
 
 
-@dataclass(frozen=True, eq=False)
-class StatedMortality(Mortality):
-    """Yearly rates at some ages, for each sex. The log rate is linear between them, and level beyond."""
+@dataclass(frozen=True)
+class ConstantMortality(Mortality):
+    """A stated yearly rate."""
 
-    ages: tuple[Floats, ...]
-    log_rates: tuple[Floats, ...]
-
-    @classmethod
-    def constant(cls, rate: float) -> StatedMortality:
-        return cls((np.zeros(1),), (np.log([rate]),))
+    rate: float
 
     def hazard(self, rates: Rates, people: People, time: Floats) -> Factor:
-        return rates.linear(self._at(people, time)[0])
+        return rates.linear(np.full_like(time, self.rate))
 
     def cumulative_hazard(self, rates: Rates, people: People, time: Floats) -> Factor:
-        return rates.linear(self._at(people, time)[1] - self._at(people, np.zeros(len(people)))[1])
-
-    def weights_over(self, rates: Rates, people: People, stretch: Stretch) -> tuple[Factor, Floats, Factor]:
-        """A table's rate bends at each of its ages, so S_D goes into the weights, which a fit makes once."""
-        if people.age is None:
-            return super().weights_over(rates, people, stretch)
-        bends = np.unique(np.concatenate(self.ages)) - people.age[:, None]
-
-        def alive_and_dying(nodes: Nodes) -> Floats:
-            at_onset = self._at(people, np.zeros(len(people)))[1]
-            rate, so_far = self._at(people, nodes.time, nodes.owner)
-            alive = np.exp(at_onset[nodes.owner] - so_far)
-            return np.array([alive, rate * alive])
-
-        make = partial(stretch.weights_with, alive_and_dying, bends)
-        key = (self, stretch.size, hash(stretch.start.tobytes()), hash(stretch.end.tobytes()))
-        ends_of_a_fit = (people.close, people.backlog_end)
-        alive, dying = (
-            people.remembered(key, make) if any(stretch.end is t for t in ends_of_a_fit) else make()
-        )
-        return rates.linear(np.zeros_like(alive)), alive, rates.linear(dying)
-
-    def _at(self, people: People, time: Floats, owner: Index = slice(None)) -> Floats:
-        """The rate, and its integral from the table's first age."""
-        if people.age is None:
-            rate = np.exp(self.log_rates[0][0])
-            return np.array([np.full_like(time, rate), rate * time])
-        age = time + people.age[owner]
-        found = np.empty((2, *age.shape))
-        for code, (ages, log_rates) in enumerate(zip(self.ages, self.log_rates, strict=True)):
-            who = slice(None) if people.sex is None else people.sex[owner] == code
-            found[..., who] = _rate_and_integral(ages, log_rates, age[..., who])
-        return found
-
-
-def _rate_and_integral(ages: Floats, log_rates: Floats, age: Floats) -> tuple[Floats, Floats]:
-    rates, rises = np.exp(log_rates), np.diff(log_rates)
-    so_far = np.append(0.0, np.cumsum(rates[:-1] * np.diff(ages) * special.exprel(rises)))
-    last = np.maximum(np.searchsorted(ages, age, side="right") - 1, 0)
-    log_rate = np.interp(age, ages, log_rates)
-    since = rates[last] * (age - ages[last]) * special.exprel(log_rate - log_rates[last])
-    return np.exp(log_rate), so_far[last] + since
+        return rates.linear(self.rate * time)
 
 
 @dataclass(frozen=True)
@@ -157,19 +110,26 @@ class ClinicMortality(Mortality):
         """∫ a^k × hazard from onset, for each k below `count`. a is age in decades from the typical one."""
         if self.typical_age is None:
             return np.exp(values[0]) * time[None]
-        at_onset, span = self._at_onset(people), time / _DECADE
-        m = _exponential_moments(values[1] * span, count)
-        moments = [m[0], at_onset * m[0] + span * m[1]]
+        at_onset = self._at_onset(people)
+        m = _exponential_moments(values[1], time / _DECADE, count)
+        moments = [m[0], at_onset * m[0] + m[1]]
         if count > 2:
-            moments.append(at_onset**2 * m[0] + 2 * at_onset * span * m[1] + span**2 * m[2])
-        return np.exp(values[0] + values[1] * at_onset) * time * np.array(moments)
+            moments.append(at_onset**2 * m[0] + 2 * at_onset * m[1] + m[2])
+        return _DECADE * np.exp(values[0] + values[1] * at_onset) * np.array(moments)
 
 
-def _exponential_moments(y: Floats, count: int) -> list[Floats]:
-    """∫ v^k e^(yv) dv over (0, 1), for k below `count`. Near y = 0 a series replaces the recurrence."""
-    small, e, moments = np.abs(y) < 0.01, np.exp(y), [special.exprel(y)]
-    safe = np.where(small, 1.0, y)
+def _exponential_moments(rise: float, span: Floats, count: int) -> list[Floats]:
+    """∫ v^k e^(rise × v) dv from 0 to `span`, for k below `count`."""
+    y = rise * span
+    if abs(rise) < _NEARLY_LEVEL:
+        # The recurrence would lose its digits in dividing by so small a rise.
+        powers = np.arange(_SERIES_TERMS)
+        return [
+            span ** (k + 1) * polyval(y, 1 / (special.factorial(powers) * (powers + k + 1)))
+            for k in range(count)
+        ]
+    grown = np.expm1(y)
+    moments = [grown / rise]
     for k in range(1, count):
-        series = 1 / (k + 1) + y * (1 / (k + 2) + y * (1 / (2 * k + 6) + y / (6 * k + 24)))
-        moments.append(np.where(small, series, (e - k * moments[-1]) / safe))
+        moments.append((span**k * (grown + 1) - k * moments[-1]) / rise)
     return moments

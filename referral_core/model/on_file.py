@@ -18,9 +18,10 @@ from referral_core.model.factors import Factor, Rates
 from referral_core.model.mortality import Mortality
 from referral_core.model.onsets import Onsets
 from referral_core.model.people import People
-from referral_core.model.referral_curve import Weights, weighted_sum
+from referral_core.model.referral_curve import AtAnyTimes, AtSharesOfEnd
 from referral_core.model.routine import RATE_YEARS, RoutineChances
 from referral_core.model.stretch import Stretch
+from referral_core.model.weighted_sum import Weights, weighted_sum
 
 
 @dataclass(frozen=True)
@@ -119,27 +120,32 @@ class OnFile:
         rates, routine = chances.rates, isinstance(chances, RoutineChances)
         start = np.zeros(len(t)) if c is None else np.maximum(c, 0.0)
         first_order = replace(rates, order=1) if rates.order else rates
-        weights = self._slope_weights(first_order, people, _stretch(chances, start, t))
-        if c is not None:
+        stretch = _stretch(chances, start, t)
+        weights, times = self._slope_weights(first_order, people, stretch), stretch.times
+        curve: AtAnyTimes | AtSharesOfEnd
+        if c is None:
+            curve = AtSharesOfEnd.of(chances, t, stretch.shares_of_end, less_one=routine)
+        else:
             time, after_onset = np.where(c > 0, c, t), first_order.linear((c > 0).astype(float))
-            weights = weights.and_one_at(time, after_onset, self._log_kappa(first_order, people, time))
+            weights = weights.and_one(after_onset, self._log_kappa(first_order, people, time))
+            times = np.vstack([times, time])
+            curve = AtAnyTimes.of(chances, times, less_one=routine)
         at_end = self.kappa(rates, people, t)
         chance = due.times(at_end)
         if routine:
-            weights = replace(
-                weights, L=weights.L + first_order.times("routine", -weights.times / RATE_YEARS)
-            )
+            weights = replace(weights, L=weights.L + first_order.times("routine", -times / RATE_YEARS))
             at_onset = self.kappa(rates, people, np.zeros(len(t))).scaled(1.0 * (start == 0))
             chance += chances.anyone().times(at_onset - at_end)
-        return chance - weighted_sum(chances, weights, less_one=routine)
+        return chance - weighted_sum(chances, curve, weights)
 
     def _slope_weights(self, rates: Rates, people: People, stretch: Stretch) -> Weights:
         """For integrals against κ′ = (τ S_D − f_D) e^(−τ(u − s))."""
-        s, log_intake = stretch.times, self._tau(rates, stretch.times - people.close)
         if self.mortality is None:
-            return Weights(s, self._tau(rates, stretch.weights), log_intake)
+            return Weights(self._tau(rates, stretch.weights), self._tau(rates, stretch.times - people.close))
         H, alive, dying = self.mortality.weights_over(rates, people, stretch)
-        return Weights(s, self._tau(rates, alive) - dying, log_intake - H)
+        if not self.intake_trend:
+            return Weights(-dying, -H)
+        return Weights(self._tau(rates, alive) - dying, self._tau(rates, stretch.times - people.close) - H)
 
     def _change_at_start(self, chances: Chances, people: People) -> Chance:
         """Referrals due before c do not come in when they are due. In a backlog, some come in later."""

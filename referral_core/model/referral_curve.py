@@ -1,7 +1,6 @@
-"""Integrals of pr(V·T < s) over each person's time s since onset.
+"""pr(V·T < s) at many times s for everyone, as deaths and a growing intake need.
 
-Deaths and a growing intake need that chance at many times for everyone. It depends on log s − η alone, so
-it is worked out once at the nodes of a grid and interpolated.
+It depends on log s − η alone, so it is worked out once for each θ at the nodes of a grid, and interpolated.
 """
 
 from __future__ import annotations
@@ -11,11 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from referral_core.arrays import Floats
+from referral_core.arrays import Floats, Ints
 from referral_core.model.chances import Chances
-from referral_core.model.derivatives import Chance
-from referral_core.model.factors import Factor, Rates
-from referral_core.model.polynomials import CHEBYSHEV_NODES, TO_COEFFICIENTS, Position
+from referral_core.model.factors import Rates
+from referral_core.model.polynomials import CHEBYSHEV_NODES, TERMS, TO_COEFFICIENTS, Position
 
 # With panels this many to the width of the family's bulk, the interpolation is good to about 1e-9.
 _PANELS_PER_WIDTH = 1.25
@@ -26,72 +24,100 @@ _SHORTEST_YEARS = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Weights:
-    """g e^L at some times (nodes, people). g and L carry first derivatives alone, as no fit needs more."""
+class AtAnyTimes:
+    """The curve at each person's own nodes. Its rows are a chance's value, slopes and curvatures."""
 
-    times: Floats
-    g: Factor
-    L: Factor
+    values: Floats
+    """(rows, nodes, people)."""
 
-    def and_one_at(self, time: Floats, g: Factor, L: Factor) -> Weights:
-        return Weights(np.vstack([self.times, time]), self.g.and_node(g), self.L.and_node(L))
+    @classmethod
+    def of(cls, chances: Chances, times: Floats, less_one: bool) -> AtAnyTimes:
+        return cls(_curve_at(chances, _place(chances, times), less_one))
 
+    def summed(self, weights: Floats, rows: int | None = None) -> Floats:
+        """Σ weight × value in the first rows, from (sets, nodes, people) to (sets, rows, people)."""
+        return np.einsum("rkn,akn->arn", self.values[:rows], weights)
 
-def weighted_sum(chances: Chances, weights: Weights, less_one: bool) -> Chance:
-    """Σ weight × pr(V·T < time) over the nodes, or Σ weight × (pr(V·T < time) − 1)."""
-    logs = np.log(np.maximum(weights.times, _SHORTEST_YEARS)) - chances.eta
-    curve = _Curve.over(chances, logs.min(), logs.max(), less_one)
-    points, g, L = curve.locate(logs), weights.g, weights.L
-    size, slopes = np.exp(L.value), curve.curvature_shape[1]
-
-    sums = points.summed(curve.coefficients, g.value * size)
-    curvature = sums[1 + slopes :].reshape(*curve.curvature_shape, logs.shape[1])
-    total = chances.with_rates(Chance(sums[0], sums[1 : 1 + slopes], curvature))
-    if not len(g.slope):
-        return total
-
-    # The rest of the product rule: the terms in which a weight is differentiated.
-    own, rates = chances.own_rows, chances.rate_rows
-    weight_slopes = (g.slope + g.value * L.slope) * size
-    rows = points.evaluate(curve.coefficients[:, : 1 + slopes])
-    by_rate = np.einsum("rkn,akn->arn", rows, weight_slopes)
-    slope, curvature = total.slope, total.curvature
-    slope[rates] = by_rate[:, 0]
-    if len(curvature):
-        curvature[rates, own] = by_rate[:, 1:]
-        curvature[: rates.start, rates] = by_rate[:, 1 : 1 + rates.start].swapaxes(0, 1)
-        # (g e^L)″ = (g e^L)′ L′ + L′ g′ e^L
-        due_by_slope = rows[0] * L.slope
-        curvature[rates, rates] = np.einsum("akn,bkn->abn", weight_slopes, due_by_slope)
-        curvature[rates, rates] += np.einsum("akn,bkn->abn", due_by_slope, g.slope * size)
-    return Chance(total.value, slope, curvature)
+    def value(self) -> Floats:
+        """The first row, as (nodes, people)."""
+        return self.values[0]
 
 
 @dataclass(frozen=True, eq=False)
-class _Curve:
-    first: float
-    step: float
-    coefficients: Floats
-    """(terms, a chance's value, slopes and curvatures as rows, panels)."""
-    curvature_shape: tuple[int, ...]
+class AtSharesOfEnd:
+    """As `AtAnyTimes`, but several times as quick, where everyone's nodes are the same shares of their end.
+
+    The value at each node is then a function of log end − η. So a person has one place on the grid, not one
+    for each node, and the sums of everyone in a panel are one product of matrices.
+    """
+
+    by_panel: dict[int, Floats]
+    """For each panel that somebody is in: (rows, terms, nodes)."""
+    ends: Position
 
     @classmethod
-    def over(cls, chances: Chances, low: float, high: float, less_one: bool) -> _Curve:
-        """For log s − η from `low` to `high`."""
-        step = min(chances.times.width, 1.0) / _PANELS_PER_WIDTH
-        first = math.floor(low)
-        panels = math.floor((high - first) / step) + 1
-        if panels > _MOST_PANELS:
-            raise OverflowError
-        time = np.exp(first + step * (np.arange(panels)[:, None] + 0.5 + CHEBYSHEV_NODES)).ravel()
-        no_rates = Rates({}, chances.rates.order, chances.rates.psi_rows)
-        at_nodes = Chances(chances.times, np.zeros(len(time)), chances.mixture, chances.pi, no_rates)
-        due = at_nodes.referred_by(time) - at_nodes.anyone() if less_one else at_nodes.referred_by(time)
-        rows = np.vstack([due.value, due.slope, due.curvature.reshape(-1, len(time))])
-        coefficients = (rows.reshape(len(rows), panels, -1) @ TO_COEFFICIENTS.T).transpose(2, 0, 1)
-        return cls(first, step, coefficients, due.curvature.shape[:2])
+    def of(cls, chances: Chances, end: Floats, shares: Floats, less_one: bool) -> AtSharesOfEnd:
+        place = _place(chances, end)
+        first = math.floor(place.min())
+        ends = Position.at(place - first)
+        panels = np.array([panel for panel, _ in ends.by_panel.runs])
+        places = _nodes_of(first + panels)[..., None] + np.log(shares) / _step(chances)
+        coefficients = TO_COEFFICIENTS @ _curve_at(chances, places, less_one).swapaxes(0, 1)
+        return cls(dict(zip(panels.tolist(), coefficients, strict=True)), ends)
 
-    def locate(self, logs: Floats) -> Position:
-        place = (logs - self.first) / self.step
-        panel = place.astype(np.intp)
-        return Position(panel, place - (panel + 0.5))
+    def summed(self, weights: Floats, rows: int | None = None) -> Floats:
+        sorting, sums = self.ends.by_panel, []
+        weights = weights.take(sorting.order, axis=-1)
+        for panel, run in sorting.runs:
+            table = self.by_panel[panel][:rows]
+            terms = table.reshape(-1, table.shape[-1]) @ weights[..., run]
+            by_row = terms.reshape(len(weights), len(table), TERMS, -1)
+            sums.append(np.einsum("artn,tn->arn", by_row, sorting.powers[:, run]))
+        return np.concatenate(sums, axis=-1).take(sorting.back, axis=-1)
+
+    def value(self) -> Floats:
+        sorting = self.ends.by_panel
+        values = [self.by_panel[panel][0].T @ sorting.powers[:, run] for panel, run in sorting.runs]
+        return np.concatenate(values, axis=-1).take(sorting.back, axis=-1)
+
+
+def _step(chances: Chances) -> float:
+    return min(chances.times.width, 1.0) / _PANELS_PER_WIDTH
+
+
+def _place(chances: Chances, times: Floats) -> Floats:
+    """log s − η, in panels."""
+    place = (np.log(np.maximum(times, _SHORTEST_YEARS)) - chances.eta) / _step(chances)
+    if np.ptp(place) > _MOST_PANELS:
+        raise OverflowError
+    return place
+
+
+def _nodes_of(panels: Ints) -> Floats:
+    return panels[:, None] + 0.5 + CHEBYSHEV_NODES
+
+
+def _curve_at(chances: Chances, places: Floats, less_one: bool) -> Floats:
+    """(rows, *places). Batches with one pattern of referral share the panels, and add any that they lack."""
+    low, stop = math.floor(places.min()), math.floor(places.max()) + 1
+    if stop - low > _MOST_PANELS:
+        raise OverflowError
+    key, memory = (chances.mixture, chances.pi.tobytes(), less_one), chances.times.memory
+    first, coefficients = memory.get(key) or (low, _tabulated(chances, np.arange(low, stop), less_one))
+    before, after = np.arange(low, first), np.arange(first + coefficients.shape[-1], stop)
+    if len(before) or len(after):
+        more = _tabulated(chances, np.append(before, after), less_one)
+        first -= len(before)
+        coefficients = np.dstack([more[..., : len(before)], coefficients, more[..., len(before) :]])
+    memory[key] = first, coefficients
+    return Position.at(places - first).evaluate(coefficients)
+
+
+def _tabulated(chances: Chances, panels: Ints, less_one: bool) -> Floats:
+    """Polynomials for pr(V·T < s), or for that less 1, as (terms, rows, panels)."""
+    time = np.exp(_step(chances) * _nodes_of(panels)).ravel()
+    no_rates = Rates({}, chances.rates.order, chances.rates.psi_rows)
+    at_nodes = Chances(chances.times, np.zeros(len(time)), chances.mixture, chances.pi, no_rates)
+    due = at_nodes.referred_by(time) - at_nodes.anyone() if less_one else at_nodes.referred_by(time)
+    rows = np.vstack([due.value, due.slope, due.curvature.reshape(-1, len(time))])
+    return (rows.reshape(len(rows), len(panels), -1) @ TO_COEFFICIENTS.T).transpose(2, 0, 1)

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from scipy import special
 
-from referral_core.arrays import Floats
-from referral_core.model.quadrature import Nodes
+from referral_core.arrays import Floats, Ints
 
 # There are few sizes, so that a fit seldom passes from one to another.
 _SIZES = (20, 24, 28, 34, 40, 48, 58, 70, 84, 100, 120, 160)
 # Against the plain reference, this many keep an integral within 1e-7 of its value.
 _NODES_PER_WIDTH = 5.2
+_NODES_PER_PANEL = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,34 +45,61 @@ class Stretch:
         """(nodes, people)."""
         return (np.sqrt(self.start) + self._length * _rule(self.size)[0][:, None]) ** 2
 
+    @property
+    def shares_of_end(self) -> Floats:
+        """The times over the end, for a stretch that starts at onset."""
+        return _rule(self.size)[0] ** 2
+
     @cached_property
     def weights(self) -> Floats:
         return 2 * np.sqrt(self.times) * self._length * _rule(self.size)[1][:, None]
 
-    def weights_with(self, functions: Callable[[Nodes], Floats], bends: Floats) -> Floats:
+    def weights_with(self, functions: Callable[[Floats, Ints], Floats], bends: Floats) -> Floats:
         """Weights (functions, nodes, people) that integrate anything smooth times each of some functions.
 
-        The functions may bend at `bends` (people, any), which plain weights could not follow. The smooth
-        part is taken as the polynomial through its values at the nodes, in Legendre's basis.
+        The functions may bend at `bends` (people, any), which plain weights could not follow. So the stretch
+        is cut into even panels, and those into parts at the bends. `functions` is given the times
+        (6, parts) and the person that each part belongs to. The smooth thing is taken as the polynomial
+        through its values at the nodes, so each panel needs only the functions' moments.
         """
-        fine = Nodes.between(self.start, self.end, bends, panels_from_zero=self.size // 3)
-        along = (np.sqrt(fine.time) - np.sqrt(self.start)[fine.owner]) / self._length[fine.owner]
-        roots, weights = _rule(self.size)
-        to_nodes = weights[:, None] * legvander(2 * roots - 1, self.size - 1) * (2 * np.arange(self.size) + 1)
-        return to_nodes @ _legendre_moments(fine, 2 * along - 1, functions(fine), self.size)
+        panels, people = self.size // 3, len(self.start)
+        owner, begins, ends = self._parts(panels, bends)
+        roots, weights = (values[:, None] for values in _rule(_NODES_PER_PANEL))
+        place, root_per_panel = begins + (ends - begins) * roots, self._length[owner] / panels
+        root = np.sqrt(self.start)[owner] + root_per_panel * place
+        terms = functions(root**2, owner) * (root * weights * (2 * root_per_panel * (ends - begins)))
+
+        panel = begins.astype(np.intp)
+        offset, cell = place - (panel + 0.5), panel * people + owner
+        moments = np.empty((len(terms), _NODES_PER_PANEL, panels * people))
+        for power in range(_NODES_PER_PANEL):
+            moments[:, power] = [np.bincount(cell, parts, panels * people) for parts in terms.sum(axis=1)]
+            terms *= offset
+        return _moments_to_weights(self.size, panels) @ moments.reshape(len(terms), -1, people)
+
+    def _parts(self, panels: int, bends: Floats) -> tuple[Ints, Floats, Floats]:
+        """Whose each part is, and where it begins and ends, in panels from the start."""
+        within = np.minimum(np.maximum(bends, self.start[:, None]), self.end[:, None])
+        length = np.where(self._length > 0, self._length, 1.0)[:, None]
+        cuts = (np.sqrt(within) - np.sqrt(self.start)[:, None]) / length * panels
+        edges = np.sort(np.hstack([np.tile(np.arange(panels + 1.0), (len(cuts), 1)), cuts]), axis=1)
+        owner, part = np.nonzero(np.diff(edges, axis=1))
+        return owner, edges[owner, part], edges[owner, part + 1]
 
     @cached_property
     def _length(self) -> Floats:
         return np.sqrt(self.end) - np.sqrt(self.start)
 
 
-def _legendre_moments(nodes: Nodes, x: Floats, functions: Floats, degrees: int) -> Floats:
-    """∫ P_k(x) × each function, as (functions, degrees, people). One degree at a time keeps memory small."""
-    moments, previous, current = [], np.zeros_like(x), np.ones_like(x)
-    for k in range(degrees):
-        moments.append(nodes.integrate(functions * current))
-        previous, current = current, (2 * k + 1) / (k + 1) * x * current - k / (k + 1) * previous
-    return np.stack(moments, axis=1)
+@cache
+def _moments_to_weights(size: int, panels: int) -> Floats:
+    """(nodes, powers × panels): the polynomial that is 1 at one node alone, in each panel's offset."""
+    (roots, weights), in_panel = _rule(size), _rule(_NODES_PER_PANEL)[0]
+    in_legendre = weights[:, None] * legvander(2 * roots - 1, size - 1) * (2 * np.arange(size) + 1)
+    along = (np.arange(panels)[:, None] + in_panel) / panels
+    values = legvander(2 * along - 1, size - 1) @ in_legendre.T
+    in_powers = np.linalg.solve(np.vander(in_panel - 0.5, increasing=True), values)
+    return in_powers.T.reshape(size, -1).astype(float)
 
 
 @cache

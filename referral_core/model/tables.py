@@ -103,9 +103,7 @@ class Grid:
     def locate(self, time: Floats, eta: Floats) -> Position:
         s = np.log(np.maximum(time, EARLIEST_TIME)) - eta
         place = self._spacing.place(s) - self._first
-        place = np.minimum(np.maximum(place, 0.0), self.panels - 0.5)
-        panel = place.astype(np.intp)
-        return Position(panel, place - (panel + 0.5))
+        return Position.at(np.minimum(np.maximum(place, 0.0), self.panels - 0.5))
 
     def start_of(self, panel: int) -> Floats:
         """The s at which a panel begins."""

@@ -58,7 +58,7 @@ def random_names(rng):
     ]
 
 
-def disagreements(names, rng, family="weibull", shape=3.0, typical_years=30.0):
+def disagreements(names, rng, family="weibull", shape=3.0, typical_years=30.0, size=1500):
     """The largest relative difference in each term, over someone with each kind of record."""
     changes = {
         key: value for name in names for key, value in (SETTINGS.get(name) or OPTIONS[name][0]).items()
@@ -67,7 +67,7 @@ def disagreements(names, rng, family="weibull", shape=3.0, typical_years=30.0):
     factors = (rc.RiskFactor("age", -0.03 / shape, 30.0, 8.0), rc.RiskFactor("sex", -0.6 / shape, 0.4))
     intercept = np.log(typical_years) + 0.9 / shape
     truth = {"intercept": intercept, "ancillaries": (shape,), "factors": factors, "shares": (0.2, 0.3, 0.5)}
-    cohort = rc.simulate(rc.Scenario(size=1500, nu=NU, **truth | changes), int(rng.integers(1000))).cohort
+    cohort = rc.simulate(rc.Scenario(size=size, nu=NU, **truth | changes), int(rng.integers(1000))).cohort
     if cohort.age_at_onset is None:
         cohort = replace(cohort, age_at_onset=cohort.covariates.age.to_numpy())
 
@@ -164,7 +164,9 @@ def _survey(names, cases):
     for case in range(cases):
         rng = np.random.default_rng(case)
         shape, years = np.geomspace(0.7, 8, cases)[case], rng.uniform(10, 60)
-        found.append(disagreements(names or random_names(rng), rng, FAMILIES[case % 5], shape, years))
+        # The community is large, as the slowest diseases would otherwise leave too few events.
+        chosen = names or random_names(rng)
+        found.append(disagreements(chosen, rng, FAMILIES[case % 5], shape, years, size=12_000))
     return {term: f"{worst:.0e}" for term, worst in pd.DataFrame(found).max(skipna=False).items()}
 
 
