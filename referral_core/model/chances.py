@@ -8,14 +8,14 @@ formula is written for all the pieces at once, as jets of shape (jet, pieces, pe
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from referral_core.arrays import Floats, Ints
 from referral_core.model.derivatives import Chance, Dual, Index
-from referral_core.model.event_times import EventTimes, Tail
+from referral_core.model.event_times import AtTimes, EventTimes, Tail
 from referral_core.model.factors import Rates
 from referral_core.model.mixture import Mixture
 
@@ -29,10 +29,17 @@ class Chances:
     mixture: Mixture
     pi: Floats
     rates: Rates
-    _last_survival: dict[str, Any] = field(default_factory=dict, init=False)
+    recent: dict[str, Any] = field(default_factory=dict)
+    """The latest lookups, as several formulas ask for the same ones."""
 
     def __getitem__(self, people: Index) -> Chances:
         return type(self)(self.times, self.eta[people], self.mixture, self.pi, self.rates)
+
+    @cached_property
+    def without_rates(self) -> Chances:
+        """Referral through illness alone, and with no rows for derivatives in the rates."""
+        no_rates = Rates({}, self.rates.order, self.rates.psi_rows)
+        return Chances(self.times, self.eta, self.mixture, self.pi, no_rates, self.recent)
 
     def event(self, r: Floats, x: Floats) -> Chance:
         """pr(R = r, T = x) = f_R|T(r | x) f_T(x), where f_R|T is π_j / (Δ_j x) in the piece that holds r/x.
@@ -52,8 +59,8 @@ class Chances:
         T must lie between a = max(x, r/ν_j+1) and b = max(x, r/ν_j) for r/T to be in piece j.
         Someone referred at onset belongs to the mass at 0 alone, and has π S(x).
         """
-        _, nu_upper, delta = self.mixture.piece_columns
-        H_a = self.times.at(np.maximum(x, r / nu_upper), self.eta).H
+        _, _, delta = self.mixture.piece_columns
+        H_a = self._at_a(r, x).H
         H_a_minus_H_b = H_a.minus_previous_row()  # b_j is a_j−1, and b_0 = ∞
         pieces = H_a_minus_H_b * (1 / delta)
         if not self.mixture.at_onset:
@@ -66,11 +73,11 @@ class Chances:
         With a = max(h, u/ν_j+1) and b = max(h, u/ν_j), someone in piece j is surely referred by u if
         T < a, is referred with chance (u/T − ν_j) / Δ_j if a < T < b, and otherwise is not.
         """
-        nu_lower, nu_upper, delta = self.mixture.piece_columns
-        a = self.times.at(np.maximum(h, u / nu_upper), self.eta)
-        if h is u:
+        nu_lower, _, delta = self.mixture.piece_columns
+        a = self._at_a(u, h)
+        if (h >= u).all():
             # The last piece ends at ν = 1, so its a is h, which then needs no lookup of its own.
-            self._last_survival.update(t=h, S=a.S.last_row())
+            self.recent.update(t=h, S=a.S.last_row())
         S_h, S_a = self._survival(h), a.S
         # b_j is a_j−1, and b_0 = ∞
         S_a_minus_S_b, H_a_minus_H_b = a.S.minus_previous_row(), a.H.minus_previous_row()
@@ -132,19 +139,26 @@ class Chances:
     def rate_rows(self) -> slice:
         return self.rates.rows
 
-    @property
-    def own_rows(self) -> Ints:
-        """Where ψ and π sit among a person's own parameters."""
-        return _own_rows(self.rate_rows.start, self.rate_rows.stop, len(self.pi))
+    def with_rates(
+        self, chance: Chance, by_rate: Floats | None = None, twice: Floats | None = None
+    ) -> Chance:
+        """From derivatives in ψ and π alone. Those in the rates are 0, unless given for the first few.
 
-    def with_rates(self, chance: Chance) -> Chance:
-        """A chance that depends on ψ and π alone, with zeros for its derivatives in the rates."""
+        `by_rate` is (rates, the value and then its slopes, people), and `twice` is (rates, rates, people).
+        """
         if not self.rates.count:
             return chance
-        own, rates = self.own_rows, self.rate_rows
+        first, stop, has_curvature = self.rate_rows.start, self.rate_rows.stop, bool(len(chance.curvature))
+        own = _own_rows(first, stop, len(self.pi))
         slope = np.zeros((len(own) + self.rates.count, len(chance.value)))
-        curvature = np.zeros((rates.stop if len(chance.curvature) else 0, *slope.shape))
+        curvature = np.zeros((stop * has_curvature, *slope.shape))
         slope[own], curvature[: len(chance.curvature), own] = chance.slope, chance.curvature
+        if by_rate is not None:
+            rates = slice(first, first + len(by_rate))
+            slope[rates] = by_rate[:, 0]
+            if has_curvature:
+                curvature[rates, own], curvature[rates, rates] = by_rate[:, 1:], twice
+                curvature[:first, rates] = by_rate[:, 1 : 1 + first].swapaxes(0, 1)
         return Chance(chance.value, slope, curvature)
 
     def _by_component(self, jets: Floats) -> Chance:
@@ -154,11 +168,18 @@ class Chances:
         """pr(V < u/t) in each component."""
         return np.where(t <= u, 1.0, self.mixture.referred_before(u / t))
 
+    def _at_a(self, u: Floats, h: Floats) -> AtTimes:
+        """At a = max(h, u/ν_j+1), with a row for each piece."""
+        if self.recent.get("u") is not u or self.recent["h"] is not h:
+            _, nu_upper, _ = self.mixture.piece_columns
+            self.recent.update(u=u, h=h, a=self.times.at(np.maximum(h, u / nu_upper), self.eta))
+        return self.recent["a"]
+
     def _survival(self, t: Floats) -> Tail:
-        """S(t) as a single row, to go with a row for each piece. Several formulas ask for the same one."""
-        if self._last_survival.get("t") is not t:
-            self._last_survival.update(t=t, S=self.times.at(t[None], self.eta).S)
-        return self._last_survival["S"]
+        """S(t) as a single row, to go with a row for each piece."""
+        if self.recent.get("t") is not t:
+            self.recent.update(t=t, S=self.times.at(t[None], self.eta).S)
+        return self.recent["S"]
 
     def _whatever_the_referral(self, jet: Floats) -> Chance:
         return self.with_rates(Chance.alike(jet[:, 0], len(self.pi), self.times.layout))
@@ -183,4 +204,5 @@ class Chances:
 
 @cache
 def _own_rows(first_rate: int, first_share: int, shares: int) -> Ints:
+    """Where ψ and π sit among a person's own parameters."""
     return np.r_[:first_rate, first_share : first_share + shares]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -81,6 +81,10 @@ class Rates:
     def count(self) -> int:
         """How many of them derivatives are taken in."""
         return sum(map(len, self.values.values())) if self.order else 0
+
+    @property
+    def first_order(self) -> Rates:
+        return replace(self, order=1) if self.order else self
 
     @property
     def rows(self) -> slice:

@@ -7,7 +7,7 @@ then those already due may come in as a backlog, by c.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,8 +18,8 @@ from referral_core.model.factors import Factor, Rates
 from referral_core.model.mortality import Mortality
 from referral_core.model.onsets import Onsets
 from referral_core.model.people import People
-from referral_core.model.referral_curve import AtAnyTimes, AtSharesOfEnd
-from referral_core.model.routine import RATE_YEARS, RoutineChances
+from referral_core.model.referral_curve import AtAnyTimes, AtSharesOfEnd, is_less_one
+from referral_core.model.routine import RATE_YEARS
 from referral_core.model.stretch import Stretch
 from referral_core.model.weighted_sum import Weights, weighted_sum
 
@@ -42,7 +42,9 @@ class OnFile:
     def inclusion(self, chances: Chances, people: People, due_by_close: Chance) -> Chance:
         """pr(on file), from pr(R < u), averaged over any onset window."""
         if self.misses_some and self.onsets.known:
-            return self._known_onset(chances, people, people.close, due_by_close)
+            if self.late_records:
+                return self._since_records_began(chances, people, due_by_close)
+            return self._reaching(chances, people, people.close, due_by_close)
         chance = due_by_close
         if self.misses_some:
             chance = self.onsets.mean("close", chances, people, lambda c, p: self._reaching(c, p, p.close))
@@ -52,8 +54,7 @@ class OnFile:
         """The chance of being on file with a first visit before this time since a known onset."""
         if not self.late_records:
             return self._reaching(chances, people, time)
-        assert people.records_begin is not None
-        start, end = np.maximum(people.records_begin, 0.0), self.backlog_end(people)
+        start, end = _records_begin(people), self.backlog_end(people)
         chance = self._reaching(chances, people, np.maximum(time, end))
         chance += self._change_at_start(chances, people)
         # A backlog is taken to arrive evenly.
@@ -98,59 +99,68 @@ class OnFile:
             return rates.times("trend", coefficient / RATE_YEARS)
         return rates.linear(np.zeros_like(coefficient))
 
-    def _known_onset(self, chances: Chances, people: People, end: Floats, due: Chance) -> Chance:
-        """As `inclusion`, with one integral from c in place of two from onset."""
-        start = self.backlog_end(people) if self.late_records else None
-        chance = self._reaching(chances, people, end, due, start)
-        return (
-            chance + self.onsets.mean("backlog", chances, people, self._backlog) if self.backlog else chance
-        )
-
-    def _reaching(
-        self, chances: Chances, people: People, t: Floats, due: Chance | None = None, c: Floats | None = None
-    ) -> Chance:
-        """∫ κ dJ from c, or from onset, to t, where J(s) = pr(R < s) is `due` at t.
-
-        By parts it is κ(t) J(t) − κ(c) J(c) − ∫ J κ′ ds. With routine referral, J − 1 takes the place of J,
-        because that is a single product: e^(−λs) (pr(V·T < s) − 1).
-        """
+    def _reaching(self, chances: Chances, people: People, t: Floats, due: Chance | None = None) -> Chance:
+        """∫ κ dJ from onset to t, where J(s) = pr(R < s) is `due` at t. By parts, κ(t) J(t) − ∫ J κ′ ds."""
         due = chances.referred_by(t) if due is None else due
         if not self.misses_some:
             return due
-        rates, routine = chances.rates, isinstance(chances, RoutineChances)
-        start = np.zeros(len(t)) if c is None else np.maximum(c, 0.0)
-        first_order = replace(rates, order=1) if rates.order else rates
-        stretch = _stretch(chances, start, t)
-        weights, times = self._slope_weights(first_order, people, stretch), stretch.times
-        curve: AtAnyTimes | AtSharesOfEnd
-        if c is None:
-            curve = AtSharesOfEnd.of(chances, t, stretch.shares_of_end, less_one=routine)
-        else:
-            time, after_onset = np.where(c > 0, c, t), first_order.linear((c > 0).astype(float))
-            weights = weights.and_one(after_onset, self._log_kappa(first_order, people, time))
-            times = np.vstack([times, time])
-            curve = AtAnyTimes.of(chances, times, less_one=routine)
-        at_end = self.kappa(rates, people, t)
-        chance = due.times(at_end)
-        if routine:
-            weights = replace(weights, L=weights.L + first_order.times("routine", -times / RATE_YEARS))
-            at_onset = self.kappa(rates, people, np.zeros(len(t))).scaled(1.0 * (start == 0))
-            chance += chances.anyone().times(at_onset - at_end)
-        return chance - weighted_sum(chances, curve, weights)
+        stretch = _stretch(chances, np.zeros(len(t)), t)
+        weights = self._slope_weights(chances.rates.first_order, people, stretch)
+        curve = AtSharesOfEnd.of(chances, t, stretch.shares_of_end)
+        return self._at_ends(chances, people, stretch, due) - weighted_sum(chances, curve, weights)
+
+    def _since_records_began(self, chances: Chances, people: People, due: Chance) -> Chance:
+        """`inclusion` for a known onset, with one integral from c in place of two from onset.
+
+        It is κ(u) J(u) − κ(c) J(c) − ∫ J κ′ ds, plus any backlog. Each J(c) is one more node of the sum.
+        """
+        rates, c, u = chances.rates.first_order, self.backlog_end(people), people.close
+        stretch, after_onset, at_c = (
+            _stretch(chances, np.maximum(c, 0.0), u),
+            (c > 0).astype(float),
+            np.where(c > 0, c, u),
+        )
+        weights = self._slope_weights(rates, people, stretch)
+        weights = weights.and_one_at(at_c, rates.linear(after_onset), self._log_kappa(rates, people, at_c))
+        chance = self._at_ends(chances, people, stretch, due)
+        if self.backlog:
+            # It is κ × (J(c) − F(o)), as everyone with the event by o was due by then.
+            o, middle = _records_begin(people), _middle(people)
+            weights = weights.and_one_at(
+                at_c, rates.linear(-after_onset), self._log_kappa(rates, people, middle)
+            )
+            kappa = self.kappa(chances.rates, people, middle).scaled(after_onset)
+            if is_less_one(chances):
+                chance += chances.survival(o).times(kappa)
+            else:
+                chance -= chances.progression(o).times(kappa)
+        return chance - weighted_sum(chances, AtAnyTimes.of(chances, weights.times), weights)
+
+    def _at_ends(self, chances: Chances, people: People, stretch: Stretch, due: Chance) -> Chance:
+        """κ J at the end. If the sum is of J − 1, this also has what the 1 adds to it."""
+        at_end = self.kappa(chances.rates, people, stretch.end)
+        if not is_less_one(chances):
+            return due.times(at_end)
+        at_onset = self.kappa(chances.rates, people, np.zeros(len(people))).scaled(1.0 * (stretch.start == 0))
+        return due.times(at_end) + chances.anyone().times(at_onset - at_end)
 
     def _slope_weights(self, rates: Rates, people: People, stretch: Stretch) -> Weights:
         """For integrals against κ′ = (τ S_D − f_D) e^(−τ(u − s))."""
+        s = stretch.times
         if self.mortality is None:
-            return Weights(self._tau(rates, stretch.weights), self._tau(rates, stretch.times - people.close))
+            return Weights(s, self._tau(rates, stretch.weights), self._tau(rates, s - people.close))
         H, alive, dying = self.mortality.weights_over(rates, people, stretch)
         if not self.intake_trend:
-            return Weights(-dying, -H)
-        return Weights(self._tau(rates, alive) - dying, self._tau(rates, stretch.times - people.close) - H)
+            return Weights(s, -dying, -H)
+        return Weights(s, self._tau(rates, alive) - dying, self._tau(rates, s - people.close) - H)
 
     def _change_at_start(self, chances: Chances, people: People) -> Chance:
         """Referrals due before c do not come in when they are due. In a backlog, some come in later."""
 
         def lost(chances: Chances, people: People) -> Chance:
+            if self.backlog and not self.misses_some:
+                # All of them do, but for those who have had the event by o.
+                return chances.progression(_records_begin(people))
             due = self._reaching(chances, people, self.backlog_end(people))
             return due - self._backlog(chances, people) if self.backlog else due
 
@@ -158,8 +168,7 @@ class OnFile:
 
     def _backlog(self, chances: Chances, people: People) -> Chance:
         """Due by c, and still event-free when the records began: pr(R < c, T > o)."""
-        assert people.records_begin is not None
-        chance = chances.waiting(self.backlog_end(people), np.maximum(people.records_begin, 0.0))
+        chance = chances.waiting(self.backlog_end(people), _records_begin(people))
         return (
             chance.times(self.kappa(chances.rates, people, _middle(people))) if self.misses_some else chance
         )
@@ -173,6 +182,12 @@ def _stretch(chances: Chances, start: Floats, end: Floats) -> Stretch:
     return Stretch.resolving(start, end, earliest, times.width)
 
 
+def _records_begin(people: People) -> Floats:
+    """o, or onset if that came later."""
+    assert people.records_begin is not None
+    return np.maximum(people.records_begin, 0.0)
+
+
 def _middle(people: People) -> Floats:
-    assert people.records_begin is not None and people.backlog_end is not None
-    return (np.maximum(people.records_begin, 0.0) + np.maximum(people.backlog_end, 0.0)) / 2
+    assert people.backlog_end is not None
+    return (_records_begin(people) + np.maximum(people.backlog_end, 0.0)) / 2

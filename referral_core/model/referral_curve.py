@@ -6,14 +6,14 @@ It depends on log s − η alone, so it is worked out once for each θ at the no
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from referral_core.arrays import Floats, Ints
 from referral_core.model.chances import Chances
-from referral_core.model.factors import Rates
 from referral_core.model.polynomials import CHEBYSHEV_NODES, TERMS, TO_COEFFICIENTS, Position
+from referral_core.model.routine import RoutineChances
 
 # With panels this many to the width of the family's bulk, the interpolation is good to about 1e-9.
 _PANELS_PER_WIDTH = 1.25
@@ -21,6 +21,11 @@ _PANELS_PER_WIDTH = 1.25
 _MOST_PANELS = 3000
 # The grid must start somewhere, and earlier times have next to no weight.
 _SHORTEST_YEARS = 1e-9
+
+
+def is_less_one(chances: Chances) -> bool:
+    """With routine referral the curve has 1 taken off, as pr(R < s) − 1 is e^(−λs) times that."""
+    return isinstance(chances, RoutineChances)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +36,8 @@ class AtAnyTimes:
     """(rows, nodes, people)."""
 
     @classmethod
-    def of(cls, chances: Chances, times: Floats, less_one: bool) -> AtAnyTimes:
-        return cls(_curve_at(chances, _place(chances, times), less_one))
+    def of(cls, chances: Chances, times: Floats) -> AtAnyTimes:
+        return cls(_curve_at(chances, _place(chances, times)))
 
     def summed(self, weights: Floats, rows: int | None = None) -> Floats:
         """Σ weight × value in the first rows, from (sets, nodes, people) to (sets, rows, people)."""
@@ -56,13 +61,13 @@ class AtSharesOfEnd:
     ends: Position
 
     @classmethod
-    def of(cls, chances: Chances, end: Floats, shares: Floats, less_one: bool) -> AtSharesOfEnd:
+    def of(cls, chances: Chances, end: Floats, shares: Floats) -> AtSharesOfEnd:
         place = _place(chances, end)
         first = math.floor(place.min())
         ends = Position.at(place - first)
         panels = np.array([panel for panel, _ in ends.by_panel.runs])
         places = _nodes_of(first + panels)[..., None] + np.log(shares) / _step(chances)
-        coefficients = TO_COEFFICIENTS @ _curve_at(chances, places, less_one).swapaxes(0, 1)
+        coefficients = TO_COEFFICIENTS @ _curve_at(chances, places).swapaxes(0, 1)
         return cls(dict(zip(panels.tolist(), coefficients, strict=True)), ends)
 
     def summed(self, weights: Floats, rows: int | None = None) -> Floats:
@@ -97,27 +102,28 @@ def _nodes_of(panels: Ints) -> Floats:
     return panels[:, None] + 0.5 + CHEBYSHEV_NODES
 
 
-def _curve_at(chances: Chances, places: Floats, less_one: bool) -> Floats:
+def _curve_at(chances: Chances, places: Floats) -> Floats:
     """(rows, *places). Batches with one pattern of referral share the panels, and add any that they lack."""
     low, stop = math.floor(places.min()), math.floor(places.max()) + 1
     if stop - low > _MOST_PANELS:
         raise OverflowError
-    key, memory = (chances.mixture, chances.pi.tobytes(), less_one), chances.times.memory
-    first, coefficients = memory.get(key) or (low, _tabulated(chances, np.arange(low, stop), less_one))
+    key, memory = (chances.mixture, chances.pi.tobytes(), is_less_one(chances)), chances.times.memory
+    first, coefficients = memory.get(key) or (low, _tabulated(chances, np.arange(low, stop)))
     before, after = np.arange(low, first), np.arange(first + coefficients.shape[-1], stop)
     if len(before) or len(after):
-        more = _tabulated(chances, np.append(before, after), less_one)
+        more = _tabulated(chances, np.append(before, after))
         first -= len(before)
         coefficients = np.dstack([more[..., : len(before)], coefficients, more[..., len(before) :]])
     memory[key] = first, coefficients
     return Position.at(places - first).evaluate(coefficients)
 
 
-def _tabulated(chances: Chances, panels: Ints, less_one: bool) -> Floats:
+def _tabulated(chances: Chances, panels: Ints) -> Floats:
     """Polynomials for pr(V·T < s), or for that less 1, as (terms, rows, panels)."""
     time = np.exp(_step(chances) * _nodes_of(panels)).ravel()
-    no_rates = Rates({}, chances.rates.order, chances.rates.psi_rows)
-    at_nodes = Chances(chances.times, np.zeros(len(time)), chances.mixture, chances.pi, no_rates)
-    due = at_nodes.referred_by(time) - at_nodes.anyone() if less_one else at_nodes.referred_by(time)
+    at_nodes = replace(chances.without_rates, eta=np.zeros(len(time)), recent={})
+    due = (
+        at_nodes.referred_by(time) - at_nodes.anyone() if is_less_one(chances) else at_nodes.referred_by(time)
+    )
     rows = np.vstack([due.value, due.slope, due.curvature.reshape(-1, len(time))])
     return (rows.reshape(len(rows), len(panels), -1) @ TO_COEFFICIENTS.T).transpose(2, 0, 1)

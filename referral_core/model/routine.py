@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 
-from referral_core.arrays import Floats
+from referral_core.arrays import Flags, Floats
 from referral_core.model.chances import Chances
 from referral_core.model.derivatives import Chance
-from referral_core.model.factors import Factor
+from referral_core.model.factors import Factor, Rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,40 +20,55 @@ class RoutineChances(Chances):
 
     def event(self, r: Floats, x: Floats) -> Chance:
         """e^(−λr) [A + λ pr(V·T > r, T = x)]. Someone in a point mass did not come routinely."""
-        may_be_routine = self.mixture.width[self.mixture.component(r, x)] > 0
-        not_yet_ill = self.density(x) - Chances.due_by_and_event(self, r, x)
-        routinely = not_yet_ill.times(self._lambda(may_be_routine.astype(float)))
-        return (super().event(r, x) + routinely).times(self.not_routinely_by(r))
+        illness, may_be_routine = self.without_rates, self.mixture.width[self.mixture.component(r, x)] > 0
+        not_yet_ill = illness.density(x) - illness.due_by_and_event(r, x)
+        return self._at_referral(r, illness.event(r, x), not_yet_ill, may_be_routine)
 
     def event_free(self, r: Floats, x: Floats) -> Chance:
         """e^(−λr) [A + λ pr(V·T > r, T > x)]."""
-        not_yet_ill = self.survival(x) - super().waiting(r, x)
-        routinely = not_yet_ill.times(self._lambda((r > 0).astype(float)))
-        return (super().event_free(r, x) + routinely).times(self.not_routinely_by(r))
+        illness = self.without_rates
+        already_ill = illness.waiting(r, x)
+        return self._at_referral(r, illness.event_free(r, x), illness.survival(x) - already_ill, r > 0)
 
     def waiting(self, u: Floats, h: Floats) -> Chance:
-        return self._either_way(u, through_illness=super().waiting(u, h), anyone=self.survival(h))
+        illness = self.without_rates
+        return self._either_way(u, illness.waiting(u, h), anyone=illness.survival(h))
 
     def due_by_and_event(self, u: Floats, t: Floats) -> Chance:
-        return self._either_way(u, through_illness=super().due_by_and_event(u, t), anyone=self.density(t))
+        illness = self.without_rates
+        return self._either_way(u, illness.due_by_and_event(u, t), anyone=illness.density(t))
 
     def referred_given_event(self, u: Floats, t: Floats) -> Chance:
-        return self._either_way(u, through_illness=super().referred_given_event(u, t), anyone=self.anyone())
-
-    def log_not_routinely_by(self, time: Floats) -> Factor:
-        return self._lambda(-time)
+        illness = self.without_rates
+        return self._either_way(u, illness.referred_given_event(u, t), anyone=illness.anyone())
 
     def not_routinely_by(self, time: Floats) -> Factor:
         """e^(−λt)."""
-        return self.log_not_routinely_by(time).exp()
+        return self._lambda(-time).exp()
+
+    def _at_referral(self, r: Floats, A: Chance, not_yet_ill: Chance, may_be_routine: Flags) -> Chance:
+        not_sooner = self.not_routinely_by(r)
+        routinely = self._lambda(may_be_routine.astype(float)) * not_sooner
+        return self._sum_of_products((A, not_sooner), (not_yet_ill, routinely))
 
     def _either_way(self, u: Floats, through_illness: Chance, anyone: Chance) -> Chance:
         """Anyone may be referred routinely by u. The rest must be referred through illness."""
-        log_missed = self.log_not_routinely_by(u)
-        return anyone.times(log_missed.one_less_exp()) + through_illness.times(log_missed.exp())
+        log_missed = self._lambda(-u)
+        return self._sum_of_products((anyone, log_missed.one_less_exp()), (through_illness, log_missed.exp()))
+
+    def _sum_of_products(self, *terms: tuple[Chance, Factor]) -> Chance:
+        """Each chance is in ψ and π alone, and each factor in λ alone, so no row of zeros is multiplied."""
+        total = reduce(add, (chance.scaled(factor.value) for chance, factor in terms))
+        by_rate = reduce(add, (f.slope[:, None] * np.vstack([c.value, c.slope]) for c, f in terms))
+        return self.with_rates(total, by_rate, twice=reduce(add, (f.curvature * c.value for c, f in terms)))
 
     def _lambda(self, coefficient: Floats) -> Factor:
-        return self.rates.times("routine", np.asarray(coefficient) / RATE_YEARS)
+        """With derivatives in λ alone, which is the first of the rates."""
+        return self._own_rate.times("routine", coefficient / RATE_YEARS)
+
+    @cached_property
+    def _own_rate(self) -> Rates:
+        return replace(self.rates, values={"routine": self.rates.values["routine"]})
 
 
 RATE_YEARS = 20.0
