@@ -9,10 +9,19 @@ import numpy as np
 from referral_core.arrays import Floats
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.full_likelihood import FullLikelihood
-from referral_core.estimation.solvers import LOOSE, TIGHT, NoSolutionError, find_root, maximise, one_step_on
+from referral_core.estimation.solvers import (
+    LOOSE,
+    TIGHT,
+    NoSolutionError,
+    evaluated,
+    find_root,
+    maximise,
+    one_step_on,
+)
 from referral_core.estimation.start import Parts, carried_over, like_weibull, made_possible, rough_start
 from referral_core.model.families.family import Family
 from referral_core.model.families.weibull import WEIBULL
+from referral_core.model.mortality import ClinicMortality, HeldMortality
 from referral_core.model.people import People
 
 # A large cohort is first solved on one in six of its people, which leaves few steps to take with them all.
@@ -24,6 +33,8 @@ _EVENTS_FOR_ONE_PEAK = 30
 _EVENT_SHARE_FOR_ONE_PEAK = 0.1
 # A pilot, or the other estimator, is about a standard error out in each parameter, so is solved roughly.
 _NEAR_ENOUGH_TO_START = 10.0
+# From here, one more Newton step nearly always meets the tight tolerance.
+_ONE_STEP_SHORT = 1e-5
 
 
 def solve(
@@ -33,6 +44,8 @@ def solve(
 
     `weibull` is a θ that matches a Weibull fit of the same model, which saves making that fit again.
     """
+    if near is None and estimator.model.blocks.sizes["deaths"]:
+        return _with_deaths_held(estimator, tolerance, weibull)
     failure = NoSolutionError(None)
     for start in _starts(estimator, near, weibull):
         try:
@@ -71,6 +84,28 @@ def pilot_of(estimator: Estimator) -> Estimator | None:
     return replace(estimator, people=people.resampled(people.counts * sampled))
 
 
+def _with_deaths_held(estimator: Estimator, tolerance: float, weibull: Floats | None) -> Evaluation:
+    """`solve`, with the clinic's rate of death as known until the last step. It never moves anyway."""
+    model, clinic = estimator.model, estimator.model.on_file.mortality
+    assert isinstance(clinic, ClinicMortality)
+    deaths = clinic.estimate(estimator.people)
+    if np.isnan(deaths).any():
+        raise NoSolutionError(None)
+    on_file = replace(model.on_file, mortality=HeldMortality(clinic, deaths))
+    held = replace(estimator, model=replace(model, on_file=on_file))
+
+    def with_deaths(theta: Floats) -> Floats:
+        return model.blocks.join(held.model.blocks.split(theta) | {"deaths": deaths})
+
+    start = None if weibull is None else held.model.blocks.join(model.blocks.split(weibull))
+    try:
+        nearly = solve(held, tolerance=max(tolerance, _ONE_STEP_SHORT), weibull=start)
+    except NoSolutionError as error:
+        raise NoSolutionError(error.last and evaluated(estimator, with_deaths(error.last.theta))) from None
+    finish = maximise if estimator.maximises_likelihood else find_root
+    return finish(estimator, with_deaths(one_step_on(held, nearly)), tolerance)
+
+
 def _may_have_two_peaks(people: People) -> bool:
     events = people.event.sum()
     if events < _EVENTS_FOR_ONE_PEAK:
@@ -99,7 +134,9 @@ def _highest_peak(likelihood: Estimator, first: Evaluation, tolerance: float) ->
 def _starts(estimator: Estimator, near: Floats | None, weibull: Floats | None) -> Iterator[Floats]:
     if near is not None:
         yield made_possible(estimator, near)
-    if pilot := pilot_of(estimator):
+    # With vague records, a pilot's root is a worse start than everyone's likelihood, and may not exist.
+    pilot_helps = estimator.maximises_likelihood or estimator.model.names_components(estimator.people)
+    if pilot_helps and (pilot := pilot_of(estimator)):
         with suppress(NoSolutionError):
             yield made_possible(estimator, _roughly(pilot, weibull))
     if weibull is not None:

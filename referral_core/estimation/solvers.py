@@ -16,7 +16,7 @@ _LONGEST_STEP = 1.5
 _FURTHEST_ETA = 40.0
 _FURTHEST_ANCILLARY = 8.0
 _RUNAWAY_WEIGHT = 1e4
-_FAR_FROM_THE_TOP = 1.0
+_FAR_FROM_THE_TOP, _MOST_CAREFUL_STEPS = 1.0, 6
 
 
 class NoSolutionError(Exception):
@@ -63,6 +63,11 @@ class _Chart:
         jacobian = at.jacobian[np.ix_(self.moving, self.moving)] * np.outer(self.stretch, self.stretch)
         return -jacobian - np.diag(self.total(at) * self.logged)
 
+    def spread(self, at: Evaluation) -> Floats:
+        """The scores' outer product. It is close to the information at the top, and steadier away from it."""
+        scores = at.scores[self.moving] * self.stretch[:, None]
+        return (scores * self.estimator.people.counts) @ scores.T
+
     def shortened(self, step: Floats) -> float:
         return _LONGEST_STEP / max(_LONGEST_STEP, float(np.abs(step).max(initial=0.0)))
 
@@ -78,14 +83,16 @@ def maximise(
     estimator: Estimator, start: Floats, tolerance: float = TIGHT, held: tuple[int, ...] = ()
 ) -> Evaluation:
     """Climb the full likelihood, leaving the parameters at positions `held` where they start."""
-    current = _try(estimator, start)
+    current = evaluated(estimator, start)
     if current is None:
         raise NoSolutionError(None)
     budget = _MAX_EVALUATIONS
     while True:
         chart = _Chart.around(estimator, current, held)
         total = chart.total(current)
-        step = _step_uphill(chart, _uphill(chart.information(current)), total)
+        step = _careful_step(chart, current) if budget > _MAX_EVALUATIONS - _MOST_CAREFUL_STEPS else None
+        if step is None:
+            step = _bounded_step(_uphill(chart.information(current)), total, chart.floor)
         gain = float(total @ step)
         if gain < tolerance and not _reaches_edge(step, chart.floor):
             return current
@@ -94,7 +101,7 @@ def maximise(
             budget -= 1
             if budget < 0 or length < 1e-8:
                 raise NoSolutionError(current)
-            trial = _try(estimator, chart.moved(length * step))
+            trial = evaluated(estimator, chart.moved(length * step))
             # Near the top, a step gains less than the log-likelihood's own rounding error.
             needed = 1e-4 * length * gain - 1e-10 * len(estimator.people)
             if trial is not None and trial.log_likelihood - current.log_likelihood > needed:
@@ -105,7 +112,7 @@ def maximise(
 
 def find_root(estimator: Estimator, start: Floats, tolerance: float = TIGHT) -> Evaluation:
     """Solve the hybrid's equations, accepting a step when it leaves a shorter Newton step still to take."""
-    current = _try(estimator, start)
+    current = evaluated(estimator, start)
     if current is None:
         raise NoSolutionError(None)
     budget = _MAX_EVALUATIONS // 2
@@ -125,7 +132,7 @@ def find_root(estimator: Estimator, start: Floats, tolerance: float = TIGHT) -> 
             budget -= 1
             if budget < 0 or length < 1e-4 or has_run_away(estimator, current):
                 raise NoSolutionError(current)
-            trial = _try(estimator, chart.moved(length * step))
+            trial = evaluated(estimator, chart.moved(length * step))
             if trial is not None:
                 remaining = _bounded_step(information, chart.total(trial), chart.floor - length * step)
                 if precision @ remaining**2 < max(distance, tolerance):
@@ -137,10 +144,12 @@ def find_root(estimator: Estimator, start: Floats, tolerance: float = TIGHT) -> 
 def one_step_on(estimator: Estimator, at: Evaluation) -> Floats:
     """Where the solver would go next from a loose solution: a better start, at no further cost."""
     chart = _Chart.around(estimator, at)
-    information = chart.information(at)
-    if estimator.maximises_likelihood:
-        information = _uphill(information)
-    step = _bounded_step(information, chart.total(at), chart.floor)
+    if not estimator.maximises_likelihood:
+        step = _bounded_step(chart.information(at), chart.total(at), chart.floor)
+    elif (careful := _careful_step(chart, at)) is not None:
+        step = careful
+    else:
+        step = _bounded_step(_uphill(chart.information(at)), chart.total(at), chart.floor)
     return chart.moved(chart.shortened(step) * step)
 
 
@@ -150,7 +159,7 @@ def has_run_away(estimator: Estimator, at: Evaluation) -> bool:
     return bool(at.weights @ counts > _RUNAWAY_WEIGHT * counts.sum())
 
 
-def _try(estimator: Estimator, theta: Floats) -> Evaluation | None:
+def evaluated(estimator: Estimator, theta: Floats) -> Evaluation | None:
     """None where θ is absurd, or leaves somebody no chance: the caller then takes a shorter step."""
     if np.abs(theta[estimator.model.blocks.ancillaries]).max() > _FURTHEST_ANCILLARY:
         return None
@@ -165,16 +174,17 @@ def _try(estimator: Estimator, theta: Floats) -> Evaluation | None:
         return None
 
 
-def _step_uphill(chart: _Chart, information: Floats, total: Floats) -> Floats:
-    """Newton's step. From far off, it goes only half way to an edge if the records name no components.
+def _careful_step(chart: _Chart, at: Evaluation) -> Floats | None:
+    """A step for use far from the top, if the records do not name their components. Otherwise None.
 
-    No share is then on the log scale, and one sent to 0 by mistake can only double at each step back.
+    No share is then on the log scale, and Newton's step sends some to 0, from where they can only double at
+    each step back. This one goes by the scores' spread, and no more than half way to an edge.
     """
-    step, estimator = _bounded_step(information, total, chart.floor), chart.estimator
-    hasty = total @ step > _FAR_FROM_THE_TOP and _reaches_edge(step, chart.floor)
-    if hasty and not estimator.model.names_components(estimator.people):
-        return _bounded_step(information, total, chart.floor / 2)
-    return step
+    if chart.estimator.model.names_components(chart.estimator.people):
+        return None
+    total = chart.total(at)
+    step = _bounded_step(_uphill(chart.spread(at)), total, chart.floor / 2)
+    return step if total @ step > _FAR_FROM_THE_TOP else None
 
 
 def _reaches_edge(step: Floats, floor: Floats) -> bool:

@@ -64,12 +64,14 @@ class ClinicMortality(Mortality):
         return 1 if self.typical_age is None else 2
 
     def hazard(self, rates: Rates, people: People, time: Floats) -> Factor:
-        columns = self._columns(people, time)
-        rate = np.exp(np.tensordot(rates.values["deaths"], columns, 1))
-        return rates.linear(rate, "deaths", rate * columns)
+        log_rate, *rise = rates.values["deaths"]
+        rate = np.exp(
+            log_rate + rise[0] * self._decades(people, time) if rise else np.full_like(time, log_rate)
+        )
+        return rates.linear(rate, "deaths", rate * self._columns(people, time) if rates.order else None)
 
     def cumulative_hazard(self, rates: Rates, people: People, time: Floats) -> Factor:
-        moments = self._moments(rates.values["deaths"], people, time, self.parameters)
+        moments = self._moments(rates.values["deaths"], people, time, self.parameters if rates.order else 1)
         return rates.linear(moments[0], "deaths", moments)
 
     def equations(self, values: Floats, people: People) -> tuple[Floats, Floats]:
@@ -100,22 +102,43 @@ class ClinicMortality(Mortality):
     def _columns(self, people: People, time: Floats) -> Floats:
         if self.typical_age is None:
             return np.ones((1, *time.shape))
-        return np.array([np.ones_like(time), self._at_onset(people) + time / _DECADE])
+        return np.array([np.ones_like(time), self._decades(people, time)])
 
-    def _at_onset(self, people: People) -> Floats:
+    def _decades(self, people: People, time: Floats | float) -> Floats:
+        """Age at that time, in decades from the typical one."""
         assert people.age is not None and self.typical_age is not None
-        return (people.age - self.typical_age) / _DECADE
+        return (people.age - self.typical_age + time) / _DECADE
 
     def _moments(self, values: Floats, people: People, time: Floats, count: int) -> Floats:
         """∫ a^k × hazard from onset, for each k below `count`. a is age in decades from the typical one."""
         if self.typical_age is None:
             return np.exp(values[0]) * time[None]
-        at_onset = self._at_onset(people)
+        at_onset = self._decades(people, 0.0)
         m = _exponential_moments(values[1], time / _DECADE, count)
-        moments = [m[0], at_onset * m[0] + m[1]]
+        moments = [m[0]]
+        if count > 1:
+            moments.append(at_onset * m[0] + m[1])
         if count > 2:
             moments.append(at_onset**2 * m[0] + 2 * at_onset * m[1] + m[2])
         return _DECADE * np.exp(values[0] + values[1] * at_onset) * np.array(moments)
+
+
+@dataclass(frozen=True, eq=False)
+class HeldMortality(Mortality):
+    """The clinic's rate of death, taken as known. That spares the derivatives in it."""
+
+    clinic: ClinicMortality
+    values: Floats
+
+    def hazard(self, rates: Rates, people: People, time: Floats) -> Factor:
+        return rates.linear(self.clinic.hazard(self._rates, people, time).value)
+
+    def cumulative_hazard(self, rates: Rates, people: People, time: Floats) -> Factor:
+        return rates.linear(self.clinic.cumulative_hazard(self._rates, people, time).value)
+
+    @property
+    def _rates(self) -> Rates:
+        return Rates({"deaths": self.values}, order=0)
 
 
 def _exponential_moments(rise: float, span: Floats, count: int) -> list[Floats]:
