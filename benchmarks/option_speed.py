@@ -21,8 +21,9 @@ from referral_core.inference.fitted_model import Method
 
 _METHODS: tuple[Method, ...] = ("full", "hybrid")
 _BY_AGE = {"death_rate": 0.01, "death_ratio_per_decade": 2.0}
-_AGES = np.arange(0, 100, 5)
-_TABLE = pd.DataFrame({"age": _AGES, "rate": 0.01 * 2 ** ((_AGES + 2.5 - 50) / 10)})
+_AGES = np.arange(101)
+_YEARLY_TABLE = pd.DataFrame({"age": _AGES, "rate": 0.01 * 2 ** ((_AGES + 0.5 - 50) / 10)})
+_BANDED_TABLE = _YEARLY_TABLE.groupby(_AGES // 5).agg({"age": "min", "rate": "mean"})
 _SCENARIOS: dict[str, dict[str, Any]] = {
     "deaths, from the clinic": _BY_AGE,
     "treatment": {"treated_share": 0.5},
@@ -36,12 +37,15 @@ _SCENARIOS: dict[str, dict[str, Any]] = {
     "visits": {"years_between_visits": 3},
 }
 EVERYTHING = rc.Scenario(**{key: value for changes in _SCENARIOS.values() for key, value in changes.items()})
+_AGEING = rc.Scenario(**_BY_AGE)  # type: ignore[arg-type]
 # The truth, and any arguments of the fit beyond those that it calls for.
 Case = tuple[rc.Scenario, dict[str, Any]]
 CASES: dict[str, Case] = {
     "deaths, at a stated rate": (rc.Scenario(death_rate=0.02), {"death_rate": 0.02}),
-    "deaths, from a table": (rc.Scenario(**_BY_AGE), {"death_rate": _TABLE}),  # type: ignore[arg-type]
+    "deaths, from a table in five-year bands": (_AGEING, {"death_rate": _BANDED_TABLE}),
+    "deaths, from a table in single years": (_AGEING, {"death_rate": _YEARLY_TABLE}),
     **{name: (rc.Scenario(**changes), {}) for name, changes in _SCENARIOS.items()},
+    "the spline": (rc.Scenario(), {"family": "spline"}),
     "all together": (EVERYTHING, {}),
 }
 
@@ -60,22 +64,33 @@ def processor_seconds(cohort: rc.Cohort, method: Method, options: dict[str, Any]
     return time.process_time() - start
 
 
+def without_options(cohort: rc.Cohort) -> rc.Cohort:
+    """The same people, as the paper would have had them on file."""
+    return replace(cohort, death=None, treatment=None, last_clear=None, records_begin=None, backlog=0.0)
+
+
 def _over_plain(case: Case, people: int, cohorts: int) -> dict[str, str]:
-    """The ratio of median times. Plain fits are timed in between, so that both meet the same load."""
+    """Ratios of median times. The plain fits are timed in between, so that all meet the same load."""
     (scenario, options), times = case, []
     for seed in range(cohorts):
+        cohort = cohort_of(scenario, people, seed)
         fits = [
+            (cohort, scenario.fit_options | options),
+            (without_options(cohort), {}),
             (cohort_of(rc.Scenario(), people, seed), {}),
-            (cohort_of(scenario, people, seed), scenario.fit_options | options),
         ]
-        times.append([[processor_seconds(cohort, m, given) for m in _METHODS] for cohort, given in fits])
-    plain, with_option = np.median(times, axis=0)
-    return {f"{m}, {people:,}": f"{r:.1f}" for m, r in zip(_METHODS, with_option / plain, strict=True)}
+        times.append([[processor_seconds(one, m, given) for m in _METHODS] for one, given in fits])
+    with_option, *plain = np.median(times, axis=0)
+    return {
+        f"{people:,}: {name}": ", ".join(f"{ratio:.1f}" for ratio in with_option / seconds)
+        for name, seconds in zip(("the same people", "the example"), plain, strict=True)
+    }
 
 
 def option_times() -> None:
+    print("Each cell has the full likelihood, then the hybrid, over a plain fit.\n")
     print_table(
-        {"option": name} | _over_plain(case, 600, 11) | _over_plain(case, 6000, 5)
+        {"option": name} | _over_plain(case, 600, 11) | _over_plain(case, 6000, 11)
         for name, case in CASES.items()
     )
 

@@ -23,6 +23,7 @@ from referral_core.model.families.family import Family
 from referral_core.model.families.weibull import WEIBULL
 from referral_core.model.mortality import ClinicMortality, HeldMortality
 from referral_core.model.people import People
+from referral_core.parallel.threads import one_thread
 
 # A large cohort is first solved on one in six of its people, which leaves few steps to take with them all.
 _PILOT_EVERY = 6
@@ -37,6 +38,7 @@ _NEAR_ENOUGH_TO_START = 10.0
 _ONE_STEP_SHORT = 1e-5
 
 
+@one_thread()
 def solve(
     estimator: Estimator, near: Floats | None = None, tolerance: float = TIGHT, weibull: Floats | None = None
 ) -> Evaluation:

@@ -17,6 +17,7 @@ from referral_core.model.event_times import EventTimes
 from referral_core.model.families.family import Values
 from referral_core.model.model import Model
 from referral_core.model.people import People
+from referral_core.parallel.threads import one_thread
 
 # The information's entries are good to about 1e-8 of its diagonal, so a smaller direction is noise.
 _LEAST_INFORMATION = 1e-8
@@ -92,6 +93,7 @@ class Solution:
         """The fitted family, at any time, with first derivatives."""
         return self.model.event_times(self.theta, order=1)
 
+    @one_thread()
     def for_each(self, quantity: Callable[..., Dual], *values: Floats, who: Flags | None = None) -> Dual:
         """quantity(batch, *values) for each person, with slopes in θ. It is 0 for those not in `who`."""
         result = Dual(np.zeros(len(self.people)), np.zeros((len(self.theta), len(self.people))))

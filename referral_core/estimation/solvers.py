@@ -6,6 +6,7 @@ import numpy as np
 
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.estimation.estimator import Estimator, Evaluation, ImpossibleError
+from referral_core.parallel.threads import one_thread
 
 # Tolerances are on the squared length of the next Newton step, in standard errors.
 TIGHT = 1e-11
@@ -79,6 +80,7 @@ class _Chart:
         return self.estimator.model.blocks.normalised(theta)
 
 
+@one_thread()
 def maximise(
     estimator: Estimator, start: Floats, tolerance: float = TIGHT, held: tuple[int, ...] = ()
 ) -> Evaluation:

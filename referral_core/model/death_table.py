@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
@@ -17,6 +17,8 @@ from referral_core.model.stretch import Stretch
 
 # Stands in for a rise of 0, so that one formula serves: expm1(rise × years) / rise is then just the years.
 _LEVEL = 1e-100
+# Each person's weights take some hundreds of points. These few people's stay in the processor's cache.
+_PEOPLE_AT_ONCE = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +36,17 @@ class DeathTable(Mortality):
 
     def weights_over(self, rates: Rates, people: People, stretch: Stretch) -> tuple[Factor, Floats, Factor]:
         """The rate bends at each of the table's ages, so S_D goes into the weights, which a fit keeps."""
-        make = partial(self._weights, people, stretch)
-        key = (self, stretch.size, hash(stretch.start.tobytes()), hash(stretch.end.tobytes()))
-        ends_of_a_fit = (people.close, people.backlog_end)
-        alive, dying = (
-            people.remembered(key, make) if any(stretch.end is t for t in ends_of_a_fit) else make()
-        )
+        make = partial(self._weights, people, stretch.ample)
+        key = (self, stretch.ample.size, hash(stretch.start.tobytes()), hash(stretch.end.tobytes()))
+        ends_a_fit = any(stretch.end is end for end in (people.close, people.backlog_end))
+        alive, dying = stretch.from_ample(people.remembered(key, make) if ends_a_fit else make())
         return rates.linear(np.zeros_like(alive)), alive, rates.linear(dying)
 
     def _weights(self, people: People, stretch: Stretch) -> Floats:
+        groups = (slice(first, first + _PEOPLE_AT_ONCE) for first in range(0, len(people), _PEOPLE_AT_ONCE))
+        return np.dstack([self._weights_of_some(people[rows], stretch[rows]) for rows in groups])
+
+    def _weights_of_some(self, people: People, stretch: Stretch) -> Floats:
         assert people.age is not None
 
         def alive_and_dying(times: Floats, owner: Ints) -> Floats:
@@ -50,9 +54,8 @@ class DeathTable(Mortality):
             alive = np.exp(self._by_onset(people)[owner] - so_far)
             return np.array([alive, rate * alive])
 
-        return stretch.weights_with(
-            alive_and_dying, np.unique(np.concatenate(self.ages)) - people.age[:, None]
-        )
+        bends = np.unique(np.concatenate(self.ages)) - people.age[:, None]
+        return stretch.weights_with(alive_and_dying, bends)
 
     def _by_onset(self, people: People) -> Floats:
         return people.remembered((self, "by onset"), lambda: self._at(people, np.zeros(len(people)))[1])
@@ -66,12 +69,16 @@ class DeathTable(Mortality):
         age = time + people.age[owner]
         inside = np.atleast_2d(age).mean(axis=0)
         spans = np.empty((4, len(inside)))
-        for code, (ages, log_rates) in enumerate(zip(self.ages, self.log_rates, strict=True)):
+        for code, (ages, own_spans) in enumerate(zip(self.ages, self._spans, strict=True)):
             who = slice(None) if people.sex is None else people.sex[owner] == code
-            spans[:, who] = _spans(ages, log_rates).take(np.searchsorted(ages, inside[who]), axis=1)
+            spans[:, who] = own_spans.take(np.searchsorted(ages, inside[who]), axis=1)
         first_age, first_rate, rise, so_far = spans
         growth = first_rate * np.expm1(rise * (age - first_age))
         return first_rate + growth, so_far + growth / rise
+
+    @cached_property
+    def _spans(self) -> list[Floats]:
+        return list(map(_spans, self.ages, self.log_rates))
 
 
 def _spans(ages: Floats, log_rates: Floats) -> Floats:

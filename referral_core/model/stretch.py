@@ -20,6 +20,7 @@ _SIZES = (20, 24, 28, 34, 40, 48, 58, 70, 84, 100, 120, 160)
 # Against the plain reference, this many keep an integral within 1e-7 of its value.
 _NODES_PER_WIDTH = 5.2
 _NODES_PER_PANEL = 6
+_AMPLE_SIZES = (24, 58, 160)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,9 @@ class Stretch:
         p = np.minimum(np.maximum(np.sqrt(earliest[some]), 2 * a * b / (a + b)), b)
         needed = _NODES_PER_WIDTH * np.max(np.sqrt(np.abs((p - a) * (b - p))) / p, initial=0.0) / width
         return cls(start, end, next((size for size in _SIZES if size >= needed), _SIZES[-1]))
+
+    def __getitem__(self, people: slice) -> Stretch:
+        return Stretch(self.start[people], self.end[people], self.size)
 
     @cached_property
     def times(self) -> Floats:
@@ -77,6 +81,15 @@ class Stretch:
             terms *= offset
         return _moments_to_weights(self.size, panels) @ moments.reshape(len(terms), -1, people)
 
+    @property
+    def ample(self) -> Stretch:
+        """With nodes to spare, so that costly weights need not be made again each time the size changes."""
+        return Stretch(self.start, self.end, next(size for size in _AMPLE_SIZES if size >= self.size))
+
+    def from_ample(self, weights: Floats) -> Floats:
+        """Weights (…, nodes, people) for these nodes, from those for `ample`."""
+        return _to_fewer_nodes(self.size, weights.shape[-2]) @ weights
+
     def _parts(self, panels: int, bends: Floats) -> tuple[Ints, Floats, Floats]:
         """Whose each part is, and where it begins and ends, in panels from the start."""
         within = np.minimum(np.maximum(bends, self.start[:, None]), self.end[:, None])
@@ -91,15 +104,26 @@ class Stretch:
         return np.sqrt(self.end) - np.sqrt(self.start)
 
 
+def _through_nodes(size: int, along: Floats) -> Floats:
+    """(*along, nodes): at points from 0 to 1, each polynomial that is 1 at one node and 0 at the rest."""
+    roots, weights = _rule(size)
+    in_legendre = weights[:, None] * legvander(2 * roots - 1, size - 1) * (2 * np.arange(size) + 1)
+    return legvander(2 * along - 1, size - 1) @ in_legendre.T
+
+
+@cache
+def _to_fewer_nodes(size: int, more: int) -> Floats:
+    return _through_nodes(size, _rule(more)[0]).T
+
+
 @cache
 def _moments_to_weights(size: int, panels: int) -> Floats:
-    """(nodes, powers × panels): the polynomial that is 1 at one node alone, in each panel's offset."""
-    (roots, weights), in_panel = _rule(size), _rule(_NODES_PER_PANEL)[0]
-    in_legendre = weights[:, None] * legvander(2 * roots - 1, size - 1) * (2 * np.arange(size) + 1)
-    along = (np.arange(panels)[:, None] + in_panel) / panels
-    values = legvander(2 * along - 1, size - 1) @ in_legendre.T
-    in_powers = np.linalg.solve(np.vander(in_panel - 0.5, increasing=True), values)
-    return in_powers.T.reshape(size, -1).astype(float)
+    """(nodes, powers × panels): those polynomials, in powers of the offset within each panel."""
+    in_panel = _rule(_NODES_PER_PANEL)[0]
+    values = _through_nodes(size, (np.arange(panels)[:, None] + in_panel) / panels)
+    return (
+        np.linalg.solve(np.vander(in_panel - 0.5, increasing=True), values).T.reshape(size, -1).astype(float)
+    )
 
 
 @cache

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 from referral_core.errors import DataError
 from referral_core.parallel import pool, worker
 from referral_core.parallel.pool import Progress
+from referral_core.parallel.threads import one_thread
 
 if TYPE_CHECKING:
     import numpy as np
@@ -56,8 +57,5 @@ def _as_finished(
 
 
 def _run(task: Callable[[int], T], numbers: range) -> dict[int, T]:
-    from threadpoolctl import threadpool_limits
-
-    # Threads would change the order of long sums, and so the last digits.
-    with threadpool_limits(1):
+    with one_thread():
         return {number: task(number) for number in numbers}
