@@ -18,6 +18,7 @@ import pandas as pd
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
 from referral_core.inference.fitted_model import Method
+from referral_core.parallel.threads import one_thread
 
 _METHODS: tuple[Method, ...] = ("full", "hybrid")
 _BY_AGE = {"death_rate": 0.01, "death_ratio_per_decade": 2.0}
@@ -47,6 +48,8 @@ CASES: dict[str, Case] = {
     **{name: (rc.Scenario(**changes), {}) for name, changes in _SCENARIOS.items()},
     "the spline": (rc.Scenario(), {"family": "spline"}),
     "all together": (EVERYTHING, {}),
+    # The last leaves about 20 events in 600 people, so few that any fit looks for a second peak. This has 70.
+    "all together, with ten more years of follow-up": (replace(EVERYTHING, further_follow_up=10.0), {}),
 }
 
 
@@ -87,6 +90,8 @@ def _over_plain(case: Case, people: int, cohorts: int) -> dict[str, str]:
     }
 
 
+# Otherwise threads that still spin after simulating a cohort would be charged to the next fit.
+@one_thread()
 def option_times() -> None:
     print("Each cell has the full likelihood, then the hybrid, over a plain fit.\n")
     print_table(
