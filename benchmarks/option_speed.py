@@ -48,7 +48,8 @@ CASES: dict[str, Case] = {
     **{name: (rc.Scenario(**changes), {}) for name, changes in _SCENARIOS.items()},
     "the spline": (rc.Scenario(), {"family": "spline"}),
     "all together": (EVERYTHING, {}),
-    # The last leaves about 20 events in 600 people, so few that any fit looks for a second peak. This has 70.
+    # That leaves about 20 events in 600 people, so few that any fit looks for a second peak. These leave 70.
+    "all together, in a faster disease": (replace(EVERYTHING, intercept=3.9), {}),
     "all together, with ten more years of follow-up": (replace(EVERYTHING, further_follow_up=10.0), {}),
 }
 

@@ -34,6 +34,8 @@ _EVENTS_FOR_ONE_PEAK = 30
 _EVENT_SHARE_FOR_ONE_PEAK = 0.1
 # A pilot, or the other estimator, is about a standard error out in each parameter, so is solved roughly.
 _NEAR_ENOUGH_TO_START = 10.0
+# Where records do not name their components, the hybrid's root is found only from nearer.
+_NEAR_ENOUGH_IF_VAGUE = 1.0
 # From here, one more Newton step nearly always meets the tight tolerance.
 _ONE_STEP_SHORT = 1e-5
 
@@ -163,7 +165,10 @@ def _likelihood_starts(likelihood: Estimator) -> Iterator[Floats]:
 def _root_starts(estimator: Estimator) -> Iterator[Floats]:
     likelihood, psi = likelihood_of(estimator), estimator.model.blocks.psi
     with suppress(NoSolutionError):
-        yield _roughly(likelihood)
+        start = _roughly(likelihood)
+        if not estimator.model.names_components(estimator.people):
+            start = one_step_on(likelihood, maximise(likelihood, start, _NEAR_ENOUGH_IF_VAGUE))
+        yield start
         yield solve(likelihood, tolerance=LOOSE).theta
     rough = like_weibull(estimator.model, rough_start(estimator.model, estimator.people))
     # Newton's method needs π near its best, where the likelihood is concave in it.
