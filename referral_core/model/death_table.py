@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from referral_core.arrays import Floats, Ints
+from referral_core.model.bent_weights import ample, bent_weights, for_fewer_nodes
 from referral_core.model.derivatives import Index
 from referral_core.model.factors import Factor, Rates
 from referral_core.model.mortality import Mortality
@@ -36,10 +37,10 @@ class DeathTable(Mortality):
 
     def weights_over(self, rates: Rates, people: People, stretch: Stretch) -> tuple[Factor, Floats, Factor]:
         """The rate bends at each of the table's ages, so S_D goes into the weights, which a fit keeps."""
-        make = partial(self._weights, people, stretch.ample)
-        key = (self, stretch.ample.size, hash(stretch.start.tobytes()), hash(stretch.end.tobytes()))
+        make = partial(self._weights, people, ample(stretch))
+        key = (self, ample(stretch).size, hash(stretch.start.tobytes()), hash(stretch.end.tobytes()))
         ends_a_fit = any(stretch.end is end for end in (people.close, people.backlog_end))
-        alive, dying = stretch.from_ample(people.remembered(key, make) if ends_a_fit else make())
+        alive, dying = for_fewer_nodes(people.remembered(key, make) if ends_a_fit else make(), stretch.size)
         return rates.linear(np.zeros_like(alive)), alive, rates.linear(dying)
 
     def _weights(self, people: People, stretch: Stretch) -> Floats:
@@ -55,7 +56,7 @@ class DeathTable(Mortality):
             return np.array([alive, rate * alive])
 
         bends = np.unique(np.concatenate(self.ages)) - people.age[:, None]
-        return stretch.weights_with(alive_and_dying, bends)
+        return bent_weights(stretch, alive_and_dying, bends)
 
     def _by_onset(self, people: People) -> Floats:
         return people.remembered((self, "by onset"), lambda: self._at(people, np.zeros(len(people)))[1])
