@@ -34,7 +34,7 @@ _EVENTS_FOR_ONE_PEAK = 30
 _EVENT_SHARE_FOR_ONE_PEAK = 0.1
 # A pilot, or the other estimator, is about a standard error out in each parameter, so is solved roughly.
 _NEAR_ENOUGH_TO_START = 10.0
-# Where records do not name their components, the hybrid's root is found only from nearer.
+# Vague records do not name their components. The hybrid's root is then found only from nearer.
 _NEAR_ENOUGH_IF_VAGUE = 1.0
 # From here, one more Newton step nearly always meets the tight tolerance.
 _ONE_STEP_SHORT = 1e-5
@@ -84,6 +84,7 @@ def pilot_of(estimator: Estimator) -> Estimator | None:
     sampled = np.zeros(len(people))
     sampled[np.lexsort(keys)[_PILOT_EVERY // 2 :: _PILOT_EVERY]] = 1.0
     if few_events:
+        # Each counts for a sixth, which keeps them in proportion to the rest.
         sampled[people.event] = 1 / _PILOT_EVERY
     return replace(estimator, people=people.resampled(people.counts * sampled))
 

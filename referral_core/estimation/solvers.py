@@ -11,13 +11,15 @@ from referral_core.parallel.threads import one_thread
 # Tolerances are on the squared length of the next Newton step, in standard errors.
 TIGHT = 1e-11
 LOOSE = 1e-2
+_FAR_FROM_THE_TOP = 1.0
 
 _MAX_EVALUATIONS = 150
 _LONGEST_STEP = 1.5
 _FURTHEST_ETA = 40.0
 _FURTHEST_ANCILLARY = 8.0
 _RUNAWAY_WEIGHT = 1e4
-_FAR_FROM_THE_TOP, _MOST_CAREFUL_STEPS = 1.0, 6
+# Careful steps are slow to cross a great distance, so Newton's take over after a few.
+_MOST_CAREFUL_STEPS = 6
 
 
 class NoSolutionError(Exception):
@@ -92,9 +94,7 @@ def maximise(
     while True:
         chart = _Chart.around(estimator, current, held)
         total = chart.total(current)
-        step = _careful_step(chart, current) if budget > _MAX_EVALUATIONS - _MOST_CAREFUL_STEPS else None
-        if step is None:
-            step = _bounded_step(_uphill(chart.information(current)), total, chart.floor)
+        step = _step_uphill(chart, current, careful=_MAX_EVALUATIONS - budget < _MOST_CAREFUL_STEPS)
         gain = float(total @ step)
         if gain < tolerance and not _reaches_edge(step, chart.floor):
             return current
@@ -146,12 +146,10 @@ def find_root(estimator: Estimator, start: Floats, tolerance: float = TIGHT) -> 
 def one_step_on(estimator: Estimator, at: Evaluation) -> Floats:
     """Where the solver would go next from a loose solution: a better start, at no further cost."""
     chart = _Chart.around(estimator, at)
-    if not estimator.maximises_likelihood:
-        step = _bounded_step(chart.information(at), chart.total(at), chart.floor)
-    elif (careful := _careful_step(chart, at)) is not None:
-        step = careful
+    if estimator.maximises_likelihood:
+        step = _step_uphill(chart, at, careful=True)
     else:
-        step = _bounded_step(_uphill(chart.information(at)), chart.total(at), chart.floor)
+        step = _bounded_step(chart.information(at), chart.total(at), chart.floor)
     return chart.moved(chart.shortened(step) * step)
 
 
@@ -176,17 +174,18 @@ def evaluated(estimator: Estimator, theta: Floats) -> Evaluation | None:
         return None
 
 
-def _careful_step(chart: _Chart, at: Evaluation) -> Floats | None:
-    """A step for use far from the top, if the records do not name their components. Otherwise None.
+def _step_uphill(chart: _Chart, at: Evaluation, careful: bool) -> Floats:
+    """Newton's step or, far from the top with records that do not name their components, a careful one.
 
     No share is then on the log scale, and Newton's step sends some to 0, from where they can only double at
-    each step back. This one goes by the scores' spread, and no more than half way to an edge.
+    each step back. The careful step goes by the scores' spread, and no more than half way to an edge.
     """
-    if chart.estimator.model.names_components(chart.estimator.people):
-        return None
-    total = chart.total(at)
-    step = _bounded_step(_uphill(chart.spread(at)), total, chart.floor / 2)
-    return step if total @ step > _FAR_FROM_THE_TOP else None
+    total, estimator = chart.total(at), chart.estimator
+    if careful and not estimator.model.names_components(estimator.people):
+        step = _bounded_step(_uphill(chart.spread(at)), total, chart.floor / 2)
+        if total @ step > _FAR_FROM_THE_TOP:
+            return step
+    return _bounded_step(_uphill(chart.information(at)), total, chart.floor)
 
 
 def _reaches_edge(step: Floats, floor: Floats) -> bool:

@@ -64,10 +64,9 @@ class ClinicMortality(Mortality):
         return 1 if self.typical_age is None else 2
 
     def hazard(self, rates: Rates, people: People, time: Floats) -> Factor:
-        log_rate, *rise = rates.values["deaths"]
-        rate = np.exp(
-            log_rate + rise[0] * self._decades(people, time) if rise else np.full_like(time, log_rate)
-        )
+        values = rates.values["deaths"]
+        by_age = np.zeros_like(time) if self.typical_age is None else values[1] * self._decades(people, time)
+        rate = np.exp(values[0] + by_age)
         return rates.linear(rate, "deaths", rate * self._columns(people, time) if rates.order else None)
 
     def cumulative_hazard(self, rates: Rates, people: People, time: Floats) -> Factor:

@@ -115,20 +115,17 @@ class OnFile:
         It is κ(u) J(u) − κ(c) J(c) − ∫ J κ′ ds, plus any backlog. Each J(c) is one more node of the sum.
         """
         rates, c, u = chances.rates.first_order, self.backlog_end(people), people.close
-        stretch, after_onset, at_c = (
-            _stretch(chances, np.maximum(c, 0.0), u),
-            (c > 0).astype(float),
-            np.where(c > 0, c, u),
-        )
+        stretch = _stretch(chances, np.maximum(c, 0.0), u)
+        # If c came before onset, its node has no weight and may be anywhere.
+        after_onset, at_c = (c > 0).astype(float), np.where(c > 0, c, u)
         weights = self._slope_weights(rates, people, stretch)
         weights = weights.and_one_at(at_c, rates.linear(after_onset), self._log_kappa(rates, people, at_c))
         chance = self._at_ends(chances, people, stretch, due)
         if self.backlog:
-            # It is κ × (J(c) − F(o)), as everyone with the event by o was due by then.
+            # It is κ × (J(c) − F(o)), or κ × (J(c) − 1 + S(o)): all with the event by o were due by then.
             o, middle = _records_begin(people), _middle(people)
-            weights = weights.and_one_at(
-                at_c, rates.linear(-after_onset), self._log_kappa(rates, people, middle)
-            )
+            log_kappa = self._log_kappa(rates, people, middle)
+            weights = weights.and_one_at(at_c, rates.linear(-after_onset), log_kappa)
             kappa = self.kappa(chances.rates, people, middle).scaled(after_onset)
             if is_less_one(chances):
                 chance += chances.survival(o).times(kappa)

@@ -62,7 +62,8 @@ class AtSharesOfEnd:
 
     @classmethod
     def of(cls, chances: Chances, end: Floats, shares: Floats) -> AtSharesOfEnd:
-        place = _place(chances, end)
+        # Someone with no time at all has no weights either, so need not stretch the grid.
+        place = _place(chances, np.where(end > 0, end, end.max()))
         first = math.floor(place.min())
         ends = Position.at(place - first)
         panels = np.array([panel for panel, _ in ends.by_panel.runs])
@@ -108,7 +109,9 @@ def _curve_at(chances: Chances, places: Floats) -> Floats:
     if stop - low > _MOST_PANELS:
         raise OverflowError
     key, memory = (chances.mixture, chances.pi.tobytes(), is_less_one(chances)), chances.times.memory
-    first, coefficients = memory.get(key) or (low, _tabulated(chances, np.arange(low, stop)))
+    first, coefficients = memory.get(key, (low, None))
+    if coefficients is None or abs(low - first) > _MOST_PANELS:
+        first, coefficients = low, _tabulated(chances, np.arange(low, stop))
     before, after = np.arange(low, first), np.arange(first + coefficients.shape[-1], stop)
     if len(before) or len(after):
         more = _tabulated(chances, np.append(before, after))
