@@ -55,7 +55,7 @@ def solve(
         try:
             if not estimator.maximises_likelihood:
                 return find_root(estimator, start, tolerance)
-            top = maximise(estimator, start, tolerance)
+            top = maximise(estimator, start, tolerance, from_afar=near is None)
             # A pilot will have made the search for another peak already, at less cost.
             look_further = near is None and _may_have_two_peaks(estimator.people) and not pilot_of(estimator)
             return _highest_peak(estimator, top, tolerance) if look_further else top
@@ -128,10 +128,10 @@ def _highest_peak(likelihood: Estimator, first: Evaluation, tolerance: float) ->
         start = model.blocks.join(model.blocks.split(first.theta) | even)
         start[0] += shift
         with suppress(NoSolutionError):
-            starts.append(maximise(likelihood, start, LOOSE, held=(0,)).theta)
+            starts.append(maximise(likelihood, start, LOOSE, held=(0,), from_afar=True).theta)
     for start in starts:
         with suppress(NoSolutionError):
-            other = maximise(likelihood, start, tolerance)
+            other = maximise(likelihood, start, tolerance, from_afar=True)
             best = other if other.log_likelihood > best.log_likelihood + 1e-6 else best
     return best
 
@@ -158,7 +158,7 @@ def _likelihood_starts(likelihood: Estimator) -> Iterator[Floats]:
     if likelihood.model.family != WEIBULL:
         weibull = with_family(likelihood, WEIBULL)
         with suppress(NoSolutionError):
-            top = maximise(weibull, weibull.model.blocks.join(rough), LOOSE)
+            top = maximise(weibull, weibull.model.blocks.join(rough), LOOSE, from_afar=True)
             yield from _from_simpler_fits(likelihood, top, weibull.model.blocks.split(top.theta))
     yield like_weibull(likelihood.model, rough)
 
@@ -168,7 +168,8 @@ def _root_starts(estimator: Estimator) -> Iterator[Floats]:
     with suppress(NoSolutionError):
         start = _roughly(likelihood)
         if not estimator.model.names_components(estimator.people):
-            start = one_step_on(likelihood, maximise(likelihood, start, _NEAR_ENOUGH_IF_VAGUE))
+            nearer = maximise(likelihood, start, _NEAR_ENOUGH_IF_VAGUE, from_afar=True)
+            start = one_step_on(likelihood, nearer)
         yield start
         yield solve(likelihood, tolerance=LOOSE).theta
     rough = like_weibull(estimator.model, rough_start(estimator.model, estimator.people))

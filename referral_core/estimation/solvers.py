@@ -84,9 +84,16 @@ class _Chart:
 
 @one_thread()
 def maximise(
-    estimator: Estimator, start: Floats, tolerance: float = TIGHT, held: tuple[int, ...] = ()
+    estimator: Estimator,
+    start: Floats,
+    tolerance: float = TIGHT,
+    held: tuple[int, ...] = (),
+    from_afar: bool = False,
 ) -> Evaluation:
-    """Climb the full likelihood, leaving the parameters at positions `held` where they start."""
+    """Climb the full likelihood, leaving the parameters at positions `held` where they start.
+
+    `from_afar` is for a rough start, from which the first steps may need care.
+    """
     current = evaluated(estimator, start)
     if current is None:
         raise NoSolutionError(None)
@@ -94,7 +101,8 @@ def maximise(
     while True:
         chart = _Chart.around(estimator, current, held)
         total = chart.total(current)
-        step = _step_uphill(chart, current, careful=_MAX_EVALUATIONS - budget < _MOST_CAREFUL_STEPS)
+        careful = from_afar and _MAX_EVALUATIONS - budget < _MOST_CAREFUL_STEPS
+        step = _step_uphill(chart, current, careful)
         gain = float(total @ step)
         if gain < tolerance and not _reaches_edge(step, chart.floor):
             return current

@@ -18,9 +18,8 @@ CLINIC = rc.Scenario(size=2500, nu=NU, shares=(0.2, 0.3, 0.5))
 RARE_EVENTS = replace(CLINIC, size=60_000, intercept=4.9)
 
 
-def by_plain_newton(estimator, monkeypatch):
+def by_plain_newton(estimator):
     """With everyone, every derivative, and only Newton's own steps."""
-    monkeypatch.setattr(solvers, "_MOST_CAREFUL_STEPS", 0)
     start = estimator.model.blocks.join(rough_start(estimator.model, estimator.people))
     top = solvers.maximise(likelihood_of(estimator), start)
     return top if estimator.maximises_likelihood else solvers.find_root(estimator, top.theta)
@@ -36,9 +35,9 @@ def by_plain_newton(estimator, monkeypatch):
     ],
     ids=["deaths held", "careful steps", "a pilot with every event"],
 )
-def test_the_estimates_and_their_information_are_those_of_plain_newton(scenario, method, monkeypatch):
+def test_the_estimates_and_their_information_are_those_of_plain_newton(scenario, method):
     estimator = estimator_for(rc.simulate(scenario).cohort, method, FitOptions(nu=NU, **scenario.fit_options))
-    found, expected = solve(estimator), by_plain_newton(estimator, monkeypatch)
+    found, expected = solve(estimator), by_plain_newton(estimator)
     assert_allclose(found.theta, expected.theta, atol=1e-5)
     assert_allclose(found.jacobian, expected.jacobian, atol=1e-4 * np.abs(expected.jacobian).max())
 
