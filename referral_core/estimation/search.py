@@ -34,7 +34,7 @@ _EVENTS_FOR_ONE_PEAK = 30
 _EVENT_SHARE_FOR_ONE_PEAK = 0.1
 # A pilot, or the other estimator, is about a standard error out in each parameter, so is solved roughly.
 _NEAR_ENOUGH_TO_START = 10.0
-# Vague records do not name their components. The hybrid's root is then found only from nearer.
+# Vague records do not name their components. In a small cohort, the hybrid then needs a nearer start.
 _NEAR_ENOUGH_IF_VAGUE = 1.0
 # From here, one more Newton step nearly always meets the tight tolerance.
 _ONE_STEP_SHORT = 1e-5
@@ -167,7 +167,7 @@ def _root_starts(estimator: Estimator) -> Iterator[Floats]:
     likelihood, psi = likelihood_of(estimator), estimator.model.blocks.psi
     with suppress(NoSolutionError):
         start = _roughly(likelihood)
-        if not estimator.model.names_components(estimator.people):
+        if not estimator.model.names_components(estimator.people) and not pilot_of(likelihood):
             nearer = maximise(likelihood, start, _NEAR_ENOUGH_IF_VAGUE, from_afar=True)
             start = one_step_on(likelihood, nearer)
         yield start
