@@ -37,8 +37,9 @@ class DeathTable(Mortality):
 
     def weights_over(self, rates: Rates, people: People, stretch: Stretch) -> tuple[Factor, Floats, Factor]:
         """The rate bends at each of the table's ages, so S_D goes into the weights, which a fit keeps."""
-        make = partial(self._weights, people, ample(stretch))
-        key = (self, ample(stretch).size, hash(stretch.start.tobytes()), hash(stretch.end.tobytes()))
+        finer = ample(stretch)
+        make = partial(self._weights, people, finer)
+        key = (self, finer.size, hash(stretch.start.tobytes()), hash(stretch.end.tobytes()))
         ends_a_fit = any(stretch.end is end for end in (people.close, people.backlog_end))
         alive, dying = for_fewer_nodes(people.remembered(key, make) if ends_a_fit else make(), stretch.size)
         return rates.linear(np.zeros_like(alive)), alive, rates.linear(dying)
@@ -79,10 +80,10 @@ class DeathTable(Mortality):
 
     @cached_property
     def _spans(self) -> list[Floats]:
-        return list(map(_spans, self.ages, self.log_rates))
+        return list(map(_spans_of, self.ages, self.log_rates))
 
 
-def _spans(ages: Floats, log_rates: Floats) -> Floats:
+def _spans_of(ages: Floats, log_rates: Floats) -> Floats:
     """Before the first age and after each one: that age, its rate, the log rate's rise, and the integral."""
     rates, years, rises = np.exp(log_rates), np.diff(ages), np.diff(log_rates)
     so_far = np.append(0.0, np.cumsum(rates[:-1] * years * special.exprel(rises)))
