@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 OLDEST := .venv-oldest
+NEWEST := .venv-newest
+# The newest Python for which every dependency has a wheel. pandas 2 has none for 3.15.
+NEWEST_PYTHON := 3.14
 # Between them, these touch every layer and every dependency.
 QUICK := tests/cohort/test_cohort.py tests/cohort/test_dates.py tests/cohort/test_design.py \
 	tests/estimation/test_kaplan_meier.py tests/inference/test_known_answers.py \
 	tests/inference/test_real_cohorts.py tests/paper/test_files.py tests/reading/test_other_files.py \
 	tests/report/test_renderers.py tests/test_cli.py
 
-.PHONY: run test quick oldest lint
+.PHONY: run test quick oldest newest lint
 
 run: .venv/.installed
 	$(BIN)/streamlit run app.py
@@ -20,6 +23,9 @@ quick: .venv/.installed-dev
 
 oldest: $(OLDEST)/.installed
 	$(OLDEST)/bin/python -m pytest -n 2 --dist loadfile $(QUICK)
+
+newest: $(NEWEST)/.installed
+	$(NEWEST)/bin/python -m pytest -n 2 --dist loadfile
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -42,4 +48,11 @@ $(OLDEST)/.installed: pyproject.toml .ci/oldest.py
 	$(PYTHON) -m venv $(OLDEST)
 	$(OLDEST)/bin/python .ci/oldest.py > $(OLDEST)/constraints.txt
 	$(OLDEST)/bin/python -m pip install --quiet -c $(OLDEST)/constraints.txt -e ".[dev]"
+	touch $@
+
+$(NEWEST)/.installed: pyproject.toml Makefile
+	@command -v micromamba >/dev/null || { echo "make newest needs micromamba on the PATH, to fetch Python $(NEWEST_PYTHON)." >&2; exit 1; }
+	rm -rf $(NEWEST)
+	micromamba create --quiet --yes --prefix "$(CURDIR)/$(NEWEST)" --channel conda-forge python=$(NEWEST_PYTHON) pip
+	$(NEWEST)/bin/python -m pip install --quiet -e ".[dev]"
 	touch $@

@@ -85,7 +85,7 @@ def large_file() -> bytes:
     people = rc.simulate(rc.Scenario(size=_COMMUNITY)).community.query("in_clinic").head(_PEOPLE)
     assert len(people) == _PEOPLE
     times = people[["referral", "exit", "event", "close"]].astype({"event": int})
-    return times.round(4).to_csv(index=False).encode()
+    return times.round(4).to_csv(index=False, lineterminator="\n").encode()
 
 
 def set_up_large_file(visitor: Visitor) -> Any:

@@ -33,7 +33,7 @@ def clinic_file(seed: int, precision: str) -> bytes:
         "age": people.age.round(),
         "alcohol": people.alcohol.astype(int),
     }
-    return pd.DataFrame(columns).to_csv(index=False).encode()
+    return pd.DataFrame(columns).to_csv(index=False, lineterminator="\n").encode()
 
 
 def cohort_of(file: bytes) -> rc.Cohort:

@@ -17,7 +17,11 @@ def six_regions() -> tuple[Source, Analysis]:
     names = {"onset": "infected", "referral": "first_seen", "exit": "last_seen", "event": "cirrhosis"}
     table = dated_table(simulation).rename(columns=names).assign(region=regions_on_file(simulation))
     table["alcohol"] = table.alcohol.map({0: "not heavy", 1: "heavy"})
-    source = Source("simulated_six_regions.csv", table.to_csv(index=False).encode(), credit=SIMULATED_CREDIT)
+    source = Source(
+        "simulated_six_regions.csv",
+        table.to_csv(index=False, lineterminator="\n").encode(),
+        credit=SIMULATED_CREDIT,
+    )
     usual = HEPATITIS.analysis
     return source, replace(
         usual, data=replace(usual.data, group="region"), model=replace(usual.model, referral_by=REGION)

@@ -79,5 +79,6 @@ def days_of(years: Floats) -> Floats:
 
 
 def _span(years: np.ndarray) -> tuple[Floats, Floats]:
-    start, end = (bound.astype("datetime64[D]").astype(float) for bound in (years, years + 1))
+    bounds = years, years + np.timedelta64(1, "Y")
+    start, end = (bound.astype("datetime64[D]").astype(float) for bound in bounds)
     return start, end - start

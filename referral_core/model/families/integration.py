@@ -13,7 +13,8 @@ LogFunction = Callable[[Floats], Floats]
 # Gauss's rule gives each panel's value. Lobatto's, which is rougher but sees the panel's ends, checks it.
 _GAUSS_NODES, _GAUSS_WEIGHTS = special.roots_sh_legendre(8)
 _LEGENDRE = Legendre.basis(6, domain=[0, 1])
-_LOBATTO_NODES = np.array([0.0, *_LEGENDRE.deriv().roots(), 1.0])
+# The roots are all real, but NumPy 2.5 gives them a complex type.
+_LOBATTO_NODES = np.array([0.0, *_LEGENDRE.deriv().roots().real, 1.0])
 _LOBATTO_WEIGHTS = 1 / (7 * 6 * _LEGENDRE(_LOBATTO_NODES) ** 2)
 _NODES = np.concatenate([_GAUSS_NODES, _LOBATTO_NODES])[:, None]
 _RULES = np.array([[*_GAUSS_WEIGHTS, *np.zeros(7)], [*np.zeros(8), *_LOBATTO_WEIGHTS]])
