@@ -43,11 +43,11 @@ def journal_image(plot: Plot, kind: Kind) -> bytes:
 
 
 def _image(plot: Plot, kind: Kind, width: float, title: str = "", notes: Sequence[str] = ()) -> bytes:
-    with blank_figure() as figure:
+    with blank_figure(repr((plot, title, notes)), kind) as (figure, notice):
         legend = draw_panels(figure, plot)
         names = [label(series.name) for series in legend]
         heading = wrapped(title, width - 3 * MARGIN, _TITLE, "bold")
-        footing = [line for note in notes for line in wrapped(note, width - 3 * MARGIN, _SMALL)]
+        footing = [line for note in (*notes, notice) for line in wrapped(note, width - 3 * MARGIN, _SMALL)]
         columns, legend_height = _legend_shape(names, width - 2 * MARGIN)
 
         above = MARGIN + LEADING * _TITLE * len(heading)

@@ -5,15 +5,15 @@ import textwrap
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any, Literal
 
 import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, get_font_names
+from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
 
 from referral_core.report.charts.images.artists import INK, printable
+from referral_core.report.charts.images.fonts import fonts_for
 from referral_core.report.charts.style import GREY
 
 Kind = Literal["png", "svg", "pdf"]
@@ -26,7 +26,6 @@ _STAMPS = {
     "svg": ("Creator", "Date", "Type", "Format"),
     "pdf": ("Creator", "Producer", "CreationDate"),
 }
-_WIDE_SCRIPT_FONTS = ("Noto Sans CJK SC", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS")
 _STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -52,10 +51,15 @@ _DRAWING = threading.Lock()
 
 
 @contextmanager
-def blank_figure() -> Iterator[Figure]:
-    """Measure, draw and save inside this."""
-    with _DRAWING, matplotlib.rc_context(_STYLE | {"font.family": _fonts()}):
-        yield Figure(facecolor="white")
+def blank_figure(words: str, kind: Kind) -> Iterator[tuple[Figure, str]]:
+    """Measure, draw and save inside this. `words` holds every letter that will be drawn.
+
+    With the figure comes a notice to print on it, which is empty unless some letter has no font.
+    """
+    with _DRAWING:
+        fonts = fonts_for(words)
+        with matplotlib.rc_context(_STYLE | {"font.family": list(fonts.families)}):
+            yield Figure(facecolor="white"), fonts.notice(kind)
 
 
 def saved(figure: Figure, kind: Kind) -> bytes:
@@ -75,9 +79,3 @@ def wrapped(text: str, room: float, size: float, weight: Any = "normal") -> list
 def text_width(line: str, size: float, weight: Any = "normal") -> float:
     font = FontProperties(size=size, weight=weight)
     return TextToPath().get_text_width_height_descent(line, font, ismath=False)[0]
-
-
-@cache
-def _fonts() -> list[str]:
-    """DejaVu comes with matplotlib. The others, where installed, add Chinese, Japanese and Korean."""
-    return ["DejaVu Sans", *(name for name in _WIDE_SCRIPT_FONTS if name in get_font_names()), "sans-serif"]

@@ -40,7 +40,7 @@ class Flow:
 
 
 def flow_image(flow: Flow, kind: Kind) -> bytes:
-    with blank_figure() as figure:
+    with blank_figure(repr(flow), kind) as (figure, notice):
         axes = figure.add_axes((0, 0, 1, 1))
         top, stem_from = float(MARGIN), None
         for box in flow.boxes:
@@ -53,6 +53,9 @@ def flow_image(flow: Flow, kind: Kind) -> bytes:
                     _draw_arrow(axes, (_STEM, stem_from), (_STEM, top))
                 stem_from = bottom = _draw_box(axes, box, MARGIN, MARGIN + _MAIN_WIDTH, top)
             top = bottom + _GAP
+        for line in wrapped(notice, JOURNAL_WIDTH - 3 * MARGIN, TEXT):
+            bottom += _LINE
+            axes.text(MARGIN, bottom, line)
         height = bottom + MARGIN
         axes.set(xlim=(0, JOURNAL_WIDTH), ylim=(height, 0))
         axes.set_axis_off()
