@@ -49,6 +49,11 @@ def finished(name: Hashable) -> Any:
     return st.session_state.get("jobs", {}).get((_model_key(), name))
 
 
+def forget(name: Hashable) -> None:
+    """So that `job` does the work again."""
+    st.session_state.get("jobs", {}).pop((_model_key(), name), None)
+
+
 def job(name: Hashable, doing: str, work: Callable[[Progress], T]) -> T:
     """Work that depends on the data and model, run once under a progress bar. Any click stops it.
 

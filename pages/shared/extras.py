@@ -1,6 +1,6 @@
 """The longer analyses. One that has been run on any page joins the analysis, and the briefing's downloads."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import Any, cast, get_args
 
@@ -10,20 +10,25 @@ from pages.shared import cached, state, widgets
 from referral_core.analysis.extras import extra_name, kind_and_method, run_extra
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Extra
-from referral_core.parallel import elsewhere
+from referral_core.community.repeat_limits import check_repeats
+from referral_core.errors import DataError, FitError
+from referral_core.parallel import Progress, elsewhere
 
-_RUN = "kept:extras_run"
+_RUN, _REOPENED = "kept:extras_run", "extras:reopened"
 
 
 def result(name: str, results: Results, button: str | None = None) -> Any:
     """Run at once or, with `button`, on request. None until then, and where it fails, which is explained."""
     extra = cast(Extra, name)
-    job = (_job_name(extra, results), extra_name(extra))
-    work = partial(elsewhere, partial(run_extra, extra, results, state.current().analysis))
+    if refusal := _beyond_the_limit(extra):
+        _explain(extra, refusal)
+        return None
+    job, label = (_job_name(extra, results), extra_name(extra)), button or "Try again"
     notice = st.empty()
-    outcome = cached.job(*job, work) if button is None else widgets.on_request(button, *job, work)
+    outcome = widgets.on_request(label, *job, _work(extra, results), at_once=button is None)
     if isinstance(outcome, str):
         _explain(extra, outcome)
+        widgets.offer_again(label, *job)
         return None
     if outcome is not None:
         _remember(extra)
@@ -37,6 +42,8 @@ def result(name: str, results: Results, button: str | None = None) -> Any:
 def outcomes(results: Results) -> dict[Extra, Any]:
     """Every one that has been run for the data and settings on screen."""
     found = {extra: cached.finished(_job_name(extra, results)) for extra in get_args(Extra)}
+    for extra in state.current().analysis.extras:
+        found[extra] = _beyond_the_limit(extra) or found[extra]
     return {extra: outcome for extra, outcome in found.items() if outcome is not None}
 
 
@@ -46,6 +53,8 @@ def offer_saved(results: Results) -> None:
     for extra, outcome in done.items():
         if isinstance(outcome, str):
             _explain(extra, outcome)
+            if not _beyond_the_limit(extra):
+                st.button("Try again", key=f"reopen:{extra}", on_click=_reopen, args=(extra, results))
     if not (waiting := _waiting(results)):
         included = f"Included so far: {_named(done)}." if done else ""
         st.caption(f"Longer analyses that you run on the other pages join the downloads. {included}")
@@ -63,10 +72,38 @@ def offer_saved(results: Results) -> None:
     with st.container(horizontal=True):
         run = st.button("Run them now" if unrun else "Run them again", type="primary")
         st.button("Leave them out", on_click=state.update, args=("extras", tuple(done)))
-    if run:
+    if run or st.session_state.pop(_REOPENED, False):
         for extra in waiting:
-            result(extra, results)
-        st.rerun()
+            try:
+                outcome = cached.job(_job_name(extra, results), extra_name(extra), _work(extra, results))
+            except FitError as error:
+                _explain(extra, str(error))
+            else:
+                if not isinstance(outcome, str):
+                    _remember(extra)
+        # Unless one was cut short, whose reason must stay in view.
+        if not _waiting(results):
+            st.rerun()
+
+
+def _work(extra: Extra, results: Results) -> Callable[[Progress], Any]:
+    return partial(elsewhere, partial(run_extra, extra, results, state.current().analysis))
+
+
+def _reopen(extra: Extra, results: Results) -> None:
+    cached.forget(_job_name(extra, results))
+    _remember(extra)
+    st.session_state[_REOPENED] = True
+
+
+def _beyond_the_limit(extra: Extra) -> str:
+    """The reason, if it asks for too many resamples or draws."""
+    if (setting := {"bootstrap": "resamples", "draws": "draws"}.get(kind_and_method(extra)[0])) is not None:
+        try:
+            check_repeats(getattr(state.current().analysis, setting), setting)
+        except DataError as error:
+            return str(error)
+    return ""
 
 
 def _remember(extra: Extra) -> None:

@@ -159,22 +159,34 @@ def chart(shown: Chart, key: str, table_open: bool = False) -> None:
         table(shown.table)
 
 
-def on_request(button: str, name: Hashable, doing: str, work: Callable[[Progress], T]) -> T | None:
-    """Long work behind a button, with progress and a way to stop. See `cached.job` for `name`."""
+def on_request(
+    button: str, name: Hashable, doing: str, work: Callable[[Progress], T], at_once: bool = False
+) -> T | None:
+    """Long work behind a button, with progress and a way to stop. See `cached.job` for `name`.
+
+    With `at_once`, the button shows only after a failure.
+    """
     if (outcome := cached.finished(name)) is not None:
         return outcome
-    place = st.empty()
-    if not place.button(button, key=f"run:{button}", type="primary"):
-        return None
-    # A click reruns the page, and that is what stops the work.
-    place.button("Stop", key=f"stop:{button}")
+    place, again = st.empty(), f"again:{button}:{doing}"
+    if not at_once:
+        if not st.session_state.get(again) and not place.button(button, key=f"run:{button}", type="primary"):
+            return None
+        # A click reruns the page, and that is what stops the work.
+        place.button("Stop", key=f"stop:{button}")
     try:
         outcome = cached.job(name, doing, work)
     except (DataError, FitError) as error:
         place.error(plain(error.describe(arguments=False) if isinstance(error, DataError) else error))
+        offer_again(button, name, doing)
         return None
     place.empty()
     return outcome
+
+
+def offer_again(button: str, name: Hashable, doing: str) -> None:
+    """The button of `on_request`, after a failure that may not recur, such as a lack of memory."""
+    st.button(button, key=f"again:{button}:{doing}", type="primary", on_click=cached.forget, args=(name,))
 
 
 def _draw(macro: str, *arguments: object) -> None:

@@ -1,5 +1,8 @@
 """The commands that write files."""
 
+import os
+import secrets
+import shutil
 from pathlib import Path
 
 from referral_core.analysis.checking import run_checks
@@ -88,7 +91,26 @@ def _check_room(folder: Path, names: list[str], overwrite: bool) -> None:
 
 
 def _write(folder: Path, files: dict[str, bytes]) -> None:
+    """No earlier file is replaced until every new one is whole on the disk."""
     folder.mkdir(parents=True, exist_ok=True)
-    for name, content in files.items():
-        (folder / name).write_bytes(content)
-        say(f"Wrote {folder / name}")
+    targets = {name: (folder / name).resolve() for name in files}
+    drafts = {name: path.with_name(f".{name}.{secrets.token_hex(4)}.part") for name, path in targets.items()}
+    try:
+        for name, content in files.items():
+            with drafts[name].open("xb") as draft:
+                if targets[name].exists():
+                    shutil.copymode(targets[name], drafts[name])
+                draft.write(content)
+                draft.flush()
+                os.fsync(draft.fileno())
+        for name in files:
+            drafts[name].replace(targets[name])
+            say(f"Wrote {folder / name}")
+    except OSError as error:
+        raise DataError(
+            f"{folder / name} could not be written: {error.strerror or error}. "
+            "Any earlier file of that name is as it was."
+        ) from error
+    finally:
+        for path in drafts.values():
+            path.unlink(missing_ok=True)

@@ -12,6 +12,7 @@ import pandas as pd
 from referral_core.arrays import Floats, checked_times
 from referral_core.community.people import Mix, draw_covariates, weighted_mix
 from referral_core.community.population import Population
+from referral_core.community.repeat_limits import check_repeats
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.estimator import ImpossibleError
 from referral_core.estimation.kaplan_meier import KaplanMeier, curve_by_lifelines
@@ -95,8 +96,7 @@ def community_draws(
     seed: int,
     progress: Progress | None,
 ) -> CommunityDraws:
-    if draws < 2:
-        raise DataError("At least 2 draws are needed.")
+    check_repeats(draws, "draws")
     curves = []
     ordered = covariates.iloc[solution.people.position]
     for number, theta in enumerate(draw_parameters(solution, draws, stream(seed)), start=1):

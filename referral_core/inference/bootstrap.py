@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats, checked_times
+from referral_core.community.repeat_limits import check_repeats
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.estimator import Estimator
 from referral_core.estimation.parameter_tables import as_reported, share_labels
@@ -63,8 +64,7 @@ def bootstrap(
         raise DataError(
             "The bootstrap takes the result of fit(cohort). It cannot use a known community size."
         )
-    if resamples < 2:
-        raise DataError("The bootstrap needs at least 2 resamples.")
+    check_repeats(resamples, "resamples")
     solution, when = solution_of(fit), checked_times(times)
     model, batch = solution.model, max(1, _PEOPLE_PER_BATCH // len(solution.people))
     task = _Resampler(solution.estimator, solution.theta, solution.influence, when, seed)

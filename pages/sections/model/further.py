@@ -8,6 +8,7 @@ from pages.sections.model import controls
 from pages.shared import extras, state, widgets
 from referral_core.analysis.results import Results
 from referral_core.analysis.uncorrected import Uncorrected
+from referral_core.community.repeat_limits import MOST_REPEATS
 from referral_core.inference.comparisons import Fits, GroupFits, family_comparison
 from referral_core.inference.equal_effects import EqualEffects
 from referral_core.report.charts.bars import mix_chart
@@ -21,11 +22,15 @@ from referral_core.report.words.tables import FAMILY_NOTE, bootstrap_table, fami
 
 
 def bootstrap(results: Results) -> None:
-    st.write("Refit on people drawn with replacement, for intervals that lean less on the model.")
+    st.write(
+        "Refit on people drawn with replacement, for intervals that lean less on the model. "
+        f"You can ask for up to {MOST_REPEATS:,} resamples."
+    )
     if results.main_fit is None:
         return
     with st.container(horizontal=True):
         fit = widgets.chosen_fit(results, "bootstrap")
+        # No max_value: the box would keep a larger number to itself, and the last one would be run.
         count = state.bound(st.number_input, "Resamples", "resamples", min_value=2, step=100, width=160)
     resampled = extras.result(f"bootstrap:{fit.method}", results, "Run the bootstrap")
     if resampled is None:
