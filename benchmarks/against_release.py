@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.markdown import print_table, run_time
+from referral_core.parallel.threads import ONE_THREAD_FROM_THE_START
 
 RELEASE = "0ed8605"
 _ROOT = Path(__file__).resolve().parents[1]
@@ -39,7 +40,7 @@ for line in sys.stdin:
 
 
 def _timer(folder: Path | str) -> subprocess.Popen[str]:
-    environment = os.environ | {"PYTHONPATH": str(folder), "OMP_NUM_THREADS": "1"}
+    environment = os.environ | ONE_THREAD_FROM_THE_START | {"PYTHONPATH": str(folder)}
     command, pipe = [sys.executable, "-c", _TIMER], subprocess.PIPE
     return subprocess.Popen(command, cwd=folder, env=environment, stdin=pipe, stdout=pipe, text=True)
 

@@ -1,4 +1,4 @@
-"""Work on other cores: joblib's for a script, and a pool that visitors share for a server."""
+"""Work on other cores: a pool that visitors or threads share, or a cluster through joblib."""
 
 from referral_core.parallel.pool import Progress, elsewhere
 from referral_core.parallel.repeats import repeat, stream

@@ -1,15 +1,21 @@
-"""Workers that a server's visitors share. One job's end, however it comes, leaves the others running."""
+"""Workers that a server's visitors, or a script's threads, share.
 
+One job's end, however it comes, leaves the others running.
+"""
+
+import atexit
 import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from importlib import import_module
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 import cloudpickle
 
@@ -20,6 +26,7 @@ T = TypeVar("T")
 Progress = Callable[[int, int], None]
 """Called with the number done and the number to do. An exception from it stops the work."""
 
+SECONDS_A_WORKER_IDLES = 120
 _MOST_CORES = 8
 # Workers beyond one a core, so that a short job need not wait for long ones to finish.
 _SPARE_WORKERS = 4
@@ -32,6 +39,7 @@ _SECONDS_TO_STOP = 1.5
 class _Job:
     function: bytes
     calls: deque[range | None]
+    owner: Hashable
     workers: set[Worker] = field(default_factory=set)
     events: SimpleQueue[tuple[str, Any]] = field(default_factory=SimpleQueue)
 
@@ -40,16 +48,24 @@ class Pool:
     """Every job gets one worker as soon as there is room. Cores left over go to the job that has fewest.
 
     `check` is called every so often by a thread that waits for a job. An exception from it stops that job.
+    `owner` is called by a thread that starts a job, and says whose it is.
     """
 
-    def __init__(self, cores: int | None = None, check: Callable[[], object] = lambda: None) -> None:
+    def __init__(
+        self,
+        cores: int | None = None,
+        check: Callable[[], object] = lambda: None,
+        owner: Callable[[], Hashable] = lambda: None,
+    ) -> None:
         self._cores = cores or min(os.cpu_count() or 1, _MOST_CORES)
-        self._check = check
+        self._check, self._owner = check, owner
         self._changed = threading.Condition()
         self._idle: list[Worker] = []
         self._busy: dict[Worker, _Job] = {}
+        self._on_their_last_call: set[Worker] = set()
         # In order of arrival, once for each further worker that a job could use.
         self._waiting: list[_Job] = []
+        self._jobs: WeakSet[_Job] = WeakSet()
 
     def run(self, work: Callable[[Progress], T], progress: Progress) -> T:
         """`work(progress)`, in one worker."""
@@ -76,18 +92,33 @@ class Pool:
                 self._idle.remove(worker)
                 worker.close()
 
+    def forget(self, owner: Hashable) -> None:
+        """Ends this owner's jobs, and every worker, as any may hold what an earlier job left in its memory.
+
+        One that is busy for someone else first finishes its call.
+        """
+        with self._changed:
+            self._abandon([job for job in self._jobs if job.owner == owner], "The data has been forgotten.")
+            self._on_their_last_call.update(self._busy)
+            self.end_idle_workers()
+
     def close(self) -> None:
         with self._changed:
-            for job in (*self._waiting, *self._busy.values()):
-                job.calls.clear()
-                job.events.put(("error", FitError("The server is stopping.")))
-            for worker in self._busy:
-                worker.end()
+            self._abandon(self._jobs, "The server is stopping.")
             self.end_idle_workers()
-            self._changed.notify_all()
+
+    def _abandon(self, jobs: Iterable[_Job], reason: str) -> None:
+        for job in jobs:
+            job.calls.clear()
+            job.events.put(("error", FitError(reason)))
+            self._on_their_last_call.update(job.workers)
+            self._end_workers_of(job)
+        self._changed.notify_all()
 
     def _start(self, function: Callable[..., Any], calls: Iterable[range | None]) -> _Job:
-        job = _Job(cloudpickle.dumps(function), deque(calls))
+        job = _Job(cloudpickle.dumps(function), deque(calls), self._owner())
+        with self._changed:
+            self._jobs.add(job)
         for _ in range(min(len(job.calls), self._cores)):
             threading.Thread(target=self._work_through, args=(job,), daemon=True).start()
         return job
@@ -95,6 +126,7 @@ class Pool:
     def _events(
         self, function: Callable[..., Any], calls: Iterable[range | None]
     ) -> Generator[tuple[str, Any], None, None]:
+        self._check()
         job = self._start(function, calls)
         try:
             while True:
@@ -143,7 +175,11 @@ class Pool:
     def _hand_back(self, worker: Worker) -> None:
         with self._changed:
             self._busy.pop(worker).workers.remove(worker)
-            self._idle.append(worker)
+            if worker in self._on_their_last_call:
+                self._on_their_last_call.remove(worker)
+                worker.close()
+            else:
+                self._idle.append(worker)
             self._changed.notify_all()
 
     def _stop(self, job: _Job) -> None:
@@ -162,6 +198,25 @@ class Pool:
             for worker in job.workers:
                 worker.end()
 
+
+@cache
+def for_scripts(cores: int) -> Pool:
+    """Its workers wait a while for the script's next job, as starting them takes seconds."""
+    pool = Pool(cores)
+
+    def keep_ending_idle_workers() -> None:
+        while True:
+            time.sleep(1)
+            pool.end_idle_workers(SECONDS_A_WORKER_IDLES)
+
+    threading.Thread(target=keep_ending_idle_workers, daemon=True).start()
+    atexit.register(pool.close)
+    return pool
+
+
+if hasattr(os, "register_at_fork"):
+    # A forked child must not talk to its parent's workers.
+    os.register_at_fork(after_in_child=for_scripts.cache_clear)
 
 shared: Pool | None = None
 

@@ -44,13 +44,19 @@ def _as_finished(
     run: Callable[[range], T], batches: list[range], workers: int | None
 ) -> Generator[T, None, None]:
     if workers not in (None, 1):
+        # The other workers are busy with the other batches.
+        if worker.is_running_a_batch:
+            return (run(numbers) for numbers in batches)
         if worker.is_this_process:
             raise worker.NeedsSeveralWorkers
-        # joblib has one pool for a process, and ends it for everyone when any caller stops.
         if pool.shared is not None:
             return pool.shared.as_finished(run, batches)
-    from joblib import Parallel, delayed
+    from joblib import Parallel, delayed, effective_n_jobs
+    from joblib.parallel import BACKENDS, get_active_backend
 
+    # joblib's own processes serve every thread, and it ends them all when any caller stops or fails.
+    if isinstance(get_active_backend()[0], BACKENDS["loky"]) and (cores := effective_n_jobs(workers)) > 1:
+        return pool.for_scripts(cores).as_finished(run, batches)
     # Without max_nbytes=None, joblib would write the patients' arrays to temporary files.
     spread = Parallel(workers, return_as="generator_unordered", max_nbytes=None, batch_size=1)
     return spread(delayed(run)(numbers) for numbers in batches)

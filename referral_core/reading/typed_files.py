@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from referral_core.errors import DataError
 from referral_core.reading import limits, readstat_process
 from referral_core.reading.cells import label
 from referral_core.reading.columns import make_table, tidy_cells, unique_names
@@ -25,6 +26,8 @@ from referral_core.reading.numbers import as_written
 from referral_core.reading.origins import SPSS, STATA_AND_SAS
 
 _PROGRAMS = {"sav": "an SPSS file", "dta": "a Stata file", "sas7bdat": "a SAS file", "xport": "a SAS file"}
+# A damaged file can send its reader round for ever. A sound one is read many times faster than this.
+_SECONDS_TO_READ, _BYTES_A_SECOND = 120, 100_000
 _MEANS_UNKNOWN = re.compile(r"unknown|missing|refused|know|not (recorded|applicable|available|done|asked)")
 _CODE_FOR_UNKNOWN = re.compile(r"-\d+|9+[789]|88+")
 
@@ -56,7 +59,16 @@ def _read_apart(
     """The columns and their description, from another process and through pipes alone."""
     arguments = json.dumps([kind, bool(encoding), limits.MAX_ROWS, limits.MAX_CELLS])
     command = [sys.executable, "-P", readstat_process.__file__, arguments]
-    output = subprocess.run(command, input=content, capture_output=True, check=True).stdout
+    seconds = _SECONDS_TO_READ + len(content) // _BYTES_A_SECOND
+    try:
+        output = subprocess.run(
+            command, input=content, capture_output=True, check=True, timeout=seconds
+        ).stdout
+    except subprocess.TimeoutExpired:
+        raise DataError(
+            f"Reading the file was given up after {seconds:,} seconds. It may be damaged. Save it again, or "
+            "export it as CSV."
+        ) from None
     raw, about, as_bytes = pickle.loads(output)
     if not as_bytes:
         return raw, about, []

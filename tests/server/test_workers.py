@@ -6,15 +6,17 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
 
+import joblib
 import pandas as pd
 import psutil
 import pytest
 
 import referral_core as rc
-from referral_core.parallel import elsewhere, repeat
+from referral_core.parallel import elsewhere, repeat, worker
 from referral_core.parallel.pool import Pool, sharing
 
 
@@ -156,7 +158,105 @@ Pool().run(spin, lambda pid, _: print(pid, flush=True))
 """
     root = Path(__file__).parents[2]
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, cwd=root) as server:
-        worker = int(server.stdout.readline())
-        was_running = not has_ended(worker)
+        pid = int(server.stdout.readline())
+        was_running = not has_ended(pid)
         server.kill()
-    assert was_running and eventually(lambda: has_ended(worker))
+    assert was_running and eventually(lambda: has_ended(pid))
+
+
+def test_the_work_has_standard_input_to_itself(pool):
+    """On Windows, NumPy cannot load while another thread is reading it."""
+    assert elsewhere(lambda _: os.path.samestat(os.fstat(0), os.stat(os.devnull)))  # noqa: PTH116
+    assert elsewhere(lambda _: (sys.stdin.read(), int(import_module("numpy").arange(4).sum()))) == ("", 6)
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(worker, "SECONDS_OF_SILENCE", 5, raising=False)
+
+
+def test_a_worker_that_is_stuck_gives_an_error_and_the_next_job_runs(pool, impatient):
+    pids = []
+
+    def stuck(progress):
+        progress(os.getpid(), 0)
+        threading.Event().wait(60)
+
+    with pytest.raises(rc.FitError, match="did not answer"):
+        elsewhere(stuck, lambda pid, _: pids.append(pid))
+    assert eventually(lambda: has_ended(pids[0])) and elsewhere(lambda _: 7) == 7
+
+
+def test_a_worker_that_never_reads_its_call_gives_an_error(pool, impatient, monkeypatch):
+    monkeypatch.setattr(worker, "_SERVE", "import time; time.sleep(60)")
+    more_than_a_pipe_holds = bytes(10_000_000)
+    with pytest.raises(rc.FitError, match="did not answer"):
+        elsewhere(lambda _: len(more_than_a_pipe_holds))
+
+
+def test_a_worker_that_cannot_start_gives_an_error(pool, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "python"))
+    with pytest.raises(rc.FitError, match="could not be started"):
+        elsewhere(lambda _: 7)
+
+
+def test_a_long_job_that_reports_nothing_is_left_to_finish(pool, impatient):
+    def compute(_):
+        end = time.monotonic() + 8
+        while time.monotonic() < end:
+            pass
+        return "done"
+
+    assert elsewhere(compute) == "done"
+
+
+def test_forgetting_ends_ones_own_job_and_anothers_worker_once_it_has_finished(tmp_path):
+    visitor, pids, may_finish = threading.local(), {}, tmp_path / "finish"
+
+    def work(progress):
+        progress(os.getpid(), 0)
+        while not may_finish.exists():
+            time.sleep(0.05)
+        return "done"
+
+    def visit(name):
+        visitor.name = name
+        return elsewhere(work, lambda pid, _: pids.update({name: pid}))
+
+    with ThreadPoolExecutor(2) as threads, sharing(Pool(cores=2, owner=lambda: visitor.name)) as shared:
+        mine, theirs = threads.submit(visit, "mine"), threads.submit(visit, "theirs")
+        assert eventually(lambda: len(pids) == 2)
+        shared.forget("mine")
+        assert "forgotten" in str(mine.exception()) and eventually(lambda: has_ended(pids["mine"]))
+        assert not has_ended(pids["theirs"])
+        may_finish.touch()
+        assert theirs.result() == "done" and eventually(lambda: has_ended(pids["theirs"]))
+
+
+@pytest.mark.parametrize("workers", [2, None])
+def test_one_threads_stop_leaves_anothers_bootstrap_in_a_script(hepatitis, workers):
+    fit, under_way, stopped = rc.fit(hepatitis, "full"), threading.Event(), threading.Event()
+
+    def pause(*_):
+        under_way.set()
+        assert stopped.wait(120)
+
+    def bootstrap(resamples, progress):
+        with joblib.parallel_config(n_jobs=2):
+            return rc.bootstrap(fit, resamples, seed=3, workers=workers, progress=progress)
+
+    with ThreadPoolExecutor(1) as thread:
+        first = thread.submit(bootstrap, 200, pause)
+        assert under_way.wait(120)
+        with pytest.raises(ClickedError):
+            bootstrap(5000, click)
+        stopped.set()
+        assert first.result().coefficients.equals(rc.bootstrap(fit, 200, seed=3).coefficients)
+
+
+def test_a_scripts_repeats_run_in_other_processes_and_may_hold_repeats_of_their_own():
+    def outer(number):
+        return os.getpid(), repeat(lambda inner: number + inner, 2, 2, None)
+
+    pids, sums = zip(*repeat(outer, 3, 2, None, batch=1), strict=True)
+    assert os.getpid() not in pids and sums == ([0, 1], [1, 2], [2, 3])
