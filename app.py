@@ -11,6 +11,7 @@ from pages.shared import classroom
 
 guards.keep_uploads_off_the_disk()
 guards.never_look_up_own_address()
+guards.refuse_to_start_unless_they_hold()
 
 # Navigation has its own script: were it here, a link straight to a page on a fresh server would skip it.
 app = st.App(

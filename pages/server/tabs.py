@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from types import FunctionType, ModuleType
 from typing import Any
@@ -111,7 +112,9 @@ def size_in_memory(root: object) -> int:
         if id(item) in seen or isinstance(item, type | ModuleType | FunctionType):
             continue
         seen.add(id(item))
-        size += sys.getsizeof(item)
+        # An object that cannot give its size must not stop the sweep.
+        with suppress(Exception):
+            size += sys.getsizeof(item)
         # An array does not tell the garbage collector whose memory it is a view of.
         waiting += (
             [getattr(item, "base", None)] if type(item).__name__ == "ndarray" else gc.get_referents(item)

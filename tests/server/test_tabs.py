@@ -110,3 +110,34 @@ def test_forgetting_reaches_a_closed_copy_and_no_other_tab(server):
     server.tabs.forget(original)
     assert [bool(tab.work) for tab in (original, closed, still_open, stranger)] == [False, False, True, True]
     assert server.work_under(original.token) is None
+
+
+@pytest.mark.parametrize("faulty", ["close_session", "remove_orphaned_files", "end_idle_workers", "sweep"])
+def test_the_sweeper_outlives_a_fault_and_logs_none_of_its_words(server, monkeypatch, caplog, faulty):
+    visits = [server.visit(name, file="mine") for name in "ab"]
+    server.connected.clear()
+    server.wait(1)
+    server.now += KEPT_FOR
+    pool, sweeps, patient = Pool(), [], "Ada Example"
+    streamlit = SimpleNamespace(close_session=server.closed.append, remove_orphaned_files=lambda: None)
+    streamlit.media_file_mgr = streamlit
+    holder = {"end_idle_workers": pool, "sweep": server.tabs}.get(faulty, streamlit)
+    sound = getattr(holder, faulty)
+
+    def fail_at_first(*arguments):
+        if len(sweeps) <= 3:
+            raise ValueError(patient)
+        return sound(*arguments)
+
+    async def no_wait(_):
+        sweeps.append(None)
+        if len(sweeps) > 5:
+            raise asyncio.CancelledError
+
+    monkeypatch.setattr(holder, faulty, fail_at_first)
+    monkeypatch.setattr(lifetime.runtime, "get_instance", lambda: streamlit)
+    monkeypatch.setattr(lifetime.asyncio, "sleep", no_wait)
+    with pytest.raises(asyncio.CancelledError):
+        lifetime._keep_sweeping(server.tabs, pool).send(None)
+    assert [tab.work for tab in visits] == [{}, {}]
+    assert len(caplog.records) == 1 and "ValueError" in caplog.text and patient not in caplog.text

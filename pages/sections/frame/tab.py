@@ -92,4 +92,4 @@ def forget() -> None:
     tabs.served.forget(visit.tab)
     st.session_state.clear()
     st.session_state.update(visit=visit, forgotten=True)
-    pool.shared.end_idle_workers()
+    pool.shared.forget(visit.tab.session)
