@@ -12,7 +12,7 @@ if str(HERE.parent) not in sys.path:
 
 from pages.sections.frame import tab  # noqa: E402
 from pages.server.lifetime import libraries_loaded  # noqa: E402
-from pages.shared import kept  # noqa: E402
+from pages.shared import kept, uploads  # noqa: E402
 
 st.set_page_config("Referral bias", str(HERE / "shared" / "icon.svg"), layout="wide")
 st.logo(str(HERE / "shared" / "icon.svg"), size="large")
@@ -30,11 +30,14 @@ if "charts_preloaded" not in st.session_state:
     st.session_state.charts_preloaded = True
     preload.plotly_chart({"data": [{"type": "scatter"}]}, key="preload")
 
-from pages.sections.frame import toolbar  # noqa: E402
+from pages.sections.frame import toolbar, way_back  # noqa: E402
 
 tab.wait_for_the_answer()
-toolbar.draw()
-with st.empty():
-    tab.news()
-page.run()
+with uploads.freed_with_their_boxes():
+    toolbar.draw()
+    with st.empty():
+        tab.news()
+    with st.empty():
+        way_back.announce()
+    page.run()
 kept.remember()

@@ -12,6 +12,7 @@ from pages.sections.data import (
     study_dates,
     upload,
 )
+from pages.sections.frame import way_back
 from pages.shared import cached, state, widgets
 from referral_core.report.charts.timeline import timeline_chart
 
@@ -39,6 +40,7 @@ if drafting.is_open():
     upload.offer_corrected_copy()
 else:
     upload.choose()
+    way_back.earlier_work()
 
     st.header("Questions about the clinic", anchor="questions")
     questions.about_the_data_in_use()

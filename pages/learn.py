@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.sections.learn import lesson, place, simulator
-from pages.shared import widgets
+from pages.shared import kept, widgets
 from referral_core.learn.lessons import LESSONS
 from referral_core.learn.links import SIMULATOR
 
@@ -18,10 +18,13 @@ TITLES = {SIMULATOR: "Simulator"} | {
 @st.fragment
 def show(view: str) -> None:
     place.check_link()
+    place.remember()
     if view == SIMULATOR:
         simulator.show()
     else:
         lesson.show(view)
+    # A fragment's run never reaches the end of the main script.
+    kept.remember()
 
 
 st.html(Path(__file__).parent / "sections" / "learn" / "style.css")

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-_KEPT = ("workspace", "changed", "draft", "death_rate_source", "jobs", "remedies", "restore:desk")
+_KEPT = ("workspace", "history", "changed", "draft", "death_rate_source", "jobs", "remedies", "restore:desk")
 _ALSO_KEPT = "kept:"
 """The start of any other key that should be. A widget's own key cannot be kept."""
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from referral_core.analysis.outside import without
 from referral_core.analysis.results import Results
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.analysis.settings import CURRENT_MODEL, MOST_KEPT, Analysis, KeptModel, Source
-from referral_core.cohort.settings import cohort_arguments, reading_arguments
+from referral_core.analysis.stale import Revised, without_stale
+from referral_core.cohort.settings import DataSettings, cohort_arguments, reading_arguments
 from referral_core.community.groups import REGION
 from referral_core.errors import DataError
 from referral_core.reading.cells import key, quote
@@ -60,12 +62,29 @@ def remove(analysis: Analysis, name: str) -> Analysis:
     return replace(analysis, kept_models=tuple(kept for kept in analysis.kept_models if kept.name != name))
 
 
-def gone_back(analysis: Analysis, kept: KeptModel) -> Analysis:
-    """The onsets by period stay, as they are no part of a model."""
-    outside = without(analysis.outside, size=True)
-    if kept.outside.size is not None:
-        outside = replace(kept.outside, onsets=outside.onsets)
-    return replace(analysis, data=kept.data, model=kept.model, outside=outside)
+def gone_back(analysis: Analysis, kept: KeptModel) -> Revised:
+    """The regions, and what is known of the community, stay unless the kept model needs others."""
+    wanted = replace(analysis, data=_with_regions(kept, analysis.data), model=kept.model)
+    revised = without_stale(analysis, wanted, restated=("model",))
+    if kept.outside.size is None:
+        return revised
+    outside = replace(revised.analysis.outside, size=kept.outside.size, reaching=kept.outside.reaching)
+    resets = [reset for reset in revised.resets if reset.setting != "outside" or analysis.outside.onsets]
+    return Revised(replace(revised.analysis, outside=outside), tuple(resets))
+
+
+def _with_regions(kept: KeptModel, now: DataSettings) -> DataSettings:
+    data = kept.data
+    if kept.model.referral_by == REGION or now.group in (None, *data.roles) or now.sheet != data.sheet:
+        return data
+    if now.group in data.covariates:
+        return replace(data, group=now.group)
+
+    def regrouped(name: str) -> Any:
+        others = [pair for pair in getattr(data, name) if pair[0] != now.group]
+        return others + [pair for pair in getattr(now, name) if pair[0] == now.group]
+
+    return replace(data, group=now.group, merge=regrouped("merge"), bands=regrouped("bands"))
 
 
 def compare(source: Source, analysis: Analysis, results: Results) -> list[Compared]:

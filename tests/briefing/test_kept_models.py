@@ -106,9 +106,8 @@ def test_keeping_renaming_going_back_and_removing():
     for name in ("model 1", "Current model"):
         with pytest.raises(rc.DataError, match="is in use"):
             kept.keep(moved, name)
-    back = kept.gone_back(moved, one.kept_models[0])
-    assert back == replace(one, outside=Outside(onsets=moved.outside.onsets))
-    assert kept.kept_as(changed(back, group="alcohol")).name == "Model 1" and kept.kept_as(moved) is None
+    assert kept.gone_back(moved, one.kept_models[0]).analysis == replace(one, outside=moved.outside)
+    assert kept.kept_as(changed(one, group="alcohol")).name == "Model 1" and kept.kept_as(moved) is None
     assert kept.remove(one, "Model 1") == FIRST
     with pytest.raises(rc.DataError, match="Up to 6"):
         for start in range(1, 7):

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.shared import cached, state, widgets
 from referral_core.analysis.remedies import Tried, with_remedy
-from referral_core.analysis.results import Results
+from referral_core.analysis.results import Results, rates_of
 from referral_core.analysis.settings import Analysis
 from referral_core.checks.remedy import Remedy
 from referral_core.errors import DataError
@@ -57,9 +57,9 @@ def before_and_after(results: Results) -> None:
 def _card(name: str, results: Results, horizon: float, main: bool) -> widgets.Card:
     if (headline := results.headline) is None:
         return widgets.Card(name, "No estimate", main=main)
-    rate, series = first_row(headline.curve.progression([horizon])), SERIES[headline.key]
+    rate, series = first_row(rates_of(headline.curve, [horizon])), SERIES[headline.key]
     if math.isnan(rate.estimate):
-        return widgets.Card(name, "No estimate", about="Follow-up ends before the horizon.", main=main)
+        return widgets.Card(name, "No estimate", about="The curve has no figure at the horizon.", main=main)
     about = f"Progression by {years(horizon)}. {series.name}."
     about += "" if headline.trusted else " Not to be relied on."
     interval = f"95% interval {span(rate, percent)}"

@@ -44,6 +44,5 @@ def _invitation(results: Results) -> None:
     figures = "risk" if results.main_fit is None else "size, risk and expected events"
     st.write(f"If the file says where each person lives, choose that column to see each region's {figures}.")
     controls.group_column()
-    # Only in place of another example, so that nobody's own work is lost to it.
     if state.current().source.name in {example.file_name for example in EXAMPLES.values()}:
         st.button("Open a simulated example with six regions", on_click=lambda: state.load(*six_regions()))

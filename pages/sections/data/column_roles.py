@@ -14,7 +14,6 @@ from referral_core.cohort import offers
 from referral_core.cohort.durations import UNITS_PER_YEAR
 from referral_core.cohort.events import list_statuses
 from referral_core.cohort.intake import Intake
-from referral_core.cohort.optional_times import LIMITS
 from referral_core.errors import DataError
 from referral_core.reading.cells import key, people
 
@@ -87,39 +86,31 @@ def _person() -> None:
     with born:
         drafting.column(
             "Date of birth (gives age at onset)", "birth", settings.birth,
-            lambda new: _set_calendar(birth=new), placeholder=_ABSENT,
+            placeholder=_ABSENT,
         )  # fmt: skip
     if settings.times != "dates":
         with began:
             drafting.column(
                 "Date or year of onset", "onset_date", settings.onset_date,
-                lambda new: _set_calendar(onset_date=new), placeholder=_ABSENT,
+                placeholder=_ABSENT,
             )  # fmt: skip
     for place in unit:
         with place:
             _unit()
 
 
-def _set_calendar(**changes: Any) -> None:
-    """One close for everyone is a date where there is a calendar, and a number where there is none."""
-    draft = drafting.current()
-    had_calendar = draft.has_calendar
-    drafting.change(**changes)
-    if draft.has_calendar != had_calendar and draft.settings.close not in draft.columns:
-        _ask_for_close_again()
-
-
 def _switch_times(times: str) -> None:
-    settings = drafting.current().settings
-    drafting.change(times=times, onset=settings.onsets[0], event_date=None, onset_date=None)
+    draft = drafting.current()
+    settings = draft.settings
+    changes: dict[str, Any] = {"onset": settings.onsets[0], "event_date": None, "onset_date": None}
     if times == "ages":
-        drafting.change(unit="years")
-    _ask_for_close_again()
-
-
-def _ask_for_close_again() -> None:
-    drafting.change(**dict.fromkeys(LIMITS))
-    drafting.current().close_in_column = not drafting.current().has_calendar
+        changes["unit"] = "years"
+    elif times == "dates":
+        changes["onset"] = settings.onset_date or settings.onsets[0]
+    elif settings.times == "dates" and draft.has_stated_close:
+        # It puts the durations on the calendar, so that the close can stay a date.
+        changes["onset_date"] = settings.onsets[0]
+    drafting.change(times=times, **changes)
 
 
 def _set_status(column: str | None) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.sections.data import drafting, review
+from pages.shared import widgets
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
 from referral_core.cohort.optional_times import LIMITS
 from referral_core.cohort.preview import date_span
@@ -28,6 +29,8 @@ def draw(table: pd.DataFrame) -> None:
     _stand_in(table)
     st.markdown("**When did the study close, and when did the records begin?**")
     st.write(_NO_NEED if draft.event_first_is_lost else WHY_THE_CLOSE)
+    if draft.limits_note:
+        st.info(widgets.plain(draft.limits_note))
     if draft.settings.times == "dates":
         _propose(table)
     if not draft.event_first_is_lost:
@@ -57,7 +60,7 @@ def _limits() -> None:
     counted = "age at" if draft.settings.times == "ages" else "time from onset to"
     label = "The date of the close is" if dated else f"The {counted} the close is"
     drafting.control(
-        st.radio, label, "close_in_column", draft.close_in_column, _move_close,
+        st.radio, label, "close_in_column", draft.close_in_column, drafting.move_close,
         options=list(_WHERE), format_func=_WHERE.get, horizontal=True,
     )  # fmt: skip
     for place, setting in zip(st.columns(3), LIMITS, strict=True):
@@ -114,16 +117,16 @@ def _propose(table: pd.DataFrame) -> None:
     except DataError as error:
         review.explain(error)
         st.stop()
-    if span is not None and draft.settings.close is None and not draft.close_in_column:
-        draft.settings = replace(
-            draft.settings, close=str(span.last_referral), follow_up_end=str(span.last_exit)
-        )
+    if span is None or draft.close_in_column:
+        return
+    settings = draft.settings
+    if settings.close is None:
+        settings, draft.end_is_due = replace(settings, close=str(span.last_referral)), True
         draft.close_confirmed = False
-
-
-def _move_close(in_column: bool) -> None:
-    drafting.change(**dict.fromkeys(LIMITS))
-    drafting.current().close_in_column = in_column
+    close = _as_date(settings.close)
+    if draft.end_is_due and settings.follow_up_end is None and close and close <= span.last_exit:
+        settings = replace(settings, follow_up_end=str(span.last_exit))
+    draft.settings, draft.end_is_due = settings, False
 
 
 def _limit(setting: str) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.sections.data import drafting, review
-from pages.shared import cached, classroom, state, widgets
+from pages.shared import cached, classroom, restore, state, widgets
 from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.settings import Source
 from referral_core.cohort.preview import TEMPLATE, first_rows
@@ -45,7 +45,7 @@ def _own_file() -> None:
         return
     _uploader(
         "One row for each patient, or several: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet",
-        drafting.begin,
+        _begin,
     )
     st.caption(
         "The file stays in the memory of the computer that runs this dashboard, and is never saved. "
@@ -59,6 +59,11 @@ def _own_file() -> None:
         icon=":material/download:",
         type="tertiary",
     )
+
+
+def _begin(source: Source) -> None:
+    if not restore.was_waiting_for(source):
+        drafting.begin(source)
 
 
 def draft_banner() -> None:
@@ -93,7 +98,7 @@ def read() -> pd.DataFrame:
         review.explain(error)
         _reading_options(expanded=error.setting in ("header_row", "encoding"))
         if error.setting is None and not classroom.is_on():
-            _uploader("Try another file", drafting.begin)
+            _uploader("Try another file", drafting.swap_file if draft.is_corrected_copy else _begin)
         st.stop()
     drafting.guess_if_new(table)
     if draft.lost_columns:
@@ -101,7 +106,7 @@ def read() -> pd.DataFrame:
         st.warning(widgets.plain(f"This copy has no column {lost}. Your other choices were kept."))
     widgets.table(first_rows(table))
     size = f"The table has {len(table):,} rows and {table.shape[1]:,} columns."
-    st.caption(widgets.plain(" ".join([size, *table.attrs["notes"]])))
+    st.caption(widgets.plain(" ".join([size, *review.notes_on_the_table(table, draft.settings)])))
     _reading_options(expanded=False)
     return table
 

@@ -60,7 +60,8 @@ def _saved(work: dict[str, Any]) -> bytes:
 def _privacy() -> None:
     st.markdown(
         "Your file and your choices are in the memory of the computer that runs this dashboard, and never on "
-        "its disk. Only this browser tab can reach them.\n\n"
+        "its disk. That includes earlier files, which the Data page offers to bring back. Only this browser "
+        "tab can reach them.\n\n"
         f"They outlast a reload, and are erased **{tabs.MINUTES_KEPT} minutes** after this tab closes, or "
         "when the dashboard stops. On a shared computer, erase them before you leave."
     )

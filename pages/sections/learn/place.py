@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared import widgets
+from pages.shared import kept, widgets
 from referral_core.learn.links import LARGEST_SEED, SIMULATOR, VIEWS, Link, read_link
 
 VIEW, SEED = "learn:view", "learn:seed"
-_FOLLOWED = "learn:followed"
+_FOLLOWED, _KEPT, _RESUMED = "learn:followed", "kept:learn", "learn:resumed"
 
 
 def key(view: str, name: str) -> str:
@@ -28,6 +28,11 @@ def setting(view: str) -> dict[str, Any]:
 def arrive() -> None:
     """Give a newcomer a seed of their own, and follow any link once. Call it before drawing a control."""
     session = st.session_state
+    # After a reload the kept place is a copy, and it may come only once the page has been drawn.
+    if session.setdefault(_KEPT, {}) is not session.get(_RESUMED):
+        session.update(session[_KEPT])
+        session[_RESUMED] = session[_KEPT]
+        kept.remember()
     session.setdefault(VIEW, SIMULATOR)
     session.setdefault(SEED, new_seed())
     query = _query()
@@ -38,6 +43,15 @@ def arrive() -> None:
         if link.seed is not None:
             session[SEED] = link.seed
     session[_FOLLOWED] = query
+
+
+def remember() -> None:
+    """For a reload, which a widget's own value does not outlast."""
+    session = st.session_state
+    controls = [key(view, control.name) for view, controls in VIEWS.items() for control in controls]
+    session[_KEPT].update(
+        {name: session[name] for name in (VIEW, SEED, _FOLLOWED, *controls) if name in session}
+    )
 
 
 def check_link() -> None:

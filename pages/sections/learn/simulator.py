@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.sections.learn import bench, lesson, place
-from pages.shared import cached, state, widgets
+from pages.shared import cached, download, state, widgets
 from referral_core.errors import DataError
 from referral_core.learn.community_picture import community_chart
 from referral_core.learn.exercises import SIMULATOR_EXERCISES
@@ -39,13 +39,10 @@ def _take_away(experiment: Experiment) -> None:
     st.header("Take this clinic further", anchor=False)
     st.write(
         "Its file has dates to the day, and the study closes on 31 December 1999. Using it on the other "
-        "pages replaces the data and the analysis now loaded, so save those first on the Briefing page if "
-        "you need them."
+        "pages sets aside the data and the analysis now loaded, which you can then bring back."
     )
     with st.container(horizontal=True):
-        st.download_button(
-            "Download the simulated cohort", experiment.as_file, FILE_NAME, "text/csv", on_click="ignore"
-        )
+        download.button("Download the simulated cohort", experiment.as_file, FILE_NAME, "text/csv")
         send = st.button("Use it on the other pages", type="primary")
     if send:
         source, analysis = experiment.as_data()

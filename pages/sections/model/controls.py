@@ -8,6 +8,7 @@ import streamlit as st
 from pages.shared import cached, regrouping, state, widgets
 from referral_core.analysis.cut_points import PRESETS, parse_nu, write_nu
 from referral_core.analysis.death_table import check_death_rate
+from referral_core.analysis.stale import ways_to_divide
 from referral_core.cohort import offers
 from referral_core.cohort.curves import could_be_curved
 from referral_core.cohort.design import could_interact
@@ -64,7 +65,7 @@ def change_data(**changes: Any) -> None:
         place = "group" if "group" in changes else "model"
         st.session_state[f"refused:{place}"] = _refusal(error, data, changes)
     else:
-        state.adopt(now.source, offers.settled(data, cohort))
+        state.change_data(offers.settled(data, cohort))
 
 
 def _refusal(error: DataError, data: DataSettings, changes: dict[str, Any]) -> tuple[str, dict[str, Any]]:
@@ -148,7 +149,7 @@ def _referral_by() -> None:
     analysis = state.current().analysis
     chosen = analysis.model.referral_by
     answers: dict[str, str | None] = {"No, one pattern for everyone": None}
-    for name in dict.fromkeys([*state.ways_to_divide(analysis.data), *filter(None, [chosen])]):
+    for name in dict.fromkeys([*ways_to_divide(analysis.data), *filter(None, [chosen])]):
         is_region = name == REGION and name not in analysis.data.covariates
         answers[f"Yes, by {analysis.data.group if is_region else name}"] = name
     state.control(

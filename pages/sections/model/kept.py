@@ -1,11 +1,13 @@
 """Keeping the model on screen under a name, and the kept models side by side."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from pages.shared import state, widgets
+from pages.shared import cached, state, widgets
 from referral_core.analysis import kept
 from referral_core.analysis.results import Results
-from referral_core.analysis.settings import KeptModel
+from referral_core.analysis.settings import Analysis, KeptModel, Outside
 from referral_core.errors import DataError
 from referral_core.report.words.kept import SideBySide
 
@@ -53,6 +55,7 @@ def _keep_form() -> None:
 
 
 def _actions(compared: list[kept.Compared]) -> None:
+    analysis = state.current().analysis
     with st.container(horizontal=True):
         for one in compared:
             name, usable = one.kept.name, isinstance(one.results, Results)
@@ -62,7 +65,9 @@ def _actions(compared: list[kept.Compared]) -> None:
                     key=f"back:{name}",
                     on_click=_go_back,
                     args=(one.kept,),
-                    disabled=one.is_current or not usable,
+                    disabled=one.is_current
+                    or not usable
+                    or kept.gone_back(analysis, one.kept).analysis == analysis,
                     type="tertiary",
                     icon=":material/undo:",
                 )
@@ -86,9 +91,29 @@ def _keep() -> None:
 
 def _go_back(model: KeptModel) -> None:
     now = state.current()
-    state.load(now.source, kept.gone_back(now.analysis, model))
+    back, own = kept.gone_back(now.analysis, model), now.analysis
+    try:
+        cached.cohort(now.source, back.analysis.data)
+    except DataError:
+        # The regions' column does not suit this model's people.
+        back = kept.gone_back(replace(own, data=replace(own.data, group=None)), model)
+    loses_size = own.outside.size not in (None, back.analysis.outside.size)
+    loses_regions = own.data.group not in (None, back.analysis.data.group)
+    lost = {
+        "the model that you had not kept": not _is_kept(own),
+        "the known size": loses_size and not back.resets,
+        "the regions": loses_regions,
+    }
+    replaced = " and ".join(name for name, gone in lost.items() if gone)
+    change = f"You went back to “{model.name}”" + (f", which replaced {replaced}." if replaced else ".")
+    state.load(now.source, back.analysis, change, back.resets, displaces_work=bool(replaced))
+
+
+def _is_kept(analysis: Analysis) -> bool:
+    """With or without its known size."""
+    return any(kept.kept_as(one) for one in (analysis, replace(analysis, outside=Outside())))
 
 
 def _remove(name: str) -> None:
     now = state.current()
-    state.load(now.source, kept.remove(now.analysis, name))
+    state.load(now.source, kept.remove(now.analysis, name), f"“{name}” was removed.", displaces_work=True)

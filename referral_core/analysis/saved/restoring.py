@@ -7,6 +7,7 @@ from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.outside import onsets_table
 from referral_core.analysis.saved.file import Saved
 from referral_core.analysis.settings import SIMULATED_CREDIT, Analysis, Source
+from referral_core.analysis.stale import without_stale
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.settings import DataSettings, build_cohort, load_table
 from referral_core.community.known_size import StatedSize
@@ -88,5 +89,15 @@ def _differs(saved: Saved) -> str:
     return (
         f"The data differs from the file that this analysis was saved with, {quote(saved.data_file.name)}, "
         f"so the numbers may differ too.{truth * saved.data_file.simulated} Check that the close of "
-        f"recruitment{stated} and the wording are still right."
+        f"recruitment{stated} and the wording are still right.{_stated_for_that_file(saved.settings)}"
+    )
+
+
+def _stated_for_that_file(analysis: Analysis) -> str:
+    """For the command, which can neither ask nor offer a setting back, and so runs what was saved."""
+    names = [reset.name for reset in without_stale(analysis, analysis, other_file=True).resets]
+    if analysis.data.invalid == "exclude":
+        names.append("the agreement to leave out rows that cannot be analysed")
+    return (
+        f" These were given for that file, and are used as they stand: {'; '.join(names)}." if names else ""
     )
