@@ -6,7 +6,7 @@ from referral_core.analysis.settings import ModelSettings
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.intake import Intake
 from referral_core.errors import DataError, name_rows
-from referral_core.inference.death_rates import deaths_in
+from referral_core.inference.death_rates import age_in_doubt, age_question, deaths_in
 from referral_core.reading import read_content
 from referral_core.reading.cells import label
 
@@ -29,6 +29,11 @@ def uploaded_death_rates(content: bytes, name: str) -> tuple[tuple[float, str, f
 
 
 def check_death_rate(cohort: Cohort, model: ModelSettings) -> None:
-    """Raises `DataError` if the rates need something that the cohort lacks, such as ages."""
+    """Raises `DataError` if the rates need something that the cohort lacks, such as ages.
+
+    A page can ask, so it does not go on with an age that a program would only be warned of.
+    """
     if model.death_rate is not None and not model.event_first_is_lost:
         deaths_in(cohort, model.fit_options.death_rate)
+        if isinstance(model.death_rate, tuple) and (covariate := age_in_doubt(cohort)) is not None:
+            raise age_question(covariate)

@@ -10,7 +10,7 @@ from referral_core.cohort.dates.roles import DateReader, today
 from referral_core.cohort.intake import Intake
 from referral_core.cohort.options import AGE_AT_ONSET, Options
 from referral_core.cohort.times import Times
-from referral_core.reading.cells import people, quote
+from referral_core.reading.cells import quote
 from referral_core.reading.date_text import ORDERS
 
 OLDEST = 115
@@ -25,8 +25,7 @@ def read_births(reader: DateReader, onsets: Periods) -> Periods:
     intake.reject(births.first > onsets.last, "born_after_onset", f"Birth ({name}) is after onset", advice)
     too_old = onsets.first - births.last > OLDEST * DAYS_PER_YEAR
     intake.reject(too_old, "too_old", f"Birth ({name}) is over {OLDEST} years before onset", advice)
-    if unknown := int((~births.known & intake.valid).sum()):
-        intake.note("birth_unknown", f"{name} gives no date for {people(unknown)}, whose age is unknown.")
+    intake.note_any("birth_unknown", f"{name} gives no date for ", ~births.known, ", whose age is unknown.")
     return births
 
 

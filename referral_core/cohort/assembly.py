@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats
+from referral_core.cohort.age_column import age_covariate
 from referral_core.cohort.categories import Categories
 from referral_core.cohort.covariates import Recoding, read_covariate
 from referral_core.cohort.design import Design
@@ -59,6 +60,7 @@ def assemble(
             (name, int((intake.unread_in(name) & intake.wanted & ~valid).sum())) for name in read
         ),
         "missing_by_group": () if groups is None else _counted(groups, intake.lacks_a_value),
+        "age_covariate": age_covariate(intake, options, times, read),
         "stands_for": represented,
         "notes": tuple(map(str, notes)),
         "note_records": notes,

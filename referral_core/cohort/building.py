@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from referral_core.cohort.age_column import read_age_column
 from referral_core.cohort.assembly import assemble
 from referral_core.cohort.dates.to_times import with_event_date
 from referral_core.cohort.intake import Intake
@@ -29,9 +30,9 @@ def build(
     joined = Joined(table, options) if options.id is None else join_rows(whole, options)
 
     def read(intake: Intake, options: Options) -> Times:
-        for fault in joined.faults:
-            intake.reject(fault.people, fault.rule, fault.reason, fault.advice, fault.column)
+        joined.report_to(intake)
         times = read_times(intake, options)
+        read_age_column(intake, options, times)
         if options.uses(AGE_AT_ONSET) and intake.find(AGE_AT_ONSET) is None:
             said = f'The table has no column "{AGE_AT_ONSET}". To work it out, choose the date of birth'
             raise DataError(Message(said, argument("birth"), "."), setting="covariates")

@@ -13,7 +13,7 @@ from referral_core.cohort.optional_times import OPTIONAL_TIMES
 from referral_core.cohort.settings import DataSettings, reading_arguments
 from referral_core.reading.cells import words
 
-_ROLES = ("onset", "referral", "exit", "event", "event_date", "id", "birth", "onset_date", "group")
+_ROLES = ("onset", "referral", "exit", "event", "event_date", "id", "birth", "age", "onset_date", "group")
 
 
 def carry_over(
@@ -44,6 +44,8 @@ def carry_over(
             changes[role] = guessed
     if settings.event in lost:
         changes |= {"event_values": None, "death_values": None}
+    if settings.age in lost:
+        changes["age_at"] = None
     for names in ("covariates", "categorical", "curved"):
         changes[names] = [found for name in getattr(settings, names) if (found := follow(name))]
     for pairs in ("reference", "merge", "bands", "keep"):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats, Ints
+from referral_core.cohort.age_column import AgeCovariate
 from referral_core.cohort.constructors import Constructors
 from referral_core.cohort.design import Design
 from referral_core.cohort.estimability import find_obstacle
@@ -57,6 +58,8 @@ class Cohort(Constructors, ReadOnlyArrays):
     last_contact: Floats | None = None
     """When each person was last seen, before any censoring at treatment or at the last clear test."""
     age_at_onset: Floats | None = None
+    age_covariate: AgeCovariate | None = None
+    """The covariate that may stand for `age_at_onset`, and whether it does."""
     stands_for: float = 1.0
     """How many clinic patients each person represents, after leaving some out for a missing value."""
     window: OnsetWindow | None = None
@@ -87,6 +90,10 @@ class Cohort(Constructors, ReadOnlyArrays):
         # Counts only: a repr ends up in logs and notebooks, where patients' rows should not.
         counts = f"{len(self):,} people, {int(self.event.sum()):,} events, {len(self.excluded):,} left out"
         return f"<Cohort: {counts}; terms: {', '.join(self.terms) or 'none'}>"
+
+    @property
+    def has_ages_at_onset(self) -> bool:
+        return self.age_at_onset is not None and not np.isnan(self.age_at_onset).any()
 
     def take(self, positions: Ints) -> Cohort:
         """The people at these positions, with the same design columns."""

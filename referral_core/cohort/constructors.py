@@ -55,6 +55,8 @@ class Constructors:
         keep: Mapping[str, Sequence[Any]] | None = None,
         curved: Sequence[str] = (),
         interactions: Sequence[tuple[str, str]] = (),
+        age: str | None = None,
+        age_at: Literal["onset", "referral", "other"] | None = None,
     ) -> Self:
         """Build a cohort from calendar dates.
 
@@ -108,6 +110,8 @@ class Constructors:
         date_order: Literal["day-first", "month-first", "year-first"] | None = None,
         curved: Sequence[str] = (),
         interactions: Sequence[tuple[str, str]] = (),
+        age: str | None = None,
+        age_at: Literal["onset", "referral", "other"] | None = None,
     ) -> Self:
         """Build a cohort from times since onset, in "years", "months", "weeks" or "days".
 
@@ -135,6 +139,8 @@ class Constructors:
         keep: {column: the values to keep}, to analyse a subgroup.
         curved: numbers among the covariates whose effect may bend, as a restricted cubic spline.
         interactions: pairs of covariates, the effect of each of which may depend on the other.
+        age, age_at: a column of ages in years, and when they were taken, for rates of death by age. "other"
+            keeps a covariate from being taken for the age at onset.
         """
         options = Options.of(locals())
         return cls(**build(table, options, read_durations))
@@ -182,7 +188,7 @@ class Constructors:
 
         close, follow_up_end, records_begin: a column of ages, or a date if `birth` or `onset_date` is given.
 
-        The other arguments are those of `from_durations`, with every time an age.
+        The other arguments are those of `from_durations`, with every time an age, and no `age`.
         """
         options = Options.of(locals())
         return cls(**build(table, options, read_ages))

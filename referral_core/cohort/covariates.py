@@ -16,7 +16,7 @@ from referral_core.arrays import Flags, Floats
 from referral_core.cohort.categories import UNKNOWN, Categories, cut_into_bands, read_categories
 from referral_core.cohort.intake import Intake, holds_numbers
 from referral_core.errors import DataError
-from referral_core.reading.cells import distinct, key, names_an_identifier, people, quote, quote_some, spread
+from referral_core.reading.cells import distinct, key, names_an_identifier, quote, quote_some, spread
 from referral_core.reading.limits import MAX_CATEGORIES
 
 _CODES_FOR_UNKNOWN = (-9999, -999, -99, -9, 9, 88, 99, 888, 999, 9999)
@@ -46,9 +46,8 @@ def read_covariate(
     if not isinstance(read, Categories):
         return read
     if recoding.blanks_are_unknown:
-        if blanks := int(((read.codes < 0) & intake.valid).sum()):
-            said = f"{quote(name)} is blank for {people(blanks)}, who are counted as {quote(UNKNOWN)}."
-            intake.note("unknown_category", said)
+        counted = f", who are counted as {quote(UNKNOWN)}."
+        intake.note_any("unknown_category", f"{quote(name)} is blank for ", read.codes < 0, counted)
         read = read.with_unknown()
     intake.reject(read.codes < 0, "missing", f"{quote(name)} is missing", column=name)
     if recoding.new_names:
@@ -120,6 +119,7 @@ def _note_codes_for_unknown(intake: Intake, name: str, numbers: Floats) -> None:
             apart,
             ", far from its other values. This was taken as a number. If it stands for unknown, empty those "
             "cells, or read the column as categories.",
+            intake.rows_of(name),
         )
 
 

@@ -99,13 +99,19 @@ def read_status(intake: Intake, name: str | None, event_values: Any, deaths_decl
     )
     intake.reject(statuses.codes < 0, "missing", f"{quote(name)} is missing", advice, name)
 
-    def listed(wanted: bool) -> str:
-        entries = zip(statuses.labels, statuses.counts, is_event, strict=True)
+    def listed(counts: tuple[int, ...], wanted: bool) -> str:
+        entries = zip(statuses.labels, counts, is_event, strict=True)
         return (
             ", ".join(f"{quote(text)} ({people(n)})" for text, n, flag in entries if flag == wanted) or "none"
         )
 
-    intake.note("status", f"In {quote(name)}, the event is {listed(True)}. No event: {listed(False)}.")
+    intake.note_counts(
+        "status",
+        lambda *counts: (
+            f"In {quote(name)}, the event is {listed(counts, True)}. No event: {listed(counts, False)}."
+        ),
+        *(statuses.codes == code for code in range(len(statuses.labels))),
+    )
     if not deaths_declared:
         _note_deaths(intake, statuses, is_event)
     return spread(is_event, statuses.codes, False)

@@ -6,7 +6,6 @@ from numbers import Real
 
 import numpy as np
 
-from referral_core.arrays import Flags
 from referral_core.cohort.intake import Intake
 from referral_core.cohort.options import Options
 from referral_core.cohort.times import Rounding, Times, resolve_ties
@@ -66,39 +65,39 @@ def _backlog(options: Options) -> float:
     return float(years)
 
 
-def _count(intake: Intake, chosen: Flags) -> int:
-    return int((chosen & intake.valid).sum())
-
-
 def _note_visits(intake: Intake, times: Times) -> None:
+    def sentence(events: int, event_free: int) -> str:
+        return (
+            f"For {people(events)}, the event happened at some time between the last clear test and the day "
+            "it was found. Follow-up without the event ends at the last clear test, which is before the last "
+            f"contact for {people(event_free)}. Where there is no test since referral, the referral stands "
+            "for it."
+        )
+
     earlier = times.optional["last_clear"] < times.exit
-    intake.note(
-        "last_clear",
-        f"For {people(_count(intake, earlier & times.event))}, the event happened at some time between the "
-        "last clear test and the day it was found. Follow-up without the event ends at the last clear test, "
-        f"which is before the last contact for {people(_count(intake, earlier & ~times.event))}. "
-        "Where there is no test since referral, the referral stands for it.",
-    )
+    intake.note_counts("last_clear", sentence, earlier & times.event, earlier & ~times.event)
 
 
 def _censor_at_treatment(intake: Intake, times: Times) -> None:
+    def sentence(censored: int, events: int) -> str:
+        return (
+            f"Follow-up ends at the start of treatment for {people(censored)}. "
+            f"Events after it, which do not count: {events:,}."
+        )
+
     start = np.maximum(times.optional["treatment"], times.referral)
     # An event on the day that treatment began came first: it is often the reason for the treatment.
     treated = start < times.exit
     lost = treated & times.event
-    intake.note(
-        "treatment",
-        f"Follow-up ends at the start of treatment for {people(_count(intake, treated))}. "
-        f"Events after it, which do not count: {_count(intake, lost):,}.",
+    intake.note_counts("treatment", sentence, treated, lost)
+    intake.note_any(
+        "treated_between_tests",
+        "treatment began between the last clear test and the finding of the event for ",
+        lost & (times.optional.get("last_clear", times.exit) < start),
+        ". They count as event-free until that test. If some had the event before treatment, the rate is "
+        "too low.",
+        doubt=True,
     )
-    if unsure := _count(intake, lost & (times.optional.get("last_clear", times.exit) < start)):
-        intake.note(
-            "treated_between_tests",
-            f"treatment began between the last clear test and the finding of the event for {people(unsure)}. "
-            "They count as event-free until that test. If some had the event before treatment, the rate is "
-            "too low.",
-            doubt=True,
-        )
     times.exit, times.event = np.where(treated, start, times.exit), times.event & ~treated
 
 
@@ -106,18 +105,24 @@ def _note_deaths(intake: Intake, times: Times) -> None:
     death = times.optional["death"]
     died = ~times.event & (death <= times.follow_up_end)
     treated = times.optional.get("treatment", np.inf) < death
-    untreated = _count(intake, died & ~treated)
-    after_treatment = f" After treatment: {n:,}." if (n := _count(intake, died & treated)) else ""
-    intake.note(
-        "deaths",
+    untreated = died & ~treated
+    intake.note_counts("deaths", _deaths, untreated, died & treated, times.event & ~np.isnan(death))
+    late = untreated & (death > times.optional.get("last_contact", times.exit) + 2)
+    intake.note_counts("deaths_after_contact", _late_deaths, late, untreated, doubt=True)
+
+
+def _deaths(untreated: int, treated: int, after_event: int) -> str:
+    after_treatment = f" After treatment: {treated:,}." if treated else ""
+    return (
         f"Deaths before the event, during follow-up: {untreated:,}.{after_treatment} Deaths after the event, "
-        f"which change nothing: {_count(intake, times.event & ~np.isnan(death)):,}.",
+        f"which change nothing: {after_event:,}."
     )
-    late = _count(intake, died & ~treated & (death > times.optional.get("last_contact", times.exit) + 2))
-    if late >= max(_FEWEST_LATE_DEATHS, _SHARE_OF_LATE_DEATHS * untreated):
-        intake.note(
-            "deaths_after_contact",
-            f"{people(late)} died over two years after they were last seen. The living count only until they "
-            "were last seen, so a death rate taken from this file will be too high. State the rate instead.",
-            doubt=True,
-        )
+
+
+def _late_deaths(late: int, untreated: int) -> str:
+    if late < max(_FEWEST_LATE_DEATHS, _SHARE_OF_LATE_DEATHS * untreated):
+        return ""
+    return (
+        f"{people(late)} died over two years after they were last seen. The living count only until they "
+        "were last seen, so a death rate taken from this file will be too high. State the rate instead."
+    )

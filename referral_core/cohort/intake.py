@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from difflib import get_close_matches
 from typing import Any
 
@@ -54,13 +55,50 @@ class Intake:
         self.wanted: Flags = np.ones(len(table), bool)
         self.lacks_a_value: Flags = np.zeros(len(table), bool)
         self._unread: dict[str, Flags] = {}
+        # Where each person's rows were joined: the row that each column's value came from, and the column
+        # that a rule is about, by the rule's first word.
+        self.sources: dict[str, Ints] = {}
+        self.blamed: dict[str, str] = {}
+        # Notes that wait until it is known who is analysed, each with its place among the others.
+        self._waiting: list[tuple[int, Callable[[], Note | None]]] = []
 
     def note(self, kind: str, text: str, *, doubt: bool = False) -> None:
         self.notes.append(Note(kind, text, doubt))
 
-    def doubt_rows(self, kind: str, before: str, doubted: Flags, after: str) -> None:
-        """A doubt that names its rows between two pieces of text."""
+    def note_counts(self, kind: str, sentence: Callable[..., str], *who: Flags, doubt: bool = False) -> None:
+        """A note on the people analysed. `sentence` is given how many of them each of `who` flags.
+
+        It is written by `settle`, since any later rule may leave some out. An empty sentence makes no note.
+        """
+
+        def write() -> Note | None:
+            text = sentence(*(int((flags & self.valid).sum()) for flags in who))
+            return Note(kind, text, doubt) if text else None
+
+        self._waiting.append((len(self.notes), write))
+
+    def note_any(self, kind: str, before: str, who: Flags, after: str, *, doubt: bool = False) -> None:
+        """A number of people between two pieces of text, unless none of them is analysed."""
+        self.note_counts(kind, lambda n: f"{before}{people(n)}{after}" if n else "", who, doubt=doubt)
+
+    def doubt_rows(
+        self, kind: str, before: str, doubted: Flags, after: str, rows: Ints | None = None
+    ) -> None:
+        """A doubt that names the rows of people analysed, between two pieces of text."""
+
+        def write() -> Note | None:
+            named = np.sort((self.rows if rows is None else rows)[doubted & self.valid])
+            return Note.about_rows(kind, before, named, after, doubt=True) if len(named) else None
+
+        self._waiting.append((len(self.notes), write))
+
+    def doubt_file(self, kind: str, before: str, doubted: Flags, after: str) -> None:
+        """The same, for a doubt about how the file was made, which leaving rows out does not settle."""
         self.notes.append(Note.about_rows(kind, before, self.rows[doubted], after, doubt=True))
+
+    def rows_of(self, column: str | None) -> Ints:
+        """The row that holds each person's value in this column."""
+        return self.sources.get(self.find(column), self.rows)
 
     def find(self, name: Any) -> Any:
         """The table's own spelling of a column name, or None."""
@@ -134,7 +172,13 @@ class Intake:
             self.reject(garbled, f"not_a_{kind}", reason, f"Found {examples}. {advice}".strip(), name)
 
     def reject(
-        self, broken: Flags, rule: str, reason: str, advice: str | Message = "", column: str | None = None
+        self,
+        broken: Flags,
+        rule: str,
+        reason: str,
+        advice: str | Message = "",
+        column: str | None = None,
+        rows: Ints | None = None,
     ) -> None:
         """Record the rows that break a rule. Each counts under its first rule, so counts add up."""
         if rule.startswith(_RULES_OF_VALUES):
@@ -142,8 +186,10 @@ class Intake:
             self.lacks_a_value = self.lacks_a_value | (broken & self.valid)
         broken = broken & self.valid
         if broken.any():
-            rows, plain = tuple(self.rows[broken].tolist()), Message(advice).describe(arguments=False)
-            self.problems.append(RowProblem(rule, reason, rows, str(advice), column, plain))
+            if rows is None:
+                rows = self.rows_of(column or self.blamed.get(rule.partition("_")[0]))
+            named, plain = tuple(rows[broken].tolist()), Message(advice).describe(arguments=False)
+            self.problems.append(RowProblem(rule, reason, named, str(advice), column, plain))
             self.valid = self.valid & ~broken
 
     def unread_in(self, *names: str | None) -> Flags:
@@ -158,6 +204,10 @@ class Intake:
     def settle(self, invalid: str) -> pd.DataFrame:
         """The list of people left out. Raises unless the caller asked for that and someone remains."""
         check_choice("invalid", invalid, ("raise", "exclude"))
+        while self._waiting:
+            place, write = self._waiting.pop()
+            if (note := write()) is not None:
+                self.notes.insert(place, note)
         if not self.problems:
             return NOBODY_EXCLUDED
         count, total = int((self.wanted & ~self.valid).sum()), int(self.wanted.sum())
@@ -166,8 +216,9 @@ class Intake:
             return list_rows(self.problems)
         listed = Message(*(Message("\n- ", problem.message) for problem in self.problems))
         if self.valid.any():
-            opening = f"{count:,} of {total:,} rows cannot be analysed."
-            remedy = "\nCorrect the file, or leave these rows out"
+            counted = "people" if self.sources else "rows"
+            opening = f"{count:,} of {total:,} {counted} cannot be analysed."
+            remedy = f"\nCorrect the file, or leave these {counted} out"
             message = Message(opening, listed, remedy, ForCode(' with invalid="exclude"'), ".")
         else:
             message = Message("None of the rows can be analysed.", listed)

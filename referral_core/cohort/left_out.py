@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.categories import Categories
 from referral_core.cohort.intake import Intake
-from referral_core.cohort.options import Options
+from referral_core.cohort.options import AGE_AT_ONSET, Options
 from referral_core.cohort.times import Times
-from referral_core.reading.cells import distinct, people, quote
+from referral_core.reading.cells import distinct, key, people, quote
 
 _EVENT_LEVEL = 0.05
 # Shared between the time to referral and all the covariates.
@@ -46,9 +47,14 @@ def doubt_differences(
     if left_out.sum() < _FEWEST:
         return
     _doubt_event(intake, options, times, left_out)
-    traits: dict[str, Floats | Categories] = {quote(name): column for name, column in covariates.items()}
-    # Impossible times differ from the rest by definition.
-    traits["their time to referral"] = np.where(intake.valid | intake.lacks_a_value, times.referral, np.nan)
+    # Impossible times differ from the rest by definition, and so does an age that was worked out from them.
+    possible = intake.valid | intake.lacks_a_value
+    traits: dict[str, Floats | Categories] = {}
+    for name, column in covariates.items():
+        known = (distinct(intake.column(name, "covariates"))[0] >= 0) & ~intake.unread_in(name)
+        is_age = key(name) == AGE_AT_ONSET or name in options.onsets
+        traits[quote(name)] = _only(column, known & possible if is_age else known)
+    traits["their time to referral"] = _only(times.referral, possible)
     differing = [
         name
         for name, trait in traits.items()
@@ -61,6 +67,13 @@ def doubt_differences(
             "by more than chance. The results may not describe the whole clinic.",
             doubt=True,
         )
+
+
+def _only(trait: Floats | Categories, known: Flags) -> Floats | Categories:
+    """A blank is no value to compare, even as the category "Unknown": it is often why a row is left out."""
+    if isinstance(trait, Categories):
+        return replace(trait, codes=np.where(known, trait.codes, -1))
+    return np.where(known, trait, np.nan)
 
 
 def _doubt_event(intake: Intake, options: Options, times: Times, left_out: Flags) -> None:

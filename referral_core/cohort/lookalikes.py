@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -98,14 +99,16 @@ def _doubt_death_flag(intake: Intake, free: list[str], times: Times) -> None:
             continue
         codes, values = distinct(intake.table[name])
         dead = spread([key(value) in YES for value in values], codes, False)
-        if {key(value) for value in values} <= YES | NO and (
-            count := (dead & ~times.event & intake.valid).sum()
-        ):
-            intake.note(
-                "unused_death",
-                f"{quote(name)} says that {count:,} of those without the event died, but is not used. "
-                "They count as leaving the clinic, which makes the community too small. Give the times of "
-                "death, or state a death rate.",
-                doubt=True,
-            )
+        if {key(value) for value in values} <= YES | NO and (dead & ~times.event & intake.valid).any():
+            intake.note_counts("unused_death", partial(_unused_flag, name), dead & ~times.event, doubt=True)
             return
+
+
+def _unused_flag(name: str, died: int) -> str:
+    if not died:
+        return ""
+    return (
+        f"{quote(name)} says that {died:,} of those without the event died, but is not used. They count as "
+        "leaving the clinic, which makes the community too small. Give the times of death, or state a death "
+        "rate."
+    )

@@ -37,6 +37,8 @@ class Options:
     backlog: float = 0.0
     id: str | None = None
     birth: str | None = None
+    age: str | None = None
+    age_at: str | None = None
     event_at_referral: bool = False
     missing: str = "raise"
     merge: Mapping[str, Mapping[Any, str]] | None = None

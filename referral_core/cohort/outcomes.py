@@ -79,6 +79,7 @@ def _doubt_undated_deaths(intake: Intake, options: Options, undated: Flags) -> N
             f"{quote(options.event)} seems to give a death that has no time of death in",
             doubted,
             ". They count as leaving alive. To put the death at exit, say which values mean death.",
+            intake.rows_of(options.event),
         )
 
 
@@ -105,10 +106,14 @@ def _event_and_death(intake: Intake, options: Options, dated: Flags) -> tuple[Fl
         reason = f"The status ({quote(status)}) disagrees with the date of the event ({name})"
         advice = "Everyone with the event needs its date, and nobody else should have one."
         intake.reject((event != dated) & ~dead, "status_and_date", reason, advice)
-    intake.note(
+    intake.note_counts(
         "event_date",
-        f"A {'date' if options.dated else 'time'} in {name} is the event ({people(int(dated.sum()))}). "
-        f"The others ({int((~dated).sum()):,}) are event-free at {quote(options.exit)}.",
+        lambda events, others: (
+            f"A {'date' if options.dated else 'time'} in {name} is the event "
+            f"({people(events)}). The others ({others:,}) are event-free at {quote(options.exit)}."
+        ),
+        dated,
+        ~dated,
     )
     return dated, dead
 
@@ -156,10 +161,10 @@ def referral_at_event(
     """Referrals, moved back to an event that came up to a year earlier. `year` is a year on their scale."""
     lead = referral.first - outcomes.exit.last
     moved = outcomes.event & (lead > 0) & (lead <= year) & (referral.first <= close) & intake.valid
-    if moved.any():
-        intake.note(
-            "referral_at_event",
-            f"The event is dated up to a year before the first visit for {people(int(moved.sum()))}. "
-            "It was taken to be what brought them to the clinic, so referral was recorded at the event.",
-        )
+    intake.note_any(
+        "referral_at_event",
+        "The event is dated up to a year before the first visit for ",
+        moved,
+        ". It was taken to be what brought them to the clinic, so referral was recorded at the event.",
+    )
     return outcomes.exit.where(moved, referral)

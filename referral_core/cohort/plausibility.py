@@ -37,7 +37,13 @@ def doubt_long_times(intake: Intake, options: Options, times: Times) -> None:
         )
     elif too_long.any():
         said = f"exit is over {_LONGER_THAN_A_LIFE} years from onset in"
-        intake.doubt_rows("long_times", said, too_long, ". That may be a code for unknown.")
+        intake.doubt_rows(
+            "long_times",
+            said,
+            too_long,
+            ". That may be a code for unknown.",
+            intake.rows_of(options.column_of("exit")),
+        )
 
 
 def refuse_year_as_limit(setting: str, label: str, number: float, unit: str, referral: Floats) -> None:
@@ -60,14 +66,17 @@ def doubt_one_close(intake: Intake, options: Options, times: Times) -> None:
     """If everyone's onset was on one day, most of those who are alive and event-free reach the close."""
     if not isinstance(options.column_of("close"), Real):
         return
-    waiting = intake.valid & ~times.event & np.isnan(times.optional.get("death", np.nan))
-    reached = int((waiting & (times.exit >= 0.95 * times.close)).sum())
-    if waiting.sum() >= _FEWEST_PEOPLE and 2 * reached < waiting.sum():
-        intake.note(
-            "one_close",
-            f"the close is the same time after onset for everyone, yet only {reached:,} of the "
-            f"{int(waiting.sum()):,} people without the event were followed that long. One number is right "
-            "only if all onsets were on the same day. If not, the correction for referral is wrong: give the "
-            "date or year of each onset, and the close as a date.",
-            doubt=True,
-        )
+    waiting = ~times.event & np.isnan(times.optional.get("death", np.nan))
+    reached = waiting & (times.exit >= 0.95 * times.close)
+    intake.note_counts("one_close", _few_reach_the_close, reached, waiting, doubt=True)
+
+
+def _few_reach_the_close(reached: int, waiting: int) -> str:
+    if waiting < _FEWEST_PEOPLE or 2 * reached >= waiting:
+        return ""
+    return (
+        f"the close is the same time after onset for everyone, yet only {reached:,} of the {waiting:,} "
+        "people without the event were followed that long. One number is right only if all onsets were on "
+        "the same day. If not, the correction for referral is wrong: give the date or year of each onset, "
+        "and the close as a date."
+    )

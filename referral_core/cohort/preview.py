@@ -107,7 +107,7 @@ def rows_as_csv(rows: pd.DataFrame) -> bytes:
     guarded = rows.assign(
         **{name: texts[name].str.replace(_FORMULA_START, "'", regex=True) for name in texts}
     )
-    return guarded.to_csv(index=False).encode("utf-8-sig")
+    return guarded.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
 
 
 def _outcomes(cohort: Cohort) -> np.ndarray:

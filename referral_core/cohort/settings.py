@@ -82,6 +82,8 @@ class DataSettings:
     interactions: tuple[tuple[str, str], ...] = ()
     consented: tuple[int, ...] | None = None
     """The spreadsheet rows that the user agreed to leave out. With None, `invalid` covers any row."""
+    age: str | None = None
+    age_at: Literal["onset", "referral", "other"] | None = None
 
     def __post_init__(self) -> None:
         # JSON gives lists back, which cannot be hashed.
@@ -102,7 +104,8 @@ class DataSettings:
     def derived_covariates(self) -> tuple[str, ...]:
         """The covariates on offer besides the table's own columns."""
         has_onset_date = self.times == "dates" or self.onset_date is not None
-        return (AGE_AT_ONSET,) if self.times == "ages" or (self.birth and has_onset_date) else ()
+        worked_out = (self.birth and has_onset_date) or (self.age and self.age_at == "referral")
+        return (AGE_AT_ONSET,) if self.times == "ages" or worked_out else ()
 
     @property
     def roles(self) -> tuple[str | float | None, ...]:

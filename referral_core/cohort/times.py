@@ -144,12 +144,12 @@ def _backwards_advice(many: bool, from_referral: bool, with_events: bool) -> Mes
 
 def censor_late_exits(intake: Intake, exit: Periods, event: Flags, end: Floats) -> tuple[Periods, Flags]:
     late = exit.first > end
-    if late.any():
-        intake.note(
-            "censored_at_end",
-            f"Censored at the end of follow-up: {people(int(late.sum()))} followed beyond it. "
-            f"Events after it, which do not count: {int((late & event).sum()):,}.",
-        )
+
+    def sentence(followed: int, events: int) -> str:
+        said = f"Censored at the end of follow-up: {people(followed)} followed beyond it."
+        return f"{said} Events after it, which do not count: {events:,}." if followed else ""
+
+    intake.note_counts("censored_at_end", sentence, late, late & event)
     return Periods(end, end).where(late, exit), event & ~late
 
 
@@ -165,10 +165,11 @@ def resolve_ties(
     instant = valid & times.event & (times.exit == 0)
     if instant.any():
         times.exit = np.where(instant, _within(step, times.follow_up_end), times.exit)
-        intake.note(
+        intake.note_any(
             "event_in_period_of_onset",
-            f"Onset and the event fall in the same year or month for {people(int(instant.sum()))}. "
-            "The event was put up to a third of that period after onset.",
+            "Onset and the event fall in the same year or month for ",
+            instant,
+            ". The event was put up to a third of that period after onset.",
         )
 
     tied = valid & (times.referral == 0)
@@ -203,14 +204,16 @@ def _within(step: Floats | float, room: Floats) -> Floats:
 
 
 def _note_ties(intake: Intake, tied: Flags, moved: Flags, moment: str) -> None:
-    if moved.any():
-        intake.note(
-            "ties_moved",
-            f"Referral is recorded at {moment} for {people(int(moved.sum()))}. This was taken for rounding: "
-            "those referrals were moved just inside the interval, by at most a third of the recording unit.",
-        )
-    if kept := int((tied & ~moved).sum()):
-        intake.note(
-            "ties_kept",
-            f"Referral is at exactly {moment} for {people(kept)}. The model gives this its own probability.",
-        )
+    intake.note_any(
+        "ties_moved",
+        f"Referral is recorded at {moment} for ",
+        moved,
+        ". This was taken for rounding: those referrals were moved just inside the interval, by at most a "
+        "third of the recording unit.",
+    )
+    intake.note_any(
+        "ties_kept",
+        f"Referral is at exactly {moment} for ",
+        tied & ~moved,
+        ". The model gives this its own probability.",
+    )

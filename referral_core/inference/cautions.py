@@ -14,6 +14,7 @@ from referral_core.estimation.profile import Bound
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import has_run_away
 from referral_core.inference.bounds import stand_ins
+from referral_core.inference.death_rates import doubt_about_age
 from referral_core.intervals import Estimate
 from referral_core.model.model import Model
 from referral_core.model.mortality import ClinicMortality
@@ -85,11 +86,19 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution,
             "likelihood allows for the whole window."
         )
         found.append(Caution(text))
+    if isinstance(estimator, Hybrid) and model.on_file.intake_trend:
+        text = (
+            "With a changing intake the hybrid gives the few early referrals great weight, and is less "
+            "reliable than the full likelihood."
+        )
+        found.append(Caution(text))
     if isinstance(estimator, Hybrid) and estimator.paper_weights and Kind.LAST_SEEN_EARLY in people.kind:
         text = (
             "The paper's weights are biased when people are last seen before the end of follow-up, as some "
             "are here. The default weights allow for them."
         )
+        found.append(Caution(text))
+    if text := doubt_about_age(cohort, model.on_file.mortality):
         found.append(Caution(text))
     return (*found, *about_deaths(model, people), *doubts_about(cohort))
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from numbers import Real
 
@@ -10,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats, Ints
+from referral_core.cohort.age_column import AGES_AT, AgeCovariate
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.intake import Intake
-from referral_core.errors import DataError, name_rows
+from referral_core.errors import DataError, ForCode, Message, argument, name_rows
 from referral_core.model.death_table import DeathTable
 from referral_core.model.mortality import ClinicMortality, ConstantMortality, Mortality
 from referral_core.model.people import deaths_watched
@@ -20,9 +20,7 @@ from referral_core.reading.cells import key, quote, words
 
 # With fewer, the rise with age is little more than noise, and it is then carried back to young ages.
 _DEATHS_FOR_AGE = 20
-_AGE_AT_ONSET = re.compile(
-    r"age( at)?( (onset|infection|diagnosis|exposure|seroconversion|surgery))?( years?)?"
-)
+_LOOKS_LATER = "looks like a later age: it rises with the time since onset, or would make people too old"
 _SEXES = {"f": "female", "w": "female", "woman": "female", "women": "female"}
 _SEXES |= {"m": "male", "man": "male", "men": "male"}
 
@@ -47,17 +45,59 @@ def deaths_in(cohort: Cohort, death_rate: object) -> Deaths:
 
 
 def age_at_onset(cohort: Cohort) -> Floats | None:
-    """From dates of birth or ages, or else from a covariate whose name says that it is this age."""
-    if cohort.age_at_onset is not None and not np.isnan(cohort.age_at_onset).any():
+    """From dates of birth or stated ages, or else from a covariate called age, unless it is a later one."""
+    if cohort.has_ages_at_onset:
         return cohort.age_at_onset
-    for name, column in cohort.covariates.items():
-        if (
-            _AGE_AT_ONSET.fullmatch(words(str(name)))
-            and column.dtype == float
-            and column.between(0, 110).all()
-        ):
-            return column.to_numpy()
-    return None
+    covariate = cohort.age_covariate
+    if covariate is None or covariate.verdict not in ("onset", "unsure"):
+        return None
+    column = cohort.covariates.get(covariate.name)
+    return column.to_numpy() if column is not None and column.between(0, 110).all() else None
+
+
+def enough_deaths_for_age(cohort: Cohort) -> bool:
+    """Whether the clinic's own rate of death would rise with age, given the ages."""
+    return cohort.death is not None and bool(deaths_watched(cohort)[0].sum() >= _DEATHS_FOR_AGE)
+
+
+def age_in_doubt(cohort: Cohort) -> AgeCovariate | None:
+    """The covariate about which the user has yet to say whether it is the age at onset."""
+    covariate = cohort.age_covariate
+    if covariate is None or cohort.has_ages_at_onset or covariate.name not in cohort.covariates:
+        return None
+    return covariate if covariate.verdict in ("unsure", "later") else None
+
+
+def age_question(covariate: AgeCovariate) -> DataError:
+    name = quote(covariate.name)
+    found = _LOOKS_LATER if covariate.verdict == "later" else "may be a later age"
+    message = Message(
+        f"Death rates by age need the age at onset, and {name} {found}. Say whether it is the age at onset "
+        "or at the first visit",
+        argument(f'age={name} with age_at="onset" or "referral", when building the cohort'),
+        ForCode(
+            ", or give dates of birth.", instead=", under the questions on Data, or give dates of birth."
+        ),
+    )
+    return DataError(message, setting="age_at", choices=AGES_AT)
+
+
+def doubt_about_age(cohort: Cohort, mortality: Mortality | None) -> str:
+    """What a fit with this rate of death must say about the ages. Empty if nothing."""
+    by_age = isinstance(mortality, DeathTable) or (
+        isinstance(mortality, ClinicMortality) and enough_deaths_for_age(cohort)
+    )
+    if not by_age or (covariate := age_in_doubt(cohort)) is None:
+        return ""
+    name, ask = quote(covariate.name), "Say when that age was taken, or give dates of birth."
+    if covariate.verdict == "later":
+        return f"Please check: {name} {_LOOKS_LATER}. So one rate of death was used for all ages. {ask}"
+    if age_at_onset(cohort) is None:
+        return ""
+    return (
+        f"Please check: the rate of death takes {name} for the age at onset, which the file cannot confirm. "
+        f"If it is a later age, such as that at the first visit, the results may be far out. {ask}"
+    )
 
 
 def _from_clinic(cohort: Cohort) -> Deaths:
@@ -66,7 +106,7 @@ def _from_clinic(cohort: Cohort) -> Deaths:
     died, until = deaths_watched(cohort)
     if not died.any():
         return Deaths()
-    age = age_at_onset(cohort) if died.sum() >= _DEATHS_FOR_AGE else None
+    age = age_at_onset(cohort) if enough_deaths_for_age(cohort) else None
     return Deaths(ClinicMortality(None if age is None else float(np.mean((age + until)[died]))), age)
 
 
@@ -80,9 +120,16 @@ def _from_table(cohort: Cohort, table: pd.DataFrame) -> Deaths:
             "yearly rate above 0 and at most 1. Divide rates per 1,000 by 1,000."
         )
     if (age := age_at_onset(cohort)) is None:
-        raise _refusal(
-            'Death rates by age need everyone\'s date of birth, or a covariate called "age at onset".'
+        if (covariate := age_in_doubt(cohort)) is not None and covariate.verdict == "later":
+            raise age_question(covariate)
+        message = Message(
+            "Death rates by age need everyone's date of birth",
+            argument("birth"),
+            ", or their age at onset or at the first visit",
+            argument("age and age_at"),
+            ".",
         )
+        raise DataError(message, setting="death_rate")
     by_sex = intake.find("sex") is not None
     of_row = np.array(
         [_sex(cell) for cell in intake.column("sex", "death_rate")] if by_sex else [""] * len(table)

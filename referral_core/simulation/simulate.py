@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from referral_core.cohort.age_column import AgeCovariate
 from referral_core.cohort.cohort import Cohort, OnsetWindow
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR
 from referral_core.model.families import family_named
@@ -58,6 +59,8 @@ class Simulation:
             backlog=scenario.backlog,
             **recorded,
         )
+        if cohort.age_covariate is not None and cohort.age_covariate.name == AGE:
+            cohort = replace(cohort, age_covariate=AgeCovariate(AGE, "onset"))
         if "age_at_onset" in clinic:
             cohort = replace(cohort, age_at_onset=clinic.age_at_onset.to_numpy())
         return replace(cohort, window=window, onset_year=_CLOSE_YEAR - cohort.close)

@@ -156,7 +156,7 @@ def test_people_left_out_are_counted_as_seen():
     table = plain_clinic().assign(age=lambda t: t.age.mask(np.arange(len(t)) < 40))
     briefing = briefing_for(table, replace(ROLES, invalid="exclude"))
     said = size_sentence(briefing.results, Wording())
-    assert f"The {len(table):,} people seen" in said
+    assert f"The {len(table):,} people on file" in said
     assert f"{len(table) - 40:,} were analysed, and counts are scaled up" in said
     assert f"multiplied by {len(table) / (len(table) - 40):.3g}" in methods(briefing)
 

@@ -48,7 +48,7 @@ def test_a_small_region_and_its_guard_show_no_count():
     )
     guard = regions_of(briefing.results, 30).seen.people.drop("Tiny").idxmin()
     table, _, counts = (exhibit.table.set_index("Region") for exhibit in region_exhibits(briefing))
-    assert list(table.index[table["Seen at the clinic"] == "hidden"]) == [guard, "Tiny"]
+    assert list(table.index[table["Analysed at the clinic"] == "hidden"]) == [guard, "Tiny"]
     assert [cell == "hidden" for cell in table.loc["Tiny"]] == [True, True, False, False, True]
     assert set(counts.index[counts.Estimate == "hidden"]) == {guard, "Tiny"}
     separate = next(separate_fit_exhibits(briefing, fit_groups(briefing.results.cohort, "full"), "full"))

@@ -79,11 +79,11 @@ def test_gaps_and_conflicts_are_reported():
     first = pd.DataFrame(rows, columns=["who", "seen", "left", "ill", "close", "heavy"])
     table = pd.concat([first, DAYS], ignore_index=True)
     cohort = by_route("durations", table, id="who", covariates=["heavy"], invalid="exclude")
-    assert cohort.excluded.row.tolist() == [4, 6, 8, 10, 12]
+    assert cohort.excluded.row.tolist() == [5, 7, 9, 11, 12]
     np.testing.assert_allclose(cohort.exit[:2] * YEAR, [400, 200])
     assert cohort.event[:2].all()
     named = {note.kind: note.rows for note in cohort.note_records}
-    assert (named["gaps"], named["rows_after_event"]) == ((2,), (13,))
+    assert (named["gaps"], named["rows_after_event"]) == ((3,), (14,))
 
 
 def test_the_first_treatment_and_the_latest_clear_test_are_kept():

@@ -10,7 +10,7 @@ from referral_core.inference.cautions import stood_for
 from referral_core.intervals import Estimate
 from referral_core.report.charts.style import ANSWERS, ORANGE, SERIES
 from referral_core.report.words.allowances import death_rate_sentence, proviso
-from referral_core.report.words.community import SEEN, SIZE, risk_of, stated_size
+from referral_core.report.words.community import ON_FILE, SIZE, risk_of, stated_size
 from referral_core.report.words.numbers import count, first_row, percent, rounded, span, years
 
 _BEYOND = "An extrapolation beyond the clinic's follow-up."
@@ -40,7 +40,7 @@ def draw(results: Results, horizon: float) -> None:
         progress = widgets.Card(
             progress.name, "None", "", f"The curve starts at {years(curve.start)}.", colour
         )
-    widgets.cards([_seen(results), *_size(results, colour), progress, _median(results, median, colour)])
+    widgets.cards([_on_file(results), *_size(results, colour), progress, _median(results, median, colour)])
 
 
 def draw_deaths(results: Results, horizon: float) -> None:
@@ -70,13 +70,15 @@ def _risk(horizon: float) -> str:
     return words[0].upper() + words[1:]
 
 
-def _seen(results: Results) -> widgets.Card:
-    cohort, about = results.cohort, "The people analysed."
+def _on_file(results: Results) -> widgets.Card:
+    cohort, about = results.cohort, "All were analysed."
     if left_out := len(cohort.excluded):
         about = f"{len(cohort):,} were analysed."
         if (scaled_for := stood_for(cohort)) and results.main_fit is not None:
             about += f" Counts are scaled up for {scaled_for:,} left out."
-    return widgets.Card(SEEN, f"{len(cohort) + left_out:,}", "", about, ORANGE)
+    if cohort.outside_subgroup:
+        about = f"In the subgroup. {about}"
+    return widgets.Card(ON_FILE, f"{len(cohort) + left_out:,}", "", about, ORANGE)
 
 
 def _proviso(results: Results, deaths: bool = True) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.sections.data import drafting
-from pages.shared import cached, widgets
+from pages.shared import cached, download, widgets
 from referral_core.cohort import offers
 from referral_core.cohort.intake import list_rows
 from referral_core.cohort.preview import rows_as_csv, with_ids
@@ -27,7 +27,8 @@ def draw(error: DataError) -> None:
     listed = widgets.bullets(problem.describe(arguments=False) for problem in problems)
     agreed = int(rows.row.isin(draft.settings.consented or ()).sum())
     so_far = f" You have agreed to leave out only {agreed:,} of them." if agreed else ""
-    st.warning(f"**{count:,} of {total:,} rows cannot be analysed as they stand.**{so_far}\n\n{listed}")
+    counted = "people" if draft.settings.id is not None and total < len(table) else "rows"
+    st.warning(f"**{count:,} of {total:,} {counted} cannot be analysed as they stand.**{so_far}\n\n{listed}")
     with st.container(horizontal=True):
         if "exit_from_referral" in rules:
             remedy("Count exit from referral", exit_from="referral")
@@ -56,13 +57,7 @@ def listing(table: pd.DataFrame, settings: DataSettings, rows: pd.DataFrame) -> 
         widgets.table(named.head(_MOST_LISTED).astype(str).rename(columns={"row": "Row", "reason": "Reason"}))
         if len(named) > _MOST_LISTED:
             st.caption(f"These are the first {_MOST_LISTED}. The download has them all.")
-    st.download_button(
-        "Download the list of rows",
-        lambda: rows_as_csv(named),
-        "problem_rows.csv",
-        "text/csv",
-        icon=":material/download:",
-    )
+    download.button("Download the list of rows", lambda: rows_as_csv(named), "problem_rows.csv", "text/csv")
 
 
 def _bad_rows_with(**changes: Any) -> int:

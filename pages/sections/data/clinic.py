@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from pages.sections.data import column_roles, drafting
+from pages.sections.data import age, column_roles, drafting
 from pages.shared import classroom, state, widgets
 from referral_core.analysis.death_table import uploaded_death_rates
 from referral_core.analysis.settings import ModelSettings
@@ -50,14 +50,16 @@ def more(model: ModelSettings, answer: Answer) -> None:
             "intake_trend": "The clinic took in a growing (or shrinking) share of patients over the years",
         }.items():
             _tick(question, setting, getattr(model, setting), answer)
-        _death_rate(model, answer)
+        source = _death_rate(model, answer)
+    age.ask(with_table=source == _TABLE, from_the_file=source == _FROM_FILE)
 
 
 def _tick(question: str, setting: str, ticked: bool, answer: Answer) -> None:
     state.control(st.checkbox, question, f"question:{setting}", ticked, lambda new: answer(**{setting: new}))
 
 
-def _death_rate(model: ModelSettings, answer: Answer) -> None:
+def _death_rate(model: ModelSettings, answer: Answer) -> str:
+    """Returns where the rate is to come from."""
     rate = model.death_rate
     stated = _TABLE if isinstance(rate, tuple) else _RATE
 
@@ -81,6 +83,7 @@ def _death_rate(model: ModelSettings, answer: Answer) -> None:
         _death_table(answer)
         if isinstance(rate, tuple):
             st.caption(f"A table of {len(rate):,} death rates is in use.")
+    return str(source)
 
 
 def _death_table(answer: Answer) -> None:

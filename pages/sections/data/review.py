@@ -1,8 +1,9 @@
 """What is wrong with the data and what to do about it; once nothing is, how it was understood."""
 
+import pandas as pd
 import streamlit as st
 
-from pages.sections.data import bad_rows, drafting
+from pages.sections.data import age, bad_rows, drafting
 from pages.shared import cached, widgets
 from referral_core.analysis.delayed_entry import notes_that_apply
 from referral_core.analysis.settings import Source
@@ -11,6 +12,7 @@ from referral_core.cohort.preview import as_understood, category_counts, other_o
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError
 from referral_core.reading.cells import people
+from referral_core.reading.notes import from_attrs
 from referral_core.report.charts.style import BLUE
 from referral_core.report.charts.timeline import key_figures
 
@@ -21,6 +23,7 @@ ANSWERS = {
         "year-first": "Year first (99/12/31)",
     },
     "decimal": {".": "Point (1.5)", ",": "Comma (1,5)"},
+    "age_at": age.ANSWERS,
 }
 # Beside the number of events analysed, these would look like a contradiction.
 _COUNTS_IN_THE_FILE = ("status", "event_date")
@@ -41,6 +44,12 @@ def check_and_confirm() -> None:
             st.switch_page("overview.py")
         if waiting:
             st.caption(widgets.plain(waiting))
+
+
+def notes_on_the_table(table: pd.DataFrame, settings: DataSettings) -> list[str]:
+    """Choosing an ID answers the doubt about repeated IDs."""
+    notes = from_attrs(table.attrs)
+    return [note.describe() for note in notes if settings.id is None or note.kind != "repeated_ids"]
 
 
 def explain(error: DataError) -> None:
@@ -66,10 +75,10 @@ def understood(source: Source, settings: DataSettings, cohort: Cohort, delayed_e
     notes = [note for note in cohort.note_records if not note.doubt]
     st.markdown(widgets.bullets(note.describe() for note in notes if note.kind not in _COUNTS_IN_THE_FILE))
     with st.expander("Counts of events, in the file and in each category", type="compact"):
-        st.caption("In the file as it stands, before anyone is left out or follow-up is cut short:")
+        st.caption("Among the people analysed, as the file has them, before any follow-up is cut short:")
         st.markdown(widgets.bullets(note.describe() for note in notes if note.kind in _COUNTS_IN_THE_FILE))
         if len(counts := category_counts(cohort)):
-            st.caption("Among the people analysed:")
+            st.caption("As they are analysed:")
             widgets.table(counts)
     if len(cohort.excluded):
         _left_out(source, settings, cohort)

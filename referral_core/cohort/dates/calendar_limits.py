@@ -16,7 +16,7 @@ from referral_core.cohort.dates.roles import DateReader, today
 from referral_core.cohort.intake import Intake, holds_numbers
 from referral_core.cohort.options import Options
 from referral_core.errors import DataError, Message, argument
-from referral_core.reading.cells import people, quote
+from referral_core.reading.cells import quote
 
 
 @dataclass(frozen=True)
@@ -97,11 +97,11 @@ def place_onsets(
     placed = np.where(followed_to_end, latest, (first + last) / 2)
     # Times that no onset in the period can explain stay as they are, to be reported as bad rows.
     possible = (placed >= onsets.first - slack) & (placed <= onsets.last + slack)
-    if coarse := int(((onsets.days > 1) & intake.valid).sum()):
-        intake.note(
-            "coarse_dates",
-            f"The date of onset is known only to the year or month for {people(coarse)}. It was taken at the "
-            "middle of the part which their times allow. Anyone event-free who could have been followed to "
-            "the end of the study was taken to have been.",
-        )
+    intake.note_any(
+        "coarse_dates",
+        "The date of onset is known only to the year or month for ",
+        onsets.days > 1,
+        ". It was taken at the middle of the part which their times allow. Anyone event-free who could have "
+        "been followed to the end of the study was taken to have been.",
+    )
     return np.where(possible, placed, onsets.day("middle"))

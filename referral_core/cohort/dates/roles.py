@@ -18,9 +18,8 @@ from referral_core.cohort.events import says_no_event
 from referral_core.cohort.intake import Intake
 from referral_core.cohort.optional_times import LIMITS, OptionalTime
 from referral_core.errors import DataError
-from referral_core.reading.cells import distinct, people, quote, quote_some
+from referral_core.reading.cells import distinct, quote, quote_some
 from referral_core.reading.date_text import ORDERS
-from referral_core.reading.notes import Note
 from referral_core.reading.origins import origin_of
 
 # A two-digit referral or exit shortly after the close is a late date to report, not one a century earlier.
@@ -91,7 +90,7 @@ class DateReader:
         name = quote(self.columns["onset"].cells.name)
         for day, heaped in heaps_on_zeros(onsets):
             after = ". Some systems write that day where they have no date. If so, blank those cells."
-            self.intake.doubt_rows("placeholder_onsets", f"{name} is {day} in", heaped, after)
+            self.intake.doubt_file("placeholder_onsets", f"{name} is {day} in", heaped, after)
 
     def span(self) -> DateSpan | None:
         """None where there is no onset or no referral to go by."""
@@ -130,13 +129,12 @@ class DateReader:
             found = distinct(pd.Series(column.values, dtype=object)[column.codes[placeholder]])[1]
             said = (
                 f"{quote_some(found, 3)} in {quote(column.cells.name)} was read as a placeholder, meaning "
-                f"that it did not happen ({people(int(placeholder.sum()))})."
+                "that it did not happen ("
             )
             # A file with two ways of giving no date may mean two things by them.
             doubt = bool(blank.any() or len(found) > 1)
             other = " If it means that it happened on an unknown date, correct those rows." * doubt
-            if (note := Note("placeholder_dates", said + other, doubt)) not in self.intake.notes:
-                self.intake.notes.append(note)
+            self.intake.note_any("placeholder_dates", said, placeholder, f").{other}", doubt=doubt)
         return ~(blank | placeholder)
 
     def _says_none(self, role: str) -> Flags:

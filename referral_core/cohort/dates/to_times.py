@@ -28,7 +28,7 @@ from referral_core.cohort.times import (
 )
 from referral_core.cohort.window import OnsetWindow
 from referral_core.errors import DataError, ForCode, Message, check_choice
-from referral_core.reading.cells import people, quote
+from referral_core.reading.cells import quote
 
 
 @dataclass(frozen=True)
@@ -209,12 +209,13 @@ def _rounding(earlier: Periods, later: Periods) -> Rounding:
 def _note_coarse(intake: Intake, dates: dict[str, Periods]) -> None:
     for what, periods in dates.items():
         for unit, flags in periods.by_unit().items():
-            if count := int((flags & intake.valid).sum()):
-                intake.note(
-                    "coarse_dates",
-                    f"{what} is known only to the {unit} for {people(count)}. It was taken at mid-{unit}, "
-                    f"or at the middle of the part of that {unit} which their other dates allow.",
-                )
+            intake.note_any(
+                "coarse_dates",
+                f"{what} is known only to the {unit} for ",
+                flags,
+                f". It was taken at mid-{unit}, or at the middle of the part of that {unit} which their "
+                "other dates allow.",
+            )
 
 
 def _note_last_century(reader: DateReader, onsets: Periods, close: float) -> None:

@@ -11,16 +11,31 @@ from referral_core.arrays import Flags, Floats, Ints
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR
 from referral_core.cohort.dates.roles import DateReader, today
 from referral_core.cohort.durations import UNITS_PER_YEAR
-from referral_core.cohort.events import read_status, says_no_event
+from referral_core.cohort.events import list_statuses, read_status, says_no_event
 from referral_core.cohort.intake import FIRST_ROW, Intake
 from referral_core.cohort.optional_times import LIMITS
 from referral_core.cohort.options import Options
+from referral_core.cohort.rows import blanks
+from referral_core.cohort.rows.unnamed import people_of_rows
 from referral_core.cohort.rows.visits import Visits, cell_codes
 from referral_core.reading.cells import people, quote, quote_some
 from referral_core.reading.date_text import ORDERS
-from referral_core.reading.notes import Note, as_attrs
+from referral_core.reading.notes import as_attrs
 
 _ONE_EACH = ("event_date", "death", "birth", "onset_date", *LIMITS)
+# The first word of a rule that names no column, and the roles that may hold the cell at fault.
+_ROLES_OF_RULES = {
+    "referral": ("referral",),
+    "exit": ("exit",),
+    "event": ("event_date", "exit"),
+    "status": ("event",),
+    "death": ("death",),
+    "treated": ("treatment",),
+    "treatment": ("treatment",),
+    "clear": ("last_clear",),
+    "last": ("last_clear",),
+    "born": ("birth",),
+}
 
 
 @dataclass(frozen=True)
@@ -28,10 +43,23 @@ class Fault:
     """Why some people's rows cannot be joined."""
 
     people: Flags
+    rows: Ints
+    """For each of them, the first row at fault."""
     rule: str
     reason: str
     advice: str
     column: str | None = None
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """What is odd about some people's rows, which are named between two pieces of text."""
+
+    people: Flags
+    rows: Ints
+    kind: str
+    before: str
+    after: str
 
 
 @dataclass(frozen=True)
@@ -41,25 +69,38 @@ class Joined:
     table: pd.DataFrame
     options: Options
     faults: list[Fault] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    sources: dict[str, Ints] = field(default_factory=dict)
+    """For each column in use, the number of the row that each person's value comes from."""
+
+    def report_to(self, intake: Intake) -> None:
+        """Give the joined table's intake the faults and doubts, and the rows to name for its own."""
+        intake.sources = dict(self.sources)
+        for word, roles in _ROLES_OF_RULES.items():
+            columns = [intake.find(self.options.column_of(role)) for role in roles]
+            if found := [name for name in columns if name in self.sources]:
+                intake.blamed[word] = found[0]
+        for fault in self.faults:
+            intake.reject(fault.people, fault.rule, fault.reason, fault.advice, fault.column, fault.rows)
+        for doubt in self.doubts:
+            intake.doubt_rows(doubt.kind, doubt.before, doubt.people, doubt.after, doubt.rows)
 
 
 def join_rows(intake: Intake, options: Options) -> Joined:
     ids = cell_codes(intake.column(options.id, "id"), exact_case=True)
     intake.notes = [note for note in intake.notes if note.kind != "repeated_ids"]
-    # Numbered in order of appearance, and each row without an ID on its own.
-    person = pd.factorize(np.where(ids < 0, -1 - np.arange(len(ids)), ids))[0]
+    person = people_of_rows(intake.table, ids)
     if person.max() + 1 == len(person):
         return Joined(_with_notes(intake.table.copy(deep=False), intake), options)
 
     times = _times(intake, options)
     joiner = _Joiner(intake, options, Visits.of(person, times["referral"], times["exit"]))
-    visits = joiner.visits
-    name = quote(options.id)
-    joiner.fault(visits.any(ids[visits.position] < 0), "no_id", f"{name} is missing", "Say whose row it is.")
+    joiner.check_ids(ids[joiner.visits.position] < 0)
     joiner.take_constants()
     joiner.take_follow_up()
     joiner.take_tests_and_treatment(times)
     joiner.take_covariates()
+    joiner.take_age()
     return joiner.joined()
 
 
@@ -93,6 +134,7 @@ class _Joiner:
     options: Options
     visits: Visits
     faults: list[Fault] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     chosen: dict[str, Ints] = field(default_factory=dict)
     """For each column in use, the row that each person's value comes from."""
     first_visit: Ints | None = None
@@ -101,23 +143,48 @@ class _Joiner:
     def codes(self, name: str) -> Ints:
         return cell_codes(self.intake.column(name, "id"))[self.visits.position]
 
-    def fault(self, who: Flags, rule: str, reason: str, advice: str, column: str | None = None) -> None:
-        if who.any():
-            self.faults.append(Fault(who, rule, reason, advice, column))
+    def numbered(self, rows: Ints) -> Ints:
+        return self.intake.rows[self.visits.position[rows]]
 
-    def conflict(self, who: Flags, name: str, where: str = "rows") -> None:
+    def fault(self, rows: Flags, rule: str, reason: str, advice: str, column: str | None = None) -> None:
+        if rows.any():
+            who, first = self.visits.any(rows), self.numbered(self.visits.first(rows))
+            self.faults.append(Fault(who, first, rule, reason, advice, column))
+
+    def conflict(self, rows: Flags, name: str, where: str = "rows") -> None:
         reason = f"{quote(name)} differs between a person's {where}"
         advice = f"Correct the rows, or check that {quote(self.options.id)} is one person's alone."
-        self.fault(who, "rows_conflict", reason, advice, name)
+        self.fault(rows, "rows_conflict", reason, advice, name)
 
-    def doubt(self, kind: str, before: str, who: Flags, after: str) -> None:
-        if who.any():
-            rows = self.intake.rows[self.first_rows][who]
-            self.intake.notes.append(Note.about_rows(kind, before, rows, after, doubt=True))
+    def doubt(self, kind: str, before: str, rows: Flags, after: str) -> None:
+        if rows.any():
+            who, first = self.visits.any(rows), self.numbered(self.visits.first(rows))
+            self.doubts.append(Doubt(who, first, kind, before, after))
 
     @property
     def first_rows(self) -> Ints:
         return np.minimum.reduceat(self.visits.position, self.visits.firsts)
+
+    def check_ids(self, blank: Flags) -> None:
+        name, matched = self.options.id, self.visits.of_owner(~blank)
+        reason = f"{quote(name)} is missing in one of a person's rows"
+        advice = "The row's other cells match someone on file, whose follow-up may be incomplete without it."
+        self.fault(blank & matched, "missing_id", reason, f"{advice} Say whose row it is.", name)
+        self.fault(blank & ~matched, "no_id", f"{quote(name)} is missing", "Say whose row it is.")
+
+    def take_age(self) -> None:
+        """An age at onset is the same in every row. An age that changes must be there at the first visit."""
+        visits, name, at = self.visits, self.options.age, self.options.age_at
+        if name is None or at == "other" or self.intake.find(name) is None:
+            return
+        codes = self.codes(name)
+        self.chosen[name] = visits.first(codes >= 0)
+        if at == "onset":
+            reason = f"{quote(name)} differs between a person's rows"
+            advice = "An age at onset does not change. Is this the age at each visit?"
+            self.fault(visits.odd_ones(codes), "rows_conflict", reason, advice, name)
+        elif visits.varies(codes).any():
+            self.chosen[name] = visits.lowest(visits.start)
 
     def take_constants(self) -> None:
         options = self.options
@@ -126,7 +193,7 @@ class _Joiner:
         names += [options.referral] if options.exit_from == "referral" else []
         for name in filter(self.intake.find, names):
             codes = self.codes(name)
-            self.conflict(self.visits.varies(codes), name)
+            self.conflict(self.visits.odd_ones(codes), name)
             self.chosen[name] = self.visits.first(codes >= 0)
 
     def take_follow_up(self) -> None:
@@ -135,6 +202,7 @@ class _Joiner:
         for name, times in ((options.referral, visits.start), (options.column_of("exit"), visits.stop)):
             self._check_readable(name, times)
         self._check_intervals()
+        self._check_blank_times()
         referral, exit = visits.lowest(visits.start), visits.lowest(-visits.stop)
         if options.event is not None:
             exit = self._take_status(options.event, exit)
@@ -149,35 +217,62 @@ class _Joiner:
         codes = self.codes(name)
         garbled = np.isnan(times) & (codes >= 0) & ~says_no_event(column)[visits.position]
         reason = f"{quote(name)} cannot be read in one of a person's rows"
-        self.fault(
-            visits.any(garbled) & visits.varies(codes), "not_a_time", reason, "Correct that cell.", name
+        garbled &= visits.varies(codes)[visits.person]
+        self.fault(garbled, "not_a_time", reason, "Correct that cell.", name)
+
+    def _check_blank_times(self) -> None:
+        """Passing over a visit with no time could move the referral, the event or the last contact."""
+        visits, options, exit = self.visits, self.options, self.options.column_of("exit")
+        # With no status to mark a visit, whatever the file repeats at each one does.
+        marks = (
+            [options.event] if options.event is not None else [*options.onsets, options.column_of("close")]
         )
+        signs = [self.codes(name) >= 0 for name in filter(self.intake.find, marks)]
+        signs.append(~np.isnan(visits.start) & blanks.has_intervals(visits))
+        dated_by_status = options.event is not None and options.event_date is None
+        event = self._events() if dated_by_status else np.zeros(len(visits.person), bool)
+        no_exit = blanks.visits_without_time(visits, signs, event)
+        if options.event_date is not None and self.intake.find(options.referral) != self.intake.find(exit):
+            none = says_no_event(self.intake.column(options.event_date, "event_date"))[visits.position]
+            no_exit &= ~visits.of_owner((self.codes(options.event_date) >= 0) & ~none)
+        for name, rows in ((exit, no_exit), (options.referral, blanks.first_interval_without_start(visits))):
+            reason = f"{quote(name)} is missing in one of a person's rows"
+            advice = (
+                "It may be their first visit or their last. Fill it in or, if it is no visit, delete the row."
+            )
+            self.fault(rows, "missing_time", reason, advice, name)
+
+    def _events(self) -> Flags:
+        options = self.options
+        return read_status(Intake(self.intake.table), options.event, options.event_values)[
+            self.visits.position
+        ]
 
     def _check_intervals(self) -> None:
         visits = self.visits
         start, stop = visits.start, visits.stop
         before, after = visits.neighbours(~np.isnan(start) & ~np.isnan(stop))
         moved = start[after] != start[before]
-        overlap = visits.owners(after[moved & (start[after] < stop[before] - 1e-6)])
-        backwards = visits.owners(after[moved & ((start > stop)[after] | (start > stop)[before])])
+        overlap = visits.flagged(after[moved & (start[after] < stop[before] - 1e-6)])
+        backwards = visits.flagged(np.concatenate([before[moved], after[moved]])) & (start > stop)
         reason = "A person's rows overlap, or run backwards"
         advice = "Each row should start where the one before it stops, or all should give the same referral."
         self.fault(overlap | backwards, "rows_overlap", reason, advice)
         # The next interval often starts on the next day. Rows that are single visits leave no gap.
         if np.any(start < stop):
-            gap = visits.owners(after[moved & (start[after] > stop[before] + 1.001)]) & ~overlap
+            gap = visits.flagged(after[moved & (start[after] > stop[before] + 1.001)])
             said = ". They were taken to be followed, and event-free, during the gap."
-            self.doubt("gaps", "there is a gap between the rows of those first listed in", gap, said)
+            self.doubt("gaps", "there is a gap in a person's follow-up before", gap, said)
 
     def _take_status(self, name: str, last_exit: Ints) -> Ints:
         """Chooses each person's status, and returns the row of their exit."""
         visits, options = self.visits, self.options
         codes = self.codes(name)
-        self.conflict(visits.varies_at_one_visit(codes), name, "rows for one day")
+        self.conflict(visits.contradicting(codes), name, "rows for one day")
         self.chosen[name] = visits.last(codes >= 0)
         if options.event_date is not None and options.death_values is not None:
             return last_exit
-        event = read_status(Intake(self.intake.table), name, options.event_values)[visits.position]
+        event = self._events()
         has_event, at = visits.any(event), visits.first(event)
         self.chosen[name] = np.where(has_event, at, self.chosen[name])
         if options.event_date is not None:
@@ -189,15 +284,32 @@ class _Joiner:
         undated = has_event & several_exits & np.isnan(visits.stop[at]) | (goes_on & ~ever_changes)
         reason = f"{quote(name)} does not show at which of a person's visits the event happened"
         advice = "Give the time of the event in a column of its own, or mark only the rows from the event on."
-        self.fault(undated, "event_not_dated", reason, advice, name)
-        clear_again = (codes >= 0) & ~event & (visits.stop > visits.stop[at][visits.person])
+        self.fault(event & undated[visits.person], "event_not_dated", reason, advice, name)
+        known = list_statuses(self.intake, name).codes[visits.position] >= 0
+        self._check_blank_statuses(name, known, event)
+        clear_again = known & ~event & (visits.stop > visits.stop[at][visits.person])
         self.doubt(
             "rows_after_event",
-            "a row without the event comes after one with it, for those first listed in",
-            goes_on & ~undated & visits.any(clear_again),
-            ". Their follow-up ends at the first event.",
+            "a row without the event comes after one with it, in",
+            clear_again & goes_on[visits.person],
+            ". Follow-up ends at the first event.",
         )
         return np.where(goes_on, at, last_exit)
+
+    def _check_blank_statuses(self, name: str, known: Flags, event: Flags) -> None:
+        self.fault(
+            blanks.after_last_status(self.visits, known, event),
+            "missing_status",
+            f"{quote(name)} is missing at a person's last visit",
+            "Fill it in. They may have had the event, so leaving them out can make the rates too low.",
+            name,
+        )
+        self.doubt(
+            "blank_before_event",
+            f"{quote(name)} is missing at a visit just before the first with the event, in",
+            blanks.just_before_event(self.visits, known, event),
+            ". The event was dated at the first visit that records it, and may have been found earlier.",
+        )
 
     def take_tests_and_treatment(self, times: dict[str, Floats]) -> None:
         """The first treatment, and the latest clear test."""
@@ -215,7 +327,7 @@ class _Joiner:
         for name in options.describing:
             if (found := self.intake.find(name)) is not None and found not in taken:
                 codes = self.codes(name)
-                self.conflict(visits.varies_at_one_visit(codes), name, "rows for one day")
+                self.conflict(visits.contradicting(codes), name, "rows for one day")
                 self.chosen[name] = visits.first(codes >= 0)
                 changing += [name] if visits.varies(codes).any() else []
         self.intake.note(
@@ -232,8 +344,10 @@ class _Joiner:
         table.index = pd.Index(intake.rows[self.first_rows] - table.attrs.get("first_row", FIRST_ROW))
         for name, rows in self.chosen.items():
             table[intake.find(name)] = intake.column(name, "id").array[position[rows]]
+        sources = {intake.find(name): self.numbered(rows) for name, rows in self.chosen.items()}
         if self.first_visit is not None:
             first = f"{options.referral} (first)"
             table[first] = intake.column(options.referral, "referral").array[position[self.first_visit]]
+            sources[first] = self.numbered(self.first_visit)
             options = replace(options, referral=first)
-        return Joined(_with_notes(table, intake), options, self.faults)
+        return Joined(_with_notes(table, intake), options, self.faults, self.doubts, sources)

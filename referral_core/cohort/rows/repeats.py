@@ -33,7 +33,7 @@ def doubt_repeats(
         return
     ids = cell_codes(intake.table[name], exact_case=True)
     if (repeated := pd.Series(ids).duplicated().to_numpy() & (ids >= 0)).any():
-        intake.doubt_rows(
+        intake.doubt_file(
             "repeated_ids",
             f"{quote(name)} repeats an earlier value in",
             repeated,

@@ -53,6 +53,20 @@ class Visits:
     def any(self, flags: Flags) -> Flags:
         return np.logical_or.reduceat(flags, self.firsts)
 
+    def of_owner(self, flags: Flags) -> Flags:
+        """For each row, whether any row of the same person is flagged."""
+        return self.any(flags)[self.person]
+
+    def odd_ones(self, codes: Ints) -> Flags:
+        """Where a person has several values, the rows with their rarest or, in a tie, not their first."""
+        known = codes >= 0
+        differs = known & (codes != codes[self.first(known)][self.person])
+        if not differs.any():
+            return differs
+        pairs = pd.factorize(self.person * (codes.max() + 2) + codes + 1)[0]
+        support = np.where(known, 2 * np.bincount(pairs)[pairs] - differs, np.inf)
+        return self.of_owner(differs) & (support == np.minimum.reduceat(support, self.firsts)[self.person])
+
     def varies(self, codes: Ints) -> Flags:
         """The people with more than one value, blanks aside."""
         return self.any((codes >= 0) & (codes != codes[self.first(codes >= 0)][self.person]))
@@ -63,12 +77,13 @@ class Visits:
         same = self.person[rows[:-1]] == self.person[rows[1:]]
         return rows[:-1][same], rows[1:][same]
 
-    def owners(self, rows: Ints) -> Flags:
-        return np.bincount(self.person[rows], minlength=len(self.firsts)) > 0
+    def flagged(self, rows: Ints) -> Flags:
+        return np.bincount(rows, minlength=len(self.person)) > 0
 
-    def varies_at_one_visit(self, codes: Ints) -> Flags:
+    def contradicting(self, codes: Ints) -> Flags:
+        """The rows whose value differs from that of another row for the same visit."""
         before, after = self.neighbours(codes >= 0)
-        return self.owners(after[(self.stop[before] == self.stop[after]) & (codes[before] != codes[after])])
+        return self.flagged(after[(self.stop[before] == self.stop[after]) & (codes[before] != codes[after])])
 
 
 def cell_codes(column: pd.Series, *, exact_case: bool = False) -> Ints:

@@ -24,7 +24,7 @@ from referral_core.report.charts.style import (
     SERIES,
     Chart,
 )
-from referral_core.report.words.community import SEEN, SIZE
+from referral_core.report.words.community import ANALYSED, SIZE
 from referral_core.report.words.numbers import percent, rounded
 from referral_core.report.words.tables import HEADINGS
 
@@ -89,7 +89,7 @@ def _mix_panel(rows: pd.DataFrame, colour: str) -> Panel:
         return Points(series, values.to_numpy(), places + offset, ends, tips=shown)
 
     marks = [
-        mark(Series(SEEN, ORANGE, symbol="square"), rows.clinic, -0.2, None, "/"),
+        mark(Series(ANALYSED, ORANGE, symbol="square"), rows.clinic, -0.2, None, "/"),
         mark(Series(SIZE, colour), rows.estimate, 0.2, whiskers(rows, "x"), ""),
     ]
     x = Axis(unit="%" * is_share, from_zero=is_share, grid=True)

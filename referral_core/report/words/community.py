@@ -11,8 +11,8 @@ from referral_core.report.words.allowances import proviso
 from referral_core.report.words.events import reach
 from referral_core.report.words.numbers import count, span, with_interval, years
 
-# Cards, legends and tables all use these.
-SEEN, SIZE = "Seen at the clinic", "In the community"
+# Cards, legends and tables all use these. Those on file are those analysed and those left out.
+ON_FILE, ANALYSED, SIZE = "On file at the clinic", "Analysed at the clinic", "In the community"
 
 
 def risk_of(wording: Wording, time: float) -> str:
@@ -73,21 +73,21 @@ def events_sentence(results: Results, wording: Wording, horizon: float) -> str:
 
 def size_sentence(results: Results, wording: Wording, left_out_counts: bool = True) -> str:
     """Without `left_out_counts`, it gives no number from which those left out could be counted."""
-    seen, scaled = _those_seen(results.cohort, wording, left_out_counts)
+    who, scaled = _those_on_file(results.cohort, wording, left_out_counts)
     fit, known = results.main_fit, results.known
     if results.model.event_first_is_lost:
-        return f"{seen} cannot give the community's size, since those who had the event first left no record."
+        return f"{who} cannot give the community's size, since those who had the event first left no record."
     if fit is None or not is_trusted(fit):
-        return f"{seen} cannot give a reliable size for the community that they came from."
+        return f"{who} cannot give a reliable size for the community that they came from."
     size = with_interval(fit.community_size(), count)
     if known is None:
-        return f"{seen} stand for a community of about {size}, not counting any who never progress.{scaled}"
+        return f"{who} stand for a community of about {size}, not counting any who never progress.{scaled}"
     return (
-        f"{seen} come from a community of {stated_size(known)}. Their data accounts for about {size}.{scaled}"
+        f"{who} come from a community of {stated_size(known)}. Their data accounts for about {size}.{scaled}"
     )
 
 
-def _those_seen(cohort: Cohort, wording: Wording, left_out_counts: bool) -> tuple[str, str]:
+def _those_on_file(cohort: Cohort, wording: Wording, left_out_counts: bool) -> tuple[str, str]:
     """The people whom the size rests on, and a sentence on any who were left out, with its leading space."""
     analysed, left_out, scaled_for = len(cohort), len(cohort.excluded), stood_for(cohort)
     if not left_out:
@@ -100,8 +100,8 @@ def _those_seen(cohort: Cohort, wording: Wording, left_out_counts: bool) -> tupl
         )
         return f"The {analysed:,} people analysed at {wording.place}", f" Counts are {scaled}."
     if scaled_for == left_out:
-        scaled = f" Of those seen, {analysed:,} were analysed, and counts are scaled up for the rest."
-        return f"The {analysed + left_out:,} people seen at {wording.place}", scaled
+        scaled = f" Of those on file, {analysed:,} were analysed, and counts are scaled up for the rest."
+        return f"The {analysed + left_out:,} people on file at {wording.place}", scaled
     scaled = f"are scaled up for only {scaled_for:,} of" if scaled_for else "are not scaled up for"
     whom = f"The {analysed:,} people analysed, of {analysed + left_out:,} on file at {wording.place},"
     return whom, f" Counts {scaled} those left out."

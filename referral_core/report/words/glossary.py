@@ -19,7 +19,7 @@ GLOSSARY = {
     },
     "The figures": {
         "Clinic's own figure (Kaplan–Meier)": (
-            "Progression among the people on file, as if they were typical and had all been followed from "
+            "Progression among the people analysed, as if they were typical and had all been followed from "
             "onset. It is also called the naive figure."
         ),
         "Delayed entry": (

@@ -12,7 +12,7 @@ from referral_core.inference.equal_effects import EqualEffects
 from referral_core.inference.regions import Regions
 from referral_core.intervals import Estimate
 from referral_core.report.words.allowances import listed, proviso_note
-from referral_core.report.words.community import SEEN, SIZE, risk_of
+from referral_core.report.words.community import ANALYSED, SIZE, risk_of
 from referral_core.report.words.numbers import count, p_phrase, percent, span, years
 from referral_core.report.words.planning import by_when, calendar_close
 from referral_core.report.words.shares import adding_up
@@ -50,7 +50,7 @@ def regions_finding(regions: Regions, wording: Wording) -> str:
 def regions_table(regions: Regions) -> pd.DataFrame:
     """Text: each figure with its interval, and a last row for the whole community."""
     people, risk = regions.seen.people, f"Risk within {years(regions.time)}"
-    columns = {"Region": [*people.index, ALL_REGIONS], SEEN: [f"{n:,}" for n in (*people, people.sum())]}
+    columns = {"Region": [*people.index, ALL_REGIONS], ANALYSED: [f"{n:,}" for n in (*people, people.sum())]}
     if regions.size is not None:
         columns[SIZE] = _counts(regions.size, regions.whole["size"])
     columns[risk] = _rates(regions.rate, regions.whole["rate"])
