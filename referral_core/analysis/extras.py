@@ -10,6 +10,7 @@ from referral_core.analysis.variants import fit_variants
 from referral_core.errors import DataError, FitError
 from referral_core.inference.bootstrap import bootstrap
 from referral_core.inference.comparisons import fit_families, fit_groups
+from referral_core.inference.contained import contained
 from referral_core.inference.fitted_model import Method
 from referral_core.parallel import Progress
 
@@ -39,25 +40,28 @@ def extra_name(extra: Extra) -> str:
 
 def run_extra(extra: Extra, results: Results, analysis: Analysis, progress: Progress | None = None) -> Any:
     """Its result or, where it has none, the reason as text."""
-    (kind, method), model, seed = kind_and_method(extra), results.model, analysis.seed
-    if model.event_first_is_lost:
+    if results.model.event_first_is_lost:
         return NOT_FOR_DELAYED_ENTRY
     try:
-        if kind == "sensitivity":
-            return fit_variants(results, results.horizon(analysis), progress)
-        if kind == "families":
-            return fit_families(results.cohort, model.fit_options, progress)
-        if kind == "groups":
-            return fit_groups(results.cohort, method, **vars(model.fit_options), progress=progress)
-        if (fit := results.fits.get(method)) is None:
-            return results.refusals[method]
-        if kind == "draws":
-            return fit.community_draws(
-                analysis.draws, independent=analysis.independent_draws, seed=seed, progress=progress
-            )
-        horizon = results.horizon(analysis)
-        return bootstrap(
-            fit, analysis.resamples, times=horizon, seed=seed, workers=_WORKERS, progress=progress
-        )
+        with contained():
+            return _run(extra, results, analysis, progress)
     except (DataError, FitError) as error:
         return reason_for(error)
+
+
+def _run(extra: Extra, results: Results, analysis: Analysis, progress: Progress | None) -> Any:
+    (kind, method), model, seed = kind_and_method(extra), results.model, analysis.seed
+    if kind == "sensitivity":
+        return fit_variants(results, results.horizon(analysis), progress)
+    if kind == "families":
+        return fit_families(results.cohort, model.fit_options, progress)
+    if kind == "groups":
+        return fit_groups(results.cohort, method, **vars(model.fit_options), progress=progress)
+    if (fit := results.fits.get(method)) is None:
+        return results.refusals[method]
+    if kind == "draws":
+        return fit.community_draws(
+            analysis.draws, independent=analysis.independent_draws, seed=seed, progress=progress
+        )
+    horizon = results.horizon(analysis)
+    return bootstrap(fit, analysis.resamples, times=horizon, seed=seed, workers=_WORKERS, progress=progress)

@@ -6,6 +6,7 @@ from referral_core.analysis.clinic_options import reason_for
 from referral_core.analysis.results import Results
 from referral_core.analysis.uncorrected import Uncorrected
 from referral_core.errors import DataError, FitError
+from referral_core.inference.contained import contained
 from referral_core.inference.regional_model import RegionalModel
 from referral_core.inference.regions import YEARS_AHEAD, Regions, delayed_entry_model, divide, model_behind
 
@@ -18,7 +19,8 @@ def regions_of(results: Results, horizon: float) -> Regions | str | None:
     if results.cohort.group is None or results.headline is None:
         return None
     try:
-        return divide(results.headline.curve, regional_model(results), horizon, YEARS_AHEAD)
+        with contained():
+            return divide(results.headline.curve, regional_model(results), horizon, YEARS_AHEAD)
     except (DataError, FitError) as error:
         return reason_for(error)
 

@@ -23,7 +23,8 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.cautions import Caution
-from referral_core.inference.fit import fit_with
+from referral_core.inference.contained import contained
+from referral_core.inference.fit import fit_with, hybrid_declines
 from referral_core.inference.fitted_model import Fit, Method, is_trusted
 from referral_core.inference.horizon import default_horizon
 from referral_core.inference.known_community import KnownCommunity, size_cautions
@@ -33,6 +34,14 @@ METHODS: tuple[Method, ...] = ("hybrid", "full")
 
 
 Curve = KaplanMeier | Fit | KnownCommunity | WithDeaths | LifeTable
+
+
+def rates_of(curve: Curve, times: Floats | list[float] | float) -> pd.DataFrame:
+    """NaN where the curve says nothing: past a life table's end, or before a delayed-entry curve starts."""
+    rates = curve.progression(times)
+    if isinstance(curve, KaplanMeier) and curve.start > 0:
+        rates.loc[rates.index <= curve.start, ["estimate", "lower", "upper"]] = np.nan
+    return rates
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,12 +67,16 @@ class Results:
 
     @classmethod
     def of(cls, cohort: Cohort, model: ModelSettings) -> Results:
-        results = cls(Uncorrected(cohort, model))
+        results, errors = cls(Uncorrected(cohort, model)), {}
         for method in () if model.event_first_is_lost else METHODS:
             try:
-                results.fits[method] = fit_with(cohort, method, model.fit_options)
+                with contained():
+                    results.fits[method] = fit_with(cohort, method, model.fit_options)
             except (DataError, FitError) as error:
-                results.refusals[method] = reason_for(error)
+                errors[method] = error
+        if isinstance(refused := errors.get("hybrid"), FitError) and is_trusted(results.fits.get("full")):
+            errors["hybrid"] = hybrid_declines(refused)
+        results.refusals.update({method: reason_for(error) for method, error in errors.items()})
         return results
 
     def knowing(self, outside: Outside) -> Results:
@@ -123,8 +136,8 @@ class Results:
 
     @cached_property
     def main_fit(self) -> Fit | None:
-        """The hybrid, unless it cannot use the onset windows, or only the full likelihood can be trusted."""
-        order = METHODS if self.cohort.window is None else METHODS[::-1]
+        """The hybrid, unless onset windows or a changing intake weaken it, or it alone is not trusted."""
+        order = METHODS if self.cohort.window is None and not self.model.intake_trend else METHODS[::-1]
         fits = [self.fits[method] for method in order if method in self.fits]
         return next((fitted for fitted in fits if is_trusted(fitted)), fits[0] if fits else None)
 
@@ -176,8 +189,7 @@ class Results:
         return {key: curve for key, curve in self.curves.items() if key not in spare}
 
     def progression(self, times: Floats | list[float]) -> dict[str, pd.DataFrame]:
-        """The life table's is NaN past its end."""
-        return {key: curve.progression(times) for key, curve in self.curves.items()}
+        return {key: rates_of(curve, times) for key, curve in self.curves.items()}
 
     def horizon(self, analysis: Analysis) -> float:
         return default_horizon(self.cohort) if analysis.horizon is None else analysis.horizon
@@ -201,6 +213,11 @@ class Results:
         if not self.outside.onsets or self.model.event_first_is_lost:
             return None
         try:
-            return life_table(self.cohort, onsets_table(self.outside.onsets), reaching=self.outside.reaching)
+            return life_table(
+                self.cohort,
+                onsets_table(self.outside.onsets),
+                reaching=self.outside.reaching,
+                visit_gap=self.outside.visit_gap,
+            )
         except DataError as error:
             return error

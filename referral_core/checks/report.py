@@ -21,6 +21,7 @@ from referral_core.checks.referral_times import referral_times
 from referral_core.checks.richer_models import cut_points, family
 from referral_core.checks.right_method import right_method
 from referral_core.errors import DataError, FitError
+from referral_core.inference.contained import contained
 from referral_core.inference.fitted_model import Fit
 from referral_core.inference.horizon import default_horizon
 from referral_core.parallel import Progress
@@ -81,7 +82,8 @@ def diagnose(basis: Basis, progress: Progress | None = None) -> dict[str, Findin
     findings, trials = {}, {}
     for done, (name, run) in enumerate(CHECKS.items(), start=1):
         try:
-            outcome = run(basis)
+            with contained():
+                outcome = run(basis)
         except NotApplicableError as reason:
             outcome = Finding("not applicable", str(reason))
         except FitError as error:

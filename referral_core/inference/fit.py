@@ -17,10 +17,14 @@ from referral_core.estimation.solution import Solution, UndeterminedError
 from referral_core.estimation.solvers import NoSolutionError, has_run_away
 from referral_core.inference import cautions
 from referral_core.inference.bounds import stand_ins
-from referral_core.inference.fitted_model import Fit, Method, options_of
+from referral_core.inference.fitted_model import Fit, Method, is_trusted, options_of
 from referral_core.inference.options import FitOptions, model_and_people
 from referral_core.model.families.family import Family
 from referral_core.model.mixture import DEFAULT_NU
+
+_ASK_FOR_FULL = (
+    'The full likelihood does fit this cohort: ask for method="full". Its with_community takes a known size.'
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,7 +68,28 @@ def fit(
     if method not in ("full", "hybrid"):
         raise DataError(f"Unknown method {method!r}. Choose 'full' or 'hybrid'.")
     options = FitOptions(family, nu, paper_weights, death_rate, referral_by, routine_referral, intake_trend)
-    return fit_with(cohort, method, options)
+    try:
+        return fit_with(cohort, method, options)
+    except FitError as error:
+        if method == "hybrid" and _full_likelihood_serves(cohort, options):
+            raise hybrid_declines(error, _ASK_FOR_FULL) from None
+        raise
+
+
+def hybrid_declines(error: FitError, advice: str = "") -> FitError:
+    """For where the full likelihood has a sound fit, so that the fault is the hybrid's and not the data's."""
+    if error.kind == "unbounded":
+        return FitError(
+            "The hybrid cannot bound the answer: its estimates grow without limit.", advice, kind=error.kind
+        )
+    return FitError(error.cause, advice, kind=error.kind)
+
+
+def _full_likelihood_serves(cohort: Cohort, options: FitOptions) -> bool:
+    try:
+        return is_trusted(fit_with(cohort, "full", options))
+    except FitError:
+        return False
 
 
 def fit_with(cohort: Cohort, method: Method, options: FitOptions) -> Fit:

@@ -19,6 +19,7 @@ from referral_core.model.routine import RoutineChances
 _PANELS_PER_WIDTH = 1.25
 # Only a family that has all but collapsed to a point needs more, and the solver refuses to go there.
 _MOST_PANELS = 3000
+_TOO_NARROW = "The distribution of event times is too narrow to tabulate."
 # The grid must start somewhere, and earlier times have next to no weight.
 _SHORTEST_YEARS = 1e-9
 
@@ -95,7 +96,7 @@ def _place(chances: Chances, times: Floats) -> Floats:
     """log s − η, in panels."""
     place = (np.log(np.maximum(times, _SHORTEST_YEARS)) - chances.eta) / _step(chances)
     if np.ptp(place) > _MOST_PANELS:
-        raise OverflowError
+        raise OverflowError(_TOO_NARROW)
     return place
 
 
@@ -107,7 +108,7 @@ def _curve_at(chances: Chances, places: Floats) -> Floats:
     """(rows, *places). Batches with one pattern of referral share the panels, and add any that they lack."""
     low, stop = math.floor(places.min()), math.floor(places.max()) + 1
     if stop - low > _MOST_PANELS:
-        raise OverflowError
+        raise OverflowError(_TOO_NARROW)
     key, memory = (chances.mixture, chances.pi.tobytes(), is_less_one(chances)), chances.times.memory
     first, coefficients = memory.get(key, (low, None))
     if coefficients is None or abs(low - first) > _MOST_PANELS:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from referral_core.analysis.deaths import times_to_draw
 from referral_core.analysis.delayed_entry import covariate_groups, curves_by_group
-from referral_core.analysis.results import Results
+from referral_core.analysis.results import Results, rates_of
 from referral_core.analysis.settings import Truth, Wording
 from referral_core.arrays import Floats
 from referral_core.community.hypothetical import CommunityDraws, HypotheticalCommunity
@@ -45,7 +45,7 @@ def comparison_chart(results: Results, wording: Wording, horizon: float, truth: 
     grid, ticks = results.time_grid(horizon), _ticks(results, horizon)
     marks: list[Mark] = []
     for key, curve in results.compared.items():
-        observed, table = key in _AT_RISK, curve.progression(times_to_draw(curve, grid, horizon)).dropna()
+        observed, table = key in _AT_RISK, rates_of(curve, times_to_draw(curve, grid, horizon)).dropna()
         shown = table[table.index <= results.last_time] if observed else table
         steps = observed or key == "life_table"
         marks += [rate_ribbon(shown, ANSWERS[key], steps), rate_curve(shown.estimate, ANSWERS[key], steps)]
@@ -55,7 +55,7 @@ def comparison_chart(results: Results, wording: Wording, horizon: float, truth: 
     )
 
     tables = {
-        SERIES[key].name: table[table.index <= results.last_time] if key in _AT_RISK else table.dropna()
+        SERIES[key].name: table[table.index <= (results.last_time if key in _AT_RISK else np.inf)].dropna()
         for key, table in results.progression(_table_times(results, horizon)).items()
     }
     table = rates_table(tables, "Method")
@@ -95,9 +95,9 @@ def delayed_entry_group_chart(
     grid = results.time_grid(horizon)
     marks: list[Mark] = []
     for number, (name, curve) in enumerate(curves.items()):
-        series, rates = other_series(name, number), curve.progression(grid[grid <= curve.last_time])
+        series, rates = other_series(name, number), rates_of(curve, grid[grid <= curve.last_time]).dropna()
         marks += [rate_ribbon(rates, series, steps=True), rate_curve(rates.estimate, series, steps=True)]
-    at_horizon = {name: curve.progression(min(horizon, curve.last_time)) for name, curve in curves.items()}
+    at_horizon = {name: rates_of(curve, min(horizon, curve.last_time)) for name, curve in curves.items()}
     caveats = {name: curve if isinstance(curve, str) else curve.note for name, curve in found.items()}
     notes = ["Delayed-entry curves, not adjusted for other covariates. Ribbons are 95% intervals."]
     notes += filter(None, [proviso_note(results)])
@@ -106,8 +106,9 @@ def delayed_entry_group_chart(
     comparable = len({curve.start for curve in curves.values()}) == 1 and all(
         curve.start < horizon <= curve.last_time for curve in curves.values()
     )
-    title = f"{_range(at_horizon, wording, horizon)} across {groups}"
-    if not comparable:
+    if comparable:
+        title = f"{_range(at_horizon, wording, horizon)} across {groups}"
+    else:
         title = f"Follow-up differs across {groups}, so compare their curves with care"
     plot = time_plot(marks, results, wording, horizon, grid[-1])
     return Chart(title, plot, rates_table(at_horizon, "Group"), " ".join(notes))

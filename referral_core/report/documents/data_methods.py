@@ -31,7 +31,7 @@ def data_methods(briefing: Briefing) -> Iterator[str]:
     whose = f", in the subgroup {subgroup(data)}" if data.keep else ""
     yield (
         f"We analysed the time from {wording.onset} to {wording.event} in {len(cohort):,} "
-        f"{'simulated ' * briefing.source.simulated}people seen at {wording.place}{whose}."
+        f"{'simulated ' * briefing.source.simulated}people from {wording.place}{whose}."
     )
     yield from _study_dates(briefing)
     kinds = {note.kind for note in cohort.note_records}

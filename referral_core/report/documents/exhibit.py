@@ -8,6 +8,8 @@ import pandas as pd
 
 from referral_core.report.charts.style import Chart
 
+_WHY_NOT = "Why there is no result"
+
 
 @dataclass(frozen=True, eq=False)
 class Exhibit:
@@ -27,6 +29,10 @@ class Exhibit:
         return self.subject or self.name
 
     @property
+    def has_result(self) -> bool:
+        return _WHY_NOT not in self.table
+
+    @property
     def full_note(self) -> str:
         """All that is said under the chart and its table."""
         return self.note if self.chart is None else _with(self.chart.note, self.note)
@@ -38,7 +44,7 @@ class Exhibit:
 
     @classmethod
     def without_result(cls, name: str, analysis: str, reason: str) -> Exhibit:
-        return cls(name, pd.DataFrame({"Analysis": [analysis], "Why there is no result": [reason]}))
+        return cls(name, pd.DataFrame({"Analysis": [analysis], _WHY_NOT: [reason]}))
 
     def about(self, subject: str) -> Exhibit:
         return replace(self, subject=subject)

@@ -1,14 +1,18 @@
 """Every chart and table of a briefing, in one list that the document, workbook and images all draw on."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
-from referral_core.analysis.extras import NOT_FOR_DELAYED_ENTRY
+from referral_core.analysis.extras import NOT_FOR_DELAYED_ENTRY, extra_name
 from referral_core.analysis.what_if import why_unusable
+from referral_core.errors import FitError
+from referral_core.inference.contained import contained
 from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts import curves, effects
 from referral_core.report.charts.by_size import rate_by_size_chart
 from referral_core.report.charts.mixture import mixture_chart
+from referral_core.report.charts.style import Chart
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.extra_exhibits import extra_exhibits
@@ -23,6 +27,8 @@ from referral_core.report.words.allowances import referral_sentences
 from referral_core.report.words.community import whom_the_model_describes
 from referral_core.report.words.further import ancillary_meanings, knots_note
 
+Part = Callable[[], Exhibit | Iterable[Exhibit]]
+
 
 def exhibits(briefing: Briefing) -> list[Exhibit]:
     briefing.require_usable()
@@ -31,16 +37,28 @@ def exhibits(briefing: Briefing) -> list[Exhibit]:
         key_figures(briefing),
         Exhibit("Progression", comparison.table, results.delayed_entry_note, comparison),
     ]
-    if briefing.is_delayed_entry:
-        found += _from_delayed_entry(briefing)
-    elif results.main_fit is not None:
-        found += _from_the_fit(briefing, results.main_fit)
-    found = _after("Projected events", found, region_exhibits(briefing))
-    found = _after("Risk factors", found, model_exhibits(briefing))
+    parts: dict[str, Part] = {}
     if results.life_table is not None:
-        found.insert(2, life_table(briefing, results.life_table))
-    found += extra_exhibits(briefing)
+        parts["Life table"] = partial(life_table, briefing, results.life_table)
+    if briefing.is_delayed_entry:
+        parts["Delayed entry"] = partial(_from_delayed_entry, briefing)
+    elif results.main_fit is not None:
+        parts |= _from_the_fit(briefing, results.main_fit)
+    found += [exhibit for name, make in parts.items() for exhibit in _or_why_not(name, make)]
+    found = _after("Projected events", found, _or_why_not("Regions", partial(region_exhibits, briefing)))
+    found = _after("Risk factors", found, _or_why_not("Models", partial(model_exhibits, briefing)))
+    for extra in briefing.outcomes:
+        found += _or_why_not(extra_name(extra), partial(extra_exhibits, briefing, extra))
     return [_disowned(exhibit) for exhibit in found] if briefing.standing == "unreliable" else found
+
+
+def _or_why_not(name: str, make: Part) -> list[Exhibit]:
+    try:
+        with contained():
+            made = make()
+            return [made] if isinstance(made, Exhibit) else list(made)
+    except FitError as error:
+        return [Exhibit.without_result(name, name, str(error))]
 
 
 def _after(name: str, found: list[Exhibit], more: list[Exhibit]) -> list[Exhibit]:
@@ -79,29 +97,34 @@ def _from_delayed_entry(briefing: Briefing) -> Iterator[Exhibit]:
         yield Exhibit.without_result("Hypothetical communities", "What-if communities", NOT_FOR_DELAYED_ENTRY)
 
 
-def _from_the_fit(briefing: Briefing, fit: Fit) -> Iterator[Exhibit]:
+def _from_the_fit(briefing: Briefing, fit: Fit) -> dict[str, Part]:
     results, wording, horizon = briefing.results, briefing.analysis.wording, briefing.horizon
-    whom = whom_the_model_describes(results)
+    whom, parts = whom_the_model_describes(results), dict[str, Part]()
+
+    def charted(name: str, draw: Callable[[], Chart], note: str = "", subject: str = "") -> None:
+        parts[name] = lambda: Exhibit.of(name, draw(), note).about(subject)
+
     if results.known is None and briefing.quotable is not None:
-        yield Exhibit.of("Rate by community size", rate_by_size_chart(results, wording, horizon))
-    yield community(briefing)
-    yield Exhibit.of(
+        charted("Rate by community size", partial(rate_by_size_chart, results, wording, horizon))
+    parts["Community"] = partial(community, briefing)
+    charted(
         "Projected events",
-        projection_chart(results, wording, briefing.population),
+        partial(projection_chart, results, wording, briefing.population),
         projection_caveat(results, wording),
     )
-    yield from (one.noting(whom) for one in _risk_factors(briefing))
+    parts["Risk factors"] = lambda: (one.noting(whom) for one in _risk_factors(briefing))
     for number, covariate in enumerate(fit.cohort.covariates, start=1):
-        chart = curves.group_chart(results, fit, covariate, wording, horizon)
-        yield Exhibit.of(f"By risk factor {number}", chart, whom).about(f"Progression by {covariate}")
+        draw = partial(curves.group_chart, results, fit, covariate, wording, horizon)
+        charted(f"By risk factor {number}", draw, whom, f"Progression by {covariate}")
     if fit.cohort.terms:
-        yield _mix(briefing, fit).noting(whom)
-    yield Exhibit.of("Referral timing", mixture_chart(results, wording), whom)
+        parts["Community mix"] = lambda: _mix(briefing, fit).noting(whom)
+    charted("Referral timing", partial(mixture_chart, results, wording), whom)
     if fit.cohort.window is None:
-        yield Exhibit.of("Referrals by year", hiding.referrals_chart(fit, briefing.small))
+        charted("Referrals by year", partial(hiding.referrals_chart, fit, briefing.small))
     if briefing.analysis.what_ifs or f"draws:{fit.method}" in briefing.outcomes:
-        yield _communities(briefing, fit).noting(whom)
-    yield _parameters(briefing)
+        parts["Hypothetical communities"] = lambda: _communities(briefing, fit).noting(whom)
+    parts["Parameters"] = partial(_parameters, briefing)
+    return parts
 
 
 def _risk_factors(briefing: Briefing) -> Iterator[Exhibit]:

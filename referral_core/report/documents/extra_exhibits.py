@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from referral_core.analysis.extras import extra_name, kind_and_method
+from referral_core.analysis.settings import Extra
 from referral_core.analysis.variants import Variant
 from referral_core.community.hypothetical import CommunityDraws
 from referral_core.inference.bootstrap import Bootstrap
@@ -22,19 +23,15 @@ from referral_core.report.words.community import whom_the_model_describes
 from referral_core.report.words.further import bootstrap_note, failed_resamples, named_warnings
 
 
-def extra_exhibits(briefing: Briefing) -> list[Exhibit]:
-    found, whom = [], whom_the_model_describes(briefing.results)
-    given = proviso_note(briefing.results)
-    for extra, outcome in briefing.outcomes.items():
-        kind, method = kind_and_method(extra)
-        if isinstance(outcome, str):
-            name = "Sensitivity" if kind == "sensitivity" else f"{kind.capitalize()} ({method})"
-            found.append(Exhibit.without_result(name, extra_name(extra), briefing.small.reason(outcome)))
-        elif kind == "sensitivity":
-            found.append(_sensitivity(briefing, outcome).noting(given))
-        else:
-            found += [one.noting(whom).noting(given) for one in _shown(briefing, kind, method, outcome)]
-    return found
+def extra_exhibits(briefing: Briefing, extra: Extra) -> list[Exhibit]:
+    whom, given = whom_the_model_describes(briefing.results), proviso_note(briefing.results)
+    (kind, method), outcome = kind_and_method(extra), briefing.outcomes[extra]
+    if isinstance(outcome, str):
+        name = "Sensitivity" if kind == "sensitivity" else f"{kind.capitalize()} ({method})"
+        return [Exhibit.without_result(name, extra_name(extra), briefing.small.reason(outcome))]
+    if kind == "sensitivity":
+        return [_sensitivity(briefing, outcome).noting(given)]
+    return [one.noting(whom).noting(given) for one in _shown(briefing, kind, method, outcome)]
 
 
 def _shown(briefing: Briefing, kind: str, method: Method, outcome: Any) -> Iterator[Exhibit]:

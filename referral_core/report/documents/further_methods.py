@@ -15,6 +15,7 @@ from referral_core.report.words.checks import REMEDY_NOTE
 from referral_core.report.words.community import stated_size
 from referral_core.report.words.numbers import years
 from referral_core.report.words.regions import regions_method
+from referral_core.report.words.visit_gap import visit_gap_sentence
 
 
 def outside_knowledge(results: Results) -> Iterator[str]:
@@ -35,6 +36,7 @@ def outside_knowledge(results: Results) -> Iterator[str]:
             "register of onsets who had been followed that long, and by the Kaplan–Meier chance of "
             f"not having dropped out. It ends at {years(results.life_table.last_time)}."
         )
+        yield visit_gap_sentence(results.life_table.visit_gap, results.outside.visit_gap is not None)
     if results.known is not None or results.life_table is not None:
         yield f"The clinic was taken to see {100 * results.outside.reaching:g}% of the community's events."
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.analysis.by_size import events_by
+from referral_core.analysis.results import rates_of
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.fitted_model import expected_events
 from referral_core.inference.life_table import LifeTable
@@ -28,7 +29,7 @@ def key_figures(briefing: Briefing) -> Exhibit:
     results, rates = briefing.results, {}
     for key, curve in results.curves.items():
         end = curve.last_time if isinstance(curve, KaplanMeier | LifeTable) else np.inf
-        rates[SERIES[key].name] = curve.progression(min(briefing.horizon, end))
+        rates[SERIES[key].name] = rates_of(curve, min(briefing.horizon, end))
     notes = [
         ""
         if briefing.quotable is None

@@ -126,7 +126,7 @@ def _estimation(briefing: Briefing) -> Iterator[str]:
     yield (
         "The community's size was estimated as the sum of the inverse chances of being seen, and its "
         "progression as the mean of the fitted distributions with those weights. Intervals are 95%, on the "
-        "log scale for counts and the logit scale for risks."
+        "log scale for counts and the logit scale for risks, whose limits were not allowed to fall with time."
     )
     if results.known is None:
         yield "The estimates describe only the people whom those weights account for."

@@ -15,7 +15,7 @@ from referral_core.report.documents.exhibit import Exhibit
 from referral_core.report.documents.section import Section
 from referral_core.report.documents.small_counts import with_hidden
 from referral_core.report.words import regions as words
-from referral_core.report.words.community import SEEN, SIZE
+from referral_core.report.words.community import ANALYSED, SIZE
 from referral_core.report.words.further import named_warnings
 from referral_core.report.words.tables import HEADINGS, SIZE_HEADINGS, stacked, written
 
@@ -30,7 +30,7 @@ def region_section(briefing: Briefing) -> Section | None:
         return None
     if isinstance(regions, str):
         return Section(_HEADING, f"There are no figures by region. {briefing.small.reason(regions)}")
-    table, notes = region_table(briefing, regions).drop(columns=SEEN), _notes(briefing, regions)
+    table, notes = region_table(briefing, regions).drop(columns=ANALYSED), _notes(briefing, regions)
     if len(table) - 1 > _MOST_IN_A_SUMMARY:
         notes += f" These are the {_MOST_IN_A_SUMMARY} largest at the clinic, of {len(table) - 1}."
         table = table.iloc[[*range(_MOST_IN_A_SUMMARY), -1]]
@@ -41,7 +41,7 @@ def region_section(briefing: Briefing) -> Section | None:
 def region_table(briefing: Briefing, regions: Regions) -> pd.DataFrame:
     """Text. A region with a hidden number of patients has no counts at all, as each would give it away."""
     table, hidden = words.regions_table(regions), _hidden(briefing, regions)
-    counts = (SEEN, SIZE, words.events_heading(regions))
+    counts = (ANALYSED, SIZE, words.events_heading(regions))
     return with_hidden(table, [*hidden, False], [name for name in counts if name in table])
 
 

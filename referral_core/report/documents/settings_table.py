@@ -45,6 +45,8 @@ _DATA_NAMES = {
     "backlog": "Backlog (years)",
     "id": "Column of patient IDs",
     "birth": "Column of births",
+    "age": "Column of ages",
+    "age_at": "Those ages were taken at",
     "onset_date": "Column of onsets' dates",
     "event_at_referral": "An event just before the first visit brought people in",
     "missing": "Blank categories",
@@ -124,6 +126,9 @@ def _outside(outside: Outside, small: SmallCounts) -> dict[str, object]:
         "Known community size": size or "not given",
         "Share of events that reach the clinic": outside.reaching,
         "Known onsets by period": "; ".join(periods) or "not given",
+        "Usual years between visits, for the life table": "from the data"
+        if outside.visit_gap is None
+        else outside.visit_gap,
     }
 
 

@@ -85,7 +85,8 @@ def _life_table(briefing: Briefing) -> Iterator[str]:
         outside = briefing.results.outside
         yield from ["periods = [", *(f"    {period!r}," for period in outside.onsets), "]"]
         yield f"onsets = pd.DataFrame(periods, columns={list(COLUMNS)})"
-        yield call("life_table = rc.life_table", "cohort, onsets", calls.reaching(outside))
+        gap = {"visit_gap": briefing.results.life_table.visit_gap}
+        yield call("life_table = rc.life_table", "cohort, onsets", calls.reaching(outside) | gap)
         yield f"print(life_table.progression({[briefing.horizon]}), life_table.warnings)"
 
 

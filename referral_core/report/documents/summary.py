@@ -5,6 +5,8 @@ Its `short` form is for when the whole would not fit on a page. That drops expla
 
 from referral_core.analysis.settings import Wording
 from referral_core.community.projection import GROUPS, TREATED
+from referral_core.errors import FitError
+from referral_core.inference.contained import contained
 from referral_core.report.documents.briefing import Briefing
 from referral_core.report.documents.hiding.warnings import death_rate, life_table_warnings
 from referral_core.report.documents.projection import (
@@ -47,8 +49,6 @@ _MEANING = {
 def title(briefing: Briefing) -> str:
     if briefing.results.headline is None:
         return "No corrected figure could be estimated from this data"
-    if briefing.is_delayed_entry and briefing.quotable is None:
-        return f"There is no delayed-entry figure as early as {years(briefing.horizon)}"
     if briefing.standing == "doubtful":
         failed = len(briefing.with_verdict("failed"))
         who = "it" if briefing.results.known is None else "its model"
@@ -174,7 +174,11 @@ def planning_section(briefing: Briefing) -> Section:
     """Needs a `quotable_fit`."""
     results, wording, fit = briefing.results, briefing.analysis.wording, briefing.quotable_fit
     assert fit is not None
-    events, close = projected(results.known or fit), calendar_close(results.cohort)
+    try:
+        with contained():
+            events, close = projected(results.known or fit), calendar_close(results.cohort)
+    except FitError as error:
+        return Section("What to plan for", f"There is no forecast. {error}")
     return Section(
         "What to plan for",
         _outlook(events, wording, close),

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from referral_core.analysis.results import Results
+from referral_core.analysis.results import Results, rates_of
 from referral_core.analysis.settings import Wording
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.fitted_model import is_trusted
@@ -42,6 +42,8 @@ def direction(results: Results, horizon: float) -> Direction:
 
 
 def finding(results: Results, horizon: float) -> str:
+    if results.headline is not None and rates_of(results.headline.curve, horizon).estimate.isna().all():
+        return f"There is no delayed-entry figure as early as {years(horizon)}"
     way = direction(results, horizon)
     if results.model.event_first_is_lost and way in _DELAYED_ENTRY_FINDINGS:
         return _DELAYED_ENTRY_FINDINGS[way]

@@ -13,7 +13,7 @@ _HOLD_NO_COUNT = {
     "exit_from_referral", "follow_up_extended", "formulas", "last_century", "long_times", "merged",
     "nobody_referred_early", "onset_window", "placeholder_onsets", "renamed_columns", "repeated_ids", "sheet",
     "skipped_rows", "study_limit", "thousands", "undated_deaths", "uneven_rows", "unused_last_clear",
-    "unused_treatment",
+    "unused_treatment", "blank_before_event", "gaps", "rows_after_event",
 }  # fmt: skip
 _WITHOUT_COUNTS = {
     "birth_unknown": "Some people have no date of birth, so their age is unknown.",

@@ -1,6 +1,7 @@
 """Table 1: the people analysed, beside the community that they stand for."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,8 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.cohort.categories import UNKNOWN
 from referral_core.community.mix import is_categorical, is_indicator
+from referral_core.errors import FitError
+from referral_core.inference.contained import contained
 from referral_core.intervals import Estimate
 from referral_core.reading.cells import key
 from referral_core.report.documents.briefing import Briefing
@@ -34,10 +37,7 @@ NO, YES = "No (0)", "Yes (1)"
 
 def baseline_table(briefing: Briefing) -> Table:
     cohort, fit, small = briefing.results.cohort, briefing.quotable_fit, briefing.small
-    mixes: dict[str, Mix] = {name: {} for name in cohort.covariates}
-    if fit is not None:
-        for row in fit.covariate_mix().itertuples():
-            mixes[row.covariate][row.statistic, row.level] = Estimate(row.estimate, row.lower, row.upper)
+    mixes = _mixes(briefing)
 
     rows, missing = [], _left_out_without(briefing)
     for name, mix in mixes.items():
@@ -66,7 +66,17 @@ def baseline_table(briefing: Briefing) -> Table:
 
 
 def shows_community(briefing: Briefing) -> bool:
-    return briefing.quotable_fit is not None and bool(briefing.results.cohort.terms)
+    return any(_mixes(briefing).values())
+
+
+def _mixes(briefing: Briefing) -> dict[str, Mix]:
+    mixes: dict[str, Mix] = {name: {} for name in briefing.results.cohort.covariates}
+    if (fit := briefing.quotable_fit) is not None:
+        # If this fails, the supplement says why.
+        with suppress(FitError), contained():
+            for row in fit.covariate_mix().itertuples():
+                mixes[row.covariate][row.statistic, row.level] = Estimate(row.estimate, row.lower, row.upper)
+    return mixes
 
 
 def as_categories(column: pd.Series) -> pd.Series | None:

@@ -52,7 +52,11 @@ _CAPTIONS = {
 
 
 def supplement(briefing: Briefing) -> Displays:
-    found = [exhibit for exhibit in exhibits(briefing) if _kind(exhibit) not in _SHOWN_ELSEWHERE]
+    found = [
+        exhibit
+        for exhibit in exhibits(briefing)
+        if _kind(exhibit) not in _SHOWN_ELSEWHERE or not exhibit.has_result
+    ]
     tables = [_table(exhibit, briefing) for exhibit in found if _needs_table(exhibit)]
     tables[1:1] = _by_risk_factor([one for one in found if _kind(one) == "By risk factor"], briefing)
     figures = [
@@ -74,8 +78,10 @@ def _kind(exhibit: Exhibit) -> str:
 def _needs_table(exhibit: Exhibit) -> bool:
     """A hidden count has no bar, and only the table tells it from a count of 0."""
     kind = _kind(exhibit)
-    return kind not in _FIGURE_ONLY or (
-        kind == "Referrals by year" and HIDDEN in exhibit.table.to_numpy(object)
+    return (
+        not exhibit.has_result
+        or kind not in _FIGURE_ONLY
+        or (kind == "Referrals by year" and HIDDEN in exhibit.table.to_numpy(object))
     )
 
 
@@ -92,17 +98,19 @@ def _caption(exhibit: Exhibit, briefing: Briefing) -> str:
 def _table(exhibit: Exhibit, briefing: Briefing) -> Table:
     """A chart's own note is about its marks, so the table's is made afresh."""
     results, title, numbers = briefing.results, _caption(exhibit, briefing), exhibit.table
+    if not exhibit.has_result:
+        return journal_table(title, numbers, exhibit.note)
     match _kind(exhibit):
         case "Progression":
             return methods_side_by_side(title, numbers, sentences(curves_note(results), exhibit.note))
-        case "Parameters" if "Method" in numbers:
+        case "Parameters":
             return methods_side_by_side(title, numbers, exhibit.note)
         case "Referral timing":
             note = "Each row is a fraction of the way to the event, with the per cent who are referred in it."
             return methods_side_by_side(f"{title}, % (95% CI)", numbers, sentences(note, exhibit.note))
         case "Projected events":
             return _projected(title, exhibit, briefing)
-        case "Hypothetical communities" if exhibit.chart is not None:
+        case "Hypothetical communities":
             mixes = (f"{one.name}: {_stated(one.mix)}." for one in briefing.analysis.what_ifs)
             return journal_table(title, numbers, sentences(*mixes, proviso_note(results), exhibit.note))
     return journal_table(title, numbers, exhibit.note)
@@ -136,7 +144,7 @@ def _projected(title: str, exhibit: Exhibit, briefing: Briefing) -> Table:
 
 def _by_risk_factor(found: list[Exhibit], briefing: Briefing) -> Iterator[Table]:
     """As one table. Delayed-entry curves may each start and end at their own time, so are only drawn."""
-    if not found or briefing.is_delayed_entry:
+    if not found or briefing.is_delayed_entry or not all(one.has_result for one in found):
         return
     results, event = briefing.results, briefing.analysis.wording.event
     tables = {name: one.table for name, one in zip(results.cohort.covariates, found, strict=True)}

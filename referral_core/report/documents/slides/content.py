@@ -147,7 +147,9 @@ def _planning(briefing: Briefing) -> Slide | None:
     results, fit = briefing.results, briefing.quotable_fit
     if fit is None:
         return None
-    events, section = projected(results.known or fit), summary.planning_section(briefing)
+    if (section := summary.planning_section(briefing)).table is None:
+        return Slide(section.heading, _plain(section.text))
+    events = projected(results.known or fit)
     title = projection_title(events, briefing.analysis.wording, calendar_close(results.cohort))
     text = [
         *_plain(summary.not_yet_seen(events)),

@@ -1,0 +1,53 @@
+"""A result that cannot be worked out gives way to its reason, and takes no other with it."""
+
+import io
+from dataclasses import replace
+
+import docx
+import pytest
+
+import referral_core as rc
+from referral_core.analysis import extras, regions
+from referral_core.analysis.examples.catalogue import HEPATITIS
+from referral_core.checks import report
+from referral_core.community import mix, projection
+from referral_core.report.documents.formats import FORMATS
+from tests.briefing.made import Document, awkward, briefing_of, checks_with, sheet
+
+
+def overflow(*_, **__):
+    raise OverflowError("a patient's value")
+
+
+def test_a_check_that_overflows_leaves_the_others(hepatitis, monkeypatch):
+    monkeypatch.setitem(report.CHECKS, report.REFERRAL_TIMES, overflow)
+    checks = rc.check(rc.fit(hepatitis))
+    assert checks.verdict[report.REFERRAL_TIMES] == "caution"
+    assert "could not be run" in checks.message[report.REFERRAL_TIMES]
+    assert (checks.verdict == "passed").sum() >= 6 and "patient's value" not in " ".join(checks.message)
+
+
+def test_an_unforeseen_error_is_reported_and_not_hidden(hepatitis, monkeypatch):
+    monkeypatch.setitem(report.CHECKS, report.FAMILY, lambda _: {}["a patient's value"])
+    with pytest.warns(RuntimeWarning, match=r"unforeseen error \(KeyError\)"):
+        checks = rc.check(rc.fit(hepatitis))
+    assert (
+        checks.message[report.FAMILY] == "This check could not be run. It met an unforeseen error (KeyError)."
+    )
+
+
+def test_every_download_is_written_when_optional_results_overflow(monkeypatch):
+    source, data = awkward().source, awkward().analysis.data
+    monkeypatch.setattr(extras, "bootstrap", overflow)
+    monkeypatch.setattr(regions, "divide", overflow)
+    monkeypatch.setattr(projection, "projected_events", overflow)
+    monkeypatch.setattr(mix, "covariate_mix", overflow)
+    analysis = replace(HEPATITIS.analysis, data=data, extras=("bootstrap:full",))
+    briefing = briefing_of(source, analysis, checks_with("passed"))
+    files = {kind: one.write(briefing) for kind, one in FORMATS.items()}
+    for name in ("Bootstrap (full)", "Regions", "Projected events", "Community mix"):
+        assert "OverflowError" in sheet(files["xlsx"], name)["Why there is no result"][0]
+    assert sheet(files["xlsx"], "Key figures")["Estimate (%)"].iloc[2] == pytest.approx(11, abs=1)
+    assert "There is no forecast" in Document(files["html"]).text
+    tables = docx.Document(io.BytesIO(files["docx"])).tables
+    assert sum("OverflowError" in table.cell(1, 1).text for table in tables) == 4
