@@ -35,8 +35,9 @@ def with_size(outside: Outside, cohort: Cohort, typed: str, reaching: float) -> 
 
 
 def without(outside: Outside, *, size: bool = False, onsets: bool = False) -> Outside:
-    """The share reaching the clinic goes with the last thing that uses it."""
-    left = Outside(None if size else outside.size, outside.reaching, () if onsets else outside.onsets)
+    """The share reaching the clinic goes with the last thing that uses it, and the gap with the onsets."""
+    left = replace(outside, size=None) if size else outside
+    left = replace(left, onsets=(), visit_gap=None) if onsets else left
     return left if left.size is not None or left.onsets else Outside()
 
 

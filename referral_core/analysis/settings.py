@@ -67,6 +67,8 @@ class Outside:
     reaching: float = 1.0
     onsets: tuple[tuple[str, str, float], ...] = ()
     """Each period's start and end, as they were typed, and its number of people."""
+    visit_gap: float | None = None
+    """The clinic's usual years between visits, for the life table. None takes them from the data."""
 
 
 @dataclass(frozen=True)

@@ -114,6 +114,11 @@ VERSION_2 = replace(
         KeptModel("plain", DataSettings(times="ages"), ModelSettings(death_rate=0.02), Outside(3e3)),
     ),
 )
+VERSION_3 = replace(
+    VERSION_2,
+    data=replace(VERSION_2.data, age="âge", age_at="referral"),
+    outside=replace(VERSION_2.outside, visit_gap=0.5),
+)
 
 
 def edited(path, value):
@@ -141,6 +146,11 @@ def test_version_1_opens_whole():
 def test_version_2_opens_whole():
     """The fixture is what release 1.1.0 wrote. It must never be edited or written again."""
     assert read_analysis((FIXTURES / "analysis_v2.json").read_bytes()).settings == VERSION_2
+
+
+def test_version_3_opens_whole():
+    """Once this version is released, its fixture must never be edited or written again."""
+    assert read_analysis((FIXTURES / "analysis_v3.json").read_bytes()).settings == VERSION_3
 
 
 def paths(group, prefix=""):
@@ -193,6 +203,7 @@ def test_the_fixture_leaves_no_setting_at_its_default():
     [
         VERSION_1,
         VERSION_2,
+        VERSION_3,
         Analysis(),
         MYELOMA.analysis,
         Analysis(outside=Outside(2982.0)),
@@ -231,7 +242,8 @@ def test_a_file_saved_again_by_notepad_opens(encoding):
         (b'{"a": ' * 50_000, "damaged"),
         (SAVED.replace(b"infection", b"\xff\xfe"), "damaged"),
         (SAVED.replace(b'"seed": 0', b'"seed": 0, "seed": 1'), '"seed" is given 2 times'),
-        (edited("version", 3), "format version 3, by a newer release"),
+        (edited("version", 4), "format version 4, by a newer release"),
+        (edited("settings.outside.visit_gap", -1), "gap between visits must be from 0 to 10 years"),
         (edited("version", 0), "no format version 0"),
         (edited("version", "1"), '"version" must be a whole number'),
         (edited("settings", ...), '"settings" is missing'),

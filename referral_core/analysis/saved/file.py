@@ -16,6 +16,7 @@ from referral_core.analysis.saved.validation import damaged, validated
 from referral_core.analysis.settings import CURRENT_MODEL, MOST_KEPT, Analysis, KeptModel, Source
 from referral_core.community.known_size import StatedSize, checked_reaching
 from referral_core.errors import DataError
+from referral_core.inference.visit_gap import checked_visit_gap
 from referral_core.model.families import family_named
 from referral_core.model.mixture import checked_nu
 from referral_core.reading.cells import quote
@@ -108,6 +109,8 @@ def _check_values(saved: Saved) -> None:
             family_named(one.model.family)
             checked_nu(one.model.nu)
             checked_reaching(one.outside.reaching)
+            if one.outside.visit_gap is not None:
+                checked_visit_gap(one.outside.visit_gap)
             if one.outside.size is not None:
                 StatedSize.checked(one.outside.size, one.outside.reaching, on_file=0)
         analysis.report.check()

@@ -41,6 +41,12 @@ ADDED: dict[int, dict[str, Any]] = {
             "summary_only": False,
         },
     },
+    3: {
+        "data.age": None,
+        "data.age_at": None,
+        # Not 0, as in earlier releases, which took a patient between two visits to have dropped out.
+        "outside.visit_gap": None,
+    },
 }
 """The settings that each version added, with the JSON value that does what earlier releases did.
 
