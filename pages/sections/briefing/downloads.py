@@ -4,7 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shared import cached, widgets
+from pages.sections.briefing import board
+from pages.shared import cached, download, widgets
 from referral_core.report.charts.images.drawing import chart_image
 from referral_core.report.charts.images.files import Kind
 from referral_core.report.documents.briefing import Briefing
@@ -12,7 +13,6 @@ from referral_core.report.documents.exhibits import exhibits
 from referral_core.report.documents.formats import FIGURES, FORMATS, Format
 
 _IMAGES: dict[Kind, str] = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
-button = partial(st.download_button, on_click="ignore", icon=":material/download:")
 
 
 def for_a_board(briefing: Briefing) -> None:
@@ -40,21 +40,21 @@ def one_chart(briefing: Briefing) -> None:
         assert chart is not None
         for kind, media_type in _IMAGES.items():
             image = partial(chart_image, chart, kind, briefing.small_print)
-            button(kind.upper(), image, f"{stem}.{kind}", media_type)
+            download.button(kind.upper(), image, f"{stem}.{kind}", media_type, board.threshold_refused())
     widgets.chart(chart, "chosen_chart")
 
 
 def _documents(briefing: Briefing, audience: str, formats: list[Format]) -> None:
     for place, one in zip(st.columns(len(formats)), formats, strict=True):
         with place, st.container(gap="xsmall"):
-            button(
+            download.button(
                 one.label,
                 partial(one.write, briefing),
                 one.file_name,
                 one.media_type,
                 key=f"download:{audience}:{one.file_name}",
                 type="primary" if one is formats[0] else "secondary",
-                disabled=bool(briefing.refusal),
+                disabled=bool(briefing.refusal) or board.threshold_refused(),
                 width="stretch",
             )
             st.caption(one.holds)
