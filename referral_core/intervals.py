@@ -39,6 +39,25 @@ def proportion_limits(share: Floats, se: Floats) -> tuple[Floats, Floats]:
     return lower, upper
 
 
+def log_log_limits(risk: Floats, survival: Floats, se: Floats) -> tuple[Floats, Floats]:
+    """Limits on the scale of log(−log survival). A risk of exactly 0 or 1 is its own interval.
+
+    The two add up to 1. Both are given because only the smaller keeps its digits.
+    """
+    lower, upper = risk.copy(), risk.copy()
+    inside = (risk > 0) & (survival > 0)
+    F, S = risk[inside], survival[inside]
+    hazard = np.where(F < S, -np.log1p(-np.minimum(F, S)), -np.log(S))
+    limits = exponentiated(np.log(hazard), se[inside] / (S * hazard))
+    lower[inside], upper[inside] = -np.expm1(-limits["lower"]), -np.expm1(-limits["upper"])
+    return lower, upper
+
+
+def rising_limits(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """For times in order. A risk cannot fall, so an earlier lower limit and a later upper one both hold."""
+    return np.maximum.accumulate(lower), np.minimum.accumulate(upper[::-1])[::-1]
+
+
 def two_sided_p(value: Floats, se: Floats) -> Floats:
     return 2 * special.ndtr(-np.abs(value) / se)
 

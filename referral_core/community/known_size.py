@@ -16,12 +16,13 @@ from scipy import special
 
 from referral_core.arrays import Floats
 from referral_core.community.population import Population
+from referral_core.community.rising import grid_of_times
 from referral_core.community.totals import Total, whole_size
 from referral_core.community.with_deaths import events_before_death
 from referral_core.errors import DataError
-from referral_core.intervals import Estimate, Z
+from referral_core.intervals import Estimate, Z, rising_limits
 
-_GRID = np.sinh(np.linspace(-4.0, 4.0, 129))
+_TIMES_ON_GRID = 129
 _LARGEST_SIZE = 1e10
 # Below this, a count's squares and fourth powers would underflow.
 _NO_EVENTS = 1e-250
@@ -167,14 +168,10 @@ class KnownSize:
     @cached_property
     def _on_grid(self) -> tuple[Floats, Floats]:
         solution = self.population.solution
-        centre, width = solution.model.family.bulk(solution.ancillaries)
-        log_times = solution.eta.mean() + centre + math.hypot(width, solution.eta.std()) * _GRID
-        grid = np.exp(log_times[np.abs(log_times) < 80])
+        grid = grid_of_times(solution, solution.eta, _TIMES_ON_GRID)
         estimate, lower, upper = self._by_formula(grid).T
-        # A rate cannot fall, so an earlier lower limit and a later upper one both hold in between.
-        estimate, lower = np.maximum.accumulate([estimate, lower], axis=1)
-        upper = np.maximum(np.minimum.accumulate(upper[::-1])[::-1], estimate)
-        return grid, np.column_stack([estimate, lower, upper])
+        estimate, (lower, upper) = np.maximum.accumulate(estimate), rising_limits(lower, upper)
+        return grid, np.column_stack([estimate, lower, np.maximum(upper, estimate)])
 
 
 def _t_quantile(influence: Floats) -> float:

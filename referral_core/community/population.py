@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from referral_core.arrays import Flags, Floats
+from referral_core.community.rising import SMALLEST_TAIL, RisingLimits, grid_of_times
 from referral_core.community.totals import Total, on_log_scale
 from referral_core.estimation.solution import Solution
-from referral_core.intervals import Estimate, proportion_limits
+from referral_core.intervals import Estimate, log_log_limits, proportion_limits
 
 _GRID_POINTS_PER_WIDTH = 16
+_TIMES_ON_GRID = 65
 _STENCIL = np.arange(-2, 4)
 _LOG_TIME_RANGE = (-90.0, 60.0)
 
@@ -23,7 +26,7 @@ _LOG_TIME_RANGE = (-90.0, 60.0)
 class Population:
     """F depends on a person only through η, so everyone's sums are gathered onto a few values of it.
 
-    Weights add up to 1. The last three fields are None when the weights are stated rather than estimated.
+    Weights add up to 1. Their gradient, squares and influence are None when they are stated.
     Unless the fit is `bounded`, progression has no lower limit and the median no upper one.
     """
 
@@ -35,6 +38,8 @@ class Population:
     weight_gradient: Floats | None = None
     squared_weights: sparse.csr_array | None = None
     weighted_influence: Floats | None = None
+    one_patient: bool = False
+    """Limits are then on the log(−log) scale, on which a Weibull risk is linear in log time."""
 
     @classmethod
     def estimated(cls, solution: Solution, bounded: bool, members: Flags | None = None) -> Population:
@@ -63,15 +68,7 @@ class Population:
         return cls(solution, bounded, eta, gather.sum(axis=1) / people, z @ gather.T / people)
 
     def progression(self, times: Floats) -> pd.DataFrame:
-        smaller, se, is_survival = self._smaller_tail(times)
-        smaller[times == 0] = 0.0
-        lower, upper = proportion_limits(smaller, se)
-        columns = {
-            "estimate": np.where(is_survival, 1 - smaller, smaller),
-            "lower": np.where(is_survival, 1 - upper, lower) if self.bounded else 0.0,
-            "upper": np.where(is_survival, 1 - lower, upper),
-        }
-        return pd.DataFrame(columns, index=pd.Index(times, name="time"))
+        return self._limits.table(times, self._by_formula(times), self.bounded)
 
     def events(self, time: float) -> Total:
         """E(t) = Σ w F(t | z): how many of the whole estimated community have the event by this time."""
@@ -100,6 +97,21 @@ class Population:
         per_log_time = time[0] * times.at(time, self.eta).f[0] @ self.weights
         median = on_log_scale(float(time[0]), float(time[0] * self._smaller_tail(time)[1][0] / per_log_time))
         return median if self.bounded else replace(median, upper=math.inf)
+
+    @cached_property
+    def _limits(self) -> RisingLimits:
+        return RisingLimits.of(self._by_formula, grid_of_times(self.solution, self.eta, _TIMES_ON_GRID))
+
+    def _by_formula(self, times: Floats) -> Floats:
+        smaller, se, is_survival = self._smaller_tail(times)
+        smaller[times == 0] = 0.0
+        estimate = np.where(is_survival, 1 - smaller, smaller)
+        if self.one_patient:
+            limits = log_log_limits(estimate, np.where(is_survival, smaller, 1 - smaller), se)
+        else:
+            lower, upper = proportion_limits(smaller, se)
+            limits = np.where(is_survival, 1 - upper, lower), np.where(is_survival, 1 - lower, upper)
+        return np.vstack([estimate, np.where(smaller < SMALLEST_TAIL, [[0.0], [1.0]], limits)])
 
     def _smaller_tail(self, times: Floats) -> tuple[Floats, Floats, Flags]:
         """The mean of F or of S, whichever is smaller and so keeps its digits; its SE; and which it is."""

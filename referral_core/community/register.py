@@ -58,6 +58,16 @@ class Register:
     def last_time(self) -> float:
         return float(self.longest[self.people > 0].max())
 
+    @property
+    def longest_break(self) -> float:
+        """The most years that no period spans, between two of them or from the last to the close.
+
+        Onsets on single dates span nothing, so they show no break.
+        """
+        spans = (self.longest > self.shortest) & (self.longest > 0)
+        starts, ends = np.sort(self.longest[spans]), np.sort(self.shortest[spans])
+        return float(np.max(ends - np.append(0.0, starts)[:-1], initial=0.0))
+
     def at_least(self, years: Floats) -> Floats:
         """M(x): the number of people whose onset was at least x years before the close."""
         total = np.zeros(np.shape(years))

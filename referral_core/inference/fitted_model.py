@@ -16,7 +16,7 @@ from referral_core.community.known_size import KnownSize, StatedSize
 from referral_core.community.people import Mix
 from referral_core.community.population import Population
 from referral_core.community.steep_size import steepening, with_upper_limit_raised
-from referral_core.community.with_deaths import progression_with_deaths
+from referral_core.community.with_deaths import ProgressionWithDeaths
 from referral_core.errors import DataError
 from referral_core.estimation import parameter_tables
 from referral_core.estimation.estimator import Method
@@ -129,9 +129,11 @@ class Fit:
             require_deaths(solution.model)
 
         def among(members: Flags | None) -> pd.DataFrame:
-            if with_deaths:
-                return progression_with_deaths(solution, when, self._bounded, members)
-            return self._population(members).progression(when)
+            if not with_deaths:
+                return self._population(members).progression(when)
+            if members is None:
+                return self._with_deaths.progression(when)
+            return ProgressionWithDeaths(solution, self._bounded, members).progression(when)
 
         if by is None:
             return among(None)
@@ -236,6 +238,10 @@ class Fit:
     @cached_property
     def _community(self) -> Population:
         return Population.estimated(self._solution, self._bounded)
+
+    @cached_property
+    def _with_deaths(self) -> ProgressionWithDeaths:
+        return ProgressionWithDeaths(self._solution, self._bounded)
 
     def _population(self, members: Flags | None) -> Population:
         return (

@@ -18,13 +18,14 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.community.known_size import checked_reaching
 from referral_core.community.register import SLACK, Register
 from referral_core.errors import DataError
-from referral_core.estimation.kaplan_meier import TIED_DECIMALS
 from referral_core.inference.cautions import stood_for
-from referral_core.intervals import proportion_limits
-from referral_core.model.people import deaths_watched
+from referral_core.inference.visit_gap import checked_visit_gap, proposed_visit_gap, staying
+from referral_core.intervals import proportion_limits, rising_limits
 from referral_core.reading.cells import people
 
 _RULE_OF_THREE = 3.0
+# The latest onsets are seldom in the clinic yet, so only the calendar shows that a register lacks them.
+_LONGEST_BREAK = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,12 +35,16 @@ class LifeTable:
     _register: Register
     _reaching: float
     _times: Floats
-    _sums: Floats
-    """From before the first event: the estimate, its variance, and the most that drop-out added to a term."""
+    _steps: Floats
+    """The estimate and its limits, from before the first event."""
     _complete_until: float
     last_time: float
     """Where the table ends."""
     warnings: tuple[str, ...]
+    visit_gap: float
+    """Anyone last seen within so many years of the end of follow-up was taken to be still attending."""
+    partial_register: str
+    """Why the register's total is not the whole community's size. Empty if nothing says so."""
 
     def community_size(self) -> float:
         """The register's people whose onset came before the close."""
@@ -49,10 +54,7 @@ class LifeTable:
         """Columns estimate, lower and upper, which are NaN past `last_time`."""
         when = checked_times(times)
         known = when <= self.last_time + SLACK
-        estimate, variance, hidden = self._sums[:, np.searchsorted(self._times, when[known] + 1e-9)]
-        lower = proportion_limits(estimate, np.sqrt(variance))[0]
-        # Events long after referral weigh most and are seldom seen, so the upper limit allows for one more.
-        upper = proportion_limits(np.minimum(estimate + hidden, 1.0), np.sqrt(variance + hidden**2))[1]
+        estimate, lower, upper = self._steps[:, np.searchsorted(self._times, when[known] + 1e-9)]
         # Where few were followed so long, seeing no more events says little.
         followed = np.maximum(self._reaching * self._register.at_least(when[known]), 1.0)
         upper = np.maximum(upper, np.minimum(estimate + _RULE_OF_THREE / followed * (when[known] > 0), 1.0))
@@ -62,13 +64,17 @@ class LifeTable:
         return table
 
 
-def life_table(cohort: Cohort, onsets: pd.DataFrame, *, reaching: float = 1.0) -> LifeTable:
+def life_table(
+    cohort: Cohort, onsets: pd.DataFrame, *, reaching: float = 1.0, visit_gap: float | None = None
+) -> LifeTable:
     """Progression in the whole community, from the number of people whose onset fell in each period.
 
     onsets: a table with the columns start, end and people. Periods are dates or decimal years or, for a
         cohort of durations, years before the close. Whole years that do not touch, as in 1980 to 1984 and
         1985 to 1989, include their last year.
     reaching: the share of the community's events that reach this clinic.
+    visit_gap: the clinic's usual years between visits. Someone last seen within them of the end of follow-up
+        has not dropped out. By default the gap comes from the event-free people's last contacts.
     """
     if not isinstance(cohort, Cohort):
         raise DataError("Build a Cohort first, with Cohort.from_dates or Cohort.from_durations.")
@@ -77,21 +83,22 @@ def life_table(cohort: Cohort, onsets: pd.DataFrame, *, reaching: float = 1.0) -
         checked_reaching(reaching),
         _years_of_records(cohort),
     )
+    gap = proposed_visit_gap(cohort) if visit_gap is None else checked_visit_gap(visit_gap)
     covered = register.covers(cohort.close)
     if not covered.any():
         raise DataError("Nobody in the clinic's file has an onset in these periods.", setting="onsets")
     counted = np.flatnonzero(cohort.event & covered & (cohort.exit <= cohort.close))
     when = cohort.exit if cohort.last_clear is None else (cohort.last_clear + cohort.exit) / 2
     counted = counted[np.argsort(when[counted], kind="stable")]
-    r, x = cohort.referral[counted], when[counted]
+    r, x, found = cohort.referral[counted], when[counted], cohort.exit[counted]
 
-    # This record is on file for any onset between x and r + (years of records) before the close. With
-    # a backlog, only the event need come after the records began.
-    could_be_seen = register.at_least(x) - register.at_least(
+    # This record is on file for any onset between the event's finding and r + (years of records) before
+    # the close. With a backlog, only the event need come after the records began.
+    could_be_seen = register.at_least(found) - register.at_least(
         (x if cohort.backlog else r) + records + 2 * SLACK
     )
     at_risk = np.maximum(share * could_be_seen, 1.0)
-    terms = cohort.stands_for / (_staying(cohort, x - r) * at_risk)
+    terms = cohort.stands_for / (staying(cohort, gap, found - r) * at_risk)
     estimate = np.cumsum(terms)
     variance = np.cumsum(terms**2) - _fixed_part(terms, at_risk, np.isinf(records))
 
@@ -106,9 +113,28 @@ def life_table(cohort: Cohort, onsets: pd.DataFrame, *, reaching: float = 1.0) -
             "missing people."
         )
     complete_until = records if records < last_time and not cohort.backlog else np.inf
-    sums = np.hstack([np.zeros((3, 1)), [np.minimum(estimate, 1.0), np.maximum(variance, 0.0), hidden]])
+    # Only the last of several events at one time is a step of the curve.
+    shown = (x <= last_time + SLACK) & (np.diff(x, append=np.inf) > 1e-9)
+    steps = _steps(np.minimum(estimate[shown], 1.0), np.maximum(variance[shown], 0.0), hidden[shown])
     warnings = (ended, *_warnings(cohort, covered, complete_until))
-    return LifeTable(register, share, x, sums, complete_until, last_time, warnings)
+    partial = _why_partial(register, covered)
+    return LifeTable(register, share, x[shown], steps, complete_until, last_time, warnings, gap, partial)
+
+
+def _steps(estimate: Floats, variance: Floats, hidden: Floats) -> Floats:
+    """`hidden` is the most that drop-out added to any term so far."""
+    lower = proportion_limits(estimate, np.sqrt(variance))[0]
+    # Events long after referral weigh most and are seldom seen, so the upper limit allows for one more.
+    upper = proportion_limits(np.minimum(estimate + hidden, 1.0), np.sqrt(variance + hidden**2))[1]
+    return np.hstack([np.zeros((3, 1)), [estimate, *rising_limits(lower, upper)]])
+
+
+def _why_partial(register: Register, covered: Flags) -> str:
+    if not covered.all():
+        return "Some of the clinic's patients had their onset outside these periods."
+    if register.longest_break > _LONGEST_BREAK:
+        return "These periods leave out some of the years between the first onsets and the close."
+    return ""
 
 
 def _fixed_part(terms: Floats, at_risk: Floats, nested: bool) -> Floats:
@@ -121,23 +147,6 @@ def _fixed_part(terms: Floats, at_risk: Floats, nested: bool) -> Floats:
         return np.zeros(len(terms))
     shares = terms / at_risk
     return np.cumsum(terms * (2 * np.cumsum(shares) - shares))
-
-
-def _staying(cohort: Cohort, since_referral: Floats) -> Floats:
-    """G: the Kaplan–Meier chance of not having dropped out before each time since referral."""
-    followed = np.round(np.minimum(cohort.exit, cohort.close) - cohort.referral, TIED_DECIMALS)
-    dropped = _dropped_out(cohort)
-    times, leaving = np.unique(followed[dropped], return_counts=True)
-    # Someone whose event falls on that day could not drop out on it as well.
-    longer = len(followed) - np.searchsorted(np.sort(followed), times, side="right")
-    steps = np.append(1.0, np.cumprod(longer / (longer + leaving)))
-    return steps[np.searchsorted(times, np.round(since_referral, TIED_DECIMALS))]
-
-
-def _dropped_out(cohort: Cohort) -> Flags:
-    """A last contact in the last recorded year or month may have been at the close. Death is not drop-out."""
-    left = ~cohort.event & (cohort.exit < cohort.close - 0.6 * cohort.recording_unit)
-    return left if cohort.death is None else left & ~deaths_watched(cohort)[0]
 
 
 def _years_of_records(cohort: Cohort) -> float:

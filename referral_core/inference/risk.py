@@ -17,40 +17,48 @@ from referral_core.cohort.design import Covariate
 from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.community.mix import is_indicator
 from referral_core.community.population import Population
+from referral_core.community.rising import SMALLEST_TAIL, RisingLimits, grid_of_times
+from referral_core.community.with_deaths import LONGEST_LIFE, QUADRATURE_ERROR, within_a_life
 from referral_core.errors import DataError
 from referral_core.estimation.solution import Solution
 from referral_core.inference.death_rates import age_at_onset, deaths_in
-from referral_core.intervals import proportion_limits
+from referral_core.intervals import log_log_limits
 from referral_core.model.people import People
 from referral_core.reading.cells import key, quote, quote_some
 
 Patient = Mapping[str, Any]
-# Nobody has the event later than this, and a rate of death carried further on would overflow.
-_LONGEST_LIFE = 130.0
+_TIMES_ON_GRID = 129
 
 
 def risk(solution: Solution, bounded: bool, cohort: Cohort, patient: Patient, times: Floats) -> pd.DataFrame:
     z = solution.model.covariates.z_of(_as_table(cohort, patient))
-    return Population.stated(solution, bounded, z).progression(times)
+    return replace(Population.stated(solution, bounded, z), one_patient=True).progression(times)
 
 
 def risk_with_deaths(
     solution: Solution, bounded: bool, cohort: Cohort, patient: Patient, times: Floats, death_rate: object
 ) -> pd.DataFrame:
     """∫ f(v | z) S_D(v) dv up to each time."""
-    model, asked = solution.model, times > 0
-    estimate, se = np.zeros(len(times)), np.zeros(len(times))
-    ends = np.minimum(times[asked], _LONGEST_LIFE)
-    copies = _person(solution, cohort, patient, death_rate)[np.zeros(len(ends), np.intp)]
-    for rows, batch in model.batches(solution.theta, copies, 1, solution.event_times) if len(ends) else ():
-        chance = model.living.event_by_while_alive(batch.chances, batch.people, ends[rows])
-        found = batch.in_theta(chance.dual / batch.chances.certain())
-        places = np.flatnonzero(asked)[rows]
-        estimate[places] = found.value
-        se[places] = np.sqrt(np.sum(solution.covariance @ found.slope * found.slope, axis=0))
-    lower, upper = proportion_limits(estimate, se)
-    columns = {"estimate": estimate, "lower": lower if bounded else 0.0, "upper": upper}
-    return pd.DataFrame(columns, index=pd.Index(times, name="time"))
+    model, person = solution.model, _person(solution, cohort, patient, death_rate)
+
+    def by_formula(times: Floats) -> Floats:
+        estimate, se, asked = np.zeros(len(times)), np.zeros(len(times)), times > 0
+        ends = np.minimum(times[asked], LONGEST_LIFE)
+        copies = person[np.zeros(len(ends), np.intp)]
+        for rows, batch in (
+            model.batches(solution.theta, copies, 1, solution.event_times) if len(ends) else ()
+        ):
+            chance = model.living.event_by_while_alive(batch.chances, batch.people, ends[rows])
+            found = batch.in_theta(chance.dual / batch.chances.certain())
+            places = np.flatnonzero(asked)[rows]
+            estimate[places] = found.value
+            se[places] = np.sqrt(np.sum(solution.covariance @ found.slope * found.slope, axis=0))
+        limits = log_log_limits(estimate, 1 - estimate, se)
+        return np.vstack([estimate, np.where(estimate < SMALLEST_TAIL, [[0.0], [1.0]], limits)])
+
+    grid = grid_of_times(solution, model.eta(solution.theta, person.z), _TIMES_ON_GRID)
+    rising = RisingLimits.of(by_formula, within_a_life(grid))
+    return rising.table(times, by_formula(times), bounded, QUADRATURE_ERROR)
 
 
 def needs_age(solution: Solution, cohort: Cohort) -> bool:

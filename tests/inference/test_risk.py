@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, special, stats
+from scipy import integrate, stats
 
 import referral_core as rc
 from referral_core.analysis.patient import patient_risk, questions
@@ -52,11 +52,9 @@ def test_the_risk_and_its_interval_are_the_weibulls_by_hand(method):
     z, shape = np.array([1, 40, 1, 0]), np.exp(values[-1])
     log_hazard = shape * (np.log(TIMES) - z @ values[:-1])
     risk = 1 - np.exp(-np.exp(log_hazard))
-    gradient = (
-        np.column_stack([np.tile(-shape * z, (3, 1)), log_hazard]) * (np.exp(log_hazard) / risk)[:, None]
-    )
+    gradient = np.column_stack([np.tile(-shape * z, (3, 1)), log_hazard])
     margin = stats.norm.ppf(0.975) * np.sqrt(np.diag(gradient @ covariance @ gradient.T))
-    expected = special.expit(special.logit(risk)[:, None] + np.outer(margin, [0, -1, 1]))
+    expected = 1 - np.exp(-np.exp(log_hazard[:, None] + np.outer(margin, [0, -1, 1])))
     np.testing.assert_allclose(fit.risk(PATIENT, TIMES), expected, rtol=1e-6)
     np.testing.assert_allclose(risk, weibull(fit).cdf(TIMES))
 
@@ -74,9 +72,8 @@ def test_a_level_rate_of_death_is_integrated_with_its_interval():
     steps = 1e-5 * np.eye(len(solution.theta))
     gradient = np.array([by_hand(solution.theta + h) - by_hand(solution.theta - h) for h in steps]) / 2e-5
     risk, se = by_hand(solution.theta), np.sqrt(gradient @ solution.covariance @ gradient)
-    expected = special.expit(
-        special.logit(risk) + np.array([0, -1.959964, 1.959964]) * se / risk / (1 - risk)
-    )
+    margin = np.array([0, -1.959964, 1.959964]) * se / (1 - risk) / -np.log(1 - risk)
+    expected = 1 - (1 - risk) ** np.exp(margin)
     found = fit.risk({"alcohol": True}, [0, 30], with_deaths=True)
     np.testing.assert_allclose(found, [[0, 0, 0], expected], rtol=1e-5)
     assert found.estimate[30] < 0.8 * fit.risk({"alcohol": 1}, 30).estimate.item()
@@ -130,7 +127,7 @@ def test_codes_are_matched_as_they_are_written_and_no_covariate_gives_the_headli
         coded.risk(PATIENT | {"sex": "Female"}, 20), fitted().risk(PATIENT, 20), rtol=1e-6
     )
     plain = rc.fit(cohort(covariates=[]), nu=NU)
-    np.testing.assert_allclose(plain.risk({}, TIMES), plain.progression(TIMES), rtol=1e-6)
+    np.testing.assert_allclose(plain.risk({}, TIMES).estimate, plain.progression(TIMES).estimate, rtol=1e-6)
     with pytest.raises(rc.DataError, match="death"):
         plain.risk({}, 10, with_deaths=True)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.shared import known_size, state, widgets
+from pages.shared import classroom, known_size, state, widgets
 from referral_core.analysis.outside import (
     Onsets,
     typed_onsets,
@@ -16,8 +16,10 @@ from referral_core.analysis.outside import (
 from referral_core.analysis.results import Results
 from referral_core.errors import DataError
 from referral_core.inference.life_table import LifeTable
+from referral_core.inference.visit_gap import LONGEST_GAP
 from referral_core.report.charts.onsets import life_table_chart
 from referral_core.report.words.sentences import life_table_sentence
+from referral_core.report.words.visit_gap import visit_gap_sentence
 
 
 def draw(results: Results, horizon: float) -> None:
@@ -59,6 +61,8 @@ def _entry(results: Results) -> None:
         if (file := st.session_state[f"{key}:file"]) is not None:
             _store(lambda: uploaded_onsets(file.getvalue(), file.name, cohort))
 
+    if classroom.is_on():
+        return
     with uploaded:
         label = "Or a file with the columns start, end and people"
         st.file_uploader(label, key=f"{key}:file", on_change=read_upload)
@@ -76,8 +80,16 @@ def _answer(results: Results, table: LifeTable, horizon: float) -> None:
     wording = state.current().analysis.wording
     widgets.lead(life_table_sentence(results, wording, horizon))
     widgets.chart(life_table_chart(results, wording, horizon), "life_table")
+    _visit_gap(results, table)
     total = write_size(table.community_size())
-    if results.main_fit is not None and total != write_size(results.outside.size):
+    if results.main_fit is None:
+        return
+    if table.partial_register:
+        st.caption(
+            f"{table.partial_register} So their total, {total}, is not the whole community, and is not "
+            "offered as its size."
+        )
+    elif total != write_size(results.outside.size):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
                 f"Use their total, {total}, as the known size",
@@ -85,3 +97,28 @@ def _answer(results: Results, table: LifeTable, horizon: float) -> None:
                 args=(results, total, results.outside.reaching),
             )
             st.caption("Do so only if these periods cover every onset before the close.")
+
+
+def _visit_gap(results: Results, table: LifeTable) -> None:
+    stated = results.outside.visit_gap
+    key = f"visit_gap:{state.current().source.digest}:{stated}"
+
+    def store() -> None:
+        months = st.session_state[key]
+        state.update("outside.visit_gap", None if months is None else months / 12)
+
+    st.caption(visit_gap_sentence(table.visit_gap, stated is not None))
+    st.number_input(
+        "Usual gap between visits, in months",
+        min_value=0.0,
+        max_value=12 * LONGEST_GAP,
+        value=None if stated is None else 12.0 * stated,
+        step=1.0,
+        format="%g",
+        key=key,
+        on_change=store,
+        placeholder="From the data",
+        help="The longest that a patient who still attends would go unseen. Too short a gap makes the life "
+        "table too high. Leave it empty to judge it from the last contacts.",
+        width=280,
+    )
