@@ -99,7 +99,7 @@ def test_a_saved_size_is_the_headline(example, hepatitis, capsys):
 @pytest.mark.parametrize(
     ("outside", "message"),
     [
-        (Outside(380.0), "fewer than the 386 people on file"),
+        (Outside(380.0), "fewer than the 386 people counted at the clinic"),
         (Outside(onsets=(("1950", "1999", 380.0),)), "fewer people than the clinic's file"),
     ],
 )

@@ -40,7 +40,7 @@ def test_a_size_is_refused_or_used_everywhere_with_no_refit(monkeypatch):
     assert flag.index("may not suit") < flag.index("too coarse")
     monkeypatch.setattr(Results, "of", lambda *_: pytest.fail("refitted"))
 
-    assert "fewer than the 1,204 people on file" in said(enter_size(app, "900"))
+    assert "fewer than the 1,204 people counted at the clinic" in said(enter_size(app, "900"))
     assert outside(app) == Outside()
     assert "whole community of 2,700 to 3,300 people" in said(enter_size(app, "2,700 to 3300"))
     assert outside(app) == Outside((2700, 3300))

@@ -56,8 +56,8 @@ class StatedSize:
             if lower >= on_file:
                 stated += f", with {100 * share:g}% reaching this clinic, gives {share * lower:,.0f}, which"
             raise DataError(
-                f"{stated} is fewer than the {on_file:,} people on file. Count everyone whose onset came "
-                "before the close, alive or dead, and referred or not.",
+                f"{stated} is fewer than the {on_file:,} people counted at the clinic. Count everyone whose "
+                "onset came before the close, alive or dead, and referred or not.",
                 setting="size",
             )
         return cls(Estimate(lower if lower == upper else math.sqrt(lower * upper), lower, upper), share)

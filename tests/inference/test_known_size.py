@@ -116,8 +116,8 @@ def test_a_size_that_the_model_rules_out_is_a_warning():
 @pytest.mark.parametrize(
     ("size", "reaching", "message"),
     [
-        (100, 1, "fewer than the .* people on file"),
-        ((100, 5000), 1, "fewer than the .* people on file"),
+        (100, 1, "fewer than the .* people counted at the clinic"),
+        ((100, 5000), 1, "fewer than the .* people counted at the clinic"),
         (2000, 0.1, "10% reaching this clinic, gives 200"),
         ((5000, 4000), 1, "lower end first"),
         *((size, 1, "must be a number of people") for size in ("many", None, True, math.nan, -5, (1, 2, 3))),

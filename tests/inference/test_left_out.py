@@ -41,7 +41,7 @@ def test_counts_are_scaled_and_rates_are_not(simulation, method):
     for with_deaths in (False, True):
         assert_allclose(*(fit.progression(30, with_deaths=with_deaths) for fit in (plain, scaled)))
     assert any("scaled up by 1.5 for the 250 people" in text for text in scaled.warnings)
-    with pytest.raises(rc.DataError, match="750 people on file"):
+    with pytest.raises(rc.DataError, match="750 people counted at the clinic"):
         scaled.with_community(700)
 
 
