@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from pages.shared import state
+from pages.shared import state, uploads
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Outside, Source
 from referral_core.cohort.cohort import Cohort
@@ -25,23 +25,25 @@ _LARGE = 5_000
 
 def table(source: Source, settings: DataSettings) -> pd.DataFrame:
     """Shared between calls, so not to be changed. Raises `DataError`."""
-    return _table(repr((source.digest, source.name, reading_arguments(settings))), source, settings)
+    key = repr((source.digest, source.name, reading_arguments(settings)))
+    return _held_for(source, _table, key, source, settings)
 
 
 def cohort(source: Source, settings: DataSettings) -> Cohort:
     """Raises `DataError`."""
-    return _cohort(repr((source.digest, settings)), source, settings)
+    return _held_for(source, _cohort, repr((source.digest, settings)), source, settings)
 
 
 def results() -> Results:
     """Both fits of the analysis on screen, with its outside knowledge, which refits nothing."""
     now = state.current()
-    return _knowing(_outside_key(), _results(_model_key(), now), now.analysis.outside)
+    fitted = _held_for(now.source, _results, _model_key(), now)
+    return _held_for(now.source, _knowing, _outside_key(), fitted, now.analysis.outside)
 
 
 def led_by(method: Method) -> Results:
     """The same, with this estimator's fit as the main one."""
-    return _led_by(_outside_key(), method, results())
+    return _held_for(state.current().source, _led_by, _outside_key(), method, results())
 
 
 def finished(name: Hashable) -> Any:
@@ -76,6 +78,15 @@ def job(name: Hashable, doing: str, work: Callable[[Progress], T]) -> T:
         for stale in list(jobs)[:-_JOBS_KEPT]:
             del jobs[stale]
     return outcome
+
+
+def _held_for(source: Source, cache: Callable[..., T], key: str, *arguments: Any) -> T:
+    """`cache(key, *arguments)`, to be dropped when this file is cancelled or replaced."""
+    if source.known is None:
+        # Only what the cache hashes is needed to find the entry, and the rest would keep the file alive.
+        hashed = tuple(one if isinstance(one, str) else None for one in (key, *arguments))
+        uploads.derived_from(source.digest).add((cache, hashed))
+    return cache(key, *arguments)
 
 
 def _model_key() -> str:

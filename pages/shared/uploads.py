@@ -1,12 +1,14 @@
 """Freeing a cancelled or replaced upload, which Streamlit would keep until the session ended."""
 
+import inspect
 from collections.abc import Iterator
 from contextlib import contextmanager
+from traceback import walk_tb
 from typing import Any
 
 import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.scriptrunner import StopException, get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 _BOXES, _DERIVED = "uploads:boxes", "uploads:derived"
@@ -35,13 +37,21 @@ def freed_with_their_boxes() -> Iterator[None]:
         else:
             # Streamlit does not clear away a box's value after a page that stops early.
             del st.session_state[key]
-    try:
-        yield
-    finally:
+
+    def free() -> None:
         for file_id, key in list(boxes.items()):
             if key not in context.shared.widget_user_keys_this_run:
                 store.remove_file(context.session_id, file_id)
                 boxes.pop(file_id, None)
+
+    try:
+        yield
+    except StopException as stop:
+        # A click stops a run in the same way, but perhaps short of a box that is still on the page.
+        if any(frame.f_code is inspect.unwrap(st.stop).__code__ for frame, _ in walk_tb(stop.__traceback__)):
+            free()
+        raise
+    free()
 
 
 def _drop_what_came_of_other_files() -> None:
