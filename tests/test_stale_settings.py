@@ -121,6 +121,14 @@ def test_another_event_asks_again_whether_it_brings_people_to_the_clinic():
     assert (now.wording.event, now.horizon, now.outside) == ("the event", None, KNOWN)
 
 
+def test_an_age_at_onset_is_not_taken_for_the_age_at_another_onset():
+    analysis = replace(STUDY, data=replace(STUDY.data, age="age", age_at="onset"))
+    app = at_work("data.py", analysis, as_source(TABLE.assign(diagnosed=TABLE.infected)))
+    ran(button(app, "Change columns").click())
+    assert app.session_state.draft.settings.age_at == "onset"
+    assert set_to(app, "selectbox", "Onset", "diagnosed").session_state.draft.settings.age_at is None
+
+
 def test_a_saved_size_is_not_applied_unasked_to_a_later_extract():
     app = opened("data.py")
     hand_in(app, "Saved analysis", Source("analysis.json", write_analysis(as_source(TABLE[:300]), STUDY)))

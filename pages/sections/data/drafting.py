@@ -10,7 +10,7 @@ import streamlit as st
 from pages.shared import cached, state
 from referral_core.analysis.death_table import check_death_rate
 from referral_core.analysis.settings import Analysis, ModelSettings, Source, Wording
-from referral_core.analysis.stale import EVENT, what_changed, without_stale
+from referral_core.analysis.stale import EVENT, ONSET, what_changed, without_stale
 from referral_core.cohort.carry_over import carry_over
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
@@ -257,7 +257,11 @@ def change(**changes: Any) -> None:
     draft.settings = replace(before, **changes)
     if draft.scale != scale or draft.settings.times != before.times:
         _change_scale(scale, keep_columns=draft.settings.times == before.times)
-    if (draft.same_study or draft.saved) and EVENT in what_changed(before, draft.settings):
+    changed = what_changed(before, draft.settings)
+    if ONSET in changed and draft.settings.age_at == "onset":
+        # The age was said to be that at another onset.
+        draft.settings = replace(draft.settings, age=None, age_at=None)
+    if EVENT in changed and (draft.same_study or draft.saved):
         # Cirrhosis may bring people to the clinic where death does not.
         draft.event_first_is_lost = None
 
