@@ -171,11 +171,13 @@ def test_the_work_has_standard_input_to_itself(pool):
 
 
 @pytest.fixture
-def impatient(monkeypatch):
+def impatient(pool, monkeypatch):
+    """Once a worker has started, which can take a busy machine longer than this."""
+    elsewhere(lambda _: None)
     monkeypatch.setattr(worker, "SECONDS_OF_SILENCE", 5, raising=False)
 
 
-def test_a_worker_that_is_stuck_gives_an_error_and_the_next_job_runs(pool, impatient):
+def test_a_worker_that_is_stuck_gives_an_error_and_the_next_job_runs(pool, impatient, monkeypatch):
     pids = []
 
     def stuck(progress):
@@ -184,10 +186,12 @@ def test_a_worker_that_is_stuck_gives_an_error_and_the_next_job_runs(pool, impat
 
     with pytest.raises(rc.FitError, match="did not answer"):
         elsewhere(stuck, lambda pid, _: pids.append(pid))
+    monkeypatch.undo()
     assert eventually(lambda: has_ended(pids[0])) and elsewhere(lambda _: 7) == 7
 
 
 def test_a_worker_that_never_reads_its_call_gives_an_error(pool, impatient, monkeypatch):
+    pool.end_idle_workers()
     monkeypatch.setattr(worker, "_SERVE", "import time; time.sleep(60)")
     more_than_a_pipe_holds = bytes(10_000_000)
     with pytest.raises(rc.FitError, match="did not answer"):
