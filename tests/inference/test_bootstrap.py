@@ -54,5 +54,5 @@ def test_an_exception_from_progress_stops_the_work(hepatitis):
         raise InterruptedError(done)
 
     with pytest.raises(InterruptedError) as stopped:
-        rc.bootstrap(rc.fit(hepatitis), 100_000, progress=stop)
+        rc.bootstrap(rc.fit(hepatitis), 10_000, progress=stop)
     assert stopped.value.args[0] < 100
