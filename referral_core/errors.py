@@ -18,13 +18,23 @@ class ForCode:
 
 
 class Message:
-    """Text in parts, so that it can be shown with or without the names of arguments."""
+    """Text in parts, put together when it is read.
 
-    def __init__(self, *parts: str | ForCode | Message) -> None:
+    So it can be shown with or without the names of arguments, and a `Count` among its parts follows whatever
+    threshold for small counts then holds.
+    """
+
+    def __init__(self, *parts: object) -> None:
         self.parts = parts
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and self.parts == other.parts
+
+    def __hash__(self) -> int:
+        return hash(self.parts)
+
     def describe(self, *, arguments: bool = True) -> str:
-        def written(part: str | ForCode | Message) -> str:
+        def written(part: object) -> str:
             if isinstance(part, ForCode):
                 return part.text if arguments else part.instead
             return part.describe(arguments=arguments) if isinstance(part, Message) else str(part)
@@ -109,6 +119,11 @@ class DataError(ValueError):
         """The message. Without `arguments`, it suits people who do not program."""
         return self._message.describe(arguments=arguments)
 
+    @property
+    def for_readers(self) -> str | Message:
+        """A bare string, as it may quote a cell or a count."""
+        return self.describe(arguments=False)
+
 
 class FitError(RuntimeError):
     """No trustworthy estimate was found. The message says why, and what to try.
@@ -118,7 +133,11 @@ class FitError(RuntimeError):
 
     def __init__(self, cause: object = "", advice: object = "", *more: object, kind: str = "") -> None:
         self.cause, self.advice, self.kind = str(cause), str(advice), kind
-        super().__init__(f"{cause} {advice}" if self.advice else cause, *more)
+        said = f"{cause} {advice}" if self.advice else cause
+        super().__init__(str(said) if isinstance(said, Message) else said, *more)
+        self.for_readers: str | Message = str(said)
+        if isinstance(cause, Message) or isinstance(advice, Message):
+            self.for_readers = Message(cause, " ", advice) if self.advice else Message(cause)
 
 
 def check_choice(setting: str, value: Any, choices: tuple[Any, ...]) -> None:

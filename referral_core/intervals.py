@@ -1,6 +1,7 @@
 """95% intervals and p-values, on the scales where estimates are closest to normal."""
 
 from dataclasses import dataclass
+from typing import final
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,7 @@ from referral_core.arrays import Floats
 Z = float(special.ndtri(0.975))
 
 
+@final
 @dataclass(frozen=True)
 class Estimate:
     """A value with its 95% interval."""

@@ -1,44 +1,39 @@
-"""The checks of an analysis's headline figure."""
+"""Running the checks of an answer, and trying the remedy for one that fails."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
+from referral_core.analysis.answer import Answer
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Analysis
+from referral_core.caveats import Remedy
 from referral_core.checks.basis import BETWEEN_VISITS, FEWEST_EVENTS, Basis, has_events_between_visits
 from referral_core.checks.entry import concordance
-from referral_core.checks.finding import LEVEL, Finding, Verdict
-from referral_core.checks.report import BACKLOG, ENTRY, RIGHT_METHOD, at_horizon, diagnose
+from referral_core.checks.finding import LEVEL, Finding
+from referral_core.checks.report import ENTRY, at_horizon, diagnose
 from referral_core.cohort.cohort import Cohort
+from referral_core.errors import Message
 from referral_core.intervals import chi_squared_p
-
-_WORST_FIRST: tuple[Verdict, ...] = ("failed", "caution", "passed", "information", "not applicable")
-
-
-def run_checks(results: Results, analysis: Analysis) -> dict[str, Finding]:
-    """Each check's finding, by name. Delayed entry has one of its own. With no fit, there are none."""
-    if results.model.event_first_is_lost:
-        return {ENTRY: independent_entry(results.cohort)}
-    if (fit := results.main_fit) is None:
-        return {}
-    return at_horizon(diagnose(Basis(fit)), fit, results.horizon(analysis))
+from referral_core.parallel.pool import Progress
 
 
-def in_reading_order(findings: Mapping[str, Finding]) -> list[tuple[list[str], Finding]]:
-    """Each finding once, with every check that gave it. The likeliest cause of any failures comes first.
+def run_checks(answer: Answer, progress: Progress | None = None) -> dict[str, Finding]:
+    """Each check's finding, by name."""
+    return with_horizon(answer, slow_checks(answer, progress))
 
-    That is the wrong method, then a backlog, and then the clearest failure that has a remedy.
-    """
 
-    def place(name: str) -> tuple[int, bool, bool, bool, float]:
-        found = findings[name]
-        if found.verdict != "failed":
-            return _WORST_FIRST.index(found.verdict), False, False, False, 0.0
-        return 0, name != RIGHT_METHOD, name != BACKLOG, found.remedy is None, found.p
+def slow_checks(answer: Answer, progress: Progress | None = None) -> dict[str, Finding]:
+    """Those that do not depend on the horizon. Delayed entry has one of its own. With no fit there are none."""
+    if answer.model.event_first_is_lost:
+        return {ENTRY: independent_entry(answer.cohort)}
+    return diagnose(Basis(answer.fit), progress) if answer.fit else {}
 
-    alike: dict[tuple[Verdict, str], list[str]] = {}
-    for name in sorted(findings, key=place):
-        alike.setdefault((findings[name].verdict, findings[name].text), []).append(name)
-    return [(names, findings[names[0]]) for names in alike.values()]
+
+def with_horizon(answer: Answer, findings: Mapping[str, Finding]) -> dict[str, Finding]:
+    return at_horizon(findings, answer.fit, answer.horizon) if answer.fit else dict(findings)
 
 
 def independent_entry(cohort: Cohort) -> Finding:
@@ -54,14 +49,50 @@ def independent_entry(cohort: Cohort) -> Finding:
     tau, p = found.score / found.pairs, chi_squared_p(found.score**2 / found.variance, 1)
     measure = f"conditional Kendall's tau {tau:.2f}".replace("-", "−")
     if p >= LEVEL:
-        return Finding("passed", f"{assumption} This test finds no clear link ({measure}).", p)
+        return Finding("passed", Message(f"{assumption} This test finds no clear link ({measure})."), p)
     return Finding(
         "failed",
-        f"{assumption} Here, among people in the clinic at the same time since onset, those referred more "
-        f"recently have the event {'later' if tau > 0 else 'sooner'} ({measure}, where 0 is no link and ±1 "
-        "a perfect one).",
+        Message(
+            f"{assumption} Here, among people in the clinic at the same time since onset, those referred more "
+            f"recently have the event {'later' if tau > 0 else 'sooner'} ({measure}, where 0 is no link and ±1 "
+            "a perfect one)."
+        ),
         p,
         flag="the time of referral is linked to the time of the event",
         advice=f"So the delayed-entry figure may be too {'low' if tau > 0 else 'high'}. The nearer tau is to "
         "0, the less this matters.",
     )
+
+
+def with_remedy(analysis: Analysis, remedy: Remedy) -> Analysis:
+    """The analysis with these changes, and a record that they were chosen from the data."""
+    groups: dict[str, Any] = {"data": analysis.data, "model": analysis.model}
+    for setting, value in remedy.changes.items():
+        group, name = setting.split(".")
+        groups[group] = replace(groups[group], **{name: value})
+    chosen = dict(analysis.chosen_from_data) | {name: str(value) for name, value in remedy.changes.items()}
+    return replace(analysis, chosen_from_data=tuple(chosen.items()), **groups)
+
+
+def with_searched_cut_points(analysis: Analysis, nu: tuple[float, ...]) -> Analysis:
+    return replace(analysis, model=replace(analysis.model, nu=nu), searched_nu=nu)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tried:
+    """A change that was made to the analysis of the file with this digest, and the results before it."""
+
+    label: str
+    digest: str
+    before: Analysis
+    after: Analysis
+    results_before: Results
+
+    def stands_in(self, digest: str, analysis: Analysis) -> bool:
+        """Whether the data and the model are still as it left them."""
+        return (digest, analysis.data, analysis.model) == (self.digest, self.after.data, self.after.model)
+
+    def undone(self, analysis: Analysis) -> Analysis:
+        """Later changes to the horizon, the wording and the like are kept."""
+        restored = ("data", "model", "searched_nu", "chosen_from_data")
+        return replace(analysis, **{name: getattr(self.before, name) for name in restored})

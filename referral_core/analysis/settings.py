@@ -11,13 +11,46 @@ from typing import Any, Literal, Protocol
 
 import pandas as pd
 
-from referral_core.analysis.report_settings import ReportSettings
-from referral_core.checks.remedy import RemedySetting
+from referral_core.caveats import RemedySetting
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.people import Stated
+from referral_core.errors import DataError
 from referral_core.inference.options import FitOptions
 from referral_core.model.mixture import DEFAULT_NU
 from referral_core.simulation.scenario import Scenario
+
+LONGEST_TEXT = {"title": 120, "author": 120, "date": 40, "recommendation": 600}
+_MOST_PEOPLE = 10_000_000_000
+
+
+@dataclass(frozen=True)
+class ReportSettings:
+    """Choices about the documents, which change no estimate. The text is the user's own, and stays plain."""
+
+    title: str = ""
+    author: str = ""
+    date: str = ""
+    recommendation: str = ""
+    population: float | None = None
+    """Everyone who lives in the area, with the disease or not: what rates per 100,000 are out of."""
+    hide_counts_below: int | None = None
+    """Counts of patients from 1 to just under this are kept out of every download."""
+    summary_only: bool = False
+    """Whether the HTML briefing stops after its first page."""
+
+    def check(self) -> None:
+        """Raises `DataError` for a value that no analysis could use."""
+        if self.population is not None and not 1 <= self.population <= _MOST_PEOPLE:
+            raise DataError(f"The population must be from 1 to {_MOST_PEOPLE:,}.", setting="population")
+        if self.hide_counts_below is not None and self.hide_counts_below < 2:
+            raise DataError(
+                f"The threshold for small counts must be 2 or more, not {self.hide_counts_below}.",
+                setting="hide_counts_below",
+            )
+        for name, longest in LONGEST_TEXT.items():
+            if len(getattr(self, name)) > longest:
+                raise DataError(f"The briefing's {name} may have {longest} characters at most.", setting=name)
+
 
 Extra = Literal[
     "bootstrap:hybrid",
@@ -83,6 +116,26 @@ class Wording:
         # A blank would leave a hole in every sentence.
         for word in fields(self):
             vars(self)[word.name] = vars(self)[word.name].strip() or word.default
+
+    @property
+    def reach(self) -> str:
+        """The event as a verb. People reach cirrhosis, but they do not "reach death"."""
+        return self._verb("reach", "die")
+
+    @property
+    def reached(self) -> str:
+        return self._verb("reached", "died")
+
+    @property
+    def is_any_death(self) -> bool:
+        """Then there is no other cause to die of first."""
+        return self.reach.lower() in ("die", "die from any cause", "die of any cause")
+
+    def _verb(self, usual: str, of_death: str) -> str:
+        first, _, cause = self.event.partition(" ")
+        if first.lower() == "death" and (not cause or cause.startswith(("from ", "of "))):
+            return f"{of_death} {cause}".strip()
+        return f"{usual} {self.event}"
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,19 @@
 """From the figures in a form to a what-if community."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
+from referral_core.analysis.answer import Answer
 from referral_core.analysis.settings import WhatIf
-from referral_core.community.people import Stated
+from referral_core.community.people import Mix, Stated
 from referral_core.errors import DataError
-from referral_core.inference.fitted_model import Fit
-from referral_core.reading.cells import key, quote, quote_some
+from referral_core.reading.cells import key, quote
+from referral_core.unavailable import Unavailable
 
 ESTIMATED = "Estimated community"
 MOST_WHAT_IFS = 6
-_TRIAL_SIZE = 200
 
 
 @dataclass(frozen=True)
@@ -67,23 +67,12 @@ def what_if_from(values: Mapping[Input, float], called: str = "") -> WhatIf | No
     return WhatIf(" ".join(called.split()) or ", ".join(names), mix) if mix else None
 
 
-def why_unusable(what_if: WhatIf, fit: Fit) -> str:
-    """Empty if this fit can simulate it. The model may have changed since it was added."""
-    if gone := [name for name in what_if.mix if name not in fit.cohort.covariates]:
-        return f"It changes {quote_some(gone)}, which the model does not have as a risk factor."
-    try:
-        fit.hypothetical_community(what_if.mix, size=_TRIAL_SIZE)
-    except DataError as error:
-        return error.describe(arguments=False)
-    return ""
-
-
-def with_added(what_ifs: tuple[WhatIf, ...], new: WhatIf | None, fit: Fit) -> tuple[WhatIf, ...]:
+def with_added(what_ifs: tuple[WhatIf, ...], new: WhatIf | None, answer: Answer) -> tuple[WhatIf, ...]:
     """Raises `DataError` unless it can be simulated and told apart. Adding a mix again renames it."""
     if new is None:
         raise DataError("Those are the estimated community's own figures. Change at least one.")
-    if reason := why_unusable(new, fit):
-        raise DataError(reason)
+    if isinstance(community := answer.hypothetical(new.mix), Unavailable):
+        raise DataError(community.reason)
     others = tuple(one for one in what_ifs if one.mix != new.mix)
     if key(new.name) in map(key, [ESTIMATED, *(one.name for one in others)]):
         raise DataError(f"The name {quote(new.name)} is in use. Choose another.")
@@ -94,3 +83,18 @@ def with_added(what_ifs: tuple[WhatIf, ...], new: WhatIf | None, fit: Fit) -> tu
 
 def stated_means(what_if: WhatIf) -> dict[str, object]:
     return {name: stated[0] if isinstance(stated, tuple) else stated for name, stated in what_if.mix.items()}
+
+
+def in_words(mix: Mix) -> str:
+    """Such as "mean age 35 (SD 5); alcohol heavy 20%"."""
+    said = []
+    for name, stated in mix.items():
+        if isinstance(stated, Mapping):
+            said.append(
+                f"{name} " + ", ".join(f"{level} {100 * share:g}%" for level, share in stated.items())
+            )
+        elif isinstance(stated, Sequence):
+            said.append(f"mean {name} {stated[0]:g} (SD {stated[1]:g})")
+        else:
+            said.append(f"mean {name} {stated:g}")
+    return "; ".join(said) or "as estimated"

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import special
 
 from referral_core.arrays import Floats
+from referral_core.caveats import Remedy
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import WORTH_A_REFIT, Concern, NotApplicableError, Trial, least_of
 from referral_core.checks.opening import Opening
-from referral_core.checks.remedy import Remedy
 from referral_core.checks.steps import Steps
 
 # Each length that is tested, and the one then suggested: too long costs only precision, and too short biases.

@@ -10,9 +10,10 @@ from referral_core.checks.rounding import recording_unit, unrounded
 from referral_core.checks.steps import Steps
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import FitError
+from referral_core.estimation.estimator import Method
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fit import estimator_for, solved
-from referral_core.inference.fitted_model import Fit, Method, options_of, solution_of
+from referral_core.inference.fitted_model import Fit, options_of, solution_of
 
 FEWEST_EVENTS = 10
 BETWEEN_VISITS = "This check needs the time of each event, and here events were found only at visits."

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, final
 
+from referral_core.caveats import Remedy
 from referral_core.checks.answers import Change
-from referral_core.checks.remedy import Remedy
-from referral_core.errors import FitError
+from referral_core.errors import FitError, Message
+from referral_core.typeset.small_counts import vetted
 
 Verdict = Literal["passed", "failed", "caution", "information", "not applicable"]
 LEVEL = 0.05
@@ -29,12 +30,13 @@ class Concern:
     remedy: Remedy | None = None
 
 
+@final
 @dataclass(frozen=True, eq=False)
 class Finding:
     """Its words go into exports, so they hold nothing about any one person. `evidence` is for charts."""
 
     verdict: Verdict
-    text: str
+    text: str | Message
     p: float = math.nan
     evidence: Any = None
     change: Change | None = None
@@ -50,9 +52,10 @@ class Finding:
 
     def message(self, horizon: float) -> str:
         change = "" if self.change is None else self.change.sentence(horizon)
-        return " ".join(filter(None, [self.text, change, self.advice]))
+        return " ".join(filter(None, [vetted(self.text), change, self.advice]))
 
 
+@final
 @dataclass(frozen=True, eq=False)
 class Trial:
     """A test before its verdict, which depends on the other tests."""

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from referral_core.caveats import Remedy
 from referral_core.checks.answers import Answer, Change
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import WORTH_A_REFIT, Concern, NotApplicableError, Trial
-from referral_core.checks.remedy import Remedy
 from referral_core.checks.richer_models import climbed
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.solution import Solution

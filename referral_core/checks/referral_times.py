@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
+from referral_core.caveats import Remedy
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
 from referral_core.checks.opening import Opening
-from referral_core.checks.remedy import Remedy
 from referral_core.checks.residuals import chi_squared
 from referral_core.checks.steps import Steps
 

@@ -20,11 +20,12 @@ from referral_core.checks.referral_pattern import referral_pattern
 from referral_core.checks.referral_times import referral_times
 from referral_core.checks.richer_models import cut_points, family
 from referral_core.checks.right_method import right_method
-from referral_core.errors import DataError, FitError
-from referral_core.inference.contained import contained
+from referral_core.errors import DataError, Message
 from referral_core.inference.fitted_model import Fit
 from referral_core.inference.horizon import default_horizon
 from referral_core.parallel import Progress
+from referral_core.typeset.small_counts import Unvetted
+from referral_core.unavailable import attempt
 
 RIGHT_METHOD = "Is this the right method?"
 ENTRY = "Is entry informative?"
@@ -81,13 +82,9 @@ def diagnose(basis: Basis, progress: Progress | None = None) -> dict[str, Findin
     """The slow part: every check that does not depend on the horizon."""
     findings, trials = {}, {}
     for done, (name, run) in enumerate(CHECKS.items(), start=1):
-        try:
-            with contained():
-                outcome = run(basis)
-        except NotApplicableError as reason:
-            outcome = Finding("not applicable", str(reason))
-        except FitError as error:
-            outcome = Finding("caution", f"This check could not be run. {error}", flag=NOT_RUN)
+        if not (outcome := attempt(_if_applicable, run, basis)):
+            said = Message("This check could not be run. ", Unvetted(outcome.reason))
+            outcome = Finding("caution", said, flag=NOT_RUN)
         if isinstance(outcome, Trial):
             trials[name] = outcome
         else:
@@ -100,6 +97,13 @@ def diagnose(basis: Basis, progress: Progress | None = None) -> dict[str, Findin
         advice = "Give that date together with the backlog, and not alone."
         findings[REFERRAL_TIMES] = replace(findings[REFERRAL_TIMES], advice=advice, remedy=None)
     return {name: findings[name] for name in CHECKS}
+
+
+def _if_applicable(run: Callable[[Basis], Finding | Trial], basis: Basis) -> Finding | Trial:
+    try:
+        return run(basis)
+    except NotApplicableError as reason:
+        return Finding("not applicable", reason.for_readers)
 
 
 def at_horizon(findings: Mapping[str, Finding], fit: Fit, horizon: float | None) -> dict[str, Finding]:

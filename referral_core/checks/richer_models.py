@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
+from referral_core.caveats import Remedy
 from referral_core.checks.answers import Answer, Change
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import LEVEL, Concern, NotApplicableError, Trial
-from referral_core.checks.remedy import Remedy
 from referral_core.errors import FitError
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.parameter_tables import components

@@ -3,9 +3,9 @@
 import numpy as np
 
 from referral_core.arrays import Ints
+from referral_core.caveats import Remedy
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Finding, NotApplicableError
-from referral_core.checks.remedy import Remedy
 from referral_core.checks.rival import Rival
 from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.inference.naive import delayed_entry_solution

@@ -3,11 +3,13 @@
 import os
 import secrets
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
+from referral_core.analysis.answer import answer_for
 from referral_core.analysis.checking import run_checks
 from referral_core.analysis.examples.catalogue import HEPATITIS
-from referral_core.analysis.extras import extra_name, run_extra
+from referral_core.analysis.longer_analyses import extra_name, run_extra
 from referral_core.analysis.results import Results
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import check_outside, restore
@@ -15,11 +17,9 @@ from referral_core.analysis.settings import Source
 from referral_core.cli.console import say, show_progress
 from referral_core.errors import DataError, FitError
 from referral_core.reading import limits
-from referral_core.report.documents import summary
-from referral_core.report.documents.briefing import Briefing
-from referral_core.report.documents.formats import FORMATS, Format
-from referral_core.report.documents.refusals import refusal_of
-from referral_core.report.documents.small_counts import SmallCounts
+from referral_core.report.render.formats import CONSOLE, FORMATS, Format, refusal
+from referral_core.typeset.small_counts import vetted
+from referral_core.unavailable import Unavailable
 
 
 def write_example(folder: Path, overwrite: bool) -> None:
@@ -42,28 +42,26 @@ def rerun(analysis_path: Path, data_path: Path, folder: Path, formats: str, over
     say(f"Reading {data_path.name}")
     restored, analysis = restore(saved, Source(data_path.name, content)), saved.settings
     check_outside(analysis, restored)
-    delayed = analysis.model.event_first_is_lost
-    say(f"Fitting {'delayed entry' if delayed else 'both estimators'} to {len(restored.cohort):,} people")
+    say(f"Fitting the model to {len(restored.cohort):,} people")
     results = Results.of(restored.cohort, analysis.model).knowing(analysis.outside)
-    if refusal := refusal_of(analysis.report, results, results.horizon(analysis)):
-        raise DataError(refusal)
-    small = SmallCounts(analysis.report.hide_counts_below)
+    answer = answer_for(restored.source, analysis, results, notice=restored.notice)
+    if reason := refusal(answer):
+        raise DataError(reason)
     say("Running the checks")
-    findings, outcomes = run_checks(results, analysis), {}
+    findings, outcomes = run_checks(answer), {}
     for extra in dict.fromkeys(analysis.extras):
         say(extra_name(extra))
-        outcomes[extra] = run_extra(extra, results, analysis, show_progress)
-        if isinstance(outcomes[extra], str):
-            say(f"Warning: it has no result. {small.reason(outcomes[extra])}")
-    briefing = Briefing(restored.source, analysis, results, findings, outcomes, restored.notice)
+        outcomes[extra] = outcome = run_extra(extra, answer, show_progress)
+        if isinstance(outcome, Unavailable):
+            with answer.protected():
+                say(f"Warning: it has no result. {vetted(outcome.reason)}")
+    answer = replace(answer, findings=findings, outcomes=outcomes)
     say("Drawing the figures and tables")
-    _write(folder, {name: one.write(briefing) for name, one in wanted.items()})
-    print(f"{summary.title(briefing)}.", *briefing.small_print, summary.opening(briefing), sep="\n")
-    for section in summary.community_sections(briefing):
-        print(f"{section.text} {section.footnote}".strip())
-    if results.headline is None:
-        failed = "There is no delayed-entry curve" if delayed else "Neither estimator gave a result"
-        raise FitError(f"{failed}. The briefing says why, and holds no corrected figure.")
+    _write(folder, {name: one.write(answer) for name, one in wanted.items()})
+
+    print(CONSOLE.write(answer).decode())
+    if not answer.headline:
+        raise FitError(f"{answer.statement} The briefing says why.")
 
 
 def _formats_named(names: str) -> list[Format]:

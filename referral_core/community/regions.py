@@ -39,6 +39,8 @@ class RegionalSums:
     solution: Solution
     region: Ints
     stands_for: Floats
+    pools: list[list[int]] | None = None
+    """The regions in each row of the figures. By default each has its own."""
 
     def size(self) -> Contrasts:
         return self._contrasts(
@@ -130,7 +132,7 @@ class RegionalSums:
 
     @cached_property
     def _members(self) -> list[Flags]:
-        return [self.region == number for number in range(len(self.stands_for))]
+        return [np.isin(self.region, pool) for pool in self.pools or range(len(self.stands_for))]
 
     @cached_property
     def _weights(self) -> Dual:

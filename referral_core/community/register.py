@@ -10,7 +10,8 @@ import pandas as pd
 
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR, scan_dates
+from referral_core.cohort.dates.columns import scan_dates
+from referral_core.cohort.dates.numbers import FIRST_YEAR, LAST_YEAR
 from referral_core.cohort.dates.order import settle_order
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, decimal_years
 from referral_core.cohort.dates.roles import today

@@ -22,7 +22,7 @@ Method = Literal["full", "hybrid"]
 _SMALLEST_CHANCE = 1e-280
 
 
-class ImpossibleError(Exception):
+class ImpossibleError(ArithmeticError):
     """At these parameters somebody's record has no chance at all."""
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import final
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from referral_core.intervals import Z
 TIED_DECIMALS = 9
 
 
+@final
 @dataclass(frozen=True, eq=False, repr=False)
 class KaplanMeier:
     """The share who have had the event, among those event-free at `start`. `note` is empty or a caveat."""

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import final
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class UndeterminedError(Exception):
         self.direction = direction
 
 
+@final
 @dataclass(frozen=True, eq=False)
 class Solution:
     estimator: Estimator

@@ -1,12 +1,11 @@
 """What must be said about a fit before its numbers, and why there is sometimes no fit at all."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from referral_core.arrays import Floats
+from referral_core.caveats import Caveat
 from referral_core.cohort.cohort import Cohort
-from referral_core.errors import DataError, FitError
+from referral_core.errors import DataError, FitError, Message
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.hybrid import Hybrid
 from referral_core.estimation.knots import about_knots
@@ -20,6 +19,7 @@ from referral_core.model.model import Model
 from referral_core.model.mortality import ClinicMortality
 from referral_core.model.people import Kind, People
 from referral_core.reading.cells import people as people_counted
+from referral_core.typeset.cells import Count
 
 _EVENTS_PER_PARAMETER = 5
 _FEW_DEATHS = 10
@@ -42,28 +42,22 @@ _NOT_CONFIRMED = (
 )
 
 
-@dataclass(frozen=True)
-class Caution:
-    """A sentence about a fit. A `serious` one means that its numbers should not be relied on."""
-
-    text: str
-    serious: bool = False
-
-
-def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution, ...]:
+def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caveat, ...]:
     model, people, estimator, found = solution.model, solution.people, solution.estimator, []
     if bound != "bounded":
         limits = "So the community's size has no upper limit here, and its progression no lower limit."
         cause = UNBOUNDED if stand_ins(solution) == "enough" else _FEW_TO_WEIGHT
         cause = _NOT_CONFIRMED if bound == "unknown" else cause
-        found.append(Caution(f"{cause} {limits} {UNBOUNDED_REMEDY}", serious=True))
+        found.append(Caveat("unbounded", f"{cause} {limits} {UNBOUNDED_REMEDY}", "unreliable"))
     events, parameters = int(people.event.sum()), model.blocks.psi.stop
     if events < _EVENTS_PER_PARAMETER * parameters:
-        text = (
-            f"There are only {events} events for {parameters} parameters of progression, so the estimates "
-            "and their intervals are unreliable. Use fewer covariates or a simpler family if you can."
+        message = Message(
+            "There are only ",
+            Count(events).of("event"),
+            f" for {parameters} parameters of progression, so the estimates and their intervals are unreliable. "
+            "Use fewer covariates or a simpler family if you can.",
         )
-        found.append(Caution(text, serious=True))
+        found.append(Caveat("few events", message, "unreliable"))
     for ancillary, on_edge in zip(
         model.family.ancillaries, solution.on_edge[model.blocks.ancillaries], strict=True
     ):
@@ -73,39 +67,39 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caution,
                 f"to its limit of ±{ancillary.limit:g}. The intervals hold it there, so they are too "
                 "narrow. Prefer a simpler family."
             )
-            found.append(Caution(text, serious=True))
+            found.append(Caveat("on the edge", Message(text), "unreliable"))
     if model.family.knots:
         text = (
             "Its intervals take the knots as known, and may be too narrow if few of the community have had "
             "the event. Quote the Weibull's interval for the community's size if that is wider."
         )
-        found.append(Caution(f"{about_knots(solution)} {text}"))
+        found.append(Caveat("knots", Message(f"{about_knots(solution)} {text}")))
     if cohort.window is not None and model.on_file.onsets.known:
         text = (
             "The hybrid takes each onset at the midpoint of its window, which can bias it. Only the full "
             "likelihood allows for the whole window."
         )
-        found.append(Caution(text))
+        found.append(Caveat("onset windows", text))
     if isinstance(estimator, Hybrid) and model.on_file.intake_trend:
         text = (
             "With a changing intake the hybrid gives the few early referrals great weight, and is less "
             "reliable than the full likelihood."
         )
-        found.append(Caution(text))
+        found.append(Caveat("changing intake", text))
     if isinstance(estimator, Hybrid) and estimator.paper_weights and Kind.LAST_SEEN_EARLY in people.kind:
         text = (
             "The paper's weights are biased when people are last seen before the end of follow-up, as some "
             "are here. The default weights allow for them."
         )
-        found.append(Caution(text))
+        found.append(Caveat("paper's weights", text))
     if text := doubt_about_age(cohort, model.on_file.mortality):
-        found.append(Caution(text))
+        found.append(Caveat("age at onset", text))
     return (*found, *about_deaths(model, people), *doubts_about(cohort))
 
 
-def doubts_about(cohort: Cohort) -> tuple[Caution, ...]:
+def doubts_about(cohort: Cohort) -> tuple[Caveat, ...]:
     """What looked like a mistake in the file. It can change any answer, whatever the method."""
-    return tuple(Caution(note.describe(rows=False)) for note in cohort.note_records if note.doubt)
+    return tuple(Caveat(note.kind, note.without_rows) for note in cohort.note_records if note.doubt)
 
 
 def about_left_out(cohort: Cohort) -> list[str]:
@@ -133,30 +127,33 @@ def require_deaths(model: Model) -> None:
         )
 
 
-def about_deaths(model: Model, people: People) -> list[Caution]:
+def about_deaths(model: Model, people: People) -> list[Caveat]:
     if people.died is None:
         return []
     deaths, mortality = int(people.died.sum()), model.on_file.mortality
     if mortality is None and deaths:
-        return [
-            Caution(f"The rate of death was stated to be 0, though {deaths:,} on file died before the event.")
-        ]
-    if mortality is None:
-        return [Caution("Nobody on file died before the event, so the fit takes it that nobody does.")]
-    if isinstance(mortality, ClinicMortality) and deaths < _FEW_DEATHS:
-        return [
-            Caution(f"The rate of death rests on very few deaths ({deaths}). State a rate if you know one.")
-        ]
-    return []
+        said = Message(
+            "The rate of death was stated to be 0, though ", Count(deaths), " on file died before the event."
+        )
+    elif mortality is None:
+        said = Message("Nobody on file died before the event, so the fit takes it that nobody does.")
+    elif isinstance(mortality, ClinicMortality) and deaths < _FEW_DEATHS:
+        said = Message(
+            "The rate of death rests on very few deaths (", Count(deaths), "). State a rate if you know one."
+        )
+    else:
+        return []
+    return [Caveat("deaths", said)]
 
 
-def conflicting_size(model: Estimate, stated: float) -> Caution:
-    text = (
-        f"The stated size conflicts with the model, which needs at least {model.lower:,.0f} people where the "
-        f"stated size allows {stated:,.0f}. Check that it counts everyone with onset before the close, alive "
-        "or dead. If it does, the model is wrong: check the close, and when the records begin."
+def conflicting_size(model: Estimate, stated: float) -> Caveat:
+    message = Message(
+        "The stated size conflicts with the model, which needs at least ",
+        Count(model.lower),
+        f" people where the stated size allows {stated:,.0f}. Check that it counts everyone with onset before the "
+        "close, alive or dead. If it does, the model is wrong: check the close, and when the records begin.",
     )
-    return Caution(text, serious=True)
+    return Caveat("size conflicts", message, "unreliable")
 
 
 def nobody_to_weight() -> FitError:
@@ -179,9 +176,12 @@ def no_solution(estimator: Estimator, last: Evaluation | None) -> FitError:
     if last is not None and has_run_away(estimator, last):
         return FitError(UNBOUNDED, f"The estimates grow without limit. {UNBOUNDED_REMEDY}", kind="unbounded")
     people = estimator.people
-    advice = (
-        f"There are {int(people.event.sum()):,} events among {len(people):,} people. Try a simpler family, "
-        "fewer covariates or fewer referral cut points."
+    advice = Message(
+        "There are ",
+        Count(int(people.event.sum())).of("event"),
+        " among ",
+        Count(len(people)).people,
+        ". Try a simpler family, fewer covariates or fewer referral cut points.",
     )
     return FitError("The fit did not converge.", advice, kind="not converged")
 

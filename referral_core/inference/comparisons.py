@@ -13,11 +13,12 @@ import pandas as pd
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.groups import REGION
 from referral_core.errors import DataError, FitError, check_choice
+from referral_core.estimation.estimator import Method
 from referral_core.estimation.knots import about_knots
 from referral_core.inference.equal_effects import EqualEffects
 from referral_core.inference.family_calibration import FEWEST_EVENTS, family_p
 from referral_core.inference.fit import fit_with
-from referral_core.inference.fitted_model import Fit, Method, cautions_of, solution_of
+from referral_core.inference.fitted_model import Fit, cautions_of, solution_of
 from referral_core.inference.options import FitOptions
 from referral_core.intervals import chi_squared_p
 from referral_core.model.families import FAMILIES

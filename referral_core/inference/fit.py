@@ -8,7 +8,7 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.errors import DataError, FitError
-from referral_core.estimation.estimator import Estimator
+from referral_core.estimation.estimator import Estimator, Method
 from referral_core.estimation.full_likelihood import FullLikelihood
 from referral_core.estimation.hybrid import Hybrid
 from referral_core.estimation.knots import with_knots
@@ -17,7 +17,7 @@ from referral_core.estimation.solution import Solution, UndeterminedError
 from referral_core.estimation.solvers import NoSolutionError, has_run_away
 from referral_core.inference import cautions
 from referral_core.inference.bounds import stand_ins
-from referral_core.inference.fitted_model import Fit, Method, is_trusted, options_of
+from referral_core.inference.fitted_model import Fit, is_trusted, options_of
 from referral_core.inference.options import FitOptions, model_and_people
 from referral_core.model.families.family import Family
 from referral_core.model.mixture import DEFAULT_NU

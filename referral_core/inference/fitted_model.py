@@ -6,10 +6,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import final
 
 import pandas as pd
 
-from referral_core.arrays import Flags, checked_times
+from referral_core.arrays import Flags, Floats, checked_times
+from referral_core.caveats import Caveat
 from referral_core.cohort.cohort import Cohort
 from referral_core.community import hypothetical, mix, projection, totals
 from referral_core.community.known_size import KnownSize, StatedSize
@@ -23,7 +25,7 @@ from referral_core.estimation.estimator import Method
 from referral_core.estimation.profile import Bound
 from referral_core.estimation.solution import Solution
 from referral_core.inference.bounds import bound_of
-from referral_core.inference.cautions import Caution, about_left_out, cautions, require_deaths
+from referral_core.inference.cautions import about_left_out, cautions, require_deaths
 from referral_core.inference.clinic_rates import rate_table
 from referral_core.inference.known_community import KnownCommunity
 from referral_core.inference.options import FitOptions
@@ -33,6 +35,7 @@ from referral_core.intervals import Estimate
 from referral_core.parallel import Progress
 
 
+@final
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """Made by `fit`. Times are in years, intervals are 95%, and every table is a fresh copy.
@@ -232,7 +235,7 @@ class Fit:
         return with_upper_limit_raised(people, self._steepening)
 
     @cached_property
-    def _cautions(self) -> tuple[Caution, ...]:
+    def _cautions(self) -> tuple[Caveat, ...]:
         return cautions(self._solution, self.cohort, self._bound)
 
     @cached_property
@@ -270,6 +273,20 @@ def expected_events(fit: Fit, time: float) -> Estimate:
     return totals.on_log_scale(events.value, math.sqrt(variance))
 
 
+def risks_by_size(fit: Fit, time: float, sizes: Floats, reaching: float) -> pd.DataFrame:
+    """The risk by this time with its limits, as if each size were known exactly."""
+    events = fit._community.events(time)
+    stated = (StatedSize(Estimate(size, size, size), reaching) for size in sizes)
+    risks = [KnownSize(fit._community, one).rate(events) for one in stated]
+    table = pd.DataFrame(risks, pd.Index(sizes, name="size"), ["estimate", "lower", "upper"])
+    return table if fit._bounded else table.assign(lower=0.0)
+
+
+def population_of(fit: Fit, members: Flags) -> Population:
+    """The part of the community that these people of the cohort stand for."""
+    return fit._population(members[fit._solution.people.position])
+
+
 def options_of(fit: Fit) -> FitOptions:
     return fit._options
 
@@ -278,7 +295,7 @@ def has_bounds(fit: Fit) -> bool:
     return fit._bounded
 
 
-def cautions_of(fit: Fit) -> tuple[Caution, ...]:
+def cautions_of(fit: Fit) -> tuple[Caveat, ...]:
     return fit._cautions
 
 

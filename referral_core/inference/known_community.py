@@ -7,20 +7,22 @@ import operator
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, final
 
 import pandas as pd
 
 from referral_core.arrays import checked_times
+from referral_core.caveats import Caveat
 from referral_core.community import projection
 from referral_core.community.known_size import KnownSize
-from referral_core.inference.cautions import Caution, conflicting_size, require_deaths
+from referral_core.inference.cautions import conflicting_size, require_deaths
 from referral_core.intervals import Estimate
 
 if TYPE_CHECKING:
     from referral_core.inference.fitted_model import Fit
 
 
+@final
 @dataclass(frozen=True, eq=False, repr=False)
 class KnownCommunity:
     """Made by `Fit.with_community`. Its figures describe the whole community of the stated size.
@@ -91,13 +93,13 @@ class KnownCommunity:
         return replace(self._known, with_deaths=True)
 
     @cached_property
-    def _cautions(self) -> tuple[Caution, ...]:
+    def _cautions(self) -> tuple[Caveat, ...]:
         model, stated = self.fit.community_size(), self._known.stated
         most = stated.reaching * stated.size.upper
         # Half a person absorbs rounding, where everyone is on file and the two are equal.
         return (conflicting_size(model, most),) if model.lower > most + 0.5 else ()
 
 
-def size_cautions(known: KnownCommunity) -> tuple[Caution, ...]:
+def size_cautions(known: KnownCommunity) -> tuple[Caveat, ...]:
     """Those about the stated size, without the fit's own."""
     return known._cautions

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import final
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,7 @@ _RULE_OF_THREE = 3.0
 _LONGEST_BREAK = 0.5
 
 
+@final
 @dataclass(frozen=True, eq=False, repr=False)
 class LifeTable:
     """The share who really have the event. It assumes that progression is the same in every period."""

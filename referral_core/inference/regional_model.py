@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import final
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,7 @@ _PRIOR_SD = 0.445
 _GRID = np.sinh(np.linspace(-5.0, 5.0, 201))
 
 
+@final
 @dataclass(frozen=True, eq=False, repr=False)
 class RegionalModel:
     """`common` is the full likelihood's fit to this cohort, which ignores the regions."""

@@ -6,7 +6,9 @@ each region stands against them. An interval joins the two uncertainties, on the
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import final
 
 import numpy as np
 import pandas as pd
@@ -25,10 +27,13 @@ from referral_core.inference.known_community import KnownCommunity
 from referral_core.inference.naive import delayed_entry_solution
 from referral_core.inference.regional_model import RegionalModel
 from referral_core.intervals import Estimate, Z
+from referral_core.typeset.small_counts import POOLED
 
 YEARS_AHEAD = 10.0
+Divisible = Fit | KnownCommunity | KaplanMeier
 
 
+@final
 @dataclass(frozen=True, eq=False, repr=False)
 class Regions:
     """Made by `compare_regions`. Each table has a row for each region: estimate, lower, upper."""
@@ -90,23 +95,28 @@ def delayed_entry_model(cohort: Cohort, family: str) -> RegionalModel:
 
 
 def divide(
-    answer: Fit | KnownCommunity | KaplanMeier, model: RegionalModel, horizon: float, years: float
+    answer: Divisible,
+    model: RegionalModel,
+    horizon: float,
+    years: float,
+    named: Collection[str] | None = None,
 ) -> Regions:
+    """If only some regions are to be `named`, the others share a last row."""
     (time, years), start = checked_times([horizon, years]).tolist(), 0.0
     if isinstance(answer, KaplanMeier):
         time, start = min(time, answer.last_time), answer.start
     if time <= start or not years:
         raise DataError(f"Regions need a horizon beyond {start:.3g} years, and a time ahead above 0.")
-    names, sums = pd.Index(model.names, name="region"), model.sums
-    shares, odds = sums.size(), sums.odds(start, time)
-    scale = _RateScale.matching(answer, time, np.exp(shares.log), odds.log)
-    codes = model.group.codes
+    sums, codes = model.sums, model.group.codes
+    scale = _RateScale.matching(answer, time, np.exp(sums.size().log), sums.odds(start, time).log)
+    pools = _pools(model, named)
+    names, sums = pd.Index(pools, name="region"), replace(sums, pools=list(pools.values()))
+    by_region = {
+        "people": np.bincount(codes),
+        "events": np.bincount(codes[model.cohort.event], minlength=codes.max() + 1),
+    }
     seen = pd.DataFrame(
-        {
-            "people": np.bincount(codes),
-            "events": np.bincount(codes[model.cohort.event], minlength=len(names)),
-        },
-        names,
+        {what: [n[pool].sum() for pool in pools.values()] for what, n in by_region.items()}, names
     )
     size, events, whole = None, None, {"rate": scale.whole}
     if not isinstance(answer, KaplanMeier):
@@ -114,12 +124,28 @@ def divide(
         whole["events"] = Estimate(*answer.projected_events(years).loc[years, GROUPS[0]])
         events = _shared_out(whole["events"], sums.events(years), names)
         # Nobody can doubt the people who were seen.
-        size = _shared_out(whole["size"], shares, names).clip(lower=seen.people * sums.stands_for, axis=0)
-    rate = scale.rates(odds, names)
-    standardised = scale.rates(sums.standardised_odds(start, time, model.as_if_in), names)
+        on_file = [by_region["people"][pool] @ sums.stands_for[pool] for pool in pools.values()]
+        size = _shared_out(whole["size"], sums.size(), names).clip(lower=pd.Series(on_file, names), axis=0)
+    rate = scale.rates(sums.odds(start, time), names)
+    # A pool's pace, and what it borrows, are the means of its people's.
+    weights = [by_region["people"][pool] / by_region["people"][pool].sum() for pool in pools.values()]
+    means = list(zip(weights, pools.values(), strict=True))
+    as_if_in = [
+        np.tensordot(shares, [model.as_if_in[region] for region in pool], 1) for shares, pool in means
+    ]
+    borrowed = pd.Series([shares @ model.borrowed.iloc[pool] for shares, pool in means], list(pools))
+    standardised = scale.rates(sums.standardised_odds(start, time, as_if_in), names)
     return Regions(
-        time, years, seen, rate, standardised, size, events, whole, model.borrowed, model.p, model.effects
+        time, years, seen, rate, standardised, size, events, whole, borrowed, model.p, model.effects
     )
+
+
+def _pools(model: RegionalModel, named: Collection[str] | None) -> dict[str, list[int]]:
+    """The model's regions in each row."""
+    pools: dict[str, list[int]] = {}
+    for number, name in enumerate(model.names):
+        pools.setdefault(name if named is None or name in named else POOLED, []).append(number)
+    return dict(sorted(pools.items(), key=lambda pool: pool[0] == POOLED))
 
 
 def _shared_out(whole: Estimate, shares: Contrasts, names: pd.Index) -> pd.DataFrame:

@@ -10,19 +10,20 @@ import pandas as pd
 
 from referral_core.analysis.clinic_options import reason_for
 from referral_core.analysis.deaths import WithDeaths
-from referral_core.analysis.results import Curve
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError, FitError
+from referral_core.estimation.estimator import Method
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.cautions import Caution
 from referral_core.inference.fit import fit
-from referral_core.inference.fitted_model import Fit, Method, cautions_of
+from referral_core.inference.fitted_model import Fit, cautions_of
 from referral_core.inference.known_community import KnownCommunity, size_cautions
 from referral_core.intervals import Estimate
 from referral_core.learn.controls import Setting
 from referral_core.parallel import Progress
-from referral_core.report.charts.description.marks import Series
-from referral_core.report.words.numbers import count, first_row, percent, with_interval, years
+from referral_core.report.charts.description import Curve, Series
+from referral_core.report.words.numbers import count, first_row, percent, with_interval
+from referral_core.typeset.cells import years
 
 
 @dataclass(frozen=True)

@@ -3,22 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from referral_core.report.charts.description.marks import (
+from referral_core.report.charts.description import (
+    Axis,
     Caption,
     Mark,
+    Panel,
+    Plot,
     Points,
     Series,
     Shade,
     Stretches,
 )
-from referral_core.report.charts.description.plot import Axis, Panel, Plot
-from referral_core.report.charts.style import (
-    BLUE,
-    GREY,
-    ORANGE,
-    RED,
-    Chart,
-)
+from referral_core.report.charts.parts import BLUE, GREY, ORANGE, RED, Chart
 from referral_core.report.words.numbers import percent
 from referral_core.simulation.simulate import Simulation
 

@@ -7,14 +7,13 @@ from functools import cached_property
 
 import pandas as pd
 
-from referral_core.analysis.results import Curve
 from referral_core.inference.cautions import Caution
 from referral_core.learn.attempts import Attempt
 from referral_core.learn.controls import Control
 from referral_core.learn.lesson_charts import curves_chart
 from referral_core.learn.simulator import HORIZON, WORDING, true_curve
-from referral_core.report.charts.description.marks import Series
-from referral_core.report.charts.style import Chart
+from referral_core.report.charts.description import Curve, Series
+from referral_core.report.charts.parts import Chart
 from referral_core.simulation.scenario import Scenario
 
 

@@ -6,25 +6,28 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from referral_core.analysis.results import Curve as Answer
 from referral_core.analysis.settings import Wording
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.fitted_model import Fit
 from referral_core.learn.attempts import Attempt, Tally
 from referral_core.learn.simulator import CHART_HEIGHT, RISK_FACTOR
 from referral_core.report.charts.counts import counts_figure
-from referral_core.report.charts.description.marks import Caption, Curve, Guide, Mark, Series
-from referral_core.report.charts.description.plot import Axis, Panel, Plot
+from referral_core.report.charts.description import Axis, Caption, Curve, Guide, Mark, Panel, Plot, Series
+from referral_core.report.charts.description import Curve as Answer
 from referral_core.report.charts.parts import (
     COUNT_TIP,
+    GREY,
+    ORANGE,
     PERCENT_TIP,
+    RED,
+    SERIES,
+    Chart,
     estimates_on_rows,
     numbers_at_risk,
     rate_curve,
     rate_ribbon,
     rows_axis,
 )
-from referral_core.report.charts.style import GREY, ORANGE, RED, SERIES, Chart
 from referral_core.report.words.tables import in_percent, rates_table
 from referral_core.simulation.simulate import Simulation
 

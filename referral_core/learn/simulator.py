@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from referral_core.analysis.results import METHODS, Curve, Results
+from referral_core.analysis.results import METHODS, Results
 from referral_core.analysis.settings import (
     SIMULATED_CREDIT,
     Analysis,
@@ -26,7 +26,9 @@ from referral_core.learn.attempts import Attempt
 from referral_core.learn.controls import Slider
 from referral_core.model.mixture import DEFAULT_NU
 from referral_core.report.charts.curves import comparison_chart
-from referral_core.report.charts.style import ANSWERS, Chart
+from referral_core.report.charts.description import Curve
+from referral_core.report.charts.parts import Chart
+from referral_core.report.charts.style import ANSWERS
 from referral_core.simulation.scenario import RiskFactor, Scenario
 from referral_core.simulation.simulate import CLOSE, Simulation, dated_table, simulate
 

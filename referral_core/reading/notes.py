@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from referral_core.arrays import Ints
-from referral_core.errors import ROWS_NAMED, name_rows
+from referral_core.errors import ROWS_NAMED, Message, name_rows
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,10 @@ class Note:
             return opening
         unnamed = "one row" if self.row_count == 1 else "some rows"
         return f"{opening} {name_rows(self.rows, self.row_count) if rows else unnamed}{self.after_rows}"
+
+    @property
+    def without_rows(self) -> str | Message:
+        return self.describe(rows=False)
 
     def __str__(self) -> str:
         return self.describe()

@@ -4,17 +4,14 @@ from typing import Literal
 
 import plotly.graph_objects as go
 
-from referral_core.analysis.results import Results
-from referral_core.analysis.settings import ModelSettings, Outside, Wording
-from referral_core.analysis.uncorrected import Uncorrected
+from referral_core.analysis.answer import Answer, answer_for
+from referral_core.analysis.results import Fitted, Results
+from referral_core.analysis.settings import Analysis, ModelSettings, Outside, Source
 from referral_core.errors import DataError, check_choice
-from referral_core.inference.fitted_model import Fit, is_trusted, options_of
-from referral_core.inference.horizon import default_horizon
+from referral_core.inference.fitted_model import Fit, options_of
 from referral_core.inference.known_community import KnownCommunity
-from referral_core.report.charts.curves import comparison_chart
-from referral_core.report.charts.effects import forest_chart
-from referral_core.report.charts.mixture import mixture_chart
-from referral_core.report.charts.screen.traces import label
+from referral_core.report.charts import effects, progression, referral
+from referral_core.report.render.plotly import label, plotly_figure
 
 _TITLE_LETTERS, _HEADROOM = 80, 110
 
@@ -29,20 +26,22 @@ def plot(
         referred; "effects" sets the covariates' time ratios against the naive regression's.
     """
     check_choice("kind", kind, ("progression", "referral", "effects"))
-    results = _results(fit)
-    if kind == "progression":
-        chart = comparison_chart(results, Wording(), default_horizon(results.cohort))
-    elif kind == "referral":
-        chart = mixture_chart(results, Wording())
-    elif results.cohort.terms:
-        chart = forest_chart(results)
-    else:
+    answer = _answer(fit)
+    draw = {"progression": progression.comparison, "referral": referral.mixture, "effects": effects.forest}[
+        kind
+    ]
+    if not (chart := draw(answer)):
         raise DataError("This model has no covariates, so it has no effects to plot.")
-    doubt = "" if kind == "progression" or is_trusted(results.main_fit) else "Not to be relied on: "
+    doubt = "" if kind == "progression" or answer.trusts(str(answer.regression)) else "Not to be relied on: "
     title = {"text": label(doubt + chart.title, _TITLE_LETTERS), "x": 0.01, "y": 0.96, "yanchor": "top"}
-    return chart.figure.update_layout(
+    return plotly_figure(chart.plot).update_layout(
         title=title | {"font": {"size": 16}}, height=chart.plot.height + _HEADROOM, margin={"t": _HEADROOM}
     )
+
+
+def _answer(given: Fit | KnownCommunity) -> Answer:
+    results = _results(given)
+    return answer_for(Source("", b""), Analysis(model=results.model, outside=results.outside), results)
 
 
 def _results(given: Fit | KnownCommunity) -> Results:
@@ -60,4 +59,4 @@ def _results(given: Fit | KnownCommunity) -> Results:
         routine_referral=options.routine_referral,
         intake_trend=options.intake_trend,
     )
-    return Results(Uncorrected(given.cohort, model), {given.method: given})
+    return Results(Fitted(given.cohort, model, {given.method: given}))

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from referral_core.cohort.age_column import AgeCovariate
-from referral_core.cohort.cohort import Cohort, OnsetWindow
+from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR
+from referral_core.cohort.window import OnsetWindow
 from referral_core.model.families import family_named
 from referral_core.model.families.family import LATEST_LOG_TIME
 from referral_core.parallel import stream

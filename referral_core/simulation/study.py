@@ -13,8 +13,9 @@ from referral_core.arrays import Floats, checked_times
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.groups import groups_by
 from referral_core.errors import DataError, FitError
+from referral_core.estimation.estimator import Method
 from referral_core.inference.fit import fit
-from referral_core.inference.fitted_model import Fit, Method, is_trusted
+from referral_core.inference.fitted_model import Fit, is_trusted
 from referral_core.model.families import family_named
 from referral_core.model.mixture import checked_nu
 from referral_core.parallel import Progress, repeat, stream

@@ -1,15 +1,25 @@
 """The built-in examples, each with its data and a ready analysis."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import resources
 
 import pandas as pd
 
 from referral_core.analysis.examples.whole_cohort import CLINIC_COLUMNS, WholeCohort
-from referral_core.analysis.settings import Analysis, ModelSettings, Outside, Source, Wording
+from referral_core.analysis.settings import (
+    SIMULATED_CREDIT,
+    Analysis,
+    ModelSettings,
+    Outside,
+    Source,
+    Wording,
+)
 from referral_core.cohort.settings import DataSettings
+from referral_core.community.groups import REGION
+from referral_core.simulation.regions import regions_on_file, simulate_regions, unlike_regions
 from referral_core.simulation.scenario import Scenario
+from referral_core.simulation.simulate import dated_table
 
 _FILES = resources.files("referral_core.analysis.examples")
 
@@ -91,3 +101,20 @@ MYELOMA = Example(
     ),
 )
 EXAMPLES = {"hepatitis": HEPATITIS, "rotterdam": ROTTERDAM, "myeloma": MYELOMA}
+
+
+@cache
+def six_regions() -> tuple[Source, Analysis]:
+    simulation = simulate_regions(unlike_regions(Scenario(size=9000)))
+    names = {"onset": "infected", "referral": "first_seen", "exit": "last_seen", "event": "cirrhosis"}
+    table = dated_table(simulation).rename(columns=names).assign(region=regions_on_file(simulation))
+    table["alcohol"] = table.alcohol.map({0: "not heavy", 1: "heavy"})
+    source = Source(
+        "simulated_six_regions.csv",
+        table.to_csv(index=False, lineterminator="\n").encode(),
+        credit=SIMULATED_CREDIT,
+    )
+    usual = HEPATITIS.analysis
+    return source, replace(
+        usual, data=replace(usual.data, group="region"), model=replace(usual.model, referral_by=REGION)
+    )

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
+from referral_core.analysis.entries import onsets_table
 from referral_core.analysis.examples.catalogue import EXAMPLES
-from referral_core.analysis.outside import onsets_table
 from referral_core.analysis.saved.file import Saved
 from referral_core.analysis.settings import SIMULATED_CREDIT, Analysis, Source
 from referral_core.analysis.stale import without_stale

@@ -10,7 +10,8 @@ import numpy as np
 
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.ages import read_births
-from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR, scan_dates
+from referral_core.cohort.dates.columns import scan_dates
+from referral_core.cohort.dates.numbers import FIRST_YEAR, LAST_YEAR
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods
 from referral_core.cohort.dates.roles import DateReader, today
 from referral_core.cohort.intake import Intake, holds_numbers

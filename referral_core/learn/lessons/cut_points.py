@@ -17,8 +17,9 @@ from referral_core.learn.simulator import (
     scenario_for,
     true_rate,
 )
-from referral_core.report.charts.description.marks import Series
-from referral_core.report.charts.style import ANSWERS, RED
+from referral_core.report.charts.description import Series
+from referral_core.report.charts.parts import RED
+from referral_core.report.charts.style import ANSWERS
 from referral_core.report.words.numbers import percent
 from referral_core.simulation.simulate import simulate
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from referral_core.analysis.results import Curve
 from referral_core.analysis.settings import ModelSettings
 from referral_core.analysis.uncorrected import Uncorrected
 from referral_core.learn.attempts import fit_or_reason
@@ -13,7 +12,7 @@ from referral_core.learn.simulator import (
     Sliders,
     scenario_for,
 )
-from referral_core.report.charts.description.marks import Series
+from referral_core.report.charts.description import Curve, Series
 from referral_core.report.charts.style import ANSWERS
 from referral_core.report.words.numbers import percent
 from referral_core.simulation.scenario import Scenario

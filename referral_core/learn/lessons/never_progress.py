@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from referral_core.analysis.examples.catalogue import ROTTERDAM
-from referral_core.analysis.results import Curve
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.estimation.kaplan_meier import kaplan_meier
 from referral_core.inference.fit import fit
@@ -23,7 +22,7 @@ from referral_core.learn.simulator import (
     scenario_for,
     true_curve,
 )
-from referral_core.report.charts.description.marks import Series
+from referral_core.report.charts.description import Curve, Series
 from referral_core.report.charts.style import ANSWERS
 from referral_core.report.words.numbers import percent
 from referral_core.simulation.scenario import Scenario

@@ -1,132 +1,243 @@
-"""Forest plots of the covariates' effects, by method or by region."""
+"""The covariates' effects: forest plots by method or by region, and a picture of each curve or interaction."""
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from referral_core.analysis.effects import main_regression, ratios
-from referral_core.analysis.results import Results
-from referral_core.analysis.settings import Wording
-from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.contrasts import contrasts
+from referral_core.analysis.answer import Answer
+from referral_core.analysis.answer.groups import contrasts_shown, names_not_shown, small_values
+from referral_core.analysis.answer.progression import LABELS
+from referral_core.analysis.effect_shapes import EffectShape, effect_shapes
+from referral_core.cohort.contrasts import Value, written
+from referral_core.community.groups import REGION, groups_by
+from referral_core.errors import Message
 from referral_core.inference.comparisons import GroupFits
-from referral_core.inference.fitted_model import solution_of
+from referral_core.inference.fitted_model import Fit, solution_of
 from referral_core.inference.ratios import contrast_ratios
-from referral_core.report.charts.description.marks import (
-    Guide,
-    Mark,
-    Series,
-)
-from referral_core.report.charts.description.plot import Axis, Panel, Plot
+from referral_core.report.charts.description import Axis, Curve, Guide, Mark, Panel, Plot, Ribbon, Series
 from referral_core.report.charts.parts import (
-    PERCENT_TIP,
-    estimates_on_rows,
-    rows_axis,
-)
-from referral_core.report.charts.style import (
     GREY,
+    RIBBONS,
     SERIES,
+    WHISKERS,
     Chart,
+    estimates_on_rows,
     other_series,
+    rows_axis,
+    tips,
 )
-from referral_core.report.words.effects import who_is_compared
-from referral_core.report.words.numbers import p_phrase, rounded
-from referral_core.report.words.tables import (
-    HEADINGS,
-    in_percent,
-    ratio_table,
-    stacked,
-    with_sizes,
-)
+from referral_core.report.tables.columns import ESTIMATE, RISK, SIZE, estimates
+from referral_core.report.tables.models import ratios_per_unit
+from referral_core.report.words import effects as words
+from referral_core.report.words import progression
+from referral_core.report.words.several_fits import named_warnings
+from referral_core.typeset.cells import CONFIDENCE_LIMITS, Count, P, Ratio, Share, joined, listed, years
+from referral_core.typeset.table import Cell, Column, Table
+from referral_core.unavailable import Unavailable
 
 _FEW_ROWS = 6
+_LEVEL = 0.05
 # The ticks in each power of ten, for an axis that spans up to so many of them.
 _TICKS = {0.5: (1, 1.1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9), 1.2: (1, 1.5, 2, 3, 5, 7), 3: (1, 2, 5)}
 
 
-def forest_chart(results: Results, wording: Wording | None = None) -> Chart:
-    """Needs a covariate, and a `main_regression`."""
-    main, event = main_regression(results), (wording or Wording()).event
-    assert main is not None
-    by_method = {SERIES[key]: table for key, table in ratios(results).items()}
-    headline = by_method[SERIES[main]].reset_index(drop=True)
-    clear = headline[(headline.lower > 1) | (headline.upper < 1)]
-    if clear.empty:
-        title = f"No risk factor has a clear effect on the time to {event}"
-    else:
-        strongest = np.log(clear.estimate).abs().idxmax()
-        ratio, who = clear.estimate[strongest], who_is_compared(contrasts(results.cohort)[strongest])
-        change = f"{1 - ratio:.0%} shorter" if ratio < 1 else f"{rounded(ratio)} times as long"
-        title = f"{who}, the time to {event} is {change}{': the largest clear effect' * (len(clear) > 1)}"
-    note = f"{_note(event)} The table gives a number's effect for one unit more, such as a year of age."
-    return Chart(title, forest_plot(by_method), ratio_table(results), note)
-
-
-def groups_forest_chart(groups: GroupFits, cohort: Cohort) -> Chart:
-    """Needs a covariate and two fitted groups."""
-    asked = contrasts(cohort)
-    by_group = {
-        name: contrast_ratios(solution_of(fit), asked).drop(columns="p") for name, fit in groups.fits.items()
+def forest(answer: Answer) -> Chart | Unavailable | None:
+    if not (asked := list(contrasts_shown(answer.cohort).values())):
+        return None
+    if isinstance(main := answer.regression, Unavailable):
+        return main
+    found, event = words.main_ratios(answer), answer.wording.event
+    title = f"No covariate has a clear effect on the time to {event}"
+    if clear := words.clearest(found):
+        title = f"{words.who_is_compared(clear[0])}, the time to {event} is {words.change_in_time(found[clear[0]], limits=False)}"
+        if sum(map(words.is_clear, found.values())) > 1:
+            title += ": the largest clear effect"
+    by_method = {
+        SERIES[key]: contrast_ratios(solution, asked) for key, solution in answer.regressions.items()
     }
-    p = groups.equal_effects().p.iloc[0]
-    verdict = "differ between the groups" if p < 0.05 else "show no clear difference between the groups"
-    plot = forest_plot({other_series(name, number): by_group[name] for number, name in enumerate(by_group)})
-    table = stacked(by_group, "Group", "Covariate").rename(columns=HEADINGS)
-    title = f"The covariates' effects {verdict} ({p_phrase(p)})"
-    if math.isnan(p):
-        title = "There are too few events to test whether the effects differ between the groups"
-    return Chart(title, plot, table, _note(Wording().event))
-
-
-def groups_rate_chart(groups: GroupFits, horizon: float) -> Chart:
-    rates = pd.concat([fit.progression(horizon) for fit in groups.fits.values()]).set_axis(list(groups.fits))
-    series = SERIES[next(iter(groups.fits.values())).method]
-    points = estimates_on_rows(100 * rates, np.arange(len(rates)), series, PERCENT_TIP)
-    x = Axis(f"Corrected progression by {horizon:g} years (%)", from_zero=True, unit="%", grid=True)
-    plot = Plot([Panel(x, rows_axis(list(rates.index)), [points])], 130 + 36 * len(rates))
-    table = in_percent(rates).rename_axis("Group").reset_index()
-    table.insert(1, "People", [len(fit.cohort) for fit in groups.fits.values()])
-    table = with_sizes(table, groups.fits.values())
-    title = f"Progression is higher in {rates.lower.idxmax()} than in {rates.upper.idxmin()}"
-    if len(rates) == 1:
-        title = f"Only {rates.index[0]} has an estimate"
-    elif rates.lower.max() <= rates.upper.min():
-        title = "The groups' intervals for progression all overlap"
     return Chart(
-        title, plot, table, "Whiskers are 95% intervals. Where they overlap, the order may be chance."
+        title, _forest_plot(by_method), ratios_per_unit(answer), joined(words.how_to_read(event), WHISKERS)
     )
 
 
-def _note(event: str) -> str:
-    return f"A time ratio of 0.5 halves the time to {event}. Whiskers are 95% intervals."
+def risk_in_each_group(answer: Answer, fitted: GroupFits) -> Chart | Unavailable:
+    """Of the longer analysis that fits each region on its own."""
+    fits, warnings = _shown(answer, fitted)
+    if not fits:
+        return Unavailable(Message(joined("No group has a fit.", *warnings)), failed=True)
+    risks = pd.concat([fit.progression(answer.horizon) for fit in fits.values()]).set_axis(list(fits))
+    points = estimates_on_rows(risks, np.arange(len(risks)), SERIES[next(iter(fits.values())).method], Share)
+    x = Axis(f"Corrected risk within {years(answer.horizon)} (%)", from_zero=True, unit="%", grid=True)
+    rows: list[list[Cell]] = [
+        [name, Count(len(fit.cohort)), Share(risk), Count(fit.community_size())]
+        for (name, fit), risk in zip(fits.items(), estimates(risks), strict=True)
+    ]
+    title = f"Progression is higher in {risks.lower.idxmax()} than in {risks.upper.idxmin()}"
+    if len(risks) == 1:
+        title = f"Only {risks.index[0]} has an estimate"
+    elif risks.lower.max() <= risks.upper.min():
+        title = "The groups' intervals for progression all overlap"
+    notes = [
+        *warnings,
+        "Each risk describes the people whom that group's data can account for.",
+        progression.proviso_note(answer),
+    ]
+    return Chart(
+        title,
+        Plot([Panel(x, rows_axis(list(fits)), [points])], 130 + 36 * len(fits)),
+        Table(
+            f"Cumulative risk of {answer.wording.event}, with each region fitted on its own",
+            ["Group", "People", RISK, SIZE],
+            rows,
+            notes,
+        ),
+        f"{WHISKERS} Where they overlap, the order may be chance.",
+    )
 
 
-def forest_plot(ratios: Mapping[Series, pd.DataFrame]) -> Plot:
+def forest_by_group(answer: Answer, fitted: GroupFits) -> Chart | None:
+    (fits, _), asked = _shown(answer, fitted), list(contrasts_shown(answer.cohort).values())
+    if not asked or len(fits) < 2:
+        return None
+    ratios = {name: contrast_ratios(solution_of(fit), asked) for name, fit in fits.items()}
+    p = fitted.effects.p
+    verdict = "differ between the groups" if p < _LEVEL else "show no clear difference between the groups"
+    title = (
+        f"The covariates' effects {verdict} ({P(p).phrase})"
+        if not math.isnan(p)
+        else ("There are too few events to test whether the effects differ between the groups")
+    )
+    return Chart(
+        title,
+        _forest_plot({other_series(name, number): ratios[name] for number, name in enumerate(ratios)}),
+        Table(
+            "Time ratios, with each region fitted on its own",
+            ["Group", "Covariate", ESTIMATE],
+            _rows(ratios),
+            layout="grouped",
+        ),
+        joined(words.how_to_read(answer.wording.event), WHISKERS),
+    )
+
+
+def _shown(answer: Answer, fitted: GroupFits) -> tuple[dict[str, Fit], list[str]]:
+    """The fits of the groups that may be named, and what to say about them."""
+    unnamed = names_not_shown(groups_by(answer.cohort, REGION))
+    return {name: fit for name, fit in fitted.fits.items() if name not in unnamed}, named_warnings(
+        fitted, unnamed
+    )
+
+
+def shapes(answer: Answer) -> list[Chart]:
+    """By the main regression. Empty for a model with no curve and no interaction, or with no estimate."""
+    cohort = answer.cohort
+    if cohort.design_spec.is_plain or not (main := answer.regression):
+        return []
+    return [
+        _shape(answer, shape, SERIES[main])
+        for shape in effect_shapes(answer.regressions[main], cohort)
+        if not any(small_values(cohort.covariates[one.name]) for one in (*shape.shown, *shape.held))
+    ]
+
+
+def _shape(answer: Answer, shape: EffectShape, method: Series) -> Chart:
+    lines = {
+        other_series(_named(line), number) if line else replace(method, dash="solid"): line
+        for number, line in enumerate(shape.lines)
+    }
+    names = [_named({shape.along.name: value}) for value in shape.stated_values]
+    stated = {
+        series: shape.ratios(line, shape.stated_values).set_axis(names) for series, line in lines.items()
+    }
+    whose = listed([f"“{one.name}” is {written(one.reference)}" for one in shape.shown])
+    notes = [
+        f"Each ratio compares the time to {answer.wording.event} with that of a like person whose {whose}."
+    ]
+    if shape.held:
+        notes.append(
+            f"It is for people whose {listed([f'“{one.name}” is {written(one.reference)}' for one in shape.held])}."
+        )
+    if shape.by is not None and (p := shape.p_curved) is not None:
+        notes.append(f"The test of a curve against a straight line gives {P(p).phrase}.")
+    table = Table(
+        f"Time ratio for {answer.wording.event}, by {listed([str(one.name) for one in shape.shown])}",
+        [
+            "Method" if shape.by is None else "Among",
+            "Value",
+            Column("Time ratio", ("Time ratio", *CONFIDENCE_LIMITS)),
+        ],
+        _rows(
+            {
+                series.name if shape.by else LABELS[str(answer.regression)]: one
+                for series, one in stated.items()
+            }
+        ),
+        [*notes, answer.whom_the_model_describes()],
+    )
+    if shape.along.makes_groups:
+        return Chart(_shape_finding(shape), _forest_plot(stated), table, WHISKERS)
+    parallel = "" if shape.by is None else "With no interaction, the lines would be parallel."
+    note = joined(RIBBONS, "Each line spans the middle 95% of the people analysed.", parallel)
+    return Chart(_shape_finding(shape), _lines_plot(shape, lines), table, note)
+
+
+def _lines_plot(shape: EffectShape, lines: dict[Series, dict[str, Value]]) -> Plot:
+    curves = {series: shape.ratios(line, shape.grid(line).tolist()) for series, line in lines.items()}
+    marks: list[Mark] = [Guide("y", 1, GREY)]
+    for series, table in curves.items():
+        x, y = table.index.to_numpy(), table.estimate.to_numpy()
+        ribbon = Ribbon(series, x, table.lower.to_numpy(), table.upper.to_numpy())
+        marks += [ribbon, Curve(series, x, y, tips=tips(y, Ratio))]
+    across = Axis(str(shape.along.name), thousands=False, tip_digits=4)
+    return Plot([Panel(across, _ratio_axis(pd.concat(curves.values())), marks)], 400, tips_together=True)
+
+
+def _shape_finding(shape: EffectShape) -> str:
+    p, claim = shape.p_curved, "is curved"
+    if shape.by is not None:
+        p, claim = shape.p_interaction, f"depends on “{shape.by.name}”"
+    assert p is not None
+    opening = "The" if p < _LEVEL else "There is no clear sign that the"
+    return f"{opening} effect of “{shape.along.name}” {claim} ({P(p).phrase})"
+
+
+def _named(values: dict[str, Value]) -> str:
+    return ", ".join(f"{name}: {written(value)}" for name, value in values.items())
+
+
+def _rows(ratios: Mapping[Any, pd.DataFrame]) -> list[list[Cell]]:
+    return [
+        [name, label, Ratio(ratio)]
+        for name, table in ratios.items()
+        for label, ratio in zip(table.index, estimates(table), strict=True)
+    ]
+
+
+def _forest_plot(ratios: Mapping[Series, pd.DataFrame]) -> Plot:
     """The tables have the same rows."""
     names = list(next(iter(ratios.values())).index)
     marks: list[Mark] = [Guide("x", 1, GREY)]
     for number, (series, table) in enumerate(ratios.items()):
         offset = 0.7 * ((number + 0.5) / len(ratios) - 0.5)
-        marks.append(estimates_on_rows(table, np.arange(len(names)) + offset, series, "{:.3g}"))
-    panel = Panel(ratio_axis(pd.concat(ratios.values())), rows_axis(names, letters=22), marks)
+        marks.append(estimates_on_rows(table, np.arange(len(names)) + offset, series, Ratio))
+    panel = Panel(_ratio_axis(pd.concat(ratios.values())), rows_axis(names, letters=22), marks)
     row = 24 + 16 * len(ratios) if len(names) <= _FEW_ROWS else max(18 + 12 * len(ratios), 52)
     return Plot([panel], 130 + len(names) * row)
 
 
-def ratio_axis(ratios: pd.DataFrame) -> Axis:
+def _ratio_axis(ratios: pd.DataFrame) -> Axis:
     """Room for every estimate and for 1. An interval far wider than the rest runs off the side."""
-    centres = np.log10([*ratios.estimate, 1.0])
-    margin = 0.04
+    centres, margin = np.log10([*ratios.estimate, 1.0]), 0.04
     low = math.log10(max(min(ratios.lower.min(), 1.0), 10 ** (centres.min() - 1))) - margin
     high = math.log10(min(max(ratios.upper.max(), 1.0), 10 ** (centres.max() + 1))) + margin
     steps = next((steps for span, steps in _TICKS.items() if high - low < span), (1,))
-    ticks = [step * 10.0**power for power in range(math.floor(low), math.ceil(high)) for step in steps]
-    return Axis(
-        "Time ratio (below 1: sooner)",
-        (10**low, 10**high),
-        log=True,
-        ticks=[float(f"{tick:.3g}") for tick in ticks],
-        grid=True,
-    )
+    ticks = [
+        float(f"{step * 10.0**power:.3g}")
+        for power in range(math.floor(low), math.ceil(high))
+        for step in steps
+    ]
+    return Axis("Time ratio (below 1: sooner)", (10**low, 10**high), log=True, ticks=ticks, grid=True)

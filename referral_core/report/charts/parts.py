@@ -1,48 +1,117 @@
-"""Marks and axes that many charts make from a table of `estimate`, `lower` and `upper`."""
+"""What every chart is made from: its record, one look for each method, and the marks and axes that many share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import final
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from plotly.colors import sample_colorscale
 
-from referral_core.report.charts.description.marks import (
+from referral_core.analysis.answer.progression import LABELS
+from referral_core.report.charts.description import (
+    Axis,
     Curve,
+    Dash,
     Direction,
     Labels,
+    Names,
+    Panel,
+    Plot,
     Points,
     Ribbon,
     Series,
+    Symbol,
     Whiskers,
     floats,
 )
-from referral_core.report.charts.description.plot import Axis, Names, Panel
+from referral_core.typeset.cells import Count, Figure, Share, joined
+from referral_core.typeset.table import Table
 
-PERCENT_TIP, COUNT_TIP = "{:.1f}%", "{:,.0f}"
+# Hues from Okabe and Ito's colour-blind-safe set, adjusted to show on both light and dark pages.
+BLUE, GREEN, ORANGE, PINK, RED, SKY, PURPLE, GREY = (
+    "#1b7ac2", "#0a9a72", "#cc8400", "#c25f96", "#d55e00", "#4aa3d8", "#8e6bd1", "#7d8590",
+)  # fmt: skip
+_LOOKS: dict[str, tuple[str, Dash, Symbol]] = {
+    "kaplan_meier": (ORANGE, "dash", "square"),
+    "naive": (ORANGE, "dash", "square"),
+    "delayed_entry": (PINK, "dashdot", "triangle-up"),
+    "hybrid": (BLUE, "solid", "circle"),
+    "full": (GREEN, "longdash", "diamond"),
+    "known": (PURPLE, "longdash", "square"),
+    "with_deaths": (SKY, "dashdot", "diamond"),
+    "life_table": (RED, "solid", "triangle-up"),
+}
+SERIES = {key: Series(str(LABELS[key]), *look) for key, look in _LOOKS.items()}
+TRUTH = Series("Simulated truth", GREY, "dot", "x")
+WHISKERS, RIBBONS = "Whiskers are 95% CIs.", "Ribbons are 95% CIs."
+_OTHER_COLOURS = (RED, PURPLE, SKY, "#a08c1e", PINK, GREY)
+_OTHER_DASHES: tuple[Dash, ...] = ("solid", "dash", "dashdot", "dot", "longdash")
+_OTHER_SYMBOLS: tuple[Symbol, ...] = ("circle", "square", "diamond", "triangle-up", "x")
+FigureKind = Callable[[float], Figure]
 
 
-def tips(values: ArrayLike, pattern: str) -> list[str]:
-    return [pattern.format(value) for value in floats(values)]
+@final
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A plot, a title that states its finding, and the table behind it, whose footnotes hold for both.
+
+    The words are plain text, kept outside the plot so that a page can wrap them.
+    """
+
+    title: str
+    plot: Plot
+    table: Table
+    marks_note: str = ""
+    """How to read the marks."""
+
+    @property
+    def note(self) -> str:
+        return joined(self.marks_note, *self.table.footnotes)
 
 
-def rate_curve(rates: pd.Series, series: Series, steps: bool = False) -> Curve:
+def other_series(name: str, number: int) -> Series:
+    """A style for the nth of several groups, families or hypothetical communities."""
+    colour, dash = _OTHER_COLOURS[number % len(_OTHER_COLOURS)], _OTHER_DASHES[number % len(_OTHER_DASHES)]
+    return Series(name, colour, dash, _OTHER_SYMBOLS[number % len(_OTHER_SYMBOLS)])
+
+
+def ordered_colours(count: int) -> list[str]:
+    """From dark to light, for categories that have an order."""
+    colours = sample_colorscale("Cividis", np.linspace(0.12, 1, count).tolist(), colortype="tuple")
+    return ["#" + bytes(round(255 * part) for part in colour).hex() for colour in colours]
+
+
+def tips(values: ArrayLike, kind: FigureKind) -> list[str]:
+    return [kind(value).point for value in floats(values).tolist()]
+
+
+def as_drawn(table: pd.DataFrame, kind: FigureKind) -> pd.DataFrame:
+    """Estimates and limits as a mark may hold them, which is as a table shows them if counts are hidden."""
+    return table[["estimate", "lower", "upper"]].map(lambda value: kind(value).drawn)
+
+
+def risk_curve(risks: pd.Series, series: Series, steps: bool = False) -> Curve:
     """Proportions, drawn as percentages against their index."""
-    percentages = 100 * rates.to_numpy()
-    return Curve(series, rates.index.to_numpy(), percentages, steps, tips=tips(percentages, PERCENT_TIP))
+    return Curve(series, risks.index.to_numpy(), 100 * risks.to_numpy(), steps, tips=tips(risks, Share))
 
 
-def rate_ribbon(table: pd.DataFrame, series: Series, steps: bool = False) -> Ribbon:
-    lower, upper = 100 * table.lower.to_numpy(), 100 * table.upper.to_numpy()
-    return Ribbon(series, table.index.to_numpy(), lower, upper, steps)
+def risk_ribbon(table: pd.DataFrame, series: Series, steps: bool = False) -> Ribbon:
+    return Ribbon(
+        series, table.index.to_numpy(), 100 * table.lower.to_numpy(), 100 * table.upper.to_numpy(), steps
+    )
 
 
 def whiskers(table: pd.DataFrame, along: Direction) -> Whiskers:
     return Whiskers(along, table.lower.to_numpy(), table.upper.to_numpy())
 
 
-def estimates_on_rows(table: pd.DataFrame, rows: ArrayLike, series: Series, tip: str) -> Points:
-    estimates = table.estimate.to_numpy()
-    return Points(series, estimates, rows, whiskers(table, "x"), tips=tips(estimates, tip))
+def estimates_on_rows(table: pd.DataFrame, rows: ArrayLike, series: Series, kind: FigureKind) -> Points:
+    drawn = as_drawn(table, kind)
+    return Points(
+        series, drawn.estimate.to_numpy(), rows, whiskers(drawn, "x"), tips=tips(table.estimate, kind)
+    )
 
 
 def rows_axis(names: Sequence[object], letters: int = 28, top: float = -0.5, gap: int = 0) -> Axis:
@@ -54,7 +123,7 @@ def rows_axis(names: Sequence[object], letters: int = 28, top: float = -0.5, gap
 def numbers_at_risk(rows: Mapping[str, pd.Series]) -> Panel:
     """A row of counts for each name, by time, to go beneath a panel of curves."""
     marks = [
-        Labels(counts.index.to_numpy(), np.full(len(counts), row), tips(counts, COUNT_TIP))
+        Labels(counts.index.to_numpy(), np.full(len(counts), row), tips(counts, Count))
         for row, counts in enumerate(rows.values())
     ]
     # Long names wrap, or on a phone they would take half the width from the curves.

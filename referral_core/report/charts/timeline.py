@@ -8,22 +8,20 @@ from referral_core.analysis.settings import Wording
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.preview import as_understood
-from referral_core.report.charts.description.marks import (
+from referral_core.report.charts.description import (
+    Axis,
     Caption,
     Guide,
     Mark,
+    Panel,
+    Plot,
     Points,
     Series,
     Stretches,
 )
-from referral_core.report.charts.description.plot import Axis, Panel, Plot
-from referral_core.report.charts.style import (
-    BLUE,
-    GREY,
-    RED,
-    Chart,
-)
-from referral_core.report.words.numbers import percent, rounded, years
+from referral_core.report.charts.parts import BLUE, GREY, RED, Chart
+from referral_core.typeset.cells import Number, Share, years
+from referral_core.typeset.table import Table
 
 MOST_DRAWN = 40
 
@@ -32,12 +30,12 @@ def key_figures(cohort: Cohort) -> list[tuple[str, str, str]]:
     """Name, value and detail of the few numbers that show at a glance whether a file was read sensibly."""
 
     def median(times: Floats) -> tuple[str, str]:
-        return rounded(float(np.median(times)), 2), f"median; longest {rounded(float(times.max()), 2)}"
+        return Number(np.median(times)).point, f"median; longest {Number(times.max())}"
 
     left_out = len(cohort.excluded)
     return [
         ("People", f"{len(cohort):,}", f"{left_out:,} more left out" if left_out else "nobody left out"),
-        ("Events", f"{int(cohort.event.sum()):,}", f"{percent(float(cohort.event.mean()))} of people"),
+        ("Events", f"{int(cohort.event.sum()):,}", f"{Share(cohort.event.mean())} of people"),
         ("Years to referral", *median(cohort.referral)),
         ("Years to exit", *median(cohort.exit)),
     ]
@@ -88,13 +86,21 @@ def timeline_chart(cohort: Cohort, wording: Wording, delayed_entry: bool = False
         "people that the correction accounts for."
     )
     note = f"{who}Each line is one person. {missing}"
-    return Chart(_finding(cohort, wording), plot, as_understood(people, len(people)), note)
+    return Chart(_finding(cohort, wording), plot, first_people(people, len(people)), note)
+
+
+def first_people(cohort: Cohort, count: int = 5) -> Table:
+    """For the screen only."""
+    rows = as_understood(cohort, count)
+    return Table(
+        "The first people, as they were understood", list(rows), rows.astype(str).to_numpy().tolist()
+    )
 
 
 def _finding(cohort: Cohort, wording: Wording) -> str:
     wait = float(np.median(cohort.referral))
     if wait == 0:
-        return f"{percent(float(np.mean(cohort.referral == 0)))} were in the clinic from {wording.onset}"
+        return f"{Share(np.mean(cohort.referral == 0))} were in the clinic from {wording.onset}"
     return f"Half were referred {years(float(f'{wait:.2g}'))} or more after {wording.onset}"
 
 

@@ -1,1 +1,0 @@
-"""A plot as a plotly figure, for the dashboard."""

@@ -1,1 +1,0 @@
-"""What is handed over: the summary, the HTML briefing, the workbook and the code that reproduces them."""

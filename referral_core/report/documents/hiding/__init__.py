@@ -1,1 +1,0 @@
-"""Applying `SmallCounts` to the notes, warnings, findings and charts that were made for the screen."""

@@ -1,0 +1,1 @@
+"""Numbers and tables as readers see them. Every figure is rounded here, and nowhere else."""
