@@ -18,7 +18,7 @@ T = TypeVar("T")
 class Unavailable:
     """It is false, so `if size := answer.size:` asks whether there is one.
 
-    The results that it stands in for are marked `final`, which tells a type checker that they are always true.
+    The results that it stands in for are marked `final`, so a type checker knows that they are true.
 
     `failed` is for a result that was tried and broke down, and not one that the method never gives.
     """

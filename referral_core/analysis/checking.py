@@ -26,7 +26,7 @@ def run_checks(answer: Answer, progress: Progress | None = None) -> dict[str, Fi
 
 
 def slow_checks(answer: Answer, progress: Progress | None = None) -> dict[str, Finding]:
-    """Those that do not depend on the horizon. Delayed entry has one of its own. With no fit there are none."""
+    """Those that do not depend on the horizon. Delayed entry has its own. With no fit there are none."""
     if answer.model.event_first_is_lost:
         return {ENTRY: independent_entry(answer.cohort)}
     return diagnose(Basis(answer.fit), progress) if answer.fit else {}
@@ -53,9 +53,9 @@ def independent_entry(cohort: Cohort) -> Finding:
     return Finding(
         "failed",
         Message(
-            f"{assumption} Here, among people in the clinic at the same time since onset, those referred more "
-            f"recently have the event {'later' if tau > 0 else 'sooner'} ({measure}, where 0 is no link and ±1 "
-            "a perfect one)."
+            f"{assumption} Here, among people in the clinic at the same time since onset, those referred "
+            f"more recently have the event {'later' if tau > 0 else 'sooner'} ({measure}, where 0 is no link "
+            "and ±1 a perfect one)."
         ),
         p,
         flag="the time of referral is linked to the time of the event",

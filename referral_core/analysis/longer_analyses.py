@@ -41,7 +41,7 @@ _CLEARLY = 10.0
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    """What is kept of one fit of the sensitivity analysis. The risk uses any known size, and the size does not."""
+    """One fit of the sensitivity analysis, in brief. The risk uses any known size, and the size does not."""
 
     model: str
     method: Method

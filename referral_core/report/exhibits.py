@@ -32,7 +32,7 @@ MARK = "†"
 
 @dataclass(frozen=True)
 class Entry:
-    """`make` may give several things, by name. `rests_on` names a figure that caveats touch, if it shows one."""
+    """`make` may give several things, by name. `rests_on` is the figure whose caveats mark it, if any."""
 
     name: str
     make: Callable[[Answer], Made | Mapping[str, Made]]

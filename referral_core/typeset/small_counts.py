@@ -55,7 +55,7 @@ def pooled(groups: Mapping[str, Flags], size: Callable[[Flags], float] = np.sum)
 def vetted(text: str | Message) -> str:
     """For words made before the threshold was known.
 
-    A `Message` holds its counts as cells. A bare string could hold one anywhere, so it goes if it has a digit.
+    A `Message` holds its counts as cells. A bare string could hold one anywhere, so any with a digit goes.
     """
     if isinstance(text, Message):
         return text.describe(arguments=False)
@@ -77,7 +77,7 @@ def statement() -> str:
     if (below := threshold()) is None:
         return ""
     return (
-        f"Counts of people are rounded to the nearest {_NEAREST}, and those under {below:,} read “<{below:,}”. "
-        "Groups as small as that are pooled or left out, and the clinic's own curves join points at least "
-        f"{below:,} events apart. The model's estimates use everyone analysed."
+        f"Counts of people are rounded to the nearest {_NEAREST}, and those under {below:,} read "
+        f"“<{below:,}”. Groups as small as that are pooled or left out, and the clinic's own curves join "
+        f"points at least {below:,} events apart. The model's estimates use everyone analysed."
     )

@@ -192,17 +192,17 @@ class Corrected(Answer):
     @property
     def whom(self) -> str:
         return (
-            f"The corrected figure describes the people seen at {self.wording.place}, and those like them who "
-            "had not been referred yet. People who never progress and are never referred leave no trace at a "
-            "clinic. If there are any, the real community is larger, and its risk is lower."
+            f"The corrected figure describes the people seen at {self.wording.place}, and those like them "
+            "who had not been referred yet. People who never progress and are never referred leave no trace "
+            "at a clinic. If there are any, the real community is larger, and its risk is lower."
         )
 
     @property
     def about_a_patient(self) -> str:
         return (
-            f"This describes people in the community with these covariates, counted from {self.wording.onset}, "
-            "whether or not they are ever referred. It is not the outlook of someone who has already been. It "
-            "is lower if others like them never progress."
+            "This describes people in the community with these covariates, counted from "
+            f"{self.wording.onset}, whether or not they are ever referred. It is not the outlook of someone "
+            "who has already been. It is lower if others like them never progress."
         )
 
     @property
@@ -217,7 +217,10 @@ class Corrected(Answer):
 
     @property
     def why_figures_differ(self) -> str:
-        how = "The correction estimates how late in the disease people are referred, and from that, who is missing."
+        how = (
+            "The correction estimates how late in the disease people are referred, and from that, who is "
+            "missing."
+        )
         return f"{super().why_figures_differ} {how}"
 
     @property
@@ -244,8 +247,8 @@ class Corrected(Answer):
     @property
     def _assumed_of_the_unseen(self) -> str:
         return (
-            "Everyone progresses in the end, as the model describes. People who never do leave no trace in the "
-            "clinic's file. If there are any, the community is larger and its risk is lower."
+            "Everyone progresses in the end, as the model describes. People who never do leave no trace in "
+            "the clinic's file. If there are any, the community is larger and its risk is lower."
         )
 
     def methods(self) -> list[str]:
@@ -264,8 +267,8 @@ class Corrected(Answer):
         if knots := about_knots(solution_of(self.fit)):
             yield f"The log cumulative hazard was a natural cubic spline in log time. {knots}"
         yield (
-            f"The time to referral, as a fraction of the time to {wording.event}, followed a mixture of uniform "
-            f"distributions with cut points {write_nu(self.model.nu)}."
+            f"The time to referral, as a fraction of the time to {wording.event}, followed a mixture of "
+            f"uniform distributions with cut points {write_nu(self.model.nu)}."
         )
         if self.analysis.uses_searched_nu:
             yield "These were chosen by a search of the data."
@@ -300,8 +303,9 @@ class Corrected(Answer):
         if self.with_deaths:
             yield self.about_the_death_rate
             yield (
-                "The main estimate is progression if nobody died (net risk). The figure that counts deaths is "
-                "the cumulative incidence with death as a competing risk, and projections count only the living."
+                "The main estimate is progression if nobody died (net risk). The figure that counts deaths "
+                "is the cumulative incidence with death as a competing risk, and projections count only the "
+                "living."
             )
         if scaled_for := stood_for(self.cohort):
             yield (
@@ -335,9 +339,13 @@ class Corrected(Answer):
             yield "Each onset was taken at the midpoint of its window."
         yield clinic.ratios_in_words(self.results)
         entry = " and with delayed entry at referral" if self.delayed_entry else ""
-        yield f"Kaplan–Meier estimates are given ignoring entry (naive){entry}, with intervals {clinic.GREENWOOD}."
+        yield (
+            f"Kaplan–Meier estimates are given ignoring entry (naive){entry}, with intervals "
+            f"{clinic.GREENWOOD}."
+        )
         yield (
             "The community's size was estimated as the sum of the inverse chances of being seen, and its "
-            "progression as the mean of the fitted distributions with those weights. Intervals are 95%, on the "
-            "log scale for counts and the logit scale for risks, whose limits were not allowed to fall with time."
+            "progression as the mean of the fitted distributions with those weights. Intervals are 95%, on "
+            "the log scale for counts and the logit scale for risks, whose limits were not allowed to fall "
+            "with time."
         )

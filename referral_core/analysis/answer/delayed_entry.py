@@ -150,15 +150,16 @@ class DelayedEntry(Answer):
     def whom(self) -> str:
         return (
             f"The figure describes people like those who come to {self.wording.place}, counted from "
-            f"{self.wording.onset}. It assumes that when someone is referred says nothing about their outlook."
+            f"{self.wording.onset}. It assumes that when someone is referred says nothing about their "
+            "outlook."
         )
 
     @property
     def about_a_patient(self) -> str:
         return (
-            f"This describes people with these covariates who are like those at {self.wording.place}, counted "
-            f"from {self.wording.onset}. It comes from the delayed-entry regression, so unlike the headline it "
-            "depends on the distribution."
+            f"This describes people with these covariates who are like those at {self.wording.place}, "
+            f"counted from {self.wording.onset}. It comes from the delayed-entry regression, so unlike the "
+            "headline it depends on the distribution."
         )
 
     @property
@@ -173,16 +174,17 @@ class DelayedEntry(Answer):
     @property
     def why_figures_differ(self) -> str:
         return (
-            "The clinic's own figure counts the years before each person arrived, although nobody who had the "
-            "event in those years could be on file."
+            "The clinic's own figure counts the years before each person arrived, although nobody who had "
+            "the event in those years could be on file."
         )
 
     @property
     def why_this_method(self) -> str:
         return (
-            f"People who {self.wording.reach} before coming to {self.wording.place} are not in this file. The "
-            "referral correction assumes that the event brings them in, so here it would move the figure the "
-            "wrong way. Delayed entry, which counts each person only from their referral, is used instead."
+            f"People who {self.wording.reach} before coming to {self.wording.place} are not in this file. "
+            "The referral correction assumes that the event brings them in, so here it would move the figure "
+            "the wrong way. Delayed entry, which counts each person only from their referral, is used "
+            "instead."
         )
 
     @property
@@ -202,8 +204,8 @@ class DelayedEntry(Answer):
 
     def methods(self) -> list[str]:
         said = [
-            "We used the Kaplan–Meier method with delayed entry (left truncation), so that each person was at "
-            f"risk from referral to exit. Intervals are 95%, {clinic.GREENWOOD}.",
+            "We used the Kaplan–Meier method with delayed entry (left truncation), so that each person was "
+            f"at risk from referral to exit. Intervals are 95%, {clinic.GREENWOOD}.",
             "The naive estimate is the Kaplan–Meier estimate that ignores entry.",
         ]
         if (curve := self.headline) and curve.start:
@@ -214,8 +216,8 @@ class DelayedEntry(Answer):
             said.append("Each onset was taken at the midpoint of its window.")
         if self.regression:
             said += [
-                f"We also fitted {clinic.regression_in_words(self.results)}, by maximum likelihood conditional "
-                "on being event-free at referral.",
+                f"We also fitted {clinic.regression_in_words(self.results)}, by maximum likelihood "
+                "conditional on being event-free at referral.",
                 clinic.design_in_words(self.cohort),
             ]
             if clinic.found_at_visits(self.cohort):
@@ -224,7 +226,7 @@ class DelayedEntry(Answer):
                 )
             said.append(clinic.ratios_in_words(self.results))
         said.append(
-            "The correction of Tom, Farewell and Bird (2014) was not applied, because people who have the event "
-            "before referral do not reach the file."
+            "The correction of Tom, Farewell and Bird (2014) was not applied, because people who have the "
+            "event before referral do not reach the file."
         )
         return [joined(*said)]

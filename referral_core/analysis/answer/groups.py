@@ -34,7 +34,7 @@ def small_values(column: pd.Series) -> set[str]:
 
 
 def contrasts_shown(cohort: Cohort, asked: Iterable[Contrast] | None = None) -> dict[int, Contrast]:
-    """By position among those asked for. One group's ratio cannot be pooled, so a small group's is left out."""
+    """By position among those asked for. A ratio cannot be pooled, so a small group's is left out."""
     small = {name: small_values(column) for name, column in cohort.covariates.items()}
 
     def names_one(one: Contrast) -> bool:

@@ -67,14 +67,17 @@ class WithKnownSize(Corrected):
     @property
     def whom(self) -> str:
         wording, reaching = self.wording, self.community.reaching
-        whom = f"The figure describes all {self._stated} people whose {wording.onset} came before the study closed"
+        whom = (
+            f"The figure describes all {self._stated} people whose {wording.onset} came before the study "
+            "closed"
+        )
         if reaching < 1:
             whom += f", given that {100 * reaching:g}% of their events reach {wording.place}"
         if self.unaccounted.estimate == 0:
             return f"{whom}. The clinic's data accounts for all of them."
         return (
-            f"{whom}. The clinic's data cannot account for {Share(self.unaccounted).ci} of them, who are taken "
-            "never to progress."
+            f"{whom}. The clinic's data cannot account for {Share(self.unaccounted).ci} of them, who are "
+            "taken never to progress."
         )
 
     def whom_the_model_describes(self, subject: str = "These figures") -> str:
@@ -108,21 +111,21 @@ class WithKnownSize(Corrected):
         fate = "never to have the event."
         if self.wording.is_any_death:
             fate = (
-                "to survive the period studied. Their later deaths are not counted, so medians and projections "
-                "far ahead are too hopeful."
+                "to survive the period studied. Their later deaths are not counted, so medians and "
+                "projections far ahead are too hopeful."
             )
         return (
-            "The stated size counts everyone whose onset came before the close, alive or dead. Those whom the "
-            f"model cannot account for are taken {fate}"
+            "The stated size counts everyone whose onset came before the close, alive or dead. Those whom "
+            f"the model cannot account for are taken {fate}"
         )
 
     def _population(self) -> str:
         is_range = ", a log-normal 95% range" if self.size.lower != self.size.upper else ""
         return (
-            "Extending the published method, the main estimate, median and projections use a stated community "
-            f"size ({self._stated}{is_range}). The risk is the weighted number of events divided by that size, "
-            "so people whom the weights do not account for are taken never to have the event. Where the "
-            "weights sum to more than the size, the number of events is first adjusted by its regression on "
-            "their sum. The interval uses influence values and a t quantile. Coefficients and figures by group "
-            "do not use the stated size."
+            "Extending the published method, the main estimate, median and projections use a stated "
+            f"community size ({self._stated}{is_range}). The risk is the weighted number of events divided "
+            "by that size, so people whom the weights do not account for are taken never to have the event. "
+            "Where the weights sum to more than the size, the number of events is first adjusted by its "
+            "regression on their sum. The interval uses influence values and a t quantile. Coefficients and "
+            "figures by group do not use the stated size."
         )

@@ -82,7 +82,7 @@ class Progression:
         return [rate if reason is None else reason for rate, reason in zip(rates, reasons, strict=True)]
 
     def over(self, grid: Floats) -> pd.DataFrame:
-        """For drawing. With small counts hidden, a counted curve is straight between the times it may show."""
+        """For drawing. With small counts hidden, a counted curve runs straight between the times shown."""
         if self.points is not None:
             grid = np.union1d(np.linspace(grid[0], grid[-1], self.points), [self.horizon])
         grid = grid[(grid >= self.start) & (grid <= self.end)]

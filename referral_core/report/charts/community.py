@@ -154,8 +154,8 @@ def risk_by_size(answer: Answer) -> Chart | Unavailable:
     marks: list[Mark] = [risk_ribbon(risks, curve), risk_curve(risks.estimate, curve)]
     marks.append(_point(answer.fit.method, own, risks.estimate[own]))
     title = (
-        f"If the community is twice the {Count(own)} that the data accounts for, {Share(risks.estimate[own])} "
-        f"becomes {Share(risks.estimate[2 * own])}"
+        f"If the community is twice the {Count(own)} that the data accounts for, "
+        f"{Share(risks.estimate[own])} becomes {Share(risks.estimate[2 * own])}"
     )
     if answer.unaccounted and answer.headline and (risk := answer.headline.risk):
         marks.append(_point("known", answer.size.estimate, risk.estimate))

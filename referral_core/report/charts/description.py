@@ -1,7 +1,7 @@
 """What a chart shows, as plain records, which `render` draws with plotly or with matplotlib.
 
-Positions are in the units of the axes. All text is plain text: only a renderer escapes it. A mark's `tips` say
-what each point shows under the pointer.
+Positions are in the units of the axes. All text is plain text: only a renderer escapes it. A mark's `tips`
+say what each point shows under the pointer.
 """
 
 import textwrap

@@ -1,4 +1,4 @@
-"""The covariates' effects: forest plots by method or by region, and a picture of each curve or interaction."""
+"""The covariates' effects: forest plots by method or by region, and a chart of each curve or interaction."""
 
 import math
 from collections.abc import Mapping
@@ -53,7 +53,8 @@ def forest(answer: Answer) -> Chart | Unavailable | None:
     found, event = words.main_ratios(answer), answer.wording.event
     title = f"No covariate has a clear effect on the time to {event}"
     if clear := words.clearest(found):
-        title = f"{words.who_is_compared(clear[0])}, the time to {event} is {words.change_in_time(found[clear[0]], limits=False)}"
+        change = words.change_in_time(found[clear[0]], limits=False)
+        title = f"{words.who_is_compared(clear[0])}, the time to {event} is {change}"
         if sum(map(words.is_clear, found.values())) > 1:
             title += ": the largest clear effect"
     by_method = {
@@ -158,9 +159,8 @@ def _shape(answer: Answer, shape: EffectShape, method: Series) -> Chart:
         f"Each ratio compares the time to {answer.wording.event} with that of a like person whose {whose}."
     ]
     if shape.held:
-        notes.append(
-            f"It is for people whose {listed([f'“{one.name}” is {written(one.reference)}' for one in shape.held])}."
-        )
+        held = listed([f"“{one.name}” is {written(one.reference)}" for one in shape.held])
+        notes.append(f"It is for people whose {held}.")
     if shape.by is not None and (p := shape.p_curved) is not None:
         notes.append(f"The test of a curve against a straight line gives {P(p).phrase}.")
     table = Table(

@@ -1,4 +1,4 @@
-"""What every chart is made from: its record, one look for each method, and the marks and axes that many share."""
+"""What charts are made from: their record, one look for each method, and shared marks and axes."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

@@ -157,8 +157,8 @@ def by_family(answer: Answer, fitted: Fits) -> Chart | None:
         [*named_warnings(fitted), *words.notes_on_the_model(answer)],
     )
     note = (
-        "Kaplan–Meier curves of one hypothetical community for each distribution. In the shaded part there is "
-        "no data, and the distribution alone decides the curve."
+        "Kaplan–Meier curves of one hypothetical community for each distribution. In the shaded part there "
+        "is no data, and the distribution alone decides the curve."
     )
     title = f"{_range(answer, curves.values())} across the distributions"
     return Chart(_of_the_model(answer, title), _plot(marks, answer, grid[-1]), table, note)

@@ -49,7 +49,10 @@ def mixture(answer: Answer) -> Chart | Unavailable:
             (t.upper / _bar_positions(t)[1]).max() for own in patterns.values() for t in own.values()
         )
         y = replace(y, limits=(0, 1.15 * highest))
-        note = f"There is a panel for {clinic.each_pattern(answer.results)}. A bar's area is the labelled share of that group."
+        note = (
+            f"There is a panel for {clinic.each_pattern(answer.results)}. A bar's area is the labelled share "
+            "of that group."
+        )
     panels = []
     for number, group in enumerate(main, start=1):
         marks = [

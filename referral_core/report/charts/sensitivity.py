@@ -49,8 +49,9 @@ def sensitivity(answer: Answer, variants: list[Variant]) -> Chart | Unavailable:
     ]
     allowed = np.array([not one.fits_worse for one in fitted]) | all(one.fits_worse for one in fitted)
     title = (
-        f"Across the models that the data allows, the {by_horizon.lower()} {_extent(risks.estimate[allowed], Share)}, "
-        f"and the size accounted for {_extent(sizes.estimate[allowed], Count)}"
+        f"Across the models that the data allows, the {by_horizon.lower()} "
+        f"{_extent(risks.estimate[allowed], Share)}, and the size accounted for "
+        f"{_extent(sizes.estimate[allowed], Count)}"
     )
     ruled_out = "The data cannot rule out any of them."
     if worse:

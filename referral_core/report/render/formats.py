@@ -94,6 +94,7 @@ def _threshold_refused(answer: Answer) -> str:
         ):
             return ""
         return (
-            f"Counts below {threshold():,} cannot be hidden: the clinic's own figure at {years(answer.horizon)} "
-            "itself rests on fewer events than that. Choose a later horizon, or a lower threshold."
+            f"Counts below {threshold():,} cannot be hidden: the clinic's own figure at "
+            f"{years(answer.horizon)} itself rests on fewer events than that. Choose a later horizon, or a "
+            "lower threshold."
         )

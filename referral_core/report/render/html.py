@@ -23,7 +23,7 @@ _LETTERS_IN_A_LINE, _LINES_AT_FULL_SIZE = 100, 37
 
 @dataclass(frozen=True)
 class SummaryPage:
-    """All that the summary says, as plain text. `warnings` are the serious caveats, and `reminders` the rest."""
+    """The whole summary, as plain text. `warnings` are the serious caveats, and `reminders` the rest."""
 
     subject: str
     title: str

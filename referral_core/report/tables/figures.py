@@ -40,7 +40,8 @@ def key_figures(answer: Answer) -> Table:
     if answer.risk and answer.headline:
         notes.append(f"The headline is the row “{answer.headline.label}”.")
     return Table(
-        f"Cumulative risk of {wording.event} within {years(answer.horizon)} of {wording.onset}, by each method",
+        f"Cumulative risk of {wording.event} within {years(answer.horizon)} of {wording.onset}, by each "
+        "method",
         ["Method", "Years", RISK],
         risk_rows({name(curve): curve for curve in curves}),
         [*notes, *progression.notes_on(answer, curves)],

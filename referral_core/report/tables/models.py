@@ -110,8 +110,8 @@ def _rates(fit: Fit, rates: pd.DataFrame) -> Iterator[tuple[str, _Kind, Estimate
 def _about_parameters(answer: Answer) -> list[str]:
     meanings = "; ".join(f"{one.name}: {one.meaning}" for one in FAMILIES[answer.model.family].ancillaries)
     said = [
-        f"The intercept and the covariates act on the log of the years to {answer.wording.event}, so a negative "
-        f"effect shortens the time ({meanings}).",
+        f"The intercept and the covariates act on the log of the years to {answer.wording.event}, so a "
+        f"negative effect shortens the time ({meanings}).",
         effects.groups_left_out(answer.cohort),
     ]
     if not (naive := answer.results.fitted.naive_regression):
@@ -313,8 +313,8 @@ def families(comparison: pd.DataFrame) -> Table:
     notes = ["A lower AIC is better."]
     if "p" in comparison:
         notes.append(
-            "A small p means that the generalized gamma fits better or, in the spline's row, that it beats the "
-            "Weibull. The p-values against the generalized gamma allow for the number of events."
+            "A small p means that the generalized gamma fits better or, in the spline's row, that it beats "
+            "the Weibull. The p-values against the generalized gamma allow for the number of events."
         )
     return Table.of_columns("Fit of each distribution for the time to the event", columns, notes)
 

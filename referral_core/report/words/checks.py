@@ -25,9 +25,15 @@ def overall(answer: Answer) -> str:
     verdicts = Counter(found.verdict for found in answer.findings.values())
     passed, failed = verdicts["passed"], verdicts["failed"]
     if failed:
-        return f"The analysis fails {_checks(failed)} and passes {passed or 'none'}. {what_failure_means(answer)}"
+        return (
+            f"The analysis fails {_checks(failed)} and passes {passed or 'none'}. "
+            f"{what_failure_means(answer)}"
+        )
     if not passed:
-        return f"No test of fit could be made on this data, so nothing here supports the {answer.adjective} figure."
+        return (
+            f"No test of fit could be made on this data, so nothing here supports the {answer.adjective} "
+            "figure."
+        )
     limits = "That is reassuring, but no proof: some assumptions cannot be tested."
     if answer.cohort.event.sum() < _FEW_EVENTS:
         limits = "With so few events, that is weak evidence: a wrong model could well pass too."
@@ -46,13 +52,14 @@ def what_failure_means(answer: Answer) -> str:
         )
     if answer.unaccounted:
         return (
-            "With the known size, the headline needs the model only for the number of events. A misfit usually "
-            "moves that less, but can still bias it. A register's counts of new cases by period would test it."
+            "With the known size, the headline needs the model only for the number of events. A misfit "
+            "usually moves that less, but can still bias it. A register's counts of new cases by period "
+            "would test it."
         )
     if calls_for_known_size(findings):
         return (
-            "With several failing, many people may never progress. The best remedy is a known community size: "
-            "try that before changing the cut points."
+            "With several failing, many people may never progress. The best remedy is a known community "
+            "size: try that before changing the cut points."
         )
     return "Before quoting the figure, see how large the misfit is, and whether it moves the answer."
 
@@ -61,7 +68,8 @@ def tally(findings: Mapping[str, Finding]) -> str:
     counts = Counter(found.verdict for found in findings.values())
     if not counts:
         return "No checks could be run, because there is no fit to check."
-    return f"Of the checks, {listed([f'{counts[verdict]} {words}' for verdict, words in _OUTCOMES.items() if counts[verdict]])}."
+    outcomes = [f"{counts[verdict]} {words}" for verdict, words in _OUTCOMES.items() if counts[verdict]]
+    return f"Of the checks, {listed(outcomes)}."
 
 
 def untestable(answer: Answer) -> str:

@@ -94,8 +94,8 @@ def population_refused(answer: Answer) -> str:
     if (stated := answer.analysis.report.population) is None or stated >= size:
         return ""
     return (
-        f"The population of {stated:,.0f} is smaller than {who}. Give everyone who lives in the area, with the "
-        "disease or not."
+        f"The population of {stated:,.0f} is smaller than {who}. Give everyone who lives in the area, with "
+        "the disease or not."
     )
 
 

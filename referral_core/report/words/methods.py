@@ -72,7 +72,10 @@ def _people(answer: Answer) -> Iterator[str]:
     cohort, wording, data = answer.cohort, answer.wording, answer.analysis.data
     whose = f", in the subgroup {subgroup(data)}" if data.keep else ""
     people = "simulated people" if answer.source.simulated else "people"
-    yield f"We analysed the time from {wording.onset} to {wording.event} in {Count(len(cohort))} {people} from {wording.place}{whose}."
+    yield (
+        f"We analysed the time from {wording.onset} to {wording.event} in {Count(len(cohort))} {people} from "
+        f"{wording.place}{whose}."
+    )
     limits = {
         "the records began": data.records_begin,
         "recruitment closed": data.close,
@@ -89,8 +92,8 @@ def _people(answer: Answer) -> Iterator[str]:
         yield "People without the event were censored at their last clear test."
     if clinic.anyone_treated(cohort):
         yield (
-            "Follow-up was censored at the start of treatment, so the figures describe progression without it, "
-            "provided that treatment did not go to those nearest the event."
+            "Follow-up was censored at the start of treatment, so the figures describe progression without "
+            "it, provided that treatment did not go to those nearest the event."
         )
     if left_out := len(cohort.excluded):
         yield f"We left out {Count(left_out).people} whose records were incomplete or inconsistent."
@@ -98,7 +101,8 @@ def _people(answer: Answer) -> Iterator[str]:
     for name, cuts in given.get("bands", {}).items():
         yield f"We cut {name} into bands at {listed([f'{cut:,.10g}' for cut in cuts])}."
     for name, changes in given.get("merge", {}).items():
-        yield f"Categories of {name} were merged, counting {listed([f'“{old}” as “{new}”' for old, new in changes.items()])}."
+        merged = listed([f"“{old}” as “{new}”" for old, new in changes.items()])
+        yield f"Categories of {name} were merged, counting {merged}."
     if "unknown_category" in kinds:
         yield "A missing category was counted as a category of its own, “Unknown”."
 
@@ -116,8 +120,8 @@ def _register(answer: Answer) -> Iterator[str]:
     if table := answer.results.life_table:
         yield (
             "A life table, which uses no model of referral, divided each event by the number of people in a "
-            "register of onsets who had been followed that long, and by the Kaplan–Meier chance of not having "
-            f"dropped out. It ends at {years(table.last_time)}."
+            "register of onsets who had been followed that long, and by the Kaplan–Meier chance of not "
+            f"having dropped out. It ends at {years(table.last_time)}."
         )
         yield visit_gap_sentence(table.visit_gap, outside.visit_gap is not None)
     if table or answer.unaccounted:

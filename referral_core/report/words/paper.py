@@ -171,7 +171,10 @@ def _about_people(answer: Answer, cited: str) -> str:
     if left_out := len(cohort.excluded):
         analysed = f"Of {Count(people + left_out)} people {where}, {Count(people)} were analysed"
     untreated = " before any treatment" if clinic.anyone_treated(cohort) else ""
-    return f"{analysed}, of whom {Count(events)} ({ShareOfPeople(events, people)}) {answer.wording.reached}{untreated} ({cited})."
+    return (
+        f"{analysed}, of whom {Count(events)} ({ShareOfPeople(events, people)}) "
+        f"{answer.wording.reached}{untreated} ({cited})."
+    )
 
 
 def _about_progression(answer: Answer, cited: str) -> str:
@@ -193,7 +196,8 @@ def _about_progression(answer: Answer, cited: str) -> str:
     if answer.fit and answer.fit.method != curve.key and (alone := answer.curves[answer.fit.method].risk):
         size = Count(answer.fit.community_size()).ci
         said.append(
-            f"Without that size it was {Share(alone).ci}, among the {size} people whom the clinic's data account for."
+            f"Without that size it was {Share(alone).ci}, among the {size} people whom the clinic's data "
+            "account for."
         )
     if answer.with_deaths and (counting := answer.with_deaths.risk):
         said.append(f"With death as a competing risk, it was {Share(counting).ci}.")

@@ -85,7 +85,10 @@ def notes_on(answer: Answer, curves: Iterable[Progression]) -> list[str]:
     if "with_deaths" not in shown:
         return [proviso_note(answer), *notes]
     too = ", as is the life table" if "life_table" in shown else ""
-    counting = f"“{shown['with_deaths'].label}” is the share who really have the event{answer.proviso(deaths=False)}{too}."
+    counting = (
+        f"“{shown['with_deaths'].label}” is the share who really have the "
+        f"event{answer.proviso(deaths=False)}{too}."
+    )
     return [counting, f"The rest are risks{answer.proviso()}.", *notes]
 
 
@@ -114,11 +117,17 @@ def about_deaths(answer: Answer) -> str:
     if not answer.risk or not (curve := answer.with_deaths) or not (risk := curve.risk):
         return ""
     untreated = ", still without treatment" if answer.proviso(deaths=False) else ""
-    said = f"As some die first, {Share(risk).ci} really {answer.wording.reach} within {years(answer.horizon)}{untreated}."
+    said = (
+        f"As some die first, {Share(risk).ci} really {answer.wording.reach} within "
+        f"{years(answer.horizon)}{untreated}."
+    )
     if not (alive := answer.alive_at_close):
         return said
     among = "Of those whom the data accounts for, about" if answer.unaccounted else "About"
-    return f"{said} {among} {Count(alive).people} ({Count(alive).interval}) were alive and event-free at the close."
+    return (
+        f"{said} {among} {Count(alive).people} ({Count(alive).interval}) were alive and event-free at the "
+        "close."
+    )
 
 
 def about_referral(answer: Answer) -> str:
@@ -129,7 +138,8 @@ def about_referral(answer: Answer) -> str:
     if share := rates.get(clinic_rates.ROUTINE_SHARE):
         later = " after the backlog" if answer.cohort.backlog else ""
         said.append(
-            f"Of the clinic's people{later}, {Share(share)} came by screening or chance rather than through illness."
+            f"Of the clinic's people{later}, {Share(share)} came by screening or chance rather than through "
+            "illness."
         )
     if growth := rates.get(clinic_rates.GROWTH):
         unclear = ", so it may not have changed" if growth.lower <= 0 <= growth.upper else ""

@@ -68,7 +68,8 @@ def notes(answer: Answer, regions: Regions) -> list[str]:
         if n and name not in analysed and not is_blank(name)
     ]:
         said.append(
-            f"Nobody from {_named(answer.cohort, lost)} was analysed, so their people count among the others'."
+            f"Nobody from {_named(answer.cohort, lost)} was analysed, so their people count among the "
+            "others'."
         )
     if answer.unaccounted:
         said.append("The known size is shared out in the proportions that the clinic's data gives.")

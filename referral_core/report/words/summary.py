@@ -146,7 +146,7 @@ def opening(answer: Answer, short: bool = False) -> str:
 
 
 def crowds(answer: Answer) -> list[Crowd]:
-    """The clinic's figure and the headline. A third counts deaths, or else is the one that a size displaced."""
+    """The clinic's figure and the headline. A third counts deaths, or is the one that a size displaced."""
     if not answer.risk or not (headline := answer.headline):
         return []
     curves, name = answer.curves, _PLAIN_NAMES[headline.key]
@@ -198,8 +198,8 @@ def how_many(answer: Answer, short: bool = False) -> Section:
     said = [answer.about_size]
     if (population := forecast.population(answer)) and answer.size:
         said.append(
-            f"The community is {forecast.per_100_000(answer.size, population)} per 100,000 of a population of "
-            f"{population:,.0f}, counting any who have since died."
+            f"The community is {forecast.per_100_000(answer.size, population)} per 100,000 of a population "
+            f"of {population:,.0f}, counting any who have since died."
         )
     if short:
         return Section("How many people", joined(*said))
