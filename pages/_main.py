@@ -12,7 +12,7 @@ if str(HERE.parent) not in sys.path:
 
 from pages.sections.frame import tab  # noqa: E402
 from pages.server.lifetime import libraries_loaded  # noqa: E402
-from pages.shared import kept, uploads  # noqa: E402
+from pages.shared import session  # noqa: E402
 
 st.set_page_config("Referral bias", str(HERE / "shared" / "icon.svg"), layout="wide")
 st.logo(str(HERE / "shared" / "icon.svg"), size="large")
@@ -33,11 +33,11 @@ if "charts_preloaded" not in st.session_state:
 from pages.sections.frame import toolbar, way_back  # noqa: E402
 
 tab.wait_for_the_answer()
-with uploads.freed_with_their_boxes():
+with session.freed_with_their_boxes():
     toolbar.draw()
     with st.empty():
         tab.news()
     with st.empty():
         way_back.announce()
     page.run()
-kept.remember()
+session.remember()

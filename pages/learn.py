@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.sections.learn import lesson, place, simulator
-from pages.shared import kept, widgets
+from pages.shared import session, widgets
 from referral_core.learn.lessons import LESSONS
 from referral_core.learn.links import SIMULATOR
 
@@ -24,7 +24,7 @@ def show(view: str) -> None:
     else:
         lesson.show(view)
     # A fragment's run never reaches the end of the main script.
-    kept.remember()
+    session.remember()
 
 
 st.html(Path(__file__).parent / "sections" / "learn" / "style.css")

@@ -9,12 +9,14 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from pages.shared import state, uploads
+from pages.shared import session, state
+from referral_core.analysis.answer import Answer, answer_for
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Outside, Source
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.settings import DataSettings, build_cohort, load_table, reading_arguments
-from referral_core.inference.fitted_model import Method
+from referral_core.errors import FitError
+from referral_core.estimation.estimator import Method
 from referral_core.parallel import Progress, elsewhere
 
 T = TypeVar("T")
@@ -34,16 +36,20 @@ def cohort(source: Source, settings: DataSettings) -> Cohort:
     return _held_for(source, _cohort, repr((source.digest, settings)), source, settings)
 
 
-def results() -> Results:
-    """Both fits of the analysis on screen, with its outside knowledge, which refits nothing."""
+def answer(method: Method | None = None) -> Answer:
+    """To the analysis on screen, led by this estimator if one is named. Outside knowledge refits nothing."""
     now = state.current()
-    fitted = _held_for(now.source, _results, _model_key(), now)
-    return _held_for(now.source, _knowing, _outside_key(), fitted, now.analysis.outside)
-
-
-def led_by(method: Method) -> Results:
-    """The same, with this estimator's fit as the main one."""
-    return _held_for(state.current().source, _led_by, _outside_key(), method, results())
+    try:
+        results = _held_for(now.source, _results, _model_key(), now)
+    except FitError as error:
+        # An estimator's refusal is among the results, so this is a worker that was cut short.
+        st.error(str(error))
+        st.button("Try again", key="again:fit", type="primary")
+        st.stop()
+    results = _held_for(now.source, _knowing, _outside_key(), results, now.analysis.outside)
+    if method is not None:
+        results = _held_for(now.source, _led_by, _outside_key(), method, results)
+    return answer_for(now.source, now.analysis, results)
 
 
 def finished(name: Hashable) -> Any:
@@ -59,7 +65,8 @@ def forget(name: Hashable) -> None:
 def job(name: Hashable, doing: str, work: Callable[[Progress], T]) -> T:
     """Work that depends on the data and model, run once under a progress bar. Any click stops it.
 
-    `name` must hold whatever else the result depends on.
+    `name` must hold whatever else the result depends on. Pages call it through `widgets.on_request` or
+    `widgets.at_once`, which explain a `FitError` and offer another try.
     """
     if (outcome := finished(name)) is None:
         key, jobs, place = (_model_key(), name), st.session_state.setdefault("jobs", {}), st.empty()
@@ -85,7 +92,7 @@ def _held_for(source: Source, cache: Callable[..., T], key: str, *arguments: Any
     if source.known is None:
         # Only what the cache hashes is needed to find the entry, and the rest would keep the file alive.
         hashed = tuple(one if isinstance(one, str) else None for one in (key, *arguments))
-        uploads.derived_from(source.digest).add((cache, hashed))
+        session.derived_from(source.digest).add((cache, hashed))
     return cache(key, *arguments)
 
 

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from pages.shared import state, widgets
-from referral_core.analysis.outside import with_size, without, write_size
-from referral_core.analysis.results import Results
+from referral_core.analysis.entries import with_size, without, write_size
+from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError
 
 
-def form(results: Results) -> None:
+def form(cohort: Cohort) -> None:
     now = state.current()
     outside, known = now.analysis.outside, now.source.known
     # The boxes start afresh whenever what is stored changes, and keep an entry that was refused.
@@ -22,7 +22,7 @@ def form(results: Results) -> None:
                 placeholder="e.g. 3,000, or 2,500 to 3,500",
                 width=240,
             )
-            st.form_submit_button("Use this size", on_click=_submit, args=(results, key))
+            st.form_submit_button("Use this size", on_click=_submit, args=(cohort, key))
         if refusal := st.session_state.pop("refused:size", None):
             st.error(widgets.plain(f"That size was not used. {refusal}"))
         st.caption(
@@ -44,16 +44,16 @@ def form(results: Results) -> None:
     elif known is not None and known.size is not None:
         typed = write_size(known.size)
         st.button(
-            f"Use this example's known size: {typed}", on_click=use, args=(results, typed, known.reaching)
+            f"Use this example's known size: {typed}", on_click=use, args=(cohort, typed, known.reaching)
         )
 
 
-def use(results: Results, typed: str, reaching: float) -> None:
+def use(cohort: Cohort, typed: str, reaching: float) -> None:
     try:
-        state.update("outside", with_size(state.current().analysis.outside, results.cohort, typed, reaching))
+        state.update("outside", with_size(state.current().analysis.outside, cohort, typed, reaching))
     except DataError as error:
         st.session_state["refused:size"] = error.describe(arguments=False)
 
 
-def _submit(results: Results, key: str) -> None:
-    use(results, st.session_state[key], st.session_state[f"{key}:reaching"] / 100)
+def _submit(cohort: Cohort, key: str) -> None:
+    use(cohort, st.session_state[key], st.session_state[f"{key}:reaching"] / 100)

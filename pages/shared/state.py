@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared import kept
+from pages.shared import session
 from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.settings import Analysis, Source
 from referral_core.analysis.stale import Reset, with_setting, without_stale
@@ -52,7 +52,7 @@ def current() -> Workspace:
     if "workspace" not in st.session_state:
         first = EXAMPLES["hepatitis"]
         st.session_state.workspace = Workspace(first.source, first.analysis)
-        kept.remember()
+        session.remember()
     return st.session_state.workspace
 
 
@@ -154,7 +154,7 @@ def control(
 def _show(workspace: Workspace) -> None:
     st.session_state.workspace = workspace
     st.session_state.changed = True
-    kept.remember()
+    session.remember()
 
 
 def _record(step: Step) -> None:
@@ -169,7 +169,7 @@ def _record(step: Step) -> None:
 
 def _keep_history(steps: list[Step]) -> None:
     st.session_state.history = tuple(steps)
-    kept.remember()
+    session.remember()
 
 
 def _bytes_held(steps: list[Step]) -> int:

@@ -1,27 +1,32 @@
 """Parts of a page. Whatever text they are given stays text."""
 
+import base64
 import re
+import secrets
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-import pandas as pd
 import streamlit as st
 
 from pages.shared import cached, state
-from referral_core.analysis.results import Results
+from referral_core.analysis.answer import Answer
+from referral_core.analysis.answer.progression import LABELS
 from referral_core.errors import DataError, FitError
-from referral_core.inference.fitted_model import Fit
+from referral_core.estimation.estimator import Method
 from referral_core.parallel import Progress
-from referral_core.report.charts.screen.figure import plotly_figure
-from referral_core.report.charts.style import GREY, SERIES, Chart
-from referral_core.report.markup import render
-from referral_core.report.words import allowances, community, sentences
-from referral_core.report.words.tables import written
+from referral_core.report.charts.parts import GREY, Chart
+from referral_core.report.render.markup import render
+from referral_core.report.render.plotly import plotly_figure
+from referral_core.typeset.cells import Figure, joined
+from referral_core.typeset.small_counts import vetted
+from referral_core.typeset.table import Table
+from referral_core.unavailable import Unavailable
 
 T = TypeVar("T")
 _TEMPLATE = Path(__file__).parent / "widgets.html"
+_DOWNLOAD_SCRIPT = (Path(__file__).parent / "download.js").read_text(encoding="utf-8")
 # No camera button: its picture would travel without the title and caveats that the Briefing page adds.
 _PLOTLY = {"displaylogo": False, "showSendToCloud": False, "modeBarButtons": [["resetScale2d"]]}
 
@@ -34,6 +39,14 @@ class Card:
     about: str = ""
     colour: str = GREY
     main: bool = False
+
+    @classmethod
+    def of(
+        cls, name: str, figure: Figure | Unavailable, about: str, colour: str, main: bool = False
+    ) -> "Card":
+        if isinstance(figure, Unavailable):
+            return cls(name, "No estimate", "", vetted(figure.reason), colour)
+        return cls(name, figure.point, figure.interval, about, colour, main)
 
 
 def plain(text: object) -> str:
@@ -63,11 +76,6 @@ def lead(text: str) -> None:
     _draw("lead", text)
 
 
-def allows_for(results: Results) -> None:
-    """The line under a headline."""
-    paragraph(allowances.allows_for(results))
-
-
 def paragraph(text: str) -> None:
     if text.strip():
         st.write(plain(text))
@@ -82,21 +90,6 @@ def subheading(text: str) -> None:
     _draw("chart_title", text)
 
 
-def cautions(results: Results) -> None:
-    for caution in results.cautions:
-        (st.error if caution.serious else st.warning)(plain(caution.text))
-
-
-def ways_to_an_answer(results: Results) -> None:
-    """For a page that has no headline to show."""
-    with st.container(horizontal=True):
-        st.page_link("model.py", label="Change the model", icon=":material/tune:")
-        if results.model.event_first_is_lost:
-            first_question_link()
-        elif results.model.death_rate is not None or results.cohort.records_begin is not None:
-            st.page_link("data.py", label="Review the questions about the clinic", icon=":material/help:")
-
-
 def first_question_link() -> None:
     st.page_link(
         "data.py",
@@ -105,71 +98,98 @@ def first_question_link() -> None:
     )
 
 
-def why_delayed_entry() -> None:
-    with st.container(border=True, gap="xsmall"):
-        reason = sentences.why_no_correction(state.current().analysis.wording)
-        st.markdown(f"**Why there is no referral correction here.** {plain(reason)}")
-        first_question_link()
+def missing(result: Unavailable, lead: str = "") -> None:
+    """Why there is no figure here."""
+    (st.warning if result.failed else st.caption)(plain(joined(lead, vetted(result.reason))))
 
 
-def whom_the_model_describes(results: Results, subject: str = "These figures") -> None:
-    """For beside any figure that does not use a stated size."""
-    caption(community.whom_the_model_describes(results, subject))
-
-
-def chosen_fit(results: Results, key: str) -> Fit:
-    """Let the user pick between the estimators that have an answer, starting from the headline one."""
-    assert results.main_fit is not None
-    methods = sorted(results.fits, key=lambda method: results.fits[method] is not results.main_fit)
+def chosen_method(answer: Answer, key: str) -> Method | None:
+    """Let the user pick between the estimators that have a fit, if any do, starting from the headline's."""
+    if not (methods := sorted(answer.fits, key=lambda method: answer.fits[method] is not answer.fit)):
+        return None
     method = st.segmented_control(
         "Estimator",
         methods,
         default=methods[0],
         required=True,
-        format_func=lambda method: SERIES[method].name,
+        format_func=lambda method: LABELS[method].key,
         key=f"{key}:{methods}",
         persist_state="session",
     )
-    return results.fits[method or methods[0]]
+    return method or methods[0]
 
 
-def horizon(results: Results) -> float:
-    analysis = state.current().analysis
-    now = results.horizon(analysis)
+def horizon(answer: Answer) -> None:
+    now = answer.horizon
     step = 1.0 if now >= 2 else 0.25 if now >= 0.25 else 0.01
-    label = f"Horizon: years since {plain(analysis.wording.onset)}"
+    label = f"Horizon: years since {plain(answer.wording.onset)}"
     limits = {"min_value": min(0.01, now), "max_value": max(200.0, now), "step": step, "format": "%g"}
-    return state.bound(st.number_input, label, "horizon", shown=now, width=230, **limits)
+    state.bound(st.number_input, label, "horizon", shown=now, width=230, **limits)
 
 
 def cards(items: Iterable[Card]) -> None:
     _draw("cards", items)
 
 
-def table(numbers: pd.DataFrame, text_as_numbers: bool = False) -> None:
-    _draw("scrolling_table", written(numbers, text_as_numbers))
+def table(shown: Table | Unavailable | None) -> None:
+    """With its footnotes, and without its title. None is for what the analysis has no call for."""
+    if isinstance(shown, Unavailable):
+        missing(shown)
+    elif shown is not None:
+        _draw("scrolling_table", shown.grid())
+        caption(shown.note)
 
 
-def chart(shown: Chart, key: str, table_open: bool = False) -> None:
+def chart(shown: Chart | Unavailable | None, key: str, table_open: bool = False) -> None:
+    if not isinstance(shown, Chart):
+        table(shown)
+        return
     subheading(shown.title)
     st.plotly_chart(plotly_figure(shown.plot, validate=False), key=key, config=_PLOTLY, alt=shown.title)
-    if shown.note:
-        st.caption(plain(shown.note))
+    caption(shown.note)
     with st.expander("The numbers behind this chart", expanded=table_open, type="compact"):
-        table(shown.table)
+        table(replace(shown.table, footnotes=()))
+
+
+def download(
+    label: str,
+    make: Callable[[], bytes],
+    file_name: str,
+    media_type: str,
+    disabled: bool = False,
+    **options: Any,
+) -> None:
+    """A file that is made from what the page says at the click.
+
+    Streamlit's own button sends the file of the page's previous run, without whatever was typed just before.
+    A plain button's click travels with every box's value, so the run that it starts cannot be behind.
+    """
+    clicked = st.button(label, icon=":material/download:", disabled=disabled, **options)
+    # What was typed just before the click may be what disables it.
+    if disabled or not clicked:
+        return
+    with st.spinner("Making the file…"):
+        content = base64.b64encode(make()).decode()
+    file = {"name": file_name, "type": media_type, "content": content, "click": secrets.token_hex(8)}
+    st.components.v2.component("download", js=_DOWNLOAD_SCRIPT)(key="download", data=file)
+
+
+def at_once(name: Hashable, doing: str, work: Callable[[Progress], T]) -> T | None:
+    """Work that starts by itself. None if it was cut short, which is explained, with a way to try again."""
+    return on_request("Try again", name, doing, work, unasked=True)
 
 
 def on_request(
-    button: str, name: Hashable, doing: str, work: Callable[[Progress], T], at_once: bool = False
+    button: str, name: Hashable, doing: str, work: Callable[[Progress], T], unasked: bool = False
 ) -> T | None:
     """Long work behind a button, with progress and a way to stop. See `cached.job` for `name`.
 
-    With `at_once`, the button shows only after a failure.
+    If it runs `unasked`, the button shows only after a failure.
     """
     if (outcome := cached.finished(name)) is not None:
         return outcome
     place, again = st.empty(), f"again:{button}:{doing}"
-    if not at_once:
+    if not unasked:
         if not st.session_state.get(again) and not place.button(button, key=f"run:{button}", type="primary"):
             return None
         # A click reruns the page, and that is what stops the work.

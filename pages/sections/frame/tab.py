@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.server import tabs
-from pages.shared import kept
+from pages.shared import session
 from referral_core.parallel import pool
 
 _SCRIPT = (Path(__file__).parent / "tab.js").read_text(encoding="utf-8")
@@ -35,7 +35,7 @@ def greet() -> None:
     if tabs.served is None or (context := get_script_run_ctx()) is None:
         return
     if "visit" not in st.session_state:
-        tab = tabs.served.open(context.session_id, kept.work())
+        tab = tabs.served.open(context.session_id, session.work())
         st.session_state.visit = _Visit(tab, awaited=tabs.served.any_besides(tab))
     visit: _Visit = st.session_state.visit
     earlier = st.session_state.get("tab", {}).get("earlier")
@@ -45,15 +45,15 @@ def greet() -> None:
         if earlier.get("forgotten") or earlier.get("hadWork"):
             visit.news = "forgotten" if earlier.get("forgotten") else "lost"
         visit.heard = True
-    if kept.would_be_missed():
+    if session.would_be_missed():
         visit.news = None
-    kept.remember()
+    session.remember()
     data = {
         "token": visit.tab.token,
         "awaited": visit.awaited,
         "heard": visit.heard,
         # So that another reload repeats the news, and does not show the example in silence.
-        "hasWork": kept.would_be_missed() or visit.news == "lost",
+        "hasWork": session.would_be_missed() or visit.news == "lost",
         "forgotten": "forgotten" in st.session_state,
     }
     st.components.v2.component("tab", js=_SCRIPT)(key="tab", data=data, on_earlier_change=lambda: None)

@@ -8,8 +8,8 @@ import streamlit as st
 
 from pages.sections.frame import tab
 from pages.server import tabs
-from pages.shared import classroom, kept, restore, state
-from referral_core.report.markup import render
+from pages.shared import classroom, restore, session, state
+from referral_core.report.render.markup import render
 from referral_core.report.words.glossary import GLOSSARY
 
 _TEMPLATE = Path(__file__).parent / "glossary.html"
@@ -40,7 +40,7 @@ def _save() -> None:
         st.warning("The file that you are setting up on the Data page is not in it until you confirm it.")
     st.download_button(
         "Save the analysis",
-        partial(_saved, kept.work()),
+        partial(_saved, session.work()),
         "analysis.json",
         "application/json",
         on_click="ignore",

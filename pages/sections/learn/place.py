@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared import kept, widgets
+from pages.shared import session, widgets
 from referral_core.learn.links import LARGEST_SEED, SIMULATOR, VIEWS, Link, read_link
 
 VIEW, SEED = "learn:view", "learn:seed"
@@ -27,30 +27,30 @@ def setting(view: str) -> dict[str, Any]:
 
 def arrive() -> None:
     """Give a newcomer a seed of their own, and follow any link once. Call it before drawing a control."""
-    session = st.session_state
+    stored = st.session_state
     # After a reload the kept place is a copy, and it may come only once the page has been drawn.
-    if session.setdefault(_KEPT, {}) is not session.get(_RESUMED):
-        session.update(session[_KEPT])
-        session[_RESUMED] = session[_KEPT]
-        kept.remember()
-    session.setdefault(VIEW, SIMULATOR)
-    session.setdefault(SEED, new_seed())
+    if stored.setdefault(_KEPT, {}) is not stored.get(_RESUMED):
+        stored.update(stored[_KEPT])
+        stored[_RESUMED] = stored[_KEPT]
+        session.remember()
+    stored.setdefault(VIEW, SIMULATOR)
+    stored.setdefault(SEED, new_seed())
     query = _query()
-    if query and query != session.get(_FOLLOWED):
+    if query and query != stored.get(_FOLLOWED):
         link = read_link(query)
-        session[VIEW] = link.view
-        session.update({key(link.view, name): value for name, value in link.setting.items()})
+        stored[VIEW] = link.view
+        stored.update({key(link.view, name): value for name, value in link.setting.items()})
         if link.seed is not None:
-            session[SEED] = link.seed
-    session[_FOLLOWED] = query
+            stored[SEED] = link.seed
+    stored[_FOLLOWED] = query
 
 
 def remember() -> None:
     """For a reload, which a widget's own value does not outlast."""
-    session = st.session_state
+    stored = st.session_state
     controls = [key(view, control.name) for view, controls in VIEWS.items() for control in controls]
-    session[_KEPT].update(
-        {name: session[name] for name in (VIEW, SEED, _FOLLOWED, *controls) if name in session}
+    stored[_KEPT].update(
+        {name: stored[name] for name in (VIEW, SEED, _FOLLOWED, *controls) if name in stored}
     )
 
 

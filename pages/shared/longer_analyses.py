@@ -7,59 +7,61 @@ from typing import Any, cast, get_args
 import streamlit as st
 
 from pages.shared import cached, state, widgets
-from referral_core.analysis.extras import extra_name, kind_and_method, run_extra
-from referral_core.analysis.results import Results
+from referral_core.analysis.answer import Answer
+from referral_core.analysis.longer_analyses import extra_name, kind_and_method, run_extra
 from referral_core.analysis.settings import Extra
 from referral_core.community.repeat_limits import check_repeats
 from referral_core.errors import DataError, FitError
 from referral_core.parallel import Progress, elsewhere
+from referral_core.unavailable import Unavailable
 
 _RUN, _REOPENED = "kept:extras_run", "extras:reopened"
 
 
-def result(name: str, results: Results, button: str | None = None) -> Any:
+def result(name: str, answer: Answer, button: str | None = None) -> Any:
     """Run at once or, with `button`, on request. None until then, and where it fails, which is explained."""
     extra = cast(Extra, name)
-    if refusal := _beyond_the_limit(extra):
+    if (refusal := _beyond_the_limit(extra)) is not None:
         _explain(extra, refusal)
         return None
-    job, label = (_job_name(extra, results), extra_name(extra)), button or "Try again"
+    job, label = (_job_name(extra, answer), extra_name(extra)), button or "Try again"
     notice = st.empty()
-    outcome = widgets.on_request(label, *job, _work(extra, results), at_once=button is None)
-    if isinstance(outcome, str):
+    outcome = widgets.on_request(label, *job, _work(extra, answer), unasked=button is None)
+    if isinstance(outcome, Unavailable):
         _explain(extra, outcome)
         widgets.offer_again(label, *job)
         return None
     if outcome is not None:
         _remember(extra)
-    elif extra in _out_of_date(results):
+    elif extra in _out_of_date(answer):
         notice.info(
             "This was run before your last changes, so it is out of date. Run it again to bring it back."
         )
     return outcome
 
 
-def outcomes(results: Results) -> dict[Extra, Any]:
+def outcomes(answer: Answer) -> dict[Extra, Any]:
     """Every one that has been run for the data and settings on screen."""
-    found = {extra: cached.finished(_job_name(extra, results)) for extra in get_args(Extra)}
+    found = {extra: cached.finished(_job_name(extra, answer)) for extra in get_args(Extra)}
     for extra in state.current().analysis.extras:
-        found[extra] = _beyond_the_limit(extra) or found[extra]
+        if (refusal := _beyond_the_limit(extra)) is not None:
+            found[extra] = refusal
     return {extra: outcome for extra, outcome in found.items() if outcome is not None}
 
 
-def offer_saved(results: Results) -> None:
+def offer_saved(answer: Answer) -> None:
     """Say which are in the downloads, and offer to run any that are out of date or came in a saved file."""
-    done = outcomes(results)
+    done = outcomes(answer)
     for extra, outcome in done.items():
-        if isinstance(outcome, str):
+        if isinstance(outcome, Unavailable):
             _explain(extra, outcome)
-            if not _beyond_the_limit(extra):
-                st.button("Try again", key=f"reopen:{extra}", on_click=_reopen, args=(extra, results))
-    if not (waiting := _waiting(results)):
+            if _beyond_the_limit(extra) is None:
+                st.button("Try again", key=f"reopen:{extra}", on_click=_reopen, args=(extra, answer))
+    if not (waiting := _waiting(answer)):
         included = f"Included so far: {_named(done)}." if done else ""
         st.caption(f"Longer analyses that you run on the other pages join the downloads. {included}")
         return
-    if stale := _out_of_date(results):
+    if stale := _out_of_date(answer):
         st.warning(
             f"Out of date, and so left out of the downloads: {_named(stale)}. The model or its settings have "
             "changed since."
@@ -75,35 +77,35 @@ def offer_saved(results: Results) -> None:
     if run or st.session_state.pop(_REOPENED, False):
         for extra in waiting:
             try:
-                outcome = cached.job(_job_name(extra, results), extra_name(extra), _work(extra, results))
+                outcome = cached.job(_job_name(extra, answer), extra_name(extra), _work(extra, answer))
             except FitError as error:
-                _explain(extra, str(error))
+                _explain(extra, Unavailable(str(error), failed=True))
             else:
-                if not isinstance(outcome, str):
+                if not isinstance(outcome, Unavailable):
                     _remember(extra)
         # Unless one was cut short, whose reason must stay in view.
-        if not _waiting(results):
+        if not _waiting(answer):
             st.rerun()
 
 
-def _work(extra: Extra, results: Results) -> Callable[[Progress], Any]:
-    return partial(elsewhere, partial(run_extra, extra, results, state.current().analysis))
+def _work(extra: Extra, answer: Answer) -> Callable[[Progress], Any]:
+    return partial(elsewhere, partial(run_extra, extra, answer))
 
 
-def _reopen(extra: Extra, results: Results) -> None:
-    cached.forget(_job_name(extra, results))
+def _reopen(extra: Extra, answer: Answer) -> None:
+    cached.forget(_job_name(extra, answer))
     _remember(extra)
     st.session_state[_REOPENED] = True
 
 
-def _beyond_the_limit(extra: Extra) -> str:
+def _beyond_the_limit(extra: Extra) -> Unavailable | None:
     """The reason, if it asks for too many resamples or draws."""
     if (setting := {"bootstrap": "resamples", "draws": "draws"}.get(kind_and_method(extra)[0])) is not None:
         try:
             check_repeats(getattr(state.current().analysis, setting), setting)
         except DataError as error:
-            return str(error)
-    return ""
+            return Unavailable(error.for_readers, failed=True)
+    return None
 
 
 def _remember(extra: Extra) -> None:
@@ -114,30 +116,30 @@ def _remember(extra: Extra) -> None:
         state.update("extras", (*now.analysis.extras, extra))
 
 
-def _waiting(results: Results) -> list[Extra]:
-    done = outcomes(results)
+def _waiting(answer: Answer) -> list[Extra]:
+    done = outcomes(answer)
     return [extra for extra in dict.fromkeys(state.current().analysis.extras) if extra not in done]
 
 
-def _out_of_date(results: Results) -> list[Extra]:
+def _out_of_date(answer: Answer) -> list[Extra]:
     digest, run = state.current().source.digest, st.session_state.get(_RUN, ())
-    return [extra for extra in _waiting(results) if (digest, extra) in run]
+    return [extra for extra in _waiting(answer) if (digest, extra) in run]
 
 
 def _named(extras: Iterable[Extra]) -> str:
     return "; ".join(map(extra_name, extras))
 
 
-def _explain(extra: Extra, reason: str) -> None:
-    st.warning(widgets.plain(f"{extra_name(extra)} has no result. {reason}"))
+def _explain(extra: Extra, outcome: Unavailable) -> None:
+    st.warning(widgets.plain(f"{extra_name(extra)} has no result. {outcome.reason}"))
 
 
-def _job_name(extra: Extra, results: Results) -> Hashable:
+def _job_name(extra: Extra, answer: Answer) -> Hashable:
     """With the settings, besides the data and the model, that the result depends on."""
-    analysis = state.current().analysis
+    analysis = answer.analysis
     settings = {
-        "bootstrap": (analysis.resamples, analysis.seed, results.horizon(analysis)),
+        "bootstrap": (analysis.resamples, analysis.seed, answer.horizon),
         "draws": (analysis.draws, analysis.independent_draws, analysis.seed),
-        "sensitivity": (results.horizon(analysis), analysis.outside),
+        "sensitivity": (answer.horizon, analysis.outside),
     }
     return extra, settings.get(kind_and_method(extra)[0])

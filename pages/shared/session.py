@@ -1,4 +1,7 @@
-"""Freeing a cancelled or replaced upload, which Streamlit would keep until the session ended."""
+"""What a visitor's session holds on to across a reload, and the uploads that it lets go of.
+
+Streamlit would keep a cancelled or replaced upload until the session ended.
+"""
 
 import inspect
 from collections.abc import Iterator
@@ -10,6 +13,28 @@ import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import StopException, get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+_KEPT = ("workspace", "history", "changed", "draft", "death_rate_source", "jobs", "remedies", "restore:desk")
+_ALSO_KEPT = "kept:"
+"""The start of any other key that should be. A widget's own key cannot be kept."""
+
+
+def work() -> dict[str, Any]:
+    """One dictionary for the whole session, which can be read where the session cannot."""
+    return st.session_state.setdefault("work", {})
+
+
+def remember() -> None:
+    keys = [key for key in map(str, st.session_state) if key in _KEPT or key.startswith(_ALSO_KEPT)]
+    now, held = {key: st.session_state[key] for key in keys}, work()
+    held.update(now)
+    for key in held.keys() - now.keys():
+        held.pop(key, None)
+
+
+def would_be_missed() -> bool:
+    return "changed" in st.session_state or "draft" in st.session_state
+
 
 _BOXES, _DERIVED = "uploads:boxes", "uploads:derived"
 
