@@ -21,7 +21,7 @@ from referral_core.checks import report
 from referral_core.checks.basis import Basis
 from referral_core.checks.partition_search import search_cut_points
 from referral_core.inference.fitted_model import Method
-from referral_core.model.mixture import DEFAULT_NU
+from referral_core.model.referral.mixture import DEFAULT_NU
 from referral_core.parallel import repeat, stream
 from referral_core.simulation import paper
 from referral_core.simulation.simulate import Simulation, simulate_with

@@ -20,7 +20,7 @@ from benchmarks.markdown import print_table, run_time
 from referral_core.estimation.estimator import ImpossibleError
 from referral_core.inference.fitted_model import Method, is_trusted, solution_of
 from referral_core.model.families import FAMILIES, SIMULATED_FAMILIES
-from referral_core.model.routine import RATE_YEARS
+from referral_core.model.referral.chances import RATE_YEARS
 from referral_core.parallel import repeat, stream
 
 _METHODS: tuple[Method, ...] = ("full", "hybrid")

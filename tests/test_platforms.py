@@ -17,7 +17,7 @@ from packaging.version import Version
 
 from referral_core.cohort.dates.periods import day_number, days_of, decimal_years
 from referral_core.cohort.preview import rows_as_csv
-from referral_core.model.families import integration
+from referral_core.model.numerics import log_integrals
 
 ROOT = Path(__file__).parents[1]
 
@@ -25,9 +25,9 @@ ROOT = Path(__file__).parents[1]
 def test_the_quadrature_nodes_are_real_and_are_those_of_lobatto():
     # The closed form of the seven-point rule, on (−1, 1).
     inner, outer = (np.sqrt(5 / 11 + sign * 2 / 11 * np.sqrt(5 / 3)) for sign in (-1, 1))
-    assert integration._NODES.dtype == integration._RULES.dtype == np.float64
+    assert log_integrals._NODES.dtype == log_integrals._RULES.dtype == np.float64
     expected = [-1, -outer, -inner, 0, inner, outer, 1]
-    np.testing.assert_allclose(2 * integration._LOBATTO_NODES - 1, expected, atol=1e-14)
+    np.testing.assert_allclose(2 * log_integrals._LOBATTO_NODES - 1, expected, atol=1e-14)
 
 
 def test_decimal_years_allow_for_leap_years_and_use_nothing_deprecated():

@@ -17,7 +17,7 @@ from referral_core.errors import DataError, name_rows
 from referral_core.inference.cautions import stood_for
 from referral_core.inference.death_rates import age_in_doubt, age_question, deaths_in
 from referral_core.inference.life_table import life_table
-from referral_core.model.mixture import DEFAULT_NU, checked_nu
+from referral_core.model.referral.mixture import DEFAULT_NU, checked_nu
 from referral_core.reading.cells import label
 from referral_core.reading.files import read_content
 

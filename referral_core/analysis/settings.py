@@ -16,7 +16,7 @@ from referral_core.cohort.settings import DataSettings
 from referral_core.community.people import Stated
 from referral_core.errors import DataError
 from referral_core.inference.options import FitOptions
-from referral_core.model.mixture import DEFAULT_NU
+from referral_core.model.referral.mixture import DEFAULT_NU
 from referral_core.simulation.scenario import Scenario
 
 LONGEST_TEXT = {"title": 120, "author": 120, "date": 40, "recommendation": 600}

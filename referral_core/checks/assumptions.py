@@ -3,7 +3,7 @@
 from referral_core.cohort.cohort import Cohort
 from referral_core.inference.fitted_model import Fit, solution_of
 from referral_core.model.model import Model
-from referral_core.model.mortality import ClinicMortality
+from referral_core.model.selection.mortality import ClinicMortality
 
 EVERYONE_ARRIVES = (
     "Everyone reaches the clinic by the time of the event. People who would never be referred, even when "

@@ -15,12 +15,12 @@ from referral_core.checks.basis import Basis
 from referral_core.checks.finding import WORTH_A_REFIT, Concern, NotApplicableError, Trial
 from referral_core.checks.richer_models import climbed
 from referral_core.estimation.estimator import Estimator, Evaluation
+from referral_core.estimation.search import made_possible
 from referral_core.estimation.solution import Solution
-from referral_core.estimation.start import made_possible
 from referral_core.inference.fit import estimator_for
 from referral_core.inference.fitted_model import options_of
 from referral_core.intervals import chi_squared_p
-from referral_core.model.routine import RATE_YEARS
+from referral_core.model.referral.chances import RATE_YEARS
 
 # With less of the score's variance left than this, the other parameters can mimic the rate exactly.
 _LEAST_LEFT = 1e-8

@@ -15,9 +15,9 @@ from referral_core.checks.groups import Grouping, by_covariates, by_onset_period
 from referral_core.checks.residuals import Residuals, chi_squared
 from referral_core.community.groups import PERIOD_OF_ONSET
 from referral_core.estimation.parameter_tables import components
+from referral_core.estimation.search import made_possible
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import LOOSE, NoSolutionError, maximise
-from referral_core.estimation.start import made_possible
 from referral_core.inference.fitted_model import options_of
 
 _FEWEST_IN_GROUP = 20

@@ -15,7 +15,7 @@ from scipy import linalg
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import chi_squared_p
-from referral_core.model.derivatives import Dual
+from referral_core.model.numerics.derivatives import Dual
 
 # A sum with less variance than this many events have is too lumpy to be taken for normal.
 LEAST_VARIANCE = 4.0

@@ -13,13 +13,12 @@ from referral_core.checks.finding import LEVEL, Concern, NotApplicableError, Tri
 from referral_core.errors import FitError
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.parameter_tables import components
-from referral_core.estimation.search import with_family
+from referral_core.estimation.search import carried_over, made_possible, with_family
 from referral_core.estimation.solvers import NoSolutionError, maximise
-from referral_core.estimation.start import carried_over, made_possible
 from referral_core.inference.family_calibration import FEWEST_EVENTS, family_p
 from referral_core.intervals import chi_squared_p
 from referral_core.model.families.gengamma import GENGAMMA
-from referral_core.model.mixture import MAX_PIECES
+from referral_core.model.referral.mixture import MAX_PIECES
 
 # Finest at the ends: the first piece decides how many are missed, and the last holds most referrals.
 _FINE = (1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8, 15 / 16)

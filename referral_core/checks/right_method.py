@@ -9,7 +9,7 @@ from referral_core.checks.finding import Finding, NotApplicableError
 from referral_core.checks.rival import Rival
 from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.inference.naive import delayed_entry_solution
-from referral_core.model.delayed_entry import DelayedEntryModel
+from referral_core.model.model import DelayedEntryModel
 
 # With uniform referral the two models are nearly alike, and the rival can lead by several points by chance.
 _CLEAR_LEAD = 10.0

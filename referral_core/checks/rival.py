@@ -14,8 +14,8 @@ import numpy as np
 
 from referral_core.arrays import Floats
 from referral_core.estimation.solution import Solution
+from referral_core.model.numerics.quadrature import Nodes
 from referral_core.model.people import People
-from referral_core.model.quadrature import Nodes
 
 # The scale of the hazards can be all but free, and this keeps the first steps along it short.
 _RIDGE = 1.0

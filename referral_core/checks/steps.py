@@ -10,7 +10,7 @@ import numpy as np
 from referral_core.arrays import Flags, Floats
 from referral_core.checks.residuals import Residuals, ratio
 from referral_core.estimation.solution import Solution
-from referral_core.model.derivatives import Dual
+from referral_core.model.numerics.derivatives import Dual
 from referral_core.model.people import Kind
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.community.totals import Total, on_log_scale, whole_size
 from referral_core.estimation.solution import Solution
-from referral_core.model.batch import Batch
-from referral_core.model.chances import Chances
-from referral_core.model.derivatives import Chance, Dual
+from referral_core.model.model import Batch
+from referral_core.model.numerics.derivatives import Chance, Dual
 from referral_core.model.people import People
+from referral_core.model.referral.chances import Chances
 
 GROUPS = ("everyone", "already referred", "not yet seen")
 TREATED = "already treated"

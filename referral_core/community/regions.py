@@ -10,11 +10,10 @@ import numpy as np
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.community.totals import Total
 from referral_core.estimation.solution import Solution
-from referral_core.model.batch import Batch
-from referral_core.model.chances import Chances
-from referral_core.model.delayed_entry import DelayedEntryModel
-from referral_core.model.derivatives import Chance, Dual
+from referral_core.model.model import Batch, DelayedEntryModel
+from referral_core.model.numerics.derivatives import Chance, Dual
 from referral_core.model.people import People
+from referral_core.model.referral.chances import Chances
 
 # Added to every sum, so that one which has underflowed still has a logarithm.
 _NEXT_TO_NOTHING = 1e-100

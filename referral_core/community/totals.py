@@ -10,7 +10,7 @@ import numpy as np
 from referral_core.arrays import Floats
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import Estimate, exponentiated
-from referral_core.model.derivatives import Dual
+from referral_core.model.numerics.derivatives import Dual
 
 
 @dataclass(frozen=True, eq=False)

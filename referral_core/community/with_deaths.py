@@ -11,8 +11,8 @@ from referral_core.community.rising import SMALLEST_TAIL, RisingLimits, grid_of_
 from referral_core.community.totals import Total
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import proportion_limits
-from referral_core.model.batch import Batch
-from referral_core.model.derivatives import Dual
+from referral_core.model.model import Batch
+from referral_core.model.numerics.derivatives import Dual
 
 # Nobody has the event later than this, and a rate of death carried further on would overflow.
 LONGEST_LIFE = 130.0

@@ -10,11 +10,10 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
-from referral_core.model.batch import Batch
-from referral_core.model.derivatives import Dual
-from referral_core.model.model import Model
-from referral_core.model.mortality import ClinicMortality
+from referral_core.model.model import Batch, Model
+from referral_core.model.numerics.derivatives import Dual
 from referral_core.model.people import People
+from referral_core.model.selection.mortality import ClinicMortality
 
 Method = Literal["full", "hybrid"]
 

@@ -15,11 +15,11 @@ import numpy as np
 from referral_core.arrays import Floats
 from referral_core.estimation.estimator import Equations, Estimator
 from referral_core.estimation.full_likelihood import likelihood_score
-from referral_core.model.batch import Batch
-from referral_core.model.chances import Chances
-from referral_core.model.derivatives import Chance, Dual
+from referral_core.model.model import Batch
+from referral_core.model.numerics.derivatives import Chance, Dual
+from referral_core.model.numerics.quadrature import Nodes
 from referral_core.model.people import Kind, People
-from referral_core.model.quadrature import Nodes
+from referral_core.model.referral.chances import Chances
 
 # Below this, staying event-free to the end of follow-up adds nothing that a float could hold.
 _IMPOSSIBLE = 1e-200

@@ -7,12 +7,17 @@ import numpy as np
 from referral_core.arrays import Floats
 from referral_core.errors import FitError
 from referral_core.estimation.estimator import Estimator
-from referral_core.estimation.search import likelihood_of, pilot_of, solve, with_family
+from referral_core.estimation.search import (
+    like_weibull,
+    likelihood_of,
+    pilot_of,
+    rough_start,
+    solve,
+    with_family,
+)
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import LOOSE, NoSolutionError
-from referral_core.estimation.start import like_weibull, rough_start
-from referral_core.model.families.spline import SPLINE, spline_family
-from referral_core.model.families.spline_curve import SplineCurve
+from referral_core.model.families.spline import SPLINE, SplineCurve, spline_family
 from referral_core.model.families.weibull import WEIBULL
 
 # There is one inner knot, and another from each of these numbers of events.

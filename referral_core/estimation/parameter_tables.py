@@ -6,8 +6,8 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import Z, exponentiated, proportion_limits, two_sided_p
-from referral_core.model.mixture import Mixture
 from referral_core.model.model import Model
+from referral_core.model.referral.mixture import Mixture
 
 
 def as_reported(model: Model, theta: Floats) -> Floats:

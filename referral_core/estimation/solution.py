@@ -12,11 +12,10 @@ import numpy as np
 
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.estimation.estimator import Estimator, Evaluation
-from referral_core.model.batch import Batch
-from referral_core.model.derivatives import Dual, Index
-from referral_core.model.event_times import EventTimes
+from referral_core.model.families.event_times import EventTimes
 from referral_core.model.families.family import Values
-from referral_core.model.model import Model
+from referral_core.model.model import Batch, Model
+from referral_core.model.numerics.derivatives import Dual, Index
 from referral_core.model.people import People
 from referral_core.parallel.threads import one_thread
 

@@ -16,8 +16,8 @@ from referral_core.inference.bounds import stand_ins
 from referral_core.inference.death_rates import doubt_about_age
 from referral_core.intervals import Estimate
 from referral_core.model.model import Model
-from referral_core.model.mortality import ClinicMortality
 from referral_core.model.people import Kind, People
+from referral_core.model.selection.mortality import ClinicMortality
 from referral_core.reading.cells import people as people_counted
 from referral_core.typeset.cells import Count
 

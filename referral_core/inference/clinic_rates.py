@@ -9,12 +9,10 @@ from referral_core.arrays import Floats
 from referral_core.community.totals import Total
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import Z, proportion_limits
-from referral_core.model.batch import Batch
-from referral_core.model.chances import Chances
-from referral_core.model.derivatives import Dual
-from referral_core.model.model import Model
-from referral_core.model.mortality import ClinicMortality
-from referral_core.model.routine import RATE_YEARS, RoutineChances
+from referral_core.model.model import Batch, Model
+from referral_core.model.numerics.derivatives import Dual
+from referral_core.model.referral.chances import RATE_YEARS, Chances, RoutineChances
+from referral_core.model.selection.mortality import ClinicMortality
 
 ROUTINE, ROUTINE_SHARE = "routine referrals a year", "share of the clinic referred routinely"
 GROWTH, DEATHS, DEATHS_BY_AGE = (

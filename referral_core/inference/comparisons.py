@@ -25,7 +25,7 @@ from referral_core.model.families import FAMILIES
 from referral_core.model.families.gengamma import GENGAMMA
 from referral_core.model.families.spline import SPLINE
 from referral_core.model.families.weibull import WEIBULL
-from referral_core.model.mixture import DEFAULT_NU
+from referral_core.model.referral.mixture import DEFAULT_NU
 from referral_core.parallel import Progress
 
 _FAMILY_COLUMNS = ["log_likelihood", "parameters", "aic", "likelihood_ratio", "p", "note"]

@@ -13,9 +13,8 @@ from referral_core.cohort.age_column import AGES_AT, AgeCovariate
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.intake import Intake
 from referral_core.errors import DataError, ForCode, Message, argument, name_rows
-from referral_core.model.death_table import DeathTable
-from referral_core.model.mortality import ClinicMortality, ConstantMortality, Mortality
 from referral_core.model.people import deaths_watched
+from referral_core.model.selection.mortality import ClinicMortality, ConstantMortality, DeathTable, Mortality
 from referral_core.reading.cells import key, quote, words
 
 # With fewer, the rise with age is little more than noise, and it is then carried back to young ages.

@@ -19,13 +19,12 @@ from referral_core.arrays import Floats, Ints
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.groups import is_blank
 from referral_core.estimation.estimator import Evaluation
-from referral_core.estimation.full_likelihood import FullLikelihood
+from referral_core.estimation.full_likelihood import FullLikelihood, widened
+from referral_core.estimation.search import made_possible
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import NoSolutionError, maximise
-from referral_core.estimation.start import made_possible
-from referral_core.estimation.widening import widened
 from referral_core.intervals import chi_squared_p
-from referral_core.model.delayed_entry import DelayedEntryModel
+from referral_core.model.model import DelayedEntryModel
 from referral_core.reading.limits import MAX_TERMS
 
 ALL_COVARIATES = "All covariates"

@@ -20,7 +20,7 @@ from referral_core.inference.bounds import stand_ins
 from referral_core.inference.fitted_model import Fit, is_trusted, options_of
 from referral_core.inference.options import FitOptions, model_and_people
 from referral_core.model.families.family import Family
-from referral_core.model.mixture import DEFAULT_NU
+from referral_core.model.referral.mixture import DEFAULT_NU
 
 _ASK_FOR_FULL = (
     'The full likelihood does fit this cohort: ask for method="full". Its with_community takes a known size.'

@@ -13,8 +13,8 @@ from referral_core.estimation.knots import with_knots
 from referral_core.estimation.parameter_tables import coefficient_table
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fit import solved
-from referral_core.model.delayed_entry import DelayedEntryModel
 from referral_core.model.families import family_named
+from referral_core.model.model import DelayedEntryModel
 
 
 def naive_regression(cohort: Cohort, family: str = "weibull", *, delayed_entry: bool = False) -> pd.DataFrame:

@@ -14,14 +14,12 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.community.groups import groups_by
 from referral_core.errors import check_choice
 from referral_core.inference.death_rates import deaths_in
-from referral_core.model.covariates import Covariates
 from referral_core.model.families import family_named
-from referral_core.model.mixture import DEFAULT_NU, Mixture, checked_nu
 from referral_core.model.model import Model
-from referral_core.model.on_file import OnFile
-from referral_core.model.onsets import Onsets
-from referral_core.model.people import People
-from referral_core.model.referral import Referral
+from referral_core.model.people import Covariates, People
+from referral_core.model.referral.mixture import DEFAULT_NU, Mixture, Referral, checked_nu
+from referral_core.model.selection.on_file import OnFile
+from referral_core.model.selection.onsets import Onsets
 
 
 @dataclass(frozen=True, eq=False)

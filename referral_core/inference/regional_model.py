@@ -18,9 +18,9 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.community.groups import is_blank
 from referral_core.community.regions import RegionalSums
 from referral_core.errors import DataError
+from referral_core.estimation.full_likelihood import Shrunk, widened
 from referral_core.estimation.search import likelihood_of
 from referral_core.estimation.solution import Solution
-from referral_core.estimation.widening import Shrunk, widened
 from referral_core.inference.equal_effects import EqualEffects
 from referral_core.inference.fit import solved
 from referral_core.intervals import chi_squared_p

@@ -24,7 +24,7 @@ from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError
 from referral_core.learn.attempts import Attempt
 from referral_core.learn.controls import Slider
-from referral_core.model.mixture import DEFAULT_NU
+from referral_core.model.referral.mixture import DEFAULT_NU
 from referral_core.report.charts.curves import comparison_chart
 from referral_core.report.charts.description import Curve
 from referral_core.report.charts.parts import Chart

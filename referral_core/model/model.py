@@ -1,34 +1,30 @@
-"""The model. `batch.py` has what it says about each person at one θ.
+"""The `Model`, and the `Batch` of what it says, at one θ, about each of some people.
 
-This is the only source of a person's numerator, inclusion chance and survival. The estimators, checks,
-projections and bootstrap all ask it, so they cannot disagree about what is assumed.
+The estimators, checks, projections and bootstrap all take a person's numerator A and their chance J of being
+on file from here, so they cannot disagree about what is assumed.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
-from referral_core.model.batch import Batch
+from referral_core.cohort.cohort import Cohort
 from referral_core.model.blocks import RATE_BLOCKS, Blocks
-from referral_core.model.chances import Chances
-from referral_core.model.covariates import Covariates
-from referral_core.model.event_times import EVERY_LOG_TIME, EventTimes
-from referral_core.model.factors import Rates
+from referral_core.model.families.event_times import EVERY_LOG_TIME, EventTimes
 from referral_core.model.families.family import Family
-from referral_core.model.jets import Order
-from referral_core.model.living import Living
-from referral_core.model.mixture import Mixture
-from referral_core.model.on_file import OnFile
-from referral_core.model.people import Kind, People
-from referral_core.model.referral import Referral
-from referral_core.model.routine import RoutineChances
-from referral_core.model.tables import EARLIEST_TIME
+from referral_core.model.numerics.derivatives import Chance, Dual, Factor, Index, Order, Rates
+from referral_core.model.numerics.tables import EARLIEST_TIME
+from referral_core.model.people import Covariates, Kind, People
+from referral_core.model.referral.chances import Chances, RoutineChances
+from referral_core.model.referral.mixture import Mixture, Referral
+from referral_core.model.selection.living import Living
+from referral_core.model.selection.on_file import OnFile
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,3 +124,144 @@ def _span(times: Floats, eta: Floats) -> tuple[float, float]:
     """The range of s = log t − η."""
     first, last = (math.log(max(time, EARLIEST_TIME)) for time in (times.min(), times.max()))
     return first - eta.max(), last - eta.min()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Batch:
+    """The people share a pattern of referral, and either all or none of them came in a backlog."""
+
+    model: Model
+    people: People
+    chances: Chances
+
+    def __getitem__(self, people: Index) -> Batch:
+        return self.model.batch(self.people[people], self.chances[people])
+
+    def by_kind(self) -> Iterator[tuple[Kind, slice, Batch]]:
+        for kind, rows, people in self.people.by_kind:
+            yield kind, rows, self.model.batch(people, self.chances[rows])
+
+    @property
+    def due_by(self) -> Floats:
+        """r or, in a backlog, c: of those people we know only that they were due by then."""
+        people = self.people
+        return self.model.on_file.backlog_end(people) if people.in_backlog[0] else people.referral
+
+    def event_at(self, t: Floats) -> Chance:
+        """pr(this referral, T = t)."""
+        chance = self.chances.due_by_and_event if self.people.in_backlog[0] else self.chances.event
+        return chance(self.due_by, t)
+
+    def event_free_at(self, t: Floats) -> Chance:
+        """pr(this referral, T > t)."""
+        chance = self.chances.waiting if self.people.in_backlog[0] else self.chances.event_free
+        return chance(self.due_by, t)
+
+    @cached_property
+    def record(self) -> Chance:
+        """The density of each person's referral and of how their follow-up ended, given a known onset."""
+        return Chance.joined([_RECORDS[kind](some) for kind, _, some in self.by_kind()])
+
+    @cached_property
+    def kappa(self) -> Factor:
+        """The chance that each person's referral, once due, reached the file."""
+        on_file = self.model.on_file
+        return on_file.kappa(self.chances.rates, self.people, on_file.arrival(self.people))
+
+    @cached_property
+    def numerator(self) -> Chance:
+        """A: the density of all that was seen of each person."""
+        on_file = self.model.on_file
+
+        def given_onset(chances: Chances, people: People) -> Chance:
+            batch = self if people is self.people else self.model.batch(people, chances)
+            return batch.record.times(batch.kappa) if on_file.misses_some else batch.record
+
+        return on_file.onsets.mean("referral", self.chances, self.people, given_onset)
+
+    @cached_property
+    def waiting_at_close(self) -> Chance:
+        """pr(R < u, T > u)."""
+        return self.at_close(lambda chances, people: chances.waiting(people.close, people.close))
+
+    @cached_property
+    def inclusion(self) -> Chance:
+        """J: each person's chance of being on file. In the paper it is pr(R < u), equation (2)."""
+        # This is `Chances.referred_by`, sharing its costly half with the hybrid's weights.
+        due = self.waiting_at_close + self.at_close(lambda chances, people: chances.progression(people.close))
+        return self.model.on_file.inclusion(self.chances, self.people, due)
+
+    def on_file_by(self, time: Floats) -> Chance:
+        return self.model.on_file.on_file_by(self.chances, self.people, time)
+
+    def on_file_at_start(self) -> Chance:
+        return self.model.on_file.on_file_at_start(self.chances, self.people)
+
+    def in_community(self) -> Dual:
+        """The chance that onset came before the close: 1, unless its window runs past the close."""
+        return self.chances.certain().scaled(self.model.on_file.onsets.before_close(self.people))
+
+    def at_close(self, chance: Callable[[Chances, People], Chance]) -> Chance:
+        return self.model.on_file.onsets.mean("close", self.chances, self.people, chance)
+
+    def in_theta(self, quantity: Dual) -> Dual:
+        return Dual(quantity.value, self.model.blocks.in_theta(quantity.slope, self.people))
+
+
+def _event(batch: Batch) -> Chance:
+    return batch.event_at(batch.people.exit)
+
+
+def _event_between_visits(batch: Batch) -> Chance:
+    return batch.event_free_at(batch.people.last_clear) - batch.event_free_at(batch.people.exit)
+
+
+def _no_event(batch: Batch) -> Chance:
+    return batch.event_free_at(batch.people.exit)
+
+
+# `_event` and `_no_event` are the two factors of the paper's equation (1), before dividing by pr(R < u).
+_RECORDS: dict[Kind, Callable[[Batch], Chance]] = {
+    Kind.EVENT: _event,
+    Kind.EVENT_BETWEEN_VISITS: _event_between_visits,
+    Kind.FOLLOWED_TO_END: _no_event,
+    Kind.LAST_SEEN_EARLY: _no_event,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DelayedEntryModel(Model):
+    """Ordinary delayed entry: people who have the event first are lost, and entry says nothing about health.
+
+    Each record is taken given its time of entry, so the mixture has one piece and plays no part.
+    """
+
+    @classmethod
+    def of(cls, cohort: Cohort, family: Family) -> DelayedEntryModel:
+        return cls(family, Referral(Mixture((0.0, 1.0))), OnFile(), Covariates.of(cohort))
+
+    def people(self, cohort: Cohort) -> People:
+        return People.of(cohort, self.covariates.standardised(cohort.design), np.zeros(len(cohort), np.intp))
+
+    def batch(self, people: People, chances: Chances) -> Batch:
+        return _DelayedEntryBatch(self, people, chances)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _DelayedEntryBatch(Batch):
+    @cached_property
+    def numerator(self) -> Chance:
+        """f(x) for an event, S(x₁) − S(x₂) for one found between visits, and otherwise S(x)."""
+        parts = []
+        for kind, _, some in self.by_kind():
+            chances, x = some.chances, some.people.exit
+            if kind == Kind.EVENT_BETWEEN_VISITS:
+                parts.append(chances.survival(some.people.last_clear) - chances.survival(x))
+            else:
+                parts.append(chances.density(x) if kind == Kind.EVENT else chances.survival(x))
+        return Chance.joined(parts)
+
+    @cached_property
+    def inclusion(self) -> Chance:
+        """S(r): only those still event-free can enter."""
+        return self.chances.survival(self.people.referral)

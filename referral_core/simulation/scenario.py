@@ -15,7 +15,7 @@ from referral_core.arrays import Floats, checked_times
 from referral_core.community.people import log_normal
 from referral_core.errors import DataError
 from referral_core.model.families import family_named
-from referral_core.model.mixture import DEFAULT_NU, Mixture, checked_nu
+from referral_core.model.referral.mixture import DEFAULT_NU, Mixture, checked_nu
 from referral_core.simulation.deaths import AGE
 from referral_core.simulation.true_rates import before_death, if_nobody_died
 

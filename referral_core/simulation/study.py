@@ -17,7 +17,7 @@ from referral_core.estimation.estimator import Method
 from referral_core.inference.fit import fit
 from referral_core.inference.fitted_model import Fit, is_trusted
 from referral_core.model.families import family_named
-from referral_core.model.mixture import checked_nu
+from referral_core.model.referral.mixture import checked_nu
 from referral_core.parallel import Progress, repeat, stream
 from referral_core.simulation.scenario import Scenario, true_mixture
 from referral_core.simulation.simulate import simulate_with

@@ -10,7 +10,7 @@ import pandas as pd
 
 import referral_core as rc
 from benchmarks.markdown import print_table
-from referral_core.estimation.start import like_weibull, rough_start
+from referral_core.estimation.search import like_weibull, rough_start
 from referral_core.inference.clinic_rates import (
     DEATHS,
     DEATHS_BY_AGE,

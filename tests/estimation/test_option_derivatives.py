@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import referral_core as rc
-from referral_core.estimation.start import like_weibull, rough_start
+from referral_core.estimation.search import like_weibull, rough_start
 from referral_core.inference.fit import estimator_for
 from referral_core.inference.options import FitOptions
 

@@ -8,8 +8,7 @@ from numpy.testing import assert_allclose
 
 import referral_core as rc
 from referral_core.estimation import solvers
-from referral_core.estimation.search import likelihood_of, pilot_of, solve
-from referral_core.estimation.start import rough_start
+from referral_core.estimation.search import likelihood_of, pilot_of, rough_start, solve
 from referral_core.inference.fit import estimator_for
 from referral_core.inference.options import FitOptions
 

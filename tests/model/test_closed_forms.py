@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from referral_core.model.chances import Chances
-from referral_core.model.event_times import EventTimes
-from referral_core.model.factors import Rates
 from referral_core.model.families import FAMILIES
-from referral_core.model.mixture import Mixture
-from referral_core.model.special import log_gamma_tail
+from referral_core.model.families.event_times import EventTimes
+from referral_core.model.numerics.derivatives import Rates
+from referral_core.model.numerics.log_integrals import log_gamma_tail
+from referral_core.model.referral.chances import Chances
+from referral_core.model.referral.mixture import Mixture
 from tests import reference
 
 SHAPES = (0.3, 0.5, 0.999, 1.0, 1.001, 1.2, 2.0, 5.0, 20.0)

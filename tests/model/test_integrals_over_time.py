@@ -10,11 +10,10 @@ from scipy import integrate, stats
 import referral_core as rc
 from referral_core.inference.fit import estimator_for
 from referral_core.inference.options import FitOptions
-from referral_core.model.death_table import DeathTable
-from referral_core.model.factors import Rates
-from referral_core.model.mortality import ClinicMortality
-from referral_core.model.referral_curve import AtAnyTimes, AtSharesOfEnd
-from referral_core.model.stretch import Stretch
+from referral_core.model.numerics.derivatives import Rates
+from referral_core.model.numerics.quadrature import Stretch
+from referral_core.model.selection.mortality import ClinicMortality, DeathTable
+from referral_core.model.selection.referral_curve import AtAnyTimes, AtSharesOfEnd
 from tests.reference import Deaths
 
 NU, SHARES = (0, 0.3, 1), np.array([0.4, 0.6])

@@ -7,10 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
-from referral_core.model.event_times import EventTimes
 from referral_core.model.families import FAMILIES
-from referral_core.model.families.spline import spline_family
-from referral_core.model.families.spline_curve import SplineCurve
+from referral_core.model.families.event_times import EventTimes
+from referral_core.model.families.spline import SplineCurve, spline_family
 from tests.model.plain_spline import PlainSpline
 
 CASES = {

@@ -31,7 +31,7 @@ from referral_core.inference.known_community import KnownCommunity
 from referral_core.inference.regions import Divisible
 from referral_core.inference.risk import Patient
 from referral_core.intervals import Estimate
-from referral_core.model.on_file import OnFile
+from referral_core.model.selection.on_file import OnFile
 from referral_core.reading.cells import quote_some
 from referral_core.typeset.cells import Count, Share, joined, years
 from referral_core.typeset.small_counts import vetted

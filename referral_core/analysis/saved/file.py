@@ -18,7 +18,7 @@ from referral_core.community.known_size import StatedSize, checked_reaching
 from referral_core.errors import DataError
 from referral_core.inference.visit_gap import checked_visit_gap
 from referral_core.model.families import family_named
-from referral_core.model.mixture import checked_nu
+from referral_core.model.referral.mixture import checked_nu
 from referral_core.reading.cells import quote
 
 FORMAT = "referral-core analysis"

@@ -9,7 +9,7 @@ import numpy as np
 
 from referral_core.arrays import Floats
 from referral_core.model.families import numerical
-from referral_core.model.families.integration import LogFunction
+from referral_core.model.numerics.log_integrals import LogFunction
 
 Values = tuple[float, ...]
 

@@ -14,7 +14,12 @@ from referral_core.model.families.gamma import GAMMA, draw_log_gamma
 from referral_core.model.families.lognormal import LOGNORMAL
 from referral_core.model.families.numerical import SLOWEST_LOWER_TAIL
 from referral_core.model.families.weibull import WEIBULL
-from referral_core.model.special import log_gamma_share, log_gamma_tail, saturating_exp, stirling_remainder
+from referral_core.model.numerics.log_integrals import (
+    log_gamma_share,
+    log_gamma_tail,
+    saturating_exp,
+    stirling_remainder,
+)
 
 # Closer to Q = 0 than this, k is too large for the incomplete gamma functions to keep their digits.
 _NEARLY_NORMAL = 0.02

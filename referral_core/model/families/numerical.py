@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from referral_core.arrays import Floats
-from referral_core.model.families.integration import LogFunction, log_running_integral
+from referral_core.model.numerics.log_integrals import LogFunction, log_running_integral
 
 # A lower tail whose exponent is below this share of its untilted one converges too slowly to be of use.
 SLOWEST_LOWER_TAIL = 0.15

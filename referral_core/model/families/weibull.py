@@ -8,7 +8,7 @@ from scipy import special
 from referral_core.arrays import Floats
 from referral_core.model.families.family import Ancillary, ClosedForms, Family, Values
 from referral_core.model.families.numerical import SLOWEST_LOWER_TAIL
-from referral_core.model.special import log_gamma_tail, saturating_exp
+from referral_core.model.numerics.log_integrals import log_gamma_tail, saturating_exp
 
 
 def _log_density(s: Floats, values: Values) -> Floats:

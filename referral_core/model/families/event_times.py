@@ -15,9 +15,8 @@ import numpy as np
 
 from referral_core.arrays import Flags, Floats
 from referral_core.model.families.family import Family
-from referral_core.model.jets import Order, jet_layout
-from referral_core.model.polynomials import Position
-from referral_core.model.tables import Grid, Table, into_jet, log_jet, nudged
+from referral_core.model.numerics.derivatives import Order, jet_layout
+from referral_core.model.numerics.tables import Grid, Position, Table, into_jet, log_jet, nudged
 
 EVERY_LOG_TIME = (-135.0, 100.0)
 # For the Weibull, the decay is the shape less 1.

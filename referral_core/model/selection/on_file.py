@@ -12,16 +12,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.model.chances import Chances
-from referral_core.model.derivatives import Chance
-from referral_core.model.factors import Factor, Rates
-from referral_core.model.mortality import Mortality
-from referral_core.model.onsets import Onsets
+from referral_core.model.numerics.derivatives import Chance, Factor, Rates
+from referral_core.model.numerics.quadrature import Stretch
 from referral_core.model.people import People
-from referral_core.model.referral_curve import AtAnyTimes, AtSharesOfEnd, is_less_one
-from referral_core.model.routine import RATE_YEARS
-from referral_core.model.stretch import Stretch
-from referral_core.model.weighted_sum import Weights, weighted_sum
+from referral_core.model.referral.chances import RATE_YEARS, Chances
+from referral_core.model.selection.mortality import Mortality
+from referral_core.model.selection.onsets import Onsets
+from referral_core.model.selection.referral_curve import (
+    AtAnyTimes,
+    AtSharesOfEnd,
+    Weights,
+    is_less_one,
+    weighted_sum,
+)
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from typing import Literal
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.model.chances import Chances
-from referral_core.model.derivatives import Chance
+from referral_core.model.numerics.derivatives import Chance
+from referral_core.model.numerics.quadrature import Nodes
 from referral_core.model.people import Kind, People
-from referral_core.model.quadrature import Nodes
+from referral_core.model.referral.chances import Chances
 
 Date = Literal["referral", "close", "backlog"]
 """A known date that onset must precede: the referral, the close, or the end of any backlog."""

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from referral_core.arrays import Floats, Ints
-from referral_core.model.chances import Chances
-from referral_core.model.polynomials import CHEBYSHEV_NODES, TERMS, TO_COEFFICIENTS, Position
-from referral_core.model.routine import RoutineChances
+from referral_core.model.numerics.derivatives import Chance, Factor
+from referral_core.model.numerics.tables import CHEBYSHEV_NODES, TERMS, TO_COEFFICIENTS, Position
+from referral_core.model.referral.chances import RATE_YEARS, Chances, RoutineChances
 
 # With panels this many to the width of the family's bulk, the interpolation is good to about 1e-9.
 _PANELS_PER_WIDTH = 1.25
@@ -131,3 +131,38 @@ def _tabulated(chances: Chances, panels: Ints) -> Floats:
     )
     rows = np.vstack([due.value, due.slope, due.curvature.reshape(-1, len(time))])
     return (rows.reshape(len(rows), len(panels), -1) @ TO_COEFFICIENTS.T).transpose(2, 0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """g e^L at some times (nodes, people). g and L carry first derivatives alone, as no fit needs more."""
+
+    times: Floats
+    g: Factor
+    L: Factor
+
+    def and_one_at(self, time: Floats, g: Factor, L: Factor) -> Weights:
+        return Weights(np.vstack([self.times, time]), self.g.and_node(g), self.L.and_node(L))
+
+
+def weighted_sum(chances: Chances, curve: AtAnyTimes | AtSharesOfEnd, weights: Weights) -> Chance:
+    """Σ weight × J over the nodes, where J(s) = pr(R < s). With routine referral, Σ weight × (J − 1)."""
+    g, L, order = weights.g, weights.L, chances.rates.order
+    if is_less_one(chances):
+        L = L + chances.rates.first_order.times("routine", -weights.times / RATE_YEARS)
+    size, slopes = np.exp(L.value), chances.rates.psi_rows + len(chances.pi)
+
+    (sums,) = curve.summed((g.value * size)[None])
+    total = Chance(sums[0], sums[1 : 1 + slopes], sums[1 + slopes :].reshape(-1, slopes, sums.shape[1]))
+    if not len(g.slope):
+        return total
+
+    # The rest of the product rule: the terms in which a weight is differentiated.
+    weight_slopes = (g.slope + g.value * L.slope) * size
+    if order == 1:
+        return chances.with_rates(total, curve.summed(weight_slopes, rows=1))
+    # (g e^L)″ = (g e^L)′ L′ + L′ g′ e^L
+    due_by_slope = curve.value() * L.slope
+    twice = np.einsum("akn,bkn->abn", weight_slopes, due_by_slope)
+    twice += np.einsum("akn,bkn->abn", due_by_slope, g.slope * size)
+    return chances.with_rates(total, curve.summed(weight_slopes, rows=1 + slopes), twice)

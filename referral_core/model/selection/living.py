@@ -10,11 +10,10 @@ from functools import reduce
 from scipy import special
 
 from referral_core.arrays import Floats
-from referral_core.model.chances import Chances
-from referral_core.model.derivatives import Chance
-from referral_core.model.factors import Factor, Rates
-from referral_core.model.mortality import Mortality
+from referral_core.model.numerics.derivatives import Chance, Factor, Rates
 from referral_core.model.people import People
+from referral_core.model.referral.chances import Chances
+from referral_core.model.selection.mortality import Mortality
 
 _ROOTS, _WEIGHTS = (values[:, None] for values in special.roots_sh_legendre(24))
 _FEW_ROOTS, _FEW_WEIGHTS = (values[:, None] for values in special.roots_sh_legendre(6))

@@ -1,0 +1,1 @@
+"""Derivatives, interpolation and quadrature. Nothing here knows about clinics."""

@@ -1,0 +1,1 @@
+"""When people are referred, and the joint chances of referral and the event."""
