@@ -19,11 +19,11 @@ from benchmarks.departures import ordinary_entry
 from benchmarks.markdown import run_time
 from referral_core.checks import report
 from referral_core.checks.basis import Basis
-from referral_core.checks.partition_search import search_cut_points
-from referral_core.inference.fitted_model import Method
+from referral_core.checks.richer_models import search_cut_points
+from referral_core.estimation.estimator import Method
 from referral_core.model.referral.mixture import DEFAULT_NU
 from referral_core.parallel import repeat, stream
-from referral_core.simulation import paper
+from referral_core.simulation import designs
 from referral_core.simulation.simulate import Simulation, simulate_with
 
 Row = dict[str, object]
@@ -41,7 +41,7 @@ TESTS = {
 }
 EXAMPLE = rc.Scenario()
 MASSES = replace(EXAMPLE, at_onset=0.03, at_event=0.2)
-HALVED_NU = tuple(np.interp(np.arange(11) / 2, np.arange(6), paper.WORKING_NU).tolist())
+HALVED_NU = tuple(np.interp(np.arange(11) / 2, np.arange(6), designs.WORKING_NU).tolist())
 
 
 def as_recorded(simulation: Simulation) -> rc.Cohort:
@@ -101,7 +101,7 @@ _LOGNORMAL = replace(EXAMPLE, family="lognormal", intercept=4.27, ancillaries=(0
 CORRECT = {
     "Example": Design(EXAMPLE, cohorts=200),
     "Example, drop-out and point masses": Design(replace(MASSES, drop_out_years=10), cohorts=200),
-    "Table 1": Design(paper.TABLE_1, paper.WORKING_NU),
+    "Table 1": Design(designs.TABLE_1, designs.WORKING_NU),
     "5 more years of follow-up": Design(replace(EXAMPLE, further_follow_up=5, drop_out_years=10)),
     "10 years of records": Design(_LATE, method="full", cohorts=50),
     "Dates to the year": Design(EXAMPLE, record=partial(dated_to, "%Y")),
@@ -139,8 +139,8 @@ WRONG = {
     "Treatment, ignored": Design(
         replace(EXAMPLE, treated_share=0.5), record=treatment_unrecorded, cohorts=40
     ),
-    "Table 3: cut points too coarse": Design(paper.TABLE_3, paper.WORKING_NU, cohorts=40),
-    "Table 1, log-normal times": Design(paper.TABLE_1_LOGNORMAL, paper.WORKING_NU, cohorts=40),
+    "Table 3: cut points too coarse": Design(designs.TABLE_3, designs.WORKING_NU, cohorts=40),
+    "Table 1, log-normal times": Design(designs.TABLE_1_LOGNORMAL, designs.WORKING_NU, cohorts=40),
     "Example, log-normal times": Design(_LOGNORMAL, cohorts=40),
 }
 _STREAMS_PER_DESIGN = 10_000
@@ -177,16 +177,16 @@ def failure_rates(designs: dict[str, Design], cohorts: int | None, seed: int, wo
 
 def intercepts(seed: int, number: int) -> dict[str, float]:
     """The full likelihood's intercept for a Table 3 cohort, under each choice of cut points."""
-    cohort, found = simulate_with(paper.TABLE_3, stream(seed, number)).cohort, {}
+    cohort, found = simulate_with(designs.TABLE_3, stream(seed, number)).cohort, {}
 
     def suggested() -> tuple[float, ...]:
-        return search_cut_points(Basis(rc.fit(cohort, "full", nu=paper.WORKING_NU)))[-1].nu
+        return search_cut_points(Basis(rc.fit(cohort, "full", nu=designs.WORKING_NU)))[-1].nu
 
     choices = {
-        "the paper's": lambda: paper.WORKING_NU,
+        "the paper's": lambda: designs.WORKING_NU,
         "each piece halved": lambda: HALVED_NU,
         "suggested by the search": suggested,
-        "the true ones": lambda: paper.TABLE_3.nu,
+        "the true ones": lambda: designs.TABLE_3.nu,
     }
     for name, nu in choices.items():
         try:
@@ -198,7 +198,7 @@ def intercepts(seed: int, number: int) -> dict[str, float]:
 
 def search_bias(cohorts: int, seed: int, workers: int) -> Iterator[Row]:
     runs = pd.DataFrame(repeat(partial(intercepts, seed), cohorts, workers, None))
-    bias = (runs - paper.TABLE_3.intercept).mean()
+    bias = (runs - designs.TABLE_3.intercept).mean()
     for name, column in runs.items():
         yield {
             "cut points": name,
@@ -219,9 +219,9 @@ def cost(seed: int) -> Iterator[Row]:
         return float(np.median(times))
 
     for size in (5_000, 50_000):
-        cohort = rc.simulate(replace(paper.TABLE_1, size=size), seed).cohort
+        cohort = rc.simulate(replace(designs.TABLE_1, size=size), seed).cohort
         for method in ("hybrid", "full"):
-            fit = partial(rc.fit, cohort, method, nu=paper.WORKING_NU)
+            fit = partial(rc.fit, cohort, method, nu=designs.WORKING_NU)
             fitting, checking = seconds(fit), seconds(partial(rc.check, fit(), 15))
             yield {
                 "people": f"{len(cohort):,}",

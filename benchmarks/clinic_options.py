@@ -13,7 +13,8 @@ import pandas as pd
 
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
-from referral_core.inference.fitted_model import Method, is_trusted
+from referral_core.estimation.estimator import Method
+from referral_core.inference.fitted_model import is_trusted
 from referral_core.parallel import repeat, stream
 from referral_core.simulation.simulate import Simulation, simulate_with
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
-from referral_core.inference.fitted_model import Method
+from referral_core.estimation.estimator import Method
 from referral_core.parallel import repeat, stream
 from referral_core.simulation.simulate import simulate_with
 

@@ -11,7 +11,7 @@ import numpy as np
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
 from referral_core.checks.finding import LEVEL
-from referral_core.inference.family_calibration import family_p
+from referral_core.inference.comparisons import family_p
 from referral_core.intervals import chi_squared_p
 
 

@@ -8,15 +8,15 @@ import pandas as pd
 
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
-from referral_core.simulation import paper
+from referral_core.simulation import designs
 
 RUNS = 500
 SCENARIOS = {
-    "Table 1, Weibull truth": paper.TABLE_1,
-    "Table 1, gamma truth": paper.TABLE_1_GAMMA,
-    "Table 1, log-normal truth": paper.TABLE_1_LOGNORMAL,
-    "Table 2": paper.TABLE_2,
-    **{f"Table 3, {years} years": replace(paper.TABLE_3, study_years=years) for years in (15, 20, 30)},
+    "Table 1, Weibull truth": designs.TABLE_1,
+    "Table 1, gamma truth": designs.TABLE_1_GAMMA,
+    "Table 1, log-normal truth": designs.TABLE_1_LOGNORMAL,
+    "Table 2": designs.TABLE_2,
+    **{f"Table 3, {years} years": replace(designs.TABLE_3, study_years=years) for years in (15, 20, 30)},
 }
 PARAMETERS = {
     "β0": "Intercept", "β1": "z1", "β2": "z2", "γ": "shape",
@@ -59,7 +59,7 @@ def main() -> None:
     published = pd.read_csv(Path(__file__).with_name("paper_tables.csv"), index_col=[0, 1, 2], comment="#")
     largest = 0.0
     for title, scenario in SCENARIOS.items():
-        study = rc.run_study(scenario, RUNS, family="weibull", nu=paper.WORKING_NU, times=(), workers=-1)
+        study = rc.run_study(scenario, RUNS, family="weibull", nu=designs.WORKING_NU, times=(), workers=-1)
         summary = study.summary()
         counts = summary.groupby("method")[["failures", "warned"]].max()
         said = "; ".join(

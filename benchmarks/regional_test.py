@@ -16,7 +16,7 @@ from benchmarks.markdown import print_table, run_time
 from referral_core.checks.finding import LEVEL
 from referral_core.inference.regional_model import RegionalModel
 from referral_core.inference.regions import YEARS_AHEAD, compare_regions, delayed_entry_model, model_behind
-from referral_core.simulation.regions import divided, regions_on_file, simulate_regions, unlike_regions
+from referral_core.simulation.designs import divided, regions_on_file, simulate_regions, unlike_regions
 
 HORIZON = 30.0
 _PEOPLE_PER_PATIENT = 10

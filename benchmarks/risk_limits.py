@@ -14,7 +14,7 @@ from scipy import integrate, stats
 import referral_core as rc
 from benchmarks.departures import ordinary_entry
 from benchmarks.markdown import print_table, run_time
-from referral_core.inference.naive import delayed_entry_solution
+from referral_core.inference.fit import delayed_entry_solution
 from referral_core.inference.risk import risk
 from referral_core.parallel import stream
 from referral_core.simulation.simulate import simulate_with

@@ -17,8 +17,8 @@ import pandas as pd
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
 from benchmarks.option_speed import option_memory, option_times, peak_memory
-from referral_core.inference.fitted_model import Method
-from referral_core.simulation.paper import TABLE_1, WORKING_NU
+from referral_core.estimation.estimator import Method
+from referral_core.simulation.designs import TABLE_1, WORKING_NU
 
 _METHODS: tuple[Method, ...] = ("full", "hybrid")
 _SHARE_REFERRED = 0.115

@@ -17,8 +17,8 @@ import pandas as pd
 import referral_core as rc
 from benchmarks.awkward_cohorts import fit_options, random_cohort
 from benchmarks.markdown import print_table, run_time
-from referral_core.estimation.estimator import ImpossibleError
-from referral_core.inference.fitted_model import Method, is_trusted, solution_of
+from referral_core.estimation.estimator import ImpossibleError, Method
+from referral_core.inference.fitted_model import is_trusted, solution_of
 from referral_core.model.families import FAMILIES, SIMULATED_FAMILIES
 from referral_core.model.referral.chances import RATE_YEARS
 from referral_core.parallel import repeat, stream

@@ -1,14 +1,14 @@
 """Checks: whether to believe the corrected figure."""
 
 import streamlit as st
+from referral_core.report.words.sentences import life_table_sentence
 
 from pages.sections.checks import details, remedies, verdicts
 from pages.shared import cached, check_flags, extras, state, widgets
-from referral_core.analysis.checking import in_reading_order
+from referral_core.checks.report import calls_for_known_size, in_reading_order
 from referral_core.report.charts.sensitivity import sensitivity_chart
-from referral_core.report.words.assumptions import assumptions
-from referral_core.report.words.checks import calls_for_known_size, overall
-from referral_core.report.words.sentences import life_table_sentence
+from referral_core.report.tables.record import assumptions
+from referral_core.report.words.checks import overall
 
 widgets.header("Can I believe it?")
 results = cached.results()

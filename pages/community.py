@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
+from referral_core.report.words.community import events_sentence, size_sentence, whom_it_describes
 
 from pages.sections.community import ahead, figures, hypothetical, onsets, regions, risk, risk_factors
 from pages.shared import cached, check_flags, known_size, state, widgets
-from referral_core.inference.known_community import size_cautions
-from referral_core.report.words.community import events_sentence, size_sentence, whom_it_describes
-from referral_core.report.words.sentences import headline
+from referral_core.inference.fitted_model import size_cautions
+from referral_core.report.words.progression import headline
 
 widgets.header("Who is out there, and what will happen to them?")
 now, results = state.current(), cached.results()

@@ -1,15 +1,16 @@
 """Overview: the clinic's own figure beside the corrected one."""
 
 import streamlit as st
-
-from pages.sections.overview import answers
-from pages.shared import cached, check_flags, classroom, known_size, state, widgets
-from referral_core.inference.fitted_model import is_trusted
 from referral_core.report.charts.by_size import rate_by_size_chart
 from referral_core.report.charts.curves import comparison_chart
 from referral_core.report.words.allowances import about_the_clinic, deaths_sentence
 from referral_core.report.words.community import events_sentence, whom_it_describes
-from referral_core.report.words.sentences import headline, life_table_sentence
+from referral_core.report.words.sentences import life_table_sentence
+
+from pages.sections.overview import answers
+from pages.shared import cached, check_flags, classroom, known_size, state, widgets
+from referral_core.inference.fitted_model import is_trusted
+from referral_core.report.words.progression import headline
 
 widgets.header("How wrong is the clinic's own figure?")
 now, results = state.current(), cached.results()

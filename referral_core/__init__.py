@@ -13,10 +13,9 @@ if TYPE_CHECKING:
     from referral_core.estimation.kaplan_meier import kaplan_meier
     from referral_core.inference.bootstrap import bootstrap
     from referral_core.inference.comparisons import compare_families, fit_groups
-    from referral_core.inference.fit import fit
+    from referral_core.inference.fit import fit, naive_regression
     from referral_core.inference.fitted_model import Fit
     from referral_core.inference.life_table import life_table
-    from referral_core.inference.naive import naive_regression
     from referral_core.inference.regions import compare_regions
     from referral_core.reading import read_table
     from referral_core.report.plot import plot
@@ -62,7 +61,7 @@ _HOMES = {
     "fit_groups": "inference.comparisons",
     "kaplan_meier": "estimation.kaplan_meier",
     "life_table": "inference.life_table",
-    "naive_regression": "inference.naive",
+    "naive_regression": "inference.fit",
     "plot": "report.plot",
     "read_table": "reading",
     "run_study": "simulation.study",

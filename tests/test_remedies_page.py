@@ -3,17 +3,17 @@
 from dataclasses import replace
 
 import pandas as pd
+from referral_core.report.words.numbers import percent
 
 import referral_core as rc
 from benchmarks.departures import ordinary_entry
-from referral_core.analysis.checking import in_reading_order
-from referral_core.analysis.remedies import with_remedy
+from referral_core.analysis.answer.caveats import REMEDY_NOTE
+from referral_core.analysis.checking import with_remedy
 from referral_core.analysis.settings import Analysis
+from referral_core.caveats import Remedy
 from referral_core.checks.finding import Finding
-from referral_core.checks.remedy import Remedy
+from referral_core.checks.report import in_reading_order
 from referral_core.parallel import stream
-from referral_core.report.words.checks import REMEDY_NOTE
-from referral_core.report.words.numbers import percent
 from referral_core.simulation.simulate import dated_table
 from tests.test_pages import button, opened, ran, text
 

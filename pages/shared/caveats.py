@@ -8,8 +8,7 @@ from pages.shared import widgets
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.checking import slow_checks, with_horizon
 from referral_core.caveats import Caveat
-from referral_core.checks.causes import as_caveats
-from referral_core.checks.report import RIGHT_METHOD
+from referral_core.checks.report import RIGHT_METHOD, as_caveats
 from referral_core.report.words.checks import what_failure_means
 
 

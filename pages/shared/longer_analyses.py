@@ -10,7 +10,6 @@ from pages.shared import cached, state, widgets
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.longer_analyses import extra_name, kind_and_method, run_extra
 from referral_core.analysis.settings import Extra
-from referral_core.community.repeat_limits import check_repeats
 from referral_core.errors import DataError, FitError
 from referral_core.parallel import Progress, elsewhere
 from referral_core.unavailable import Unavailable

@@ -18,7 +18,7 @@ from referral_core.errors import Message
 from referral_core.estimation.estimator import Method
 from referral_core.inference.bootstrap import bootstrap
 from referral_core.inference.comparisons import fit_families, fit_groups
-from referral_core.inference.naive import delayed_entry_solution
+from referral_core.inference.fit import delayed_entry_solution
 from referral_core.intervals import Estimate
 from referral_core.model.families import FAMILIES
 from referral_core.parallel import Progress

@@ -18,10 +18,8 @@ from referral_core.errors import DataError, FitError, Message
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.kaplan_meier import KaplanMeier, kaplan_meier
 from referral_core.estimation.solution import Solution
-from referral_core.inference import naive
-from referral_core.inference.fit import fit_with, hybrid_declines
-from referral_core.inference.fitted_model import Fit, is_trusted
-from referral_core.inference.known_community import KnownCommunity
+from referral_core.inference.fit import delayed_entry_solution, fit_with, hybrid_declines, naive_solution
+from referral_core.inference.fitted_model import Fit, KnownCommunity, is_trusted
 from referral_core.inference.life_table import LifeTable, life_table
 from referral_core.inference.regional_model import RegionalModel
 from referral_core.inference.regions import delayed_entry_model, model_behind
@@ -54,11 +52,11 @@ class Fitted:
 
     @cached_property
     def naive_regression(self) -> Solution | Unavailable:
-        return attempt(naive.naive_solution, self.cohort, self.model.family)
+        return attempt(naive_solution, self.cohort, self.model.family)
 
     @cached_property
     def delayed_entry_regression(self) -> Solution | Unavailable:
-        return attempt(naive.delayed_entry_solution, self.cohort, self.model.family)
+        return attempt(delayed_entry_solution, self.cohort, self.model.family)
 
     @cached_property
     def regional_model(self) -> RegionalModel | Unavailable:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from referral_core.caveats import RemedySetting
 from referral_core.cohort.settings import DataSettings
-from referral_core.community.people import Stated
+from referral_core.community.hypothetical import Stated
 from referral_core.errors import DataError
 from referral_core.inference.options import FitOptions
 from referral_core.model.referral.mixture import DEFAULT_NU

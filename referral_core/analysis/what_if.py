@@ -7,7 +7,7 @@ import pandas as pd
 
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.settings import WhatIf
-from referral_core.community.people import Mix, Stated
+from referral_core.community.hypothetical import Mix, Stated
 from referral_core.errors import DataError
 from referral_core.reading.cells import key, quote
 from referral_core.unavailable import Unavailable

@@ -9,10 +9,9 @@ from scipy import special
 
 from referral_core.arrays import Floats
 from referral_core.caveats import Remedy
-from referral_core.checks.basis import Basis
+from referral_core.checks.basis import Basis, Opening
 from referral_core.checks.finding import WORTH_A_REFIT, Concern, NotApplicableError, Trial, least_of
-from referral_core.checks.opening import Opening
-from referral_core.checks.steps import Steps
+from referral_core.checks.residuals import Steps
 
 # Each length that is tested, and the one then suggested: too long costs only precision, and too short biases.
 _LENGTHS = {0.5: 1.0, 1.0: 1.5, 2.0: 3.0, 4.0: 5.0}

@@ -1,22 +1,33 @@
-"""What the checks share: the people as tested, and the fits that they start from."""
+"""What the checks share: the people as tested, ways to group them, and the fits that the checks start from."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
+from referral_core.arrays import Floats, Ints
 from referral_core.checks.finding import NotApplicableError
-from referral_core.checks.rounding import recording_unit, unrounded
-from referral_core.checks.steps import Steps
+from referral_core.checks.residuals import Steps
 from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.dates.periods import DAYS_PER_YEAR, days_of
+from referral_core.community.groups import PERIOD_OF_ONSET, REGION, groups_by, groups_of, periods_of_onset
 from referral_core.errors import FitError
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fit import estimator_for, solved
 from referral_core.inference.fitted_model import Fit, options_of, solution_of
+from referral_core.parallel import stream
 
 FEWEST_EVENTS = 10
 BETWEEN_VISITS = "This check needs the time of each event, and here events were found only at visits."
+# Decimal years and years of 365.25 days can differ by a day.
+_A_DAY = 1 / DAYS_PER_YEAR
+_PEOPLE_PER_PERIOD = 600
+# A unit below this share of the typical time makes no difference to any test.
+_NEGLIGIBLE = 0.002
 
 
 def has_events_between_visits(cohort: Cohort) -> bool:
@@ -85,3 +96,114 @@ class Basis:
         estimator = estimator_for(cohort, method, options_of(self.fit).but(paper_weights=False))
         near = solution_of(self.fit).theta
         return solved(estimator, near if len(near) == len(estimator.model.blocks) else None)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Opening:
+    """`since_onset` is in the cohort's order. `date` is None where the cohort has no calendar."""
+
+    since_onset: Floats
+    date: str | None
+
+    @classmethod
+    def seen_in(cls, basis: Basis) -> Opening:
+        """The start of the first referral's month or year, so that it is no one person's date."""
+        recorded, tested = basis.fit.cohort, basis.cohort
+        if recorded.onset_year is None:
+            years = float((tested.close - tested.referral).max())
+            return cls(np.minimum(tested.close - years, tested.referral), None)
+        first = math.floor(days_of(recorded.onset_year + recorded.referral - _A_DAY).min())
+        period = "datetime64[Y]" if recorded.recording_unit > 0.5 else "datetime64[M]"
+        day = np.datetime64(first, "D").astype(period).astype("datetime64[D]")
+        since_onset = (day.astype(float) - days_of(recorded.onset_year)) / DAYS_PER_YEAR
+        return cls(np.minimum(since_onset, tested.referral), str(day))
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """`group` is each person's position in `labels`, in the order of the tested solution's people."""
+
+    name: str
+    labels: list[str]
+    group: Ints
+    referral_by: str | None = None
+    """The value of that option which gives these groups their own patterns."""
+
+
+def by_covariates(basis: Basis) -> list[Grouping]:
+    found = []
+    for name, column in basis.cohort.covariates.items():
+        groups = groups_of(column)
+        group = np.argmax(list(groups.values()), axis=0)[basis.tested.people.position]
+        found.append(Grouping(f"“{name}”", list(groups), group, str(name)))
+    return found
+
+
+def by_onset_period(basis: Basis) -> Grouping:
+    """Three to six periods, the earliest first."""
+    people = basis.tested.people
+    periods = periods_of_onset(basis.cohort, min(max(len(people) // _PEOPLE_PER_PERIOD, 3), 6))
+    period = np.argmax(list(periods.values()), axis=0)[people.position]
+    return Grouping(PERIOD_OF_ONSET, list(periods), period, PERIOD_OF_ONSET)
+
+
+def by_region(basis: Basis) -> list[Grouping]:
+    """By the cohort's `group`, if it has one that no covariate's name hides."""
+    if basis.cohort.group is None or REGION in basis.cohort.covariates:
+        return []
+    regions = groups_by(basis.cohort, REGION)
+    region = np.argmax(list(regions.values()), axis=0)[basis.tested.people.position]
+    return [Grouping(REGION, list(regions), region, REGION)]
+
+
+def recording_unit(cohort: Cohort) -> float:
+    """The unit in which the cohort's times were recorded, or 0 if it is fine enough."""
+    unit, event_times = cohort.recording_unit, cohort.exit[cohort.event]
+    if not (len(event_times) and unit > _NEGLIGIBLE * np.median(event_times)):
+        return 0.0
+    if cohort.last_clear is None:
+        return unit
+    # Visits at fixed intervals look like rounding, but leave the referrals themselves off any grid.
+    return (
+        unit if any(_on_a_grid(t / unit) for t in (cohort.referral, cohort.close - cohort.referral)) else 0.0
+    )
+
+
+def _on_a_grid(units: Floats) -> bool:
+    """Whether most have the same fractional part."""
+    return bool(np.abs(np.exp(2j * np.pi * units).mean()) > 0.5)
+
+
+def unrounded(cohort: Cohort, unit: float) -> Cohort:
+    """Each referral and exit at a random place in its unit, the same every time. Point masses stay."""
+    rng, end, rank = stream(0), cohort.follow_up_end, _rank(cohort)
+    first = np.zeros(len(cohort)) if cohort.records_begin is None else np.maximum(cohort.records_begin, 0.0)
+
+    def spread(time: Floats, last: Floats) -> Floats:
+        high = np.minimum(time + unit / 2, last)
+        low = np.minimum(np.maximum(time - unit / 2, first), high)
+        return low + (high - low) * rng.random(len(rank))[rank]
+
+    same_unit = cohort.exit - cohort.referral < unit / 2
+    referral = spread(np.where(same_unit, cohort.exit, cohort.referral), cohort.close)
+    # Someone last seen in the final unit was followed through it, as its events were counted throughout.
+    exit = np.where(~cohort.event & (end - cohort.exit < 0.6 * unit), end, spread(cohort.exit, end))
+    referral[cohort.referral == 0] = 0.0
+    at_event = cohort.event & (cohort.referral == cohort.exit)
+    exit[at_event] = referral[at_event]
+    referral, exit = np.minimum(referral, exit), np.maximum(referral, exit)
+    last_clear = cohort.last_clear
+    if last_clear is not None:
+        last_clear = np.where(
+            last_clear < cohort.exit, np.minimum(np.maximum(last_clear, referral), exit), exit
+        )
+    return replace(cohort, referral=referral, exit=exit, last_clear=last_clear)
+
+
+def _rank(cohort: Cohort) -> Ints:
+    """Each person's place in an order that the rows do not affect. Only people alike in everything tie."""
+    times = [value for value in vars(cohort).values() if isinstance(value, np.ndarray) and value.ndim == 1]
+    keys = [*cohort.design.T, *(value for value in times if value is not cohort.rows)]
+    if cohort.group is not None:
+        keys.append(np.asarray(cohort.group, dtype=str))
+    return np.argsort(np.lexsort(keys[::-1]))

@@ -1,22 +1,30 @@
-"""Do event times fit? Events after referral, against the number that the model expects."""
+"""Do event times fit? Events after referral, and the clinic's own curve, against what the model expects."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
-from referral_core.checks.basis import FEWEST_EVENTS, Basis
+from referral_core.checks.basis import (
+    FEWEST_EVENTS,
+    Basis,
+    Grouping,
+    by_covariates,
+    has_events_between_visits,
+)
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
-from referral_core.checks.groups import Grouping, by_covariates
-from referral_core.checks.residuals import LEAST_VARIANCE, Residuals, chi_squared
-from referral_core.checks.steps import Steps
+from referral_core.checks.residuals import LEAST_VARIANCE, Residuals, Steps, chi_squared
 from referral_core.community.groups import round_quantiles, spans
+from referral_core.estimation.kaplan_meier import kaplan_meier
+from referral_core.parallel import Progress
 
 _EVENTS_PER_CELL = 15
 _MOST_CELLS = 5
+_STEPS = 40
+_FEWEST_AT_RISK = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,3 +96,35 @@ def _largest_gap(breakdown: Breakdown) -> str:
         f"The clearest gap is by {breakdown.name} ({breakdown.labels[cell]}): {observed:,.0f} events against "
         f"{expected:,.0f} expected, or {more}."
     )
+
+
+def clinic_curve(basis: Basis, progress: Progress | None = None) -> pd.DataFrame:
+    """By time since onset: the curve's estimate, lower, upper and at_risk, and `predicted`.
+
+    The predicted hazard in each short stretch is the events that the model expects there, given the referral
+    times, over the years that the clinic's curve counts there. The curve puts an event found at a
+    visit halfway back to the last clear one. Raises `FitError`.
+    """
+    steps = basis.steps
+    people, at_referral = steps.solution.people, steps.referrals_at_event.expected
+    cohort = basis.cohort
+    if cohort.last_clear is not None:
+        cohort = replace(cohort, exit=(cohort.last_clear + cohort.exit) / 2, last_clear=None)
+    times = _round_times(float(np.sort(cohort.exit)[-_FEWEST_AT_RISK]))
+    expected = []
+    for time in times:
+        after_referral = steps.events_by(np.full(len(people), time)).expected.sum()
+        expected.append(after_referral + at_referral @ (people.referral <= time))
+        if progress is not None:
+            progress(len(expected), len(times))
+    years = [np.minimum(cohort.exit, time).sum() for time in times]
+    hazard = np.cumsum(np.diff(expected) / np.diff(years) * np.diff(times))
+    curve = kaplan_meier(cohort).progression(times).assign(predicted=-np.expm1(-np.append(0.0, hazard)))
+    curve.attrs["visits"] = has_events_between_visits(basis.cohort)
+    return curve
+
+
+def _round_times(end: float) -> Floats:
+    power = 10.0 ** np.floor(np.log10(end / _STEPS))
+    step = max(size * power for size in (1, 2, 2.5, 5) if size * power <= end / _STEPS * (1 + 1e-9))
+    return np.round(step * np.arange(int(end / step * (1 + 1e-12)) + 1), 10)

@@ -1,19 +1,72 @@
-"""What a check finds, and how the tests share one 5% level."""
+"""What a check finds, how much a misfit matters, and how the tests share one 5% level."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, final
 
+import numpy as np
+
+from referral_core.arrays import Floats
 from referral_core.caveats import Remedy
-from referral_core.checks.answers import Change
 from referral_core.errors import FitError, Message
+from referral_core.estimation.estimator import Estimator, Evaluation
+from referral_core.model.model import Model
 from referral_core.typeset.small_counts import vetted
 
 Verdict = Literal["passed", "failed", "caution", "information", "not applicable"]
 LEVEL = 0.05
 WORTH_A_REFIT = 0.05
 """A quick test with a smaller p than this is confirmed by fitting another model."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PointEstimates:
+    """A fit's community, without standard errors, in a small part of the fit's memory."""
+
+    model: Model
+    theta: Floats
+    eta: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, estimator: Estimator, at: Evaluation) -> PointEstimates:
+        model, people = estimator.model, estimator.people
+        return cls(model, at.theta, model.eta(at.theta, people.z), at.weights * people.stands_for)
+
+    @property
+    def size(self) -> float:
+        return float(self.weights.sum())
+
+    def rate(self, time: float) -> float:
+        risks = self.model.progression(self.theta, self.eta, np.array([time]))[0]
+        return float(risks @ self.weights) / self.size
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """`lead` starts the sentence, as in "With finer cut points,"."""
+
+    lead: str
+    before: PointEstimates
+    after: PointEstimates
+
+    def sentence(self, time: float) -> str:
+        answers = (self.before, self.after)
+        rates = _moves(*(_percent(answer.rate(time)) for answer in answers))
+        sizes = _moves(*(f"{float(f'{answer.size:.3g}'):,.0f}" for answer in answers))
+        years = "1 year" if time == 1 else f"{time:g} years"
+        return f"{self.lead} progression by {years} {rates}, and the community's size {sizes}."
+
+
+def _percent(share: float) -> str:
+    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+
+
+def _moves(before: str, after: str) -> str:
+    return f"is still {before}" if before == after else f"goes from {before} to {after}"
 
 
 class NotApplicableError(FitError):

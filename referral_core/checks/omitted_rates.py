@@ -10,9 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from referral_core.caveats import Remedy
-from referral_core.checks.answers import Answer, Change
 from referral_core.checks.basis import Basis
-from referral_core.checks.finding import WORTH_A_REFIT, Concern, NotApplicableError, Trial
+from referral_core.checks.finding import (
+    WORTH_A_REFIT,
+    Change,
+    Concern,
+    NotApplicableError,
+    PointEstimates,
+    Trial,
+)
 from referral_core.checks.richer_models import climbed
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.search import made_possible
@@ -102,7 +108,7 @@ def _by_likelihood_ratio(
     best, converged = climbed(wider, made_possible(wider, at_zero.theta))
     rate, gain = best.theta[position] / RATE_YEARS, max(best.log_likelihood - at_zero.log_likelihood, 0.0)
     p = _p(math.copysign(math.sqrt(2 * gain), rate), either_way)
-    answers = Answer.of(solution.estimator, solution.at), Answer.of(wider, best)
+    answers = PointEstimates.of(solution.estimator, solution.at), PointEstimates.of(wider, best)
     change = Change("Allowing for it, the full likelihood's", *answers) if converged else None
     return _Outcome(p, float(rate), change)
 

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from referral_core.caveats import Remedy
-from referral_core.checks.basis import Basis
+from referral_core.checks.basis import Basis, Grouping, by_covariates, by_onset_period, by_region
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
-from referral_core.checks.groups import Grouping, by_covariates, by_onset_period, by_region
 from referral_core.checks.residuals import Residuals, chi_squared
 from referral_core.community.groups import PERIOD_OF_ONSET
 from referral_core.estimation.parameter_tables import components

@@ -1,24 +1,27 @@
-"""Likelihood-ratio tests of the model against a richer one: finer cut points, or a wider family."""
+"""Tests of the model against one with finer cut points or a wider family, and a search for cut points."""
 
-from dataclasses import replace
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats
 from referral_core.caveats import Remedy
-from referral_core.checks.answers import Answer, Change
 from referral_core.checks.basis import Basis
-from referral_core.checks.finding import LEVEL, Concern, NotApplicableError, Trial
+from referral_core.checks.finding import LEVEL, Change, Concern, NotApplicableError, PointEstimates, Trial
 from referral_core.errors import FitError
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.parameter_tables import components
 from referral_core.estimation.search import carried_over, made_possible, with_family
 from referral_core.estimation.solvers import NoSolutionError, maximise
-from referral_core.inference.family_calibration import FEWEST_EVENTS, family_p
+from referral_core.inference.comparisons import FEWEST_EVENTS, family_p
 from referral_core.intervals import chi_squared_p
 from referral_core.model.families.gengamma import GENGAMMA
 from referral_core.model.referral.mixture import MAX_PIECES
+from referral_core.parallel import Progress
 
 # Finest at the ends: the first piece decides how many are missed, and the last holds most referrals.
 _FINE = (1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8, 15 / 16)
@@ -27,6 +30,10 @@ _CLOSEST, _NARROWEST_END = 0.03, 0.005
 _BLURRED_UNITS = 2.5
 # Leaves the log-likelihood within 0.001 of its top.
 _TOLERANCE = 1e-3
+# A cut point stays if it is worth this much log-likelihood for each pattern of referral, as by AIC.
+_WORTH = 1.0
+# Too coarse is the dangerous side, so merging may not move log N this far from the finest fit's.
+_LARGEST_DRIFT = 0.1
 
 
 def cut_points(basis: Basis) -> Trial:
@@ -52,7 +59,7 @@ def cut_points(basis: Basis) -> Trial:
             Remedy(f"Use finer cut points ({len(nu) - 1} pieces)", {"model.nu": nu}),
         ),
         {name: _pieces(*fitted) for name, fitted in fits.items()},
-        Change(lead, *(Answer.of(*fitted) for fitted in fits.values())),
+        Change(lead, *(PointEstimates.of(*fitted) for fitted in fits.values())),
     )
 
 
@@ -85,8 +92,8 @@ def family(basis: Basis) -> Trial:
         ),
         change=Change(
             "With it, the full likelihood's",
-            Answer.of(solution.estimator, solution.at),
-            Answer.of(richer, best),
+            PointEstimates.of(solution.estimator, solution.at),
+            PointEstimates.of(richer, best),
         ),
     )
 
@@ -136,3 +143,54 @@ def _pieces(likelihood: Estimator, at: Evaluation) -> pd.DataFrame:
     sizes = np.bincount(likelihood.people.pattern, at.weights, model.referral.patterns)
     shares = np.average(model.blocks.by_pattern(at.theta), axis=0, weights=sizes)
     return components(model.mixture).assign(share=shares)[model.mixture.pieces]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Partition:
+    """Cut points, and the full likelihood's fit with them."""
+
+    nu: tuple[float, ...]
+    theta: Floats
+    log_likelihood: float
+    estimates: PointEstimates
+
+
+def search_cut_points(basis: Basis, progress: Progress | None = None) -> list[Partition]:
+    """The fits from the finest partition to the suggested one, a merge at a time. Raises `FitError`."""
+    likelihood = basis.tested.estimator
+    finest = _refitted(likelihood, basis.fit.nu, basis.tested.theta, finer(basis))
+    if finest is None:
+        raise FitError("The data is too thin for fine cut points, so the search has nowhere to start.")
+    path, cuts = [finest], len(finest.nu) - 2
+    done, total = 0, cuts * (cuts + 1) // 2
+    while True:
+        here, options = path[-1], []
+        for cut in here.nu[1:-1]:
+            merged = _refitted(
+                likelihood, here.nu, here.theta, tuple(other for other in here.nu if other != cut)
+            )
+            if merged is not None and _is_harmless(merged, here, finest):
+                options.append(merged)
+            done += 1
+            if progress is not None:
+                progress(done, total)
+        if not options:
+            return path
+        path.append(max(options, key=lambda option: option.log_likelihood))
+
+
+def _refitted(
+    likelihood: Estimator, old: tuple[float, ...], theta: Floats, nu: tuple[float, ...]
+) -> Partition | None:
+    """`theta` is the fit under the `old` cut points."""
+    changed, start = with_cut_points(
+        replace(likelihood, model=likelihood.model.with_cut_points(old)), theta, nu
+    )
+    at, converged = climbed(changed, start)
+    return Partition(nu, at.theta, at.log_likelihood, PointEstimates.of(changed, at)) if converged else None
+
+
+def _is_harmless(merged: Partition, before: Partition, finest: Partition) -> bool:
+    drift = abs(math.log(merged.estimates.size / finest.estimates.size))
+    worth = _WORTH * merged.estimates.model.referral.patterns
+    return before.log_likelihood - merged.log_likelihood < worth and drift < _LARGEST_DRIFT

@@ -15,8 +15,7 @@ import numpy as np
 from scipy import special
 
 from referral_core.arrays import Floats
-from referral_core.community.population import Population
-from referral_core.community.rising import grid_of_times
+from referral_core.community.population import Population, grid_of_times
 from referral_core.community.totals import Total, whole_size
 from referral_core.community.with_deaths import events_before_death
 from referral_core.errors import DataError

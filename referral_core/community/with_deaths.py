@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats
-from referral_core.community.rising import SMALLEST_TAIL, RisingLimits, grid_of_times
+from referral_core.community.population import SMALLEST_TAIL, RisingLimits, grid_of_times
 from referral_core.community.totals import Total
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import proportion_limits

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats, checked_times
-from referral_core.community.repeat_limits import check_repeats
 from referral_core.errors import DataError, FitError
 from referral_core.estimation.estimator import Estimator
 from referral_core.estimation.parameter_tables import as_reported, share_labels
@@ -20,6 +19,7 @@ from referral_core.inference.fit import solved
 from referral_core.inference.fitted_model import Fit, has_bounds, solution_of
 from referral_core.model.people import People
 from referral_core.parallel import Progress, repeat, stream
+from referral_core.parallel.repeats import check_repeats
 
 _PERCENTILES = {"lower": 2.5, "lower_quartile": 25.0, "upper_quartile": 75.0, "upper": 97.5}
 _PEOPLE_PER_BATCH = 10_000

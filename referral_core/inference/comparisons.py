@@ -16,7 +16,6 @@ from referral_core.errors import DataError, FitError, check_choice
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.knots import about_knots
 from referral_core.inference.equal_effects import EqualEffects
-from referral_core.inference.family_calibration import FEWEST_EVENTS, family_p
 from referral_core.inference.fit import fit_with
 from referral_core.inference.fitted_model import Fit, cautions_of, solution_of
 from referral_core.inference.options import FitOptions
@@ -29,6 +28,10 @@ from referral_core.model.referral.mixture import DEFAULT_NU
 from referral_core.parallel import Progress
 
 _FAMILY_COLUMNS = ["log_likelihood", "parameters", "aic", "likelihood_ratio", "p", "note"]
+# The edge is 1/Q² as wide as the long tail opposite. Simulated fits fall well to either side of this value.
+_SHARP_EDGE = 2.0
+# With fewer, the ratio is too often large by chance, and there is no test.
+FEWEST_EVENTS = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,9 +76,9 @@ def family_comparison(fitted: Fits) -> pd.DataFrame:
         if (one := fitted.fits.get(name)) is None:
             rows[name] = (np.nan,) * 5 + (fitted.failures[name],)
         else:
-            count, height = solution_of(one).model.blocks.free_count, one.log_likelihood
+            count, log_likelihood = solution_of(one).model.blocks.free_count, one.log_likelihood
             note = " ".join(caution.text for caution in cautions_of(one))
-            rows[name] = (height, count, 2 * (count - height), np.nan, np.nan, note)
+            rows[name] = (log_likelihood, count, 2 * (count - log_likelihood), np.nan, np.nan, note)
     table = pd.DataFrame(list(rows.values()), pd.Index(rows, name="family"), _FAMILY_COLUMNS)
     if (wider := fitted.fits.get(GENGAMMA.name)) is not None:
         for special_case, _ in GENGAMMA.special_cases:
@@ -155,3 +158,23 @@ def fit_groups(
     except FitError:
         common = None
     return GroupFits(effects=EqualEffects(cohort, common))._attempt(attempts, progress)
+
+
+def family_p(ratio: float, q: float, events: int, parameters: int) -> float:
+    """The p-value for a family against the generalized gamma. benchmarks/family_level.py measures its level.
+
+    The usual χ² on one degree of freedom rejects a correct family up to four times too often in a clinic of
+    ordinary size. Nearly all of the excess comes from fits in which |Q| runs away. The generalized gamma then
+    has a sharp edge, a latest or earliest possible time, which the coefficients press against the most
+    extreme events. A parameter that places an edge adds a χ² on two degrees of freedom to twice the
+    log-likelihood, as the end of a uniform does, where it added one before. So each coefficient brings one
+    more degree to the ratio, beside that of Q. This is an approximation: the edge is sharp, but not a cliff.
+
+    `ratio` is twice the gain in log-likelihood, and `q` the fitted Q.
+    `parameters` counts the simpler family's coefficients, with the intercept, and its one ancillary.
+    """
+    degrees = parameters if abs(q) > _SHARP_EDGE else 1
+    # Bartlett's correction for one more term in a normal regression, with the events as its sample.
+    # With too few events to pay for the parameters it leaves no evidence, and p is 1.
+    corrected = max(ratio, 0.0) * (events - parameters - 0.5) / events
+    return chi_squared_p(corrected, degrees)

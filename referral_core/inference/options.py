@@ -1,7 +1,8 @@
-"""The arguments of `fit` as one record, and the model that they describe."""
+"""The arguments of `fit` as one record, the model that they describe, and the default horizon."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,6 +21,8 @@ from referral_core.model.people import Covariates, People
 from referral_core.model.referral.mixture import DEFAULT_NU, Mixture, Referral, checked_nu
 from referral_core.model.selection.on_file import OnFile
 from referral_core.model.selection.onsets import Onsets
+
+_ROUND_NUMBERS = (1.0, 2.0, 3.0, 5.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,3 +73,10 @@ def _patterns(cohort: Cohort, name: str | None) -> tuple[tuple[str, ...], Ints]:
         return ("everyone",), np.zeros(len(cohort), dtype=np.intp)
     groups = groups_by(cohort, name)
     return tuple(groups), np.argmax(list(groups.values()), axis=0)
+
+
+def default_horizon(cohort: Cohort) -> float:
+    """A round number of years by which about a fifth are still being followed."""
+    time = float(np.quantile(cohort.exit[cohort.exit > 0], 0.8))
+    power = 10.0 ** math.floor(math.log10(time))
+    return max(number * power for number in _ROUND_NUMBERS if number * power <= time * (1 + 1e-9))

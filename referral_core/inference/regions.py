@@ -21,10 +21,8 @@ from referral_core.community.regions import Contrasts
 from referral_core.errors import DataError
 from referral_core.estimation.kaplan_meier import TIED_DECIMALS, KaplanMeier, kaplan_meier
 from referral_core.inference.equal_effects import EqualEffects
-from referral_core.inference.fit import fit_with
-from referral_core.inference.fitted_model import Fit, options_of, solution_of
-from referral_core.inference.known_community import KnownCommunity
-from referral_core.inference.naive import delayed_entry_solution
+from referral_core.inference.fit import delayed_entry_solution, fit_with
+from referral_core.inference.fitted_model import Fit, KnownCommunity, options_of, solution_of
 from referral_core.inference.regional_model import RegionalModel
 from referral_core.intervals import Estimate, Z
 from referral_core.typeset.small_counts import POOLED

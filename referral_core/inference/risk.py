@@ -15,9 +15,8 @@ from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.design import Covariate
 from referral_core.cohort.options import AGE_AT_ONSET
-from referral_core.community.mix import is_indicator
-from referral_core.community.population import Population
-from referral_core.community.rising import SMALLEST_TAIL, RisingLimits, grid_of_times
+from referral_core.community.groups import is_indicator
+from referral_core.community.population import SMALLEST_TAIL, Population, RisingLimits, grid_of_times
 from referral_core.community.with_deaths import LONGEST_LIFE, QUADRATURE_ERROR, within_a_life
 from referral_core.errors import DataError
 from referral_core.estimation.solution import Solution

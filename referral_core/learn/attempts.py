@@ -16,8 +16,7 @@ from referral_core.estimation.estimator import Method
 from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.cautions import Caution
 from referral_core.inference.fit import fit
-from referral_core.inference.fitted_model import Fit, cautions_of
-from referral_core.inference.known_community import KnownCommunity, size_cautions
+from referral_core.inference.fitted_model import Fit, KnownCommunity, cautions_of, size_cautions
 from referral_core.intervals import Estimate
 from referral_core.learn.controls import Setting
 from referral_core.parallel import Progress

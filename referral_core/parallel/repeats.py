@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import numpy as np
 
 T = TypeVar("T")
+MOST_REPEATS = 10_000
 
 
 def stream(seed: int, number: int = 0) -> "np.random.Generator":
@@ -65,3 +66,11 @@ def _as_finished(
 def _run(task: Callable[[int], T], numbers: range) -> dict[int, T]:
     with one_thread():
         return {number: task(number) for number in numbers}
+
+
+def check_repeats(count: int, what: str) -> None:
+    """`what` is "resamples" or "draws"."""
+    if count < 2:
+        raise DataError(f"At least 2 {what} are needed.", setting=what)
+    if count > MOST_REPEATS:
+        raise DataError(f"At most {MOST_REPEATS:,} {what} can be run, not {count:,}.", setting=what)

@@ -8,8 +8,7 @@ from referral_core.analysis.answer import Answer, answer_for
 from referral_core.analysis.results import Fitted, Results
 from referral_core.analysis.settings import Analysis, ModelSettings, Outside, Source
 from referral_core.errors import DataError, check_choice
-from referral_core.inference.fitted_model import Fit, options_of
-from referral_core.inference.known_community import KnownCommunity
+from referral_core.inference.fitted_model import Fit, KnownCommunity, options_of
 from referral_core.report.charts import effects, progression, referral
 from referral_core.report.render.plotly import label, plotly_figure
 

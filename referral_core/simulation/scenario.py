@@ -12,12 +12,10 @@ import pandas as pd
 from scipy import special
 
 from referral_core.arrays import Floats, checked_times
-from referral_core.community.people import log_normal
+from referral_core.community.hypothetical import log_normal
 from referral_core.errors import DataError
 from referral_core.model.families import family_named
 from referral_core.model.referral.mixture import DEFAULT_NU, Mixture, checked_nu
-from referral_core.simulation.deaths import AGE
-from referral_core.simulation.true_rates import before_death, if_nobody_died
 
 _HERMITE_NODES, _HERMITE_WEIGHTS = special.roots_hermitenorm(60)
 _RULES: dict[str, tuple[Callable[[float], bool], str]] = {
@@ -31,6 +29,14 @@ _RULES: dict[str, tuple[Callable[[float], bool], str]] = {
     "backlog": (lambda value: value >= 0, "0 or more"),
     "years_between_visits": (lambda value: value > 0, "positive"),
 }
+AGE = "age"
+"""The risk factor that is the age at onset."""
+_AGE_OF_STATED_RATE = 50.0
+# Each factor multiplies the points of η. Condensing them into cells this fine moves a rate by under 1e-9.
+_FEW_POINTS = 4000
+_CELLS_PER_WIDTH = 40
+_NO_WEIGHT = 1e-18
+_ROOTS, _WEIGHTS = special.roots_sh_legendre(100)
 
 
 @dataclass(frozen=True)
@@ -174,3 +180,82 @@ def true_mixture(scenario: Scenario, with_factor: bool = False) -> tuple[Mixture
     )
     mixture = Mixture(checked_nu(scenario.nu), bool(masses[0]), bool(masses[1]))
     return mixture, shares[int(not mixture.at_onset) :][: len(mixture)]
+
+
+def death_hazard(scenario: Scenario, age: Floats | float) -> Floats:
+    return scenario.death_rate * np.exp(_yearly_rise(scenario) * (age - _AGE_OF_STATED_RATE))
+
+
+def still_alive(scenario: Scenario, age_at_onset: float, time: Floats) -> Floats:
+    years_at_first_rate = time * special.exprel(_yearly_rise(scenario) * time)
+    return np.exp(-death_hazard(scenario, age_at_onset) * years_at_first_rate)
+
+
+def draw_deaths(scenario: Scenario, rng: np.random.Generator, factors: dict[str, Floats]) -> Floats:
+    """Years from onset to each person's death."""
+    if not scenario.death_rate:
+        return np.full(scenario.size, np.inf)
+    hazards, rise = rng.standard_exponential(scenario.size), _yearly_rise(scenario)
+    if not rise:
+        return hazards / scenario.death_rate
+    return np.log1p(rise * hazards / death_hazard(scenario, factors[AGE])) / rise
+
+
+def _yearly_rise(scenario: Scenario) -> float:
+    return math.log(scenario.death_ratio_per_decade) / 10
+
+
+def if_nobody_died(scenario: Scenario, times: Floats) -> Floats:
+    return _progression(scenario, times, *_eta(scenario, scenario.factors))
+
+
+def before_death(scenario: Scenario, times: Floats) -> Floats:
+    """∫ f S_D = F(t) S_D(t) + ∫ F f_D, at each age at onset if the rate of death depends on it."""
+    ages, chances, effect, others = np.zeros(1), np.ones(1), 0.0, list(scenario.factors)
+    if scenario.death_ratio_per_decade != 1:
+        factor = others.pop([other.name for other in others].index(AGE))
+        (ages, chances), effect = factor.quadrature(), factor.effect
+    eta, weights = _eta(scenario, others)
+    rates = np.zeros(len(times))
+    for age, chance in zip(ages[chances > _NO_WEIGHT], chances[chances > _NO_WEIGHT], strict=True):
+        for position, time in enumerate(times):
+            s = np.append(time * _ROOTS**2, time)
+            dying_or_alive = np.append(2 * time * _ROOTS * _WEIGHTS * death_hazard(scenario, age + s[:-1]), 1)
+            progressed = _progression(scenario, s, eta + effect * age, weights)
+            rates[position] += chance * progressed @ (dying_or_alive * still_alive(scenario, age, s))
+    return rates
+
+
+def _progression(scenario: Scenario, times: Floats, eta: Floats, weights: Floats) -> Floats:
+    family, rates = family_named(scenario.family), np.zeros(len(times))
+    for position in np.flatnonzero(times):
+        log_survival = family.log_tail(math.log(times[position]) - eta, scenario.ancillaries, 0, True)
+        rates[position] = -np.expm1(log_survival) @ weights
+    return rates
+
+
+def _eta(scenario: Scenario, factors: Iterable[RiskFactor]) -> tuple[Floats, Floats]:
+    """The values of the intercept plus these factors' effects, and their chances."""
+    cell = family_named(scenario.family).bulk(scenario.ancillaries)[1] / _CELLS_PER_WIDTH
+    eta, weights = np.array([scenario.intercept]), np.ones(1)
+    for factor in factors:
+        values, chances = factor.quadrature()
+        eta = np.add.outer(eta, factor.effect * values).ravel()
+        weights = np.outer(weights, chances).ravel()
+        if len(eta) > _FEW_POINTS:
+            eta, weights = _condensed(eta, weights, cell)
+    return eta, weights
+
+
+def _condensed(points: Floats, weights: Floats, cell: float) -> tuple[Floats, Floats]:
+    """The same distribution on fewer points: two for each cell, with its weight, mean, SD and skewness."""
+    points, weights = points[weights > _NO_WEIGHT], weights[weights > _NO_WEIGHT]
+    _, owner = np.unique(np.floor(points / cell), return_inverse=True)
+    total = np.bincount(owner, weights)
+    mean = np.bincount(owner, weights * points) / total
+    variance, third = (np.bincount(owner, weights * (points - mean[owner]) ** k) / total for k in (2, 3))
+    sd = np.sqrt(variance)
+    skewness = np.divide(third, sd**3, out=np.zeros_like(sd), where=sd > 0)
+    # Points z SDs above the mean and 1/z below it have skewness z − 1/z.
+    z = np.exp(np.arcsinh(skewness / 2))
+    return np.append(mean + sd * z, mean - sd / z), np.append(total / (1 + z**2), total / (1 + z**-2))

@@ -10,7 +10,7 @@ import referral_core as rc
 from referral_core.analysis import extras, regions
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.checks import report
-from referral_core.community import mix, projection
+from referral_core.community import groups, projection
 from referral_core.report.documents.formats import FORMATS
 from tests.briefing.made import Document, awkward, briefing_of, checks_with, sheet
 
@@ -41,7 +41,7 @@ def test_every_download_is_written_when_optional_results_overflow(monkeypatch):
     monkeypatch.setattr(extras, "bootstrap", overflow)
     monkeypatch.setattr(regions, "divide", overflow)
     monkeypatch.setattr(projection, "projected_events", overflow)
-    monkeypatch.setattr(mix, "covariate_mix", overflow)
+    monkeypatch.setattr(groups, "covariate_mix", overflow)
     analysis = replace(HEPATITIS.analysis, data=data, extras=("bootstrap:full",))
     briefing = briefing_of(source, analysis, checks_with("passed"))
     files = {kind: one.write(briefing) for kind, one in FORMATS.items()}

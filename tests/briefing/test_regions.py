@@ -8,16 +8,15 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-
-from referral_core.analysis.examples.six_regions import six_regions
 from referral_core.analysis.regions import regions_of
-from referral_core.analysis.report_settings import ReportSettings
-from referral_core.analysis.settings import Source
-from referral_core.inference.comparisons import GroupFits, fit_groups
 from referral_core.report.documents.regions import region_exhibits, region_section, separate_fit_exhibits
-from referral_core.report.words.further import named_warnings
 from referral_core.report.words.numbers import count
 from referral_core.report.words.shares import adding_up
+
+from referral_core.analysis.examples.catalogue import six_regions
+from referral_core.analysis.settings import ReportSettings, Source
+from referral_core.inference.comparisons import GroupFits, fit_groups
+from referral_core.report.words.several_fits import named_warnings
 from tests.briefing.made import briefing_of, hepatitis
 from tests.test_pages import button, opened, ran, text
 

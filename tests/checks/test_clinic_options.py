@@ -4,22 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from referral_core.report.charts.fit_checks import referrals_by_year_chart
 from scipy import integrate
 
 import referral_core as rc
 from benchmarks import check_power
+from referral_core.analysis.longer_analyses import fit_variants
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings
-from referral_core.analysis.variants import fit_variants
 from referral_core.checks import report
 from referral_core.checks.assumptions import ASSUMPTIONS, assumptions_of
 from referral_core.checks.basis import Basis
-from referral_core.checks.clinic_curve import clinic_curve
+from referral_core.checks.event_times import clinic_curve
 from referral_core.checks.omitted_rates import score_statistic
-from referral_core.checks.partition_search import search_cut_points
-from referral_core.checks.referrals_by_year import referrals_by_year
+from referral_core.checks.referral_times import referrals_by_year
+from referral_core.checks.richer_models import search_cut_points
 from referral_core.inference.fitted_model import solution_of
-from referral_core.report.charts.fit_checks import referrals_by_year_chart
 from referral_core.report.charts.sensitivity import sensitivity_chart
 from tests import reference
 

@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 
 import referral_core as rc
+from referral_core.analysis.longer_analyses import fit_variants
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings
-from referral_core.analysis.variants import fit_variants
-from referral_core.checks.basis import Basis
+from referral_core.checks.basis import Basis, recording_unit
 from referral_core.checks.entry import concordance
 from referral_core.checks.finding import Concern, Trial, judged
-from referral_core.checks.rounding import recording_unit
 from referral_core.checks.scale_profile import scale_profile
 from referral_core.inference.fitted_model import solution_of
 from referral_core.report.charts.sensitivity import sensitivity_chart

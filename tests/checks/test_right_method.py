@@ -11,11 +11,10 @@ import referral_core as rc
 from benchmarks.departures import ordinary_entry
 from referral_core.checks.basis import Basis
 from referral_core.checks.report import RIGHT_METHOD
-from referral_core.checks.right_method import right_method
-from referral_core.checks.rival import Rival
-from referral_core.inference.naive import delayed_entry_solution
+from referral_core.checks.right_method import Rival, right_method
+from referral_core.inference.fit import delayed_entry_solution
 from referral_core.parallel import stream
-from referral_core.simulation import paper
+from referral_core.simulation import designs
 
 
 def verdict(cohort):
@@ -60,7 +59,7 @@ def test_the_rivals_likelihood_and_its_gradient_agree_with_numerical_integration
 def test_ordinary_entry_is_caught_and_the_papers_kind_is_not():
     assert [verdict(ordinary_entry(stream(0, n))) for n in range(10)].count("failed") >= 9
     assert [verdict(rc.simulate(seed=n).cohort) for n in range(5)] == ["passed"] * 5
-    assert "failed" not in [verdict(rc.simulate(paper.TABLE_2, n).cohort) for n in range(5)]
+    assert "failed" not in [verdict(rc.simulate(designs.TABLE_2, n).cohort) for n in range(5)]
 
 
 def test_myeloma_is_sent_back_to_the_question(myeloma):

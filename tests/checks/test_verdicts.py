@@ -10,8 +10,8 @@ import referral_core as rc
 from benchmarks import check_power
 from benchmarks.family_level import Design, comparisons
 from referral_core.checks import report
-from referral_core.inference.family_calibration import family_p
-from referral_core.simulation import paper
+from referral_core.inference.comparisons import family_p
+from referral_core.simulation import designs
 
 
 def failures(design, cohorts):
@@ -38,7 +38,7 @@ def test_cut_points_that_are_too_coarse_are_caught():
 
 
 def test_the_search_removes_most_of_their_bias():
-    bias = pd.DataFrame([check_power.intercepts(0, n) for n in range(8)]).mean() - paper.TABLE_3.intercept
+    bias = pd.DataFrame([check_power.intercepts(0, n) for n in range(8)]).mean() - designs.TABLE_3.intercept
     assert abs(bias["suggested by the search"]) < abs(bias["the paper's"]) / 3
 
 

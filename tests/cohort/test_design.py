@@ -9,7 +9,7 @@ from formulaic import model_matrix
 
 from referral_core.cohort import coding
 from referral_core.cohort.design import Design, Term
-from referral_core.community.people import draw_covariates
+from referral_core.community.hypothetical import draw_covariates
 from referral_core.errors import DataError
 
 CLINIC = pd.DataFrame(

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import referral_core as rc
-from referral_core.checks.rounding import recording_unit
+from referral_core.checks.basis import recording_unit
 from referral_core.simulation.simulate import CLOSE, dated_table
 
 DAY = 1 / 365.25

@@ -5,7 +5,7 @@ import math
 import pytest
 from scipy import stats
 
-from referral_core.inference.family_calibration import family_p
+from referral_core.inference.comparisons import family_p
 
 
 @pytest.mark.parametrize(("q", "degrees"), [(0.3, 1), (-1.9, 1), (4.0, 5), (-2.1, 5)])

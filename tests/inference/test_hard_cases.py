@@ -12,7 +12,7 @@ from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Analysis, ModelSettings
 from referral_core.estimation.solvers import NoSolutionError
 from referral_core.inference.fitted_model import solution_of
-from referral_core.simulation.paper import TABLE_1, WORKING_NU
+from referral_core.simulation.designs import TABLE_1, WORKING_NU
 
 
 def statement(cohort, *model):

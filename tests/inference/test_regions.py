@@ -11,7 +11,7 @@ from lifelines import WeibullAFTFitter
 import referral_core as rc
 from benchmarks.regional_test import HORIZON, Design, entering_late, truth
 from referral_core.inference.regions import compare_regions
-from referral_core.simulation.regions import regions_on_file, simulate_regions
+from referral_core.simulation.designs import regions_on_file, simulate_regions
 
 ROLES = {name: name for name in ("referral", "exit", "event", "close")}
 

@@ -6,7 +6,7 @@ import pytest
 
 import referral_core as rc
 from referral_core.community import totals
-from referral_core.community.steep_size import with_upper_limit_raised
+from referral_core.community.totals import with_upper_limit_raised
 from referral_core.estimation.profile import INTERVAL_DROP, with_scale_shifted
 from referral_core.inference.fitted_model import solution_of
 from referral_core.intervals import Estimate

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from lifelines import KaplanMeierFitter, WeibullAFTFitter
+from referral_core.report.documents.key_tables import key_figures
+from referral_core.report.documents.paper.cells import ratio_decimals
+from referral_core.report.documents.paper.journal_layout import journal_table, methods_side_by_side
 
+from referral_core.checks.residuals import ratio
 from referral_core.errors import DataError
 from referral_core.intervals import Estimate
-from referral_core.report.documents.key_tables import key_figures
-from referral_core.report.documents.paper.cells import ratio, ratio_decimals
-from referral_core.report.documents.paper.journal_layout import journal_table, methods_side_by_side
-from referral_core.report.documents.paper.manuscript import manuscript
+from referral_core.report.words.paper import manuscript
 from tests.briefing.made import hepatitis
 from tests.paper.papers import TABLE, all_words, briefing_with, gappy, gappy_table, reporting, rows_of
 

@@ -6,18 +6,22 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+from referral_core.analysis.regions import regions_of
+from referral_core.report.charts.effect_shapes import shape_chart
+from referral_core.report.charts.risk import risk_chart
+from referral_core.report.documents.projection import projection_chart
 
 from referral_core.analysis.effect_shapes import effect_shapes
 from referral_core.analysis.examples.catalogue import HEPATITIS
-from referral_core.analysis.regions import regions_of
+from referral_core.analysis.longer_analyses import fit_variants
 from referral_core.analysis.results import Results
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.analysis.settings import Outside, Source, Wording
-from referral_core.analysis.variants import fit_variants
 from referral_core.checks import report
 from referral_core.checks.basis import Basis
-from referral_core.checks.clinic_curve import clinic_curve
+from referral_core.checks.event_times import clinic_curve
 from referral_core.checks.scale_profile import scale_profile
+from referral_core.cohort import curves
 from referral_core.inference.comparisons import fit_groups
 from referral_core.inference.fit import fit
 from referral_core.inference.fitted_model import solution_of
@@ -26,24 +30,12 @@ from referral_core.learn import community_picture, lesson_charts
 from referral_core.learn.attempts import Attempt, Tally
 from referral_core.learn.lessons.never_progress import rotterdam
 from referral_core.learn.simulator import Sliders, scenario_for
-from referral_core.report.charts import (
-    bars,
-    by_size,
-    curves,
-    effects,
-    fit_checks,
-    leverage,
-    mixture,
-    onsets,
-    regions,
-    sensitivity,
-    timeline,
-)
-from referral_core.report.charts.description.marks import Series
-from referral_core.report.charts.effect_shapes import shape_chart
-from referral_core.report.charts.risk import risk_chart
-from referral_core.report.charts.style import BLUE, RED, SERIES
-from referral_core.report.documents.projection import projection_chart
+from referral_core.model import onsets
+from referral_core.report.charts import bars, by_size, effects, fit_checks, leverage, sensitivity, timeline
+from referral_core.report.charts.community import regions
+from referral_core.report.charts.description import Series
+from referral_core.report.charts.parts import BLUE, RED, SERIES
+from referral_core.report.charts.referral import mixture
 from referral_core.simulation.simulate import simulate
 
 # One word, so that no label wraps inside it. Plotly, matplotlib and XML would each read a part of it.

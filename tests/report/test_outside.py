@@ -6,20 +6,22 @@ import numpy as np
 import pandas as pd
 import pytest
 from lifelines import KaplanMeierFitter, WeibullAFTFitter
+from referral_core.analysis.by_size import events_by, rates_by_size
+from referral_core.analysis.delayed_entry import median_time
+from referral_core.report.words.tables import ratio_table
 
 import referral_core as rc
 from referral_core.analysis import outside
-from referral_core.analysis.by_size import events_by, rates_by_size
 from referral_core.analysis.checking import independent_entry
-from referral_core.analysis.delayed_entry import compare_families, median_time
 from referral_core.analysis.examples.catalogue import EXAMPLES
+from referral_core.analysis.longer_analyses import fit_variants
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings, Outside, Wording
-from referral_core.analysis.variants import fit_variants
 from referral_core.cohort.settings import build_cohort, load_table
+from referral_core.inference.comparisons import compare_families
 from referral_core.report.charts.sensitivity import sensitivity_chart
-from referral_core.report.words import community, sentences
-from referral_core.report.words.tables import ratio_table
+from referral_core.report.tables.figures import community
+from referral_core.report.words import sentences
 
 LOST = ModelSettings(event_first_is_lost=True)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import referral_core as rc
-from referral_core.simulation.paper import TABLE_1, TABLE_3, WORKING_NU
+from referral_core.simulation.designs import TABLE_1, TABLE_3, WORKING_NU
 
 
 def errors_from(summary, expected):

@@ -7,19 +7,19 @@ import streamlit as st
 
 from pages.sections.checks import remedies
 from pages.shared import cached, state, widgets
-from referral_core.analysis.cut_points import write_nu
-from referral_core.analysis.remedies import with_searched_cut_points
+from referral_core.analysis.answer.caveats import SEARCH_NOTE
+from referral_core.analysis.checking import with_searched_cut_points
+from referral_core.analysis.entries import write_nu
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Wording
 from referral_core.checks import report
 from referral_core.checks.basis import Basis
-from referral_core.checks.clinic_curve import clinic_curve
+from referral_core.checks.event_times import clinic_curve
 from referral_core.checks.finding import Finding
-from referral_core.checks.partition_search import search_cut_points
+from referral_core.checks.richer_models import search_cut_points
 from referral_core.checks.scale_profile import scale_profile
 from referral_core.inference.fitted_model import Fit, solution_of
 from referral_core.report.charts import fit_checks, leverage
-from referral_core.report.words.sentences import SEARCH_NOTE
 
 
 @dataclass(frozen=True, eq=False)

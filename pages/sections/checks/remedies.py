@@ -3,17 +3,17 @@
 import math
 
 import streamlit as st
+from referral_core.report.words.numbers import first_row, percent, span
 
 from pages.shared import cached, state, widgets
-from referral_core.analysis.remedies import Tried, with_remedy
+from referral_core.analysis.answer.caveats import REMEDY_NOTE, SEARCH_NOTE
+from referral_core.analysis.checking import Tried, with_remedy
 from referral_core.analysis.results import Results, rates_of
 from referral_core.analysis.settings import Analysis
-from referral_core.checks.remedy import Remedy
+from referral_core.caveats import Remedy
 from referral_core.errors import DataError
-from referral_core.report.charts.style import GREY, SERIES
-from referral_core.report.words.checks import REMEDY_NOTE
-from referral_core.report.words.numbers import first_row, percent, span, years
-from referral_core.report.words.sentences import SEARCH_NOTE
+from referral_core.report.charts.parts import GREY, SERIES
+from referral_core.typeset.cells import years
 
 _KEPT = 5
 

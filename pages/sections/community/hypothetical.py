@@ -3,6 +3,8 @@
 from functools import partial
 
 import streamlit as st
+from referral_core.report.charts.curves import communities_chart
+from referral_core.report.words.numbers import percent
 
 from pages.shared import cached, extras, state, widgets
 from referral_core.analysis.patient import beyond_the_data
@@ -16,13 +18,10 @@ from referral_core.analysis.what_if import (
     why_unusable,
     with_added,
 )
-from referral_core.community.hypothetical import CommunityDraws, HypotheticalCommunity
-from referral_core.community.people import Stated
+from referral_core.community.hypothetical import CommunityDraws, HypotheticalCommunity, Stated
 from referral_core.errors import DataError
 from referral_core.inference.fitted_model import Fit
-from referral_core.report.charts.curves import communities_chart
-from referral_core.report.words.allowances import listed
-from referral_core.report.words.numbers import percent, years
+from referral_core.typeset.cells import listed, years
 
 # Up to this many people, the draws take about a second, and run without being asked for.
 _QUICK_TO_DRAW = 1000

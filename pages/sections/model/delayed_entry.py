@@ -1,14 +1,14 @@
 """The Model page's further comparisons, where the method is delayed entry."""
 
 import streamlit as st
+from referral_core.report.charts.curves import delayed_entry_group_chart
+from referral_core.report.words.tables import family_table
 
 from pages.sections.model import controls, further
 from pages.shared import state, widgets
-from referral_core.analysis.delayed_entry import compare_families
-from referral_core.analysis.regions import regional_model
 from referral_core.analysis.results import Results
-from referral_core.report.charts.curves import delayed_entry_group_chart
-from referral_core.report.words.tables import family_table
+from referral_core.inference import regional_model
+from referral_core.inference.comparisons import compare_families
 
 
 def families(results: Results) -> None:

@@ -3,22 +3,23 @@
 import math
 
 import streamlit as st
+from referral_core.analysis.uncorrected import Uncorrected
+from referral_core.report.charts.bars import mix_chart
+from referral_core.report.charts.curves import families_chart
+from referral_core.report.charts.mixture import mixture_chart
+from referral_core.report.words.further import bootstrap_note, failed_resamples
+from referral_core.report.words.tables import FAMILY_NOTE, bootstrap_table, family_table
 
 from pages.sections.model import controls
 from pages.shared import extras, state, widgets
 from referral_core.analysis.results import Results
-from referral_core.analysis.uncorrected import Uncorrected
-from referral_core.community.repeat_limits import MOST_REPEATS
 from referral_core.inference.comparisons import Fits, GroupFits, family_comparison
 from referral_core.inference.equal_effects import EqualEffects
-from referral_core.report.charts.bars import mix_chart
-from referral_core.report.charts.curves import families_chart
+from referral_core.parallel.repeats import MOST_REPEATS
 from referral_core.report.charts.effects import groups_forest_chart, groups_rate_chart
-from referral_core.report.charts.mixture import mixture_chart
-from referral_core.report.words.allowances import proviso_note
-from referral_core.report.words.further import bootstrap_note, failed_resamples, named_warnings
+from referral_core.report.words.progression import proviso_note
 from referral_core.report.words.regions import effects_sentence, effects_table
-from referral_core.report.words.tables import FAMILY_NOTE, bootstrap_table, family_table
+from referral_core.report.words.several_fits import named_warnings
 
 
 def bootstrap(results: Results) -> None:

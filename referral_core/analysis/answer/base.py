@@ -22,18 +22,16 @@ from referral_core.analysis.settings import Analysis, Extra, ModelSettings, Sour
 from referral_core.arrays import Floats
 from referral_core.caveats import Caveat, Severity, worst_first
 from referral_core.checks.assumptions import ASSUMPTIONS
-from referral_core.checks.causes import as_caveats
 from referral_core.checks.finding import Finding
+from referral_core.checks.report import as_caveats
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.groups import REGION, groups_by
-from referral_core.community.hypothetical import HypotheticalCommunity
-from referral_core.community.people import Mix
+from referral_core.community.hypothetical import HypotheticalCommunity, Mix
 from referral_core.errors import Message
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.solution import Solution
-from referral_core.inference.fitted_model import Fit
-from referral_core.inference.horizon import default_horizon
-from referral_core.inference.known_community import KnownCommunity
+from referral_core.inference.fitted_model import Fit, KnownCommunity
+from referral_core.inference.options import default_horizon
 from referral_core.inference.regions import YEARS_AHEAD, Divisible, Regions, divide
 from referral_core.inference.risk import Patient
 from referral_core.intervals import Estimate

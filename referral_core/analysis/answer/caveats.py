@@ -10,8 +10,7 @@ from referral_core.caveats import Caveat
 from referral_core.errors import Message
 from referral_core.estimation.estimator import Method
 from referral_core.inference.cautions import doubts_about, stood_for
-from referral_core.inference.fitted_model import cautions_of
-from referral_core.inference.known_community import size_cautions
+from referral_core.inference.fitted_model import cautions_of, size_cautions
 from referral_core.reading.notes import Note
 from referral_core.typeset.cells import Count
 from referral_core.typeset.small_counts import Unvetted

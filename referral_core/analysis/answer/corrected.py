@@ -14,20 +14,19 @@ from referral_core.analysis.answer.progression import Progression
 from referral_core.analysis.entries import write_nu
 from referral_core.arrays import Floats
 from referral_core.checks.assumptions import NOBODY_DIES, assumptions_of
-from referral_core.community.hypothetical import HypotheticalCommunity
-from referral_core.community.mix import covariate_mix
-from referral_core.community.people import Mix
+from referral_core.community.groups import covariate_mix
+from referral_core.community.hypothetical import HypotheticalCommunity, Mix
 from referral_core.estimation.knots import about_knots
 from referral_core.estimation.solution import Solution
 from referral_core.inference.cautions import stood_for
 from referral_core.inference.fitted_model import (
     Fit,
+    KnownCommunity,
     expected_events,
     population_of,
     risks_by_size,
     solution_of,
 )
-from referral_core.inference.known_community import KnownCommunity
 from referral_core.inference.regions import Divisible
 from referral_core.inference.risk import Patient
 from referral_core.intervals import Estimate

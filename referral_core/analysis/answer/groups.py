@@ -8,8 +8,7 @@ import pandas as pd
 from referral_core.arrays import Flags
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.contrasts import Contrast, contrasts, written
-from referral_core.community.groups import groups_by
-from referral_core.community.mix import groups_of, is_categorical, is_indicator
+from referral_core.community.groups import groups_by, groups_of, is_categorical, is_indicator
 from referral_core.typeset.small_counts import is_small, pooled, threshold
 
 

@@ -9,8 +9,7 @@ from referral_core.analysis.answer.corrected import Corrected
 from referral_core.analysis.answer.progression import Progression
 from referral_core.analysis.entries import write_size
 from referral_core.arrays import Floats
-from referral_core.inference.fitted_model import Fit, risks_by_size
-from referral_core.inference.known_community import KnownCommunity
+from referral_core.inference.fitted_model import Fit, KnownCommunity, risks_by_size
 from referral_core.intervals import Estimate
 from referral_core.typeset.cells import Count, Share, joined
 

@@ -17,7 +17,7 @@ from referral_core.analysis.settings import (
 )
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.groups import REGION
-from referral_core.simulation.regions import regions_on_file, simulate_regions, unlike_regions
+from referral_core.simulation.designs import regions_on_file, simulate_regions, unlike_regions
 from referral_core.simulation.scenario import Scenario
 from referral_core.simulation.simulate import dated_table
 

@@ -15,11 +15,11 @@ from referral_core.learn.simulator import (
 )
 from referral_core.report.charts.style import ANSWERS
 from referral_core.report.words.numbers import percent
-from referral_core.simulation import paper
+from referral_core.simulation import designs
 from referral_core.simulation.simulate import simulate
 
 # The designs of the paper's Tables 1 and 3, which are both fitted with the cut points of the first.
-_WORLDS = {"right": paper.TABLE_1, "wrong": paper.TABLE_3}
+_WORLDS = {"right": designs.TABLE_1, "wrong": designs.TABLE_3}
 _HORIZON = 30.0
 _MEASURE = f"Share with the event within {_HORIZON:g} years of onset"
 _IT_DEPENDS = "The full likelihood if the cut points are right, and the hybrid if not"
@@ -34,7 +34,7 @@ class PreciseOrRobust(Draw):
         scenario = replace(_WORLDS[self.cut_points], size=self.size)
         cohort, truth = simulate(scenario, self.seed).cohort, true_rate(scenario, _HORIZON)
         return tuple(
-            Attempt.at(_HORIZON, ANSWERS[method], fit_or_reason(cohort, method, nu=paper.WORKING_NU), truth)
+            Attempt.at(_HORIZON, ANSWERS[method], fit_or_reason(cohort, method, nu=designs.WORKING_NU), truth)
             for method in METHODS
         )
 

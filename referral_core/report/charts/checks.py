@@ -12,10 +12,10 @@ from scipy import special
 from referral_core.analysis.entries import write_nu
 from referral_core.analysis.settings import Wording
 from referral_core.checks.finding import Finding
-from referral_core.checks.influence import Influence
-from referral_core.checks.partition_search import Partition
 from referral_core.checks.referral_pattern import Patterns
+from referral_core.checks.richer_models import Partition
 from referral_core.checks.scale_profile import Profile
+from referral_core.checks.sensitivity import Influence
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.profile import INTERVAL_DROP
 from referral_core.report.charts.description import (
@@ -310,7 +310,7 @@ def search_table(path: list[Partition], horizon: float) -> Table:
         "Step": ["Start fine", *(f"Merge at {cut}" for cut in removed)],
         "Pieces": [Exact(len(step.nu) - 1) for step in path],
         "Log-likelihood": [Number(step.log_likelihood, 2) for step in path],
-        f"Risk within {years(horizon)}": [Share(step.answer.rate(horizon)) for step in path],
-        "Community size": [Count(step.answer.size) for step in path],
+        f"Risk within {years(horizon)}": [Share(step.estimates.rate(horizon)) for step in path],
+        "Community size": [Count(step.estimates.size) for step in path],
     }
     return Table.of_columns("The search for cut points", columns)

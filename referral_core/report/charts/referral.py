@@ -9,7 +9,7 @@ import pandas as pd
 from referral_core.analysis.answer import Answer, clinic
 from referral_core.analysis.answer.progression import LABELS
 from referral_core.analysis.settings import Wording
-from referral_core.checks.referrals_by_year import referrals_by_year
+from referral_core.checks.referral_times import referrals_by_year
 from referral_core.inference.fitted_model import Fit
 from referral_core.report.charts.description import (
     Axis,

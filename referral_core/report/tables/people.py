@@ -9,7 +9,7 @@ from referral_core.analysis.answer import Answer
 from referral_core.analysis.answer.groups import with_small_categories_pooled
 from referral_core.arrays import Floats
 from referral_core.cohort.categories import UNKNOWN
-from referral_core.community.mix import is_categorical, is_indicator
+from referral_core.community.groups import is_categorical, is_indicator
 from referral_core.inference.cautions import stood_for
 from referral_core.intervals import Estimate
 from referral_core.model.people import deaths_watched

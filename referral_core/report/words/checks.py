@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 
 from referral_core.analysis.answer import Answer, clinic
-from referral_core.checks.causes import calls_for_known_size
 from referral_core.checks.finding import Finding, Verdict
-from referral_core.checks.report import NOT_RUN, RIGHT_METHOD
+from referral_core.checks.report import NOT_RUN, RIGHT_METHOD, calls_for_known_size
 from referral_core.typeset.cells import listed
 
 CHANCE_ONLY = "The intervals allow for chance only, and not for a wrong assumption."
