@@ -16,7 +16,7 @@ from packaging.requirements import Requirement
 from packaging.version import Version
 
 from referral_core.cohort.dates.periods import day_number, days_of, decimal_years
-from referral_core.cohort.preview import rows_as_csv
+from referral_core.cohort.guessing.preview import rows_as_csv
 from referral_core.model.numerics import log_integrals
 
 ROOT = Path(__file__).parents[1]

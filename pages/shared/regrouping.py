@@ -8,8 +8,8 @@ import streamlit as st
 
 from pages.shared import cached, state, widgets
 from referral_core.analysis.settings import Source
-from referral_core.cohort import offers
-from referral_core.cohort.covariates import Recoding
+from referral_core.cohort.covariates.columns import Recoding
+from referral_core.cohort.guessing import offers
 from referral_core.cohort.settings import DataSettings, reading_arguments
 from referral_core.errors import DataError
 

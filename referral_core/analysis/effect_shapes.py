@@ -11,8 +11,7 @@ import pandas as pd
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.contrasts import Value, rows_for
-from referral_core.cohort.curves import round_percentiles
-from referral_core.cohort.design import Covariate
+from referral_core.cohort.covariates.design import Covariate, round_percentiles
 from referral_core.estimation.solution import Solution
 from referral_core.inference.ratios import ratios_between, wald_p
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from referral_core.analysis.settings import ModelSettings, Outside
+from referral_core.cohort.audit import Audit
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.intake import Intake
 from referral_core.community.known_size import StatedSize, checked_reaching
 from referral_core.community.register import COLUMNS
 from referral_core.errors import DataError, name_rows
@@ -104,7 +104,7 @@ def uploaded_onsets(content: bytes, name: str, cohort: Cohort) -> Onsets:
         raise DataError("The file needs one column each named start, end and people.")
     # First as it was read, so that a refusal names the file's own rows.
     life_table(cohort, table)
-    people = Intake(table).as_numbers(table["people"])[0].tolist()
+    people = Audit(table).as_numbers(table["people"])[0].tolist()
     starts, ends = map(_as_text, table["start"]), map(_as_text, table["end"])
     return _checked(tuple(zip(starts, ends, people, strict=True)), cohort)
 
@@ -136,7 +136,7 @@ _MOST_ROWS = 500
 
 def uploaded_death_rates(content: bytes, name: str) -> tuple[tuple[float, str, float], ...]:
     """Rows of age, sex (blank for anyone) and rate."""
-    intake = Intake(read_content(content, name))
+    intake = Audit(read_content(content, name))
     ages, rates = (intake.as_numbers(intake.column(each, "death_rate"))[0] for each in ("age", "rate"))
     if len(ages) > _MOST_ROWS:
         raise DataError(f"A table of death rates has a row for each age and sex, and at most {_MOST_ROWS}.")

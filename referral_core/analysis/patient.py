@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from referral_core.analysis.answer import Answer
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.curves import round_percentiles
+from referral_core.cohort.covariates.design import round_percentiles
 from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.community.groups import is_indicator
 from referral_core.inference.fitted_model import solution_of

@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from referral_core.analysis.settings import Analysis, KeptModel, Outside
-from referral_core.cohort.optional_times import LIMITS
+from referral_core.cohort.options import LIMITS
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.groups import PERIOD_OF_ONSET, REGION
 from referral_core.reading.cells import key

@@ -1,46 +1,200 @@
-"""The steps that every constructor shares: join each person's rows, read their times, and assemble."""
+"""From a table to a cohort's fields: join each person's rows, then read their times and covariates."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
-from referral_core.cohort.age_column import read_age_column
-from referral_core.cohort.assembly import assemble
-from referral_core.cohort.dates.to_times import with_event_date
-from referral_core.cohort.intake import Intake
-from referral_core.cohort.lookalikes import doubt_unused
+from referral_core.arrays import Flags, Floats
+from referral_core.cohort.audit import Audit
+from referral_core.cohort.covariates.columns import Categories, Recoding, read_covariate
+from referral_core.cohort.covariates.design import Design
+from referral_core.cohort.covariates.estimability import find_obstacle
 from referral_core.cohort.options import AGE_AT_ONSET, Options
+from referral_core.cohort.rows.ids import doubt_repeats
 from referral_core.cohort.rows.joining import Joined, join_rows
-from referral_core.cohort.rows.repeats import doubt_repeats
-from referral_core.cohort.times import Times
-from referral_core.errors import DataError, Message, argument
+from referral_core.cohort.rows.left_out import doubt_differences, keep_subgroup, stands_for
+from referral_core.cohort.times.ages import age_covariate, read_age_column
+from referral_core.cohort.times.doubts import doubt_unused
+from referral_core.cohort.times.from_dates import with_event_date
+from referral_core.cohort.times.order import Times, recording_unit
+from referral_core.errors import DataError, Message, argument, check_choice
+from referral_core.reading.cells import people, quote
 
 
 def build(
-    table: pd.DataFrame, options: Options, read_times: Callable[[Intake, Options], Times]
+    table: pd.DataFrame, options: Options, read_times: Callable[[Audit, Options], Times]
 ) -> dict[str, Any]:
     """A cohort's fields."""
-    whole = Intake(table)
+    whole = Audit(table)
     options = options.with_one_exit()
     if options.dated:
         options = with_event_date(whole, options)
     joined = Joined(table, options) if options.id is None else join_rows(whole, options)
 
-    def read(intake: Intake, options: Options) -> Times:
-        joined.report_to(intake)
-        times = read_times(intake, options)
-        read_age_column(intake, options, times)
-        if options.uses(AGE_AT_ONSET) and intake.find(AGE_AT_ONSET) is None:
+    def read(audit: Audit, options: Options) -> Times:
+        joined.report_to(audit)
+        times = read_times(audit, options)
+        read_age_column(audit, options, times)
+        if options.uses(AGE_AT_ONSET) and audit.find(AGE_AT_ONSET) is None:
             said = f'The table has no column "{AGE_AT_ONSET}". To work it out, choose the date of birth'
             raise DataError(Message(said, argument("birth"), "."), setting="covariates")
         if options.id is None:
             doubt_repeats(
-                intake, options.onsets[0], options.referral, options.column_of("exit"), options.roles
+                audit, options.onsets[0], options.referral, options.column_of("exit"), options.roles
             )
-        doubt_unused(intake, options, times)
+        doubt_unused(audit, options, times)
         return times
 
     return assemble(joined.table, joined.options, read)
+
+
+def assemble(
+    table: pd.DataFrame, options: Options, read_times: Callable[[Audit, Options], Times]
+) -> dict[str, Any]:
+    """Read the times and the covariates, deal with the bad rows, and return a cohort's fields."""
+    audit = Audit(table)
+    keep_subgroup(audit, _by_column(options.keep, "keep"))
+    times = read_times(audit, options)
+    read = _read_covariates(audit, options)
+    groups = None if options.group is None else _read_group(audit, options, options.group)
+
+    excluded = audit.settle(options.invalid)
+    valid = audit.valid
+    covariates = _keep_covariates(audit, read, dict(options.reference or {}))
+    curved, interactions = _curved(options, covariates), _interactions(options, covariates)
+    design = Design.of(covariates, curved, interactions, int(times.event[valid].sum()))
+    matrix = design.matrix(covariates)
+    if obstacle := find_obstacle(times.event[valid], covariates, matrix, design):
+        raise DataError(f"{obstacle}{_after_leaving_out(excluded)}")
+    doubt_differences(audit, options, times, read)
+    represented = stands_for(audit, options)
+    # A column that is both a covariate and the group is read twice.
+    notes = tuple(dict.fromkeys(audit.notes))
+    events = valid & times.event
+    return times.of_people(valid) | {
+        "recording_unit": recording_unit(times.written_unit, times.referral[events], times.exit[events]),
+        "covariates": covariates,
+        "design_spec": design,
+        "design": matrix,
+        "terms": design.terms,
+        "rows": audit.rows[valid],
+        "group": None if groups is None else groups.keep(valid),
+        "excluded": excluded,
+        "outside_subgroup": int((~audit.wanted).sum()),
+        "left_out_without": tuple(
+            (name, int((audit.unread_in(name) & audit.wanted & ~valid).sum())) for name in read
+        ),
+        "missing_by_group": () if groups is None else _counted(groups, audit.lacks_a_value),
+        "age_covariate": age_covariate(audit, options, times, read),
+        "stands_for": represented,
+        "notes": tuple(map(str, notes)),
+        "note_records": notes,
+    }
+
+
+def _read_covariates(audit: Audit, options: Options) -> dict[str, Floats | Categories]:
+    names = _names(options.covariates)
+    as_categories = _names(options.categorical) + list(dict(options.reference or {}))
+    for name in as_categories:
+        if name not in names:
+            raise DataError(f"{quote(name)} is to be read as categories, but is not among the covariates.")
+    check_choice("missing", options.missing, ("raise", "category"))
+    merge, bands = _by_column(options.merge, "merge"), _by_column(options.bands, "bands")
+    for setting, recoded in (("merge", merge), ("bands", bands)):
+        for name in recoded:
+            if name not in (*names, options.group):
+                message = f"{quote(name)} is to be regrouped, but is neither a covariate nor the group."
+                raise DataError(message, setting=setting)
+    for name in names:
+        if name in options.outcomes:
+            raise DataError(
+                f"{quote(name)} is the outcome, so it cannot be a covariate too. Remove it from the "
+                "covariates.",
+                setting="covariates",
+            )
+    unknown = options.missing == "category"
+    return {
+        name: read_covariate(
+            audit, name, Recoding(name in as_categories, bands.get(name), merge.get(name), unknown)
+        )
+        for name in names
+    }
+
+
+def _curved(options: Options, covariates: pd.DataFrame) -> list[str]:
+    names = _names(options.curved)
+    for name in names:
+        if name not in covariates:
+            message = f"{quote(name)} is to have a curved effect, but is not among the covariates."
+            raise DataError(message, setting="curved")
+        if isinstance(covariates[name].dtype, pd.CategoricalDtype):
+            message = f"{quote(name)} holds categories, and only a number can have a curved effect."
+            raise DataError(message, setting="curved")
+    return names
+
+
+def _interactions(options: Options, covariates: pd.DataFrame) -> list[tuple[str, str]]:
+    """Each pair once, whichever way round it was given."""
+    pairs: dict[frozenset[str], tuple[str, str]] = {}
+    for pair in options.interactions or ():
+        if not isinstance(pair, tuple | list) or len(pair) != 2 or pair[0] == pair[1]:
+            message = 'Each interaction must be a pair of different covariates, as in [("age", "sex")].'
+            raise DataError(message, setting="interactions")
+        for name in pair:
+            if name not in covariates:
+                message = f"{quote(name)} is in an interaction, but is not among the covariates."
+                raise DataError(message, setting="interactions")
+        pairs.setdefault(frozenset(pair), (pair[0], pair[1]))
+    return list(pairs.values())
+
+
+def _read_group(audit: Audit, options: Options, name: str) -> Categories:
+    """A blank is always "Unknown": the main fit does not use the group, so nobody is lost to it."""
+    cuts, new_names = (options.bands or {}).get(name), (options.merge or {}).get(name)
+    group = read_covariate(audit, name, Recoding(True, cuts, new_names, blanks_are_unknown=True), "group")
+    assert isinstance(group, Categories)
+    return group
+
+
+def _counted(groups: Categories, people: Flags) -> tuple[tuple[str, int], ...]:
+    return tuple(zip(groups.levels, groups.counts(people).tolist(), strict=True))
+
+
+def _by_column(given: Any, setting: str) -> Mapping[str, Any]:
+    shapes = {"merge": "{category: new name}", "bands": "[cut points]", "keep": "[values]"}
+    given = {} if given is None else given
+    if not isinstance(given, Mapping) or (
+        setting == "merge" and not all(isinstance(each, Mapping) for each in given.values())
+    ):
+        raise DataError(f"{setting} must have the form {{column: {shapes[setting]}}}.", setting=setting)
+    return given
+
+
+def _after_leaving_out(excluded: pd.DataFrame) -> str:
+    return f" That is after leaving out {people(len(excluded))}." if len(excluded) else ""
+
+
+def _keep_covariates(
+    audit: Audit, read: dict[str, Floats | Categories], references: Mapping[str, Any]
+) -> pd.DataFrame:
+    """The valid rows' covariates, each category with its reference first."""
+    valid = audit.valid
+    kept = {
+        name: column.keep(valid, references.get(name)) if isinstance(column, Categories) else column[valid]
+        for name, column in read.items()
+    }
+    for name, column in kept.items():
+        if isinstance(column, pd.Categorical):
+            audit.note(
+                "categories",
+                f"{quote(name)} was read as {len(column.categories)} categories, "
+                f"with {quote(column.categories[0])} as the reference.",
+            )
+    return pd.DataFrame(kept, index=pd.RangeIndex(int(valid.sum())))
+
+
+def _names(names: Iterable[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(() if names is None else names))

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats, Ints
-from referral_core.cohort.age_column import AgeCovariate
+from referral_core.cohort.audit import NOBODY_EXCLUDED
 from referral_core.cohort.constructors import Constructors
-from referral_core.cohort.design import Design
-from referral_core.cohort.estimability import find_obstacle
+from referral_core.cohort.covariates.design import Design
+from referral_core.cohort.covariates.estimability import find_obstacle
 from referral_core.cohort.frozen import Copied, ReadOnlyArrays
-from referral_core.cohort.intake import NOBODY_EXCLUDED
-from referral_core.cohort.window import OnsetWindow
+from referral_core.cohort.times.ages import AgeCovariate
+from referral_core.cohort.times.order import OnsetWindow
 from referral_core.reading.notes import Note, records_behind
 
 # A field of one of these types has an entry for each person.

@@ -9,9 +9,9 @@ from typing import Any, Literal, Self
 import pandas as pd
 
 from referral_core.cohort.building import build
-from referral_core.cohort.dates.to_times import read_dates
-from referral_core.cohort.durations import read_ages, read_durations
 from referral_core.cohort.options import Options
+from referral_core.cohort.times.from_dates import read_dates
+from referral_core.cohort.times.from_durations import read_ages, read_durations
 
 
 class Constructors:

@@ -16,7 +16,7 @@ import pandas as pd
 
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.design import Covariate, Design
+from referral_core.cohort.covariates.design import Covariate, Design
 
 Value = str | float
 Kind = Literal["category", "indicator", "step", "curve"]

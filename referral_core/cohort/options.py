@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from referral_core.cohort.optional_times import OPTIONAL_TIMES, OptionalTime
 from referral_core.errors import DataError
 from referral_core.reading.cells import key
 
@@ -116,3 +115,31 @@ class Options:
         personal = [column for time, column in self.times.items() if not time.is_limit]
         exits = self.exit if isinstance(self.exit, tuple | list) else [self.exit]
         return (*exits, self.event, self.event_date, *personal)
+
+
+@dataclass(frozen=True)
+class OptionalTime:
+    """`name` is that of the constructors' argument, of the setting, and of the cohort's field.
+
+    A limit of the study is a column with no blanks, or one value for everyone. Any other time is a column,
+    blank for those who have none, whose time is then NaN. It may not come before onset.
+    """
+
+    name: str
+    label: str
+    """Starts a sentence."""
+    is_limit: bool = False
+    day: Literal["first", "middle", "last"] = "middle"
+    """The day that a date stands for, if it gives only the year or the month."""
+
+
+OPTIONAL_TIMES = [
+    OptionalTime("close", "The close of the study", is_limit=True, day="last"),
+    OptionalTime("follow_up_end", "The end of follow-up", is_limit=True, day="last"),
+    OptionalTime("records_begin", "The start of the records", is_limit=True, day="first"),
+    OptionalTime("death", "Death"),
+    OptionalTime("treatment", "Treatment"),
+    OptionalTime("last_clear", "The last clear test"),
+]
+LIMITS = tuple(time.name for time in OPTIONAL_TIMES if time.is_limit)
+PERSONAL = tuple(time for time in OPTIONAL_TIMES if not time.is_limit)

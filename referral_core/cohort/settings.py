@@ -10,8 +10,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.optional_times import OPTIONAL_TIMES
-from referral_core.cohort.options import AGE_AT_ONSET
+from referral_core.cohort.options import AGE_AT_ONSET, OPTIONAL_TIMES
 from referral_core.errors import DataError, check_choice
 from referral_core.reading import read_content
 

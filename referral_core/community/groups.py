@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats
-from referral_core.cohort.categories import UNKNOWN
 from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.covariates.columns import UNKNOWN
 from referral_core.community.totals import Total
 from referral_core.errors import DataError
 from referral_core.estimation.solution import Solution

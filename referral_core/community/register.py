@@ -9,13 +9,11 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats
+from referral_core.cohort.audit import Audit
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.dates.columns import scan_dates
-from referral_core.cohort.dates.numbers import FIRST_YEAR, LAST_YEAR
-from referral_core.cohort.dates.order import settle_order
+from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR, scan_dates
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, decimal_years
-from referral_core.cohort.dates.roles import today
-from referral_core.cohort.intake import Intake
+from referral_core.cohort.dates.reader import settle_order, today
 from referral_core.errors import DataError, name_rows
 from referral_core.reading.date_text import ORDERS
 
@@ -36,7 +34,7 @@ class Register:
     def of(cls, onsets: pd.DataFrame, cohort: Cohort) -> Register:
         if not isinstance(onsets, pd.DataFrame) or onsets.empty:
             raise _refusal("Give the onsets as a table with a row for each period: start, end and people.")
-        intake = Intake(onsets)
+        intake = Audit(onsets)
         start, end, counts = (intake.column(name, "onsets") for name in COLUMNS)
         people = intake.as_numbers(counts)[0]
         _refuse_rows(intake, ~(people >= 0), "The number of people is missing, negative or not a number")
@@ -90,7 +88,7 @@ class Register:
         return [(close >= low) & (close <= high) for low, high in limits]
 
 
-def _years_before_close(intake: Intake, start: pd.Series, end: pd.Series, cohort: Cohort) -> Floats:
+def _years_before_close(intake: Audit, start: pd.Series, end: pd.Series, cohort: Cohort) -> Floats:
     """(2, periods), from years before the close, calendar years or dates."""
     numbers = np.array([_plain_numbers(column) for column in (start, end)])
     if (numbers < FIRST_YEAR).all():
@@ -126,7 +124,7 @@ def _with_last_year_included(years: Floats) -> Floats:
     return np.array([start, end + inclusive])
 
 
-def _from_dates(intake: Intake, start: pd.Series, end: pd.Series) -> Floats:
+def _from_dates(intake: Audit, start: pd.Series, end: pd.Series) -> Floats:
     """From the first day of the start to the end of the last day of the end."""
     columns = [scan_dates(start), scan_dates(end)]
     order = settle_order(intake, columns, None) or ORDERS[0]
@@ -135,7 +133,7 @@ def _from_dates(intake: Intake, start: pd.Series, end: pd.Series) -> Floats:
     return np.array([decimal_years(first.first), decimal_years(last.last + 1)])
 
 
-def _refuse_rows(intake: Intake, broken: Flags, reason: str) -> None:
+def _refuse_rows(intake: Audit, broken: Flags, reason: str) -> None:
     if broken.any():
         raise _refusal(
             f"In the table of onsets, {name_rows(intake.rows[broken].tolist())}: {reason.lower()}."

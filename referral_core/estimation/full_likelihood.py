@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.cohort.design import Design
+from referral_core.cohort.covariates.design import Design
 from referral_core.estimation.estimator import Equations, Estimator, Evaluation
 from referral_core.model.model import Batch, Model
 from referral_core.model.numerics.derivatives import Dual

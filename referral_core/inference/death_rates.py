@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats, Ints
-from referral_core.cohort.age_column import AGES_AT, AgeCovariate
+from referral_core.cohort.audit import Audit
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.intake import Intake
+from referral_core.cohort.times.ages import AGES_AT, AgeCovariate
 from referral_core.errors import DataError, ForCode, Message, argument, name_rows
 from referral_core.model.people import deaths_watched
 from referral_core.model.selection.mortality import ClinicMortality, ConstantMortality, DeathTable, Mortality
@@ -111,7 +111,7 @@ def _from_clinic(cohort: Cohort) -> Deaths:
 
 def _from_table(cohort: Cohort, table: pd.DataFrame) -> Deaths:
     """Columns age (where each band starts), rate and, if it differs by sex, sex."""
-    intake = Intake(table)
+    intake = Audit(table)
     starts, rates = (intake.as_numbers(intake.column(name, "death_rate"))[0] for name in ("age", "rate"))
     if (bad := ~((starts >= 0) & (rates > 0) & (rates <= 1))).any():
         raise _refusal(

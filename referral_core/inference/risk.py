@@ -13,7 +13,7 @@ import pandas as pd
 
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.design import Covariate
+from referral_core.cohort.covariates.design import Covariate
 from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.community.groups import is_indicator
 from referral_core.community.population import SMALLEST_TAIL, Population, RisingLimits, grid_of_times

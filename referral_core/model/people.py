@@ -15,7 +15,7 @@ import pandas as pd
 
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.design import Design
+from referral_core.cohort.covariates.design import Design
 from referral_core.model.numerics.derivatives import Index
 
 T = TypeVar("T")

@@ -13,15 +13,16 @@ from pandas.api.types import infer_dtype
 from referral_core.errors import DataError
 from referral_core.reading.cells import (
     MISSING_MARKERS,
+    NumberReadings,
     column_letters,
     label,
     names_an_identifier,
     quote,
     quote_some,
+    read_numbers,
     tidy,
 )
 from referral_core.reading.notes import Note, as_attrs
-from referral_core.reading.numbers import NumberReadings, read_numbers
 
 _UNTIDY = r"[^!-~ ]|^ | $|  "
 # As numbers, these would lose digits that matter: 007, the month 10.2000, and long IDs.

@@ -12,8 +12,8 @@ import pandas as pd
 from referral_core.errors import DataError, check_choice
 from referral_core.reading import limits
 from referral_core.reading.cells import quote
-from referral_core.reading.delimited import read_delimited
 from referral_core.reading.layout import find_table
+from referral_core.reading.text import read_delimited
 from referral_core.reading.typed_files import read_parquet, read_statistical
 from referral_core.reading.workbook import read_sheet, sheet_names
 

@@ -1,7 +1,10 @@
-"""Finding the table in a grid: under its titles, above its totals, and without its empty rows."""
+"""A sheet or a text file as bare cells, before anyone knows where its table is."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any
 
@@ -11,12 +14,41 @@ import pandas as pd
 from referral_core.arrays import Floats, Ints
 from referral_core.errors import DataError, Message, argument, name_rows
 from referral_core.reading import row_kinds
-from referral_core.reading.cells import label
+from referral_core.reading.cells import label, read_numbers
 from referral_core.reading.columns import make_table, tidy_cells, unique_names
-from referral_core.reading.grid import Grid
+from referral_core.reading.date_text import EXCEL, Origin
 from referral_core.reading.notes import Note
-from referral_core.reading.numbers import read_numbers
 from referral_core.reading.row_kinds import Row
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Columns of equal length, starting at cell A1 unless `rows` and `places` say otherwise."""
+
+    columns: list[pd.Series]
+    notes: list[Note] = field(default_factory=list)
+    # Text files only: what separates the cells, and how many each row has.
+    delimiter: str | None = None
+    widths: Ints | None = None
+    # Workbooks only: where each row and column lies on the sheet, from 0, and the zero of its dates.
+    rows: Ints | None = None
+    places: Ints | None = None
+    origin: Origin = EXCEL
+
+
+@contextmanager
+def reporting_damage(kind: str) -> Iterator[None]:
+    """Turn whatever a file library raises into a DataError. Its own text could quote a patient's cell."""
+    try:
+        yield
+    except (DataError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in a Rust library is not an Exception
+        raise DataError(
+            f"The file looks like {kind}, but cannot be read. It may be damaged, cut short or protected by "
+            "a password. Save it again, or export it as CSV."
+        ) from error
+
 
 _TOP_ROWS = 120
 _BOTTOM_ROWS = 12

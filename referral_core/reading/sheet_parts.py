@@ -6,6 +6,7 @@ that gigabytes, so such a sheet is handed over without its empty rows and column
 
 from __future__ import annotations
 
+import html
 import re
 import struct
 from collections.abc import Iterator
@@ -158,3 +159,43 @@ def _seven_bit_number(part: bytes, at: int) -> tuple[int, int]:
         if part[at + place] < 0x80:
             break
     return number, at + place + 1
+
+
+_LONG_RUN = re.compile(rb'number-rows-repeated="\d{4,}"(?:(?!</table:table>).){0,2000}?<text:p', re.DOTALL)
+_SHEET_OR_ROW = re.compile(
+    rb'<table:table [^>]*?table:name="([^"]*)"|<table:table-row\b([^>]*?)(?:/>|>(.*?)</table:table-row>)',
+    re.DOTALL,
+)
+_REPEATS = re.compile(rb'number-rows-repeated="(\d+)"')
+
+
+@dataclass
+class RowsKept(Survey):
+    """The columns stay where they are."""
+
+    def on_sheet(self, rows: Ints, columns: Ints) -> tuple[Ints, Ints]:
+        return np.array(sorted(self.rows), np.int64)[rows], columns
+
+
+def close_up_ods(content: bytes) -> tuple[bytes, dict[str, Survey]]:
+    """content.xml without its empty rows, and those kept in each sheet. None is listed if nothing changed."""
+    surveys: dict[str, Survey] = {}
+    if not _LONG_RUN.search(content):
+        return content, surveys
+    sheet, row = RowsKept(), 0
+
+    def kept(found: re.Match[bytes]) -> bytes:
+        nonlocal sheet, row
+        if found[1] is not None:
+            sheet, row = RowsKept(), 0
+            surveys[html.unescape(found[1].decode())] = sheet
+            return found[0]
+        first = row
+        row += int(repeats[1]) if (repeats := _REPEATS.search(found[2])) else 1
+        if b"value-type" not in found[0] and b"<text:p" not in found[0]:
+            return b""
+        limits.check_shape(len(sheet.rows) + row - first - 1, 1)
+        sheet.rows.update(range(first, row))
+        return found[0]
+
+    return _SHEET_OR_ROW.sub(kept, content), surveys

@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats
-from referral_core.cohort.age_column import AgeCovariate
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR
-from referral_core.cohort.window import OnsetWindow
+from referral_core.cohort.times.ages import AgeCovariate
+from referral_core.cohort.times.order import OnsetWindow
 from referral_core.model.families import family_named
 from referral_core.model.families.family import LATEST_LOG_TIME
 from referral_core.parallel import stream

@@ -5,7 +5,7 @@ import streamlit as st
 
 from referral_core.analysis.examples.catalogue import MYELOMA
 from referral_core.analysis.saved.restoring import cohort_from
-from referral_core.cohort.longest_exit import longest_exit
+from referral_core.cohort.guessing.offers import longest_exit
 from referral_core.cohort.settings import DataSettings
 from tests.cohort.test_page_choices import Page, durations
 from tests.reading.clinic import clinic

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from referral_core import Cohort, DataError
-from referral_core.cohort.preview import as_understood
+from referral_core.cohort.guessing.preview import as_understood
 from tests.reading.clinic import CLOSE, DATES, assert_is_the_clinic, clinic, cohort_of, read, said
 
 

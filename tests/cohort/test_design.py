@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from formulaic import model_matrix
 
-from referral_core.cohort import coding
-from referral_core.cohort.design import Design, Term
+from referral_core.cohort.covariates import coding
+from referral_core.cohort.covariates.design import Design, Term
 from referral_core.community.hypothetical import draw_covariates
 from referral_core.errors import DataError
 

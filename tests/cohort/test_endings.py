@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from referral_core import DataError, fit
-from referral_core.cohort.guessing import guess_settings
+from referral_core.cohort.guessing.roles import guess_settings
 from tests.cohort.endings import ENDINGS, TIMES, as_dates, by_route, doubts, from_dates, in_days
 
 YEAR, NO = 365.25, np.nan

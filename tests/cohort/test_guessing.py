@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from referral_core.cohort.guessing import guess_settings
-from referral_core.cohort.preview import TEMPLATE, as_understood, first_rows
+from referral_core.cohort.guessing.preview import TEMPLATE, as_understood, first_rows
+from referral_core.cohort.guessing.roles import guess_settings
 from referral_core.cohort.settings import DataSettings, build_cohort
 from tests.reading.clinic import clinic, read
 

@@ -9,12 +9,11 @@ import pytest
 
 from referral_core import Cohort, DataError, read_table
 from referral_core.cohort import options
-from referral_core.cohort.assembly import assemble
-from referral_core.cohort.dates.to_times import read_dates
-from referral_core.cohort.durations import read_durations
-from referral_core.cohort.optional_times import OPTIONAL_TIMES, OptionalTime
-from referral_core.cohort.options import Options
+from referral_core.cohort.building import assemble
+from referral_core.cohort.options import OPTIONAL_TIMES, OptionalTime, Options
 from referral_core.cohort.settings import DataSettings
+from referral_core.cohort.times.from_dates import read_dates
+from referral_core.cohort.times.from_durations import read_durations
 from tests.reading.clinic import ROLES, clinic, cohort_of
 
 CONSTRUCTORS = (Cohort.from_dates, Cohort.from_durations, Cohort.from_ages)

@@ -10,8 +10,8 @@ import streamlit as st
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import cohort_from, restore
 from referral_core.analysis.settings import Source
-from referral_core.cohort.offers import risk_factors
-from referral_core.cohort.preview import rows_as_csv, with_ids
+from referral_core.cohort.guessing.offers import risk_factors
+from referral_core.cohort.guessing.preview import rows_as_csv, with_ids
 from referral_core.cohort.settings import DataSettings
 from tests import test_pages as model_page
 from tests.cohort.test_left_out import blank, counts

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from referral_core import Cohort, DataError
-from referral_core.cohort.guessing import guess_settings
+from referral_core.cohort.guessing.roles import guess_settings
 from referral_core.cohort.settings import build_cohort
 from tests.cohort.endings import ROLES, as_dates, assert_same_people, by_route, doubts, from_dates, in_days
 

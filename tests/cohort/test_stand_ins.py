@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from referral_core import Cohort, DataError
+from referral_core.cohort.audit import Audit
 from referral_core.cohort.dates.periods import Periods
 from referral_core.cohort.dates.placeholders import heaps_on_zeros
-from referral_core.cohort.events import read_status, statuses_matching
-from referral_core.cohort.guessing import guess_settings
-from referral_core.cohort.intake import Intake
+from referral_core.cohort.guessing.roles import guess_settings
+from referral_core.cohort.times.statuses import read_status, statuses_matching
 from referral_core.reading.date_text import read_date
 from tests.reading.clinic import CLOSE, assert_is_the_clinic, clinic, cohort_of, read, said
 
@@ -159,14 +159,14 @@ def test_an_unknown_status_is_missing(word, event_values):
     [("ill", False, [True]), ("ill", True, []), ("liver death", False, [False])],
 )
 def test_a_death_that_nobody_declared_is_doubted_unless_death_is_the_event(event, declared, doubted):
-    intake = Intake(pd.DataFrame({"status": ["alive", event, "died, cause unknown"]}))
+    intake = Audit(pd.DataFrame({"status": ["alive", event, "died, cause unknown"]}))
     assert read_status(intake, "status", event, declared).tolist() == [False, True, False]
     assert [note.doubt for note in intake.notes if note.kind == "death_as_censoring"] == doubted
     assert intake.valid.all()
 
 
 def test_other_values_of_a_status_are_found_or_refused_under_their_own_setting():
-    intake = Intake(pd.DataFrame({"status": ["Died", "ill", None]}))
+    intake = Audit(pd.DataFrame({"status": ["Died", "ill", None]}))
     assert statuses_matching(intake, "status", ["died"], "death_values").tolist() == [True, False, False]
     with pytest.raises(DataError) as caught:
         statuses_matching(intake, "status", "dead", "death_values")

@@ -6,15 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from formulaic import model_matrix
+from referral_core.analysis.effects import ratios
 from scipy.interpolate import CubicSpline
 
 import referral_core as rc
-from referral_core.analysis.effects import ratios
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings
-from referral_core.cohort import curves
 from referral_core.cohort.contrasts import contrasts
-from referral_core.cohort.design import Design
+from referral_core.cohort.covariates.design import Design, knots_for
 from referral_core.cohort.settings import DataSettings, cohort_arguments
 from referral_core.report.words.effects import design_sentences, who_is_compared
 
@@ -167,7 +166,7 @@ def test_a_slope_within_a_level_is_the_sum_of_two_coefficients():
 )
 def test_knots_are_distinct_and_inside_the_data(values):
     for events in (20, 200):
-        knots = curves.knots_for("x", np.array(values, float), events)
+        knots = knots_for("x", np.array(values, float), events)
         assert len(knots) >= 3 and (np.diff(knots) > 0).all()
         assert min(values) <= knots[0] and knots[-1] <= max(values)
 

@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from referral_core import DataError
-from referral_core.cohort.guessing import guess_settings
-from referral_core.cohort.preview import as_understood, first_rows
+from referral_core.cohort.guessing.preview import as_understood, first_rows
+from referral_core.cohort.guessing.roles import guess_settings
 from referral_core.cohort.settings import DataSettings, build_cohort
 from tests.reading.clinic import CLOSE, ROLES, as_text, as_xlsx, clinic_rows, read
 

@@ -11,8 +11,8 @@ import pytest
 from referral_core import Cohort, DataError
 from referral_core.cohort.dates.columns import scan_dates
 from referral_core.cohort.dates.periods import calendar_date
-from referral_core.cohort.guessing import guess_settings
-from referral_core.reading.date_formats import as_dates
+from referral_core.cohort.guessing.roles import guess_settings
+from referral_core.reading.typed_files import as_dates
 from tests.reading.clinic import (
     DATES,
     as_text,

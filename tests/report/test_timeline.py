@@ -5,7 +5,7 @@ import pandas as pd
 
 from referral_core.analysis.examples.catalogue import MYELOMA
 from referral_core.analysis.settings import Wording
-from referral_core.cohort.preview import rows_as_csv
+from referral_core.cohort.guessing.preview import rows_as_csv
 from referral_core.cohort.settings import build_cohort
 from referral_core.report.charts.timeline import MOST_DRAWN, timeline_chart
 from tests.reading.clinic import clinic, cohort_of, read

@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from referral_core.analysis.death_table import check_death_rate
 
 from pages.sections.data import drafting
 from pages.shared import cached, regrouping, state, widgets
-from referral_core.analysis.death_table import check_death_rate
 from referral_core.analysis.settings import Source
-from referral_core.cohort import offers
 from referral_core.cohort.cohort import Cohort
+from referral_core.cohort.guessing import offers
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError
 from referral_core.inference.death_rates import enough_deaths_for_age

@@ -8,9 +8,9 @@ import streamlit as st
 
 from pages.sections.data import drafting
 from pages.shared import cached, download, widgets
-from referral_core.cohort import offers
-from referral_core.cohort.intake import list_rows
-from referral_core.cohort.preview import rows_as_csv, with_ids
+from referral_core.cohort.audit import list_rows
+from referral_core.cohort.guessing import offers
+from referral_core.cohort.guessing.preview import rows_as_csv, with_ids
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError
 from referral_core.reading.cells import people

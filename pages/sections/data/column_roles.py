@@ -10,10 +10,10 @@ import streamlit as st
 
 from pages.sections.data import drafting
 from pages.shared import regrouping, widgets
-from referral_core.cohort import offers
-from referral_core.cohort.durations import UNITS_PER_YEAR
-from referral_core.cohort.events import list_statuses
-from referral_core.cohort.intake import Intake
+from referral_core.cohort.audit import Audit
+from referral_core.cohort.guessing import offers
+from referral_core.cohort.times.from_durations import UNITS_PER_YEAR
+from referral_core.cohort.times.statuses import list_statuses
 from referral_core.errors import DataError
 from referral_core.reading.cells import key, people
 
@@ -121,7 +121,7 @@ def statuses(table: pd.DataFrame) -> tuple[dict[str, int], list[str]]:
     """The values of the status column with their counts, and those that mean the event."""
     settings = drafting.current().settings
     try:
-        found = list_statuses(Intake(table), settings.event)
+        found = list_statuses(Audit(table), settings.event)
     except DataError:
         return {}, []  # The last step says what is wrong with the column.
     counts = dict(zip(found.labels, found.counts, strict=True))

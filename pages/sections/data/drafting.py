@@ -6,19 +6,17 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from referral_core.analysis.death_table import check_death_rate
 
 from pages.shared import cached, state
-from referral_core.analysis.death_table import check_death_rate
 from referral_core.analysis.settings import Analysis, ModelSettings, Source, Wording
 from referral_core.analysis.stale import EVENT, ONSET, what_changed, without_stale
-from referral_core.cohort.carry_over import carry_over
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
-from referral_core.cohort.dates.roles import DateSpan
-from referral_core.cohort.guessing import guess_settings
-from referral_core.cohort.longest_exit import longest_exit
-from referral_core.cohort.offers import settled, with_consent
-from referral_core.cohort.optional_times import LIMITS
+from referral_core.cohort.dates.reader import DateSpan
+from referral_core.cohort.guessing.offers import longest_exit, settled, with_consent
+from referral_core.cohort.guessing.roles import carry_over, guess_settings
+from referral_core.cohort.options import LIMITS
 from referral_core.cohort.settings import DataSettings, reading_arguments
 from referral_core.errors import DataError
 

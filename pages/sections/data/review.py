@@ -2,18 +2,18 @@
 
 import pandas as pd
 import streamlit as st
+from referral_core.analysis.delayed_entry import notes_that_apply
+from referral_core.report.charts.style import BLUE
 
 from pages.sections.data import age, bad_rows, drafting
 from pages.shared import cached, widgets
-from referral_core.analysis.delayed_entry import notes_that_apply
 from referral_core.analysis.settings import Source
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.preview import as_understood, category_counts, other_outcomes
+from referral_core.cohort.guessing.preview import as_understood, category_counts, other_outcomes
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError
 from referral_core.reading.cells import people
 from referral_core.reading.notes import from_attrs
-from referral_core.report.charts.style import BLUE
 from referral_core.report.charts.timeline import key_figures
 
 ANSWERS = {

@@ -9,9 +9,9 @@ import streamlit as st
 from pages.sections.data import drafting, review
 from pages.shared import widgets
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
-from referral_core.cohort.optional_times import LIMITS
-from referral_core.cohort.preview import date_span
-from referral_core.cohort.times import WHY_THE_CLOSE
+from referral_core.cohort.guessing.preview import date_span
+from referral_core.cohort.options import LIMITS
+from referral_core.cohort.times.order import WHY_THE_CLOSE
 from referral_core.errors import DataError
 
 _LABELS = {

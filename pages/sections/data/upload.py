@@ -9,12 +9,12 @@ from pages.sections.data import drafting, review
 from pages.shared import cached, classroom, restore, state, widgets
 from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.settings import Source
-from referral_core.cohort.preview import TEMPLATE, first_rows
+from referral_core.cohort.guessing.preview import TEMPLATE, first_rows
 from referral_core.errors import DataError
 from referral_core.parallel import pool
 from referral_core.reading import list_sheets
 from referral_core.reading.cells import quote_some
-from referral_core.reading.decoding import CODE_PAGES
+from referral_core.reading.text import CODE_PAGES
 
 _AUTOMATIC = "Automatic"
 # A file of this many bytes is likely to be fitted in a worker, which can start while it is being described.

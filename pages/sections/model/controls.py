@@ -4,15 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
-
-from pages.shared import cached, regrouping, state, widgets
 from referral_core.analysis.cut_points import PRESETS, parse_nu, write_nu
 from referral_core.analysis.death_table import check_death_rate
+
+from pages.shared import cached, regrouping, state, widgets
 from referral_core.analysis.stale import ways_to_divide
-from referral_core.cohort import offers
-from referral_core.cohort.curves import could_be_curved
-from referral_core.cohort.design import could_interact
-from referral_core.cohort.preview import category_counts
+from referral_core.cohort.covariates.design import could_be_curved, could_interact
+from referral_core.cohort.guessing import offers
+from referral_core.cohort.guessing.preview import category_counts
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.groups import REGION
 from referral_core.errors import DataError

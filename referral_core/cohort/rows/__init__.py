@@ -1,1 +1,1 @@
-"""Tables with several rows for a person."""
+"""From rows to people: joining the rows of one person, and leaving people out."""

@@ -8,17 +8,23 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats, Ints
+from referral_core.cohort.audit import FIRST_ROW, Audit
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR
-from referral_core.cohort.dates.roles import DateReader, today
-from referral_core.cohort.durations import UNITS_PER_YEAR
-from referral_core.cohort.events import list_statuses, read_status, says_no_event
-from referral_core.cohort.intake import FIRST_ROW, Intake
-from referral_core.cohort.optional_times import LIMITS
-from referral_core.cohort.options import Options
-from referral_core.cohort.rows import blanks
-from referral_core.cohort.rows.unnamed import people_of_rows
-from referral_core.cohort.rows.visits import Visits, cell_codes
-from referral_core.reading.cells import people, quote, quote_some
+from referral_core.cohort.dates.reader import DateReader, today
+from referral_core.cohort.options import LIMITS, Options
+from referral_core.cohort.rows.ids import people_of_rows
+from referral_core.cohort.rows.visits import (
+    Visits,
+    after_last_status,
+    cell_codes,
+    first_interval_without_start,
+    has_intervals,
+    just_before_event,
+    visits_without_time,
+)
+from referral_core.cohort.times.from_durations import UNITS_PER_YEAR
+from referral_core.cohort.times.statuses import list_statuses, read_status
+from referral_core.reading.cells import people, quote, quote_some, says_no_event
 from referral_core.reading.date_text import ORDERS
 from referral_core.reading.notes import as_attrs
 
@@ -73,28 +79,28 @@ class Joined:
     sources: dict[str, Ints] = field(default_factory=dict)
     """For each column in use, the number of the row that each person's value comes from."""
 
-    def report_to(self, intake: Intake) -> None:
-        """Give the joined table's intake the faults and doubts, and the rows to name for its own."""
-        intake.sources = dict(self.sources)
+    def report_to(self, audit: Audit) -> None:
+        """Give the joined table's audit the faults and doubts, and the rows to name for its own."""
+        audit.sources = dict(self.sources)
         for word, roles in _ROLES_OF_RULES.items():
-            columns = [intake.find(self.options.column_of(role)) for role in roles]
+            columns = [audit.find(self.options.column_of(role)) for role in roles]
             if found := [name for name in columns if name in self.sources]:
-                intake.blamed[word] = found[0]
+                audit.blamed[word] = found[0]
         for fault in self.faults:
-            intake.reject(fault.people, fault.rule, fault.reason, fault.advice, fault.column, fault.rows)
+            audit.reject(fault.people, fault.rule, fault.reason, fault.advice, fault.column, fault.rows)
         for doubt in self.doubts:
-            intake.doubt_rows(doubt.kind, doubt.before, doubt.people, doubt.after, doubt.rows)
+            audit.doubt_rows(doubt.kind, doubt.before, doubt.people, doubt.after, doubt.rows)
 
 
-def join_rows(intake: Intake, options: Options) -> Joined:
-    ids = cell_codes(intake.column(options.id, "id"), exact_case=True)
-    intake.notes = [note for note in intake.notes if note.kind != "repeated_ids"]
-    person = people_of_rows(intake.table, ids)
+def join_rows(audit: Audit, options: Options) -> Joined:
+    ids = cell_codes(audit.column(options.id, "id"), exact_case=True)
+    audit.notes = [note for note in audit.notes if note.kind != "repeated_ids"]
+    person = people_of_rows(audit.table, ids)
     if person.max() + 1 == len(person):
-        return Joined(_with_notes(intake.table.copy(deep=False), intake), options)
+        return Joined(_with_notes(audit.table.copy(deep=False), audit), options)
 
-    times = _times(intake, options)
-    joiner = _Joiner(intake, options, Visits.of(person, times["referral"], times["exit"]))
+    times = _times(audit, options)
+    joiner = _Joiner(audit, options, Visits.of(person, times["referral"], times["exit"]))
     joiner.check_ids(ids[joiner.visits.position] < 0)
     joiner.take_constants()
     joiner.take_follow_up()
@@ -104,33 +110,33 @@ def join_rows(intake: Intake, options: Options) -> Joined:
     return joiner.joined()
 
 
-def _times(intake: Intake, options: Options) -> dict[str, Floats]:
+def _times(audit: Audit, options: Options) -> dict[str, Floats]:
     """The times that order a person's rows, in days. NaN where a row has none."""
     roles = ("referral", "exit", "treatment", "last_clear")
     names = {role: options.column_of(role) for role in roles if role in roles[:2] or options.gives(role)}
     if not options.dated:
         days = DAYS_PER_YEAR / UNITS_PER_YEAR.get(options.unit, 1.0)
-        return {role: _numbers(intake, intake.column(name, role), days) for role, name in names.items()}
+        return {role: _numbers(audit, audit.column(name, role), days) for role, name in names.items()}
     # The joined table is read again, and gives its own notes then.
-    reader = DateReader.scan(Intake(intake.table), {"onset": options.onsets[0]} | names, options.date_order)
+    reader = DateReader.scan(Audit(audit.table), {"onset": options.onsets[0]} | names, options.date_order)
     order, latest = reader.order or ORDERS[0], today() + DAYS_PER_YEAR
     return {role: reader.columns[role].periods(order, latest).day("middle") for role in names}
 
 
-def _numbers(intake: Intake, column: pd.Series, days: float) -> Floats:
+def _numbers(audit: Audit, column: pd.Series, days: float) -> Floats:
     if pd.api.types.is_timedelta64_dtype(column.dtype):
         return column.dt.total_seconds().to_numpy() / 86_400
-    return intake.as_numbers(column)[0] * days
+    return audit.as_numbers(column)[0] * days
 
 
-def _with_notes(table: pd.DataFrame, intake: Intake) -> pd.DataFrame:
-    table.attrs = intake.table.attrs | as_attrs(intake.notes)
+def _with_notes(table: pd.DataFrame, audit: Audit) -> pd.DataFrame:
+    table.attrs = audit.table.attrs | as_attrs(audit.notes)
     return table
 
 
 @dataclass
 class _Joiner:
-    intake: Intake
+    audit: Audit
     options: Options
     visits: Visits
     faults: list[Fault] = field(default_factory=list)
@@ -141,10 +147,10 @@ class _Joiner:
     """The rows that give the referral, where one column holds the date of every visit."""
 
     def codes(self, name: str) -> Ints:
-        return cell_codes(self.intake.column(name, "id"))[self.visits.position]
+        return cell_codes(self.audit.column(name, "id"))[self.visits.position]
 
     def numbered(self, rows: Ints) -> Ints:
-        return self.intake.rows[self.visits.position[rows]]
+        return self.audit.rows[self.visits.position[rows]]
 
     def fault(self, rows: Flags, rule: str, reason: str, advice: str, column: str | None = None) -> None:
         if rows.any():
@@ -175,7 +181,7 @@ class _Joiner:
     def take_age(self) -> None:
         """An age at onset is the same in every row. An age that changes must be there at the first visit."""
         visits, name, at = self.visits, self.options.age, self.options.age_at
-        if name is None or at == "other" or self.intake.find(name) is None:
+        if name is None or at == "other" or self.audit.find(name) is None:
             return
         codes = self.codes(name)
         self.chosen[name] = visits.first(codes >= 0)
@@ -191,7 +197,7 @@ class _Joiner:
         names = [*options.onsets, *map(options.column_of, _ONE_EACH)]
         # An exit that counts from its own row's referral has no meaning beside another's.
         names += [options.referral] if options.exit_from == "referral" else []
-        for name in filter(self.intake.find, names):
+        for name in filter(self.audit.find, names):
             codes = self.codes(name)
             self.conflict(self.visits.odd_ones(codes), name)
             self.chosen[name] = self.visits.first(codes >= 0)
@@ -207,13 +213,13 @@ class _Joiner:
         if options.event is not None:
             exit = self._take_status(options.event, exit)
         self.chosen[options.column_of("exit")] = exit
-        if self.intake.find(options.referral) == self.intake.find(options.exit):
+        if self.audit.find(options.referral) == self.audit.find(options.exit):
             self.first_visit = referral
         else:
             self.chosen[options.referral] = referral
 
     def _check_readable(self, name: str, times: Floats) -> None:
-        column, visits = self.intake.column(name, "id"), self.visits
+        column, visits = self.audit.column(name, "id"), self.visits
         codes = self.codes(name)
         garbled = np.isnan(times) & (codes >= 0) & ~says_no_event(column)[visits.position]
         reason = f"{quote(name)} cannot be read in one of a person's rows"
@@ -227,15 +233,15 @@ class _Joiner:
         marks = (
             [options.event] if options.event is not None else [*options.onsets, options.column_of("close")]
         )
-        signs = [self.codes(name) >= 0 for name in filter(self.intake.find, marks)]
-        signs.append(~np.isnan(visits.start) & blanks.has_intervals(visits))
+        signs = [self.codes(name) >= 0 for name in filter(self.audit.find, marks)]
+        signs.append(~np.isnan(visits.start) & has_intervals(visits))
         dated_by_status = options.event is not None and options.event_date is None
         event = self._events() if dated_by_status else np.zeros(len(visits.person), bool)
-        no_exit = blanks.visits_without_time(visits, signs, event)
-        if options.event_date is not None and self.intake.find(options.referral) != self.intake.find(exit):
-            none = says_no_event(self.intake.column(options.event_date, "event_date"))[visits.position]
+        no_exit = visits_without_time(visits, signs, event)
+        if options.event_date is not None and self.audit.find(options.referral) != self.audit.find(exit):
+            none = says_no_event(self.audit.column(options.event_date, "event_date"))[visits.position]
             no_exit &= ~visits.of_owner((self.codes(options.event_date) >= 0) & ~none)
-        for name, rows in ((exit, no_exit), (options.referral, blanks.first_interval_without_start(visits))):
+        for name, rows in ((exit, no_exit), (options.referral, first_interval_without_start(visits))):
             reason = f"{quote(name)} is missing in one of a person's rows"
             advice = (
                 "It may be their first visit or their last. Fill it in or, if it is no visit, delete the row."
@@ -244,9 +250,7 @@ class _Joiner:
 
     def _events(self) -> Flags:
         options = self.options
-        return read_status(Intake(self.intake.table), options.event, options.event_values)[
-            self.visits.position
-        ]
+        return read_status(Audit(self.audit.table), options.event, options.event_values)[self.visits.position]
 
     def _check_intervals(self) -> None:
         visits = self.visits
@@ -285,7 +289,7 @@ class _Joiner:
         reason = f"{quote(name)} does not show at which of a person's visits the event happened"
         advice = "Give the time of the event in a column of its own, or mark only the rows from the event on."
         self.fault(event & undated[visits.person], "event_not_dated", reason, advice, name)
-        known = list_statuses(self.intake, name).codes[visits.position] >= 0
+        known = list_statuses(self.audit, name).codes[visits.position] >= 0
         self._check_blank_statuses(name, known, event)
         clear_again = known & ~event & (visits.stop > visits.stop[at][visits.person])
         self.doubt(
@@ -298,7 +302,7 @@ class _Joiner:
 
     def _check_blank_statuses(self, name: str, known: Flags, event: Flags) -> None:
         self.fault(
-            blanks.after_last_status(self.visits, known, event),
+            after_last_status(self.visits, known, event),
             "missing_status",
             f"{quote(name)} is missing at a person's last visit",
             "Fill it in. They may have had the event, so leaving them out can make the rates too low.",
@@ -307,7 +311,7 @@ class _Joiner:
         self.doubt(
             "blank_before_event",
             f"{quote(name)} is missing at a visit just before the first with the event, in",
-            blanks.just_before_event(self.visits, known, event),
+            just_before_event(self.visits, known, event),
             ". The event was dated at the first visit that records it, and may have been found earlier.",
         )
 
@@ -323,14 +327,14 @@ class _Joiner:
 
     def take_covariates(self) -> None:
         visits, options, changing = self.visits, self.options, []
-        taken = set(map(self.intake.find, self.chosen))
+        taken = set(map(self.audit.find, self.chosen))
         for name in options.describing:
-            if (found := self.intake.find(name)) is not None and found not in taken:
+            if (found := self.audit.find(name)) is not None and found not in taken:
                 codes = self.codes(name)
                 self.conflict(visits.contradicting(codes), name, "rows for one day")
                 self.chosen[name] = visits.first(codes >= 0)
                 changing += [name] if visits.varies(codes).any() else []
-        self.intake.note(
+        self.audit.note(
             "rows_joined",
             f"{len(visits.person):,} rows were joined by {quote(options.id)} into "
             f"{people(len(visits.firsts))}, each numbered by their first row. Follow-up runs from the first "
@@ -339,15 +343,15 @@ class _Joiner:
         )
 
     def joined(self) -> Joined:
-        intake, options, position = self.intake, self.options, self.visits.position
-        table = intake.table.iloc[self.first_rows].copy(deep=False)
-        table.index = pd.Index(intake.rows[self.first_rows] - table.attrs.get("first_row", FIRST_ROW))
+        audit, options, position = self.audit, self.options, self.visits.position
+        table = audit.table.iloc[self.first_rows].copy(deep=False)
+        table.index = pd.Index(audit.rows[self.first_rows] - table.attrs.get("first_row", FIRST_ROW))
         for name, rows in self.chosen.items():
-            table[intake.find(name)] = intake.column(name, "id").array[position[rows]]
-        sources = {intake.find(name): self.numbered(rows) for name, rows in self.chosen.items()}
+            table[audit.find(name)] = audit.column(name, "id").array[position[rows]]
+        sources = {audit.find(name): self.numbered(rows) for name, rows in self.chosen.items()}
         if self.first_visit is not None:
             first = f"{options.referral} (first)"
-            table[first] = intake.column(options.referral, "referral").array[position[self.first_visit]]
+            table[first] = audit.column(options.referral, "referral").array[position[self.first_visit]]
             sources[first] = self.numbered(self.first_visit)
             options = replace(options, referral=first)
-        return Joined(_with_notes(table, intake), options, self.faults, self.doubts, sources)
+        return Joined(_with_notes(table, audit), options, self.faults, self.doubts, sources)

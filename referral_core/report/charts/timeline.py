@@ -7,7 +7,7 @@ import numpy as np
 from referral_core.analysis.settings import Wording
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.preview import as_understood
+from referral_core.cohort.guessing.preview import as_understood
 from referral_core.report.charts.description import (
     Axis,
     Caption,

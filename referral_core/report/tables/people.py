@@ -8,7 +8,7 @@ import pandas as pd
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.answer.groups import with_small_categories_pooled
 from referral_core.arrays import Floats
-from referral_core.cohort.categories import UNKNOWN
+from referral_core.cohort.covariates.columns import UNKNOWN
 from referral_core.community.groups import is_categorical, is_indicator
 from referral_core.inference.cautions import stood_for
 from referral_core.intervals import Estimate

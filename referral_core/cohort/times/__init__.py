@@ -1,0 +1,1 @@
+"""Each person's times since onset, from dates, durations or ages."""
