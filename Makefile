@@ -7,8 +7,8 @@ NEWEST_PYTHON := 3.14
 # Between them, these touch every layer and every dependency.
 QUICK := tests/cohort/test_cohort.py tests/cohort/test_dates.py tests/cohort/test_design.py \
 	tests/estimation/test_kaplan_meier.py tests/inference/test_known_answers.py \
-	tests/inference/test_real_cohorts.py tests/paper/test_files.py tests/reading/test_other_files.py \
-	tests/report/test_renderers.py tests/test_cli.py
+	tests/inference/test_real_cohorts.py tests/report/test_word.py tests/reading/test_other_files.py \
+	tests/report/test_renderers.py tests/cli/test_command.py
 
 .PHONY: run test quick oldest newest lint
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from referral_core.report.words.numbers import count, percent
-from tests.briefing.test_clinic_options import BUSY_DATA, BUSY_MODEL, busy, busy_clinic, plain_clinic
+from tests.report.test_clinic_options import BUSY_DATA, BUSY_MODEL, busy, busy_clinic, plain_clinic
 from tests.test_outside_pages import said
 from tests.test_pages import opened, ran
 

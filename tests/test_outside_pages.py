@@ -9,7 +9,7 @@ from pages.shared.state import Workspace
 from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings, Outside
-from tests.report.test_outside import ordinary_entry
+from tests.analysis.test_outside import ordinary_entry
 from tests.test_pages import button, opened, ran, text
 
 

@@ -10,7 +10,7 @@ from pages.shared.state import Workspace
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.cli import main
-from tests.briefing.made import cells
+from tests.report.made import cells
 from tests.test_model_page import said
 from tests.test_pages import opened, ran
 

@@ -104,7 +104,7 @@ def delayed_entry_families(cohort: Cohort) -> pd.DataFrame:
 
 
 def fit_variants(answer: Answer, progress: Progress | None = None) -> list[Variant]:
-    """One change at a time: options that the data can rarely rule out, other cut points and other families."""
+    """One change at a time: options that the data can rarely rule out, other cut points and families."""
     models, variants = variant_models(answer), []
     for done, (name, model) in enumerate(models.items(), start=1):
         results = answer.results

@@ -11,7 +11,7 @@ from referral_core.analysis.examples.catalogue import HEPATITIS, ROTTERDAM
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.settings import Source
 from referral_core.cli import main
-from tests.briefing.made import Document, cells
+from tests.report.made import Document, cells
 
 ANALYSIS, DATA = 0, 1
 TABLE = pd.read_csv(io.BytesIO(HEPATITIS.source.content))

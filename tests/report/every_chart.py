@@ -6,37 +6,29 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from referral_core.analysis.regions import regions_of
-from referral_core.report.charts.effect_shapes import shape_chart
-from referral_core.report.charts.risk import risk_chart
-from referral_core.report.documents.projection import projection_chart
 
-from referral_core.analysis.effect_shapes import effect_shapes
+import referral_core as rc
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.longer_analyses import fit_variants
-from referral_core.analysis.results import Results
-from referral_core.analysis.saved.restoring import cohort_from
-from referral_core.analysis.settings import Outside, Source, Wording
+from referral_core.analysis.settings import ModelSettings, Outside, Source, WhatIf, Wording
 from referral_core.checks import report
 from referral_core.checks.basis import Basis
 from referral_core.checks.event_times import clinic_curve
 from referral_core.checks.scale_profile import scale_profile
-from referral_core.cohort import curves
-from referral_core.inference.comparisons import fit_groups
-from referral_core.inference.fit import fit
-from referral_core.inference.fitted_model import solution_of
+from referral_core.inference.comparisons import Fits, fit_groups
 from referral_core.intervals import Estimate
 from referral_core.learn import community_picture, lesson_charts
 from referral_core.learn.attempts import Attempt, Tally
 from referral_core.learn.lessons.never_progress import rotterdam
 from referral_core.learn.simulator import Sliders, scenario_for
-from referral_core.model import onsets
-from referral_core.report.charts import bars, by_size, effects, fit_checks, leverage, sensitivity, timeline
-from referral_core.report.charts.community import regions
+from referral_core.report.charts import referral, effects, sensitivity, timeline
 from referral_core.report.charts.description import Series
-from referral_core.report.charts.parts import BLUE, RED, SERIES
-from referral_core.report.charts.referral import mixture
+from referral_core.report.charts.parts import BLUE, RED
+from referral_core.report.tables.figures import community
+from referral_core.report.tables.record import checks
+from referral_core.report.words import progression
 from referral_core.simulation.simulate import simulate
+from tests.report.made import answer_about, answer_of, choosing, knowing
 
 # One word, so that no label wraps inside it. Plotly, matplotlib and XML would each read a part of it.
 MARKUP = "_<i>%{x}$^$&"
@@ -52,19 +44,19 @@ def _clinic():
 
 
 @cache
-def results():
-    return Results.of(cohort_from(*_clinic()), HEPATITIS.analysis.model)
+def clinic():
+    source, data = _clinic()
+    return answer_of(source, replace(HEPATITIS.analysis, data=data, wording=WORDING, horizon=HORIZON), {})
 
 
 def _interaction(*pair):
-    source, data = _clinic()
+    data = clinic().analysis.data
     data = replace(data, covariates=(*data.covariates, "region"), curved=(MARKUP,), interactions=(pair,))
-    fitted = fit(cohort_from(source, data))
-    return shape_chart(effect_shapes(solution_of(fitted), fitted.cohort)[-1], SERIES["hybrid"], WORDING)
+    return effects.shapes(answer_of(clinic().source, replace(clinic().analysis, data=data), {}))[-1]
 
 
 def headline():
-    return results().main_fit
+    return clinic().fit
 
 
 @cache
@@ -74,7 +66,7 @@ def _findings():
 
 @cache
 def _groups():
-    return fit_groups(results().cohort)
+    return fit_groups(clinic().cohort)
 
 
 @cache
@@ -83,19 +75,18 @@ def _simulation(seed=0):
 
 
 def _communities():
-    fitted = headline()
-    estimated, older = fitted.hypothetical_community(), fitted.hypothetical_community({MARKUP: 40.0})
-    draws = fitted.community_draws(20)
-    return curves.communities_chart(results(), fitted, estimated, {MARKUP: older}, draws, WORDING, HORIZON)
+    answer = choosing(clinic(), what_ifs=(WhatIf(MARKUP, {MARKUP: 40.0}),))
+    draws = {"draws:hybrid": headline().community_draws(20)}
+    return progression.hypothetical_communities(replace(answer, outcomes=draws))
 
 
 def _families():
-    fits = {"weibull": results().fits["full"], "lognormal": fit(results().cohort, "full", "lognormal")}
-    return curves.families_chart(results(), fits, WORDING, HORIZON, seed=0)
+    fits = {"weibull": clinic().fits["full"], "lognormal": rc.fit(clinic().cohort, "full", "lognormal")}
+    return progression.by_family(clinic(), Fits(fits))
 
 
 def _lesson_weights():
-    return lesson_charts.weights_chart(lesson_charts.head_counts(_simulation(), fit(_simulation().cohort)))
+    return lesson_charts.weights_chart(lesson_charts.head_counts(_simulation(), rc.fit(_simulation().cohort)))
 
 
 def _attempts(shift=0.0):
@@ -110,53 +101,39 @@ def _lesson_tally():
 
 
 MAKERS = {
-    "curves.comparison_chart": lambda: curves.comparison_chart(
-        results(), WORDING, HORIZON, _simulation().scenario
+    "progression.comparison": lambda: progression.comparison(
+        replace(clinic(), source=replace(clinic().source, truth=_simulation().scenario))
     ),
-    "curves.group_chart": lambda: curves.group_chart(results(), headline(), "alcohol", WORDING, HORIZON),
-    "curves.delayed_entry_group_chart": lambda: curves.delayed_entry_group_chart(
-        results(), "alcohol", WORDING, HORIZON
+    "progression.by_group": lambda: progression.by_group(clinic(), "alcohol"),
+    "progression.by_group, with delayed entry": lambda: progression.by_group(
+        answer_about(clinic().cohort, ModelSettings(event_first_is_lost=True), HORIZON, WORDING), "alcohol"
     ),
-    "by_size.rate_by_size_chart": lambda: by_size.rate_by_size_chart(results(), WORDING, HORIZON),
-    "onsets.life_table_chart": lambda: onsets.life_table_chart(
-        results().knowing(Outside(onsets=(("60", "0", 9000.0),))), WORDING, HORIZON
+    "progression.life_table": lambda: progression.life_table(
+        knowing(clinic(), Outside(onsets=(("60", "0", 9000.0),)))
     ),
-    "curves.communities_chart": _communities,
-    "curves.families_chart": _families,
-    "mixture.mixture_chart": lambda: mixture.mixture_chart(results(), WORDING),
-    "regions.regions_chart": lambda: regions.regions_chart(
-        regions_of(results(), HORIZON), results(), WORDING
-    ),
-    "bars.mix_chart": lambda: bars.mix_chart(headline()),
-    "effects.forest_chart": lambda: effects.forest_chart(results()),
-    "effects.forest_plot": lambda: _interaction("alcohol", "region"),
-    "effect_shapes.shape_chart": lambda: _interaction(MARKUP, "alcohol"),
-    "risk.risk_chart": lambda: risk_chart(results(), {MARKUP: 30, "alcohol": MARKUP}, WORDING, HORIZON),
-    "effects.groups_forest_chart": lambda: effects.groups_forest_chart(_groups(), results().cohort),
-    "effects.groups_rate_chart": lambda: effects.groups_rate_chart(_groups(), HORIZON),
-    "counts.counts_figure": lambda: projection_chart(results(), WORDING),
-    "fit_checks.referral_times_chart": lambda: fit_checks.referral_times_chart(
-        _findings()[report.REFERRAL_TIMES]
-    ),
-    "fit_checks.referrals_by_year_chart": lambda: fit_checks.referrals_by_year_chart(headline()),
-    "fit_checks.pattern_chart": lambda: fit_checks.pattern_chart(_findings()[report.PATTERN], WORDING),
-    "fit_checks.events_chart": lambda: fit_checks.events_chart(_findings()[report.EVENT_TIMES]),
-    "fit_checks.clinic_curve_chart": lambda: fit_checks.clinic_curve_chart(
-        clinic_curve(Basis(headline())), WORDING
-    ),
-    "fit_checks.cut_points_chart": lambda: fit_checks.cut_points_chart(
-        _findings()[report.CUT_POINTS], WORDING
-    ),
-    "leverage.weights_chart": lambda: leverage.weights_chart(
-        _findings()[report.INFLUENCE].evidence, "hybrid"
-    ),
-    "leverage.profile_chart": lambda: leverage.profile_chart(
-        scale_profile(solution_of(results().fits["full"]))
-    ),
-    "sensitivity.sensitivity_chart": lambda: sensitivity.sensitivity_chart(
-        fit_variants(results(), HORIZON), HORIZON
-    ),
-    "timeline.timeline_chart": lambda: timeline.timeline_chart(results().cohort, WORDING),
+    "progression.hypothetical_communities": _communities,
+    "progression.by_family": _families,
+    "progression.one_patient": lambda: progression.one_patient(clinic(), {MARKUP: 30, "alcohol": MARKUP}),
+    "community.risk_by_size": lambda: community.risk_by_size(clinic()),
+    "community.regions": lambda: community.regions(clinic()),
+    "community.covariate_mix": lambda: community.covariate_mix(clinic()),
+    "community.new_events": lambda: community.new_events(clinic()),
+    "referral.mixture": lambda: referral.mixture(clinic()),
+    "referral.by_year": lambda: referral.by_year(clinic()),
+    "effects.forest": lambda: effects.forest(clinic()),
+    "effects.shapes, of categories": lambda: _interaction("alcohol", "region"),
+    "effects.shapes": lambda: _interaction(MARKUP, "alcohol"),
+    "effects.forest_by_group": lambda: effects.forest_by_group(clinic(), _groups()),
+    "effects.risk_in_each_group": lambda: effects.risk_in_each_group(clinic(), _groups()),
+    "checks.referral_times_chart": lambda: checks.referral_times_chart(_findings()[report.REFERRAL_TIMES]),
+    "checks.pattern_chart": lambda: checks.pattern_chart(_findings()[report.PATTERN], WORDING),
+    "checks.events_chart": lambda: checks.events_chart(_findings()[report.EVENT_TIMES]),
+    "checks.clinic_curve_chart": lambda: checks.clinic_curve_chart(clinic_curve(Basis(headline())), WORDING),
+    "checks.cut_points_chart": lambda: checks.cut_points_chart(_findings()[report.CUT_POINTS], WORDING),
+    "checks.weights_chart": lambda: checks.weights_chart(_findings()[report.INFLUENCE].evidence, "hybrid"),
+    "checks.profile_chart": lambda: checks.profile_chart(scale_profile(clinic().likelihood)),
+    "sensitivity.sensitivity": lambda: sensitivity.sensitivity(clinic(), fit_variants(clinic())),
+    "timeline.timeline_chart": lambda: timeline.timeline_chart(clinic().cohort, WORDING),
     "community_picture.community_chart": lambda: community_picture.community_chart(_simulation()),
     "lesson_charts.weights_chart": _lesson_weights,
     "lesson_charts.curves_chart": lambda: rotterdam().chart,

@@ -4,17 +4,16 @@ import shutil
 import subprocess
 import warnings
 
-import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 
-from referral_core.report.charts.description.marks import Curve, Series
-from referral_core.report.charts.description.plot import Axis, Panel, Plot
-from referral_core.report.charts.images.drawing import chart_image, journal_image
-from referral_core.report.charts.images.flow import Box, Flow, flow_image
-from referral_core.report.charts.style import Chart
+from referral_core.report.charts.description import Axis, Box, Curve, Flow, Panel, Plot, Series
+from referral_core.report.charts.parts import Chart
+from referral_core.report.render.images.drawing import chart_image, journal_image
+from referral_core.report.render.images.flow import flow_image
+from referral_core.typeset.table import Table
 
 LABELS = {"hi": "शराब की स्थिति", "th": "ผู้ป่วยโรคตับ", "zh-cn": "肝硬化", "ja": "かんこうへん", "ko": "간경변"}
 NOTICE = "Some letters show as boxes"
@@ -28,7 +27,7 @@ def plot(label):
 
 
 PICTURES = {
-    "chart": lambda label, kind: chart_image(Chart(label, plot("Clinic"), pd.DataFrame()), kind),
+    "chart": lambda label, kind: chart_image(Chart(label, plot("Clinic"), Table("", [], [])), kind),
     "journal": lambda label, kind: journal_image(plot(label), kind),
     "flow": lambda label, kind: flow_image(Flow([Box("Everyone", [label]), Box(label)]), kind),
 }
@@ -68,7 +67,7 @@ def test_an_installed_font_is_used(drawn, language, picture, kind):
 
 
 def test_a_font_installed_after_matplotlib_listed_them_is_used(drawn, monkeypatch):
-    from referral_core.report.charts.images import fonts
+    from referral_core.report.render.images import fonts
 
     needs_a_font_for("th")
     monkeypatch.setattr(fontManager, "ttflist", [one for one in fontManager.ttflist if "DejaVu" in one.name])

@@ -4,29 +4,42 @@ import html
 import inspect
 import json
 import pkgutil
+import re
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from typing import get_args
 from xml.etree import ElementTree
 
 import numpy as np
-import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
 from referral_core import learn
 from referral_core.report import charts
-from referral_core.report.charts.description import marks
-from referral_core.report.charts.description.marks import Bars, Curve, Labels, Points, Ribbon, Stretches
-from referral_core.report.charts.description.plot import Axis, Names, Panel, Plot, lines_of
-from referral_core.report.charts.images import artists
-from referral_core.report.charts.images.drawing import bare_image, chart_image
-from referral_core.report.charts.images.panels import draw_panels
-from referral_core.report.charts.parts import rows_axis
-from referral_core.report.charts.screen.figure import plotly_figure
-from referral_core.report.charts.style import SERIES, Chart
+from referral_core.report.charts import description as marks
+from referral_core.report.charts.description import (
+    Axis,
+    Bars,
+    Curve,
+    Labels,
+    Names,
+    Panel,
+    Plot,
+    Points,
+    Ribbon,
+    Stretches,
+    lines_of,
+)
+from referral_core.report.charts.parts import SERIES, Chart, rows_axis
+from referral_core.report.render import plotly
+from referral_core.report.render.images import artists
+from referral_core.report.render.images.drawing import bare_image, chart_image
+from referral_core.report.render.images.panels import draw_panels
+from referral_core.typeset.table import Table
 from tests.report.every_chart import MAKERS, MARKUP, chart_from
 
+plotly_figure = cache(plotly.plotly_figure)
 every_chart = pytest.mark.parametrize("name", MAKERS)
 
 
@@ -101,16 +114,16 @@ def strings_in(value):
 
 
 def test_no_chart_function_is_left_out_of_these_tests():
-    found, drawn = set(), (Chart, Chart | None, Plot, "Chart", "Plot")
+    found = set()
     for package in (charts, learn):
         for module in pkgutil.iter_modules(package.__path__):
             loaded = import_module(f"{package.__name__}.{module.name}")
             for name, function in inspect.getmembers(loaded, inspect.isfunction):
                 is_public = function.__module__ == loaded.__name__ and not name.startswith("_")
-                if is_public and function.__annotations__.get("return") in drawn:
+                if is_public and re.search(r"\b(Chart|Plot)\b", str(function.__annotations__.get("return"))):
                     found.add(f"{module.name}.{name}")
-    # That one is only the frame of the charts of progression, and is drawn with each of them.
-    assert found - {"time_plot.time_plot"} == set(MAKERS)
+    # That one is only a frame, and is drawn with the charts that use it.
+    assert found - {"community.counts_plot"} == {name.partition(",")[0] for name in MAKERS}
 
 
 @every_chart
@@ -118,7 +131,7 @@ def test_both_routes_draw_each_panels_numbers(name):
     chart, image = chart_from(name), Figure()
     draw_panels(image, chart.plot)
     traces = {}
-    for trace in chart.figure.data:
+    for trace in plotly_figure(chart.plot).data:
         traces.setdefault((trace.xaxis, trace.yaxis), []).append(trace)
     for panel, axes, shown in zip(chart.plot.panels, image.axes, traces.values(), strict=True):
         assert_all_drawn(described(panel), in_image(axes))
@@ -132,21 +145,21 @@ def test_both_routes_show_every_word_as_it_was_written(name):
     texts = ElementTree.fromstring(bare_image(chart)).iterfind(".//{*}text")
     assert words <= {text.text for text in texts}
 
-    strings = [*strings_in(chart.figure.to_plotly_json()["layout"])]
-    strings += strings_in([trace.to_plotly_json() for trace in chart.figure.data])
+    strings = [*strings_in(plotly_figure(chart.plot).to_plotly_json()["layout"])]
+    strings += strings_in([trace.to_plotly_json() for trace in plotly_figure(chart.plot).data])
     assert not [text for text in strings if "<i>" in text or "%{x}" in text]
     lines = [line for text in strings for line in text.removeprefix("<b>").removesuffix("</b>").split("<br>")]
     assert words <= set(map(html.unescape, lines))
 
 
 def test_the_markup_reaches_legends_titles_of_axes_and_names_of_rows():
-    for name in ("curves.group_chart", "timeline.timeline_chart", "effects.groups_rate_chart"):
+    for name in ("progression.by_group", "timeline.timeline_chart", "effects.risk_in_each_group"):
         assert any(MARKUP in words for words in words_of(chart_from(name).plot))
 
 
 def test_a_chart_keeps_its_plot_under_another_title():
-    chart = replace(chart_from("fit_checks.pattern_chart"), title=MARKUP, note="")
-    assert chart.figure is chart.figure
+    chart = replace(chart_from("checks.pattern_chart"), title=MARKUP, marks_note="")
+    assert chart.plot is chart_from("checks.pattern_chart").plot
     assert html.escape(MARKUP).encode() in chart_image(chart, "svg")
     assert chart_image(chart, "png").startswith(b"\x89PNG")
 
@@ -164,12 +177,12 @@ def test_images_know_every_dash_and_symbol():
 def test_an_open_whisker_runs_off_the_axis_even_from_zero():
     points = Points(SERIES["hybrid"], [0.0], [1.0], marks.Whiskers("x", [0.0], [np.inf]))
     chart, image = (
-        Chart("", Plot([Panel(Axis(limits=(0, 50)), Axis(), [points])], 300), pd.DataFrame()),
+        Chart("", Plot([Panel(Axis(limits=(0, 50)), Axis(), [points])], 300), Table("", [], [])),
         Figure(),
     )
     draw_panels(image, chart.plot)
-    assert chart.figure.layout.xaxis.range == image.axes[0].get_xlim() == (0, 50)
-    assert 50 < chart.figure.data[0].error_x.array[0] < np.inf
+    assert plotly_figure(chart.plot).layout.xaxis.range == image.axes[0].get_xlim() == (0, 50)
+    assert 50 < plotly_figure(chart.plot).data[0].error_x.array[0] < np.inf
     assert 50 < image.axes[0].collections[0].get_segments()[0][1, 0] < np.inf
 
 
@@ -177,7 +190,7 @@ def test_a_log_axis_has_the_same_limits_and_captions_by_both_routes():
     axis = Axis(limits=(0.1, 1000), log=True)
     plot, image = Plot([Panel(axis, Axis(), [marks.Caption("x", 100, "here")])], 300), Figure()
     draw_panels(image, plot)
-    layout = Chart("", plot, pd.DataFrame()).figure.layout
+    layout = plotly_figure(plot).layout
     assert (layout.xaxis.range, layout.annotations[0].x) == ((-1, 3), 2)
     assert (image.axes[0].get_xlim(), image.axes[0].texts[0].xy[0]) == ((0.1, 1000), 100)
 
@@ -192,5 +205,5 @@ def test_an_axis_with_no_rows_still_has_a_length():
 def test_a_page_draws_just_what_plotly_would_after_validating(name):
     chart = chart_from(name)
     assert json.loads(plotly_figure(chart.plot, validate=False).to_json()) == json.loads(
-        chart.figure.to_json()
+        plotly_figure(chart.plot).to_json()
     )

@@ -15,11 +15,11 @@ from PIL import Image
 
 from referral_core.analysis.examples.catalogue import MYELOMA
 from referral_core.analysis.settings import Wording
-from referral_core.report.documents.formats import FIGURES, FORMATS
-from referral_core.report.documents.paper.manuscript import manuscript
-from referral_core.report.documents.paper.supplement import supplement
-from tests.briefing.made import briefing_of, checks_with
-from tests.paper.papers import TABLE, briefing_with, reporting
+from referral_core.report.render.formats import FIGURES, FORMATS
+from referral_core.report.words import summary
+from referral_core.report.words.paper import manuscript
+from tests.report.made import answer_of, checks_with, reporting
+from tests.report.papers import TABLE, answer_with
 
 MARKUP = '</w:t><w:br/> & {0} $\\frac$ "x"'
 CONTROLS = "bell\x07 nul\x00 tab\x0b half\ud800"
@@ -32,11 +32,9 @@ def awkward():
     table = TABLE.assign(patient=[f"NHS{7_000_001 + 13 * row}" for row in TABLE.index])
     table[MARKUP] = table.alcohol.replace({"heavy": "=1+1 \x07<b>"})
     table.loc[77, "first_seen"] = "secret-cell"
-    briefing = briefing_with(table, covariates=(MARKUP,), reference=(), id="patient", invalid="exclude")
-    briefing = replace(
-        briefing, analysis=replace(briefing.analysis, wording=Wording(CONTROLS, MARKUP, "<i>"))
-    )
-    return reporting(briefing, title=f"{MARKUP} {CONTROLS}", author=CONTROLS, date="<May>")
+    answer = answer_with(table, covariates=(MARKUP,), reference=(), id="patient", invalid="exclude")
+    answer = replace(answer, analysis=replace(answer.analysis, wording=Wording(CONTROLS, MARKUP, "<i>")))
+    return reporting(answer, title=f"{MARKUP} {CONTROLS}", author=CONTROLS, date="<May>")
 
 
 @cache
@@ -59,9 +57,9 @@ def visible(text):
 
 def test_its_tables_and_words_are_the_records_that_the_page_shows():
     paper = manuscript(awkward())
-    expected = [*paper.displays.tables, *supplement(awkward()).tables]
+    expected = [*paper.displays.tables.values(), *paper.supplement.tables.values()]
     for made, table in zip(document().tables, expected, strict=True):
-        rows = [table.headings, *map(table.cells_of, table.rows)]
+        rows = [table.grid().headings, *(row.cells for row in table.grid().rows)]
         assert [[visible(cell.text) for cell in row.cells] for row in made.rows] == [
             list(map(visible, row)) for row in rows
         ]
@@ -74,12 +72,12 @@ def test_it_is_built_of_styles_with_repeated_headers_and_alt_text():
     assert styled("Heading 1")[:6] == ["Methods", "Results", "Caveats", "Sources", "Tables", "Figures"]
     assert not styled("Normal") and not document().element.xpath("//w:r/w:rPr")
     labels = [caption.partition(".")[0] for caption in styled("Caption")]
-    assert labels[:8] == [
-        *(f"Table {n}" for n in range(1, 5)),
+    assert labels[:9] == [
+        *(f"Table {n}" for n in range(1, 6)),
         *(f"Figure {n}" for n in range(1, 4)),
         "Table S1",
     ]
-    assert set(re.findall(r"(?:Table|Figure) \d", " ".join(styled("Body Text")))) == set(labels[:7])
+    assert set(re.findall(r"(?:Table|Figure) \d", " ".join(styled("Body Text")))) == set(labels[:8])
     for table in document().tables:
         assert table.style.name == "Journal Table"
         assert table._tbl.xpath("w:tr[w:trPr/w:tblHeader]") == [table.rows[0]._tr]
@@ -108,8 +106,8 @@ def test_it_holds_no_patient_and_nothing_of_its_template():
 
 
 def test_figures_come_bare_in_three_kinds_with_their_caveats_beside_them():
-    briefing = briefing_of(MYELOMA.source, MYELOMA.analysis, checks_with("failed"))
-    archive = zipfile.ZipFile(io.BytesIO(FIGURES.write(briefing)))
+    answer = answer_of(MYELOMA.source, MYELOMA.analysis, checks_with("failed"))
+    archive = zipfile.ZipFile(io.BytesIO(FIGURES.write(answer)))
     images = [f"Figure_{number}.{kind}" for number in (1, 2) for kind in ("png", "svg", "pdf")]
     assert archive.namelist() == [*images, "Captions_and_caveats.txt"]
     picture = Image.open(archive.open("Figure_2.png"))
@@ -120,18 +118,18 @@ def test_figures_come_bare_in_three_kinds_with_their_caveats_beside_them():
     )
 
     figure, captions = (
-        manuscript(briefing).displays.figures[1],
+        manuscript(answer).displays.figures["Progression"],
         archive.read("Captions_and_caveats.txt").decode(),
     )
     drawn = " ".join(
         text.text for text in ElementTree.parse(archive.open("Figure_2.svg")).iterfind(".//{*}text")
     )
     assert "Years since diagnosis" in drawn
-    for words in (figure.title, figure.shows, briefing.warning, *briefing.small_print):
+    for words in (figure.title, figure.shows, summary.warning(answer), *summary.small_print(answer)):
         assert words in captions and words[:25] not in drawn
 
 
 def test_the_dashboard_starts_without_the_office_libraries():
     loaded = "'docx' in sys.modules or 'pptx' in sys.modules"
-    code = f"import sys, referral_core.report.documents.formats; sys.exit({loaded})"
+    code = f"import sys, referral_core.report.render.formats; sys.exit({loaded})"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

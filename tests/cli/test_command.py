@@ -1,5 +1,6 @@
 """The `referral` command."""
 
+import re
 import sys
 import tomllib
 from dataclasses import replace
@@ -13,10 +14,12 @@ from referral_core.analysis.examples.catalogue import HEPATITIS, MYELOMA
 from referral_core.analysis.saved.file import write_analysis
 from referral_core.analysis.settings import Outside, Source
 from referral_core.cli import main
-from referral_core.report.documents.formats import FORMATS
-from tests.briefing.made import Document, cells, sheet
+from referral_core.report.render.formats import FORMATS
+from tests.report.made import Document, cells, sheet
 
 RUN = ["run", "analysis.json", "clinic.csv", "--out", "out"]
+# Drawing the pictures takes most of a run.
+TABLES_ONLY = [*RUN, "--formats", "xlsx"]
 
 
 @pytest.fixture
@@ -44,7 +47,7 @@ def test_the_example_reruns_to_the_librarys_numbers(example, hepatitis, capsys):
     text = Document(Path("out/briefing.html").read_bytes()).text
     assert "This data is simulated" in text
     assert "The data differs" not in text
-    assert "Fitting both estimators to 386 people" in capsys.readouterr().err
+    assert "Fitting the model to 386 people" in capsys.readouterr().err
 
 
 def test_other_data_and_longer_analyses_reach_both_files(example, capsys):
@@ -55,7 +58,7 @@ def test_other_data_and_longer_analyses_reach_both_files(example, capsys):
     for text in (
         said.out,
         Document(Path("out/briefing.html").read_bytes()).text,
-        sheets["Draws (full)"][1].value,
+        " ".join(cell.value for cell in sheets["Summary"]),
     ):
         assert "The data differs" in text
     assert "20 of 20" in said.err
@@ -69,7 +72,7 @@ def test_other_data_and_longer_analyses_reach_both_files(example, capsys):
         ("clinic.csv", lambda text: text.replace("first_seen", "seen"), 'no column "first_seen"'),
         ("clinic.csv", None, "clinic.csv: No such file"),
         ("analysis.json", lambda text: text[:300], "damaged"),
-        ("analysis.json", lambda text: text.replace('"version": 2', '"version": 9'), "newer release"),
+        ("analysis.json", lambda text: re.sub(r'"version": \d', '"version": 9', text), "newer release"),
     ],
 )
 def test_an_error_is_explained_and_writes_nothing(example, capsys, file, change, message):
@@ -89,11 +92,11 @@ def save(example, **changes):
 
 def test_a_saved_size_is_the_headline(example, hepatitis, capsys):
     save(HEPATITIS, outside=Outside((8000.0, 9000.0), 0.9))
-    assert main(RUN) == 0
+    assert main(TABLES_ONLY) == 0
     expected = 100 * rc.fit(hepatitis).with_community((8000, 9000), 0.9).progression(30).iloc[0]
     rates = sheet(Path("out/tables.xlsx").read_bytes(), "Key figures").set_index("Method")
     assert list(rates.loc["With the known size"].iloc[1:4]) == pytest.approx(list(expected), rel=1e-12)
-    assert f"{expected.estimate:.0f}% (95% interval" in capsys.readouterr().out
+    assert f"{expected.estimate:.0f}% (95% CI" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -112,7 +115,7 @@ def test_outside_knowledge_that_the_file_has_outgrown_is_refused(example, capsys
 
 def test_delayed_entry_succeeds_and_refuses_longer_analyses_by_name(example, capsys):
     save(MYELOMA, extras=("bootstrap:hybrid", "families", "groups:full", "draws:full"))
-    assert main(RUN) == 0
+    assert main(TABLES_ONLY) == 0
     said = capsys.readouterr()
     assert said.err.count("It needs the paper's model") == 4
     assert "Comparison of families" in said.err
@@ -126,7 +129,7 @@ def test_no_estimate_is_an_error(example, capsys, monkeypatch):
         raise rc.FitError("It did not converge.")
 
     monkeypatch.setattr("referral_core.analysis.results.fit_with", refuse)
-    assert main(RUN) == 1
+    assert main(TABLES_ONLY) == 1
     assert "It did not converge." in capsys.readouterr().out
 
 

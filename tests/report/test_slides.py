@@ -11,19 +11,26 @@ import pandas as pd
 import pytest
 from pptx.util import Pt
 
-from referral_core.analysis.report_settings import ReportSettings
-from referral_core.analysis.results import Results
-from referral_core.analysis.settings import Wording
-from referral_core.report.documents.slides import layout
-from referral_core.report.documents.slides.deck import briefing_slides
-from referral_core.report.documents.slides.measuring import lines_in
-from referral_core.report.documents.slides.slide import Paragraph, Slide
-from referral_core.report.words import sentences
-from referral_core.report.words.community import size_sentence
-from referral_core.report.words.numbers import count
-from referral_core.report.words.tables import WrittenTable
-from tests.briefing.decks import all_text, curves_in, deck_of, tables_on, text_on
-from tests.briefing.made import FORMULA, MARKUP, awkward, checks_with, hepatitis, myeloma, reporting
+from referral_core.analysis.settings import ReportSettings, Wording
+from referral_core.report.render.slides import layout
+from referral_core.report.render.slides.layout import lines_in
+from referral_core.report.words import progression
+from referral_core.report.words.slides import Paragraph, Slide
+from referral_core.typeset.cells import Count
+from referral_core.typeset.table import Table
+from tests.report.decks import all_text, curves_in, deck_of, tables_on, text_on
+from tests.report.made import (
+    FORMULA,
+    MARKUP,
+    awkward,
+    checks_with,
+    count,
+    hepatitis,
+    myeloma,
+    reporting,
+    unfitted,
+    written,
+)
 
 OWN = ReportSettings(
     f"{MARKUP}\x00\x1b\ud800 plan", "A.\x0b Author\x07", FORMULA, "First\x01 this.\n\n<b>Then</b> that."
@@ -32,43 +39,42 @@ OWN = ReportSettings(
 
 @pytest.fixture(scope="module")
 def deck():
-    return deck_of(briefing_slides(hepatitis()))
+    return deck_of(written("pptx", hepatitis()))
 
 
 @pytest.fixture(scope="module")
 def awkward_file():
-    return briefing_slides(replace(awkward(), analysis=replace(awkward().analysis, report=OWN)))
+    return written("pptx", replace(awkward(), analysis=replace(awkward().analysis, report=OWN)))
 
 
 def test_a_deck_is_short_and_wide_with_real_titles(deck):
-    assert len(deck.slides) == 7
     assert deck.slide_width * 9 == deck.slide_height * 16
     titles = [slide.shapes.title.text for slide in deck.slides]
     assert titles[1] == "The clinic's data makes progression look faster than it is"
-    assert len(set(filter(None, titles))) == 7
+    assert len(set(filter(None, titles[:7]))) == 7
+    assert [title.startswith("Appendix: ") for title in titles] == [n >= 7 for n in range(len(titles))]
     assert all(shape.text_frame.text for slide in deck.slides for shape in slide.placeholders)
     assert all("simulated" in text_on(slide).lower() for slide in deck.slides)
 
 
 def test_the_numbers_are_the_dashboards(deck):
-    results, wording = hepatitis().results, hepatitis().analysis.wording
-    fit, text = results.fits["hybrid"], all_text(deck)
-    assert sentences.headline(results, wording, 30) in text
-    assert size_sentence(results, wording) in text
+    fit, text = hepatitis().fits["hybrid"], all_text(deck)
+    assert progression.headline(hepatitis()) in text
+    assert hepatitis().about_size in text
     rate = fit.progression(30).iloc[0]
     assert f"about {100 * rate.estimate:.0f} in 100\nwithin 30 years" in text
-    assert f"\n95% interval {rate.lower:.0%} to {rate.upper:.0%}" in text
+    assert f"\n95% CI {100 * rate.lower:.0f}–{100 * rate.upper:.0f}" in text
 
     (forecast,), (ratios,) = tables_on(deck.slides[4]), tables_on(deck.slides[5])
     everyone = fit.projected_events().xs("everyone", level="group")
     assert [row[0] for row in forecast[1:]] == [f"By the end of {year}" for year in (2004, 2009, 2019)]
     for row, expected in zip(forecast[1:], everyone.itertuples(), strict=True):
-        assert row[1] == f"{count(expected.estimate)} ({count(expected.lower)} to {count(expected.upper)})"
+        assert row[1] == f"{count(expected.estimate)} ({count(expected.lower)}–{count(expected.upper)})"
         total, *parts = (int(cell.split()[0].replace(",", "")) for cell in row[1:])
-        assert total == sum(parts)
+        assert abs(total - sum(parts)) <= 1
     expected = [fit.time_ratios().loc["age"] ** 10, fit.time_ratios().loc["alcohol: heavy"]]
     assert [row[2] for row in ratios[1:]] == [
-        f"{r.estimate:.2f} ({r.lower:.2f} to {r.upper:.2f})" for r in expected
+        f"{r.estimate:.2f} ({r.lower:.2f}–{r.upper:.2f})" for r in expected
     ]
 
 
@@ -76,7 +82,7 @@ def test_the_graph_is_the_fit_and_the_clinics_curve_on_an_even_grid(deck):
     results, curves = hepatitis().results, curves_in(deck)
     for name, curve in (
         ("Corrected for referral", results.main_fit),
-        ("The clinic's own figure", results.kaplan_meier),
+        ("The clinic's own figure", results.fitted.kaplan_meier),
     ):
         years, percents = curves[name]
         assert np.ptp(np.diff(years)) < 1e-3 and years[-1] == 30
@@ -85,7 +91,8 @@ def test_the_graph_is_the_fit_and_the_clinics_curve_on_an_even_grid(deck):
 
 def test_users_text_stays_text_and_their_recommendation_is_marked(awkward_file):
     deck = deck_of(awkward_file)
-    text, last = all_text(deck), text_on(deck.slides[-1])
+    text = all_text(deck)
+    (last,) = (text_on(slide) for slide in deck.slides if slide.shapes.title.text == "Recommendation")
     assert deck.slides[0].shapes.title.text == f"{MARKUP} plan"
     assert f"A. Author · {FORMULA}" in text
     assert f"From </style><script> to {MARKUP}, at {FORMULA}" in text
@@ -117,21 +124,22 @@ def test_every_caveat_is_given_and_every_slide_warns(awkward_file):
     deck = deck_of(awkward_file)
     assert len(awkward().caveats) > 1
     assert all(caveat.text in all_text(deck) for caveat in awkward().caveats)
-    assert all("Treat the corrected figures with caution." in text_on(slide) for slide in deck.slides)
+    assert all("† Read with the caveats" in text_on(slide) for slide in list(deck.slides)[1:])
+    assert "Treat the figures marked † with caution." in all_text(deck)
 
 
 def test_without_an_estimate_the_slides_give_no_corrected_number():
-    refused = Results(hepatitis().results.uncorrected, {}, {"full": "It ran away."})
-    deck = deck_of(briefing_slides(replace(hepatitis(), results=refused, findings={})))
-    assert len(deck.slides) == 3
-    assert "It ran away." in all_text(deck) and "95% interval" not in all_text(deck)
+    deck = deck_of(written("pptx", unfitted(hepatitis(), "It ran away.")))
+    main = [text_on(slide) for slide in deck.slides if not slide.shapes.title.text.startswith("Appendix")]
+    assert len(main) == 3 and "It ran away." in main[-1] and "95% CI" not in " ".join(main)
+    assert "Corrected" not in all_text(deck)
 
 
 def test_delayed_entry_has_its_curve_and_says_why_there_is_no_forecast():
-    deck = deck_of(briefing_slides(reporting(myeloma(), population=1e6)))
+    deck = deck_of(written("pptx", reporting(myeloma(), population=1e6)))
     years, percents = curves_in(deck)["With delayed entry"]
     np.testing.assert_allclose(
-        percents[-1], 100 * myeloma().results.delayed_entry.progression(5).estimate, atol=0.006
+        percents[-1], 100 * myeloma().results.fitted.delayed_entry.progression(5).estimate, atol=0.006
     )
     assert years[-1] == 5
     assert "So there is no forecast or rate per 100,000 either." in all_text(deck)
@@ -139,10 +147,10 @@ def test_delayed_entry_has_its_curve_and_says_why_there_is_no_forecast():
 
 def test_long_names_and_warnings_stay_on_their_slides_and_overlap_nothing():
     long, notice = "Wide Words MMM " * 5, " ".join(f"caveat{number}" for number in range(400))
-    briefing = reporting(hepatitis(), title=long, author=long, recommendation="Go.\n" * 40, population=1e6)
-    analysis = replace(briefing.analysis, wording=Wording(long, "界" * 80, long))
+    answer = reporting(hepatitis(), title=long, author=long, recommendation="Go.\n" * 40, population=1e6)
+    analysis = replace(answer.analysis, wording=Wording(long, "界" * 80, long))
     deck = deck_of(
-        briefing_slides(replace(briefing, analysis=analysis, notice=notice, findings=checks_with("failed")))
+        written("pptx", replace(answer, analysis=analysis, notice=notice, findings=checks_with("failed")))
     )
     assert re.findall(r"caveat\d+", all_text(deck)) == notice.split()
     assert all_text(deck).count("Go.") == 40
@@ -154,9 +162,8 @@ def test_long_names_and_warnings_stay_on_their_slides_and_overlap_nothing():
 
 
 def test_a_long_table_runs_on_with_its_headings_and_footnote():
-    table = WrittenTable(
-        ["Region", "People"], [[f"Region {n} " + "x" * 300 * (n == 3), "1"] for n in range(30)], [False, True]
-    )
+    rows = [["x" * 300 if n == 3 else f"Region {n}", Count(1)] for n in range(30)]
+    table = Table("", ["Region", "People"], rows).grid()
     pages = layout.laid_out(Slide("Regions", [Paragraph("Above.")], table, "Below."))
     assert len(pages) > 2 and all(page.fits and page.slide.footnote == "Below." for page in pages)
     assert [row for page in pages for row in page.slide.exhibit.rows] == table.rows

@@ -23,7 +23,7 @@ from referral_core.report.documents.hiding import notes
 from referral_core.report.documents.hiding.charts import counted_steps, progression_chart
 from referral_core.report.documents.small_counts import HIDDEN, SmallCounts
 from referral_core.report.documents.workbook import briefing_workbook
-from tests.briefing.made import Document, briefing_of, cells, reporting, sheet
+from tests.report.made import Document, answer_of, cells, reporting, sheet
 
 BELOW = 10
 # Simulated. 386 on file, less 3 left out. Of the 383, 7 are of genotype "rare" and 6 live on "Isle".
@@ -55,7 +55,7 @@ def open_briefing():
         death="died",
     )
     analysis = replace(HEPATITIS.analysis, data=data, extras=("groups:full",))
-    return briefing_of(Source("clinic.csv", table.to_csv(index=False).encode()), analysis)
+    return answer_of(Source("clinic.csv", table.to_csv(index=False).encode()), analysis)
 
 
 def hiding():
@@ -64,7 +64,7 @@ def hiding():
 
 @cache
 def workbook(briefing_maker):
-    return briefing_workbook(briefing_maker())
+    return written("xlsx", briefing_maker())
 
 
 def readable(name, content):
@@ -121,12 +121,12 @@ def test_a_rate_of_death_from_few_deaths_is_hidden():
         rates = table[table.Parameter.str.contains("death", case=False)].Estimate
         assert len(rates) and all((rate == HIDDEN) == is_hidden for rate in rates)
     assert "rests on very few deaths (4)" in " ".join(open_briefing().small_print)
-    assert "(4)" not in " ".join(hiding().small_print)
-    assert "Very few people on file died" in " ".join(hiding().small_print)
+    assert "(4)" not in " ".join(summary.small_print(hiding()))
+    assert "Very few people on file died" in " ".join(summary.small_print(hiding()))
 
 
 def test_the_clinics_curve_is_exact_only_at_points_many_events_apart():
-    cohort, curve = hiding().results.cohort, hiding().results.kaplan_meier
+    cohort, curve = hiding().cohort, hiding().results.kaplan_meier
     chart, points = progression_chart(hiding()), counted_steps(hiding())["kaplan_meier"].times
     so_far = {int((cohort.event & (cohort.exit <= time)).sum()) for time in points}
     assert 30 in points and len(so_far) > 4 and np.diff(sorted(so_far)).min() >= BELOW
@@ -150,7 +150,7 @@ def test_under_delayed_entry_a_small_group_has_no_curve():
     analysis = replace(
         hiding().analysis, model=replace(hiding().analysis.model, event_first_is_lost=True), extras=()
     )
-    shown = {one.name: one for one in exhibits(briefing_of(hiding().source, analysis))}
+    shown = {one.name: one for one in exhibits(answer_of(hiding().source, analysis))}
     for name, small in (("By risk factor 1", "rare"), ("By group", "Isle")):
         rates = shown[name].table.set_index(shown[name].table.columns[0])
         assert set(rates.loc[small].filter(like="(%)")) == {HIDDEN}, name

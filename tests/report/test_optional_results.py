@@ -7,12 +7,11 @@ import docx
 import pytest
 
 import referral_core as rc
-from referral_core.analysis import extras, regions
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.checks import report
-from referral_core.community import groups, projection
-from referral_core.report.documents.formats import FORMATS
-from tests.briefing.made import Document, awkward, briefing_of, checks_with, sheet
+from referral_core.community import groups
+from referral_core.report.render.formats import FORMATS
+from tests.report.made import Document, answer_of, awkward, checks_with, sheet
 
 
 def overflow(*_, **__):
@@ -37,17 +36,18 @@ def test_an_unforeseen_error_is_reported_and_not_hidden(hepatitis, monkeypatch):
 
 
 def test_every_download_is_written_when_optional_results_overflow(monkeypatch):
-    source, data = awkward().source, awkward().analysis.data
-    monkeypatch.setattr(extras, "bootstrap", overflow)
-    monkeypatch.setattr(regions, "divide", overflow)
-    monkeypatch.setattr(projection, "projected_events", overflow)
+    # A source of its own, so that no other test shares these broken results.
+    source, data = replace(awkward().source, name="broken.csv"), awkward().analysis.data
+    monkeypatch.setattr("referral_core.analysis.longer_analyses.bootstrap", overflow)
+    monkeypatch.setattr("referral_core.analysis.answer.base.divide", overflow)
+    monkeypatch.setattr(rc.Fit, "projected_events", overflow)
     monkeypatch.setattr(groups, "covariate_mix", overflow)
     analysis = replace(HEPATITIS.analysis, data=data, extras=("bootstrap:full",))
-    briefing = briefing_of(source, analysis, checks_with("passed"))
-    files = {kind: one.write(briefing) for kind, one in FORMATS.items()}
+    answer = answer_of(source, analysis, checks_with("passed"))
+    files = {kind: one.write(answer) for kind, one in FORMATS.items()}
     for name in ("Bootstrap (full)", "Regions", "Projected events", "Community mix"):
         assert "OverflowError" in sheet(files["xlsx"], name)["Why there is no result"][0]
     assert sheet(files["xlsx"], "Key figures")["Estimate (%)"].iloc[2] == pytest.approx(11, abs=1)
     assert "There is no forecast" in Document(files["html"]).text
     tables = docx.Document(io.BytesIO(files["docx"])).tables
-    assert sum("OverflowError" in table.cell(1, 1).text for table in tables) == 4
+    assert sum("OverflowError" in table.rows[-1].cells[-1].text for table in tables) == 4

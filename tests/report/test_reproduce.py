@@ -9,11 +9,10 @@ import pandas as pd
 import pytest
 
 import referral_core as rc
-from referral_core.analysis.regions import regions_of
 from referral_core.analysis.settings import Analysis, KeptModel, ModelSettings, Outside, Source, WhatIf
 from referral_core.cohort.settings import DataSettings
-from referral_core.report.documents.snippet import python_snippet
-from tests.briefing.made import briefing_of, checks_with
+from referral_core.report.words.snippet import python_snippet
+from tests.report.made import answer_of, checks_with
 
 NU, HORIZON, CLOSE = (0.0, 0.5, 0.75, 1.0), 25.0, pd.Timestamp("1999-12-31")
 DURATIONS = DataSettings(
@@ -163,31 +162,30 @@ def test_every_setting_is_chosen_in_some_case(part):
     assert [name for name in names if all(vars(one)[name] == vars(default)[name] for one in chosen)] == []
 
 
-def on_the_page(briefing):
-    results = briefing.results
-    assert results.headline is not None, results.refusals
-    yield from (curve.progression(HORIZON) for curve in results.curves.values())
-    if (fit := results.main_fit) is None:
-        yield results.uncorrected.delayed_entry_regression
+def on_the_page(answer):
+    assert answer.headline, answer.results.refusals
+    yield from (curve.rates(np.array([HORIZON])) for curve in answer.curves.values())
+    if not (fit := answer.fit):
+        yield rc.naive_regression(answer.cohort, answer.model.family, delayed_entry=True)
     else:
-        yield from (fit.coefficients, fit.time_ratios(), results.headline.curve.projected_events())
-    if results.cohort.group is not None:
-        regions = regions_of(results, HORIZON)
+        yield from (fit.coefficients, fit.time_ratios(), answer.forecasts[answer.headline.key])
+    if answer.cohort.group is not None:
+        regions = answer.regions
         yield from (regions.rate, regions.standardised)
-    for what_if in briefing.analysis.what_ifs:
-        yield fit.hypothetical_community(what_if.mix, seed=briefing.analysis.seed).progression(HORIZON)
-    for kept in briefing.analysis.kept_models:
+    for what_if in answer.analysis.what_ifs:
+        yield fit.hypothetical_community(what_if.mix, seed=answer.analysis.seed).progression(HORIZON)
+    for kept in answer.analysis.kept_models:
         alone = Analysis(kept.data, kept.model, outside=kept.outside)
-        yield briefing_of(briefing.source, alone, {}).results.headline.curve.progression(HORIZON)
+        yield answer_of(answer.source, alone, {}).headline.rates(np.array([HORIZON]))
 
 
 @pytest.mark.parametrize("make", CASES)
 def test_the_code_prints_what_the_page_shows(make, tmp_path, monkeypatch):
-    briefing, printed = briefing_of(*make(), checks_with("passed")), []
+    answer, printed = answer_of(*make(), checks_with("passed")), []
     monkeypatch.chdir(tmp_path)
     # The checks are most of the time, and take only the fit. Other tests run that line.
     monkeypatch.setattr(rc, "check", lambda *_: None)
-    (tmp_path / briefing.source.name).write_bytes(briefing.source.content)
-    exec(python_snippet(briefing), {"print": lambda *values: printed.extend(values)})
-    for table in on_the_page(briefing):
+    (tmp_path / answer.source.name).write_bytes(answer.source.content)
+    exec(python_snippet(answer), {"print": lambda *values: printed.extend(values)})
+    for table in on_the_page(answer):
         assert any(table.equals(one) for one in printed), table

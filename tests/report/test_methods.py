@@ -6,10 +6,9 @@ import pandas as pd
 import pytest
 
 from referral_core.analysis.settings import Outside
-from referral_core.report.documents.methods import methods
-from tests.briefing.made import awkward, hepatitis
-from tests.briefing.test_clinic_options import busy
-from tests.paper.papers import TABLE, all_words, briefing_with, gappy
+from tests.report.made import awkward, hepatitis, knowing, methods_of
+from tests.report.papers import TABLE, all_words, answer_with, gappy
+from tests.report.test_clinic_options import busy
 
 ONLY_IF_USED = {
     "subgroup", "left out", "“Unknown”", "called regions", "bootstrap", "draws of the", "AIC",
@@ -22,25 +21,24 @@ ONLY_IF_USED = {
 
 
 def with_known_size():
-    plain = hepatitis()
-    return replace(plain, results=plain.results.knowing(Outside(size=(4000.0, 5000.0))))
+    return knowing(hepatitis(), Outside(size=(4000.0, 5000.0)))
 
 
 def regrouped():
     merge = (("alcohol", (("not heavy", "light"),)),)
     table = TABLE.assign(infected=pd.to_datetime(TABLE.infected).dt.year)
-    return briefing_with(
+    return answer_with(
         table, bands=(("age", (20.0,)),), merge=merge, reference=(), model={"intake_trend": True}
     )
 
 
 def late_records():
-    return briefing_with(TABLE[TABLE.first_seen >= "1975"], records_begin="1975-01-01")
+    return answer_with(TABLE[TABLE.first_seen >= "1975"], records_begin="1975-01-01")
 
 
 def delayed_entry():
     """The options of referral are chosen, but delayed entry has no use for them."""
-    return briefing_with(model={"event_first_is_lost": True, "routine_referral": True, "paper_weights": True})
+    return answer_with(model={"event_first_is_lost": True, "routine_referral": True, "paper_weights": True})
 
 
 CASES = {
@@ -72,7 +70,7 @@ CASES = {
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.__name__)
 def test_an_option_is_named_exactly_when_it_is_used(case):
-    said = methods(case())
+    said = methods_of(case())
     assert {phrase for phrase in ONLY_IF_USED if phrase in said} == CASES[case]
     assert "Tom, Farewell and Bird (2014)" in said
 

@@ -11,17 +11,16 @@ import pandas as pd
 import pytest
 
 import referral_core as rc
-from referral_core.analysis import kept
-from referral_core.analysis.aic import aic, obstacle_between
+from referral_core.analysis import kept_models as kept
 from referral_core.analysis.examples.catalogue import HEPATITIS
-from referral_core.analysis.report_settings import ReportSettings
-from referral_core.analysis.results import Results
+from referral_core.analysis.kept_models import aic, obstacle_between
 from referral_core.analysis.saved import migrations
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.analysis.settings import Outside, Source
-from referral_core.report.documents.model_exhibits import model_exhibits
-from tests.briefing.made import briefing_of
+from referral_core.report.tables import kept_models
+from referral_core.typeset.small_counts import small_counts_hidden
+from tests.report.made import answer_of, by_name, unfitted
 
 FIRST = HEPATITIS.analysis
 
@@ -41,62 +40,71 @@ def changed(analysis=FIRST, model=None, **data):
 
 
 def fitted(analysis):
-    return Results.of(cohort_from(source(), analysis.data), analysis.model)
+    return answer_of(source(), analysis, checks={})
 
 
 @cache
-def briefing():
+def answer():
     analysis = kept.keep(replace(FIRST, outside=Outside(9000.0)), "Model")
     analysis = replace(analysis, outside=Outside())
     analysis = kept.keep(changed(analysis, covariates=("alcohol", "weight"), invalid="exclude"), "")
     analysis = changed(
         analysis, covariates=("age", "alcohol"), curved=("age",), reference=(("alcohol", "heavy"),)
     )
-    return briefing_of(source(), analysis, checks={})
+    return answer_of(source(), analysis, checks={})
+
+
+def as_read(table):
+    headings, rows, _ = table.grid()
+    names = [heading.removesuffix(" (95%\u00a0CI)") for heading in headings]
+    return pd.DataFrame([row.cells for row in rows], columns=names).set_index(names[0])
 
 
 def test_each_column_holds_its_own_models_figures():
-    shown = {one.name: one for one in model_exhibits(briefing())}
-    assert list(shown) == ["Effect 1", "Kept models", "Ratios by model"]
-    figures, ratios = (one.table.set_index(one.table.columns[0]) for one in list(shown.values())[1:])
+    shown = {name: one.table for name, one in by_name(answer()).items()}
+    assert "Effect 1" in shown
+    figures, ratios = as_read(shown["Kept models"]), as_read(shown["Ratios by model"])
     assert list(figures) == list(ratios) == ["Model", "Model 1", "Current model"]
     cohort = cohort_from(source(), FIRST.data)
     fit = rc.fit(cohort)
     rate, ratio = fit.with_community(9000).progression(30).iloc[0], fit.time_ratios().iloc[1]
-    assert figures.iloc[0, 0] == "{:.0%} ({:.0%} to {:.0%})".format(*rate)
+    assert figures.iloc[0, 0] == "{:.0f}% ({:.0f}–{:.0f})".format(*100 * rate)
     assert list(figures.loc["People analysed"]) == [str(len(cohort) - lost) for lost in (0, 3, 0)]
-    assert figures.loc["AIC", "Model"] == f"{rc.compare_families(cohort).aic['weibull']:,.1f} (A)"
-    assert [text[-3:] for text in figures.loc["AIC"]] == ["(A)", "(B)", "(A)"]
+    assert figures.loc["AIC", "Model"] == f"{rc.compare_families(cohort).aic['weibull']:,.1f}"
+    assert list(figures.loc["AICs that compare"]) == ["A", "B", "A"]
     assert (
         "“Model 1” does not compare with “Model”: they analyse different people" in shown["Kept models"].note
     )
     assert "The hybrid has no AIC" in shown["Kept models"].note
     # The last model has the other reference, so its ratio must not share this row.
     heavy = ratios.loc["alcohol: heavy against not heavy"]
-    assert heavy["Model"] == "{:.2f} ({:.2f} to {:.2f})".format(*ratio) and heavy["Current model"] == ""
+    assert heavy["Model"] == "{:.2f} ({:.2f}–{:.2f})".format(*ratio) and heavy["Current model"] == ""
 
 
-def test_a_small_gap_between_two_models_counts_is_hidden():
-    analysis = replace(briefing().analysis, report=ReportSettings(hide_counts_below=5))
-    table = model_exhibits(replace(briefing(), analysis=analysis))[1].table
-    assert list(table.iloc[2, 1:] == "hidden") == list(table.iloc[3, 1:] == "hidden") == [False, True, False]
+def test_a_small_gap_between_two_models_counts_is_rounded_away():
+    with small_counts_hidden(5):
+        table = as_read(kept_models.figures(kept.compare(answer())))
+    assert list(table.loc["People analysed"]) == ["385"] * 3
+    assert all(int(events) % 5 == 0 for events in table.loc["Events"])
 
 
 @pytest.mark.parametrize(
     ("other", "obstacle"),
     [
-        (changed(model={"family": "lognormal", "nu": (0.0, 0.5, 1.0)}, covariates=()), None),
-        (changed(keep=(("alcohol", ("heavy",)),), covariates=()), "people"),
-        (changed(event="decompensated"), "outcome"),
-        (changed(close="2000-06-30"), "times"),
-        (changed(model={"event_first_is_lost": True}), "method"),
-        (changed(model={"death_rate": 0.02}), "deaths"),
+        (changed(model={"family": "lognormal", "nu": (0.0, 0.5, 1.0)}, covariates=()), ""),
+        (changed(keep=(("alcohol", ("heavy",)),), covariates=()), "they analyse different people"),
+        (changed(event="decompensated"), "their outcomes differ"),
+        (changed(close="2000-06-30"), "their times differ"),
+        (
+            changed(model={"event_first_is_lost": True}),
+            "one corrects for referral and the other uses delayed entry",
+        ),
+        (changed(model={"death_rate": 0.02}), "they allow for deaths differently"),
     ],
 )
 def test_aics_compare_only_for_the_same_records(other, obstacle):
-    results = fitted(other)
-    assert obstacle_between(briefing().results, results) == obstacle
-    assert aic(results) > 0 and aic(replace(briefing().results, fits={})) is None
+    assert obstacle_between(answer(), fitted(other)) == obstacle
+    assert aic(fitted(other).likelihood) > 0 and not unfitted(answer(), "It failed.").likelihood
 
 
 def test_keeping_renaming_going_back_and_removing():
@@ -115,7 +123,7 @@ def test_keeping_renaming_going_back_and_removing():
 
 
 def test_they_are_saved_checked_and_given_later_settings(monkeypatch):
-    analysis = briefing().analysis
+    analysis = answer().analysis
     content = write_analysis(source(), analysis)
     assert read_analysis(content).settings == analysis
     for damage, message in (({"name": "Model"}, "a name of its own"), ({"data": {}}, "is missing")):
@@ -132,12 +140,13 @@ def test_they_are_saved_checked_and_given_later_settings(monkeypatch):
 
 def test_a_kept_model_is_fitted_once_and_goes_with_its_file():
     own = Source("copy.csv", source().content)
-    lost = replace(briefing().analysis.kept_models[0], name="Lost", data=changed(covariates=("height",)).data)
-    analysis = replace(briefing().analysis, kept_models=(briefing().analysis.kept_models[0], lost))
-    first, again = (kept.compare(own, analysis, briefing().results) for _ in range(2))
-    assert first[0].results is again[0].results and isinstance(first[1].results, rc.DataError)
-    assert "“Lost” is not shown" in model_exhibits(replace(briefing(), source=own, analysis=analysis))[1].note
-    alive = weakref.ref(first[0].results)
-    del own, first, again
+    lost = replace(answer().analysis.kept_models[0], name="Lost", data=changed(covariates=("height",)).data)
+    analysis = replace(answer().analysis, kept_models=(answer().analysis.kept_models[0], lost))
+    current = replace(answer(), source=own, analysis=analysis)
+    first, again = (kept.compare(current) for _ in range(2))
+    assert first[0].answer.results is again[0].answer.results and first[1].answer.failed
+    assert "“Lost” is not shown" in kept_models.figures(first).note
+    alive = weakref.ref(first[0].answer.results)
+    del own, current, first, again
     gc.collect()
     assert alive() is None

@@ -8,53 +8,63 @@ import pytest
 
 import referral_core as rc
 from referral_core.analysis.examples.catalogue import MYELOMA
-from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Analysis, Source, Wording
 from referral_core.cohort.settings import DataSettings
-from referral_core.report.documents import summary
-from referral_core.report.documents.document import briefing_html
-from referral_core.report.documents.exhibits import exhibits
-from referral_core.report.documents.workbook import briefing_workbook
-from referral_core.report.words.numbers import count, percent
-from tests.briefing.made import Document, briefing_of, cells, checks_with, hepatitis, words
+from referral_core.intervals import Estimate
+from referral_core.report.exhibits import exhibits
+from referral_core.report.tables import record
+from referral_core.report.words import summary
+from tests.report.made import (
+    Document,
+    answer_of,
+    cells,
+    checks_with,
+    count,
+    frame,
+    hepatitis,
+    percent,
+    sheet,
+    unfitted,
+    words,
+    written,
+)
 
 ROLES = DataSettings(times="durations", referral="referral", exit="exit", event="event", close="close")
 
 
-def briefing_for(table, horizon):
+def answer_to(table, horizon):
     source = Source("clinic.csv", table.to_csv(index=False).encode())
-    return briefing_of(source, Analysis(ROLES, horizon=horizon), checks_with("passed"))
+    return answer_of(source, Analysis(ROLES, horizon=horizon), checks_with("passed"))
 
 
 def simulated(horizon, **scenario):
-    return briefing_for(rc.simulate(rc.Scenario(**scenario)).community.query("in_clinic"), horizon)
+    return answer_to(rc.simulate(rc.Scenario(**scenario)).community.query("in_clinic"), horizon)
 
 
 def test_a_correction_downwards_quotes_the_fit():
-    briefing = hepatitis()
-    fit, text = briefing.results.fits["hybrid"], words(briefing)
+    answer = hepatitis()
+    fit, text = answer.results.fits["hybrid"], words(answer)
     rate, events = fit.progression(30).iloc[0], fit.projected_events()
     assert "look faster than it is" in text
     assert f"about {100 * rate.estimate:.0f} in 100" in text
-    assert f"{percent(rate.estimate)} (95% interval {percent(rate.lower)} to {percent(rate.upper)})" in text
-    assert f"community of about {count(fit.community_size().estimate)} (95% interval" in text
+    assert f"{percent(rate.estimate)} (95% CI {100 * rate.lower:.0f}–{100 * rate.upper:.0f})" in text
+    assert f"community of about {count(fit.community_size().estimate)} (95% CI" in text
     shorter = percent(1 - fit.time_ratios().estimate["alcohol: heavy"])
     assert (
         f"Where “alcohol” is “heavy” rather than “not heavy”, the time to cirrhosis is {shorter} shorter"
         in text
     )
     per_decade = percent(1 - fit.time_ratios().estimate["age"] ** 10)
-    assert f"Where “age” is higher by 10, the time to cirrhosis is {per_decade} shorter" in text
+    assert f"For each 10 more of “age”, the time to cirrhosis is {per_decade} shorter" in text
     for row in events.itertuples():
-        total = count(row.estimate) if row.Index[1] == "everyone" else ""
-        assert f"{total} ({count(row.lower)} to {count(row.upper)})" in text
+        assert f"{count(row.estimate)} ({count(row.lower)}–{count(row.upper)})" in text
     assert "no treatment and no deaths" in text
     assert "This data is simulated" in text
 
 
 def test_a_correction_upwards():
     # Ignoring entry credits people with the years before referral, in which they could not be lost.
-    briefing = simulated(
+    answer = simulated(
         30,
         size=3000,
         factors=(),
@@ -66,28 +76,28 @@ def test_a_correction_upwards():
         nu=(0, 1),
         shares=(1,),
     )
-    clinic = briefing.results.kaplan_meier.progression(30).estimate.iloc[0]
-    assert briefing.results.main_fit.progression(30).lower.iloc[0] > clinic
-    assert "look slower than it is" in words(briefing)
-    assert "understates" in words(briefing)
-    assert "too high" not in words(briefing)
+    clinic = answer.results.fitted.kaplan_meier.progression(30).estimate.iloc[0]
+    assert answer.results.main_fit.progression(30).lower.iloc[0] > clinic
+    assert "look slower than it is" in words(answer)
+    assert "understates" in words(answer)
+    assert "too high" not in words(answer)
 
 
 def test_a_negligible_correction():
     analysis = replace(MYELOMA.analysis, model=replace(MYELOMA.analysis.model, event_first_is_lost=False))
-    text = words(briefing_of(MYELOMA.source, analysis, checks_with("passed")))
-    assert "changes little" in text
+    text = words(answer_of(MYELOMA.source, analysis, checks_with("passed")))
+    assert "differs little" in text
     assert "The two figures are close" in text
-    assert "No risk factors were included" in text
+    assert "No covariates were included" in text
 
 
 def test_a_failed_check_changes_the_title_and_is_named_first():
-    briefing = replace(hepatitis(), findings=checks_with("failed"))
-    text = words(briefing)
-    assert summary.title(briefing) == "Treat the corrected figure with caution: it failed a check"
+    answer = replace(hepatitis(), findings=checks_with("failed"))
+    text = words(answer)
+    assert summary.title(answer) == f"{summary.title(hepatitis())}\u00a0†"
     assert text.index("Failed check: referral times do not fit.") < text.index("in 100")
-    assert "only if the model is right" in text
-    assert list(briefing.checks.message) == [
+    assert "Treat the figures marked † with caution." in text
+    assert list(frame(record.checks(answer)).Finding) == [
         "Referrals came later than expected: by 9 in 100. Try finer cut points."
     ]
 
@@ -98,24 +108,24 @@ def test_an_unreliable_fit_gives_the_summary_no_numbers_and_marks_every_chart():
     few_events = pd.DataFrame(
         {"exit": exit, "event": np.arange(30) < 6, "close": np.where(np.arange(30) < 6, 10, exit)}
     )
-    briefing = briefing_for(few_events.assign(referral=exit * rng.uniform(0.05, 0.95, 30)), 5)
-    assert briefing.results.main_fit is not None
-    text = words(briefing)
-    assert "cannot be relied on" in summary.title(briefing)
+    answer = answer_to(few_events.assign(referral=exit * rng.uniform(0.05, 0.95, 30)), 5)
+    assert answer.results.main_fit is not None
+    text = words(answer)
+    assert "cannot be relied on" in summary.title(answer)
     assert "only 6 events" in text
-    assert "95% interval" not in text
+    assert "95% CI" not in text
     assert "What to plan for" not in text
-    titles = [exhibit.chart.title for exhibit in exhibits(briefing) if exhibit.chart]
+    titles = [one.chart.title for one in exhibits(answer) if one.chart]
     assert all("relied on" in title for title in titles)
 
 
 def test_with_no_estimate_at_all_the_exports_say_why():
-    sound = hepatitis()
-    refused = Results(sound.results.uncorrected, {}, dict.fromkeys(sound.results.fits, "It ran away."))
-    briefing = replace(sound, results=refused, findings={})
-    assert summary.title(briefing).startswith("No corrected figure")
-    assert "It ran away." in Document(briefing_html(briefing)).text
-    assert all("It ran away." in found[1].value for found in cells(briefing_workbook(briefing)).values())
+    answer = unfitted(hepatitis(), "It ran away.")
+    assert summary.title(answer).startswith("No corrected figure")
+    assert "It ran away." in Document(written("html", answer)).text
+    book = written("xlsx", answer)
+    assert "It ran away." in sheet(book, "Summary").set_index("Topic").Text["Caveats"]
+    assert all("Read with the caveats" in found[1].value for found in cells(book).values())
 
 
 def test_a_horizon_beyond_the_data_is_called_an_extrapolation():
@@ -144,4 +154,4 @@ def test_all_wording_follows_the_users():
     ],
 )
 def test_natural_frequencies_never_round_to_nobody_or_everybody(share, expected):
-    assert summary.natural_frequency(share) == expected
+    assert summary.Crowd("", None, Estimate(share, 0, 1), True).frequency == expected

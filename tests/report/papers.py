@@ -7,27 +7,20 @@ from functools import cache
 import pandas as pd
 
 from referral_core.analysis.examples.catalogue import HEPATITIS
-from referral_core.analysis.report_settings import ReportSettings
 from referral_core.analysis.settings import Source
-from referral_core.report.documents.paper.manuscript import manuscript
-from tests.briefing.made import briefing_of, checks_with
+from referral_core.report.words.paper import manuscript
+from tests.report.made import answer_of, checks_with
 
 TABLE = pd.read_csv(io.BytesIO(HEPATITIS.source.content))
 
 
-def briefing_with(table=TABLE, verdict="passed", model=None, **data):
+def answer_with(table=TABLE, verdict="passed", model=None, **data):
     """The simulated hepatitis C clinic's analysis, on this table."""
     analysis = HEPATITIS.analysis
     analysis = replace(
         analysis, data=replace(analysis.data, **data), model=replace(analysis.model, **model or {})
     )
-    return briefing_of(
-        Source("clinic.csv", table.to_csv(index=False).encode()), analysis, checks_with(verdict)
-    )
-
-
-def reporting(briefing, **choices):
-    return replace(briefing, analysis=replace(briefing.analysis, report=ReportSettings(**choices)))
+    return answer_of(Source("clinic.csv", table.to_csv(index=False).encode()), analysis, checks_with(verdict))
 
 
 @cache
@@ -43,25 +36,33 @@ def gappy_table():
 @cache
 def gappy():
     choices = {"invalid": "exclude", "missing": "category", "keep": (("site", ("west",)),), "group": "stage"}
-    return briefing_with(gappy_table(), **choices)
+    return answer_with(gappy_table(), **choices)
 
 
 def rows_of(table):
     """Each row's cells, by its group and its own name."""
     found, group = {}, ""
-    for row in table.rows:
+    for row in table.grid().rows:
         if row.kind == "group":
             group = row.cells[0]
         else:
-            found[group, row.cells[0]] = table.cells_of(row)[1:]
+            found[group, row.cells[0]] = row.cells[1:]
     return found
 
 
-def all_words(briefing):
+@cache
+def paper_of(answer):
+    with answer.protected():
+        return manuscript(answer)
+
+
+def all_words(answer):
     """Everything in the manuscript that is not a picture, with ordinary spaces."""
-    paper = manuscript(briefing)
+    paper = paper_of(answer)
     said = [text for section in paper.sections for text in (*section.paragraphs, *section.bullets)]
-    for table in paper.displays.tables:
-        said += [table.title, *table.headings, *(" | ".join(row.cells) for row in table.rows), table.note]
-    said += [text for figure in paper.displays.figures for text in (figure.title, figure.note, figure.shows)]
+    with answer.protected():
+        for table in paper.displays.tables.values():
+            headings, rows, _ = table.grid()
+            said += [table.title, *headings, *(" | ".join(row.cells) for row in rows), table.note]
+    said += [text for one in paper.displays.figures.values() for text in (one.title, one.note, one.shows)]
     return "\n".join(said).replace("\u00a0", " ")

@@ -7,19 +7,18 @@ import pytest
 
 import referral_core as rc
 from referral_core.analysis.examples.catalogue import MYELOMA
-from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings, Outside
 from referral_core.estimation.hybrid import Hybrid
 from referral_core.estimation.solvers import NoSolutionError
 from referral_core.inference import fit as fitting
-from referral_core.report.documents.formats import FORMATS
-from tests.briefing.made import Document, briefing_of, sheet
+from referral_core.report.render.formats import FORMATS
+from tests.report.made import Document, answer_about, answer_of, knowing, sheet
 
 
 def test_a_curve_that_starts_after_the_horizon_gives_no_figure():
     late = replace(MYELOMA.analysis.model, delayed_entry_start=6.0)
-    briefing = briefing_of(MYELOMA.source, replace(MYELOMA.analysis, model=late))
-    book, html = (FORMATS[kind].write(briefing) for kind in ("xlsx", "html"))
+    answer = answer_of(MYELOMA.source, replace(MYELOMA.analysis, model=late))
+    book, html = (FORMATS[kind].write(answer) for kind in ("xlsx", "html"))
     at_horizon = sheet(book, "Key figures").set_index("Method")["Estimate (%)"]
     assert at_horizon["Kaplan–Meier"] == pytest.approx(71.01, abs=0.01)
     assert np.isnan(at_horizon["Delayed entry"])
@@ -31,11 +30,11 @@ def test_a_curve_that_starts_after_the_horizon_gives_no_figure():
 
 def test_with_a_growing_intake_the_full_likelihood_leads():
     cohort = rc.simulate(rc.Scenario(size=12_000, intake_growth=0.05)).cohort
-    results = Results.of(cohort, ModelSettings(intake_trend=True))
-    assert set(results.fits) == {"hybrid", "full"}
-    assert results.headline.key == "full" and results.headline.trusted
-    assert "less reliable than the full likelihood" in " ".join(results.fits["hybrid"].warnings)
-    assert Results.of(cohort, ModelSettings()).headline.key == "hybrid"
+    answer = answer_about(cohort, ModelSettings(intake_trend=True))
+    assert set(answer.fits) == {"hybrid", "full"}
+    assert answer.headline.key == "full" and answer.risk
+    assert "less reliable than the full likelihood" in " ".join(answer.fits["hybrid"].warnings)
+    assert answer_about(cohort).headline.key == "hybrid"
 
 
 def test_a_refused_hybrid_leaves_the_known_size_to_the_full_likelihood(hepatitis, monkeypatch):
@@ -51,7 +50,7 @@ def test_a_refused_hybrid_leaves_the_known_size_to_the_full_likelihood(hepatitis
     monkeypatch.setattr(fitting.cautions, "has_run_away", lambda *_: True)
     with pytest.raises(rc.FitError, match=r'hybrid cannot bound.*method="full".*known size'):
         rc.fit(hepatitis)
-    results = Results.of(hepatitis, ModelSettings()).knowing(Outside(4196))
-    assert results.headline.trusted and results.known.fit.method == "full"
-    assert results.headline.curve.progression(30).estimate[30] == pytest.approx(0.12, abs=0.02)
-    assert not any("The data cannot bound" in caution.text for caution in results.cautions)
+    answer = knowing(answer_about(hepatitis, horizon=30.0), Outside(4196))
+    assert answer.risk and answer.community.fit.method == "full"
+    assert answer.risk.estimate == pytest.approx(0.12, abs=0.02)
+    assert not any("The data cannot bound" in caveat.text for caveat in answer.caveats)

@@ -11,24 +11,35 @@ import pytest
 from matplotlib.image import imread
 
 from referral_core.reading.notes import Note
-from referral_core.report.charts.images.drawing import chart_image
-from referral_core.report.documents.document import briefing_html
-from referral_core.report.documents.exhibits import exhibits
-from referral_core.report.documents.methods import methods
-from referral_core.report.documents.record import record
-from referral_core.report.documents.snippet import python_snippet
-from referral_core.report.documents.workbook import briefing_workbook
-from tests.briefing.made import FORMULA, MARKUP, Document, awkward, cells, hepatitis, sheet
+from referral_core.report.render.figure_files import one_chart
+from referral_core.report.render.images.drawing import chart_image
+from referral_core.report.render.plotly import plotly_figure
+from referral_core.report.tables import record
+from referral_core.report.words.snippet import python_snippet
+from tests.report.made import (
+    FORMULA,
+    MARKUP,
+    Document,
+    awkward,
+    by_name,
+    cells,
+    frame,
+    hepatitis,
+    methods_of,
+    noting,
+    sheet,
+    written,
+)
 
 
 @pytest.fixture(scope="module")
 def document():
-    return Document(briefing_html(awkward()))
+    return Document(written("html", awkward()))
 
 
 @pytest.fixture(scope="module")
 def workbook():
-    return briefing_workbook(awkward())
+    return written("xlsx", awkward())
 
 
 def svg_text(image):
@@ -37,13 +48,13 @@ def svg_text(image):
 
 def test_the_document_has_every_part_in_order(document):
     parts = [
-        "What to plan for",
+        "What to plan for\u00a0†",
         "Contents",
-        "Key figures",
-        "Checks",
+        by_name(awkward())["Key figures"].table.title,
+        "Checks of the analysis",
         "People left out",
-        "Settings",
-        "Versions",
+        "Every choice that was made",
+        "The software that was used",
         "Methods",
     ]
     places = [document.text.rindex(f"{part}\n") for part in parts]
@@ -79,34 +90,32 @@ def test_no_export_holds_a_patients_id_or_dates(document, workbook):
 
 
 def test_curves_lie_on_an_even_grid_and_not_at_patients_times():
-    charts = [one.chart for one in exhibits(awkward()) if one.chart and one.name != "Rate by community size"]
-    long_traces = [trace for chart in charts for trace in chart.figure.data if len(trace.x) > 20]
+    charts = [
+        one.chart for one in by_name(awkward()).values() if one.chart and one.name != "Rate by community size"
+    ]
+    long_traces = [trace for chart in charts for trace in plotly_figure(chart.plot).data if len(trace.x) > 20]
     assert len(long_traces) > 20
     assert all(np.ptp(np.diff(trace.x)) < 1e-9 for trace in long_traces)
 
 
 def test_notes_on_the_file_lose_their_lists_of_rows():
-    results = hepatitis().results
     early = Note.about_rows("early", "Onset is very early in", np.arange(7, 1200), ".")
-    cohort = replace(results.cohort, notes=(str(early),), note_records=(early,))
-    noted = replace(results, uncorrected=replace(results.uncorrected, cohort=cohort))
-    found = record(replace(hepatitis(), results=noted))
-    notes = next(exhibit.table for exhibit in found if exhibit.name == "How the file was read")
-    assert notes.Note[0] == "Onset is very early in some rows."
+    assert frame(record.notes(noting(hepatitis(), early))).Note[0] == "Onset is very early in some rows."
 
 
 @pytest.mark.parametrize("changed_since", [False, True])
 def test_downloads_say_when_the_search_chose_the_cut_points(changed_since):
     analysis = hepatitis().analysis
     searched = (0.0, 0.5, 1.0) if changed_since else analysis.model.nu
-    briefing = replace(hepatitis(), analysis=replace(analysis, searched_nu=searched))
-    assert ("chosen by a search" in methods(briefing)) != changed_since
-    for name, found in cells(briefing_workbook(briefing)).items():
-        assert any("ignore the search" in str(cell.value) for cell in found) != changed_since, name
+    answer = replace(hepatitis(), analysis=replace(analysis, searched_nu=searched))
+    assert ("chosen by a search" in methods_of(answer)) != changed_since
+    sheets = cells(written("xlsx", answer))
+    assert any("ignore the search" in str(cell.value) for cell in sheets["Summary"]) != changed_since
+    assert changed_since or all("Read with the caveats" in found[1].value for found in sheets.values())
 
 
 def test_the_workbook_has_every_table_with_unrounded_numbers(workbook):
-    shown = exhibits(awkward())
+    shown = by_name(awkward()).values()
     optional = {
         "Bootstrap (full)",
         "Family comparison",
@@ -116,10 +125,10 @@ def test_the_workbook_has_every_table_with_unrounded_numbers(workbook):
     }
     assert optional <= {exhibit.name for exhibit in shown}
     for exhibit in shown:
-        numbers = exhibit.table.select_dtypes("number")
-        written = sheet(workbook, exhibit.name)[list(numbers)].replace("no limit", np.inf)
+        numbers = frame(exhibit.table).select_dtypes("number")
+        stored = sheet(workbook, exhibit.name)[list(numbers)].replace("no limit", np.inf)
         np.testing.assert_allclose(
-            written.to_numpy(float), numbers.to_numpy(float, na_value=np.nan), rtol=1e-14
+            stored.to_numpy(float), numbers.to_numpy(float, na_value=np.nan), rtol=1e-14
         )
     projected = sheet(workbook, "Projected events").query("Method == 'Hybrid'")
     np.testing.assert_allclose(
@@ -132,16 +141,17 @@ def test_the_workbook_keeps_text_as_text_and_warns_on_every_sheet(workbook):
     everything = [cell for found in sheets.values() for cell in found]
     assert {cell.data_type for cell in everything} == {"s", "n"}
     assert {FORMULA, MARKUP, "{=2+2}", "<r>north</r>"} <= {cell.value for cell in everything}
-    for found in sheets.values():
-        assert "Failed check: referral times do not fit." in found[1].value
-        assert "Left out for problems in their rows: 2 of 386" in found[1].value
-    assert "gone is not shown" in sheets["Hypothetical communities"][2].value
+    assert all(found[1].value.startswith("† Read with the caveats") for found in sheets.values())
+    caveats = sheet(workbook, "Summary").set_index("Topic").Text["Caveats"]
+    assert "Failed check: referral times do not fit." in caveats
+    assert "Left out for problems in their rows: 2 of 386" in caveats
+    assert "“gone” is not shown" in sheets["Hypothetical communities"][2].value
 
 
 def test_images_carry_their_title_and_caveats():
-    briefing = hepatitis()
-    chart = exhibits(briefing)[1].chart
-    words = " ".join(svg_text(chart_image(chart, "svg", briefing.small_print)))
+    answer = hepatitis()
+    chart = by_name(answer)["Progression"].chart
+    words = " ".join(svg_text(one_chart(answer, "Progression", "svg")))
     for text in (
         chart.title,
         chart.note,
@@ -158,21 +168,21 @@ def test_images_carry_their_title_and_caveats():
 
 
 def test_the_snippet_runs_and_gives_the_same_numbers(tmp_path, monkeypatch):
-    briefing = awkward()
-    briefing = replace(briefing, source=replace(briefing.source, name="it's.csv"))
+    answer = awkward()
+    answer = replace(answer, source=replace(answer.source, name="it's.csv"))
     monkeypatch.chdir(tmp_path)
-    (tmp_path / briefing.source.name).write_bytes(briefing.source.content)
-    code, printed = python_snippet(briefing), []
+    (tmp_path / answer.source.name).write_bytes(answer.source.content)
+    code, printed = python_snippet(answer), []
     names = {"print": lambda *values: printed.extend(values)}
     exec(code, names)
 
     assert re.findall(r"^.*\bimport\b.*$", code, re.MULTILINE) == ["import referral_core as rc"]
-    fit, outcomes = briefing.results.main_fit, briefing.outcomes
+    fit, outcomes = answer.results.main_fit, answer.outcomes
     for expected in (
         fit.progression(30),
         fit.coefficients,
         fit.projected_events(),
-        fit.hypothetical_community(briefing.analysis.what_ifs[0].mix, seed=3).progression(30),
+        fit.hypothetical_community(answer.analysis.what_ifs[0].mix, seed=3).progression(30),
         outcomes["bootstrap:full"].progression,
         outcomes["draws:hybrid"].progression(30),
     ):
