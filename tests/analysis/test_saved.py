@@ -8,9 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from referral_core import DataError
 from referral_core.analysis.examples.catalogue import EXAMPLES, HEPATITIS, MYELOMA
-from referral_core.analysis.report_settings import ReportSettings
 from referral_core.analysis.saved import migrations
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import find_data, restore
@@ -19,11 +17,13 @@ from referral_core.analysis.settings import (
     KeptModel,
     ModelSettings,
     Outside,
+    ReportSettings,
     Source,
     WhatIf,
     Wording,
 )
 from referral_core.cohort.settings import DataSettings
+from referral_core.errors import DataError
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 SAVED = write_analysis(HEPATITIS.source, HEPATITIS.analysis)

@@ -21,12 +21,17 @@ from referral_core.learn import community_picture, lesson_charts
 from referral_core.learn.attempts import Attempt, Tally
 from referral_core.learn.lessons.never_progress import rotterdam
 from referral_core.learn.simulator import Sliders, scenario_for
-from referral_core.report.charts import referral, effects, sensitivity, timeline
+from referral_core.report.charts import (
+    checks,
+    community,
+    effects,
+    progression,
+    referral,
+    sensitivity,
+    timeline,
+)
 from referral_core.report.charts.description import Series
 from referral_core.report.charts.parts import BLUE, RED
-from referral_core.report.tables.figures import community
-from referral_core.report.tables.record import checks
-from referral_core.report.words import progression
 from referral_core.simulation.simulate import simulate
 from tests.report.made import answer_about, answer_of, choosing, knowing
 

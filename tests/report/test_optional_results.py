@@ -9,7 +9,6 @@ import pytest
 import referral_core as rc
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.checks import report
-from referral_core.community import groups
 from referral_core.report.render.formats import FORMATS
 from tests.report.made import Document, answer_of, awkward, checks_with, sheet
 
@@ -41,7 +40,7 @@ def test_every_download_is_written_when_optional_results_overflow(monkeypatch):
     monkeypatch.setattr("referral_core.analysis.longer_analyses.bootstrap", overflow)
     monkeypatch.setattr("referral_core.analysis.answer.base.divide", overflow)
     monkeypatch.setattr(rc.Fit, "projected_events", overflow)
-    monkeypatch.setattr(groups, "covariate_mix", overflow)
+    monkeypatch.setattr("referral_core.analysis.answer.corrected.covariate_mix", overflow)
     analysis = replace(HEPATITIS.analysis, data=data, extras=("bootstrap:full",))
     answer = answer_of(source, analysis, checks_with("passed"))
     files = {kind: one.write(answer) for kind, one in FORMATS.items()}
