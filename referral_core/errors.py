@@ -135,6 +135,7 @@ class FitError(RuntimeError):
         self.cause, self.advice, self.kind = str(cause), str(advice), kind
         said = f"{cause} {advice}" if self.advice else cause
         super().__init__(str(said) if isinstance(said, Message) else said, *more)
+        self.cause_for_readers = cause if isinstance(cause, Message) else self.cause
         self.for_readers: str | Message = str(said)
         if isinstance(cause, Message) or isinstance(advice, Message):
             self.for_readers = Message(cause, " ", advice) if self.advice else Message(cause)

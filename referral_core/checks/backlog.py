@@ -12,6 +12,8 @@ from referral_core.caveats import Remedy
 from referral_core.checks.basis import Basis, Opening
 from referral_core.checks.finding import WORTH_A_REFIT, Concern, NotApplicableError, Trial, least_of
 from referral_core.checks.residuals import Steps
+from referral_core.errors import Message
+from referral_core.typeset.cells import Count, years
 
 # Each length that is tested, and the one then suggested: too long costs only precision, and too short biases.
 _LENGTHS = {0.5: 1.0, 1.0: 1.5, 2.0: 3.0, 4.0: 5.0}
@@ -40,16 +42,21 @@ def backlog(basis: Basis) -> Trial:
         steps = Steps(basis.solved_for(replace(basis.cohort, records_begin=begin), "full"))
         rush = _clearest_rush(steps, begin, basis.unit, begin_is_stated=False)
 
-    first = {0.5: "six months", 1.0: "year"}.get(rush.years, f"{rush.years:g} years")
-    remedy, length = _remedy(_LENGTHS[rush.years], opening), _years(_LENGTHS[rush.years])
+    first = {0.5: "six months", 1.0: "year"}.get(rush.years, years(rush.years))
+    remedy, length = _remedy(_LENGTHS[rush.years], opening), years(_LENGTHS[rush.years])
     return Trial(
         rush.p,
         "There was no clear rush of referrals when the records began.",
         Concern(
             "there seems to have been a backlog when the records began",
-            f"In the first {first} of the records, {rush.observed:,} people whose onset came earlier were "
-            f"referred, where the model expects about {rush.expected:,.0f}. They seem to have been waiting "
-            "for the clinic, or its test, to begin. Ignoring that can put the rate far out, either way.",
+            Message(
+                f"In the first {first} of the records, ",
+                Count(rush.observed).people,
+                " whose onset came earlier were referred, where the model expects about ",
+                Count(rush.expected),
+                ". They seem to have been waiting for the clinic, or its test, to begin. Ignoring that can "
+                "put the rate far out, either way.",
+            ),
             f"Give the start of the records, with a backlog of {length} or as long as it really took.",
             remedy,
         ),
@@ -65,7 +72,7 @@ def _clearest_rush(steps: Steps, begin: Floats, unit: float, begin_is_stated: bo
         # The first referral set the start, so it is no evidence of a rush.
         earlier[np.argmin(people.referral - start)] = False
     span = float((people.close - start).max())
-    lengths = [years for years in _LENGTHS if 0.99 * unit <= years <= span / 2]
+    lengths = [length for length in _LENGTHS if 0.99 * unit <= length <= span / 2]
     if not earlier.any() or not lengths:
         raise NotApplicableError(
             "The records are too short to show a rush at their start."
@@ -74,27 +81,25 @@ def _clearest_rush(steps: Steps, begin: Floats, unit: float, begin_is_stated: bo
         )
     before = steps.on_file_by(start * earlier).value[earlier]
     rushes = []
-    for years in lengths:
-        by_then = steps.on_file_by(np.minimum(start + years, people.close) * earlier).value[earlier]
+    for length in lengths:
+        by_then = steps.on_file_by(np.minimum(start + length, people.close) * earlier).value[earlier]
         chances = (by_then - before) / (steps.inclusion.value[earlier] - before)
-        observed = int((people.referral <= start + years)[earlier].sum())
+        observed = int((people.referral <= start + length)[earlier].sum())
         # Rounding can carry a difference of equal chances just outside 0 to 1.
         chance = min(max(float(chances.mean()), 0.0), 1.0)
         p = float(special.bdtrc(observed - 1, len(chances), chance)) if observed else 1.0
-        rushes.append(_Rush(years, observed, chance * len(chances), p))
+        rushes.append(_Rush(length, observed, chance * len(chances), p))
     # Where several underflow to 0, the largest excess marks the end of the rush.
     clearest = min(rushes, key=lambda rush: (rush.p, rush.expected - rush.observed))
     return replace(clearest, p=least_of([rush.p for rush in rushes]))
 
 
-def _remedy(years: float, opening: Opening | None) -> Remedy | None:
-    label = f"Allow for a backlog of {_years(years)}"
+def _remedy(length: float, opening: Opening | None) -> Remedy | None:
+    label = f"Allow for a backlog of {years(length)}"
     if opening is None:
-        return Remedy(label, {"data.backlog": years})
+        return Remedy(label, {"data.backlog": length})
     if opening.date is None:
         return None
-    return Remedy(f"{label} from {opening.date}", {"data.records_begin": opening.date, "data.backlog": years})
-
-
-def _years(years: float) -> str:
-    return "1 year" if years == 1 else f"{years:g} years"
+    return Remedy(
+        f"{label} from {opening.date}", {"data.records_begin": opening.date, "data.backlog": length}
+    )

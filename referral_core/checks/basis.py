@@ -1,4 +1,4 @@
-"""What the checks share: the people as tested, ways to group them, and the fits that the checks start from."""
+"""What the checks share: the people as tested, their groups, and the fits to start from."""
 
 from __future__ import annotations
 
@@ -14,12 +14,15 @@ from referral_core.checks.residuals import Steps
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, days_of
 from referral_core.community.groups import PERIOD_OF_ONSET, REGION, groups_by, groups_of, periods_of_onset
-from referral_core.errors import FitError
+from referral_core.errors import FitError, Message
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fit import estimator_for, solved
 from referral_core.inference.fitted_model import Fit, options_of, solution_of
 from referral_core.parallel import stream
+from referral_core.typeset.cells import Group
+from referral_core.typeset.small_counts import Unvetted
+from referral_core.unavailable import Unavailable
 
 FEWEST_EVENTS = 10
 BETWEEN_VISITS = "This check needs the time of each event, and here events were found only at visits."
@@ -53,8 +56,9 @@ class Basis:
     def tested(self) -> Solution:
         """The full likelihood's solution for `cohort`."""
         self.require_events()
-        if isinstance(self._tested, str):
-            raise FitError(f"It needs the full likelihood, which has no estimate. {self._tested}")
+        if isinstance(self._tested, Unavailable):
+            lead = "It needs the full likelihood, which has no estimate. "
+            raise FitError(Message(lead, Unvetted(self._tested.reason)))
         return self._tested
 
     @cached_property
@@ -70,7 +74,9 @@ class Basis:
 
     def require_events(self, fewest: int = FEWEST_EVENTS) -> None:
         if self.fit.cohort.event.sum() < fewest:
-            raise NotApplicableError(f"With fewer than {fewest} events, there is too little to test.")
+            raise NotApplicableError(
+                Message(f"With fewer than {fewest} events, there is too little to test.")
+            )
 
     def require_known_onsets(self) -> None:
         if self.fit.cohort.window is not None:
@@ -84,13 +90,13 @@ class Basis:
             raise NotApplicableError(BETWEEN_VISITS)
 
     @cached_property
-    def _tested(self) -> Solution | str:
+    def _tested(self) -> Solution | Unavailable:
         if self.fit.method == "full" and not self.unit:
             return solution_of(self.fit)
         try:
             return self.solved_for(self.cohort, "full")
         except FitError as error:
-            return str(error)
+            return Unavailable(error.for_readers)
 
     def solved_for(self, cohort: Cohort, method: Method) -> Solution:
         estimator = estimator_for(cohort, method, options_of(self.fit).but(paper_weights=False))
@@ -128,6 +134,12 @@ class Grouping:
     group: Ints
     referral_by: str | None = None
     """The value of that option which gives these groups their own patterns."""
+
+    @property
+    def named(self) -> list[Group]:
+        """The labels as cells, so that a small group is not named."""
+        sizes = np.bincount(self.group, minlength=len(self.labels))
+        return [Group(label, int(size)) for label, size in zip(self.labels, sizes, strict=True)]
 
 
 def by_covariates(basis: Basis) -> list[Grouping]:

@@ -8,8 +8,10 @@ import numpy as np
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import LEVEL, Finding, NotApplicableError
+from referral_core.errors import Message
 from referral_core.estimation.kaplan_meier import TIED_DECIMALS
 from referral_core.intervals import chi_squared_p
+from referral_core.typeset.cells import Number
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def entry(basis: Basis) -> Finding:
     if found.variance == 0:
         raise NotApplicableError("No event can be compared with someone who was referred at another time.")
     tau, p = found.score / found.pairs, chi_squared_p(found.score**2 / found.variance, 1)
-    measure = f"conditional Kendall's tau {tau:.2f}".replace("-", "−")
+    measure = f"conditional Kendall's tau {Number(tau, 2)}"
     if p < LEVEL:
         message = (
             "Yes. Among people in the clinic at the same time since onset, those referred more recently "
@@ -45,7 +47,7 @@ def entry(basis: Basis) -> Finding:
             "sees only the people who reached the clinic and can miss a strong link, so it is no reason to "
             "trust the clinic's own figure."
         )
-    return Finding("information", message, p)
+    return Finding("information", Message(message), p)
 
 
 def concordance(referral: Floats, exit: Floats, event: Flags) -> Concordance:

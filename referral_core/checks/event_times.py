@@ -18,8 +18,10 @@ from referral_core.checks.basis import (
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
 from referral_core.checks.residuals import LEAST_VARIANCE, Residuals, Steps, chi_squared
 from referral_core.community.groups import round_quantiles, spans
+from referral_core.errors import Message
 from referral_core.estimation.kaplan_meier import kaplan_meier
 from referral_core.parallel import Progress
+from referral_core.typeset.cells import Count, Group
 
 _EVENTS_PER_CELL = 15
 _MOST_CELLS = 5
@@ -30,7 +32,7 @@ _FEWEST_AT_RISK = 10
 @dataclass(frozen=True, eq=False)
 class Breakdown:
     name: str
-    labels: list[str]
+    groups: list[Group]
     sums: Residuals
 
 
@@ -39,13 +41,15 @@ def event_times(basis: Basis) -> Trial:
     people, counted = steps.solution.people, steps.events.observed > 0
     if counted.sum() < FEWEST_EVENTS:
         raise NotApplicableError(
-            f"Fewer than {FEWEST_EVENTS} events came after referral, and events at referral are outside this "
-            "comparison."
+            Message(
+                f"Fewer than {FEWEST_EVENTS} events came after referral, and events at referral are outside "
+                "this comparison."
+            )
         )
     cells = min(max(int(counted.sum()) // _EVENTS_PER_CELL, 2), _MOST_CELLS)
     since_referral = round_quantiles((people.exit - steps.start)[counted], cells)
     breakdowns = [_over_time(steps, since_referral)] + [
-        Breakdown(grouping.name, grouping.labels, steps.events.by(grouping.group, len(grouping.labels)))
+        Breakdown(grouping.name, grouping.named, steps.events.by(grouping.group, len(grouping.labels)))
         for grouping in [_by_referral_time(steps, cells), *by_covariates(basis)]
     ]
     tested = {one: p for one in breakdowns if (p := chi_squared(steps.solution, [one.sums])) is not None}
@@ -55,15 +59,18 @@ def event_times(basis: Basis) -> Trial:
     worst = min(tested, key=tested.__getitem__)
     gap = _largest_gap(worst)
     tables = {
-        one.name: pd.DataFrame({"observed": one.sums.observed, "expected": one.sums.expected}, one.labels)
+        one.name: pd.DataFrame(
+            {"observed": one.sums.observed, "expected": one.sums.expected},
+            [group.name for group in one.groups],
+        )
         for one in breakdowns
     }
     return Trial(
         least_of(list(tested.values())),
-        f"Events came about when the model expects. {gap}",
+        Message("Events came about when the model expects. ", gap),
         Concern(
             "event times do not fit",
-            f"Events did not come when the model expects. {gap}",
+            Message("Events did not come when the model expects. ", gap),
             "Try finer cut points, another family or other covariates, and see whether the answer moves.",
         ),
         pd.concat(tables, names=["by", "group"]).query("observed > 0 or expected > 0"),
@@ -74,7 +81,7 @@ def _over_time(steps: Steps, cuts: Floats) -> Breakdown:
     everyone = np.zeros(len(steps.start), dtype=np.intp)
     so_far = Residuals.joined([steps.events_by(steps.start + cut).by(everyone, 1) for cut in (*cuts, np.inf)])
     sums = Residuals(*(np.diff(field, prepend=0.0) for field in vars(so_far).values()))
-    return Breakdown("time since referral", spans(cuts), sums)
+    return Breakdown("time since referral", [Group(span, len(everyone)) for span in spans(cuts)], sums)
 
 
 def _by_referral_time(steps: Steps, cells: int) -> Grouping:
@@ -86,16 +93,14 @@ def _by_referral_time(steps: Steps, cells: int) -> Grouping:
     return Grouping(name, labels, steps.after_onset * (1 + np.searchsorted(cuts, referral)))
 
 
-def _largest_gap(breakdown: Breakdown) -> str:
+def _largest_gap(breakdown: Breakdown) -> Message:
+    """It gives no ratio of the two counts, from which a hidden one could be worked out."""
     sums = breakdown.sums
     testable = np.flatnonzero(sums.variance >= LEAST_VARIANCE)
     cell = testable[np.argmax((sums.observed - sums.expected)[testable] ** 2 / sums.variance[testable])]
-    observed, expected = sums.observed[cell], sums.expected[cell]
-    more = f"{abs(observed / expected - 1):.0%} {'more' if observed > expected else 'fewer'}"
-    return (
-        f"The clearest gap is by {breakdown.name} ({breakdown.labels[cell]}): {observed:,.0f} events against "
-        f"{expected:,.0f} expected, or {more}."
-    )
+    observed, expected = Count(round(sums.observed[cell])), Count(sums.expected[cell])
+    where = Message(f"The clearest gap is by {breakdown.name} (", breakdown.groups[cell], "): ")
+    return Message(where, observed.of("event"), " against ", expected, " expected.")
 
 
 def clinic_curve(basis: Basis, progress: Progress | None = None) -> pd.DataFrame:

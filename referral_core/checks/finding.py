@@ -14,6 +14,7 @@ from referral_core.caveats import Remedy
 from referral_core.errors import FitError, Message
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.model.model import Model
+from referral_core.typeset.cells import Count, Share, years
 from referral_core.typeset.small_counts import vetted
 
 Verdict = Literal["passed", "failed", "caution", "information", "not applicable"]
@@ -49,20 +50,14 @@ class PointEstimates:
 class Change:
     """`lead` starts the sentence, as in "With finer cut points,"."""
 
-    lead: str
+    lead: str | Message
     before: PointEstimates
     after: PointEstimates
 
     def sentence(self, time: float) -> str:
-        answers = (self.before, self.after)
-        rates = _moves(*(_percent(answer.rate(time)) for answer in answers))
-        sizes = _moves(*(f"{float(f'{answer.size:.3g}'):,.0f}" for answer in answers))
-        years = "1 year" if time == 1 else f"{time:g} years"
-        return f"{self.lead} progression by {years} {rates}, and the community's size {sizes}."
-
-
-def _percent(share: float) -> str:
-    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+        risks = _moves(Share(self.before.rate(time)).point, Share(self.after.rate(time)).point)
+        sizes = _moves(Count(self.before.size).point, Count(self.after.size).point)
+        return f"{self.lead} progression by {years(time)} {risks}, and the community's size {sizes}."
 
 
 def _moves(before: str, after: str) -> str:
@@ -78,7 +73,7 @@ class Concern:
     """What is wrong: in a few words for beside the headline, in a sentence, and what to do about it."""
 
     flag: str
-    text: str
+    text: str | Message
     advice: str
     remedy: Remedy | None = None
 
@@ -86,7 +81,10 @@ class Concern:
 @final
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """Its words go into exports, so they hold nothing about any one person. `evidence` is for charts."""
+    """Its words go into exports. Only `text` may hold a count or a group's name, as a cell of a `Message`.
+
+    `evidence` is for charts.
+    """
 
     verdict: Verdict
     text: str | Message
@@ -114,7 +112,7 @@ class Trial:
     """A test before its verdict, which depends on the other tests."""
 
     p: float
-    if_passed: str
+    if_passed: str | Message
     if_failed: Concern
     evidence: Any = None
     change: Change | None = None

@@ -20,6 +20,7 @@ from referral_core.checks.finding import (
     Trial,
 )
 from referral_core.checks.richer_models import climbed
+from referral_core.errors import Message
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.search import made_possible
 from referral_core.estimation.solution import Solution
@@ -27,6 +28,7 @@ from referral_core.inference.fit import estimator_for
 from referral_core.inference.fitted_model import options_of
 from referral_core.intervals import chi_squared_p
 from referral_core.model.referral.chances import RATE_YEARS
+from referral_core.typeset.cells import Rate
 
 # With less of the score's variance left than this, the other parameters can mimic the rate exactly.
 _LEAST_LEFT = 1e-8
@@ -52,8 +54,11 @@ def intake(basis: Basis) -> Trial:
         "The test often misses growth, so ask someone who knows the clinic.",
         Concern(
             f"the clinic's intake {grew} over the years",
-            f"The chance that a referral reached this file seems to have changed: it {grew} by about "
-            f"{abs(math.expm1(found.rate)):.0%} a year. That can make the community look {how}.",
+            Message(
+                f"The chance that a referral reached this file seems to have changed: it {grew} by about ",
+                Rate(abs(math.expm1(found.rate))),
+                f" a year. That can make the community look {how}.",
+            ),
             f"Allow for an intake that {grew}, which also widens the intervals.",
             Remedy(f"Allow for an intake that {grew}", {"model.intake_trend": True}),
         ),
@@ -71,8 +76,12 @@ def routine_referral(basis: Basis) -> Trial:
         "early through illness, so ask someone who knows the clinic.",
         Concern(
             "some people seem to be referred routinely",
-            f"Each year, about {float(f'{100 * found.rate:.2g}'):g}% of those not yet referred seem to come "
-            "in by screening or chance, however near they are to the event.",
+            Message(
+                "Each year, about ",
+                Rate(found.rate),
+                " of those not yet referred seem to come in by screening or chance, however near they are "
+                "to the event.",
+            ),
             "Allow for routine referral.",
             Remedy("Allow for routine referral", {"model.routine_referral": True}),
         ),

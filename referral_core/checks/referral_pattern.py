@@ -13,11 +13,13 @@ from referral_core.checks.basis import Basis, Grouping, by_covariates, by_onset_
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
 from referral_core.checks.residuals import Residuals, chi_squared
 from referral_core.community.groups import PERIOD_OF_ONSET
+from referral_core.errors import Message
 from referral_core.estimation.parameter_tables import components
 from referral_core.estimation.search import made_possible
 from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import LOOSE, NoSolutionError, maximise
 from referral_core.inference.fitted_model import options_of
+from referral_core.typeset.cells import Exact, Group, Share
 
 _FEWEST_IN_GROUP = 20
 
@@ -46,9 +48,9 @@ def referral_pattern(basis: Basis) -> Trial:
         if (p := chi_squared(steps.solution, sums, contrasts=True)) is not None:
             tested[grouping] = p
     if not tested:
+        which = "No covariate" if allowed is None else "No other covariate"
         raise NotApplicableError(
-            f"{already}No {'other ' * bool(already)}covariate or period of onset gives two groups large "
-            "enough to compare."
+            Message(already, which, " or period of onset gives two groups large enough to compare.")
         )
 
     worst = min(tested, key=tested.__getitem__)
@@ -57,25 +59,25 @@ def referral_pattern(basis: Basis) -> Trial:
     listed = " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     return Trial(
         least_of(list(tested.values())),
-        f"{already}No clear difference in when people are referred, by {listed}.",
+        Message(f"{already}No clear difference in when people are referred, by {listed}."),
         _concern(worst, allowed, _widest_gap(steps.solution, patterns)),
         patterns,
     )
 
 
-def _concern(worst: Grouping, allowed: Grouping | None, gap: str) -> Concern:
+def _concern(worst: Grouping, allowed: Grouping | None, gap: Message) -> Concern:
     flag, differs = f"the referral pattern differs by {worst.name}", f"The pattern differs by {worst.name}"
     if allowed is None:
-        text = f"{differs}, though the model gives everyone the same one.{gap}"
+        text = f"{differs}, though the model gives everyone the same one."
         advice = "Give each group its own pattern, and see whether the answer holds."
         label = f"Give each {_kind(worst)} its own pattern"
     else:
-        text = f"{differs}, though the model lets it differ only by {allowed.name}.{gap}"
+        text = f"{differs}, though the model lets it differ only by {allowed.name}."
         advice = (
             "It can differ in only one way at a time: try this one instead, or fit the groups separately."
         )
         label = f"Give each {_kind(worst)} its own pattern instead"
-    return Concern(flag, text, advice, Remedy(label, {"model.referral_by": worst.referral_by}))
+    return Concern(flag, Message(text, gap), advice, Remedy(label, {"model.referral_by": worst.referral_by}))
 
 
 def _kind(grouping: Grouping) -> str:
@@ -107,15 +109,16 @@ def _own_mixtures(solution: Solution, grouping: Grouping) -> Patterns:
     return Patterns(grouping.name, table, people, components(model.mixture))
 
 
-def _widest_gap(solution: Solution, patterns: Patterns) -> str:
+def _widest_gap(solution: Solution, patterns: Patterns) -> Message:
     if len(patterns.shares) < 2:
-        return ""
+        return Message()
     by_then = patterns.shares.cumsum(axis=1)
     widest = int(np.ptp(by_then.to_numpy(), axis=0).argmax())
     end, shares = solution.model.mixture.end[widest], by_then[widest]
     masses = {0.0: "at onset", 1.0: "before the event"}
-    when = masses.get(end, f"in the first {100 * end:.3g}% of the way to the event")
-    return (
-        f" The share referred {when} runs from {shares.max():.0%} ({shares.idxmax()}) to {shares.min():.0%} "
-        f"({shares.idxmin()})."
+    when = masses.get(end, f"in the first {Exact(100 * end)}% of the way to the event")
+    most, fewest = (
+        Message(Share(shares.iloc[row]), " (", Group(shares.index[row], patterns.people[row]), ")")
+        for row in (shares.argmax(), shares.argmin())
     )
+    return Message(f" The share referred {when} runs from ", most, " to ", fewest, ".")

@@ -10,8 +10,10 @@ from referral_core.caveats import Remedy
 from referral_core.checks.basis import Basis, Opening
 from referral_core.checks.finding import Concern, NotApplicableError, Trial, least_of
 from referral_core.checks.residuals import Steps, chi_squared
+from referral_core.errors import Message
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fitted_model import Fit, solution_of
+from referral_core.typeset.cells import Count, Number, Share
 
 _FEWEST_REFERRALS = 20
 _DEGREES = (1, 2, 3, 4)
@@ -32,7 +34,10 @@ def referral_times(basis: Basis) -> Trial:
     places = steps.place.value[steps.after_onset]
     if len(places) < _FEWEST_REFERRALS:
         raise NotApplicableError(
-            f"Fewer than {_FEWEST_REFERRALS} people were referred after their onset, and outside any backlog."
+            Message(
+                f"Fewer than {_FEWEST_REFERRALS} people were referred after their onset, and outside any "
+                "backlog."
+            )
         )
     everyone = np.zeros(len(steps.after_onset), dtype=np.intp)
     uniform = chi_squared(steps.solution, [steps.of_place(degree).by(everyone, 1) for degree in _DEGREES])
@@ -42,26 +47,31 @@ def referral_times(basis: Basis) -> Trial:
 
     counts = np.bincount(np.minimum((places * _BARS).astype(np.intp), _BARS - 1), minlength=_BARS)
     gap = np.abs(np.cumsum(counts) / len(places) - np.arange(1, _BARS + 1) / _BARS).max()
-    size = f"The largest gap, in the share referred so far, is {100 * gap:.1f} percentage points."
+    size = Message("The largest gap, in the share referred so far, is ", Share(gap), " of the people.")
     if uniform is None or none_earlier < max(uniform, _CLEARLY_EMPTY):
         concern = Concern(
             "the records seem to begin on a date that has not been given",
-            f"The file has no referral from more than about {float(f'{years:.2g}'):g} years before the "
-            f"close, where the model expects about {missing:,.0f}. The records seem to begin on a date that "
-            "has not been given, which can make the community look many times too large.",
+            Message(
+                "The file has no referral from more than about ",
+                Number(years, 0 if years >= 10 else 1),
+                " years before the close, where the model expects about ",
+                Count(missing),
+                ". The records seem to begin on a date that has not been given, which can make the community "
+                "look many times too large.",
+            ),
             "If so, give the date on which the records begin.",
             _start_the_records(basis),
         )
     else:
         concern = Concern(
             "referral times do not fit",
-            f"People were not referred when the model expects. {size}",
+            Message("People were not referred when the model expects. ", size),
             "Check the close of the study, when the records begin, and whether the clinic's intake changed "
             "over the years. Then try finer cut points or another family.",
         )
     return Trial(
         least_of([none_earlier] if uniform is None else [none_earlier, uniform]),
-        f"People were referred about when the model expects. {size}",
+        Message("People were referred about when the model expects. ", size),
         concern,
         pd.DataFrame({"observed": counts, "expected": len(places) / _BARS}),
     )

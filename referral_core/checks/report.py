@@ -1,4 +1,4 @@
-"""Every check of a fit: as a table, and as caveats. Several failures usually have one cause, so make one caveat."""
+"""Every check of a fit: as a table, and as caveats."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -132,7 +132,7 @@ def in_reading_order(findings: Mapping[str, Finding]) -> list[tuple[list[str], F
 
 
 def as_caveats(findings: Mapping[str, Finding]) -> list[Caveat]:
-    """Their evidence and advice are left to the table of checks."""
+    """Several failures usually have one cause, and so make one caveat. Their advice is left to the table."""
     ordered, found = in_reading_order(findings), []
     if failed := [(names[0], one) for names, one in ordered if one.verdict == "failed"]:
         flags = list(dict.fromkeys(one.flag for _, one in failed))

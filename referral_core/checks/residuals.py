@@ -84,10 +84,10 @@ def chi_squared(solution: Solution, parts: Sequence[Residuals], contrasts: bool 
         basis = linalg.block_diag(*(linalg.null_space(np.sqrt(part.variance)[None]) for part in parts))
         z, covariance = z @ basis, basis.T @ covariance @ basis
     left, directions = np.linalg.eigh(covariance)
-    kept = left > _LEAST_LEFT
-    if not kept.any():
+    unfitted = left > _LEAST_LEFT
+    if not unfitted.any():
         return None
-    return chi_squared_p(float(np.sum((z @ directions)[kept] ** 2 / left[kept])), int(kept.sum()))
+    return chi_squared_p(float(np.sum((z @ directions)[unfitted] ** 2 / left[unfitted])), int(unfitted.sum()))
 
 
 def ratio(top: Dual, bottom: Dual, who: Flags) -> Dual:

@@ -12,11 +12,14 @@ from referral_core.caveats import Remedy
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import Finding, NotApplicableError
 from referral_core.cohort.cohort import Cohort, why_not_estimable
+from referral_core.errors import Message
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fit import delayed_entry_solution
 from referral_core.model.model import DelayedEntryModel
 from referral_core.model.numerics.quadrature import Nodes
 from referral_core.model.people import People
+from referral_core.typeset.cells import Number, ShareOfPeople
+from referral_core.typeset.small_counts import Unvetted
 
 # With uniform referral the two models are nearly alike, and the rival can lead by several points by chance.
 _CLEAR_LEAD = 10.0
@@ -40,8 +43,11 @@ def right_method(basis: Basis) -> Finding:
     at_event = cohort.event & (cohort.referral == cohort.exit)
     if at_event.sum() > _CHANCE_TIES * cohort.event.sum():
         raise NotApplicableError(
-            f"{at_event.sum() / cohort.event.sum():.0%} of the events were at the first visit. Ordinary "
-            "delayed entry cannot explain that, so the two methods cannot be compared."
+            Message(
+                ShareOfPeople(int(at_event.sum()), int(cohort.event.sum())),
+                " of the events were at the first visit. Ordinary delayed entry cannot explain that, so the "
+                "two methods cannot be compared.",
+            )
         )
     sample = _evenly(cohort, np.flatnonzero(~at_event))
     if np.count_nonzero(cohort.referral[sample]) < _FEWEST_LATER_REFERRALS:
@@ -49,7 +55,9 @@ def right_method(basis: Basis) -> Finding:
     if len(sample) == len(cohort):
         paper = basis.tested
     elif obstacle := why_not_estimable(cohort := cohort.take(sample)):
-        raise NotApplicableError(f"It uses a sample of the people, which is too thin here. {obstacle}")
+        raise NotApplicableError(
+            Message("It uses a sample of the people, which is too thin here. ", Unvetted(obstacle))
+        )
     else:
         paper = basis.solved_for(cohort, "full")
 
@@ -61,13 +69,15 @@ def right_method(basis: Basis) -> Finding:
 
 
 def _finding(lead: float) -> Finding:
-    by = f"by {abs(lead):,.0f} points of AIC"
+    by = f"by {Number(abs(lead), 0)} points of AIC"
     if lead > _CLEAR_LEAD:
         return Finding(
             "failed",
-            f"Ordinary delayed entry fits these records better than the paper's model, {by}. The paper's "
-            "correction assumes that the event brings people in. If those who have it first are lost "
-            "instead, the correction moves the wrong way.",
+            Message(
+                f"Ordinary delayed entry fits these records better than the paper's model, {by}. The "
+                "paper's correction assumes that the event brings people in. If those who have it first are "
+                "lost instead, the correction moves the wrong way."
+            ),
             flag="delayed entry may be the right method for this cohort",
             advice="Go back to the first question about the clinic: if someone had the event before ever "
             "coming here, would they still be in this file? If not, use delayed entry. If they would, the "
@@ -77,7 +87,9 @@ def _finding(lead: float) -> Finding:
             ),
         )
     if lead < -_CLEAR_LEAD:
-        return Finding("passed", f"The paper's model fits these records better than delayed entry, {by}.")
+        return Finding(
+            "passed", Message(f"The paper's model fits these records better than delayed entry, {by}.")
+        )
     return Finding(
         "information",
         "The paper's model and ordinary delayed entry fit these records about equally well, so only you can "

@@ -20,12 +20,14 @@ from referral_core.checks.finding import (
     least_of,
 )
 from referral_core.community.totals import Total
-from referral_core.errors import FitError
+from referral_core.errors import FitError, Message
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fit import refit
 from referral_core.inference.fitted_model import Fit, solution_of
 from referral_core.inference.options import default_horizon
 from referral_core.intervals import chi_squared_p
+from referral_core.typeset.cells import Count, Exact, Share
+from referral_core.typeset.small_counts import Unvetted
 
 # Where few are missed, the estimators all but coincide, and a gap of under 2% can be many standard errors.
 _NEGLIGIBLE = 0.02
@@ -52,7 +54,9 @@ def agreement(basis: Basis) -> Trial:
     try:
         hybrid = basis.solved_by("hybrid")
     except FitError as error:
-        raise FitError(f"It needs the hybrid, which has no estimate. {error}") from None
+        raise FitError(
+            Message("It needs the hybrid, which has no estimate. ", Unvetted(error.for_readers))
+        ) from None
     ps = []
     for one, other in zip(_compared(full), _compared(hybrid), strict=True):
         gap = Total(max(abs(one.value - other.value) - _NEGLIGIBLE, 0.0), one.influence - other.influence)
@@ -99,17 +103,24 @@ def influence(basis: Basis) -> Finding:
     shares, effective = np.cumsum(weights[by_weight]) / size.value, size.value**2 / (weights @ weights)
     evidence = Influence(_thinned(shares, few), people.iloc[by_weight[:few]], people.iloc[by_pull[:few]])
 
-    text = (
-        f"With their weights, these {len(cohort):,} people are worth about {effective:,.0f} of equal weight "
-        f"(the effective sample size). The heaviest {few} stand for {shares[few - 1]:.1%} of the community."
+    text = Message(
+        "With their weights, these ",
+        Count(len(cohort)),
+        " people are worth about ",
+        Count(effective),
+        " of equal weight (the effective sample size). The heaviest ",
+        Count(few),
+        " stand for ",
+        Share(shares[few - 1]),
+        " of the community.",
     )
     heavy = shares[few - 1] > max(_HEAVY_SHARE, 2 * few / len(cohort))
     heavy |= effective < min(_LEAST_EFFECTIVE, len(cohort) / 2)
-    lead, change = f"Without the {few} most influential,", None
+    lead, change = Message("Without the ", Count(few), " most influential,"), None
     try:
         rest = solution_of(refit(basis.fit, cohort.take(np.sort(by_pull[few:]))))
     except FitError:
-        text, heavy = f"{text} {lead} the model cannot be fitted at all.", True
+        text, heavy = Message(text, " ", lead, " the model cannot be fitted at all."), True
     else:
         change = Change(
             lead,
@@ -142,8 +153,8 @@ def extrapolation(fit: Fit, horizon: float | None) -> Finding:
     """Someone with weight w stands for people whose chance of being seen was 1 / w. Needs no refit."""
     weights = solution_of(fit).at.weights
     unseen = float(weights[weights > 1 / _BARELY_SEEN].sum() / weights.sum())
-    share = f"About {unseen:.0%}" if unseen >= 0.005 else "Next to none"
-    facts = [f"{share} of the estimated community had under a 1 in 100 chance of being seen."]
+    share = Message("About ", Share(unseen)) if unseen >= 0.005 else "Next to none"
+    facts = [share, " of the estimated community had under a 1 in 100 chance of being seen."]
     concerns = []
     if unseen > _TOO_MUCH_UNSEEN:
         text = "What is said about them comes from the model far more than from the data."
@@ -154,16 +165,23 @@ def extrapolation(fit: Fit, horizon: float | None) -> Finding:
         concerns.append(Concern("the data does not bound the answer", text, "Quote only the lower limit."))
     if horizon is not None:
         followed = int((fit.cohort.exit >= horizon).sum())
+        so_far = f" followed as far as the {Exact(horizon)}-year horizon"
+        who = Count(followed).of("person was", "people were")
         if followed >= _FEW_FOLLOWED:
-            facts.append(f"{followed:,} people were followed as far as the {horizon:g}-year horizon.")
+            facts.append(Message(" ", who, so_far, "."))
         else:
-            who = f"Fewer than {_FEW_FOLLOWED} people were" if followed else "Nobody was"
-            text = f"{who} followed as far as the {horizon:g}-year horizon, so the family decides that rate."
+            few = Message("Only ", who) if followed else "Nobody was"
             flag = f"the horizon is {'near the end of' if followed else 'beyond'} follow-up"
-            concerns.append(Concern(flag, text, "Prefer an earlier horizon."))
+            concerns.append(
+                Concern(
+                    flag,
+                    Message(few, so_far, ", so the family decides that rate."),
+                    "Prefer an earlier horizon.",
+                )
+            )
     return Finding(
         "caution" if concerns else "passed",
-        " ".join(facts + [concern.text for concern in concerns]),
+        Message(*facts, *(Message(" ", concern.text) for concern in concerns)),
         flag="; ".join(concern.flag for concern in concerns),
         advice=" ".join(concern.advice for concern in concerns),
     )

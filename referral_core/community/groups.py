@@ -1,4 +1,4 @@
-"""Who is in the community: its covariates beside the clinic's, and its groups by covariate, region or onset."""
+"""Who is in the community: its covariates beside the clinic's, and ways to divide it into groups."""
 
 import math
 from itertools import pairwise

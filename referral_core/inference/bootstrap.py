@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats, checked_times
-from referral_core.errors import DataError, FitError
+from referral_core.errors import DataError, FitError, Message
 from referral_core.estimation.estimator import Estimator
 from referral_core.estimation.parameter_tables import as_reported, share_labels
 from referral_core.estimation.solution import Solution
@@ -20,6 +20,7 @@ from referral_core.inference.fitted_model import Fit, has_bounds, solution_of
 from referral_core.model.people import People
 from referral_core.parallel import Progress, repeat, stream
 from referral_core.parallel.repeats import check_repeats
+from referral_core.typeset.small_counts import Unvetted
 
 _PERCENTILES = {"lower": 2.5, "lower_quartile": 25.0, "upper_quartile": 75.0, "upper": 97.5}
 _PEOPLE_PER_BATCH = 10_000
@@ -39,12 +40,16 @@ class Bootstrap:
     community_size: pd.Series
     progression: pd.DataFrame
     resamples: int
-    failures: dict[str, int]
+    reasons: dict[str | Message, int]
     clinic_rates: pd.DataFrame
 
     @property
+    def failures(self) -> dict[str, int]:
+        return {str(reason): number for reason, number in self.reasons.items()}
+
+    @property
     def failed(self) -> int:
-        return sum(self.failures.values())
+        return sum(self.reasons.values())
 
 
 def bootstrap(
@@ -69,10 +74,13 @@ def bootstrap(
     model, batch = solution.model, max(1, _PEOPLE_PER_BATCH // len(solution.people))
     task = _Resampler(solution.estimator, solution.theta, solution.influence, when, seed)
     outcomes = repeat(task, resamples, workers, progress, batch)
-    failures = Counter(outcome.cause for outcome in outcomes if isinstance(outcome, FitError))
+    errors = [outcome for outcome in outcomes if isinstance(outcome, FitError)]
+    # Causes that read alike are one reason, though they may hold different resamples' counts.
+    worded = {error.cause: error.cause_for_readers for error in errors}
+    failures = Counter(worded[error.cause] for error in errors)
     if failures.total() > min(resamples / 2, resamples - 2):
-        reason = failures.most_common(1)[0][0]
-        raise FitError(f"{failures.total()} of {resamples} resamples could not be fitted. {reason}")
+        reason = Unvetted(failures.most_common(1)[0][0])
+        raise FitError(Message(f"{len(errors)} of {resamples} resamples could not be fitted. ", reason))
 
     values = np.array([outcome for outcome in outcomes if not isinstance(outcome, FitError)])
     table = pd.DataFrame({"estimate": _results(solution, when)})
@@ -117,7 +125,7 @@ class _Resampler:
             )
         except FitError as error:
             # Its traceback would keep the resample in memory.
-            return FitError(error.cause, kind=error.kind)
+            return FitError(error.cause_for_readers, kind=error.kind)
 
     def _predicted(self, counts: np.ndarray) -> Floats:
         """A start where the people's influences point, kept within a stride of the original estimates."""

@@ -1,4 +1,4 @@
-"""Whether the data bounds the answer, what must be said before a fit's numbers, and why there may be no fit."""
+"""Whether the data bounds the answer, what to say before a fit's numbers, and why there may be no fit."""
 
 from typing import Literal
 
@@ -21,8 +21,7 @@ from referral_core.intervals import Estimate
 from referral_core.model.model import Model
 from referral_core.model.people import Kind, People
 from referral_core.model.selection.mortality import ClinicMortality
-from referral_core.reading.cells import people as people_counted
-from referral_core.typeset.cells import Count
+from referral_core.typeset.cells import Count, Exact, Group
 
 # With an SE for log N below this, the 95% interval ends within half as much again as N. A profile cannot
 # level off so close to its top, so the refits are skipped.
@@ -118,8 +117,8 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caveat, 
         message = Message(
             "There are only ",
             Count(events).of("event"),
-            f" for {parameters} parameters of progression, so the estimates and their intervals are unreliable. "
-            "Use fewer covariates or a simpler family if you can.",
+            f" for {parameters} parameters of progression, so the estimates and their intervals are "
+            "unreliable. Use fewer covariates or a simpler family if you can.",
         )
         found.append(Caveat("few events", message, "unreliable"))
     for ancillary, on_edge in zip(
@@ -157,7 +156,7 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caveat, 
         )
         found.append(Caveat("paper's weights", text))
     if text := doubt_about_age(cohort, model.on_file.mortality):
-        found.append(Caveat("age at onset", text))
+        found.append(Caveat("age at onset", Message(text)))
     return (*found, *about_deaths(model, people), *doubts_about(cohort))
 
 
@@ -169,10 +168,10 @@ def doubts_about(cohort: Cohort) -> tuple[Caveat, ...]:
 def about_left_out(cohort: Cohort) -> list[str]:
     said = []
     if left_out := len(cohort.excluded):
-        said.append(f"Left out of the file for problems in their rows: {people_counted(left_out)}.")
+        said.append(f"Left out of the file for problems in their rows: {Count(left_out).people}.")
     if cohort.stands_for > 1:
         said.append(
-            f"Counts are scaled up by {cohort.stands_for:.3g} for the {people_counted(stood_for(cohort))} "
+            f"Counts are scaled up by {Exact(cohort.stands_for)} for the {Count(stood_for(cohort)).people} "
             "with a missing or unreadable value, who are taken to be like the rest."
         )
     return said
@@ -214,8 +213,10 @@ def conflicting_size(model: Estimate, stated: float) -> Caveat:
     message = Message(
         "The stated size conflicts with the model, which needs at least ",
         Count(model.lower),
-        f" people where the stated size allows {stated:,.0f}. Check that it counts everyone with onset before the "
-        "close, alive or dead. If it does, the model is wrong: check the close, and when the records begin.",
+        " people where the stated size allows ",
+        Count(stated),
+        ". Check that it counts everyone with onset before the close, alive or dead. If it does, the model "
+        "is wrong: check the close, and when the records begin.",
     )
     return Caveat("size conflicts", message, "unreliable")
 
@@ -250,15 +251,18 @@ def no_solution(estimator: Estimator, last: Evaluation | None) -> FitError:
     return FitError("The fit did not converge.", advice, kind="not converged")
 
 
-def undetermined(model: Model, direction: Floats) -> FitError:
+def undetermined(estimator: Estimator, direction: Floats) -> FitError:
     """Names the parameter that weighs most in the direction that the data says nothing about."""
-    position = int(np.argmax(np.abs(direction)))
+    model, position = estimator.model, int(np.argmax(np.abs(direction)))
     if position == 0:
         return FitError(UNBOUNDED, UNBOUNDED_REMEDY, kind="unbounded")
     match model.blocks.name_at(position):
         case "coefficients":
-            term = model.covariates.design.terms[position - 1]
-            cause, advice = f"The data cannot settle the effect of {term!r}.", "Remove that covariate."
+            # A term may name a category, whose people are those who differ from the commonest value.
+            _, alike = np.unique(estimator.people.z[position], return_counts=True)
+            term = Group(repr(model.covariates.design.terms[position - 1]), int(alike.sum() - alike.max()))
+            said = Message("The data cannot settle the effect of ", term, ".")
+            return FitError(said, "Remove that covariate.", kind="undetermined")
         case "ancillaries":
             cause = f"The data cannot settle the shape of the {model.family.label} family."
             advice = "Try a simpler family."

@@ -12,7 +12,7 @@ import pandas as pd
 
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.groups import REGION
-from referral_core.errors import DataError, FitError, check_choice
+from referral_core.errors import DataError, FitError, Message, check_choice
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.knots import about_knots
 from referral_core.inference.equal_effects import EqualEffects
@@ -26,6 +26,7 @@ from referral_core.model.families.spline import SPLINE
 from referral_core.model.families.weibull import WEIBULL
 from referral_core.model.referral.mixture import DEFAULT_NU
 from referral_core.parallel import Progress
+from referral_core.typeset.small_counts import vetted
 
 _FAMILY_COLUMNS = ["log_likelihood", "parameters", "aic", "likelihood_ratio", "p", "note"]
 # The edge is 1/Q² as wide as the long tail opposite. Simulated fits fall well to either side of this value.
@@ -39,14 +40,18 @@ class Fits:
     """Fits by name, and the reason for each name that has none."""
 
     fits: dict[str, Fit] = field(default_factory=dict)
-    failures: dict[str, str] = field(default_factory=dict)
+    reasons: dict[str, str | Message] = field(default_factory=dict)
+
+    @property
+    def failures(self) -> dict[str, str]:
+        return {name: str(reason) for name, reason in self.reasons.items()}
 
     def _attempt(self, attempts: Mapping[str, Callable[[], Fit]], progress: Progress | None) -> Self:
         for done, (name, attempt) in enumerate(attempts.items(), start=1):
             try:
                 self.fits[name] = attempt()
             except FitError as error:
-                self.failures[name] = str(error)
+                self.reasons[name] = error.for_readers
             if progress is not None:
                 progress(done, len(attempts))
         return self
@@ -71,10 +76,11 @@ def fit_families(cohort: Cohort, options: FitOptions, progress: Progress | None)
 
 
 def family_comparison(fitted: Fits) -> pd.DataFrame:
+    """Its notes follow any threshold for small counts that holds when it is called."""
     rows: dict[str, tuple] = {}
     for name in FAMILIES:
         if (one := fitted.fits.get(name)) is None:
-            rows[name] = (np.nan,) * 5 + (fitted.failures[name],)
+            rows[name] = (np.nan,) * 5 + (vetted(fitted.reasons[name]),)
         else:
             count, log_likelihood = solution_of(one).model.blocks.free_count, one.log_likelihood
             note = " ".join(caution.text for caution in cautions_of(one))

@@ -172,10 +172,10 @@ def _among_sets(common: Solution, set_of: Ints, keep_patterns: bool) -> tuple[Fu
 def _adding_something(columns: Floats, present: Floats) -> Floats:
     """Those that cannot be worked out from the rest, as that of a category which a region lacks can."""
     vectors, strengths, _ = np.linalg.svd(present.T, full_matrices=False)
-    basis, kept = vectors.T[strengths > 1e-8 * strengths[0]], []
+    basis, adding = vectors.T[strengths > 1e-8 * strengths[0]], []
     for number, column in enumerate(columns):
         own = column - (basis @ column) @ basis
         if own @ own > 1e-10 * (column @ column):
             basis = np.vstack([basis, own / np.linalg.norm(own)])
-            kept.append(number)
-    return columns[kept]
+            adding.append(number)
+    return columns[adding]

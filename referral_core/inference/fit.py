@@ -8,7 +8,7 @@ import pandas as pd
 
 from referral_core.arrays import Floats
 from referral_core.cohort.cohort import Cohort, why_not_estimable
-from referral_core.errors import DataError, FitError
+from referral_core.errors import DataError, FitError, Message
 from referral_core.estimation.estimator import Estimator, Method
 from referral_core.estimation.full_likelihood import FullLikelihood
 from referral_core.estimation.hybrid import Hybrid
@@ -26,6 +26,7 @@ from referral_core.model.families import family_named
 from referral_core.model.families.family import Family
 from referral_core.model.model import DelayedEntryModel
 from referral_core.model.referral.mixture import DEFAULT_NU
+from referral_core.typeset.small_counts import Unvetted
 
 _ASK_FOR_FULL = (
     'The full likelihood does fit this cohort: ask for method="full". Its with_community takes a known size.'
@@ -87,7 +88,7 @@ def hybrid_declines(error: FitError, advice: str = "") -> FitError:
         return FitError(
             "The hybrid cannot bound the answer: its estimates grow without limit.", advice, kind=error.kind
         )
-    return FitError(error.cause, advice, kind=error.kind)
+    return FitError(error.cause_for_readers, advice, kind=error.kind)
 
 
 def _full_likelihood_serves(cohort: Cohort, options: FitOptions) -> bool:
@@ -135,7 +136,7 @@ def solved(estimator: Estimator, near: Floats | None = None, weibull: Floats | N
     except NoSolutionError as error:
         raise cautions.no_solution(estimator, error.last) from None
     except UndeterminedError as error:
-        raise cautions.undetermined(estimator.model, error.direction) from None
+        raise cautions.undetermined(estimator, error.direction) from None
     if stand_ins(solution) == "none":
         raise cautions.nobody_to_weight()
     return solution
@@ -165,7 +166,8 @@ def delayed_entry_solution(cohort: Cohort, family: str) -> Solution:
     followed = replace(cohort.take(np.flatnonzero(at_risk)), window=None, records_begin=None, backlog=0.0)
     if not at_risk.all() and (obstacle := why_not_estimable(followed)):
         raise FitError(
-            f"Only people followed after their referral count here. {obstacle}", kind="not estimable"
+            Message("Only people followed after their referral count here. ", Unvetted(obstacle)),
+            kind="not estimable",
         )
     model = DelayedEntryModel.of(followed, family_named(family))
     likelihood, weibull = with_knots(FullLikelihood(model, model.people(followed)))

@@ -33,16 +33,30 @@ from referral_core.inference.cautions import (
     require_deaths,
 )
 from referral_core.inference.clinic_rates import rate_table
-from referral_core.inference.options import FitOptions
+from referral_core.inference.options import FitOptions, default_horizon
 from referral_core.inference.ratios import unit_ratios
 from referral_core.inference.risk import Patient, risk, risk_with_deaths
+from referral_core.inference.summary import (
+    Summarised,
+    coefficient_summary,
+    mixture_summary,
+    rate_summary,
+    ratio_summary,
+    risk_summary,
+    warning_lines,
+)
 from referral_core.intervals import Estimate
 from referral_core.parallel import Progress
+from referral_core.typeset.cells import Count, Share
+from referral_core.typeset.plain_text import Summary, summary_of
+from referral_core.typeset.table import Table
+
+_AS_IF_NOBODY_DIED = "As if nobody died first."
 
 
 @final
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Summarised):
     """Made by `fit`. Times are in years, intervals are 95%, and every table is a fresh copy.
 
     Where the data cannot bound the answer, `warnings` says so, and intervals are left open on that side.
@@ -101,6 +115,16 @@ class Fit:
         """How many people in the community each person stands for, by spreadsheet row."""
         weights = self._solution.people.in_cohort_order(self._solution.at.weights) * self.cohort.stands_for
         return pd.Series(weights, index=pd.Index(self.cohort.rows, name="row"), name="weight")
+
+    def summary(self) -> Summary:
+        """What was fitted, the warnings, the parameters, and the community's size and risk, as text."""
+        return summary_of(
+            self._description,
+            *warning_lines(self.warnings),
+            *self._parameter_summaries(),
+            f"The community's size is {Count(self.community_size()).ci}.",
+            risk_summary(self.progression(default_horizon(self.cohort))).noting(_AS_IF_NOBODY_DIED),
+        )
 
     def time_ratios(self) -> pd.DataFrame:
         """The factor by which one unit of each covariate multiplies the time to the event.
@@ -222,6 +246,25 @@ class Fit:
             self._solution, self._bounded, self.cohort.covariates, draws, independent, seed, progress
         )
 
+    @property
+    def _description(self) -> str:
+        method = "the hybrid" if self.method == "hybrid" else "the full likelihood"
+        people, events = Count(len(self.cohort)), Count(int(self.cohort.event.sum()))
+        family = self._solution.model.family.label
+        return f"{family} model, corrected for referral by {method}: {people.people}, {events.of('event')}."
+
+    def _parameter_summaries(self) -> list[Table]:
+        ratios = {"Time ratio": self.time_ratios()}
+        if self._solution.model.family.proportional_hazards:
+            ratios["Hazard ratio"] = self.hazard_ratios()
+        tables = [
+            coefficient_summary(self.coefficients),
+            ratio_summary(ratios),
+            mixture_summary(self.referral_mixture),
+            rate_summary(self.clinic_rates),
+        ]
+        return [table for table in tables if table.rows]
+
     @cached_property
     def _bound(self) -> Bound:
         return bound_of(self._solution)
@@ -310,7 +353,7 @@ def is_trusted(fit: Fit | None) -> bool:
 
 @final
 @dataclass(frozen=True, eq=False, repr=False)
-class KnownCommunity:
+class KnownCommunity(Summarised):
     """Made by `Fit.with_community`. Its figures describe the whole community of the stated size.
 
     The coefficients, and figures by covariate, are the `fit`'s: they describe only the people whom the
@@ -335,6 +378,19 @@ class KnownCommunity:
     def community_size(self) -> Estimate:
         """As stated. The estimate of a range is its geometric mean."""
         return self._known.stated.size
+
+    def summary(self) -> Summary:
+        """As `Fit.summary`, with the stated size and the whole community's risk."""
+        return summary_of(
+            self.fit._description,
+            f"The community's size is stated to be {Count(self.community_size())}, with "
+            f"{Share(self.reaching)} of its events reaching the clinic.",
+            *warning_lines(self.warnings),
+            *self.fit._parameter_summaries(),
+            f"The model cannot account for {Share(self.unaccounted()).ci} of the community, who are taken "
+            "never to progress. The parameters describe the rest.",
+            risk_summary(self.progression(default_horizon(self.fit.cohort))).noting(_AS_IF_NOBODY_DIED),
+        )
 
     def unaccounted(self) -> Estimate:
         """The share of the community that the model cannot account for, who are taken never to progress."""

@@ -15,14 +15,18 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats, checked_times
+from referral_core.caveats import Caveat
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.known_size import checked_reaching
 from referral_core.community.register import SLACK, Register
-from referral_core.errors import DataError
+from referral_core.errors import DataError, Message
 from referral_core.inference.cautions import stood_for
+from referral_core.inference.options import default_horizon
+from referral_core.inference.summary import Summarised, risk_summary, warning_lines
 from referral_core.inference.visit_gap import checked_visit_gap, proposed_visit_gap, staying
 from referral_core.intervals import proportion_limits, rising_limits
-from referral_core.reading.cells import people
+from referral_core.typeset.cells import Count, Exact, Share
+from referral_core.typeset.plain_text import Summary, summary_of
 
 _RULE_OF_THREE = 3.0
 # The latest onsets are seldom in the clinic yet, so only the calendar shows that a register lacks them.
@@ -31,7 +35,7 @@ _LONGEST_BREAK = 0.5
 
 @final
 @dataclass(frozen=True, eq=False, repr=False)
-class LifeTable:
+class LifeTable(Summarised):
     """The share who really have the event. It assumes that progression is the same in every period."""
 
     _register: Register
@@ -40,13 +44,32 @@ class LifeTable:
     _steps: Floats
     """The estimate and its limits, from before the first event."""
     _complete_until: float
+    _horizon: float
     last_time: float
     """Where the table ends."""
-    warnings: tuple[str, ...]
+    caveats: tuple[Caveat, ...]
     visit_gap: float
     """Anyone last seen within so many years of the end of follow-up was taken to be still attending."""
     partial_register: str
     """Why the register's total is not the whole community's size. Empty if nothing says so."""
+
+    def __repr__(self) -> str:
+        return f"<LifeTable: a register of {Count(self.community_size()).people}>"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What to read before the numbers."""
+        return tuple(caveat.text for caveat in self.caveats)
+
+    def summary(self) -> Summary:
+        """The register's size, the warnings, and the risk by a default horizon, as printable text."""
+        return summary_of(
+            f"Life table from a register of {Count(self.community_size()).people}, with "
+            f"{Share(self._reaching)} of events taken to reach the clinic.",
+            self.partial_register,
+            *warning_lines(self.warnings),
+            risk_summary(self.progression(self._horizon)),
+        )
 
     def community_size(self) -> float:
         """The register's people whose onset came before the close."""
@@ -107,20 +130,23 @@ def life_table(
     hidden = np.maximum.accumulate(terms - cohort.stands_for / at_risk)
 
     last_time = register.last_time
-    ended = f"The life table ends at {last_time:.3g} years, the time from the earliest onsets to the close."
+    ended = "the time from the earliest onsets to the close."
     if (estimate > 1 + 1e-9).any():
         last_time = float(x[np.argmax(estimate > 1 + 1e-9)]) - 2 * SLACK
-        ended = (
-            f"The life table ends at {last_time:.3g} years, where it would pass 100%. The register may be "
-            "missing people."
-        )
+        ended = "where it would pass 100%. The register may be missing people."
     complete_until = records if records < last_time and not cohort.backlog else np.inf
     # Only the last of several events at one time is a step of the curve.
     shown = (x <= last_time + SLACK) & (np.diff(x, append=np.inf) > 1e-9)
     steps = _steps(np.minimum(estimate[shown], 1.0), np.maximum(variance[shown], 0.0), hidden[shown])
-    warnings = (ended, *_warnings(cohort, covered, complete_until))
+    ending = Caveat(
+        "life table ends", Message("The life table ends at ", Exact(last_time), " years, ", ended)
+    )
+    caveats = (ending, *_caveats(cohort, covered, complete_until))
+    horizon = min(default_horizon(cohort), max(last_time, 0.0)) if cohort.exit.any() else 0.0
     partial = _why_partial(register, covered)
-    return LifeTable(register, share, x[shown], steps, complete_until, last_time, warnings, gap, partial)
+    return LifeTable(
+        register, share, x[shown], steps, complete_until, horizon, last_time, caveats, gap, partial
+    )
 
 
 def _steps(estimate: Floats, variance: Floats, hidden: Floats) -> Floats:
@@ -162,25 +188,33 @@ def _years_of_records(cohort: Cohort) -> float:
     return float(years.max())
 
 
-def _warnings(cohort: Cohort, covered: Flags, complete_until: float) -> list[str]:
-    found = []
+def _caveats(cohort: Cohort, covered: Flags, complete_until: float) -> list[Caveat]:
+    said = {}
     if complete_until < np.inf:
-        found.append(
-            f"The records cover {complete_until:.3g} years, so the life table cannot see anyone referred "
+        said["short records"] = Message(
+            f"The records cover {Exact(complete_until)} years, so the life table cannot see anyone referred "
             "longer than that before their event. Beyond that time it is too low, and has no upper limit."
         )
-    if outside := int((~covered).sum()):
-        found.append(f"The life table leaves out {people(outside)} whose onset is in none of its periods.")
+    if uncovered := int((~covered).sum()):
+        said["not in the register"] = Message(
+            "The life table leaves out ", Count(uncovered).people, " whose onset is in none of its periods."
+        )
     if scaled_for := stood_for(cohort):
-        found.append(
-            f"The life table takes the {people(scaled_for)} with a missing value to be like the rest."
+        said["missing values"] = Message(
+            "The life table takes the ",
+            Count(scaled_for).people,
+            " with a missing value to be like the rest.",
         )
     if (left_out := len(cohort.excluded) - scaled_for) > 0:
-        found.append(
-            f"The life table is too low if any of the {people(left_out)} left out of the file had the event."
+        said["events left out"] = Message(
+            "The life table is too low if any of the ",
+            Count(left_out).people,
+            " left out of the file had the event.",
         )
     if cohort.last_clear is not None:
-        found.append("The life table puts each event halfway between the last clear test and the next.")
+        said["events at visits"] = Message(
+            "The life table puts each event halfway between the last clear test and the next."
+        )
     if cohort.window is not None:
-        found.append("The life table takes each onset at the midpoint of its window.")
-    return found
+        said["onset windows"] = Message("The life table takes each onset at the midpoint of its window.")
+    return [Caveat(cause, message) for cause, message in said.items()]

@@ -15,7 +15,7 @@ from typing import IO, Any
 
 import cloudpickle
 
-from referral_core.errors import FitError
+from referral_core.errors import FitError, Message
 from referral_core.parallel.threads import ONE_THREAD_FROM_THE_START
 
 NICENESS = 5
@@ -78,7 +78,7 @@ class Worker:
             self.end()
             if self._silent_seconds >= SECONDS_OF_SILENCE:
                 reason = f"A worker process did not answer for {SECONDS_OF_SILENCE} seconds, so it was ended."
-                raise FitError(reason, "Try again.") from None
+                raise FitError(Message(reason), "Try again.") from None
             raise FitError("The work was cut short, perhaps for lack of memory.", "Try again.") from None
         finally:
             self.last_used = time.monotonic()

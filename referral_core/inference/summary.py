@@ -1,0 +1,65 @@
+"""The parts of a result's `summary()`, each made from one of its public tables."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from referral_core.intervals import Estimate
+from referral_core.typeset.cells import Coefficient, P, Proportion, Ratio, Share, years
+from referral_core.typeset.plain_text import Summary
+from referral_core.typeset.table import Cell, Table
+
+
+class Summarised:
+    """A notebook shows the summary in place of the `repr`, which stays one line for logs and tracebacks."""
+
+    def summary(self) -> Summary:
+        raise NotImplementedError
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(self.summary())
+
+
+def warning_lines(warnings: Iterable[str]) -> list[str]:
+    return [f"Warning: {warning}" for warning in warnings]
+
+
+def coefficient_summary(table: pd.DataFrame) -> Table:
+    columns: dict[str, Iterable[Cell]] = {
+        "Parameter": table.index,
+        "Estimate": map(Coefficient, _estimates(table)),
+        "SE": map(Coefficient, table.se),
+        "p": map(P, table.p),
+    }
+    note = "Effects are on the log of the years to the event. For shape and sigma, p tests a value of 1."
+    return Table.of_columns("Coefficients", columns, [note])
+
+
+def ratio_summary(tables: Mapping[str, pd.DataFrame]) -> Table:
+    """The tables have the same rows, and each gives a column."""
+    columns = {heading: map(Ratio, _estimates(table)) for heading, table in tables.items()}
+    return Table.of_columns("Ratios", {"Covariate": next(iter(tables.values())).index, **columns})
+
+
+def mixture_summary(table: pd.DataFrame) -> Table:
+    masses = {0.0: "at onset", 1.0: "at the event"}
+    parts = [masses[a] if a == b else f"{a:g} to {b:g}" for a, b in zip(table.start, table.end, strict=True)]
+    columns: dict[str, Iterable[Cell]] = {"Group": table.group} if "group" in table else {}
+    columns |= {"Part of the way to the event": parts, "Share referred": map(Proportion, _estimates(table))}
+    return Table.of_columns("Referral mixture", columns)
+
+
+def rate_summary(table: pd.DataFrame) -> Table:
+    return Table.of_columns(
+        "The clinic's rates", {"Rate": table.index, "Estimate": map(Coefficient, _estimates(table))}
+    )
+
+
+def risk_summary(table: pd.DataFrame) -> Table:
+    columns = {"Time since onset": map(years, table.index), "Risk": map(Share, _estimates(table))}
+    return Table.of_columns("Progression in the community", columns)
+
+
+def _estimates(table: pd.DataFrame) -> list[Estimate]:
+    return [Estimate(*row) for row in table[["estimate", "lower", "upper"]].to_numpy(float)]
