@@ -1,71 +1,47 @@
 """Community: how many people there are, who they are, and what will happen to them."""
 
-from collections.abc import Callable
-from functools import partial
-
 import streamlit as st
-from referral_core.report.words.community import events_sentence, size_sentence, whom_it_describes
 
-from pages.sections.community import ahead, figures, hypothetical, onsets, regions, risk, risk_factors
-from pages.shared import cached, check_flags, known_size, state, widgets
-from referral_core.inference.fitted_model import size_cautions
-from referral_core.report.words.progression import headline
+from pages.sections.community import cards, hypothetical, tabs
+from pages.shared import cached, caveats, outside_knowledge, widgets
+from referral_core.report.words import progression as words
+from referral_core.typeset.cells import joined
 
 widgets.header("Who is out there, and what will happen to them?")
-now, results = state.current(), cached.results()
-wording = now.analysis.wording
-widgets.cautions(results)
+answer, top = cached.answer(), st.container()
 
-if results.headline is None:
-    widgets.ways_to_an_answer(results)
-    if not results.model.event_first_is_lost:
+if not answer.headline:
+    caveats.show(answer.caveats)
+    caveats.ways_to_an_answer()
+    if not answer.why_this_method:
         st.header("Known onsets by period", anchor=False)
-        onsets.draw(results, results.horizon(now.analysis))
+        outside_knowledge.onsets(answer)
     st.stop()
 
 with st.container(horizontal=True):
-    if results.main_fit is not None:
-        results = cached.led_by(widgets.chosen_fit(results, "community").method)
-    horizon = widgets.horizon(results)
-fit = results.main_fit
-if results is not cached.results() and results.known is not None:
-    for caution in size_cautions(results.known):
-        st.error(widgets.plain(f"With this estimator: {caution.text}"))
-widgets.lead(headline(results, wording, horizon) if fit is None else size_sentence(results, wording))
-widgets.allows_for(results)
+    answer = cached.answer(widgets.chosen_method(answer, "community"))
+    widgets.horizon(answer)
+with top:
+    caveats.show(answer.caveats)
+widgets.lead(answer.about_size if answer.size else words.headline(answer))
+widgets.paragraph(words.allows_for(answer))
 flags = st.container()
-figures.draw(results, horizon)
-how_many = size_sentence(results, wording) if fit is None else events_sentence(results, wording, horizon)
-st.write(widgets.plain(f"{whom_it_describes(results, wording)} {how_many}"))
-if results.with_deaths is not None:
-    figures.draw_deaths(results, horizon)
+cards.of_the_headline(answer)
+widgets.paragraph(joined(answer.whom, words.about_events(answer) if answer.size else answer.about_size))
+cards.of_deaths(answer)
+caveats.why_this_method(answer)
 
-
-def outside_knowledge() -> None:
-    with st.container(border=True):
-        known_size.form(results)
-    with st.container(border=True):
-        onsets.draw(results, horizon)
-
-
-parts: dict[str, Callable[[], None]] = {
-    "Risk factors": partial(risk_factors.draw, results, horizon),
-    "One patient": partial(risk.draw, results, horizon),
-}
-if fit is None:
-    widgets.why_delayed_entry()
-else:
-    parts["Events ahead"] = partial(ahead.draw, results, horizon)
-    parts["What if"] = partial(hypothetical.draw, results, fit, horizon)
-    parts["Outside knowledge"] = outside_knowledge
-by_region = {"Regions": partial(regions.draw, results, horizon)}
-parts = parts | by_region if results.cohort.group is None else by_region | parts
-tabs = st.tabs(list(parts), key="community:tab", on_change="rerun")
-for tab, (name, draw) in zip(tabs, parts.items(), strict=True):
+parts = {"Risk factors": tabs.covariates, "One patient": tabs.one_patient}
+if answer.size:
+    parts |= {"Events ahead": tabs.forecast, "What if": hypothetical.draw, "Outside knowledge": tabs.register}
+by_region = {"Regions": tabs.regions}
+parts = parts | by_region if answer.cohort.group is None else by_region | parts
+drawn = st.tabs(list(parts), key="community:tab", on_change="rerun")
+for tab, (name, draw) in zip(drawn, parts.items(), strict=True):
     # What-ifs are simulated, and then join the downloads, so they wait until they are looked at.
     if tab.open or name != "What if":
         with tab:
-            draw()
+            draw(answer)
 
 with flags:
-    check_flags.show(cached.results())
+    caveats.of_the_checks(cached.answer())

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.sections.learn import lesson, place, simulator
+from pages.sections.learn import place, views
 from pages.shared import session, widgets
 from referral_core.learn.lessons import LESSONS
 from referral_core.learn.links import SIMULATOR
@@ -20,9 +20,9 @@ def show(view: str) -> None:
     place.check_link()
     place.remember()
     if view == SIMULATOR:
-        simulator.show()
+        views.show_simulator()
     else:
-        lesson.show(view)
+        views.show_lesson(view)
     # A fragment's run never reaches the end of the main script.
     session.remember()
 

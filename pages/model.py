@@ -2,62 +2,58 @@
 
 import streamlit as st
 
-from pages.sections.model import answer, controls, delayed_entry, further, kept
-from pages.shared import cached, state, widgets
-from referral_core.report.charts.effect_shapes import shape_charts
-from referral_core.report.charts.effects import forest_chart
-from referral_core.report.charts.fit_checks import referrals_by_year_chart
-from referral_core.report.charts.mixture import mixture_chart
-from referral_core.report.words.allowances import about_the_clinic
-from referral_core.report.words.further import knots_note
-from referral_core.report.words.parameters import parameters_note
-from referral_core.report.words.tables import main_regression, parameter_table, side_by_side
+from pages.sections.model import comparisons, controls, kept_models
+from pages.shared import cached, caveats, state, widgets
+from referral_core.analysis.answer import Answer
+from referral_core.report.charts import effects, referral
+from referral_core.report.tables import models
+from referral_core.report.tables.kept_models import headline_figure
+from referral_core.report.words import progression as words
+from referral_core.unavailable import Unavailable
 
-referral = "" if state.current().analysis.model.event_first_is_lost else ", and when are people referred"
-event = state.current().analysis.wording.event
-widgets.header(f"What drives the time to {widgets.plain(event)}{referral}?")
+
+def before_the_last_change(answer: Answer) -> str:
+    """Empty until the model changes, and again once the file, the horizon or the known size does."""
+    question = (answer.source.digest, answer.horizon, answer.analysis.outside)
+    model, figure = (answer.analysis.data, answer.model), str(headline_figure(answer))
+    asked, fitted, last, before = st.session_state.get("last_headline", (None, None, "", ""))
+    before = "" if asked != question else before if fitted == model else last
+    st.session_state.last_headline = (question, model, figure, before)
+    return before
+
+
+and_referral = ", and when are people referred" if controls.models_referral() else ""
+event = widgets.plain(state.current().analysis.wording.event)
+widgets.header(f"What drives the time to {event}{and_referral}?")
 controls.draw()
-now, results = state.current(), cached.results()
-widgets.cautions(results)
-if results.model.event_first_is_lost:
-    widgets.why_delayed_entry()
-    if isinstance(reason := results.uncorrected.delayed_entry_regression, str):
-        st.error(widgets.plain(f"The delayed-entry regression has no estimate. {reason}"))
-answer.draw(results)
-kept.draw(results)
+answer = cached.answer()
+caveats.show(answer.caveats)
+caveats.why_this_method(answer)
+widgets.lead(words.headline(answer))
+if before := before_the_last_change(answer):
+    widgets.caption(f"Before your last change to the model: {before}.")
+widgets.paragraph(words.allows_for(answer, "The analysis"))
+kept_models.draw(answer)
 
-if main_regression(results) is not None:
-    widgets.whom_the_model_describes(results, "The figures below")
-    if results.cohort.terms:
-        widgets.chart(forest_chart(results, now.analysis.wording), "forest")
-    for number, chart in enumerate(shape_charts(results, now.analysis.wording)):
+if isinstance(answer.regression, Unavailable):
+    widgets.missing(answer.regression, "There is no regression to show.")
+else:
+    widgets.caption(answer.whom_the_model_describes("The figures below"))
+    widgets.chart(effects.forest(answer), "forest")
+    for number, chart in enumerate(effects.shapes(answer)):
         widgets.chart(chart, f"effect:{number}")
-    if results.main_fit is not None:
-        widgets.chart(mixture_chart(results, now.analysis.wording), "mixture")
-        widgets.paragraph(about_the_clinic(results))
-        if results.model.intake_trend and results.cohort.window is None:
-            widgets.chart(referrals_by_year_chart(results.main_fit), "by_year")
+    widgets.chart(referral.mixture(answer), "mixture")
+    widgets.paragraph(words.about_referral(answer))
+    if answer.fit and answer.model.intake_trend:
+        widgets.chart(referral.by_year(answer), "by_year")
 
     st.header("Parameters", anchor=False)
-    if isinstance(results.uncorrected.naive_regression, str):
-        st.warning(
-            widgets.plain(f"The naive regression has no estimate. {results.uncorrected.naive_regression}")
-        )
-    widgets.table(side_by_side(results), text_as_numbers=True)
-    widgets.caption(f"{parameters_note(results, now.analysis.wording)} {knots_note(results.main_fit)}")
+    widgets.table(models.parameters_side_by_side(answer))
     with st.expander("Intervals and p-values", type="compact"):
-        widgets.table(parameter_table(results))
-        st.caption("For shape and sigma, p tests a value of 1. For the rest, it tests 0.")
+        widgets.table(models.parameters(answer))
 
 st.header("Go further", anchor=False)
-if results.model.event_first_is_lost:
-    tabs = {"Compare families": delayed_entry.families, "Regions or other groups": delayed_entry.groups}
-else:
-    tabs = {
-        "Bootstrap": further.bootstrap,
-        "Compare families": further.families,
-        "Regions or other groups": further.groups,
-    }
+tabs = comparisons.tabs()
 for tab, draw in zip(st.tabs(list(tabs)), tabs.values(), strict=True):
     with tab:
-        draw(results)
+        draw(answer)

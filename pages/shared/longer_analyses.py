@@ -12,6 +12,7 @@ from referral_core.analysis.longer_analyses import extra_name, kind_and_method, 
 from referral_core.analysis.settings import Extra
 from referral_core.errors import DataError, FitError
 from referral_core.parallel import Progress, elsewhere
+from referral_core.parallel.repeats import check_repeats
 from referral_core.unavailable import Unavailable
 
 _RUN, _REOPENED = "kept:extras_run", "extras:reopened"

@@ -38,11 +38,6 @@ def form() -> None:
     _status(desk)
 
 
-def notice() -> str:
-    """That the data on screen is not what its analysis was saved with, if so."""
-    return state.current().differs
-
-
 def was_waiting_for(source: Source) -> bool:
     """Whether this is the very file of a saved analysis that lacks its data. If so, the two are opened."""
     desk = _desk()
@@ -59,8 +54,9 @@ def _status(desk: _Desk) -> None:
         if desk.misfit is not None and st.button("Set up this file on the Data page", type="primary"):
             _set_up(desk)
     elif desk.restored == loaded.digest:
-        (st.warning if notice() else st.success)(
-            widgets.plain(f"Restored, with {quote(loaded.name)}. {notice()}")
+        differs = state.current().differs
+        (st.warning if differs else st.success)(
+            widgets.plain(f"Restored, with {quote(loaded.name)}. {differs}")
         )
     elif desk.saved is not None:
         st.info(

@@ -140,7 +140,7 @@ def table(shown: Table | Unavailable | None) -> None:
         caption(shown.note)
 
 
-def chart(shown: Chart | Unavailable | None, key: str, table_open: bool = False) -> None:
+def chart(shown: Chart | Table | Unavailable | None, key: str, table_open: bool = False) -> None:
     if not isinstance(shown, Chart):
         table(shown)
         return

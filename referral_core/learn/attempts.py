@@ -6,61 +6,63 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-import pandas as pd
-
-from referral_core.analysis.clinic_options import reason_for
-from referral_core.analysis.deaths import WithDeaths
+from referral_core.caveats import Caveat
 from referral_core.cohort.cohort import Cohort
-from referral_core.errors import DataError, FitError
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.kaplan_meier import KaplanMeier
-from referral_core.inference.cautions import Caution
 from referral_core.inference.fit import fit
 from referral_core.inference.fitted_model import Fit, KnownCommunity, cautions_of, size_cautions
 from referral_core.intervals import Estimate
 from referral_core.learn.controls import Setting
 from referral_core.parallel import Progress
-from referral_core.report.charts.description import Curve, Series
-from referral_core.report.words.numbers import count, first_row, percent, with_interval
-from referral_core.typeset.cells import years
+from referral_core.report.charts.description import Series
+from referral_core.report.tables.columns import estimates
+from referral_core.typeset.cells import Count, Exact, Figure, Share, years
+from referral_core.typeset.table import Cell, Table
+from referral_core.unavailable import Unavailable, attempt
+
+Estimator = KaplanMeier | Fit | KnownCommunity
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """`found` is the estimate, or why there is none. It is a share, unless it `counts_people`."""
+    """`found` is a share, unless it `counts_people`."""
 
     series: Series
     truth: float
-    found: Estimate | str
-    cautions: tuple[Caution, ...] = ()
+    found: Estimate | Unavailable
+    caveats: tuple[Caveat, ...] = ()
     counts_people: bool = False
     extrapolated: bool = False
 
     @classmethod
-    def at(cls, horizon: float, series: Series, curve: Curve | str, truth: float) -> Attempt:
-        if isinstance(curve, str):
+    def at(
+        cls, horizon: float, series: Series, curve: Estimator | Unavailable, truth: float, **options: Any
+    ) -> Attempt:
+        """`options` are those of the estimator's `progression`."""
+        if isinstance(curve, Unavailable):
             return cls(series, truth, curve)
         if isinstance(curve, KaplanMeier) and curve.last_time < horizon:
-            return cls(series, truth, f"Nobody in the clinic was followed to {years(horizon)}.")
+            return cls(series, truth, Unavailable(f"Nobody in the clinic was followed to {years(horizon)}."))
         extrapolated = isinstance(curve, Fit) and curve.cohort.exit.max() < horizon
-        found = first_row(curve.progression([horizon]))
-        return cls(series, float(truth), found, _cautions(curve), extrapolated=bool(extrapolated))
+        (found,) = estimates(curve.progression([horizon], **options))
+        return cls(series, float(truth), found, _caveats(curve), extrapolated=bool(extrapolated))
 
     @property
     def refused(self) -> bool:
-        return isinstance(self.found, str)
+        return not self.found
 
     @property
     def doubted(self) -> bool:
-        return any(caution.serious for caution in self.cautions)
+        return any(caveat.serious for caveat in self.caveats)
 
     @property
     def held(self) -> bool:
-        return not isinstance(self.found, str) and self.found.lower <= self.truth <= self.found.upper
+        return not self.refused and self.interval.lower <= self.truth <= self.interval.upper
 
     @property
     def interval(self) -> Estimate:
-        assert not isinstance(self.found, str)
+        assert self.found
         return self.found
 
     @property
@@ -71,11 +73,19 @@ class Attempt:
     def error(self) -> float:
         return abs(self.estimate - self.truth)
 
+    @property
+    def kind(self) -> type[Figure]:
+        return Count if self.counts_people else Share
+
+    @property
+    def figure(self) -> Figure:
+        return self.kind(self.interval)
+
     def written(self, value: float) -> str:
-        return count(value) if self.counts_people else percent(value)
+        return self.kind(value).point
 
     def __str__(self) -> str:
-        return with_interval(self.interval, self.written)
+        return self.figure.ci
 
 
 @dataclass(frozen=True)
@@ -113,10 +123,12 @@ class Tally:
     def scores(self) -> dict[str, Score]:
         return {attempts[0].series.name: _score(attempts) for attempts in self.by_method()}
 
-    def table(self) -> pd.DataFrame:
-        rows = [(name, *vars(score).values()) for name, score in self.scores().items()]
+    def table(self) -> Table:
+        rows: list[list[Cell]] = [
+            [name, *map(Exact, vars(score).values())] for name, score in self.scores().items()
+        ]
         headings = ["Method", "Held the truth", "Missed it", "No estimate", "With a serious warning"]
-        return pd.DataFrame(rows, columns=headings)
+        return Table("How often each interval held the truth", headings, rows)
 
 
 class Drawn(Protocol):
@@ -135,16 +147,13 @@ def attempts_by_seed(
     return found
 
 
-def fit_or_reason(cohort: Cohort, method: Method = "hybrid", **options: Any) -> Fit | str:
-    try:
-        return fit(cohort, method, **options)
-    except (DataError, FitError) as error:
-        return reason_for(error)
+def try_fit(cohort: Cohort, method: Method = "hybrid", **options: Any) -> Fit | Unavailable:
+    return attempt(fit, cohort, method, **options)
 
 
 def looks_higher(first: float, second: float) -> bool:
     """Whether a reader, who sees two shares rounded, would find the first the higher."""
-    return first > second and percent(first) != percent(second)
+    return first > second and Share(first).point != Share(second).point
 
 
 def _score(attempts: tuple[Attempt, ...]) -> Score:
@@ -152,14 +161,12 @@ def _score(attempts: tuple[Attempt, ...]) -> Score:
     return Score(held, len(attempts) - held - refused, refused, sum(one.doubted for one in attempts))
 
 
-def _cautions(curve: Curve) -> tuple[Caution, ...]:
+def _caveats(curve: Estimator) -> tuple[Caveat, ...]:
     match curve:
         case Fit():
             return cautions_of(curve)
         case KnownCommunity():
             return (*size_cautions(curve), *cautions_of(curve.fit))
-        case WithDeaths():
-            return _cautions(curve.community)
         case KaplanMeier() if curve.note:
-            return (Caution(curve.note),)
+            return (Caveat("few at risk", curve.note),)
     return ()

@@ -2,19 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
-from referral_core.inference.cautions import Caution
-from referral_core.learn.attempts import Attempt
+from referral_core.caveats import Caveat
+from referral_core.learn.attempts import Attempt, Estimator
+from referral_core.learn.charts import curves_chart
 from referral_core.learn.controls import Control
-from referral_core.learn.lesson_charts import curves_chart
-from referral_core.learn.simulator import HORIZON, WORDING, true_curve
-from referral_core.report.charts.description import Curve, Series
+from referral_core.learn.simulator import HORIZON, WORDING, Exercise, true_curve
+from referral_core.report.charts.description import Series
 from referral_core.report.charts.parts import Chart
 from referral_core.simulation.scenario import Scenario
+from referral_core.unavailable import Unavailable
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +44,15 @@ class Draw(ABC):
         return self._teach()
 
     @property
-    def cautions(self) -> tuple[Caution, ...]:
+    def caveats(self) -> list[Caveat]:
         """Each is said once, under the names of the methods that it concerns."""
-        whose: dict[Caution, list[str]] = {}
+        whose: dict[Caveat, list[str]] = {}
         for attempt in self.attempts:
-            refusal = [Caution(f"No estimate. {attempt.found}", serious=True)] if attempt.refused else []
-            for caution in (*refusal, *attempt.cautions):
-                whose.setdefault(caution, []).append(attempt.series.name)
-        return tuple(Caution(f"{'; '.join(names)}: {one.text}", one.serious) for one, names in whose.items())
+            found = attempt.found
+            refusal = [] if found else [Caveat("no fit", f"No estimate. {found.reason}", "unreliable")]
+            for caveat in (*refusal, *attempt.caveats):
+                whose.setdefault(caveat, []).append(attempt.series.name)
+        return [replace(one, message=f"{'; '.join(names)}: {one.text}") for one, names in whose.items()]
 
     @abstractmethod
     def _attempt(self) -> tuple[Attempt, ...]:
@@ -70,7 +72,7 @@ class CurvesDraw(Draw):
     def _scenario(self) -> Scenario: ...
 
     @abstractmethod
-    def _estimate(self) -> dict[Series, Curve | str]:
+    def _estimate(self) -> dict[Series, Estimator | Unavailable]:
         """Each method's curve, or why it has none."""
 
     @cached_property
@@ -78,14 +80,14 @@ class CurvesDraw(Draw):
         return true_curve(self._scenario)
 
     @cached_property
-    def _curves(self) -> dict[Series, Curve | str]:
+    def _curves(self) -> dict[Series, Estimator | Unavailable]:
         return self._estimate()
 
     def _attempt(self) -> tuple[Attempt, ...]:
         return tuple(Attempt.at(HORIZON, *named, self._truth[HORIZON]) for named in self._curves.items())
 
     def _chart(self, title: str) -> Chart:
-        curves = {series: curve for series, curve in self._curves.items() if not isinstance(curve, str)}
+        curves = {series: curve for series, curve in self._curves.items() if curve}
         return curves_chart(title, curves, self._truth, HORIZON, WORDING)
 
 
@@ -97,12 +99,6 @@ class Prediction:
     options: tuple[str, ...]
     answer: str
     why: str
-
-
-@dataclass(frozen=True)
-class Exercise:
-    task: str
-    answer: str
 
 
 @dataclass(frozen=True)

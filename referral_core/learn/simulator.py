@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
+from referral_core.analysis.answer import Answer, answer_for
 from referral_core.analysis.results import METHODS, Results
 from referral_core.analysis.settings import (
     SIMULATED_CREDIT,
@@ -22,15 +23,15 @@ from referral_core.analysis.settings import (
 )
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError
-from referral_core.learn.attempts import Attempt
+from referral_core.learn.attempts import Attempt, Estimator
 from referral_core.learn.controls import Slider
 from referral_core.model.referral.mixture import DEFAULT_NU
-from referral_core.report.charts.curves import comparison_chart
-from referral_core.report.charts.description import Curve
-from referral_core.report.charts.parts import Chart
-from referral_core.report.charts.style import ANSWERS
+from referral_core.report.charts.parts import SERIES, Chart
+from referral_core.report.charts.progression import comparison
 from referral_core.simulation.scenario import RiskFactor, Scenario
 from referral_core.simulation.simulate import CLOSE, Simulation, dated_table, simulate
+from referral_core.typeset.cells import Count
+from referral_core.unavailable import Unavailable
 
 HORIZON = 20.0
 MEASURE = f"Share with the event within {HORIZON:g} years of onset"
@@ -121,6 +122,33 @@ CONTROLS = (
 )
 
 
+@dataclass(frozen=True)
+class Exercise:
+    task: str
+    answer: str
+
+
+# Each starts from the simulator's starting setting.
+SIMULATOR_EXERCISES = (
+    Exercise(
+        "Raise the size of the community from 3,000 to 10,000. Which errors shrink, and which stay?",
+        "Every interval narrows, and the corrected figures close in on the truth. The clinic's own figure "
+        "and delayed entry stay as far off as before. Their error is bias, which more data cannot cure.",
+    ),
+    Exercise(
+        "Make twenty draws at the starting setting. How often should a 95% interval miss, and which do?",
+        "About 1 draw in 20, though 0 to 3 misses are all ordinary. The corrected intervals do about that. "
+        "The other two miss nearly every time.",
+    ),
+    Exercise(
+        "Shorten the study to 10 years, and make ten draws. What happens to the corrected figures?",
+        "There are only a dozen or so events, and nobody is followed to 20 years. The corrections are "
+        "refused, or come with very wide intervals and often a warning. Saying so is better than a "
+        "confident guess.",
+    ),
+)
+
+
 def scenario_for(sliders: Sliders) -> Scenario:
     """Weibull times to the event, with onsets spread evenly over the study."""
     return Scenario(
@@ -153,33 +181,39 @@ class Experiment:
         return cls(simulate(scenario_for(sliders), sliders.seed))
 
     @cached_property
-    def results(self) -> Results | str:
-        """The estimates, or why the clinic has too little data for any."""
+    def answer(self) -> Answer | Unavailable:
         try:
-            return Results.of(self.simulation.cohort, ModelSettings())
+            results = Results.of(self.simulation.cohort, ModelSettings())
         except DataError:
             clinic = self.simulation.community.query("in_clinic")
-            return (
-                f"This clinic has too little data to analyse (people: {len(clinic):,}; events: "
-                f"{clinic.event.sum():,}). It needs events among people with and without the risk factor. "
-                "Try a larger community, a longer study or faster progression."
+            reason = (
+                f"This clinic has too little data to analyse (people: {Count(len(clinic))}; events: "
+                f"{Count(clinic.event.sum())}). It needs events among people with and without the risk "
+                "factor. Try a larger community, a longer study or faster progression."
             )
+            return Unavailable(reason, failed=True)
+        source = Source(FILE_NAME, b"", self.simulation.scenario, SIMULATED_CREDIT)
+        return answer_for(source, Analysis(wording=WORDING, horizon=HORIZON), results)
 
     @cached_property
     def attempts(self) -> tuple[Attempt, ...]:
-        results, truth = self.results, true_rate(self.simulation.scenario)
-        keys = ("kaplan_meier", "delayed_entry", *METHODS)
-        if isinstance(results, str):
-            return tuple(Attempt(ANSWERS[key], truth, results) for key in keys)
-        answers: dict[str, Curve | str] = {"delayed_entry": results.delayed_entry, **results.curves}
-        answers |= results.refusals.items()
-        return tuple(Attempt.at(HORIZON, ANSWERS[key], answers[key], truth) for key in keys)
+        answer, truth = self.answer, true_rate(self.simulation.scenario)
+        if isinstance(answer, Unavailable):
+            keys = ("kaplan_meier", "delayed_entry", *METHODS)
+            return tuple(Attempt(SERIES[key], truth, answer) for key in keys)
+        fitted = answer.results.fitted
+        curves: dict[str, Estimator | Unavailable] = {
+            "kaplan_meier": fitted.kaplan_meier,
+            "delayed_entry": fitted.delayed_entry,
+            **{method: fitted.fits.get(method) or fitted.refusals[method] for method in METHODS},
+        }
+        return tuple(Attempt.at(HORIZON, SERIES[key], curve, truth) for key, curve in curves.items())
 
     @cached_property
-    def chart(self) -> Chart | None:
-        if isinstance(self.results, str):
-            return None
-        chart = comparison_chart(self.results, WORDING, HORIZON, self.simulation.scenario)
+    def chart(self) -> Chart | Unavailable:
+        if isinstance(self.answer, Unavailable):
+            return self.answer
+        chart = comparison(self.answer)
         return replace(chart, plot=replace(chart.plot, height=CHART_HEIGHT))
 
     def as_file(self) -> bytes:

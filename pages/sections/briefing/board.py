@@ -8,17 +8,17 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared import cached, state, widgets
-from referral_core.analysis.report_settings import LONGEST_TEXT
+from pages.shared import state, widgets
+from referral_core.analysis.answer import Answer
+from referral_core.analysis.settings import LONGEST_TEXT
 from referral_core.errors import DataError
 from referral_core.reading.cells import quote
-from referral_core.report.documents.refusals import refusal_of
+from referral_core.report.render.formats import refusal
 
 _REFUSED, _THRESHOLD_REFUSED = "board:refused", "board:threshold_refused"
 
 
-def choices() -> None:
-    analysis, results = state.current().analysis, cached.results()
+def choices(answer: Answer) -> None:
     with st.expander("Your title and recommendation, the population, and small counts"):
         title, author, date = st.columns([2, 2, 1])
         _text(title.text_input, "Title", "title", "Such as: Planning liver services")
@@ -29,9 +29,9 @@ def choices() -> None:
         with population:
             _population()
             st.caption(
-                "Delayed entry gives no counts for the community, so no rates per 100,000."
-                if analysis.model.event_first_is_lost
-                else "Everyone who lives there, with the disease or not. It adds rates per 100,000."
+                "Everyone who lives there, with the disease or not. It adds rates per 100,000."
+                if answer.size
+                else "This analysis has no counts for the community, so no rates per 100,000."
             )
         with threshold:
             _box(
@@ -56,8 +56,8 @@ def choices() -> None:
         st.button(
             "Go on without that threshold", on_click=st.session_state.pop, args=(_THRESHOLD_REFUSED, "")
         )
-    if refusal := refusal_of(analysis.report, results, results.horizon(analysis)):
-        st.error(widgets.plain(f"{refusal} Until then, the documents cannot be downloaded."))
+    if reason := refusal(answer):
+        st.error(widgets.plain(f"{reason} Until then, the documents cannot be downloaded."))
 
 
 def threshold_refused() -> bool:

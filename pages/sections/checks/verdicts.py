@@ -1,16 +1,23 @@
-"""How a verdict looks. Its word and its mark say it as well as its colour does."""
+"""A check's verdict, the button for its remedy, the headline before and after that, and the way back."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.shared import widgets
+from pages.shared import cached, state, widgets
+from referral_core.analysis.answer import Answer, answer_for
+from referral_core.analysis.checking import Tried, with_remedy
+from referral_core.analysis.settings import Analysis
+from referral_core.caveats import Remedy
 from referral_core.checks.finding import Finding, Verdict
-from referral_core.report.charts.style import BLUE, GREEN, GREY, ORANGE
-from referral_core.report.markup import render
-from referral_core.report.words.numbers import p_phrase
+from referral_core.errors import DataError
+from referral_core.report.charts.parts import BLUE, GREEN, GREY, ORANGE, SERIES
+from referral_core.report.render.markup import render
+from referral_core.report.tables.columns import cell
+from referral_core.typeset.cells import P, Share, years
 
 _LOOKS: dict[Verdict, tuple[str, str]] = {
     "passed": ("✓", GREEN),
@@ -24,6 +31,7 @@ _FOLDED_ICONS: Mapping[Verdict, str] = {
     "information": ":material/info:",
     "not applicable": ":material/do_not_disturb_on:",
 }
+_MOST_TRIED = 5
 _TEMPLATE = Path(__file__).parent / "verdicts.html"
 
 
@@ -38,7 +46,7 @@ def is_folded(found: Finding) -> bool:
 def section(names: list[str], found: Finding, horizon: float, folded: bool) -> DeltaGenerator:
     """The finding of one check, or of several that say the same, with room beneath for more."""
     title = names[0] if len(names) == 1 else f"{len(names)} checks"
-    p = p_phrase(found.own_p) if found.own_p >= 0 else ""
+    p = P(found.own_p).phrase if found.own_p >= 0 else ""
     box: DeltaGenerator
     if folded:
         box = st.expander(f"**{title}** {found.verdict.capitalize()}", icon=_FOLDED_ICONS[found.verdict])
@@ -49,3 +57,61 @@ def section(names: list[str], found: Finding, horizon: float, folded: bool) -> D
         box.html(render(_TEMPLATE, "heading", title, found.verdict, p, _LOOKS))
     box.html(render(_TEMPLATE, "message", found.message(horizon), names if len(names) > 1 else []))
     return box
+
+
+def offer(remedy: Remedy, key: str, first: bool) -> None:
+    """Only the first on the page stands out, as it may clear the others."""
+    if st.button(widgets.plain(remedy.label), key=f"remedy:{key}", type="primary" if first else "secondary"):
+        try_out(remedy.label, with_remedy(state.current().analysis, remedy))
+
+
+def try_out(label: str, changed: Analysis) -> None:
+    now = state.current()
+    try:
+        cached.cohort(now.source, changed.data)
+    except DataError as error:
+        st.error(widgets.plain(f"Nothing was changed. {error.describe(arguments=False)}"))
+        return
+    tried = Tried(label, now.source.digest, now.analysis, changed, cached.answer().results)
+    st.session_state.remedies = [*_standing(), tried][-_MOST_TRIED:]
+    state.load(now.source, changed)
+    st.rerun()
+
+
+def before_and_after(answer: Answer) -> None:
+    """For the last change that still stands."""
+    if not (standing := _standing()):
+        return
+    tried, analysis = standing[-1], answer.analysis
+    then = replace(tried.undone(analysis), horizon=answer.horizon)
+    before = answer_for(answer.source, then, tried.results_before.knowing(analysis.outside))
+    with st.container(border=True):
+        widgets.subheading(f"You tried: {tried.label}")
+        widgets.cards([_card("Before", before, main=False), _card("Now", answer, main=True)])
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Undo", icon=":material/undo:", on_click=_undo)
+            st.caption("Every page now uses it.")
+
+
+def _card(name: str, answer: Answer, main: bool) -> widgets.Card:
+    if not (curve := answer.headline):
+        return widgets.Card.of(name, curve, "", GREY)
+    about = f"Progression by {years(curve.time)}. {curve.label}."
+    about += "" if answer.trusts(curve.key) else " Not to be relied on."
+    return widgets.Card.of(
+        name, cell(Share, curve.risk), about, SERIES[curve.key].colour if main else GREY, main
+    )
+
+
+def _standing() -> list[Tried]:
+    """The changes made here, oldest first. Any other change to the data or the model ends them."""
+    now, tried = state.current(), st.session_state.get("remedies", [])
+    if tried and not tried[-1].stands_in(now.source.digest, now.analysis):
+        tried = st.session_state.remedies = []
+    return tried
+
+
+def _undo() -> None:
+    if standing := _standing():
+        now = state.current()
+        state.load(now.source, standing.pop().undone(now.analysis))

@@ -1,6 +1,6 @@
 """What the simulator and the lessons share: controls, draws, and the tally of how the intervals did."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
@@ -9,14 +9,13 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.sections.learn import place
 from pages.shared import widgets
-from referral_core.inference.cautions import Caution
+from referral_core.errors import FitError
 from referral_core.learn.attempts import Attempt, Drawn, Score, Tally, attempts_by_seed
+from referral_core.learn.charts import tally_chart
 from referral_core.learn.controls import Control, Slider
-from referral_core.learn.lesson_charts import tally_chart
 from referral_core.learn.links import LARGEST_SEED, VIEWS
 from referral_core.parallel import elsewhere
-from referral_core.report.charts.style import SERIES
-from referral_core.report.words.numbers import span
+from referral_core.report.charts.parts import TRUTH
 
 _AT_ONCE = 10
 
@@ -44,7 +43,10 @@ def play(view: str, make: Callable[..., D]) -> tuple[D, Tally]:
         # The one on screen is the last of them.
         seeds, bar = [place.new_seed() for _ in range(_AT_ONCE - 1)], st.progress(0.0)
         work = partial(attempts_by_seed, make, setting, seeds)
-        tally.draws |= elsewhere(work, partial(_advance, bar))
+        try:
+            tally.draws |= elsewhere(work, partial(_advance, bar))
+        except FitError as error:
+            st.error(widgets.plain(error))
         bar.empty()
     drawn = _drawn(view, seed, setting, make)
     tally.add(seed, drawn.attempts)
@@ -52,18 +54,13 @@ def play(view: str, make: Callable[..., D]) -> tuple[D, Tally]:
 
 
 def cards(attempts: tuple[Attempt, ...], tally: Tally, measure: str) -> None:
-    truths, scores, name = {one.truth: one for one in attempts}, tally.scores(), SERIES["truth"].name
+    truths, scores = {one.truth: one for one in attempts}, tally.scores()
     shown = [
-        widgets.Card(name, one.written(truth), about=one.series.name if len(truths) > 1 else measure)
+        widgets.Card(TRUTH.name, one.written(truth), about=one.series.name if len(truths) > 1 else measure)
         for truth, one in truths.items()
     ]
     with st.container(key="learn_cards"):
         widgets.cards([*shown, *(_card(one, scores[one.series.name]) for one in attempts)])
-
-
-def cautions(found: Iterable[Caution]) -> None:
-    for caution in found:
-        (st.error if caution.serious else st.warning)(widgets.plain(caution.text))
 
 
 def tally_picture(tally: Tally, measure: str) -> None:
@@ -102,9 +99,12 @@ def _card(attempt: Attempt, score: Score) -> widgets.Card:
     name, colour = attempt.series.name, attempt.series.colour
     if attempt.refused:
         return widgets.Card(name, "–", "No estimate", str(score), colour)
-    interval = f"95% interval {span(attempt.interval, attempt.written)}"
-    interval += ", extrapolated" * attempt.extrapolated + ". See the warning below" * attempt.doubted
-    return widgets.Card(name, attempt.written(attempt.estimate), interval, str(score), colour)
+    interval = attempt.figure.interval
+    if attempt.extrapolated:
+        interval += ", extrapolated"
+    if attempt.doubted:
+        interval += ". See the warning below"
+    return widgets.Card(name, attempt.figure.point, interval, str(score), colour)
 
 
 @st.cache_resource(scope="session", max_entries=2, show_spinner=False)

@@ -4,10 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
-from referral_core.analysis.cut_points import PRESETS, parse_nu, write_nu
-from referral_core.analysis.death_table import check_death_rate
 
 from pages.shared import cached, regrouping, state, widgets
+from referral_core.analysis.entries import PRESETS, check_death_rate, parse_nu, write_nu
 from referral_core.analysis.stale import ways_to_divide
 from referral_core.cohort.covariates.design import could_be_curved, could_interact
 from referral_core.cohort.guessing import offers
@@ -33,7 +32,7 @@ def draw() -> None:
                 options=list(FAMILIES),
                 format_func=lambda name: FAMILIES[name].label,
             )
-        if not state.current().analysis.model.event_first_is_lost:
+        if models_referral():
             _cut_points()
         # Its own container, so that a refusal does not fold up the sections below it.
         with st.container():
@@ -44,6 +43,11 @@ def draw() -> None:
             _regrouping()
         with st.expander("More options", type="compact"):
             _more_options()
+
+
+def models_referral() -> bool:
+    """Whether the settings ask for a model of referral, and so which controls and jobs apply."""
+    return not state.current().analysis.model.event_first_is_lost
 
 
 def other_columns() -> list[str]:
@@ -161,7 +165,7 @@ def _referral_by() -> None:
 def _regrouping() -> None:
     now = state.current()
     regrouping.draw(now.source, now.analysis.data, change_data)
-    if len(counts := category_counts(cached.cohort(now.source, now.analysis.data))):
+    if (counts := category_counts(cached.cohort(now.source, now.analysis.data))).rows:
         widgets.table(counts)
 
 
@@ -188,12 +192,11 @@ def refused_change(place: str) -> None:
 
 
 def _more_options() -> None:
-    corrected = not state.current().analysis.model.event_first_is_lost
-    if corrected:
+    if models_referral():
         label = "Use the paper's own weights in the hybrid. They are biased if people drop out."
         state.bound(st.checkbox, label, "model.paper_weights")
     with st.container(horizontal=True):
         label = "Start the delayed-entry curve at (years)"
         state.bound(st.number_input, label, "model.delayed_entry_start", min_value=0.0, step=0.5, format="%g")
-        if corrected:
+        if models_referral():
             state.bound(st.number_input, "Seed for resampling and simulation", "seed", min_value=0, step=1)

@@ -4,26 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from referral_core.learn.attempts import Attempt, fit_or_reason, looks_higher
+from referral_core.learn.attempts import Attempt, looks_higher, try_fit
+from referral_core.learn.charts import attempts_chart
 from referral_core.learn.controls import Slider
-from referral_core.learn.lesson import Draw, Exercise, Lesson, Prediction, Taught
-from referral_core.learn.lesson_charts import (
-    attempts_chart,
-)
-from referral_core.learn.simulator import (
-    HORIZON,
-    MEASURE,
-    Sliders,
-    scenario_for,
-    true_rate,
-)
+from referral_core.learn.lesson import Draw, Lesson, Prediction, Taught
+from referral_core.learn.simulator import HORIZON, MEASURE, Exercise, Sliders, scenario_for, true_rate
 from referral_core.report.charts.description import Series
-from referral_core.report.charts.parts import RED
-from referral_core.report.charts.style import ANSWERS
-from referral_core.report.words.numbers import percent
+from referral_core.report.charts.parts import RED, SERIES
 from referral_core.simulation.simulate import simulate
+from referral_core.typeset.cells import Share
 
-_TRUE_CUTS = replace(ANSWERS["hybrid"], name="The 6 true pieces")
+_TRUE_CUTS = replace(SERIES["hybrid"], name="The 6 true pieces")
 
 
 @dataclass(frozen=True)
@@ -35,19 +26,19 @@ class CutPoints(Draw):
         cohort, truth = simulate(scenario, self.seed).cohort, true_rate(scenario)
         name = "1 piece" if self.pieces == 1 else f"{self.pieces} equal pieces"
         fits = {
-            Series(name, RED, symbol="square"): fit_or_reason(cohort, nu=np.linspace(0, 1, self.pieces + 1)),
-            _TRUE_CUTS: fit_or_reason(cohort, nu=scenario.nu),
+            Series(name, RED, symbol="square"): try_fit(cohort, nu=np.linspace(0, 1, self.pieces + 1)),
+            _TRUE_CUTS: try_fit(cohort, nu=scenario.nu),
         }
         return tuple(Attempt.at(HORIZON, series, fitted, truth) for series, fitted in fits.items())
 
     def _teach(self) -> Taught:
         coarse, fine = self.attempts
         pieces, outcome = coarse.series.name, "holds" if coarse.held else "misses"
-        title = f"{percent(coarse.estimate)} with {pieces}, against {percent(fine.estimate)} with the true 6"
+        title = f"{Share(coarse.estimate)} with {pieces}, against {Share(fine.estimate)} with the true 6"
         return Taught(
             attempts_chart(f"The correction gives {title}", self.attempts, MEASURE),
             f"With {pieces}, the hybrid gives {coarse}. That interval {outcome} the simulated truth of "
-            f"{percent(coarse.truth)}. With the true pieces it gives {fine}.",
+            f"{Share(coarse.truth)}. With the true pieces it gives {fine}.",
             ""
             if looks_higher(coarse.estimate, fine.estimate)
             else "the coarse pieces give no higher a figure",

@@ -2,28 +2,18 @@
 
 from dataclasses import dataclass, replace
 
-from referral_core.analysis.deaths import WithDeaths
-from referral_core.learn.attempts import Attempt, fit_or_reason, looks_higher
+from referral_core.learn.attempts import Attempt, looks_higher, try_fit
+from referral_core.learn.charts import attempts_chart
 from referral_core.learn.controls import Slider
-from referral_core.learn.lesson import Draw, Exercise, Lesson, Prediction, Taught
-from referral_core.learn.lesson_charts import (
-    attempts_chart,
-)
-from referral_core.learn.simulator import (
-    HORIZON,
-    MEASURE,
-    Sliders,
-    scenario_for,
-    true_rate,
-)
+from referral_core.learn.lesson import Draw, Lesson, Prediction, Taught
+from referral_core.learn.simulator import HORIZON, MEASURE, Exercise, Sliders, scenario_for, true_rate
 from referral_core.report.charts.description import Series
-from referral_core.report.charts.parts import RED
-from referral_core.report.charts.style import ANSWERS
-from referral_core.report.words.numbers import percent
+from referral_core.report.charts.parts import RED, SERIES
 from referral_core.simulation.simulate import simulate
+from referral_core.typeset.cells import Share
 
 _IGNORED = Series("Deaths ignored", RED, symbol="square")
-_IF_NOBODY_DIED = replace(ANSWERS["hybrid"], name="If nobody died")
+_IF_NOBODY_DIED = replace(SERIES["hybrid"], name="If nobody died")
 
 
 @dataclass(frozen=True)
@@ -33,25 +23,25 @@ class Deaths(Draw):
     def _attempt(self) -> tuple[Attempt, ...]:
         scenario = replace(scenario_for(Sliders(median_years=25)), death_rate=self.death_rate / 100)
         cohort, truth = simulate(scenario, self.seed).cohort, true_rate(scenario)
-        allowing = fit_or_reason(cohort)
-        counting = allowing if isinstance(allowing, str) else WithDeaths(allowing)
+        allowing = try_fit(cohort)
+        really = true_rate(scenario, with_deaths=True)
         return (
-            Attempt.at(HORIZON, _IGNORED, fit_or_reason(cohort, death_rate=0), truth),
+            Attempt.at(HORIZON, _IGNORED, try_fit(cohort, death_rate=0), truth),
             Attempt.at(HORIZON, _IF_NOBODY_DIED, allowing, truth),
-            Attempt.at(HORIZON, ANSWERS["with_deaths"], counting, true_rate(scenario, with_deaths=True)),
+            Attempt.at(HORIZON, SERIES["with_deaths"], allowing, really, with_deaths=True),
         )
 
     def _teach(self) -> Taught:
         ignoring, allowing, counting = self.attempts
         title = (
-            f"The correction gives {percent(ignoring.estimate)} if it ignores deaths, and "
-            f"{percent(allowing.estimate)} if it allows for them"
+            f"The correction gives {Share(ignoring.estimate)} if it ignores deaths, and "
+            f"{Share(allowing.estimate)} if it allows for them"
         )
         return Taught(
             attempts_chart(title, self.attempts, MEASURE),
-            f"If nobody died, {percent(allowing.truth)} would have the event. Ignoring deaths, the "
+            f"If nobody died, {Share(allowing.truth)} would have the event. Ignoring deaths, the "
             f"correction gives {ignoring}. Allowing for them, it gives {allowing}. As people do die, only "
-            f"{percent(counting.truth)} really have the event; the figure that counts deaths is {counting}.",
+            f"{Share(counting.truth)} really have the event; the figure that counts deaths is {counting}.",
             ""
             if looks_higher(ignoring.estimate, ignoring.truth)
             else "the figure that ignores deaths is not above the truth",

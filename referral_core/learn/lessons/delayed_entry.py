@@ -2,21 +2,17 @@
 
 from dataclasses import dataclass
 
+from referral_core.analysis.results import Fitted
 from referral_core.analysis.settings import ModelSettings
-from referral_core.analysis.uncorrected import Uncorrected
-from referral_core.learn.attempts import looks_higher
-from referral_core.learn.lesson import CurvesDraw, Exercise, Lesson, Prediction, Taught
-from referral_core.learn.simulator import (
-    LATENESS,
-    MEASURE,
-    Sliders,
-    scenario_for,
-)
-from referral_core.report.charts.description import Curve, Series
-from referral_core.report.charts.style import ANSWERS
-from referral_core.report.words.numbers import percent
+from referral_core.learn.attempts import Estimator, looks_higher
+from referral_core.learn.lesson import CurvesDraw, Lesson, Prediction, Taught
+from referral_core.learn.simulator import LATENESS, MEASURE, Exercise, Sliders, scenario_for
+from referral_core.report.charts.description import Series
+from referral_core.report.charts.parts import SERIES
 from referral_core.simulation.scenario import Scenario
 from referral_core.simulation.simulate import simulate
+from referral_core.typeset.cells import Share
+from referral_core.unavailable import Unavailable
 
 
 @dataclass(frozen=True)
@@ -27,19 +23,19 @@ class DelayedEntry(CurvesDraw):
     def _scenario(self) -> Scenario:
         return scenario_for(Sliders(lateness=self.lateness))
 
-    def _estimate(self) -> dict[Series, Curve | str]:
-        naive = Uncorrected(simulate(self._scenario, self.seed).cohort, ModelSettings())
-        return {ANSWERS["kaplan_meier"]: naive.kaplan_meier, ANSWERS["delayed_entry"]: naive.delayed_entry}
+    def _estimate(self) -> dict[Series, Estimator | Unavailable]:
+        naive = Fitted(simulate(self._scenario, self.seed).cohort, ModelSettings())
+        return {SERIES["kaplan_meier"]: naive.kaplan_meier, SERIES["delayed_entry"]: naive.delayed_entry}
 
     def _teach(self) -> Taught:
         own, delayed = self.attempts
         further = looks_higher(delayed.estimate, own.estimate) and delayed.error > own.error
         return Taught(
             self._chart(
-                f"The clinic's {percent(own.estimate)} becomes {percent(delayed.estimate)} with delayed entry"
+                f"The clinic's {Share(own.estimate)} becomes {Share(delayed.estimate)} with delayed entry"
             ),
             f"The clinic's own figure is {own}. With delayed entry it is {delayed}. The simulated truth is "
-            f"{percent(own.truth)}.",
+            f"{Share(own.truth)}.",
             "" if further else "delayed entry has not moved the figure further from the truth",
         )
 

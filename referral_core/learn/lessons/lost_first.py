@@ -2,21 +2,18 @@
 
 from dataclasses import dataclass, replace
 
+from referral_core.analysis.results import Fitted
 from referral_core.analysis.settings import ModelSettings
-from referral_core.analysis.uncorrected import Uncorrected
-from referral_core.learn.attempts import fit_or_reason
+from referral_core.learn.attempts import Estimator, try_fit
 from referral_core.learn.controls import Slider
-from referral_core.learn.lesson import CurvesDraw, Exercise, Lesson, Prediction, Taught
-from referral_core.learn.simulator import (
-    MEASURE,
-    Sliders,
-    scenario_for,
-)
-from referral_core.report.charts.description import Curve, Series
-from referral_core.report.charts.style import ANSWERS
-from referral_core.report.words.numbers import percent
+from referral_core.learn.lesson import CurvesDraw, Lesson, Prediction, Taught
+from referral_core.learn.simulator import MEASURE, Exercise, Sliders, scenario_for
+from referral_core.report.charts.description import Series
+from referral_core.report.charts.parts import SERIES
 from referral_core.simulation.scenario import Scenario
 from referral_core.simulation.simulate import simulate
+from referral_core.typeset.cells import Share
+from referral_core.unavailable import Unavailable
 
 _DELAYED_ENTRY = "Delayed entry"
 
@@ -31,16 +28,16 @@ class LostFirst(CurvesDraw):
         community = scenario_for(Sliders(size=4000, median_years=25))
         return replace(community, ancillaries=(2.0,), at_event=1.0, routine_rate=1 / self.wait)
 
-    def _estimate(self) -> dict[Series, Curve | str]:
+    def _estimate(self) -> dict[Series, Estimator | Unavailable]:
         everyone = simulate(self._scenario, self.seed)
         people = everyone.community
         in_time = people.in_clinic & (people.referral < people.event_time)
         cohort = replace(everyone, community=people.assign(in_clinic=in_time)).cohort
-        naive = Uncorrected(cohort, ModelSettings())
+        naive = Fitted(cohort, ModelSettings())
         return {
-            ANSWERS["kaplan_meier"]: naive.kaplan_meier,
-            ANSWERS["delayed_entry"]: naive.delayed_entry,
-            ANSWERS["hybrid"]: fit_or_reason(cohort),
+            SERIES["kaplan_meier"]: naive.kaplan_meier,
+            SERIES["delayed_entry"]: naive.delayed_entry,
+            SERIES["hybrid"]: try_fit(cohort),
         }
 
     def _teach(self) -> Taught:
@@ -49,7 +46,7 @@ class LostFirst(CurvesDraw):
         nearest = min(names, key=lambda name: names[name].error)
         return Taught(
             self._chart(f"Here, {nearest} comes nearest the truth"),
-            f"The simulated truth is {percent(own.truth)}. Delayed entry gives {delayed}. The clinic's own "
+            f"The simulated truth is {Share(own.truth)}. Delayed entry gives {delayed}. The clinic's own "
             f"figure is {own}, and the referral correction gives {corrected}.",
             "" if names[nearest] is delayed else f"{nearest} is nearer the truth than delayed entry",
         )

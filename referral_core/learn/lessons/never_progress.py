@@ -10,26 +10,20 @@ from referral_core.analysis.examples.catalogue import ROTTERDAM
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.estimation.kaplan_meier import kaplan_meier
 from referral_core.inference.fit import fit
-from referral_core.learn.attempts import Attempt, fit_or_reason, looks_higher
+from referral_core.learn.attempts import Attempt, Estimator, looks_higher, try_fit
+from referral_core.learn.charts import curves_chart
 from referral_core.learn.controls import Slider
-from referral_core.learn.lesson import CurvesDraw, Exercise, Lesson, Prediction, Taught
-from referral_core.learn.lesson_charts import (
-    curves_chart,
-)
-from referral_core.learn.simulator import (
-    MEASURE,
-    Sliders,
-    scenario_for,
-    true_curve,
-)
-from referral_core.report.charts.description import Curve, Series
-from referral_core.report.charts.style import ANSWERS
-from referral_core.report.words.numbers import percent
+from referral_core.learn.lesson import CurvesDraw, Lesson, Prediction, Taught
+from referral_core.learn.simulator import MEASURE, Exercise, Sliders, scenario_for, true_curve
+from referral_core.report.charts.description import Series
+from referral_core.report.charts.parts import SERIES
 from referral_core.simulation.scenario import Scenario
 from referral_core.simulation.simulate import simulate
+from referral_core.typeset.cells import Share
+from referral_core.unavailable import Unavailable
 
 _SIZE = 4000
-_ALONE = replace(ANSWERS["hybrid"], name="Corrected, from the clinic alone")
+_ALONE = replace(SERIES["hybrid"], name="Corrected, from the clinic alone")
 
 
 @dataclass(frozen=True)
@@ -45,22 +39,22 @@ class NeverProgress(CurvesDraw):
     def _truth(self) -> pd.Series:
         return true_curve(self._scenario) * (1 - self.never / 100)
 
-    def _estimate(self) -> dict[Series, Curve | str]:
-        fitted = fit_or_reason(simulate(self._scenario, self.seed).cohort)
+    def _estimate(self) -> dict[Series, Estimator | Unavailable]:
+        fitted = try_fit(simulate(self._scenario, self.seed).cohort)
         return {
             _ALONE: fitted,
-            ANSWERS["known"]: fitted if isinstance(fitted, str) else fitted.with_community(_SIZE),
+            SERIES["known"]: fitted and fitted.with_community(_SIZE),
         }
 
     def _teach(self) -> Taught:
         alone, known = self.attempts
         return Taught(
             self._chart(
-                f"The correction gives {percent(alone.estimate)} alone, and "
-                f"{percent(known.estimate)} with the known size"
+                f"The correction gives {Share(alone.estimate)} alone, and "
+                f"{Share(known.estimate)} with the known size"
             ),
             f"From the clinic alone, the corrected figure is {alone}. Told that the community has {_SIZE:,} "
-            f"people, the model gives {known}. The simulated truth is {percent(alone.truth)}.",
+            f"people, the model gives {known}. The simulated truth is {Share(alone.truth)}.",
             ""
             if looks_higher(alone.estimate, alone.truth)
             else "the corrected figure is not above the truth",
@@ -75,20 +69,20 @@ def rotterdam() -> Taught:
     assert whole is not None and horizon is not None
     cohort = cohort_from(source, analysis.data)
     fitted, truth = fit(cohort), whole.progression(np.linspace(0, 1.25 * horizon, 101)).rename(whole.label)
-    curves: dict[Series, Curve] = {
-        ANSWERS["kaplan_meier"]: kaplan_meier(cohort),
+    curves: dict[Series, Estimator] = {
+        SERIES["kaplan_meier"]: kaplan_meier(cohort),
         _ALONE: fitted,
-        ANSWERS["known"]: fitted.with_community(whole.size),
+        SERIES["known"]: fitted.with_community(whole.size),
     }
     own, alone, known = (Attempt.at(horizon, *named, truth[horizon]) for named in curves.items())
     title = "In Rotterdam, the correction goes part of the way, and the known size closes the gap"
     chart = curves_chart(title, curves, truth, horizon, analysis.wording)
     return Taught(
-        replace(chart, note=f"{chart.note} {ROTTERDAM.credit}"),
+        replace(chart, marks_note=f"{chart.marks_note} {ROTTERDAM.credit}"),
         f"These are {whole.size:,} real women who had surgery for breast cancer in Rotterdam. The clinic is "
         f"constructed: it holds only the {len(cohort):,} who had relapsed or died by the end of 1993. The "
-        f"rest were followed too, so we know that {percent(own.truth)} died within {horizon:g} years. The "
-        f"clinic's own figure is {percent(own.estimate)}. The correction gives {alone}, as it cannot see "
+        f"rest were followed too, so we know that {Share(own.truth)} died within {horizon:g} years. The "
+        f"clinic's own figure is {Share(own.estimate)}. The correction gives {alone}, as it cannot see "
         f"women whom surgery cured. With the known size, it gives {known}.",
     )
 

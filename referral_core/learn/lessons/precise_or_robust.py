@@ -3,20 +3,15 @@
 from dataclasses import dataclass, replace
 
 from referral_core.analysis.results import METHODS
-from referral_core.learn.attempts import Attempt, fit_or_reason
+from referral_core.learn.attempts import Attempt, try_fit
+from referral_core.learn.charts import attempts_chart
 from referral_core.learn.controls import Choice
-from referral_core.learn.lesson import Draw, Exercise, Lesson, Prediction, Taught
-from referral_core.learn.lesson_charts import (
-    attempts_chart,
-)
-from referral_core.learn.simulator import (
-    SIZE,
-    true_rate,
-)
-from referral_core.report.charts.style import ANSWERS
-from referral_core.report.words.numbers import percent
+from referral_core.learn.lesson import Draw, Lesson, Prediction, Taught
+from referral_core.learn.simulator import SIZE, Exercise, true_rate
+from referral_core.report.charts.parts import SERIES
 from referral_core.simulation import designs
 from referral_core.simulation.simulate import simulate
+from referral_core.typeset.cells import Share
 
 # The designs of the paper's Tables 1 and 3, which are both fitted with the cut points of the first.
 _WORLDS = {"right": designs.TABLE_1, "wrong": designs.TABLE_3}
@@ -34,7 +29,7 @@ class PreciseOrRobust(Draw):
         scenario = replace(_WORLDS[self.cut_points], size=self.size)
         cohort, truth = simulate(scenario, self.seed).cohort, true_rate(scenario, _HORIZON)
         return tuple(
-            Attempt.at(_HORIZON, ANSWERS[method], fit_or_reason(cohort, method, nu=designs.WORKING_NU), truth)
+            Attempt.at(_HORIZON, SERIES[method], try_fit(cohort, method, nu=designs.WORKING_NU), truth)
             for method in METHODS
         )
 
@@ -49,7 +44,7 @@ class PreciseOrRobust(Draw):
         return Taught(
             attempts_chart(f"With the {self.cut_points} cut points, {finding}", self.attempts, _MEASURE),
             f"The hybrid gives {hybrid}, and the full likelihood {full}. The simulated truth is "
-            f"{percent(full.truth)}.",
+            f"{Share(full.truth)}.",
             "" if usual else finding,
         )
 

@@ -4,23 +4,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from referral_core.inference.fitted_model import Fit, cautions_of
-from referral_core.learn.attempts import Attempt, fit_or_reason
-from referral_core.learn.lesson import Draw, Exercise, Lesson, Prediction, Taught
-from referral_core.learn.lesson_charts import (
-    HAD_EVENT,
-    head_counts,
-    weights_chart,
-)
-from referral_core.learn.simulator import (
-    STUDY_YEARS,
-    Sliders,
-    scenario_for,
-)
-from referral_core.report.charts.style import ANSWERS
+from referral_core.learn.attempts import Attempt, try_fit
+from referral_core.learn.charts import HAD_EVENT, head_counts, weights_chart
+from referral_core.learn.lesson import Draw, Lesson, Prediction, Taught
+from referral_core.learn.simulator import STUDY_YEARS, Exercise, Sliders, scenario_for
+from referral_core.report.charts.parts import SERIES
 from referral_core.simulation.simulate import Simulation, simulate
+from referral_core.unavailable import Unavailable
 
 _EVENT_FREE = "Those who are still event-free"
-_WEIGHTED = replace(ANSWERS["hybrid"], name="The clinic, weighted")
+_WEIGHTED = replace(SERIES["hybrid"], name="The clinic, weighted")
 
 
 @dataclass(frozen=True)
@@ -32,17 +25,17 @@ class Weights(Draw):
         return simulate(scenario_for(Sliders(study_years=self.study_years)), self.seed)
 
     @cached_property
-    def _fit(self) -> Fit | str:
-        return fit_or_reason(self._simulation.cohort)
+    def _fit(self) -> Fit | Unavailable:
+        return try_fit(self._simulation.cohort)
 
     def _attempt(self) -> tuple[Attempt, ...]:
         fitted, size = self._fit, self._simulation.scenario.size
-        if isinstance(fitted, str):
+        if not fitted:
             return (Attempt(_WEIGHTED, size, fitted, counts_people=True),)
         return (Attempt(_WEIGHTED, size, fitted.community_size(), cautions_of(fitted), counts_people=True),)
 
     def _teach(self) -> Taught:
-        assert isinstance(self._fit, Fit)
+        assert self._fit
         (size,), counts = self.attempts, head_counts(self._simulation, self._fit)
         had_event, event_free = counts.loc[HAD_EVENT], counts.drop(HAD_EVENT).sum()
         with_event, without = (round(kind.weighted / kind.seen, 1) for kind in (had_event, event_free))

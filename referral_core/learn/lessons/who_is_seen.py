@@ -5,19 +5,20 @@ from functools import cached_property
 
 from referral_core.estimation.kaplan_meier import kaplan_meier
 from referral_core.learn.attempts import Attempt, looks_higher
-from referral_core.learn.community_picture import community_chart
-from referral_core.learn.lesson import Draw, Exercise, Lesson, Prediction, Taught
+from referral_core.learn.charts import community_chart
+from referral_core.learn.lesson import Draw, Lesson, Prediction, Taught
 from referral_core.learn.simulator import (
     HORIZON,
     MEASURE,
     STUDY_YEARS,
+    Exercise,
     Sliders,
     scenario_for,
     true_rate,
 )
-from referral_core.report.charts.style import ANSWERS
-from referral_core.report.words.numbers import percent
+from referral_core.report.charts.parts import SERIES
 from referral_core.simulation.simulate import Simulation, simulate
+from referral_core.typeset.cells import Share
 
 _LINES = 40
 
@@ -32,16 +33,16 @@ class WhoIsSeen(Draw):
 
     def _attempt(self) -> tuple[Attempt, ...]:
         curve, truth = kaplan_meier(self._simulation.cohort), true_rate(self._simulation.scenario)
-        return (Attempt.at(HORIZON, ANSWERS["kaplan_meier"], curve, truth),)
+        return (Attempt.at(HORIZON, SERIES["kaplan_meier"], curve, truth),)
 
     def _teach(self) -> Taught:
         (own,), chart = self.attempts, community_chart(self._simulation, _LINES)
-        seen, unseen = chart.table["True median years to the event"].iloc[:2]
+        seen, unseen, _ = (median for *_, median in chart.table.rows)
         return Taught(
             chart,
-            f"Half of the clinic's people reach the event within {seen:.0f} years of onset, against "
-            f"{unseen:.0f} years for those not yet referred. The clinic's own figure is {own}, and the "
-            f"simulated truth is {percent(own.truth)}.",
+            f"Half of the clinic's people reach the event within {seen} years of onset, against "
+            f"{unseen} years for those not yet referred. The clinic's own figure is {own}, and the "
+            f"simulated truth is {Share(own.truth)}.",
             "" if looks_higher(own.estimate, own.truth) else "the clinic's figure is not above the truth",
         )
 

@@ -1,14 +1,66 @@
-"""One lesson: a prediction first, then the answer, something to play with, and an exercise."""
+"""The simulator, and a lesson: a prediction, the answer, something to play with, and an exercise."""
 
 import streamlit as st
 
 from pages.sections.learn import bench, place
-from pages.shared import widgets
-from referral_core.learn.lesson import Exercise, Lesson, Prediction
+from pages.shared import cached, caveats, state, widgets
+from referral_core.errors import DataError
+from referral_core.learn.charts import community_chart
+from referral_core.learn.lesson import Lesson, Prediction
 from referral_core.learn.lessons import LESSONS
+from referral_core.learn.links import SIMULATOR
+from referral_core.learn.simulator import (
+    FILE_NAME,
+    MEASURE,
+    SIMULATOR_EXERCISES,
+    Exercise,
+    Experiment,
+    experiment_with,
+)
 
 
-def show(view: str) -> None:
+def show_simulator() -> None:
+    left, right = bench.columns()
+    with left:
+        experiment, tally = bench.play(SIMULATOR, experiment_with)
+    answer = experiment.answer
+    with right:
+        widgets.chart(experiment.chart, "learn_curves")
+    bench.cards(experiment.attempts, tally, MEASURE)
+    if answer:
+        caveats.show(answer.caveats)
+    bench.tally_picture(tally, MEASURE)
+    widgets.chart(community_chart(experiment.simulation), "learn_community")
+    st.header("Exercises", anchor=False)
+    for exercise in SIMULATOR_EXERCISES:
+        with st.container(gap="xxsmall"):
+            _exercise(exercise)
+    if answer:
+        _take_away(experiment)
+    place.offer_links()
+
+
+def _take_away(experiment: Experiment) -> None:
+    st.header("Take this clinic further", anchor=False)
+    st.write(
+        "Its file has dates to the day, and the study closes on 31 December 1999. Using it on the other "
+        "pages sets aside the data and the analysis now loaded, which you can then bring back."
+    )
+    with st.container(horizontal=True):
+        widgets.download("Download the simulated cohort", experiment.as_file, FILE_NAME, "text/csv")
+        send = st.button("Use it on the other pages", type="primary")
+    if send:
+        source, analysis = experiment.as_data()
+        try:
+            cached.cohort(source, analysis.data)
+        except DataError as error:
+            st.error(widgets.plain(error))
+        else:
+            state.load(source, analysis)
+            st.switch_page("overview.py")
+
+
+def show_lesson(view: str) -> None:
     lesson, predictions = LESSONS[view], st.session_state.setdefault("kept:predictions", {})
     st.header(lesson.question, anchor=False)
     widgets.paragraph(lesson.background)
@@ -19,7 +71,7 @@ def show(view: str) -> None:
     place.offer_links()
 
 
-def exercise(shown: Exercise) -> None:
+def _exercise(shown: Exercise) -> None:
     widgets.paragraph(shown.task)
     with st.expander("Check your answer", type="compact"):
         widgets.paragraph(shown.answer)
@@ -50,7 +102,7 @@ def _reveal(view: str, lesson: Lesson, predicted: str) -> None:
         with right:
             widgets.chart(taught.chart, "lesson")
     bench.cards(draw.attempts, tally, lesson.measure)
-    bench.cautions(draw.cautions)
+    caveats.show(draw.caveats)
     with st.container(border=True):
         st.subheader("The point", anchor=False)
         widgets.paragraph(lesson.prediction.why)
@@ -58,7 +110,7 @@ def _reveal(view: str, lesson: Lesson, predicted: str) -> None:
             st.markdown(f"**In your draw.** {widgets.plain(taught.point)}")
     with st.container(border=True):
         st.subheader("Exercise", anchor=False)
-        exercise(lesson.exercise)
+        _exercise(lesson.exercise)
     bench.tally_picture(tally, lesson.measure)
     if lesson.real_example is not None:
         real = lesson.real_example()

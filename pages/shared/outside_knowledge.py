@@ -1,28 +1,83 @@
-"""Known onsets by period: an answer that needs no model of referral, and so a check on the model."""
+"""Entering the community's size and its onsets. What cannot be used is explained, and is not stored."""
 
 from collections.abc import Callable
 
 import streamlit as st
 
-from pages.shared import classroom, known_size, state, widgets
-from referral_core.analysis.outside import (
+from pages.shared import classroom, state, widgets
+from referral_core.analysis.answer import Answer
+from referral_core.analysis.entries import (
     Onsets,
     typed_onsets,
     uploaded_onsets,
+    with_size,
     without,
     write_onsets,
     write_size,
 )
-from referral_core.analysis.results import Results
+from referral_core.cohort.cohort import Cohort
 from referral_core.errors import DataError
 from referral_core.inference.life_table import LifeTable
 from referral_core.inference.visit_gap import LONGEST_GAP
-from referral_core.report.charts.onsets import life_table_chart
-from referral_core.report.words.sentences import life_table_sentence
-from referral_core.report.words.visit_gap import visit_gap_sentence
+from referral_core.report.charts.progression import life_table
+from referral_core.report.words.methods import visit_gap_sentence
+from referral_core.report.words.progression import about_the_life_table
 
 
-def draw(results: Results, horizon: float) -> None:
+def size_form(cohort: Cohort) -> None:
+    now = state.current()
+    outside, known = now.analysis.outside, now.source.known
+    # The boxes start afresh whenever what is stored changes, and keep an entry that was refused.
+    key = f"size:{now.source.digest}:{outside.size}:{outside.reaching}"
+    with st.form("known_size", border=False):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.text_input(
+                "Community size, if you know it",
+                write_size(outside.size),
+                key=key,
+                placeholder="e.g. 3,000, or 2,500 to 3,500",
+                width=240,
+            )
+            st.form_submit_button("Use this size", on_click=_submit_size, args=(cohort, key))
+        if refusal := st.session_state.pop("refused:size", None):
+            st.error(widgets.plain(f"That size was not used. {refusal}"))
+        st.caption(
+            widgets.plain(
+                f"From a register or a survey: everyone whose {now.analysis.wording.onset} came before the "
+                "study closed, alive or dead, referred or not. A range is read as a 95% interval."
+            )
+        )
+        with st.expander("If some events never reach this clinic", outside.reaching < 1, type="compact"):
+            st.number_input(
+                "Share of the community's events that are in this file (%)",
+                value=100 * float(outside.reaching),
+                step=5.0,
+                format="%g",
+                key=f"{key}:reaching",
+            )
+    if outside.size is not None:
+        st.button("Clear the size", on_click=state.update, args=("outside", without(outside, size=True)))
+    elif known is not None and known.size is not None:
+        typed = write_size(known.size)
+        st.button(
+            f"Use this example's known size: {typed}",
+            on_click=_use_size,
+            args=(cohort, typed, known.reaching),
+        )
+
+
+def _use_size(cohort: Cohort, typed: str, reaching: float) -> None:
+    try:
+        state.update("outside", with_size(state.current().analysis.outside, cohort, typed, reaching))
+    except DataError as error:
+        st.session_state["refused:size"] = error.describe(arguments=False)
+
+
+def _submit_size(cohort: Cohort, key: str) -> None:
+    _use_size(cohort, st.session_state[key], st.session_state[f"{key}:reaching"] / 100)
+
+
+def onsets(answer: Answer) -> None:
     now = state.current()
     outside, known = now.analysis.outside, now.source.known
     st.write(
@@ -30,19 +85,19 @@ def draw(results: Results, horizon: float) -> None:
         "directly. That is an answer in itself, and a check on the model."
     )
     with st.expander("Enter onsets by period"):
-        _entry(results)
+        _onsets_form(answer.cohort)
     if refusal := st.session_state.pop("refused:onsets", None):
         st.error(widgets.plain(f"Those onsets were not used. {refusal}"))
     if outside.onsets:
         st.button("Clear the onsets", on_click=state.update, args=("outside", without(outside, onsets=True)))
     elif known is not None and known.onsets:
         st.button("Use this example's known onsets", on_click=_store, args=(lambda: known.onsets,))
-    if results.life_table is not None:
-        _answer(results, results.life_table, horizon)
+    if table := answer.results.life_table:
+        _life_table(answer, table)
 
 
-def _entry(results: Results) -> None:
-    now, cohort = state.current(), results.cohort
+def _onsets_form(cohort: Cohort) -> None:
+    now = state.current()
     written = write_onsets(now.analysis.outside.onsets)
     key = f"onsets:{now.source.digest}:{written}"
     if cohort.onset_year is None:
@@ -76,31 +131,30 @@ def _store(read: Callable[[], Onsets]) -> None:
         st.session_state["refused:onsets"] = error.describe(arguments=False)
 
 
-def _answer(results: Results, table: LifeTable, horizon: float) -> None:
-    wording = state.current().analysis.wording
-    widgets.lead(life_table_sentence(results, wording, horizon))
-    widgets.chart(life_table_chart(results, wording, horizon), "life_table")
-    _visit_gap(results, table)
+def _life_table(answer: Answer, table: LifeTable) -> None:
+    outside = answer.analysis.outside
+    widgets.lead(about_the_life_table(answer))
+    widgets.chart(life_table(answer), "life_table")
+    _visit_gap(outside.visit_gap, table)
     total = write_size(table.community_size())
-    if results.main_fit is None:
+    if not answer.fit:
         return
     if table.partial_register:
         st.caption(
             f"{table.partial_register} So their total, {total}, is not the whole community, and is not "
             "offered as its size."
         )
-    elif total != write_size(results.outside.size):
+    elif total != write_size(outside.size):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
                 f"Use their total, {total}, as the known size",
-                on_click=known_size.use,
-                args=(results, total, results.outside.reaching),
+                on_click=_use_size,
+                args=(answer.cohort, total, outside.reaching),
             )
             st.caption("Do so only if these periods cover every onset before the close.")
 
 
-def _visit_gap(results: Results, table: LifeTable) -> None:
-    stated = results.outside.visit_gap
+def _visit_gap(stated: float | None, table: LifeTable) -> None:
     key = f"visit_gap:{state.current().source.digest}:{stated}"
 
     def store() -> None:

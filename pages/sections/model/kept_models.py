@@ -5,39 +5,32 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.shared import cached, state, widgets
-from referral_core.analysis import kept
-from referral_core.analysis.results import Results
+from referral_core.analysis import kept_models
+from referral_core.analysis.answer import Answer
 from referral_core.analysis.settings import Analysis, KeptModel, Outside
 from referral_core.errors import DataError
-from referral_core.report.words.kept import SideBySide
+from referral_core.report.tables import kept_models as tables
+from referral_core.unavailable import Unavailable
 
 
-def draw(results: Results) -> None:
-    now = state.current()
+def draw(answer: Answer) -> None:
     _keep_form()
     with st.spinner("Fitting the kept models…"):
-        compared = kept.compare(now.source, now.analysis, results)
+        compared = kept_models.compare(answer)
     if not compared:
         return
-    side = SideBySide(compared, now.analysis.wording, results.horizon(now.analysis))
     widgets.subheading("Kept models, side by side")
-    if side.aic_warning:
-        st.warning(widgets.plain(side.aic_warning))
-    widgets.table(side.figures)
-    widgets.caption(side.figures_note)
-    if len(ratios := side.ratios):
-        widgets.table(ratios, text_as_numbers=True)
-        widgets.caption(side.ratios_note)
+    widgets.table(tables.figures(compared))
+    widgets.table(tables.ratios(compared))
     for one in compared:
-        if isinstance(one.results, DataError):
-            reason = one.results.describe(arguments=False)
-            st.warning(widgets.plain(f"“{one.kept.name}” cannot be fitted to this file. {reason}"))
-    _actions(compared[: len(now.analysis.kept_models)])
+        if isinstance(one.answer, Unavailable):
+            widgets.missing(one.answer, f"“{one.kept.name}” cannot be fitted to this file.")
+    _actions(compared[: len(answer.analysis.kept_models)])
 
 
 def _keep_form() -> None:
     analysis = state.current().analysis
-    same = kept.kept_as(analysis)
+    same = kept_models.kept_as(analysis)
     with (
         st.form("keep_model", clear_on_submit=True, border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
@@ -45,7 +38,7 @@ def _keep_form() -> None:
         st.text_input(
             "Name this model, to compare it with others" if same is None else "This model is kept as",
             key="kept_model_name",
-            placeholder=kept.free_name(analysis) if same is None else same.name,
+            placeholder=kept_models.free_name(analysis) if same is None else same.name,
             max_chars=40,
             width=360,
         )
@@ -54,11 +47,11 @@ def _keep_form() -> None:
         st.error(widgets.plain(f"The model was not kept. {refusal}"))
 
 
-def _actions(compared: list[kept.Compared]) -> None:
+def _actions(compared: list[kept_models.Compared]) -> None:
     analysis = state.current().analysis
     with st.container(horizontal=True):
         for one in compared:
-            name, usable = one.kept.name, isinstance(one.results, Results)
+            name, usable = one.kept.name, bool(one.answer)
             with st.container(horizontal=True, border=True, width="content", gap="xsmall"):
                 st.button(
                     widgets.plain(f"Go back to {name}"),
@@ -67,7 +60,7 @@ def _actions(compared: list[kept.Compared]) -> None:
                     args=(one.kept,),
                     disabled=one.is_current
                     or not usable
-                    or kept.gone_back(analysis, one.kept).analysis == analysis,
+                    or kept_models.gone_back(analysis, one.kept).analysis == analysis,
                     type="tertiary",
                     icon=":material/undo:",
                 )
@@ -84,19 +77,19 @@ def _actions(compared: list[kept.Compared]) -> None:
 def _keep() -> None:
     now = state.current()
     try:
-        state.load(now.source, kept.keep(now.analysis, st.session_state.kept_model_name))
+        state.load(now.source, kept_models.keep(now.analysis, st.session_state.kept_model_name))
     except DataError as error:
         st.session_state["refused:keep"] = str(error)
 
 
 def _go_back(model: KeptModel) -> None:
     now = state.current()
-    back, own = kept.gone_back(now.analysis, model), now.analysis
+    back, own = kept_models.gone_back(now.analysis, model), now.analysis
     try:
         cached.cohort(now.source, back.analysis.data)
     except DataError:
         # The regions' column does not suit this model's people.
-        back = kept.gone_back(replace(own, data=replace(own.data, group=None)), model)
+        back = kept_models.gone_back(replace(own, data=replace(own.data, group=None)), model)
     loses_size = own.outside.size not in (None, back.analysis.outside.size)
     loses_regions = own.data.group not in (None, back.analysis.data.group)
     lost = {
@@ -111,9 +104,11 @@ def _go_back(model: KeptModel) -> None:
 
 def _is_kept(analysis: Analysis) -> bool:
     """With or without its known size."""
-    return any(kept.kept_as(one) for one in (analysis, replace(analysis, outside=Outside())))
+    return any(kept_models.kept_as(one) for one in (analysis, replace(analysis, outside=Outside())))
 
 
 def _remove(name: str) -> None:
     now = state.current()
-    state.load(now.source, kept.remove(now.analysis, name), f"“{name}” was removed.", displaces_work=True)
+    state.load(
+        now.source, kept_models.remove(now.analysis, name), f"“{name}” was removed.", displaces_work=True
+    )

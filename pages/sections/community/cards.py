@@ -1,0 +1,83 @@
+"""The Community page's cards, which follow the headline."""
+
+import math
+from dataclasses import replace
+
+from pages.shared import widgets
+from referral_core.analysis.answer import Answer
+from referral_core.analysis.entries import write_size
+from referral_core.inference.cautions import stood_for
+from referral_core.report.charts.parts import ORANGE, SERIES
+from referral_core.report.tables.columns import cell
+from referral_core.report.words.progression import risk_of
+from referral_core.report.words.regions import IN_THE_COMMUNITY, ON_FILE
+from referral_core.typeset.cells import Count, Number, Share, capitalised, joined
+
+
+def of_the_headline(answer: Answer) -> None:
+    curve = answer.headline
+    assert curve
+    colour, about = SERIES[curve.key].colour, joined(f"{curve.label}.", _provisos(answer, curve.time))
+    if answer.unaccounted and answer.fit and (alone := answer.curves[answer.fit.method].risk):
+        about += f" Without the known size: {Share(alone).point}."
+    risk = widgets.Card.of(capitalised(risk_of(answer, curve.time)), cell(Share, curve.risk), about, colour)
+    widgets.cards([_on_file(answer), _size(answer, colour), risk, _median(answer, colour)])
+
+
+def of_deaths(answer: Answer) -> None:
+    if not (curve := answer.with_deaths):
+        return
+    colour = SERIES[curve.key].colour
+    about = f"{capitalised(risk_of(answer))}{answer.proviso(deaths=False)}, as some die first."
+    really = widgets.Card.of(str(curve.label), cell(Share, curve.risk), about, colour)
+    alive = widgets.Card.of(
+        f"Alive without {answer.wording.event} at the close",
+        cell(Count, answer.alive_at_close),
+        "Of those whom the data accounts for, referred or not.",
+        colour,
+    )
+    widgets.cards([really, alive])
+    widgets.caption(answer.about_the_death_rate)
+
+
+def _provisos(answer: Answer, time: float) -> str:
+    beyond = "An extrapolation beyond the clinic's follow-up." if time > answer.last_time else ""
+    given = answer.proviso().strip()
+    return joined(beyond, given and f"{given.capitalize()}.")
+
+
+def _on_file(answer: Answer) -> widgets.Card:
+    cohort, about = answer.cohort, "All were analysed."
+    if left_out := len(cohort.excluded):
+        about = f"{Count(len(cohort))} were analysed."
+        if (scaled_for := stood_for(cohort)) and answer.size:
+            about += f" Counts are scaled up for {Count(scaled_for)} left out."
+    if cohort.outside_subgroup:
+        about = f"In the subgroup. {about}"
+    return widgets.Card.of(ON_FILE, Count(len(cohort) + left_out), about, ORANGE)
+
+
+def _size(answer: Answer, colour: str) -> widgets.Card:
+    if share := answer.unaccounted:
+        about = f"The data cannot account for {Share(share).point} of them."
+        if share.estimate == 0:
+            about = "The data accounts for all of them."
+        stated = write_size(answer.analysis.outside.size)
+        return widgets.Card(IN_THE_COMMUNITY, stated, "The known size", about, colour)
+    about = (
+        f"Those whom the data accounts for, referred or not{', alive or dead' if answer.with_deaths else ''}."
+    )
+    if (truth := answer.source.truth) is not None:
+        about += f" The true size is {Count(truth.size)}."
+    return widgets.Card.of(IN_THE_COMMUNITY, cell(Count, answer.size), about, colour)
+
+
+def _median(answer: Answer, colour: str) -> widgets.Card:
+    median = answer.median
+    card = widgets.Card.of(f"Median years to {answer.wording.event}", cell(Number, median), "", colour)
+    if not median:
+        return card
+    if math.isinf(median.estimate):
+        when = "at any time" if answer.unaccounted else "within the follow-up"
+        return replace(card, value="Not reached", about=f"Fewer than half progress {when}.")
+    return replace(card, about=_provisos(answer, median.estimate))
