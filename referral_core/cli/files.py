@@ -18,7 +18,8 @@ from referral_core.cli.console import say, show_progress
 from referral_core.errors import DataError, FitError
 from referral_core.reading import limits
 from referral_core.report.render.formats import CONSOLE, FORMATS, Format, refusal
-from referral_core.typeset.small_counts import vetted
+from referral_core.typeset.cells import Count
+from referral_core.typeset.small_counts import small_counts_hidden, vetted
 from referral_core.unavailable import Unavailable
 
 
@@ -42,7 +43,8 @@ def rerun(analysis_path: Path, data_path: Path, folder: Path, formats: str, over
     say(f"Reading {data_path.name}")
     restored, analysis = restore(saved, Source(data_path.name, content)), saved.settings
     check_outside(analysis, restored)
-    say(f"Fitting the model to {len(restored.cohort):,} people")
+    with small_counts_hidden(analysis.report.hide_counts_below):
+        say(f"Fitting the model to {Count(len(restored.cohort)).people}")
     results = Results.of(restored.cohort, analysis.model).knowing(analysis.outside)
     answer = answer_for(restored.source, analysis, results, notice=restored.notice)
     if reason := refusal(answer):

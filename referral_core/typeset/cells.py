@@ -62,7 +62,9 @@ class Figure:
     def shown(self, number: float) -> float:
         """The number that may leave the dashboard. With a threshold, it has no more digits than its text."""
         scaled = self.scale * number
-        return scaled if threshold() is None or math.isinf(scaled) else round(scaled, self.decimals(number))
+        return (
+            scaled if threshold() is None or math.isinf(scaled) else _rounded(scaled, self.decimals(number))
+        )
 
     @property
     def numbers(self) -> tuple[float, ...]:
@@ -108,7 +110,8 @@ class Figure:
     def digits(self, number: float) -> str:
         if not math.isfinite(number):
             return NO_LIMIT if math.isinf(number) else ""
-        written = self.bound(number) or f"{self.shown(number):z,.{self.decimals(number)}f}"
+        places = self.decimals(number)
+        written = self.bound(number) or f"{_rounded(self.shown(number), places):z,.{places}f}"
         return written.replace("-", "−")
 
     def in_workbook(self, number: float) -> tuple[float | str, str]:
@@ -333,6 +336,11 @@ def printable(text: str) -> str:
 
 def one_line(text: str) -> str:
     return " ".join(printable(text).split())
+
+
+def _rounded(number: float, places: int) -> float:
+    """A half goes away from zero, as it does in Excel. Python alone would send it to the even digit."""
+    return round(number * (1 + 1e-14), places)
 
 
 def _places(number: float, digits: int) -> int:

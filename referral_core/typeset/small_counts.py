@@ -40,7 +40,7 @@ def is_small(count: float) -> bool:
 
 def released(count: float) -> float:
     """A count that is not small, as it may be shown."""
-    if threshold() is None or count == 0 or np.isinf(count):
+    if threshold() is None or count == 0 or not np.isfinite(count):
         return count
     return max(_NEAREST * round(count / _NEAREST), _NEAREST)
 

@@ -23,7 +23,8 @@ def test_a_curve_that_starts_after_the_horizon_gives_no_figure():
     assert at_horizon["Kaplan–Meier"] == pytest.approx(71.01, abs=0.01)
     assert np.isnan(at_horizon["Delayed entry"])
     over_time = sheet(book, "Progression").query("Method == 'Delayed entry'")
-    assert len(over_time) and (over_time.Years > 6).all() and (over_time["Estimate (%)"] > 0).all()
+    before, after = (over_time["Estimate (%)"][when] for when in (over_time.Years <= 6, over_time.Years > 6))
+    assert len(before) and before.isna().all() and len(after) and (after > 0).all()
     assert "There is no delayed-entry figure as early as 5 years" in Document(html).text
     assert "look slower" not in Document(html).text and "look faster" not in Document(html).text
 

@@ -52,5 +52,5 @@ def test_a_small_region_is_not_named_and_has_no_figures():
 
 
 def test_a_warning_that_several_fits_share_is_given_once():
-    fitted = GroupFits(failures={"A": "Too few.", "B": "Other.", "C": "Too few."}, effects=None)
+    fitted = GroupFits(reasons={"A": "Too few.", "B": "Other.", "C": "Too few."}, effects=None)
     assert named_warnings(fitted) == ["A and C have no fit. Too few.", "B has no fit. Other."]

@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from referral_core.analysis.answer import caveats, clinic
+from referral_core.analysis.answer import caveats, clinic, groups
 from referral_core.analysis.answer.progression import Progression
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Analysis, Extra, ModelSettings, Source, Wording
@@ -167,7 +167,8 @@ class Answer:
             return model
         pools = pooled(groups_by(self.cohort, REGION))
         name = ("regions", self.horizon, tuple(pools))
-        return self.results.once(name, lambda: divide(whole, model, self.horizon, YEARS_AHEAD, pools))
+        found = self.results.once(name, lambda: divide(whole, model, self.horizon, YEARS_AHEAD, pools))
+        return found and groups.in_the_order_shown(found)
 
     @property
     def _divisible(self) -> Divisible | Unavailable:

@@ -70,7 +70,7 @@ def of_outside_knowledge(results: Results) -> Iterator[Caveat]:
     if results.known:
         yield from (replace(one, touches=_FROM_THE_MAIN_FIT) for one in size_cautions(results.known))
     if results.life_table:
-        yield from (Caveat("life table", one, touches=("life_table",)) for one in results.life_table.warnings)
+        yield from (replace(one, touches=("life_table",)) for one in results.life_table.caveats)
         if results.model.intake_trend:
             text = (
                 "The life table does not allow for a changing intake. If the intake grew, it misses earlier "

@@ -33,7 +33,7 @@ from referral_core.intervals import Estimate
 from referral_core.model.selection.on_file import OnFile
 from referral_core.reading.cells import quote_some
 from referral_core.typeset.cells import Count, Share, joined, years
-from referral_core.typeset.small_counts import vetted
+from referral_core.typeset.small_counts import released, vetted
 from referral_core.unavailable import Unavailable
 
 YEARS_AHEAD = (5.0, 10.0, 20.0)
@@ -135,7 +135,8 @@ class Corrected(Answer):
         reaching, own = self.results.outside.reaching, self.fit.community_size()
         least = max(own.lower, len(self.cohort) * self.cohort.stands_for) / reaching
         listed = own.estimate / reaching * SIZE_MULTIPLES
-        ends = [least, listed[-1], *self._sizes_stated]
+        # The least may be the number on file, which the curve's start would give away.
+        ends = [released(least), listed[-1], *self._sizes_stated]
         sizes = np.union1d(np.geomspace(min(ends), max(ends), 60), listed)
         return risks_by_size(self.fit, self.horizon, sizes, reaching).assign(listed=np.isin(sizes, listed))
 

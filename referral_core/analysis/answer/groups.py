@@ -1,6 +1,7 @@
 """The groups and comparisons that may be shown. With no threshold for small counts, that is all of them."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,27 @@ import pandas as pd
 from referral_core.arrays import Flags
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.contrasts import Contrast, contrasts, written
-from referral_core.community.groups import groups_by, groups_of, is_categorical, is_indicator
-from referral_core.typeset.small_counts import is_small, pooled, threshold
+from referral_core.community.groups import groups_by, groups_of, is_blank, is_categorical, is_indicator
+from referral_core.inference.regions import Regions
+from referral_core.typeset.small_counts import POOLED, is_small, pooled, released, threshold
 
 
 def groups_with_figures(cohort: Cohort, by: str, size: Callable[[Flags], float] = np.sum) -> dict[str, Flags]:
     """By a covariate or by region. The small are pooled, and a pool that is still small has no figure."""
     found = pooled(groups_by(cohort, by), size)
     return {name: members for name, members in found.items() if size(members) >= (threshold() or 0)}
+
+
+def in_the_order_shown(regions: Regions) -> Regions:
+    """The largest first, by their counts as shown. An order by the exact counts would undo the rounding."""
+    if threshold() is None:
+        return regions
+    people = regions.seen.people
+    order = sorted(
+        people.index, key=lambda name: (name == POOLED, is_blank(name), -released(people[name]), name)
+    )
+    tables = {name: one for name, one in vars(regions).items() if isinstance(one, pd.DataFrame | pd.Series)}
+    return replace(regions, **{name: table.loc[order] for name, table in tables.items()})
 
 
 def with_small_categories_pooled(column: pd.Series) -> pd.Series:

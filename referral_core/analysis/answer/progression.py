@@ -88,7 +88,7 @@ class Progression:
         grid = grid[(grid >= self.start) & (grid <= self.end)]
         if not self.is_coarse:
             return self.rates(grid)[_COLUMNS]
-        times = self._times_to_show()
+        times = self.times_to_show()
         points, inside = self.rates(times).round(2), grid[grid <= times[-1]]
         return pd.DataFrame({name: np.interp(inside, times, points[name]) for name in _COLUMNS}, inside)
 
@@ -105,11 +105,11 @@ class Progression:
             return Unavailable(Message(f"The delayed-entry curve starts only at {years(self.start)}."))
         if time > self.end:
             return Unavailable("A dash is a time beyond the end of that curve.")
-        if self.is_coarse and self.events_by(time) not in self.events_by(self._times_to_show()):
+        if self.is_coarse and self.events_by(time) not in self.events_by(self.times_to_show()):
             return _TOO_FEW_EVENTS
         return None
 
-    def _times_to_show(self) -> Floats:
+    def times_to_show(self) -> Floats:
         """Times whose events so far differ by 0 or by enough: the horizon, then the roundest of the rest."""
         sizes = (size * 10.0**power for power in range(2, -5, -1) for size in (5, 2, 1))
         units = [unit for unit in sizes if unit >= self.time / _POINTS_TO_THE_HORIZON]

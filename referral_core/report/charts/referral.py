@@ -94,6 +94,8 @@ def _mixture_table(answer: Answer, main: Fit) -> Table:
         found = zip(component_names(shares), *groups, map(Share, estimates(shares)), strict=True)
         rows += ([LABELS[method], *row] for row in found)
     notes = [answer.whom_the_model_describes()]
+    if len(patterns_shown(main, main.referral_mixture)) < len(main.referral_mixture):
+        notes.append("A share that few people make up is left out.")
     if (main.referral_mixture.estimate == 0).any():
         notes.append("A share of 0 is on the boundary, and has a one-sided interval.")
     if answer.model.routine_referral:

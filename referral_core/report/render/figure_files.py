@@ -5,8 +5,10 @@ import zipfile
 from typing import get_args
 
 from referral_core.analysis.answer import Answer
+from referral_core.errors import DataError
 from referral_core.report.charts.description import Flow
 from referral_core.report.exhibits import exhibits
+from referral_core.report.render.formats import refusal
 from referral_core.report.render.images.drawing import chart_image, journal_image
 from referral_core.report.render.images.files import Kind
 from referral_core.report.render.images.flow import flow_image
@@ -36,7 +38,9 @@ def figure_file(figure: Picture, kind: Kind) -> bytes:
 
 
 def one_chart(answer: Answer, name: str, kind: Kind) -> bytes:
-    """The exhibit of that name, with its title and every caveat."""
+    """The exhibit of that name, with its title and every caveat. Raises `DataError` as a document does."""
+    if reason := refusal(answer):
+        raise DataError(reason)
     with answer.protected():
         (chart,) = (one.chart for one in exhibits(answer) if one.name == name and one.chart)
         return chart_image(chart, kind, summary.small_print(answer))

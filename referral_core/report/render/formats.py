@@ -78,23 +78,17 @@ def refusal(answer: Answer) -> str:
         answer.analysis.report.check()
     except DataError as error:
         return str(error)
-    return population_refused(answer) or _threshold_refused(answer)
+    with answer.protected():
+        return population_refused(answer) or _threshold_refused(answer)
 
 
 def _threshold_refused(answer: Answer) -> str:
     """The figures that count events open every document, and would tell how few they rest on."""
-    counted = [
-        curve
-        for curve in (answer.naive, answer.headline, answer.life_table)
-        if curve and curve.steps is not None
-    ]
-    with answer.protected():
-        if not any(
-            is_small(curve.events_by(time).item()) for curve in counted for time in (curve.time, curve.end)
-        ):
-            return ""
-        return (
-            f"Counts below {threshold():,} cannot be hidden: the clinic's own figure at "
-            f"{years(answer.horizon)} itself rests on fewer events than that. Choose a later horizon, or a "
-            "lower threshold."
-        )
+    curves = (answer.naive, answer.headline, answer.life_table)
+    counted = [curve for curve in curves if curve and curve.steps is not None]
+    if not any(is_small(one.events_by(time).item()) for one in counted for time in (one.time, one.end)):
+        return ""
+    return (
+        f"Counts below {threshold():,} cannot be hidden: the clinic's own figure at {years(answer.horizon)} "
+        "itself rests on fewer events than that. Choose a later horizon, or a lower threshold."
+    )

@@ -29,7 +29,7 @@ def risk_rows(curves: Mapping[Name, Progression], times: Iterable[float] | None 
     """Each curve's name, a time and its risk. By default the time is the horizon, or where the curve ends."""
     rows: list[list[Cell]] = []
     for name, curve in curves.items():
-        when = [curve.time] if times is None else [time for time in times if curve.start < time <= curve.end]
+        when = [curve.time] if times is None else [time for time in times if time <= curve.end]
         rows += (
             [name, Exact(time), cell(Share, risk)] for time, risk in zip(when, curve.at(when), strict=True)
         )

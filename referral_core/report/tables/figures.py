@@ -93,6 +93,10 @@ def life_table(answer: Answer) -> Table | None:
         return None
     step = max(np.ceil(curve.end / _LIFE_TABLE_ROWS), 1.0) if curve.end > 2 else 0.25
     times = np.append(np.arange(step, curve.end - step / 10, step), curve.end)
+    if curve.is_coarse:
+        shown = curve.times_to_show()
+        firsts = np.unique(curve.events_by(shown), return_index=True)[1]
+        times = np.union1d(shown[firsts[1:]], [curve.time])
     columns: list[Column | str] = ["Years", replace(RISK, heading="Life table")]
     rows = [row[1:] for row in risk_rows({"": curve}, times)]
     if model := answer.with_deaths or answer.headline:

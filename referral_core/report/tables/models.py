@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 
+import numpy as np
 import pandas as pd
 
 from referral_core.analysis.answer import Answer, clinic
 from referral_core.analysis.answer.groups import contrasts_shown, names_not_shown, terms_not_shown
 from referral_core.analysis.answer.progression import LABELS
+from referral_core.arrays import Flags
 from referral_core.cohort.contrasts import Contrast, contrasts
 from referral_core.community.groups import groups_by
 from referral_core.community.hypothetical import CommunityDraws
@@ -37,7 +39,7 @@ from referral_core.typeset.cells import (
     Share,
     capitalised,
 )
-from referral_core.typeset.small_counts import vetted
+from referral_core.typeset.small_counts import is_small, vetted
 from referral_core.typeset.table import Cell, Column, Table
 from referral_core.unavailable import Unavailable
 
@@ -132,12 +134,31 @@ def component_names(mixture: pd.DataFrame) -> list[str]:
 
 
 def patterns_shown(fit: Fit, mixture: pd.DataFrame) -> pd.DataFrame:
-    """A fit's mixture, or its bootstrap's, less any small group's. `named` is for readers of a "group"."""
+    """A fit's mixture, or its bootstrap's, less any share that few people make up.
+
+    `named` is for readers of a "group".
+    """
+    mixture = mixture[~_is_a_small_point_mass(fit, mixture)]
     if (by := options_of(fit).referral_by) is None or "group" not in mixture:
         return mixture
     mixture = mixture[~mixture.group.isin(names_not_shown(groups_by(fit.cohort, by)))]
     # A bare "0" or "yes" would say nothing.
     return mixture.assign(named=f"{by}: " + mixture.group if by in fit.cohort.covariates else mixture.group)
+
+
+def _is_a_small_point_mass(fit: Fit, mixture: pd.DataFrame) -> Flags:
+    """The share referred at the event is close to a count over the events, so it would give that count."""
+    cohort, by = fit.cohort, options_of(fit).referral_by
+    at = {0.0: cohort.referral == 0, 1.0: cohort.event & (cohort.referral == cohort.exit)}
+    members = {} if by is None else groups_by(cohort, by)
+    return np.array(
+        [
+            row.start == row.end
+            and is_small((at[row.start] & members.get(getattr(row, "group", ""), True)).sum())
+            for row in mixture.itertuples()
+        ],
+        bool,
+    )
 
 
 def named_shares(fit: Fit, mixture: pd.DataFrame) -> pd.DataFrame:
@@ -267,7 +288,7 @@ def bootstrap(answer: Answer, fit: Fit, resampled: Bootstrap) -> Table:
     ]
     if resampled.failed:
         notes.append("So the intervals may be too narrow.")
-        notes += (f"{vetted(reason)} ({number})" for reason, number in resampled.failures.items())
+        notes += (f"{vetted(reason)} ({number})" for reason, number in resampled.reasons.items())
     columns: list[Column | str] = [
         ESTIMATE,
         "Model-based SE",
@@ -309,7 +330,7 @@ def families(comparison: pd.DataFrame) -> Table:
         if name in comparison
     }
     if comparison.note.any():
-        columns["Note"] = list(map(vetted, comparison.note))
+        columns["Note"] = list(comparison.note)
     notes = ["A lower AIC is better."]
     if "p" in comparison:
         notes.append(

@@ -16,6 +16,7 @@ from referral_core.model.people import deaths_watched
 from referral_core.reading.cells import key
 from referral_core.report.tables.columns import estimates
 from referral_core.typeset.cells import Count, Number, Quartiles, Share, ShareOfPeople, capitalised
+from referral_core.typeset.small_counts import is_small
 from referral_core.typeset.table import Cell, Column, Table
 
 NO, YES = "No (0)", "Yes (1)"
@@ -144,7 +145,7 @@ def _of_categories(column: pd.Series, mix: Mix) -> Rows:
         ones = shares["1"]
         shares = {NO: Estimate(1 - ones.estimate, 1 - ones.upper, 1 - ones.lower), YES: ones}
     for level, people in column.value_counts(sort=False).items():
-        community: Cell = Share(shares[level]) if shares else ""
+        community: Cell = Share(shares[level]) if shares and not is_small(people) else ""
         yield [level_name(level), Count(people), ShareOfPeople(people, len(column)), community]
 
 

@@ -87,10 +87,10 @@ def population(answer: Answer) -> float | None:
 
 
 def population_refused(answer: Answer) -> str:
-    size, who = float(len(answer.cohort)), f"the {len(answer.cohort):,} people analysed"
+    size, who = float(len(answer.cohort)), f"the {Count(len(answer.cohort))} people analysed"
     if answer.risk and answer.size:
         size = answer.size.estimate
-        who = f"the community of about {size:,.0f} people with the disease"
+        who = f"the community of about {Count(size)} people with the disease"
     if (stated := answer.analysis.report.population) is None or stated >= size:
         return ""
     return (

@@ -146,7 +146,7 @@ def effects_sentence(effects: EqualEffects) -> str:
 
 def _named(cohort: Cohort, regions: Sequence[str]) -> str:
     people = pd.Series(cohort.group).value_counts()
-    names = [name for name in regions if people.get(name, 0) >= (threshold() or 0)]
+    names = [name for name in sorted(regions) if people.get(name, 0) >= (threshold() or 0)]
     return _some(names if len(names) == len(regions) else [*names, "smaller regions"])
 
 

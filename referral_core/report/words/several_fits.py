@@ -20,7 +20,7 @@ def named_warnings(fitted: Fits, unnamed: Collection[str] = ()) -> list[str]:
         return name if isinstance(fitted, GroupFits) else FAMILIES[name].label
 
     for name in (name for name in fitted.failures if name not in unnamed):
-        failed[vetted(fitted.failures[name])].append(label(name))
+        failed[vetted(fitted.reasons[name])].append(label(name))
     for name, fit in fitted.fits.items():
         for caveat in () if name in unnamed else cautions_of(fit):
             if caveat not in doubts_about(fit.cohort):

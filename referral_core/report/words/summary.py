@@ -14,7 +14,7 @@ from referral_core.report.exhibits import MARK, marked
 from referral_core.report.tables import figures
 from referral_core.report.words import checks, effects, forecast, progression, regions
 from referral_core.typeset import small_counts
-from referral_core.typeset.cells import Count, Share, joined, one_line, years
+from referral_core.typeset.cells import Count, Number, Share, joined, one_line, years
 from referral_core.typeset.small_counts import vetted
 from referral_core.typeset.table import Table
 from referral_core.unavailable import Unavailable
@@ -53,7 +53,7 @@ class Crowd:
 
     @property
     def with_event(self) -> int:
-        return round(100 * self.risk.estimate)
+        return int(Number(100 * self.risk.estimate, 0).point)
 
     @property
     def frequency(self) -> str:
@@ -61,7 +61,7 @@ class Crowd:
         share = self.risk.estimate
         for crowd in (100,) if small_counts.threshold() else (100, 1_000, 10_000):
             if min(share, 1 - share) * crowd >= 0.95 or share in (0, 1):
-                return f"about {share * crowd:,.0f} in {crowd:,}"
+                return f"about {Number(share * crowd, 0)} in {crowd:,}"
         return f"fewer than 1 in {crowd:,}" if share < 0.5 else f"more than {crowd - 1:,} in {crowd:,}"
 
     @property
