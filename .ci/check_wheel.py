@@ -8,7 +8,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from tests.browser.dashboard import Visitor, chromium, running_dashboard  # noqa: E402
+from tests.pages.browser.dashboard import Visitor, chromium, running_dashboard  # noqa: E402
 
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)

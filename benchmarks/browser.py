@@ -14,7 +14,7 @@ from typing import Any
 
 import referral_core as rc
 from benchmarks.markdown import print_table, run_time
-from tests.browser.dashboard import ROOT, Visitor, chromium, running_dashboard
+from tests.pages.browser.dashboard import ROOT, Visitor, chromium, running_dashboard
 
 Times = dict[str, list[float]]
 

@@ -20,7 +20,7 @@ from streamlit.proto.Slider_pb2 import Slider
 from websockets.asyncio.client import ClientConnection, connect
 
 from benchmarks.markdown import print_table, run_time
-from tests.browser.dashboard import ROOT, running_dashboard
+from tests.pages.browser.dashboard import ROOT, running_dashboard
 
 _PAUSE, _ARRIVING, _PATIENCE = 10.0, 15.0, 120.0
 

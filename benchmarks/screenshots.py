@@ -4,8 +4,8 @@ import tempfile
 from pathlib import Path
 
 from referral_core.cli import main as referral
-from tests.browser.dashboard import ROOT, Visitor, chromium, running_dashboard
-from tests.browser.test_data_page import answer, tick, upload
+from tests.pages.browser.dashboard import ROOT, Visitor, chromium, running_dashboard
+from tests.pages.browser.test_data_page import answer, tick, upload
 
 WIDTH, HEIGHT = 1200, 3200
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from benchmarks.browser import Times, checkouts, new_horizon, print_times, set_up_large_file
 from benchmarks.markdown import run_time
-from tests.browser.dashboard import Visitor, chromium, running_dashboard
+from tests.pages.browser.dashboard import Visitor, chromium, running_dashboard
 
 _CHANGES = 8
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate
 
@@ -14,7 +15,7 @@ from referral_core.learn import attempts as attempts_module
 from referral_core.learn.controls import starting
 from referral_core.learn.lessons import LESSONS, never_progress
 from referral_core.learn.lessons.never_progress import rotterdam
-from referral_core.report.words.numbers import percent
+from referral_core.typeset.cells import Share
 
 SEEDS = range(4)
 
@@ -47,8 +48,12 @@ class Method:
 
 
 @cache
+def shared_draw(name, seed, **changes):
+    return one_draw(name, seed, **changes)
+
+
 def methods(name, **changes):
-    draws = [one_draw(name, seed, **changes).attempts for seed in SEEDS]
+    draws = [shared_draw(name, seed, **changes).attempts for seed in SEEDS]
     return [Method(attempts) for attempts in zip(*draws, strict=True)]
 
 
@@ -57,7 +62,7 @@ def test_the_clinic_looks_worse_and_less_so_in_a_long_study():
     assert short.truth == long.truth == pytest.approx(weibull_rate(40))
     assert short.bias > 3 * long.bias > 0
     assert short.held == 0 and not long.centred
-    seen, unseen, everyone = one_draw("who-is-seen").taught.chart.table["True median years to the event"]
+    seen, unseen, everyone = (row[-1].value for row in one_draw("who-is-seen").taught.chart.table.rows)
     assert seen < everyone < unseen
 
 
@@ -74,7 +79,9 @@ def test_weights_rebuild_the_community_and_are_steadier_in_a_long_study():
     (short,), (long,) = methods("weights", study_years=20), methods("weights", study_years=60)
     assert short.truth == 3000 and short.centred and long.centred
     assert short.width > 3 * long.width
-    table = one_draw("weights").taught.chart.table.set_index("Who")
+    shown = one_draw("weights").taught.chart.table
+    counts = {who: [round(count.value) for count in counts] for who, *counts in shown.rows}
+    table = pd.DataFrame(counts, shown.columns[1:]).T
     assert table.loc["Had the event"].nunique() == 1
     assert table["Simulated truth"].sum() == 3000
     event_free = table.drop("Had the event")
@@ -89,6 +96,7 @@ def test_coarse_cut_points_leave_bias_behind_a_tidy_interval():
     assert one.width < 1.2 * true.width
 
 
+@pytest.mark.slow
 def test_the_full_likelihood_is_precise_and_the_hybrid_robust():
     hybrid, full = methods("precise-or-robust", cut_points="right")
     assert hybrid.centred and full.centred and full.width < hybrid.width
@@ -110,12 +118,12 @@ def test_alone_the_correction_describes_only_those_who_progress(never, monkeypat
 
 def test_rotterdam_is_real_constructed_credited_and_needs_its_size():
     real = rotterdam()
-    own, alone, known = (row for _, row in real.chart.table.iterrows())
+    own, alone, known = (risk.value for _, risk, _ in real.chart.table.rows)
     # docs/validation.md has the whole cohort's Kaplan–Meier figure.
-    truth = own["Truth: the whole cohort (%)"]
-    assert truth == pytest.approx(38.0, abs=0.05)
-    assert truth < alone["95% lower (%)"] < alone["95% upper (%)"] < own["95% lower (%)"]
-    assert known["95% lower (%)"] < truth < known["95% upper (%)"]
+    truth = real.chart.table.rows[0][-1].value
+    assert truth == pytest.approx(0.38, abs=0.0005)
+    assert truth < alone.lower < alone.upper < own.lower
+    assert known.lower < truth < known.upper
     assert "2,982 real women" in real.point and "constructed: it holds only the 1,204" in real.point
     assert "Royston and Altman" in real.chart.note and "imulated" not in real.point + real.chart.note
 
@@ -142,13 +150,13 @@ def test_delayed_entry_is_right_where_an_early_event_keeps_people_out():
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_lesson_quotes_the_draw_on_screen(name):
-    lesson, draw = LESSONS[name], one_draw(name)
+    lesson, draw = LESSONS[name], shared_draw(name, 0)
     assert lesson.prediction.answer in lesson.prediction.options
     assert all(control.start in control.values for control in lesson.controls)
     assert draw.taught.chart is not None and not draw.taught.unusual
     for attempt in draw.attempts:
         assert str(attempt) in draw.taught.point and attempt.written(attempt.truth) in draw.taught.point
-    assert one_draw(name).attempts == draw.attempts != one_draw(name, seed=1).attempts
+    assert one_draw(name).attempts == draw.attempts != shared_draw(name, 1).attempts
 
 
 @pytest.mark.parametrize(
@@ -169,10 +177,10 @@ def test_a_draw_that_goes_against_the_answer_says_so(name, changes, errors, says
     draw = one_draw(name, **changes)
     vars(draw)["attempts"] = tuple(
         replace(one, found=Estimate(*(one.truth + error + abs(error) * side for side in (0, -1, 1))))
-        for one, error in zip(draw.attempts, errors, strict=True)
+        for one, error in zip(shared_draw(name, 0, **changes).attempts, errors, strict=True)
     )
     assert says in draw.taught.unusual
-    assert percent(draw.attempts[0].estimate) in draw.taught.point
+    assert Share(draw.attempts[0].estimate).point in draw.taught.point
 
 
 @pytest.mark.parametrize("name", list(LESSONS)[2:])
@@ -184,4 +192,4 @@ def test_a_refused_fit_makes_no_point_and_gives_its_reason(name, monkeypatch):
     draw = one_draw(name)
     assert (draw.taught.chart, draw.taught.point) == (None, "")
     assert "no estimate" in draw.taught.unusual
-    assert sum("No estimate. Too few events." in one.text and one.serious for one in draw.cautions) == 1
+    assert sum("No estimate. Too few events." in one.text and one.serious for one in draw.caveats) == 1

@@ -7,9 +7,9 @@ from urllib.parse import parse_qs
 import pytest
 
 from referral_core.learn.controls import starting
-from referral_core.learn.exercises import SIMULATOR_EXERCISES
 from referral_core.learn.lessons import LESSONS
 from referral_core.learn.links import VIEWS, Link, read_link
+from referral_core.learn.simulator import SIMULATOR_EXERCISES
 
 GUIDE = Path(__file__).parents[2] / "docs" / "teaching.md"
 

@@ -5,7 +5,7 @@ import pytest
 
 import referral_core as rc
 from referral_core.analysis.saved.restoring import cohort_from
-from referral_core.learn.community_picture import community_chart
+from referral_core.learn.charts import community_chart
 from referral_core.learn.simulator import HORIZON, RISK_FACTOR, Experiment, Sliders
 
 
@@ -26,16 +26,16 @@ def test_the_file_gives_the_simulators_answer_and_is_called_simulated():
     source, analysis = experiment.as_data()
     from_file = rc.fit(cohort_from(source, analysis.data)).progression(HORIZON)
     # The file's times are rounded to the day.
-    np.testing.assert_allclose(from_file, experiment.results.fits["hybrid"].progression(HORIZON), atol=0.003)
+    np.testing.assert_allclose(from_file, experiment.answer.fits["hybrid"].progression(HORIZON), atol=0.003)
     assert source.simulated
     assert "simulated" in source.name
 
 
 def test_an_empty_clinic_is_explained_and_still_has_a_picture():
     experiment = Experiment.of(Sliders(lateness=90, study_years=10, size=500, median_years=80))
-    assert "too little data" in experiment.results
+    assert "too little data" in experiment.answer.reason
     assert "of 500 simulated people" in community_chart(experiment.simulation).title
-    assert experiment.chart is None and all(attempt.refused for attempt in experiment.attempts)
+    assert not experiment.chart and all(attempt.refused for attempt in experiment.attempts)
 
 
 def test_more_people_narrow_the_intervals_and_leave_the_bias():
@@ -47,5 +47,5 @@ def test_more_people_narrow_the_intervals_and_leave_the_bias():
 
 def test_a_study_that_ends_before_the_horizon_gives_no_naive_figure_and_says_extrapolated():
     own, delayed, hybrid, full = Experiment.of(Sliders(study_years=15, size=10_000)).attempts
-    assert own.found == delayed.found == "Nobody in the clinic was followed to 20 years."
+    assert own.found.reason == delayed.found.reason == "Nobody in the clinic was followed to 20 years."
     assert hybrid.extrapolated and full.extrapolated

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from referral_core.analysis.examples.catalogue import HEPATITIS, ROTTERDAM
@@ -12,6 +13,8 @@ from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.settings import Source
 from referral_core.cli import main
 from tests.report.made import Document, cells
+
+pytestmark = pytest.mark.slow
 
 ANALYSIS, DATA = 0, 1
 TABLE = pd.read_csv(io.BytesIO(HEPATITIS.source.content))

@@ -40,7 +40,7 @@ print("Started.")
 
 
 def start(library=""):
-    script, root = f"{library}\nimport app\n{AFTERWARDS}", Path(__file__).parents[2]
+    script, root = f"{library}\nimport app\n{AFTERWARDS}", Path(__file__).parents[3]
     return subprocess.run([sys.executable, "-c", script], cwd=root, capture_output=True, text=True)
 
 

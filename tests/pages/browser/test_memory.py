@@ -6,10 +6,12 @@ import sys
 import psutil
 import pytest
 
-from tests.browser.dashboard import Visitor, running_dashboard
-from tests.browser.test_data_page import TALL, answer, upload
-from tests.browser.test_visitors import clinic_file
+from tests.pages.browser.dashboard import Visitor, running_dashboard
+from tests.pages.browser.test_data_page import TALL, answer, upload
+from tests.pages.browser.test_visitors import clinic_file
 from tests.server.test_workers import eventually, has_ended
+
+pytestmark = pytest.mark.slow
 
 # The dashboard, with a thread that says on request which of the test's files it still holds in any form.
 WATCHED = """

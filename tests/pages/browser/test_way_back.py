@@ -1,9 +1,12 @@
 """The way back, and the place in a lesson, outlast a reload. Forget erases the way back too."""
 
+import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_data_page import TALL, answer, upload
-from tests.browser.test_visitors import clinic_file
+from tests.pages.browser.test_data_page import TALL, answer, upload
+from tests.pages.browser.test_visitors import clinic_file
+
+pytestmark = pytest.mark.slow
 
 
 def test_displaced_work_outlasts_a_reload_until_it_is_forgotten(visit):

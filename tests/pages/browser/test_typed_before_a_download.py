@@ -1,12 +1,15 @@
 """A download holds whatever was typed just before the click, with no Enter and no pause."""
 
 import io
+import itertools
 import zipfile
 
 import pytest
 from playwright.sync_api import expect
 
 from referral_core.analysis.saved.file import read_analysis
+
+pytestmark = pytest.mark.slow
 
 THRESHOLD = "Hide counts of patients below"
 # A slow line: messages in either direction wait while `held` has a list for them.
@@ -49,21 +52,20 @@ def contents(file):
         return b"".join(map(archive.read, archive.namelist()))
 
 
-@pytest.mark.parametrize(
-    ("tab", "buttons"),
-    [
-        ("For a board", ["Briefing (HTML)", "Slides (PowerPoint)", "Tables (Excel)"]),
-        ("For a journal", ["Paper (Word)", "Figures (ZIP)"]),
-        ("One chart", ["SVG"]),
-    ],
-)
-def test_every_download_hides_the_counts(visit, tab, buttons):
-    visitor, names = ready(visit, tab), []
+def test_every_download_hides_the_counts(visit):
+    buttons = {
+        "For a board": ["Briefing (HTML)", "Slides (PowerPoint)", "Tables (Excel)"],
+        "For a journal": ["Paper (Word)", "Figures (ZIP)"],
+        "One chart": ["SVG"],
+    }
+    visitor, names, thresholds = ready(visit, "For a board"), [], itertools.count(4)
     visitor.page.on("download", lambda download: names.append(download.suggested_filename))
-    for threshold, button in enumerate(buttons, start=7):
-        file = downloaded(visitor, THRESHOLD, str(threshold), button)
-        assert f"1 to {threshold - 1} ".encode() in contents(file), button
-    assert len(set(names)) == len(names) == len(buttons)
+    for tab, labels in buttons.items():
+        visitor.click(tab, role="tab")
+        for button, threshold in zip(labels, thresholds, strict=False):
+            file = downloaded(visitor, THRESHOLD, str(threshold), button)
+            assert f"those under {threshold} read".encode() in contents(file), button
+    assert len(set(names)) == len(names) == 6
 
 
 def test_the_title_is_in_the_briefing_and_the_threshold_in_both_saved_analyses(visit):
@@ -80,19 +82,17 @@ def test_the_title_is_in_the_briefing_and_the_threshold_in_both_saved_analyses(v
     assert read_analysis(started.value.path().read_bytes()).settings.report.hide_counts_below == 8
 
 
-@pytest.mark.parametrize(
-    ("threshold", "reason"),
-    [("-5", "must be 2 or more"), ("ten", "a whole number"), ("900", "cannot be hidden")],
-)
-def test_nothing_goes_out_under_a_threshold_that_is_refused(visit, threshold, reason):
+def test_nothing_goes_out_under_a_threshold_that_is_refused(visit):
     visitor, downloads = ready(visit, "For a board"), []
     visitor.page.on("download", lambda download: downloads.append(download))
-    type_and_click(visitor, THRESHOLD, threshold, "Tables (Excel)")
-    visitor.settle()
-    assert reason in visitor.text
-    expect(visitor.page.get_by_role("button", name="Tables (Excel)")).to_be_disabled(timeout=5000)
-    visitor.type(THRESHOLD, "7")
-    assert b"1 to 6 " in contents(downloaded(visitor, "Title", "Corrected", "Tables (Excel)"))
+    reasons = {"-5": "must be 2 or more", "ten": "a whole number", "900": "cannot be hidden"}
+    for threshold, reason in reasons.items():
+        type_and_click(visitor, THRESHOLD, threshold, "Tables (Excel)")
+        visitor.settle()
+        assert reason in visitor.text
+        expect(visitor.page.get_by_role("button", name="Tables (Excel)")).to_be_disabled(timeout=5000)
+        visitor.type(THRESHOLD, "7")
+    assert b"those under 7 read" in contents(downloaded(visitor, "Title", "Corrected", "Tables (Excel)"))
     assert len(downloads) == 1
 
 
@@ -117,10 +117,10 @@ def test_a_late_answer_does_not_undo_the_threshold_and_it_can_be_cleared(visit):
     with page.expect_download() as started:
         page.get_by_role("button", name="Briefing (HTML)").click()
         page.evaluate("release('out')")
-    assert b"1 to 8 " in started.value.path().read_bytes()
+    assert b"those under 9 read" in started.value.path().read_bytes()
 
     visitor.go_to("Overview")
     visitor.go_to("Briefing")
     page.get_by_text("Your title and recommendation").click()
     assert box.input_value() == "9"
-    assert b"patients are hidden" not in downloaded(visitor, THRESHOLD, "", "Briefing (HTML)")
+    assert b"rounded to the nearest" not in downloaded(visitor, THRESHOLD, "", "Briefing (HTML)")

@@ -10,11 +10,11 @@ from streamlit.testing.v1 import AppTest
 
 from pages.shared import state
 from pages.shared.state import Workspace
-from referral_core.analysis import kept
+from referral_core.analysis import kept_models
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.saved.file import write_analysis
 from referral_core.analysis.settings import Outside, Source
-from tests.test_pages import button, on_tab, opened, ran
+from tests.pages.apps import button, on_tab, opened, ran, said
 
 TABLE = pd.read_csv(io.BytesIO(HEPATITIS.source.content))[:350]
 TABLE["town"] = ["North", "South"] * 175
@@ -25,17 +25,13 @@ STUDY = replace(HEPATITIS.analysis, outside=KNOWN, horizon=25.0, draws=20)
 
 
 def at_work(page, analysis=STUDY, source=OWN):
-    app = AppTest.from_file(Path(__file__).parents[1] / "pages" / "_main.py", default_timeout=120)
+    app = AppTest.from_file(Path(__file__).parents[2] / "pages" / "_main.py", default_timeout=120)
     app.session_state.workspace = Workspace(source, analysis)
     return ran(app.switch_page(page))
 
 
 def work(app):
     return app.session_state.workspace
-
-
-def said(elements):
-    return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
 
 
 def set_to(app, kind, label, value):
@@ -129,7 +125,7 @@ def test_a_file_being_set_up_does_not_take_on_the_simulators_settings():
 
 
 def test_going_back_to_a_kept_model_keeps_the_size_and_regions_and_offers_back_the_rest():
-    first = kept.keep(replace(STUDY, outside=Outside()), "First")
+    first = kept_models.keep(replace(STUDY, outside=Outside()), "First")
     merged = (("town", (("North", "Upper"),)),)
     regional = replace(first, data=replace(first.data, group="town", merge=merged), outside=KNOWN)
     later = replace(regional, model=replace(first.model, family="lognormal"))
@@ -140,7 +136,7 @@ def test_going_back_to_a_kept_model_keeps_the_size_and_regions_and_offers_back_t
 
 def test_going_back_to_a_subgroups_model_does_not_give_it_everyones_size():
     north = replace(STUDY, data=replace(STUDY.data, keep=(("town", ("North",)),)), outside=Outside())
-    everyone = replace(kept.keep(north, "North"), data=STUDY.data, outside=KNOWN)
+    everyone = replace(kept_models.keep(north, "North"), data=STUDY.data, outside=KNOWN)
     app = ran(button(at_work("model.py", everyone), "Go back to North").click())
     assert work(app).analysis.outside == Outside()
     assert "the subgroup changed: the community's known size" in said(app.warning)

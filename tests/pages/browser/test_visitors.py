@@ -5,7 +5,9 @@ from axe_playwright_python.sync_playwright import Axe
 
 import referral_core as rc
 from referral_core.analysis.examples.catalogue import ROTTERDAM
-from tests.browser.test_data_page import TALL, answer, upload
+from tests.pages.browser.test_data_page import TALL, answer, upload
+
+pytestmark = pytest.mark.slow
 
 PAGES = ("Overview", "Data", "Model", "Community", "Checks", "Briefing", "Learn")
 
@@ -74,10 +76,10 @@ def test_rotterdam_is_too_high_alone_and_right_after_one_click(visit):
     visitor.go_to("Overview")
     values = visitor.page.locator(".card .value")
     assert values.all_inner_texts() == ["72%", "91%", "54%", "57%", "38%"]
-    assert "54% (95% interval 47% to 60%)" in visitor.text and "imulated" not in visitor.text
+    assert "54% (95% CI 47–60)" in visitor.text and "imulated" not in visitor.text
     visitor.click("known size: 2,982")
     assert values.all_inner_texts() == ["72%", "91%", "54%", "37%", "38%"]
-    assert "37% (95% interval 35% to 40%)" in visitor.text
+    assert "37% (95% CI 35–40)" in visitor.text
 
     visitor.go_to("Community")
     visitor.click("Outside knowledge", role="tab")

@@ -7,12 +7,13 @@ from contextlib import contextmanager
 
 import pytest
 
-from pages.shared import extras
-from referral_core.analysis import extras as library_extras
+from pages.shared import cached, caveats, longer_analyses
+from referral_core.analysis import longer_analyses as library
 from referral_core.cli import main
 from referral_core.errors import FitError
-from tests.test_model_page import MODEL, said
-from tests.test_pages import button, clinic, on_tab, opened, ran
+from tests.pages.apps import MODEL, button, clinic, on_tab, opened, ran, said, text
+
+pytestmark = pytest.mark.slow
 
 POSIX = pytest.mark.skipif(sys.platform == "win32", reason="It uses POSIX's limits and permissions.")
 
@@ -61,7 +62,9 @@ def small_clinic():
 
 
 # A worker may hold the whole job, or only some of a bootstrap's resamples.
-@pytest.mark.parametrize("dying", [(extras, "elsewhere"), (library_extras, "bootstrap")], ids=["job", "part"])
+@pytest.mark.parametrize(
+    "dying", [(longer_analyses, "elsewhere"), (library, "bootstrap")], ids=["job", "part"]
+)
 def test_the_run_button_is_back_after_a_worker_dies(monkeypatch, dying):
     app = small_clinic()
     with monkeypatch.context() as patch:
@@ -77,19 +80,36 @@ def test_the_run_button_is_back_after_a_worker_dies(monkeypatch, dying):
 def test_work_that_starts_by_itself_can_be_tried_again(monkeypatch):
     app = ran(small_clinic().switch_page("community.py"))
     with monkeypatch.context() as patch:
-        patch.setattr(extras, "elsewhere", cut_short)
+        patch.setattr(longer_analyses, "elsewhere", cut_short)
         assert "cut short" in said(on_tab(app, "community:tab", "What if").error)
     button(app, "Try again").click()
-    assert "Over 20 draws" in said([*on_tab(app, "community:tab", "What if").caption, *app.markdown])
+    assert "in 20 communities" in said([*on_tab(app, "community:tab", "What if").caption, *app.markdown])
 
 
 def test_the_briefing_page_tries_again_too(monkeypatch):
     app = small_clinic()
     with monkeypatch.context() as patch:
-        patch.setattr(library_extras, "bootstrap", cut_short)
+        patch.setattr(library, "bootstrap", cut_short)
         ran(button(app, "Run the bootstrap").click())
         assert "cut short" in said(ran(app.switch_page("briefing.py")).warning)
-        patch.setattr(extras, "elsewhere", cut_short)
+        patch.setattr(longer_analyses, "elsewhere", cut_short)
         assert "cut short" in said(ran(button(app, "Try again").click()).warning)
     ran(button(app, "Run them").click())
     assert "Included so far: Bootstrap" in said(app.caption) and "cut short" not in said(app.warning)
+
+
+@pytest.mark.parametrize(
+    ("page", "dying", "then"),
+    [
+        ("overview.py", (cached, "_results"), "Allowing for who gets referred"),
+        ("checks.py", (caveats, "slow_checks"), "The analysis passes"),
+        ("briefing.py", (caveats, "slow_checks"), "Of the checks"),
+    ],
+)
+def test_a_fit_or_checks_that_are_cut_short_give_no_result_until_tried_again(monkeypatch, page, dying, then):
+    with monkeypatch.context() as patch:
+        patch.setattr(*dying, cut_short)
+        app = opened(page)
+    assert "cut short" in said(app.error) and then not in text(app)
+    assert not any("(HTML)" in one.label for one in app.button)
+    assert then in text(ran(button(app, "Try again").click())) and not app.error

@@ -1,6 +1,5 @@
 """A known size, known onsets and delayed entry on the pages, run without a browser."""
 
-import html
 from dataclasses import replace
 
 import pytest
@@ -10,18 +9,15 @@ from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings, Outside
 from tests.analysis.test_outside import ordinary_entry
-from tests.test_pages import button, opened, ran, text
+from tests.pages.apps import all_said, button, opened, ran
+
+pytestmark = pytest.mark.slow
 
 
 def example(key, page, **changes):
     app = opened("data.py")
     app.session_state.workspace = Workspace(EXAMPLES[key].source, replace(EXAMPLES[key].analysis, **changes))
     return ran(app.switch_page(page))
-
-
-def said(app):
-    written = [one.value for kind in (app.markdown, app.caption, app.error, app.warning) for one in kind]
-    return html.unescape(text(app)) + " ".join(written).replace("\\", "").replace("\u2060", "")
 
 
 def enter_size(app, typed):
@@ -35,20 +31,20 @@ def outside(app):
 
 def test_a_size_is_refused_or_used_everywhere_with_no_refit(monkeypatch):
     app = example("rotterdam", "overview.py")
-    assert "whole community" not in said(app) and "Simulated" not in said(app)
+    assert "whole community" not in all_said(app) and "Simulated" not in all_said(app)
     flag = app.error[0].value
     assert flag.index("may not suit") < flag.index("too coarse")
     monkeypatch.setattr(Results, "of", lambda *_: pytest.fail("refitted"))
 
-    assert "fewer than the 1,204 people counted at the clinic" in said(enter_size(app, "900"))
+    assert "fewer than the 1,204 people counted at the clinic" in all_said(enter_size(app, "900"))
     assert outside(app) == Outside()
-    assert "whole community of 2,700 to 3,300 people" in said(enter_size(app, "2,700 to 3300"))
+    assert "whole community of 2,700 to 3,300 people" in all_said(enter_size(app, "2,700 to 3300"))
     assert outside(app) == Outside((2700, 3300))
-    community = said(ran(app.switch_page("community.py")))
+    community = all_said(ran(app.switch_page("community.py")))
     assert "Without the known size: 54%" in community and "Without the known size, the risk" in community
-    assert "not the whole community of 2,700" in said(ran(app.switch_page("model.py")))
+    assert "not the whole community of 2,700" in all_said(ran(app.switch_page("model.py")))
 
-    checks = said(ran(app.switch_page("checks.py")))
+    checks = all_said(ran(app.switch_page("checks.py")))
     passed = [box for box in app.expander if "** Passed" in box.label]
     assert f"fails {checks.count('</span>Failed')} checks and passes {len(passed)}" in checks
     assert "only for the number of events" in checks
@@ -59,14 +55,16 @@ def test_a_size_is_refused_or_used_everywhere_with_no_refit(monkeypatch):
 def test_onsets_check_the_model_and_offer_their_total():
     app = example("rotterdam", "community.py")
     app.text_area[0].set_value("16; 0; 100")
-    assert "fewer people than the clinic's file" in said(ran(button(app, "Use these onsets").click()))
+    assert "fewer people than the clinic's file" in all_said(ran(button(app, "Use these onsets").click()))
     assert outside(app) == Outside()
     ran(button(app, "Use this example's known onsets").click())
-    assert "disagrees with the corrected figure, 54%" in said(app) and "ends at 16 years" in said(app)
+    assert "disagrees with the corrected figure of 54%" in all_said(app) and "ends at 16 years" in all_said(
+        app
+    )
     ran(button(app, "Use their total, 2,982").click())
-    assert "That agrees with the figure with the known size, 37%" in said(app)
+    assert "The corrected figure is 37%" in all_said(app) and "disagrees" not in all_said(app)
     ran(app.number_input(key="setting:horizon").set_value(30))
-    assert "At 16 years, where the onsets end" in said(ran(app.switch_page("overview.py")))
+    assert "At 16 years, where this curve ends" in all_said(ran(app.switch_page("overview.py")))
 
 
 def test_every_page_is_useful_with_delayed_entry():
@@ -75,18 +73,53 @@ def test_every_page_is_useful_with_delayed_entry():
     expected = {
         "overview.py": "(delayed entry), the figure is",
         "community.py": "across the groups of older",
-        "checks.py": "one assumption that the data can test",
+        "checks.py": "Delayed entry assumes that",
         "model.py": "Hazard ratio",
     }
     for page, words in expected.items():
-        shown = said(ran(app.switch_page(page)))
+        shown = all_said(ran(app.switch_page(page)))
         assert words in shown and "Why there is no referral correction here" in shown
-    assert "across the groups" in said(app) and not any("cut points" in box.label for box in app.text_input)
-    assert "Log-normal" in said(ran(button(app, "Compare the families").click()))
+    assert "across the regions" in all_said(app) and not any(
+        "cut points" in box.label for box in app.text_input
+    )
+    assert "Log-normal" in all_said(ran(button(app, "Compare the families").click()))
 
 
 def test_the_wrong_method_sends_the_user_back_to_the_question():
     app = opened("overview.py", ordinary_entry())
     for page in ("overview.py", "checks.py"):
-        assert "The method may not suit this cohort" in said(ran(app.switch_page(page)))
+        assert "The method may not suit this cohort" in all_said(ran(app.switch_page(page)))
         assert any("decides the method" in link.proto.label for link in app.get("page_link"))
+
+
+WHOLE = (("1950", "1979", 1500.0), ("1980", "1999", 2700.0))
+
+
+def with_onsets(onsets):
+    return example("hepatitis", "community.py", outside=Outside(onsets=onsets))
+
+
+def offered(app):
+    return any(one.label.startswith("Use their total") for one in app.button)
+
+
+@pytest.mark.parametrize(
+    ("onsets", "why"),
+    [
+        (WHOLE[1:], "patients had their onset outside these periods"),
+        ((WHOLE[0], ("1980", "1998", 2700.0)), "leave out some of the years"),
+    ],
+)
+def test_a_register_of_only_some_years_is_not_offered_as_the_size(onsets, why):
+    app = with_onsets(onsets)
+    assert not offered(app) and why in all_said(app)
+
+
+def test_the_gap_is_stated_can_be_changed_and_goes_with_the_onsets():
+    app = with_onsets(WHOLE)
+    assert offered(app) and "no usual gap between visits" in all_said(app)
+    box = next(one for one in app.number_input if "gap between visits" in one.label)
+    assert "up to 18 months apart, as stated" in all_said(ran(box.set_value(18)))
+    assert outside(app).visit_gap == 1.5
+    ran(button(app, "Clear the onsets").click())
+    assert outside(app) == Outside()

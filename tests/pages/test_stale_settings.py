@@ -7,17 +7,16 @@ import pandas as pd
 import pytest
 
 from pages.shared.state import Workspace
-from referral_core.analysis import kept
+from referral_core.analysis import kept_models
 from referral_core.analysis.examples.catalogue import HEPATITIS
-from referral_core.analysis.report_settings import ReportSettings
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import restore
-from referral_core.analysis.settings import Outside, Source, Wording
+from referral_core.analysis.settings import Outside, ReportSettings, Source, Wording
 from referral_core.cohort.settings import DataSettings
 from tests.cohort.test_page_choices import Page, durations
+from tests.pages.apps import button, opened, ran, said
+from tests.pages.test_way_back import KNOWN, OWN, STUDY, TABLE, at_work, hand_in, set_to, work
 from tests.reading.clinic import clinic
-from tests.test_pages import button, opened, ran
-from tests.test_way_back import KNOWN, OWN, STUDY, TABLE, at_work, hand_in, said, set_to, work
 
 CLOSE = date(1999, 12, 31)
 
@@ -62,7 +61,7 @@ def test_a_corrected_copy_keeps_a_typed_close_but_not_the_proposed_end_of_follow
 
 def test_a_corrected_copy_of_the_data_in_use_moves_the_close_of_kept_models_too():
     proposed = replace(STUDY.data, close="2004-03-01", follow_up_end="2004-12-31")
-    analysis = kept.keep(replace(STUDY, data=proposed), "First")
+    analysis = kept_models.keep(replace(STUDY, data=proposed), "First")
     app = ran(button(at_work("data.py", analysis, as_source(mistyped(TABLE))), "Change columns").click())
     hand_in(app, "Your choices", OWN)
     ran(button(set_to(app, "checkbox", "I have checked", True), "Use this data").click())

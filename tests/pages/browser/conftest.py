@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.browser.dashboard import Visitor, chromium, find_chromium, running_dashboard
+from tests.pages.browser.dashboard import Visitor, chromium, find_chromium, running_dashboard
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,11 @@
 """A classroom has the lessons and the examples, and takes no file by any route."""
 
-from tests.browser.dashboard import REFERRAL, Visitor, running_dashboard
-from tests.browser.test_data_page import TALL, upload
+import pytest
+
+from tests.pages.browser.dashboard import REFERRAL, Visitor, running_dashboard
+from tests.pages.browser.test_data_page import TALL, upload
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_upload_that_a_dashboard_accepts_is_refused_by_a_classroom(browser, visit):

@@ -17,6 +17,8 @@ import referral_core as rc
 from referral_core.analysis.examples.catalogue import MYELOMA
 from tests.reading.clinic import as_text, as_xlsx, clinic, clinic_rows, cohort_of
 
+pytestmark = pytest.mark.slow
+
 # Scrolling closes an open list of options, so the whole page has to fit.
 TALL = 2400
 
@@ -101,7 +103,7 @@ def test_the_myeloma_file_gives_the_values_of_a_separate_implementation(visit):
     assert visitor.row("Intercept")[2] in ("1.3262 (0.0196)", "1.3263 (0.0196)")
     assert visitor.row("shape")[1:] == ["0.9689 (0.0139)", "0.9642 (0.0142)"]
     assert visitor.row("Log-likelihood")[1] == "−10642.141"
-    assert visitor.row("Community size")[1:] == ["3,930.6", "3,925.2"]
+    assert [cell.split()[0] for cell in visitor.row("Community size (95% CI)")[1:]] == ["3,931", "3,925"]
     shares = visitor.page.locator(".table tr:visible", has_text="Share referred (π)").all_inner_texts()
     full, hybrid = zip(*([cell.split()[0] for cell in row.split("\t")[-2:]] for row in shares), strict=True)
     assert full == ("0.5582", "0.2512", "0.0554", "0.0534", "0.0818")

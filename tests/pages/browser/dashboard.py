@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 STREAMLIT = (sys.executable, "-m", "streamlit", "run", "app.py")
 REFERRAL = (sys.executable, "-c", "import sys; from referral_core.cli import main; sys.exit(main())")
 _ON_LOOPBACK = (
@@ -25,7 +25,15 @@ _QUIET_BROWSER = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    # Playwright's own routing would block other hosts too, but it turns off the browser's cache.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# Chromium draws in software here, and a spinner would take the processor from the server that it waits for.
+_NO_ANIMATION = """
+const still = new CSSStyleSheet();
+still.replaceSync("*, *::before, *::after { animation: none !important; transition: none !important; }");
+document.adoptedStyleSheets = [still];
+"""
 
 
 def find_chromium():
@@ -85,11 +93,13 @@ class Visitor:
 
     def __init__(self, browser, url, path="", width=1440, height=1000, color_scheme="light"):
         self.context = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme=color_scheme
+            viewport={"width": width, "height": height}, color_scheme=color_scheme, reduced_motion="reduce"
         )
         self.context.set_default_timeout(_PATIENCE_MS)
         self.outside_requests = []
-        self.context.route(lambda address: not address.startswith((url + "/", "blob:", "data:")), self._block)
+        self._own = (url + "/", "blob:", "data:")
+        self.context.on("request", self._note)
+        self.context.add_init_script(_NO_ANIMATION)
         self.page = self.context.new_page()
         self.page.goto(f"{url}/{path}")
         self._wait_for_the_page()
@@ -102,9 +112,9 @@ class Visitor:
         self.page.locator("h1").first.wait_for()
         self.settle()
 
-    def _block(self, route):
-        self.outside_requests.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        if not request.url.startswith(self._own):
+            self.outside_requests.append(request.url)
 
     def settle(self):
         """Wait until the page has stopped running, and has stayed so for a moment."""

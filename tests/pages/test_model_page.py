@@ -1,17 +1,10 @@
 """Curves, kept models, what-ifs, one patient and out-of-date analyses, on the pages without a browser."""
 
-from referral_core.analysis.settings import ModelSettings
-from tests.test_pages import button, clinic, on_tab, opened, ran, text
+import pytest
 
-MODEL = ModelSettings(nu=(0.0, 0.5, 0.75, 1.0))
+from tests.pages.apps import MODEL, analysis_of, button, clinic, on_tab, opened, ran, said, text
 
-
-def analysis_of(app):
-    return app.session_state.workspace.analysis
-
-
-def said(elements):
-    return " ".join(element.value for element in elements).replace("\\", "")
+pytestmark = pytest.mark.slow
 
 
 def test_a_model_is_kept_curved_compared_and_gone_back_to():

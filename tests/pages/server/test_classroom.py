@@ -73,5 +73,5 @@ def test_streamlit_cannot_look_up_the_servers_address(monkeypatch):
 
 def test_the_command_and_the_server_start_before_any_statistics_are_loaded():
     script = "import sys, referral_core.cli, app; print(*{'numpy', 'pandas', 'scipy'} & set(sys.modules))"
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[3]
     assert subprocess.check_output([sys.executable, "-c", script], cwd=root, text=True).split() == []

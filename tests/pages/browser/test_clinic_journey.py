@@ -9,7 +9,9 @@ import pytest
 
 import referral_core as rc
 from referral_core.simulation.simulate import dated_table
-from tests.browser.test_data_page import answer, loaded, tick, upload
+from tests.pages.browser.test_data_page import answer, loaded, tick, upload
+
+pytestmark = pytest.mark.slow
 
 TALL = 3200
 SCENARIO = rc.Scenario(

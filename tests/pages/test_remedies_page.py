@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pandas as pd
-from referral_core.report.words.numbers import percent
+import pytest
 
 import referral_core as rc
 from benchmarks.departures import ordinary_entry
@@ -15,32 +15,35 @@ from referral_core.checks.finding import Finding
 from referral_core.checks.report import in_reading_order
 from referral_core.parallel import stream
 from referral_core.simulation.simulate import dated_table
-from tests.test_pages import button, opened, ran, text
+from referral_core.typeset.cells import Share
+from tests.pages.apps import all_said, analysis_of, button, opened, ran, text
+
+pytestmark = pytest.mark.slow
 
 DATES = {"times": "dates", "onset": "onset", "close": "1999-12-31", "covariates": ("age", "alcohol")}
-
-
-def analysis(app):
-    return app.session_state.workspace.analysis
 
 
 def test_a_backlog_is_remedied_shown_before_and_after_and_undone():
     table = dated_table(rc.simulate(rc.Scenario(years_of_records=9, backlog=1)))
     app = opened("checks.py", table, **DATES)
     ran(app.number_input(key="setting:horizon").set_value(30))
-    before = analysis(app)
+    before = analysis_of(app)
     assert app.button[0].key == "remedy:Did the clinic open without a backlog?"
-    after = analysis(ran(app.button[0].click()))
+    after = analysis_of(ran(app.button[0].click()))
     assert after.data.backlog == 1.5 and after.uses_remedy and "fails none" in text(app)
 
     roles = {name: name for name in ("onset", "referral", "exit", "event")}
     roles |= {"close": "1999-12-31", "covariates": ["age", "alcohol"]}
     for more in ({}, {"records_begin": after.data.records_begin, "backlog": 1.5}):
         rate = rc.fit(rc.Cohort.from_dates(table, **roles, **more)).progression(30).estimate[30]
-        assert f'<div class="value">{percent(rate)}</div>' in text(app)
-    assert REMEDY_NOTE in [caption.value for caption in ran(app.switch_page("overview.py")).caption]
-    assert analysis(ran(app.switch_page("data.py"))) == after
-    assert analysis(ran(button(ran(app.switch_page("checks.py")), "Undo").click())) == before
+        assert f'<div class="value">{Share(rate)}</div>' in text(app)
+    assert (
+        all_said(app).count(REMEDY_NOTE)
+        == all_said(ran(app.switch_page("overview.py"))).count(REMEDY_NOTE)
+        == 1
+    )
+    assert analysis_of(ran(app.switch_page("data.py"))) == after
+    assert analysis_of(ran(button(ran(app.switch_page("checks.py")), "Undo").click())) == before
     assert "You tried" not in text(app)
 
 
@@ -48,8 +51,8 @@ def test_delayed_entry_can_be_tried_and_undone():
     cohort = ordinary_entry(stream(0))
     table = pd.DataFrame({name: getattr(cohort, name) for name in ("referral", "exit", "event", "close")})
     app = opened("checks.py", table)
-    assert analysis(ran(button(app, "They would not be on file").click())).model.event_first_is_lost
-    assert not analysis(ran(button(app, "Undo").click())).model.event_first_is_lost
+    assert analysis_of(ran(button(app, "They would not be on file").click())).model.event_first_is_lost
+    assert not analysis_of(ran(button(app, "Undo").click())).model.event_first_is_lost
 
 
 def test_a_choice_from_the_data_lapses_when_its_setting_is_changed():

@@ -3,10 +3,13 @@
 import io
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from referral_core.learn.lessons import LESSONS
 from referral_core.learn.simulator import Experiment, Sliders
+
+pytestmark = pytest.mark.slow
 
 
 def is_in_view(page, part):

@@ -1,11 +1,14 @@
 """A tab's work outlasts a reload, and nobody else can reach it."""
 
+import pytest
 from playwright.sync_api import expect
 
 from referral_core.analysis.saved.file import read_analysis
-from tests.browser.dashboard import Visitor, free_port, running_dashboard
-from tests.browser.test_data_page import TALL, answer, upload
-from tests.browser.test_visitors import clinic_file
+from tests.pages.browser.dashboard import Visitor, free_port, running_dashboard
+from tests.pages.browser.test_data_page import TALL, answer, upload
+from tests.pages.browser.test_visitors import clinic_file
+
+pytestmark = pytest.mark.slow
 
 EXAMPLE, LOST = "simulated_hepatitis_c.csv", "Your earlier work is no longer here"
 

@@ -1,54 +1,24 @@
 """The pages, run without a browser."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
-import referral_core as rc
-from pages.shared.state import Workspace
+from pages.shared import caveats
+from referral_core.analysis.checking import slow_checks
 from referral_core.analysis.results import Results
-from referral_core.analysis.settings import Analysis, ModelSettings, Source
+from referral_core.analysis.settings import ModelSettings
 from referral_core.checks import report
-from referral_core.cohort.settings import DataSettings
+from referral_core.inference.options import default_horizon
+from referral_core.launcher import CLASSROOM_VARIABLE
+from referral_core.typeset.cells import Count, Share
+from tests.pages.apps import all_said, button, clinic, on_tab, opened, ran, said, text
+from tests.report.test_clinic_options import BUSY_DATA, BUSY_MODEL, busy, busy_clinic, plain_clinic
+
+pytestmark = pytest.mark.slow
 
 PAGES = ("overview.py", "model.py", "community.py")
-ROLES = DataSettings(times="durations", referral="referral", exit="exit", event="event", close="close")
-
-
-def opened(page, table=None, model=None, **data):
-    app = AppTest.from_file(Path(__file__).parents[1] / "pages" / "_main.py", default_timeout=120)
-    if table is not None:
-        analysis = Analysis(replace(ROLES, **data), model or ModelSettings(), draws=20)
-        app.session_state.workspace = Workspace(
-            Source("clinic.csv", table.to_csv(index=False).encode()), analysis
-        )
-    return ran(app.switch_page(page))
-
-
-def ran(element):
-    app = element.run()
-    assert not app.exception
-    return app
-
-
-def on_tab(app, key, label):
-    app.session_state[key] = label
-    return ran(app)
-
-
-def text(app):
-    return " ".join(element.proto.body for element in app.get("html"))
-
-
-def button(app, label):
-    return next(button for button in app.button if button.label.startswith(label))
-
-
-def clinic(**scenario):
-    return rc.simulate(rc.Scenario(**scenario)).community.query("in_clinic")
 
 
 @pytest.fixture
@@ -94,10 +64,10 @@ def test_the_bootstrap_families_and_groups_run_on_request():
     app = opened("model.py", table, covariates=("age",))
     ran(app.number_input(key="setting:resamples").set_value(10))
     assert "Upper quartile" in text(ran(button(app, "Run the bootstrap").click()))
-    assert "across the families" in text(ran(button(app, "Compare the families").click()))
+    assert "across the distributions" in text(ran(button(app, "Compare the families").click()))
     ran(app.selectbox(key="group").select("region"))
-    said = text(ran(button(app, "Fit each group").click()))
-    assert "Is the effect the same in all regions?" in said and "all overlap" in said
+    shown = text(ran(button(app, "Fit each group").click()))
+    assert "Degrees of freedom" in shown and "all overlap" in shown
 
 
 def test_a_what_if_community_is_added_and_removed():
@@ -112,8 +82,8 @@ def test_a_what_if_community_is_added_and_removed():
 @pytest.mark.parametrize("page", PAGES)
 def test_where_the_hybrid_does_not_apply_the_page_says_so(page):
     table = clinic(years_of_records=10).assign(begin=lambda t: t.close - 10)
-    said = " ".join(warning.value for warning in opened(page, table, records_begin="begin").warning)
-    assert "does not apply" in said and "therefore the full likelihood" in said
+    warned = said(opened(page, table, records_begin="begin").warning)
+    assert "does not apply" in warned and "full likelihood leads instead" in warned
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -128,12 +98,13 @@ def test_an_unbounded_answer_is_a_statement_above_the_numbers(page, seed):
 
 
 def test_the_checks_run_once_for_every_page_and_horizon(monkeypatch):
+    monkeypatch.setattr(caveats, "slow_checks", slow_checks)
     calls, entry = [], report.CHECKS[report.ENTRY]
     monkeypatch.setitem(report.CHECKS, report.ENTRY, lambda basis: calls.append(1) or entry(basis))
     app = opened("overview.py")
     assert not app.error and not app.warning
     ran(app.number_input(key="setting:horizon").set_value(60))
-    assert "the horizon is beyond follow" in app.warning[0].value
+    assert "The horizon is beyond follow" in app.warning[0].value
     for page in ("checks.py", "briefing.py"):
         assert "Nobody was followed as far as the 60-year horizon" in text(ran(app.switch_page(page)))
     assert len(calls) == 1
@@ -148,5 +119,63 @@ def test_a_failed_check_is_flagged_beside_the_headline_until_the_search_mends_it
     ran(button(app, "Search for cut points").click())
     ran(button(app, "Use these cut points").click())
     assert not ran(app.switch_page("overview.py")).error
-    assert any("ignore the search" in caption.value for caption in app.caption)
+    assert all_said(app).count("ignore the search") == 1
     assert "ignore the search" in text(ran(app.switch_page("briefing.py")))
+
+
+def test_each_page_says_what_it_allows_for():
+    fit, horizon = busy().fit, default_horizon(busy().cohort)
+    real = Share(fit.progression(horizon, with_deaths=True).estimate.iloc[0])
+    expected = {
+        "model.py": ["Share of the clinic referred routinely", "On average, referral comes"],
+        "overview.py": [f"As some die first, {real}", "came by screening or chance"],
+        "community.py": [
+            f">{Count(fit.alive_at_close().estimate)}<",
+            f">{real}<",
+            "Risks are if",
+        ],
+    }
+    app = opened("model.py", busy_clinic(), BUSY_MODEL, **vars(BUSY_DATA))
+    for page, phrases in expected.items():
+        shown = all_said(ran(app.switch_page(page)))
+        assert all(phrase in shown for phrase in ["allows for deaths, treatment, a backlog", *phrases])
+
+
+def test_a_refused_option_leads_to_the_page_that_changes_it():
+    app = opened("overview.py", plain_clinic(), replace(BUSY_MODEL, referral_by="smoking"))
+    assert "cannot vary by" in all_said(app)
+    assert "Change the model" in [link.proto.label for link in app.get("page_link")]
+
+
+def uploaders_everywhere():
+    app = opened("overview.py")
+    found = list(app.file_uploader)
+    for page in ("model.py", "checks.py", "briefing.py", "learn.py", "community.py"):
+        found += ran(app.switch_page(page)).file_uploader
+    for label in [tab.label for tab in app.tabs]:
+        found += on_tab(app, "community:tab", label).file_uploader
+    found += ran(app.switch_page("data.py")).file_uploader
+    source = app.radio(key="question:death_source")
+    found += ran(source.set_value(source.options[-1])).file_uploader
+    found += ran(button(app, "Change columns").click()).file_uploader
+    return {uploader.label for uploader in found}
+
+
+@pytest.mark.parametrize(("classroom", "expected"), [("0", 6), ("1", 0)])
+def test_only_a_classroom_has_no_uploader(monkeypatch, classroom, expected):
+    monkeypatch.setenv(CLASSROOM_VARIABLE, classroom)
+    assert len(uploaders_everywhere()) == expected
+
+
+def test_the_briefing_page_offers_every_exhibit_and_hides_small_counts_in_its_previews():
+    table = clinic(size=1200)
+    table.loc[table.index[:3], "age"] = np.nan
+    app = opened("briefing.py", table, covariates=("age",), invalid="exclude")
+    assert "rows: 3 of" in all_said(app)
+    ran(next(box for box in app.text_input if box.label.startswith("Hide counts")).set_value("10"))
+    for tab in ("For a board", "For a journal", "One chart"):
+        shown = all_said(on_tab(app, "briefing:tab", tab))
+        assert "rows: <10 of" in shown and "rows: 3 of" not in shown
+    assert "Parameters of the fitted models" in " ".join(app.selectbox[0].options)
+    app.selectbox[0].set_value("People left out")
+    assert "&lt;10</td>" in text(on_tab(app, "briefing:tab", "One chart"))

@@ -10,9 +10,8 @@ from pages.shared.state import Workspace
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.cli import main
+from tests.pages.apps import opened, ran, said
 from tests.report.made import cells
-from tests.test_model_page import said
-from tests.test_pages import opened, ran
 
 TOO_MANY = replace(
     HEPATITIS.analysis, resamples=10_001, draws=20, extras=("bootstrap:hybrid", "draws:hybrid")
