@@ -46,6 +46,16 @@ def simulated(design):
     return rc.simulate(rc.Scenario(**COMMUNITY | DESIGNS[design]), 1)
 
 
+def fitted(design, method="hybrid", family="weibull"):
+    return _fitted(design, method, family)
+
+
+@cache
+def _fitted(design, method, family):
+    return rc.fit(simulated(design).cohort, method, family, NU)
+
+
+@cache
 def dated():
     return rc.read_table(FILES / "dates.xlsx", sheet="Patients", header_row=3)
 
@@ -96,7 +106,7 @@ def of_error(call):
 
 
 def signatures():
-    fit = rc.fit(simulated("plain").cohort, nu=NU)
+    fit = fitted("plain")
     names = "time_ratios hazard_ratios community_size median_time progression median_times covariate_mix "
     names += "projected_events hypothetical_community community_draws"
     public = {name: getattr(rc, name) for name in rc.__all__ if name not in ("Cohort", "Fit", "FitError")}
@@ -110,7 +120,7 @@ def signatures():
 def both_estimators(design, family="weibull"):
     cohort = simulated(design).cohort
     methods = ["full"] if design == "late records" else ["hybrid", "full"]
-    fits = {method: of_fit(rc.fit(cohort, method, family, NU)) for method in methods}
+    fits = {method: of_fit(fitted(design, method, family)) for method in methods}
     return fits | {"cohort": of_cohort(cohort), "naive": rc.naive_regression(cohort, family)}
 
 
@@ -160,7 +170,7 @@ def the_community(method):
 
 def bootstrap(design, method):
     calls = []
-    fit = rc.fit(simulated(design).cohort, method, nu=NU)
+    fit = fitted(design, method)
     result = rc.bootstrap(fit, 6, times=TIMES, seed=5, workers=1, progress=lambda *done: calls.append(done))
     names = "coefficients referral_mixture community_size progression failed failures"
     return pick(result, names) | {"progress": calls[-1]}
@@ -245,7 +255,7 @@ def from_durations():
 
 def errors():
     table, cohort = timed(), simulated("plain").cohort
-    build, fit = partial(rc.Cohort.from_durations, **DURATIONS), rc.fit(cohort, "full", "lognormal", NU)
+    build, fit = partial(rc.Cohort.from_durations, **DURATIONS), fitted("plain", "full", "lognormal")
     bad = table.copy()
     bad.loc[3, "r"], bad.loc[5, "x"], bad.loc[8, "r"], bad.loc[9, "x"] = None, 0.001, -1, 500
     unclear = pd.DataFrame({"o": ["01/02/1980"], "r": ["03/04/1990"], "x": ["05/06/1995"], "d": [1]})

@@ -12,9 +12,9 @@ import pandas as pd
 from tests.release.calls import FILES
 from tests.release.snapshots import LONGEST_LIST
 
-_HEADER_ROW = 3
+HEADER_ROW = 3
 # Their numbers are versions, or p-values that are free to be corrected.
-_NOT_HELD = ("Checks", "Versions", "Equal effects")
+NOT_HELD = ("Checks", "Versions", "Equal effects")
 
 
 def referral(*words):
@@ -42,8 +42,8 @@ def run(analysis, data):
     with TemporaryDirectory() as folder:
         status = referral("run", analysis, data, "--out", folder)
         files = sorted(path.name for path in Path(folder).iterdir())
-        sheets = pd.read_excel(Path(folder) / "tables.xlsx", None, header=_HEADER_ROW)
-    held = {name: {} if name.startswith(_NOT_HELD) else numbers_of(table) for name, table in sheets.items()}
+        sheets = pd.read_excel(Path(folder) / "tables.xlsx", None, header=HEADER_ROW)
+    held = {name: {} if name.startswith(NOT_HELD) else numbers_of(table) for name, table in sheets.items()}
     return {"status": status, "files": files, "sheets": held}
 
 

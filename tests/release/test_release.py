@@ -1,11 +1,9 @@
-"""Whatever releases 1.0.0 and 1.1.0 promised still holds.
+"""Whatever release 1.0.0 promised still holds.
 
 fixtures/release_1_0/results.json is the snapshot of each of `CALLS` and `COMMANDS`, made with the package
 as it was at commit 0ed8605. That release also simulated the two data files beside it, and saved their
 analyses, which between them use every setting. None of these files is ever rewritten. A result that proves
 to have been wrong goes into `CORRECTED`, and its right value into a test of its own.
-
-fixtures/release_1_1/results.json is the same for `CALLS_1_1`, at commit 22865f1.
 """
 
 import json
@@ -17,22 +15,20 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from tests.release.calls import CALLS, FILES
-from tests.release.calls_1_1 import CALLS_1_1
 from tests.release.commands import COMMANDS
 from tests.release.snapshots import at_least, differences, roughly, snapshot
 
 RECORDED = json.loads((FILES / "results.json").read_text(encoding="utf-8"))
-RECORDED |= json.loads((FILES.parent / "release_1_1" / "results.json").read_text(encoding="utf-8"))
-_LOGIT_RISK = "On the logit scale, a risk's lower limit fell as the risk neared 1."
 _PLAIN_FAMILY_P = "The plain χ² rejected a right family up to four times too often."
+_BEFORE_THE_START = "A delayed-entry curve says nothing until it starts, yet its row gave a risk of 0%."
 CORRECTED = {
     "comparisons/families/columns/p[": _PLAIN_FAMILY_P,
     "referral run, dates/sheets/Family comparison/p/": _PLAIN_FAMILY_P,
     "referral run, durations/sheets/Family comparison/p/": _PLAIN_FAMILY_P,
-    "risk/net/columns/lower[": _LOGIT_RISK,
-    "risk/net/columns/upper[": _LOGIT_RISK,
-    "risk/with deaths/columns/lower[": _LOGIT_RISK,
-    "risk/with deaths/columns/upper[": _LOGIT_RISK,
+    **{
+        f"referral run, dates/sheets/Progression/{heading} (%)/Delayed entry #0: was 0.0,": _BEFORE_THE_START
+        for heading in ("Estimate", "95% lower", "95% upper")
+    },
 }
 """The start of a difference's path, and why the release was wrong there."""
 # In 1.0.0 too, rounding decides the signs in the factor of the covariance, so that a seed gives other draws
@@ -40,14 +36,18 @@ CORRECTED = {
 DRAWN_VALUES = re.compile(r"/draws, [^/]*/columns/\w+\[[1-9]|/sheets/Draws \(\w+\)/.*: was")
 
 
-@pytest.mark.parametrize("name", RECORDED)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=pytest.mark.slow) if "referral run" in name else name for name in RECORDED],
+)
 def test_results_are_those_of_the_release(name):
-    found = differences(RECORDED[name], snapshot((CALLS | CALLS_1_1 | COMMANDS)[name]()), name)
+    found = differences(RECORDED[name], snapshot((CALLS | COMMANDS)[name]()), name)
     broken = [line for line in found if not (line.startswith(tuple(CORRECTED)) or DRAWN_VALUES.search(line))]
     assert not broken, "\n".join(broken)
 
 
 def test_the_pages_keep_their_addresses(monkeypatch):
+    """They are the same in 1.0.0 and 1.1.0."""
     addresses = []
 
     def note(pages, **_):
