@@ -28,7 +28,7 @@ def numbers_of(table):
     for row in table.itertuples(index=False):
         label = row[0] if isinstance(row[0], str) else ""
         if "Years" in table:
-            label += f" at {row[table.columns.get_loc('Years')]}"
+            label += f" at {row[table.columns.get_loc('Years')]:g}"
         if seen[label] % 20 == 0 or len(table) <= LONGEST_LIST:
             for heading, cell in zip(table, row, strict=True):
                 if isinstance(cell, int | float) and pd.notna(cell):

@@ -18,7 +18,7 @@ from tests.release.snapshots import differences, snapshot
 RECORDED = json.loads((FILES_1_1 / "results.json").read_text(encoding="utf-8"))
 CORRECTED = {
     r"risk/[^/]+/columns/(lower|upper)\[": "On the logit scale, a risk's lower limit fell as it neared 1.",
-    r"run, clinic/sheets/Life table/95% lower \(%\)/ at (30|35|40|45|50) #0: was": (
+    r"run, clinic/sheets/(Life table|Progression)/95% lower \(%\)/(From onsets by period)? at [345]\d\b": (
         "A lower limit fell with time, though the share who have had the event cannot."
     ),
     r"life table with gaps/columns/": (
