@@ -5,10 +5,15 @@ NEWEST := .venv-newest
 # The newest Python for which every dependency has a wheel. pandas 2 has none for 3.15.
 NEWEST_PYTHON := 3.14
 # Between them, these touch every layer and every dependency.
-QUICK := tests/cohort/test_cohort.py tests/cohort/test_dates.py tests/cohort/test_design.py \
-	tests/estimation/test_kaplan_meier.py tests/inference/test_known_answers.py \
-	tests/inference/test_real_cohorts.py tests/report/test_word.py tests/reading/test_other_files.py \
-	tests/report/test_renderers.py tests/cli/test_command.py
+QUICK := tests/typeset tests/reading/test_other_files.py tests/cohort/test_cohort.py tests/cohort/test_dates.py \
+	tests/cohort/test_design.py tests/model/test_integrals_over_time.py tests/model/test_spline_family.py \
+	tests/estimation/test_kaplan_meier.py tests/estimation/test_shortcuts.py \
+	tests/inference/test_known_answers.py tests/inference/test_real_cohorts.py tests/inference/test_risk.py \
+	tests/checks/test_ingredients.py tests/simulation/test_scenario.py tests/analysis/test_headline.py \
+	tests/report/test_word.py tests/report/test_renderers.py tests/learn/test_simulator.py \
+	tests/cli/test_command.py tests/pages/test_learn_page.py tests/test_imports.py
+# Each worker takes a run of neighbouring tests, which share their fits. One that runs out takes from the other.
+PYTEST := -m pytest -n 2 --dist worksteal
 
 .PHONY: run test quick oldest newest lint
 
@@ -16,16 +21,16 @@ run: .venv/.installed
 	$(BIN)/streamlit run app.py
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python $(PYTEST)
 
 quick: .venv/.installed-dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(QUICK)
+	$(BIN)/python $(PYTEST) -m "not slow" $(QUICK)
 
 oldest: $(OLDEST)/.installed
-	$(OLDEST)/bin/python -m pytest -n 2 --dist loadfile $(QUICK)
+	$(OLDEST)/bin/python $(PYTEST) $(QUICK)
 
 newest: $(NEWEST)/.installed
-	$(NEWEST)/bin/python -m pytest -n 2 --dist loadfile
+	$(NEWEST)/bin/python $(PYTEST)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -43,7 +43,7 @@ def main(cohorts: int = 500, workers: int = -1) -> None:
         scenario = rc.Scenario(drop_out_years=drop_out)
         truth = true_rate(design, scenario, _HORIZON)
         runs = pd.DataFrame(repeat(partial(one_cohort, design, scenario, seed), cohorts, workers, None))
-        row = {"design": design + ", drop-out" * bool(drop_out), "truth": f"{truth:.1%}"}
+        row = {"design": f"{design}, drop-out" if drop_out else design, "truth": f"{truth:.1%}"}
         for name in ("alone", "the size", "a range", "onsets by period"):
             estimate, lower, upper = np.array(runs[name].dropna().tolist()).T
             covers, width = np.mean((lower <= truth) & (truth <= upper)), np.median(upper - lower)

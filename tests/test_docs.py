@@ -27,6 +27,7 @@ def anchors_in(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
 def test_the_examples_run_in_order_and_print_what_their_comments_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -44,6 +45,7 @@ def test_the_api_page_names_everything_public():
     assert [name for name in rc.__all__ if not re.search(rf"`(rc\.)?{name}\b", page)] == []
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_reaches_rotterdams_truth():
     notebook = nbformat.read(ROOT / "docs/notebook.ipynb", as_version=4)
     NotebookClient(notebook, timeout=None, resources={"metadata": {"path": ROOT / "docs"}}).execute()
