@@ -134,7 +134,7 @@ _ENTRIES = [
     Entry("By risk factor", _by_covariate, "supplement"),
     Entry("Community mix", community.covariate_mix, "supplement"),
     Entry("Referral timing", referral.mixture, "supplement"),
-    Entry("Referrals by year", referral.by_year, "supplement", None),
+    Entry("Referrals by year", referral.by_year, "supplement"),
     Entry("Hypothetical communities", _hypothetical, "supplement"),
     Entry("Parameters", models.parameters, "supplement"),
     Entry("Longer analyses", _longer_analyses, "supplement"),

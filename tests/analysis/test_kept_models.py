@@ -57,7 +57,7 @@ def answer():
 def as_read(table):
     headings, rows, _ = table.grid()
     names = [heading.removesuffix(" (95%\u00a0CI)") for heading in headings]
-    return pd.DataFrame([row.cells for row in rows], columns=names).set_index(names[0])
+    return pd.DataFrame([row.cells[1:] for row in rows], [row.cells[0] for row in rows], names[1:])
 
 
 def test_each_column_holds_its_own_models_figures():

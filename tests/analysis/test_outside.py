@@ -50,6 +50,7 @@ def test_the_curve_by_size_and_the_events_agree_with_stating_that_size(size, rea
     assert answer.events.estimate == pytest.approx(size * stated[0, 0])
 
 
+@pytest.mark.slow
 def test_other_models_are_compared_with_the_known_size():
     answer = knowing(example("hepatitis"), Outside(9000))
     rate = frame(sensitivity(answer, fit_variants(answer)).table)["Progression (%)"].iloc[0]

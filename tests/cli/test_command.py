@@ -37,6 +37,7 @@ def started(monkeypatch):
     return commands
 
 
+@pytest.mark.slow
 def test_the_example_reruns_to_the_librarys_numbers(example, hepatitis, capsys):
     assert main(RUN) == 0
     assert sorted(path.name for path in Path("out").iterdir()) == ["briefing.html", "tables.xlsx"]
@@ -50,6 +51,7 @@ def test_the_example_reruns_to_the_librarys_numbers(example, hepatitis, capsys):
     assert "Fitting the model to 386 people" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_other_data_and_longer_analyses_reach_both_files(example, capsys):
     analysis = replace(HEPATITIS.analysis, draws=20, extras=("draws:full", "groups:full"))
     Path("analysis.json").write_bytes(write_analysis(Source("last_year.csv", b"older"), analysis))
@@ -148,6 +150,7 @@ def test_files_are_replaced_only_on_request(example, capsys):
     assert "already holds tables.xlsx" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_only_the_formats_asked_for_are_written(example, capsys):
     assert main([*RUN, "--formats", "xlsx,pdf"]) == 1
     assert '--formats has no "pdf"' in capsys.readouterr().err and not Path("out").exists()

@@ -17,7 +17,7 @@ from referral_core.checks.event_times import clinic_curve
 from referral_core.checks.scale_profile import scale_profile
 from referral_core.inference.comparisons import Fits, fit_groups
 from referral_core.intervals import Estimate
-from referral_core.learn import community_picture, lesson_charts
+from referral_core.learn import charts
 from referral_core.learn.attempts import Attempt, Tally
 from referral_core.learn.lessons.never_progress import rotterdam
 from referral_core.learn.simulator import Sliders, scenario_for
@@ -91,7 +91,7 @@ def _families():
 
 
 def _lesson_weights():
-    return lesson_charts.weights_chart(lesson_charts.head_counts(_simulation(), rc.fit(_simulation().cohort)))
+    return charts.weights_chart(charts.head_counts(_simulation(), rc.fit(_simulation().cohort)))
 
 
 def _attempts(shift=0.0):
@@ -102,7 +102,7 @@ def _attempts(shift=0.0):
 
 
 def _lesson_tally():
-    return lesson_charts.tally_chart(Tally({}, {0: _attempts(), 1: _attempts(0.2)}), "Share")
+    return charts.tally_chart(Tally({}, {0: _attempts(), 1: _attempts(0.2)}), "Share")
 
 
 MAKERS = {
@@ -139,11 +139,11 @@ MAKERS = {
     "checks.profile_chart": lambda: checks.profile_chart(scale_profile(clinic().likelihood)),
     "sensitivity.sensitivity": lambda: sensitivity.sensitivity(clinic(), fit_variants(clinic())),
     "timeline.timeline_chart": lambda: timeline.timeline_chart(clinic().cohort, WORDING),
-    "community_picture.community_chart": lambda: community_picture.community_chart(_simulation()),
-    "lesson_charts.weights_chart": _lesson_weights,
-    "lesson_charts.curves_chart": lambda: rotterdam().chart,
-    "lesson_charts.attempts_chart": lambda: lesson_charts.attempts_chart("Two", _attempts(), "Share"),
-    "lesson_charts.tally_chart": _lesson_tally,
+    "charts.community_chart": lambda: charts.community_chart(_simulation()),
+    "charts.weights_chart": _lesson_weights,
+    "charts.curves_chart": lambda: rotterdam().chart,
+    "charts.attempts_chart": lambda: charts.attempts_chart("Two", _attempts(), "Share"),
+    "charts.tally_chart": _lesson_tally,
 }
 
 

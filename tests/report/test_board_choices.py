@@ -79,7 +79,7 @@ def test_rates_per_100_000_are_the_counts_over_the_population(workbook):
     assert list(table.Year.unique()) == [2004, 2009, 2019]
     text = words(reporting(hepatitis(), population=800_000.0))
     assert f"The community is {fit.community_size().estimate / 8:.0f} (" in text
-    assert f"\n{fit.projected_events().estimate[10, 'everyone'] / 8:.0f} (" in text
+    assert f"\n{fit.projected_events().estimate[10, 'everyone'] / 8:.1f} (" in text
     assert "100,000" not in words(hepatitis())
 
 
@@ -154,9 +154,11 @@ def test_the_tallies_agree_with_the_checks_listed():
 
 
 def test_a_warning_that_two_checks_give_is_given_once():
-    findings = dict.fromkeys(["Is it so?", "And this?"], Finding("caution", "It could not be run."))
+    findings = dict.fromkeys(
+        ["Is it so?", "And this?"], Finding("caution", "It could not be run.", flag="a check was not run")
+    )
     answer = replace(hepatitis(), findings=findings)
-    assert [caveat.text for caveat in answer.caveats] == ["Is it so? And this? It could not be run."]
+    assert [caveat.text for caveat in answer.caveats] == ["A check was not run."]
     assert list(frame(table_of(answer, "Checks")).Finding) == ["It could not be run.", "As for “Is it so?”"]
 
 

@@ -87,6 +87,7 @@ def test_with_no_option_nothing_more_is_said():
     assert not answer.with_deaths
 
 
+@pytest.mark.slow
 def test_the_summary_gives_both_figures_and_what_they_allow_for():
     fit, text = busy().results.main_fit, words(busy())
     net, real = (fit.progression(30, with_deaths=counted).iloc[0] for counted in (False, True))
@@ -103,6 +104,7 @@ def test_the_summary_gives_both_figures_and_what_they_allow_for():
     assert _summary_page(busy()).size_that_fits >= 8.5
 
 
+@pytest.mark.slow
 def test_the_tables_and_methods_carry_every_option():
     results = busy().results
     shown = by_name(busy())
@@ -180,6 +182,7 @@ def test_a_doubt_is_said_once_above_the_numbers_and_without_its_rows(lost):
     assert text.index("Something is odd") < text.index("seem to reach") and "7777" not in text
 
 
+@pytest.mark.slow
 def test_the_command_runs_a_saved_analysis_with_its_options(tmp_path, capsys):
     answer = answer_to(plain_clinic(), death_rate=DEATH_TABLE)
     (tmp_path / "clinic.csv").write_bytes(answer.source.content)
@@ -192,6 +195,7 @@ def test_the_command_runs_a_saved_analysis_with_its_options(tmp_path, capsys):
     assert "Counting deaths" in pd.read_excel(tmp_path / "out/tables.xlsx", "Key figures").to_string()
 
 
+@pytest.mark.slow
 def test_the_sensitivity_chart_and_a_remedy_reach_the_downloads():
     answer = answer_to(plain_clinic(), replace(ROLES, covariates=()), extras=("sensitivity",))
     remedied = replace(answer.analysis, chosen_from_data=(("model.family", "weibull"),))

@@ -31,6 +31,8 @@ from tests.report.made import (
     written,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def document():

@@ -69,6 +69,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.__name__)
+@pytest.mark.slow
 def test_an_option_is_named_exactly_when_it_is_used(case):
     said = methods_of(case())
     assert {phrase for phrase in ONLY_IF_USED if phrase in said} == CASES[case]

@@ -34,6 +34,7 @@ def test_an_unforeseen_error_is_reported_and_not_hidden(hepatitis, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_every_download_is_written_when_optional_results_overflow(monkeypatch):
     # A source of its own, so that no other test shares these broken results.
     source, data = replace(awkward().source, name="broken.csv"), awkward().analysis.data
@@ -41,6 +42,7 @@ def test_every_download_is_written_when_optional_results_overflow(monkeypatch):
     monkeypatch.setattr("referral_core.analysis.answer.base.divide", overflow)
     monkeypatch.setattr(rc.Fit, "projected_events", overflow)
     monkeypatch.setattr("referral_core.analysis.answer.corrected.covariate_mix", overflow)
+    data = replace(data, covariates=("alcohol",))
     analysis = replace(HEPATITIS.analysis, data=data, extras=("bootstrap:full",))
     answer = answer_of(source, analysis, checks_with("passed"))
     files = {kind: one.write(answer) for kind, one in FORMATS.items()}

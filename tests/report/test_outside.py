@@ -63,7 +63,7 @@ def test_a_known_size_is_the_headline_beside_the_papers_figure():
     workbook = written("xlsx", answer)
     community = sheet(workbook, "Community").query("Method == 'With the known size'").set_index("Quantity")
     assert community.Estimate["Median years to the event"] == pytest.approx(known.median_time().estimate)
-    assert ["Known community size", "2982"] in sheet(workbook, "Settings").iloc[:, :2].to_numpy().tolist()
+    assert ["Known community size", "2,982"] in sheet(workbook, "Settings").iloc[:, :2].to_numpy().tolist()
     assert "Rate by community size" not in by_name(answer)
 
 
@@ -76,6 +76,7 @@ def test_projections_use_the_known_size():
     assert count(expected.estimate[10].iloc[0]) in by_name(answer)["Projected events"].chart.title
 
 
+@pytest.mark.slow
 def test_figures_that_ignore_the_known_size_say_so():
     shown = by_name(knowing(awkward(), Outside(9000.0)))
     names = ["By risk factor 1", "Community mix", "Hypothetical communities", "Progression by family"]
@@ -118,7 +119,7 @@ def test_the_life_table_is_quoted_and_stops_at_its_end():
 
 
 def test_several_failed_checks_put_the_method_in_doubt():
-    failed = {name: Finding("failed", "No.", 0.01, flag=name) for name in ("one", "two")}
+    failed = {name: Finding("failed", f"Not {name}.", 0.01, flag=name) for name in ("one", "two")}
     answer = replace(hepatitis(), findings=failed)
     assert _summary_page(answer).warnings == [
         "Treat the figures marked † with caution.",
@@ -126,6 +127,7 @@ def test_several_failed_checks_put_the_method_in_doubt():
     ]
 
 
+@pytest.mark.slow
 def test_delayed_entry_is_the_headline_and_names_what_it_cannot_use():
     answer = delayed()
     results, text = answer.results, Document(written("html", answer)).text

@@ -128,6 +128,7 @@ def test_small_counts_cannot_be_read_or_worked_out():
     assert all(text == "<5" or int(text) % 5 == 0 for row in at_risk for text in row.texts)
 
 
+@pytest.mark.slow
 def test_a_few_people_left_out_are_told_by_no_total_and_no_factor():
     table = TABLE.assign(age=TABLE.age.mask(TABLE.index < 3))
     answer = answer_with(table, invalid="exclude")
@@ -137,6 +138,7 @@ def test_a_few_people_left_out_are_told_by_no_total_and_no_factor():
     assert "scaled up for the <5 people" in said
 
 
+@pytest.mark.slow
 def test_a_small_cell_of_events_is_hidden_but_not_its_ratios():
     cohort, row = gappy().cohort, ("Alcohol", "Unknown or missing")
     fewest = int(cohort.event[cohort.covariates.alcohol == "Unknown"].sum())
@@ -148,6 +150,7 @@ def test_a_small_cell_of_events_is_hidden_but_not_its_ratios():
         written("docx", reporting(gappy(), hide_counts_below=400))
 
 
+@pytest.mark.slow
 def test_every_corrected_table_and_figure_carries_the_warning():
     doubtful = paper_of(hepatitis().checked(checks_with("failed")))
     shown = [*doubtful.displays.tables.items(), *doubtful.displays.figures.items()]

@@ -26,6 +26,7 @@ def with_a_tiny_region():
     return answer_of(Source("clinic.csv", table.to_csv(index=False).encode()), analysis, checks={})
 
 
+@pytest.mark.slow
 def test_the_summary_adds_up_and_says_what_was_borrowed():
     section = summary.by_region(with_a_tiny_region())
     assert "risk of cirrhosis within 30 years runs from" in section.text
@@ -38,6 +39,7 @@ def test_the_summary_adds_up_and_says_what_was_borrowed():
     assert not [name for name in by_name(hepatitis()) if "region" in name.lower()]
 
 
+@pytest.mark.slow
 def test_a_small_region_is_not_named_and_has_no_figures():
     answer = with_a_tiny_region()
     fitted = fit_groups(answer.cohort, "full")

@@ -39,6 +39,8 @@ from referral_core.report.render.images.panels import draw_panels
 from referral_core.typeset.table import Table
 from tests.report.every_chart import MAKERS, MARKUP, chart_from
 
+pytestmark = pytest.mark.slow
+
 plotly_figure = cache(plotly.plotly_figure)
 every_chart = pytest.mark.parametrize("name", MAKERS)
 

@@ -72,7 +72,9 @@ def european_file_with_bad_rows():
         DATES, encoding="cp1252", decimal=",", date_order="day-first", event_values=("cirrhosis",),
         invalid="exclude", consented=(5,), group="region", point_masses=False,
     )  # fmt: skip
-    outside = Outside((3000.0, 3600.0), 0.9, (("1950", "1974", 600.0), ("1975", "1999", 2700.0)))
+    outside = Outside(
+        (3000.0, 3600.0), 0.9, (("1950", "1974", 600.0), ("1975", "1999", 2700.0)), visit_gap=1.0
+    )
     return case(as_csv(table, "cp1252", sep=";", decimal=","), data, {"family": "gamma"}, outside=outside)
 
 
@@ -124,7 +126,7 @@ def deaths_treatment_and_a_backlog():
 def deaths_as_a_status_and_a_growing_intake():
     table = clinic(death_rate=0.015, intake_growth=0.03)
     status = np.select([table.event, table.death.notna()], ["ill", "dead"], "well")
-    data = replace(DURATIONS, event_values=("ill",), death_values=("dead",))
+    data = replace(DURATIONS, event_values=("ill",), death_values=("dead",), age="age", age_at="onset")
     model = {"death_rate": ((0.0, "", 0.005), (50.0, "", 0.03)), "intake_trend": True}
     table = table.assign(event=status).drop(columns="death")
     return case(as_csv(table), data, model, outside=Outside(2500.0))
@@ -180,6 +182,7 @@ def on_the_page(answer):
 
 
 @pytest.mark.parametrize("make", CASES)
+@pytest.mark.slow
 def test_the_code_prints_what_the_page_shows(make, tmp_path, monkeypatch):
     answer, printed = answer_of(*make(), checks_with("passed")), []
     monkeypatch.chdir(tmp_path)

@@ -37,6 +37,8 @@ from tests.report.made import (
 )
 from tests.report.reading import OUTPUTS, as_excel_shows, readable
 
+pytestmark = pytest.mark.slow
+
 BELOW = 10
 # Simulated. 386 on file, less 3 left out. Of the 383, 7 are of genotype "scarce" and 6 live on "Isle".
 TELLING = {
@@ -108,7 +110,6 @@ def test_without_a_threshold_the_sweep_finds_everything():
     assert set(told_by(readable(".xlsx", written("xlsx", unprotected("corrected"))))) == set(TELLING)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("case", "kind"), [*product(CASES, OUTPUTS), ("many regions", "figures")])
 def test_no_output_tells_a_small_count_and_each_says_so(case, kind):
     output = (OUTPUTS | {"figures": FIGURES})[kind]

@@ -9,7 +9,9 @@ import pytest
 ROOT = Path(__file__).parents[2]
 KINDS = {"DelayedEntry", "Corrected", "WithKnownSize", "KaplanMeier", "KnownCommunity", "Fit"}
 MAY_ASK = (
-    "pages/sections/data/",  # puts the question to the user
+    "pages/data.py",  # puts the question to the user
+    "pages/sections/data/",
+    "pages/sections/model/controls.py",  # offers the settings that apply, before there is an answer
     "referral_core/report/tables/record.py",  # lists every setting
     "referral_core/report/plot.py",  # makes an answer from what a notebook gives
 )

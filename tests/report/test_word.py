@@ -21,6 +21,8 @@ from referral_core.report.words.paper import manuscript
 from tests.report.made import answer_of, checks_with, reporting
 from tests.report.papers import TABLE, answer_with
 
+pytestmark = pytest.mark.slow
+
 MARKUP = '</w:t><w:br/> & {0} $\\frac$ "x"'
 CONTROLS = "bell\x07 nul\x00 tab\x0b half\ud800"
 CLEANED = "bell nul tab half"

@@ -272,9 +272,14 @@ class Answer:
         """How the file was read."""
         return list(self.cohort.note_records)
 
+    @property
+    def about_the_file(self) -> list[Caveat]:
+        """Among the `caveats`. They say whom the figures are about, or that the file may be misread."""
+        return caveats.of_the_file(self.notes)
+
     @cached_property
     def _own_caveats(self) -> list[Caveat]:
-        return [*caveats.of_the_file(self.notes), *self._caveats_of_the_method()]
+        return [*self.about_the_file, *self._caveats_of_the_method()]
 
     def _caveats_of_the_method(self) -> Iterator[Caveat]:
         yield from caveats.of_the_fits(self.results)

@@ -85,7 +85,7 @@ def risk_in_each_group(answer: Answer, fitted: GroupFits) -> Chart | Unavailable
     notes = [
         *warnings,
         "Each risk describes the people whom that group's data can account for.",
-        progression.proviso_note(answer),
+        *progression.notes_on_the_model(answer),
     ]
     return Chart(
         title,

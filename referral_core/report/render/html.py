@@ -23,7 +23,10 @@ _LETTERS_IN_A_LINE, _LINES_AT_FULL_SIZE = 100, 37
 
 @dataclass(frozen=True)
 class SummaryPage:
-    """The whole summary, as plain text. `warnings` are the serious caveats, and `reminders` the rest."""
+    """The whole summary, as plain text.
+
+    `warnings` are the serious caveats, `doubts` those about the file, and `reminders` the rest.
+    """
 
     subject: str
     title: str
@@ -32,6 +35,7 @@ class SummaryPage:
     recommendation: list[str]
     simulated: str
     warnings: list[str]
+    doubts: list[str]
     opening: str
     allows_for: str
     crowds: list[summary.Crowd]
@@ -49,7 +53,7 @@ class SummaryPage:
     @property
     def size_that_fits(self) -> float:
         texts = [self.opening, self.allows_for, self.source, self.own_title * 2, self.byline]
-        texts += [*self.warnings, *self.reminders, *self.recommendation]
+        texts += [*self.warnings, *self.doubts, *self.reminders, *self.recommendation]
         texts += [section.text + section.footnote for section in self.sections]
         lines = sum(len(text) / _LETTERS_IN_A_LINE + 1 for text in texts if text) + len(self.sections)
         # The allowance has room for one table, the forecast's.
@@ -91,6 +95,7 @@ def _summary_page(answer: Answer) -> SummaryPage:
 
 
 def _page(answer: Answer, short: bool) -> SummaryPage:
+    doubts = answer.about_the_file
     return SummaryPage(
         subject=summary.subject(answer),
         title=summary.title(answer),
@@ -101,11 +106,12 @@ def _page(answer: Answer, short: bool) -> SummaryPage:
         warnings=list(
             filter(None, [summary.warning(answer), *(one.text for one in answer.caveats if one.serious)])
         ),
+        doubts=[one.text for one in doubts],
         opening=summary.opening(answer, short),
         allows_for=progression.allows_for(answer),
         crowds=summary.crowds(answer),
         sections=summary.sections(answer, short),
-        reminders=[one.text for one in answer.caveats if not one.serious],
+        reminders=[one.text for one in answer.caveats if not one.serious and one not in doubts],
         source=joined(summary.provenance(answer), small_counts.statement()),
     )
 

@@ -64,6 +64,12 @@ def ratios(compared: Sequence[Compared]) -> Table | None:
             "They describe the people whom the clinic's data can account for, and use no known size."
         )
     rows = [row for of_one_covariate in found.values() for row in of_one_covariate]
+    # Columns come in the order of their first rows, so every model has a cell in the first comparison.
+    first = {row[0]: row for row in rows if row[1] == rows[0][1]}
+    rows = [
+        *(first.get(name, [name, rows[0][1], ""]) for name in answers),
+        *(r for r in rows if r[1] != rows[0][1]),
+    ]
     title = "Time ratios under each of the alternative models"
     return Table(title, ["Model", "Time ratio", "Estimate"], rows, notes, "side by side")
 

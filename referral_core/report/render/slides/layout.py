@@ -142,7 +142,8 @@ def _placed(slide: Slide, size: float) -> Placed:
         )
         return Placed(slide, size, beside, graph, footnote)
     text = BODY._replace(height=text_height(slide.text, size, BODY.width))
-    if isinstance(exhibit, tuple):
+    # A grid is a tuple too.
+    if isinstance(exhibit, tuple) and not isinstance(exhibit, Grid):
         cards = BODY._replace(height=CARD_HEIGHT)
         return Placed(slide, size, text._replace(top=BODY.top + CARD_HEIGHT + _GAP), cards, footnote)
     table = BODY._replace(
