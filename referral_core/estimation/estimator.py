@@ -78,9 +78,9 @@ class Estimator(ABC):
         """Raises `ImpossibleError`."""
         people, size = self.people, len(theta)
         scores, weight_slopes = np.empty((2, size, len(people)))
-        weights, jacobian, height = np.empty(len(people)), np.zeros((size, size)), 0.0
+        weights, jacobian, total_log_likelihood = np.empty(len(people)), np.zeros((size, size)), 0.0
         for rows, batch in self.model.batches(theta, people, order=2):
-            height += float(batch.people.counts @ log_likelihood(batch))
+            total_log_likelihood += float(batch.people.counts @ log_likelihood(batch))
             equations, weight = self.equations_and_weights(batch)
             jacobian += equations.jacobian
             scores[:, rows], weights[rows] = equations.scores, weight.value
@@ -90,7 +90,9 @@ class Estimator(ABC):
             deaths = self.model.blocks.deaths
             jacobian[deaths] = 0.0
             scores[deaths], jacobian[deaths, deaths] = mortality.equations(theta[deaths], people)
-        return Evaluation(theta, height, scores, scores @ people.counts, jacobian, weights, weight_slopes)
+        return Evaluation(
+            theta, total_log_likelihood, scores, scores @ people.counts, jacobian, weights, weight_slopes
+        )
 
     def weights_at(self, theta: Floats) -> Floats:
         """Without derivatives, which costs much less than an evaluation. Raises `ImpossibleError`."""

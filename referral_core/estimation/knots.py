@@ -23,7 +23,7 @@ from referral_core.model.families.weibull import WEIBULL
 # There is one inner knot, and another from each of these numbers of events.
 _EVENTS_FOR_MORE_KNOTS = (200, 600)
 # The outer knots leave out this share of events on each side, so that one stray time cannot place them.
-_OUTSIDE = 0.01
+_TRIMMED = 0.01
 # Knots closer than this share of the outer ones' span are the mark of tied times, and count as one.
 _CLOSEST = 0.02
 
@@ -39,7 +39,7 @@ def with_knots(estimator: Estimator) -> tuple[Estimator, Floats | None]:
     theta = _loose_fit(weibull)
     parts = weibull.model.blocks.split(theta)
     s = np.log(people.exit[people.event]) - weibull.model.eta(theta, people.z[:, people.event])
-    # Held at the Weibull's height amid the events, the curve can bend without moving the knots off them.
+    # Held at the Weibull's value amid the events, the curve can bend without moving the knots off them.
     middle, (shape,) = float(np.median(s)), WEIBULL.values(parts["ancillaries"])
     family = spline_family(SplineCurve(_knots(s), anchor=(middle, shape * middle)))
     for ancillary in family.ancillaries:
@@ -74,7 +74,7 @@ def _loose_fit(weibull: Estimator) -> Floats:
 def _knots(s: Floats) -> tuple[float, ...]:
     most = 1 + sum(len(s) >= events for events in _EVENTS_FOR_MORE_KNOTS)
     for inner in range(most, 0, -1):
-        knots = np.quantile(s, np.clip(np.linspace(0, 1, inner + 2), _OUTSIDE, 1 - _OUTSIDE))
+        knots = np.quantile(s, np.clip(np.linspace(0, 1, inner + 2), _TRIMMED, 1 - _TRIMMED))
         if np.diff(knots).min() > _CLOSEST * (knots[-1] - knots[0]):
             return tuple(knots.tolist())
     cause = "The events fall at too few different times to place the spline's knots."

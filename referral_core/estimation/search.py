@@ -62,8 +62,10 @@ def solve(
                 return find_root(estimator, start, tolerance)
             top = maximise(estimator, start, tolerance, from_afar=near is None)
             # A pilot will have made the search for another peak already, at less cost.
-            look_further = near is None and _may_have_two_peaks(estimator.people) and not pilot_of(estimator)
-            return _highest_peak(estimator, top, tolerance) if look_further else top
+            may_be_lower_peak = (
+                near is None and _may_have_two_peaks(estimator.people) and not pilot_of(estimator)
+            )
+            return _highest_peak(estimator, top, tolerance) if may_be_lower_peak else top
         except NoSolutionError as error:
             failure = error if failure.last is None else failure
     raise failure
@@ -213,13 +215,6 @@ def rough_start(model: Model, people: People) -> Parts:
     return parts | _rough_rates(model, people)
 
 
-def taken_from(estimator: Estimator, parts: Parts) -> Floats:
-    """A start from the fit of a model with other options: blocks that it lacks, or had otherwise, are new."""
-    model = estimator.model
-    fitting = {name: part for name, part in parts.items() if len(part) == model.blocks.sizes[name]}
-    return made_possible(estimator, model.blocks.join(rough_start(model, estimator.people) | fitting))
-
-
 def carried_over(model: Model, parts: Parts, shift: float, values: Values) -> Floats:
     """Another family's parameters, with η shifted and these ancillary values for the model's family."""
     theta = model.blocks.join(parts | {"ancillaries": _within_limits(model, model.family.free(values))})
@@ -263,7 +258,7 @@ def _ordinary_weibull(people: People) -> tuple[Floats, float]:
     events, centre = counts * people.event[seen], log_time.mean()
     columns = np.vstack([log_time - centre, -people.z[:, seen]])
 
-    def height(point: Floats) -> float:
+    def penalised(point: Floats) -> float:
         w = point @ columns
         if point[0] <= 0 or w.max() > 30:
             return -math.inf
@@ -274,7 +269,7 @@ def _ordinary_weibull(people: People) -> tuple[Floats, float]:
     point, ridge = np.zeros(len(columns)), np.full(len(columns), 0.02)
     point[0] = 1 / max(1.0, float(np.abs(columns[0]).max()) / 5)
     point[1] = math.log(counts @ np.exp(point[0] * columns[0]) / max(events.sum(), 0.5))
-    reached = height(point)
+    reached = penalised(point)
     for _ in range(25):
         expected = counts * np.exp(point @ columns)
         score, information = columns @ (events - expected) - ridge * point, (columns * expected) @ columns.T
@@ -283,7 +278,7 @@ def _ordinary_weibull(people: People) -> tuple[Floats, float]:
         step = np.linalg.solve(information + np.diag(ridge), score)
         if score @ step < 0.1:
             break
-        while (higher := height(point + step)) < reached:
+        while (higher := penalised(point + step)) < reached:
             step /= 2
         point, reached = point + step, higher
     coefficients = point[1:] / point[0]

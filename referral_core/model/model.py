@@ -24,7 +24,7 @@ from referral_core.model.people import Covariates, Kind, People
 from referral_core.model.referral.chances import Chances, RoutineChances
 from referral_core.model.referral.mixture import Mixture, Referral
 from referral_core.model.selection.living import Living
-from referral_core.model.selection.on_file import OnFile
+from referral_core.model.selection.on_file import OnFile, backlog_end
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +58,7 @@ class Model:
 
     def rates(self, theta: Floats, order: Order) -> Rates:
         values = {name: theta[self.blocks.slices[name]] for name in RATE_BLOCKS}
-        return Rates(values, order, psi_rows=(1 + len(self.family.ancillaries)) * bool(order))
+        return Rates(values, order, psi_rows=1 + len(self.family.ancillaries) if order else 0)
 
     def with_cut_points(self, nu: tuple[float, ...]) -> Model:
         return replace(self, referral=replace(self.referral, mixture=replace(self.mixture, nu=nu)))
@@ -77,8 +77,8 @@ class Model:
 
     def intake(self, theta: Floats, people: People) -> Floats:
         """The clinic's intake when each person came in, as a share of its intake at the close."""
-        intake_alone = replace(self.on_file, mortality=None)
-        return intake_alone.kappa(self.rates(theta, 0), people, self.on_file.arrival(people)).value
+        intake_alone = replace(self.on_file.kappa, mortality=None)
+        return intake_alone.at(self.rates(theta, 0), people, self.on_file.arrival(people)).value
 
     def event_times(
         self, theta: Floats, order: Order, span: tuple[float, float] = EVERY_LOG_TIME
@@ -145,7 +145,7 @@ class Batch:
     def due_by(self) -> Floats:
         """r or, in a backlog, c: of those people we know only that they were due by then."""
         people = self.people
-        return self.model.on_file.backlog_end(people) if people.in_backlog[0] else people.referral
+        return backlog_end(people) if people.in_backlog[0] else people.referral
 
     def event_at(self, t: Floats) -> Chance:
         """pr(this referral, T = t)."""
@@ -160,13 +160,22 @@ class Batch:
     @cached_property
     def record(self) -> Chance:
         """The density of each person's referral and of how their follow-up ended, given a known onset."""
-        return Chance.joined([_RECORDS[kind](some) for kind, _, some in self.by_kind()])
+        return Chance.joined([some._record_of(kind) for kind, _, some in self.by_kind()])
+
+    def _record_of(self, kind: Kind) -> Chance:
+        """The first and last are the two factors of the paper's equation (1), before dividing by J."""
+        x = self.people.exit
+        if kind == Kind.EVENT:
+            return self.event_at(x)
+        if kind == Kind.EVENT_BETWEEN_VISITS:
+            return self.event_free_at(self.people.last_clear) - self.event_free_at(x)
+        return self.event_free_at(x)
 
     @cached_property
     def kappa(self) -> Factor:
         """The chance that each person's referral, once due, reached the file."""
         on_file = self.model.on_file
-        return on_file.kappa(self.chances.rates, self.people, on_file.arrival(self.people))
+        return on_file.kappa.at(self.chances.rates, self.people, on_file.arrival(self.people))
 
     @cached_property
     def numerator(self) -> Chance:
@@ -206,27 +215,6 @@ class Batch:
 
     def in_theta(self, quantity: Dual) -> Dual:
         return Dual(quantity.value, self.model.blocks.in_theta(quantity.slope, self.people))
-
-
-def _event(batch: Batch) -> Chance:
-    return batch.event_at(batch.people.exit)
-
-
-def _event_between_visits(batch: Batch) -> Chance:
-    return batch.event_free_at(batch.people.last_clear) - batch.event_free_at(batch.people.exit)
-
-
-def _no_event(batch: Batch) -> Chance:
-    return batch.event_free_at(batch.people.exit)
-
-
-# `_event` and `_no_event` are the two factors of the paper's equation (1), before dividing by pr(R < u).
-_RECORDS: dict[Kind, Callable[[Batch], Chance]] = {
-    Kind.EVENT: _event,
-    Kind.EVENT_BETWEEN_VISITS: _event_between_visits,
-    Kind.FOLLOWED_TO_END: _no_event,
-    Kind.LAST_SEEN_EARLY: _no_event,
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

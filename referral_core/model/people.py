@@ -131,8 +131,8 @@ class People:
 
     def resampled(self, counts: np.ndarray) -> People:
         """Each person counted this many times."""
-        kept = np.flatnonzero(counts)
-        return replace(self[kept], counts=counts[kept].astype(float))
+        counted = np.flatnonzero(counts)
+        return replace(self[counted], counts=counts[counted].astype(float))
 
     def with_earlier_onset(self, years: Floats) -> People:
         """The same dates, counted from an onset so many years earlier."""

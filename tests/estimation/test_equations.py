@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -39,8 +40,13 @@ CASES = [
 ]
 
 
+@cache
+def simulated(design):
+    return rc.simulate(DESIGNS[design]).cohort
+
+
 def arranged(design, method, family="weibull", free=(0.7,)):
-    cohort = rc.simulate(DESIGNS[design]).cohort
+    cohort = simulated(design)
     estimator = estimator_for(cohort, method.split()[0], FitOptions(family, NU, "paper" in method))
     shares = np.linspace(1, 2, len(estimator.model.mixture))
     return estimator, np.concatenate([[3.0, -0.15, -0.1], free, shares / shares.sum()])
@@ -88,14 +94,15 @@ def test_each_persons_terms_agree_with_the_reference(design, method, family, fre
     estimator, theta = arranged(design, method, family, free)
     model, some = estimator.model, np.arange(len(estimator.people)) % 9 == 0
     estimator = replace(estimator, people=estimator.people.resampled(some))
-    people = reference.People.of(rc.simulate(DESIGNS[design]).cohort)[estimator.people.position]
+    people = reference.People.of(simulated(design))[estimator.people.position]
     reported, mixture = as_reported(model, theta), model.mixture
     referral = reference.Referral(mixture.nu, mixture.at_onset, mixture.at_event)
     truth = reference.Model(family, reported[model.blocks.psi], referral, reported[model.blocks.shares])
 
     at = estimator.evaluate(theta)
-    assert at.log_likelihood == pytest.approx(truth.log_likelihoods(people).sum(), abs=1e-5)
-    assert_allclose(at.scores[model.blocks.shares], reference.estimators.u2(truth, people), atol=1e-5)
+    A, J = truth.numerator(people), truth.inclusion(people)
+    assert at.log_likelihood == pytest.approx(np.log(truth.mixed(A) / truth.mixed(J)).sum(), abs=1e-5)
+    assert_allclose(at.scores[model.blocks.shares], A / truth.mixed(A) - J / truth.mixed(J), atol=1e-5)
     if method != "full":
         paper = estimator.paper_weights
         assert_allclose(at.weights, reference.estimators.hybrid_weights(truth, people, paper), rtol=1e-6)
@@ -106,7 +113,7 @@ def test_each_persons_terms_agree_with_the_reference(design, method, family, fre
 @pytest.mark.parametrize("method", ["full", "hybrid"])
 def test_with_a_pattern_for_each_group_everyone_uses_their_own(method):
     shared, theta = arranged("masses and drop-out", method)
-    cohort, psi = rc.simulate(DESIGNS["masses and drop-out"]).cohort, shared.model.blocks.psi
+    cohort, psi = simulated("masses and drop-out"), shared.model.blocks.psi
     model, group = (
         replace(shared.model, referral=replace(shared.model.referral, groups=("a", "b"))),
         cohort.rows % 2,

@@ -29,6 +29,7 @@ def test_random_combinations(case):
     assert_agree(disagreements(names, rng, FAMILIES[case % 5], shape=rng.uniform(0.8, 4)))
 
 
+@pytest.mark.slow
 def test_every_option_with_onset_windows():
     names = ["clinic deaths", "treatment", "groups", "routine", "trend", "backlog", "visits", "windows"]
     assert_agree(disagreements([*names, *UNTIDY], np.random.default_rng(0)))

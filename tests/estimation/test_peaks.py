@@ -11,6 +11,7 @@ EARLY_REFERRAL_AND_A_SHORT_STUDY = rc.Scenario(
 )  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_with_rare_events_and_whole_years_no_other_estimate_is_more_likely(seed):
     truth = EARLY_REFERRAL_AND_A_SHORT_STUDY

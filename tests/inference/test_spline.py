@@ -11,7 +11,7 @@ from scipy import stats
 import referral_core as rc
 from referral_core.inference.fit import estimator_for, refit
 from referral_core.inference.fitted_model import options_of, solution_of
-from tests.model.plain_spline import PlainSpline
+from tests.model.families.plain_spline import PlainSpline
 from tests.reference import estimators
 from tests.reference.model import Model
 from tests.reference.people import People

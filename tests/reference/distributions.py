@@ -15,14 +15,36 @@ def distribution(family, values, eta):
         "gengamma": stats.lognorm,
         "loglogistic": stats.fisk,
     }
-    return named[family](values[0], scale=np.exp(eta))
+    return _Frozen(named[family], values[0], np.exp(eta))
+
+
+class _Frozen:
+    """As SciPy's frozen distributions, which take longer to make than to use."""
+
+    def __init__(self, family, shape, scale=1.0):
+        self.family, self.shape, self.scale = family, shape, scale
+
+    def pdf(self, t):
+        return self.family.pdf(t / self.scale, self.shape) / self.scale
+
+    def cdf(self, t):
+        return self.family.cdf(t / self.scale, self.shape)
+
+    def sf(self, t):
+        return self.family.sf(t / self.scale, self.shape)
+
+    def ppf(self, chance):
+        return self.family.ppf(chance, self.shape) * self.scale
+
+    def isf(self, chance):
+        return self.family.isf(chance, self.shape) * self.scale
 
 
 class _Prentice:
     """k·exp(Q·w) is gamma with shape k = 1/Q², so its log is SciPy's log-gamma."""
 
     def __init__(self, sigma, q, eta):
-        self.log_gamma = stats.loggamma(q**-2)
+        self.log_gamma = _Frozen(stats.loggamma, q**-2)
         self.slope, self.offset = q / sigma, np.log(q**-2) - q * eta / sigma
 
     def pdf(self, t):

@@ -120,7 +120,7 @@ class Model:
         return self.integral(p, lambda t: due_by(p.u, t) - due_by(p.c, t), breaks=breaks)
 
     def _kappa_integral(self, people):
-        """A function that gives ∫ κ(s) pr(R = s) ds from c to u, for any onset of these people.
+        """A function that gives ∫ κ(s) pr(R = s) ds from c to u, for copies of these people with any onset.
 
         pr(R = s) is an integral itself, and does not depend on the date of onset, so it is tabulated once.
         """
@@ -133,13 +133,13 @@ class Model:
         ]
 
         def integral(p):
+            whose = np.arange(len(p)) % len(people)
+            first, last = s[whose, 0], latest[whose]
             bends = [] if self.deaths is None else [bend - p.age for bend in self.deaths.bends]
-            low, high, *cuts = (
-                np.log(np.clip(time, s[:, 0], latest) / latest) for time in (p.c, p.u, *bends)
-            )
+            low, high, *cuts = (np.log(np.clip(time, first, last) / last) for time in (p.c, p.u, *bends))
             log_ratio, weight = nodes(low, high, [*cuts, *_LOG_RATIOS[::12]])
-            values = np.array([curve(own) for curve, own in zip(curves, log_ratio.T, strict=True)]).T
-            total = np.sum(values * self.kappa(p, latest * np.exp(log_ratio)) * weight, axis=-2)
+            values = np.array([curves[i](own) for i, own in zip(whose, log_ratio.T, strict=True)]).T
+            total = np.sum(values * self.kappa(p, last * np.exp(log_ratio)) * weight, axis=-2)
             if self.referral.at_onset:
                 total[0] += (p.c <= 0) * self.kappa(p, 0.0)
             return total

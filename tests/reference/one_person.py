@@ -8,7 +8,7 @@ from scipy import special
 _NODES, _WEIGHTS = special.roots_sh_legendre(12)
 
 
-def integral(function, low, high, cuts=(), panels=400):
+def integral(function, low, high, cuts=(), panels=150):
     """∫ function(t) dt, on a log-time grid that is fine near each end and each cut."""
     low, high = max(low, 1e-140), min(high, 1e140)
     edges = np.log([low, *sorted(cut for cut in cuts if low < cut < high), high]) if high > low else []

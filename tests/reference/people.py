@@ -8,6 +8,8 @@ from tests.reference.quadrature import nodes
 
 # Panels shrink towards an onset on a recorded date, where the terms behave like powers of the time.
 _GRADED = 10.0 ** -np.arange(0.5, 9)
+# It must divide the number of nodes in a panel.
+_ONSETS_AT_ONCE = 6
 
 
 @dataclass(frozen=True)
@@ -90,10 +92,13 @@ class People:
         g = {"uniform": 1 / width, "early": 2 * (self.after - y) / width**2}[self.onset_weighting]
         # An exact onset, in a cohort that has windows, would be 0/0 above.
         assert (width > 0).all(), "Give people whose onset is exact separately, with no window."
-        total = 0.0
-        for onset, weight in zip(np.where(dy > 0, y, -self.before), g * dy, strict=True):
-            times = {name: getattr(self, name) - onset for name in "rxuho"}
-            times["clear"] = None if self.clear is None else self.clear - onset
-            times["age"] = None if self.age is None else self.age + onset
-            total = total + weight * term(replace(self, before=None, after=None, **times))
+        # A copy of everyone for each of several onsets at a time.
+        total, copies = 0.0, self[np.tile(np.arange(len(self)), _ONSETS_AT_ONCE)]
+        onsets, weights = (v.reshape(-1, len(copies)) for v in (np.where(dy > 0, y, -self.before), g * dy))
+        for onset, weight in zip(onsets, weights, strict=True):
+            times = {name: getattr(copies, name) - onset for name in "rxuho"}
+            times["clear"] = None if self.clear is None else copies.clear - onset
+            times["age"] = None if self.age is None else copies.age + onset
+            terms = weight * term(replace(copies, before=None, after=None, **times))
+            total = total + terms.reshape(*terms.shape[:-1], _ONSETS_AT_ONCE, len(self)).sum(axis=-2)
         return total

@@ -48,4 +48,5 @@ class Referral:
         return self._in_order(v > 0, pieces, v >= 1)
 
     def _in_order(self, at_onset, pieces, at_event):
-        return np.array([at_onset] * self.at_onset + pieces + [at_event] * self.at_event, dtype=float)
+        first, last = [at_onset] if self.at_onset else [], [at_event] if self.at_event else []
+        return np.array([*first, *pieces, *last], dtype=float)

@@ -6,10 +6,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -95,8 +93,6 @@ class EventTimes:
         own = self._values[0]
         centre, self.width = family.bulk(own)
         self.grid = Grid(lambda s: family.log_density(s, own), (centre, self.width), span, family.knots)
-        self.memory: dict[Hashable, Any] = {}
-        """For tables that are built from these, so that every batch can share them."""
 
     def at(self, time: Floats, eta: Floats) -> AtTimes:
         return AtTimes(self, time, eta, self.grid.locate(time, eta))

@@ -152,7 +152,7 @@ def _highest(log_function: LogFunction) -> float:
 def _steps_to_nothing(log_function: LogFunction, start: float, step: float) -> Floats | None:
     """Points ever farther from `start`, until the function is negligible for good. None if it never is."""
     points = start + step * np.append(0.0, _DOUBLINGS)
-    heights = log_function(points)
-    matters = np.flatnonzero(heights > heights.max() - _NEGLIGIBLE_FALL)
+    logs = log_function(points)
+    matters = np.flatnonzero(logs > logs.max() - _NEGLIGIBLE_FALL)
     last = matters[-1] if len(matters) else 0
     return points[: last + 2] if last + 1 < len(points) else None

@@ -38,20 +38,20 @@ class SplineCurve:
 
     def at(self, s: Floats, slopes: Floats) -> tuple[Floats, Floats]:
         """φ and φ′ as (sets, points), for slopes as (sets, slopes)."""
-        heights, gradients = self._basis(s)
-        return self.anchor[1] + slopes @ (heights - self._at_anchor), slopes @ gradients
+        levels, gradients = self._basis(s)
+        return self.anchor[1] + slopes @ (levels - self._at_anchor), slopes @ gradients
 
-    def roughly_where(self, height: Floats, slopes: Floats) -> Floats:
-        """The s at which φ has each height, for one set of slopes. It is exact beyond the outer knots."""
+    def roughly_where(self, phi: Floats, slopes: Floats) -> Floats:
+        """The s at which φ has each value, for one set of slopes. It is exact beyond the outer knots."""
         known = self.anchor[1] + slopes @ self._between_knots_basis
-        below, above = np.minimum(height - known[0], 0.0), np.maximum(height - known[-1], 0.0)
-        return np.interp(height, known, self.between_knots) + below / slopes[0] + above / slopes[-1]
+        below, above = np.minimum(phi - known[0], 0.0), np.maximum(phi - known[-1], 0.0)
+        return np.interp(phi, known, self.between_knots) + below / slopes[0] + above / slopes[-1]
 
-    def where(self, height: Floats, slopes: Floats) -> Floats:
-        s = self.roughly_where(height, slopes)
+    def where(self, phi: Floats, slopes: Floats) -> Floats:
+        s = self.roughly_where(phi, slopes)
         for _ in range(_NEWTON_STEPS):
             (reached,), (slope,) = self.at(s, slopes[None])
-            s += (height - reached) / slope
+            s += (phi - reached) / slope
         return s
 
     @cached_property
@@ -82,13 +82,13 @@ class SplineCurve:
         knots, each = np.array(self.knots), np.eye(len(self.knots) - 1)
         curvature = np.zeros((len(knots), len(each)))
         curvature[1:-1] = 2 * np.diff(each, axis=0) / (knots[2:] - knots[:-2])[:, None]
-        height, slope, zero = np.zeros(len(each)), each[0], np.zeros(len(each))
-        pieces = [(height, slope, zero, zero)]
+        phi, slope, zero = np.zeros(len(each)), each[0], np.zeros(len(each))
+        pieces = [(phi, slope, zero, zero)]
         for gap, left, right in zip(np.diff(knots), curvature[:-1], curvature[1:], strict=True):
-            pieces.append((height, slope, left / 2, (right - left) / (6 * gap)))
-            height = height + gap * slope + gap**2 * (2 * left + right) / 6
+            pieces.append((phi, slope, left / 2, (right - left) / (6 * gap)))
+            phi = phi + gap * slope + gap**2 * (2 * left + right) / 6
             slope = slope + gap * (left + right) / 2
-        pieces.append((height, each[-1], zero, zero))
+        pieces.append((phi, each[-1], zero, zero))
         return np.ascontiguousarray(np.transpose(pieces, (1, 2, 0)))
 
 
@@ -97,8 +97,8 @@ _BEND_MEANING = "above 0, the shape grows at that knot; all 0 is Weibull"
 _SHARPEST_BEND = 4.0
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = special.roots_sh_legendre(4)
-# Heights of φ between which the density is smooth enough for that rule, from F = e^−30 to S = e^−2000.
-_HEIGHTS = np.concatenate([np.arange(-30, -8, 2.0), np.arange(-8, -1, 0.5), np.arange(-1, 7.7, 0.125)])
+# Values of φ between which the density is smooth enough for that rule, from F = e^−30 to S = e^−2000.
+_PHI_LEVELS = np.concatenate([np.arange(-30, -8, 2.0), np.arange(-8, -1, 0.5), np.arange(-1, 7.7, 0.125)])
 
 
 def _without_knots(s: Floats, values: Values) -> NoReturn:
@@ -159,7 +159,7 @@ class _Spline(Family):
     def peak(self, values: Values, power: int) -> float:
         if 1 - power / values[0] <= SLOWEST_LOWER_TAIL:
             return -math.inf
-        s = self.curve.roughly_where(_HEIGHTS, _slopes([values])[0])
+        s = self.curve.roughly_where(_PHI_LEVELS, _slopes([values])[0])
         return float(s[np.argmax(self.log_density(s, values) - power * s)])
 
     def bulk(self, values: Values) -> tuple[float, float]:
@@ -170,19 +170,19 @@ class _Spline(Family):
         return self.curve.where(np.log(rng.standard_exponential(size)), _slopes([values])[0])
 
     def near_weibull(self, shape: float) -> tuple[float, Values]:
-        s, height = self.curve.anchor
-        return height / shape - s, (shape, *[0.0] * (len(self.ancillaries) - 1))
+        s, phi = self.curve.anchor
+        return phi / shape - s, (shape, *[0.0] * (len(self.ancillaries) - 1))
 
     def with_knots_left_behind(self, shift: float, values: Values) -> Family:
         """The whole curve drops instead, as a Weibull's line does."""
-        s, height = self.curve.anchor
+        s, phi = self.curve.anchor
         _, slope = self.curve.at(np.array([s]), _slopes([values]))
         knots = tuple(knot - shift for knot in self.knots)
-        return spline_family(SplineCurve(knots, anchor=(s - shift, height - slope.item() * shift)))
+        return spline_family(SplineCurve(knots, anchor=(s - shift, phi - slope.item() * shift)))
 
     def _log_harmonic_tails(self, s: Floats, slopes: Floats, upper: bool) -> Floats:
         """log ∫ e^(−v) g(v) dv, added up over the gaps between the points, from the tail's far end."""
-        landmarks = np.append(self.curve.roughly_where(_HEIGHTS, slopes[0]), self.curve.between_knots)
+        landmarks = np.append(self.curve.roughly_where(_PHI_LEVELS, slopes[0]), self.curve.between_knots)
         beyond = landmarks[landmarks > s.max()] if upper else landmarks[landmarks < s.min()]
         knots = [knot for knot in self.knots if s.min() < knot < s.max()]
         edges = np.unique(np.concatenate([s, beyond, knots]))
@@ -203,8 +203,8 @@ class _Spline(Family):
 
         So it holds even where the integrand falls by many powers of ten within a gap.
         """
-        heights = _log_densities(self.curve, edges, slopes[:1])[0] - edges
-        rise, width = np.diff(heights), np.diff(edges)
+        at_edges = _log_densities(self.curve, edges, slopes[:1])[0] - edges
+        rise, width = np.diff(at_edges), np.diff(edges)
         fall = np.abs(rise) / 4 + 1e-100
         fallen = -np.log1p(_GAUSS_NODES[:, None] * np.expm1(-fall))
         from_top = width * fallen / fall

@@ -109,11 +109,6 @@ class Factor:
         exp = self.exp()
         return self._with(-np.expm1(self.value), -exp.slope, -exp.curvature)
 
-    def and_node(self, other: Factor) -> Factor:
-        """With one more entry on the axis before the people's, and first derivatives alone."""
-        slope = np.concatenate([self.slope, other.slope[:, None]], axis=1)
-        return self._with(np.vstack([self.value, other.value]), slope, np.empty((0, len(slope), 1, 1)))
-
     def _with(self, value: Floats, slope: Floats, curvature: Floats) -> Factor:
         return Factor(value, slope, curvature, self.rows)
 
@@ -150,7 +145,7 @@ class Rates:
             sizes = [len(entries) for entries in self.values.values()]
             first = sum(sizes[: list(self.values).index(block)])
             slope[first : first + len(slopes)] = slopes
-        curvature = np.zeros((count * (self.order == 2), count) + (1,) * value.ndim)
+        curvature = np.zeros((count if self.order == 2 else 0, count) + (1,) * value.ndim)
         return Factor(value, slope, curvature, self.rows)
 
     def times(self, block: str, coefficient: Floats) -> Factor:

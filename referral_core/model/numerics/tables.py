@@ -40,7 +40,7 @@ class ByPanel:
 
 @dataclass(frozen=True, eq=False)
 class Position:
-    """Points on a grid: a panel each, and an offset from its middle."""
+    """Points on a grid: a panel each, and an offset from its middle. Most of a fit's time is spent here."""
 
     panel: Ints
     offset: Floats
@@ -79,6 +79,7 @@ class Position:
         return values
 
     def _panel_by_panel(self, coefficients: Floats) -> Floats:
+        """As `_by_horners_rule`, with one product of matrices for each panel."""
         sorting, by_panel = self.by_panel, np.ascontiguousarray(coefficients.T)
         values = np.empty((coefficients.shape[1], self.panel.size))
         for panel, run in sorting.runs:
@@ -159,8 +160,8 @@ class Grid:
         self._spacing = _KnottedSpacing(bulk, knots) if knots else _Spacing(bulk)
         low, high, centre = map(math.floor, self._spacing.place(np.array([*span, bulk[0]])))
         edges = np.arange(min(low, centre - 1), max(high, centre) + 2)
-        heights = log_density(self._spacing.s_at(edges))
-        alive = np.flatnonzero(np.maximum(heights[:-1], heights[1:]) > _LOG_NOTHING)
+        logs = log_density(self._spacing.s_at(edges))
+        alive = np.flatnonzero(np.maximum(logs[:-1], logs[1:]) > _LOG_NOTHING)
         filled = edges[alive[0] : alive[-1] + 1]
         self._first, self.panels = filled[0] - 1, len(filled) + 2
         places = (filled + 0.5)[:, None] + CHEBYSHEV_NODES

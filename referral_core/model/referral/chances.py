@@ -7,9 +7,8 @@ formula is written for all the pieces at once, as jets of shape (jet, pieces, pe
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, reduce
-from operator import add
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -33,7 +32,7 @@ class Chances:
     pi: Floats
     rates: Rates
     recent: dict[str, Any] = field(default_factory=dict)
-    """The latest lookups, as several formulas ask for the same ones."""
+    """The latest lookups, as several formulas ask for the same ones. `chances[:]` starts with none."""
 
     def __getitem__(self, people: Index) -> Chances:
         return type(self)(self.times, self.eta[people], self.mixture, self.pi, self.rates)
@@ -145,7 +144,7 @@ class Chances:
     def with_rates(
         self, chance: Chance, by_rate: Floats | None = None, twice: Floats | None = None
     ) -> Chance:
-        """From derivatives in ψ and π alone. Those in the rates are 0, unless given for the first few.
+        """From derivatives in ψ and π alone. Those in the rates are 0, unless given.
 
         `by_rate` is (rates, the value and then its slopes, people), and `twice` is (rates, rates, people).
         """
@@ -154,10 +153,10 @@ class Chances:
         first, stop, has_curvature = self.rate_rows.start, self.rate_rows.stop, bool(len(chance.curvature))
         own = _own_rows(first, stop, len(self.pi))
         slope = np.zeros((len(own) + self.rates.count, len(chance.value)))
-        curvature = np.zeros((stop * has_curvature, *slope.shape))
+        curvature = np.zeros((stop if has_curvature else 0, *slope.shape))
         slope[own], curvature[: len(chance.curvature), own] = chance.slope, chance.curvature
         if by_rate is not None:
-            rates = slice(first, first + len(by_rate))
+            rates = self.rate_rows
             slope[rates] = by_rate[:, 0]
             if has_curvature:
                 curvature[rates, own], curvature[rates, rates] = by_rate[:, 1:], twice
@@ -249,23 +248,14 @@ class RoutineChances(Chances):
     def _at_referral(self, r: Floats, A: Chance, not_yet_ill: Chance, may_be_routine: Flags) -> Chance:
         not_sooner = self.not_routinely_by(r)
         routinely = self._lambda(may_be_routine.astype(float)) * not_sooner
-        return self._sum_of_products((A, not_sooner), (not_yet_ill, routinely))
+        return self.with_rates(A).times(not_sooner) + self.with_rates(not_yet_ill).times(routinely)
 
     def _either_way(self, u: Floats, through_illness: Chance, anyone: Chance) -> Chance:
         """Anyone may be referred routinely by u. The rest must be referred through illness."""
         log_missed = self._lambda(-u)
-        return self._sum_of_products((anyone, log_missed.one_less_exp()), (through_illness, log_missed.exp()))
-
-    def _sum_of_products(self, *terms: tuple[Chance, Factor]) -> Chance:
-        """Each chance is in ψ and π alone, and each factor in λ alone, so no row of zeros is multiplied."""
-        total = reduce(add, (chance.scaled(factor.value) for chance, factor in terms))
-        by_rate = reduce(add, (f.slope[:, None] * np.vstack([c.value, c.slope]) for c, f in terms))
-        return self.with_rates(total, by_rate, twice=reduce(add, (f.curvature * c.value for c, f in terms)))
+        routinely = self.with_rates(anyone).times(log_missed.one_less_exp())
+        return routinely + self.with_rates(through_illness).times(log_missed.exp())
 
     def _lambda(self, coefficient: Floats) -> Factor:
-        """With derivatives in λ alone, which is the first of the rates."""
-        return self._own_rate.times("routine", coefficient / RATE_YEARS)
-
-    @cached_property
-    def _own_rate(self) -> Rates:
-        return replace(self.rates, values={"routine": self.rates.values["routine"]})
+        """λ times some numbers."""
+        return self.rates.times("routine", coefficient / RATE_YEARS)

@@ -63,11 +63,11 @@ class Mixture:
 
     @cached_property
     def start(self) -> Floats:
-        return np.array((0.0,) * self.at_onset + self.nu[:-1] + (1.0,) * self.at_event)
+        return self._with_masses(self.nu[:-1])
 
     @cached_property
     def end(self) -> Floats:
-        return np.array((0.0,) * self.at_onset + self.nu[1:] + (1.0,) * self.at_event)
+        return self._with_masses(self.nu[1:])
 
     @cached_property
     def width(self) -> Floats:
@@ -99,6 +99,10 @@ class Mixture:
     def draw(self, rng: np.random.Generator, shares: Floats, size: int) -> Floats:
         component = rng.choice(len(self), size=size, p=shares)
         return self.end[component] - self.width[component] * rng.random(size)
+
+    def _with_masses(self, of_pieces: tuple[float, ...]) -> Floats:
+        first, last = [0.0] if self.at_onset else [], [1.0] if self.at_event else []
+        return np.array([*first, *of_pieces, *last])
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,15 @@
-"""Who ends up on file.
+"""Who ends up on file. The cases are those of "The chance of being on file" in docs/method.md.
 
-The paper has everyone who is referred before the close, u. Here a referral that is due at s reaches the file
-with a chance κ(s), which deaths and a growing intake make less than 1. The records may begin late, at o, and
-then those already due may come in as a backlog, by c.
+J(s) = pr(R < s), and J(s, h) = pr(R < s, T > h). A referral that is due at s reaches the file with chance
+κ(s). The study closes at u. The records may begin late, at o, and those already due may then come in as a
+backlog, by c, which is o itself if there is none. The middle of the backlog is m.
+
+| the records       | everyone who is due comes in    | with deaths, or a growing intake   |
+| go back to onset  | J(u), as in the paper           | ∫_0^u κ dJ                         |
+| begin at o        | J(u) − J(o)                     | ∫_o^u κ dJ                         |
+| … with a backlog  | J(u) − F(o), which is J(u, o)   | ∫_c^u κ dJ + κ(m) J(c, o)          |
+
+Each case is the top of its column, `_since_onset`, less what the late start loses, `_lost_at_start`.
 """
 
 from __future__ import annotations
@@ -12,19 +19,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.model.numerics.derivatives import Chance, Factor, Rates
-from referral_core.model.numerics.quadrature import Stretch
+from referral_core.model.numerics.derivatives import Chance
 from referral_core.model.people import People
-from referral_core.model.referral.chances import RATE_YEARS, Chances
+from referral_core.model.referral.chances import Chances
+from referral_core.model.selection.kappa import Kappa
 from referral_core.model.selection.mortality import Mortality
 from referral_core.model.selection.onsets import Onsets
-from referral_core.model.selection.referral_curve import (
-    AtAnyTimes,
-    AtSharesOfEnd,
-    Weights,
-    is_less_one,
-    weighted_sum,
-)
 
 
 @dataclass(frozen=True)
@@ -38,156 +38,108 @@ class OnFile:
     intake_trend: bool = False
 
     @property
+    def kappa(self) -> Kappa:
+        return Kappa(self.mortality, self.intake_trend)
+
+    @property
     def misses_some(self) -> bool:
         """Whether κ is ever other than 1."""
         return self.mortality is not None or self.intake_trend
 
-    def inclusion(self, chances: Chances, people: People, due_by_close: Chance) -> Chance:
-        """pr(on file), from pr(R < u), averaged over any onset window."""
-        if self.misses_some and self.onsets.known:
-            if self.late_records:
-                return self._since_records_began(chances, people, due_by_close)
-            return self._reaching(chances, people, people.close, due_by_close)
-        chance = due_by_close
-        if self.misses_some:
-            chance = self.onsets.mean("close", chances, people, lambda c, p: self._reaching(c, p, p.close))
-        return chance + self._change_at_start(chances, people) if self.late_records else chance
+    def inclusion(self, chances: Chances, people: People, J_u: Chance) -> Chance:
+        """pr(on file). Both it and J(u) are averaged over any onset window."""
+        if self.misses_some and self.late_records and self.onsets.known:
+            return self._in_one_integral(chances, people, J_u)
+        return self.plain_inclusion(chances, people, J_u)
+
+    def plain_inclusion(self, chances: Chances, people: People, J_u: Chance) -> Chance:
+        """Any case of the table, with no shortcut."""
+        since_onset = self._since_onset(chances, people, J_u)
+        return since_onset - self._lost_at_start(chances, people) if self.late_records else since_onset
 
     def on_file_by(self, chances: Chances, people: People, time: Floats) -> Chance:
         """The chance of being on file with a first visit before this time since a known onset."""
         if not self.late_records:
-            return self._reaching(chances, people, time)
-        start, end = _records_begin(people), self.backlog_end(people)
-        chance = self._reaching(chances, people, np.maximum(time, end))
-        chance += self._change_at_start(chances, people)
-        # A backlog is taken to arrive evenly.
-        arrived = np.divide(time - start, end - start, out=1.0 * (time > start), where=end > start)
-        return chance.scaled(np.minimum(np.maximum(arrived, 0.0), 1.0))
+            return self._come_by(chances, people, time)
+        o, c = records_begin(people), backlog_end(people)
+        chance = self._come_by(chances, people, np.maximum(time, c)) - self._lost_at_start(chances, people)
+        # A backlog is taken to arrive evenly, from o to c.
+        arrived = np.divide(time - o, c - o, out=(time > o).astype(float), where=c > o)
+        return chance.scaled(np.clip(arrived, 0.0, 1.0))
 
     def on_file_at_start(self, chances: Chances, people: People) -> Chance:
         """The chance of being on file without a time of referral to go by: at onset, or in the backlog."""
-        at_onset = chances.referred_at_onset()
-        if self.misses_some:
-            at_onset = at_onset.times(self.kappa(chances.rates, people, np.zeros(len(people))))
-        if not self.late_records:
-            return at_onset
-        at_onset = at_onset.scaled((self.backlog_end(people) <= 0).astype(float))
-        return (
-            at_onset + self.onsets.mean("backlog", chances, people, self._backlog)
-            if self.backlog
-            else at_onset
-        )
-
-    def backlog_end(self, people: People) -> Floats:
-        """c, which is o itself where there is no backlog."""
-        assert people.backlog_end is not None
-        return people.backlog_end
+        at_onset = self._times_kappa(chances, people, chances.referred_at_onset(), np.zeros(len(people)))
+        if self.late_records:
+            at_onset = at_onset.scaled((backlog_end(people) <= 0).astype(float))
+        if self.backlog:
+            return at_onset + self.onsets.mean("backlog", chances, people, self._in_backlog)
+        return at_onset
 
     def arrival(self, people: People) -> Floats:
-        """When each person came in. For κ, the whole of a backlog comes at its middle."""
-        return (
-            np.where(people.in_backlog, _middle(people), people.referral) if self.backlog else people.referral
-        )
-
-    def kappa(self, rates: Rates, people: People, s: Floats) -> Factor:
-        """κ(s) = S_D(s) e^(−τ(u − s))."""
-        return self._log_kappa(rates, people, s).exp()
-
-    def _log_kappa(self, rates: Rates, people: People, s: Floats) -> Factor:
-        log = self._tau(rates, s - people.close)
-        return log if self.mortality is None else log - self.mortality.cumulative_hazard(rates, people, s)
-
-    def _tau(self, rates: Rates, coefficient: Floats) -> Factor:
-        if self.intake_trend:
-            return rates.times("trend", coefficient / RATE_YEARS)
-        return rates.linear(np.zeros_like(coefficient))
-
-    def _reaching(self, chances: Chances, people: People, t: Floats, due: Chance | None = None) -> Chance:
-        """∫ κ dJ from onset to t, where J(s) = pr(R < s) is `due` at t. By parts, κ(t) J(t) − ∫ J κ′ ds."""
-        due = chances.referred_by(t) if due is None else due
-        if not self.misses_some:
-            return due
-        stretch = _stretch(chances, np.zeros(len(t)), t)
-        weights = self._slope_weights(chances.rates.first_order, people, stretch)
-        curve = AtSharesOfEnd.of(chances, t, stretch.shares_of_end)
-        return self._at_ends(chances, people, stretch, due) - weighted_sum(chances, curve, weights)
-
-    def _since_records_began(self, chances: Chances, people: People, due: Chance) -> Chance:
-        """`inclusion` for a known onset, with one integral from c in place of two from onset.
-
-        It is κ(u) J(u) − κ(c) J(c) − ∫ J κ′ ds, plus any backlog. Each J(c) is one more node of the sum.
-        """
-        rates, c, u = chances.rates.first_order, self.backlog_end(people), people.close
-        stretch = _stretch(chances, np.maximum(c, 0.0), u)
-        # If c came before onset, its node has no weight and may be anywhere.
-        after_onset, at_c = (c > 0).astype(float), np.where(c > 0, c, u)
-        weights = self._slope_weights(rates, people, stretch)
-        weights = weights.and_one_at(at_c, rates.linear(after_onset), self._log_kappa(rates, people, at_c))
-        chance = self._at_ends(chances, people, stretch, due)
+        """When each person came in, for κ: at r or, in a backlog, at m."""
         if self.backlog:
-            # It is κ × (J(c) − F(o)), or κ × (J(c) − 1 + S(o)): all with the event by o were due by then.
-            o, middle = _records_begin(people), _middle(people)
-            log_kappa = self._log_kappa(rates, people, middle)
-            weights = weights.and_one_at(at_c, rates.linear(-after_onset), log_kappa)
-            kappa = self.kappa(chances.rates, people, middle).scaled(after_onset)
-            if is_less_one(chances):
-                chance += chances.survival(o).times(kappa)
-            else:
-                chance -= chances.progression(o).times(kappa)
-        return chance - weighted_sum(chances, AtAnyTimes.of(chances, weights.times), weights)
+            return np.where(people.in_backlog, _backlog_middle(people), people.referral)
+        return people.referral
 
-    def _at_ends(self, chances: Chances, people: People, stretch: Stretch, due: Chance) -> Chance:
-        """κ J at the end. If the sum is of J − 1, this also has what the 1 adds to it."""
-        at_end = self.kappa(chances.rates, people, stretch.end)
-        if not is_less_one(chances):
-            return due.times(at_end)
-        at_onset = self.kappa(chances.rates, people, np.zeros(len(people))).scaled(1.0 * (stretch.start == 0))
-        return due.times(at_end) + chances.anyone().times(at_onset - at_end)
+    def _since_onset(self, chances: Chances, people: People, J_u: Chance) -> Chance:
+        """∫_0^u κ dJ: the chance of being on file, had the records gone back to onset."""
+        if not self.misses_some:
+            return J_u
+        if self.onsets.known:
+            return self.kappa.integral_to(chances, people, people.close, J_u)
+        return self.onsets.mean("close", chances, people, self._come_by_close)
 
-    def _slope_weights(self, rates: Rates, people: People, stretch: Stretch) -> Weights:
-        """For integrals against κ′ = (τ S_D − f_D) e^(−τ(u − s))."""
-        s = stretch.times
-        if self.mortality is None:
-            return Weights(s, self._tau(rates, stretch.weights), self._tau(rates, s - people.close))
-        H, alive, dying = self.mortality.weights_over(rates, people, stretch)
-        if not self.intake_trend:
-            return Weights(s, -dying, -H)
-        return Weights(s, self._tau(rates, alive) - dying, self._tau(rates, s - people.close) - H)
+    def _lost_at_start(self, chances: Chances, people: People) -> Chance:
+        """All who would have come by c, less the backlog. It is 0 for an onset after c."""
 
-    def _change_at_start(self, chances: Chances, people: People) -> Chance:
-        """Referrals due before c do not come in when they are due. In a backlog, some come in later."""
+        def given_onset(chances: Chances, people: People) -> Chance:
+            if not self.backlog:
+                return self._come_by(chances, people, backlog_end(people))
+            if not self.misses_some:
+                # J(c) − J(c, o) = F(o), as everyone with the event by o was due by then.
+                return chances.progression(records_begin(people))
+            return self._come_by(chances, people, backlog_end(people)) - self._in_backlog(chances, people)
 
-        def lost(chances: Chances, people: People) -> Chance:
-            if self.backlog and not self.misses_some:
-                # All of them do, but for those who have had the event by o.
-                return chances.progression(_records_begin(people))
-            due = self._reaching(chances, people, self.backlog_end(people))
-            return due - self._backlog(chances, people) if self.backlog else due
+        return self.onsets.mean("backlog", chances, people, given_onset)
 
-        return self.onsets.mean("backlog", chances, people, lost).scaled(-np.ones(len(people)))
+    def _in_backlog(self, chances: Chances, people: People) -> Chance:
+        """κ(m) J(c, o): due by c, and still event-free when the records began."""
+        J_c_o = chances.waiting(backlog_end(people), records_begin(people))
+        return self._times_kappa(chances, people, J_c_o, _backlog_middle(people))
 
-    def _backlog(self, chances: Chances, people: People) -> Chance:
-        """Due by c, and still event-free when the records began: pr(R < c, T > o)."""
-        chance = chances.waiting(self.backlog_end(people), _records_begin(people))
-        return (
-            chance.times(self.kappa(chances.rates, people, _middle(people))) if self.misses_some else chance
-        )
+    def _come_by(self, chances: Chances, people: People, t: Floats) -> Chance:
+        """∫_0^t κ dJ, which is J(t) if κ is 1."""
+        J_t = chances.referred_by(t)
+        return self.kappa.integral_to(chances, people, t, J_t) if self.misses_some else J_t
 
+    def _come_by_close(self, chances: Chances, people: People) -> Chance:
+        return self._come_by(chances, people, people.close)
 
-def _stretch(chances: Chances, start: Floats, end: Floats) -> Stretch:
-    """pr(V·T < s) first bends where s is the first cut point's share of the median event time."""
-    times, s = chances.times, chances.times.grid.s[:, 0]
-    before_median = times.at(np.exp(s), np.zeros(len(s))).S.value[0] > 0.5
-    earliest = chances.mixture.nu[1] * np.exp(chances.eta + s.max(where=before_median, initial=s.min()))
-    return Stretch.resolving(start, end, earliest, times.width)
+    def _times_kappa(self, chances: Chances, people: People, chance: Chance, s: Floats) -> Chance:
+        return chance.times(self.kappa.at(chances.rates, people, s)) if self.misses_some else chance
+
+    def _in_one_integral(self, chances: Chances, people: People, J_u: Chance) -> Chance:
+        """∫_c^u κ dJ + κ(m) [J(c) − F(o)], for a known onset. `plain_inclusion` takes twice as long."""
+        when_due, J_c = self.kappa.integral_from(chances, people, backlog_end(people), J_u)
+        if not self.backlog:
+            return when_due
+        J_c_o = J_c - chances.progression(records_begin(people))
+        return when_due + self._times_kappa(chances, people, J_c_o, _backlog_middle(people))
 
 
-def _records_begin(people: People) -> Floats:
+def records_begin(people: People) -> Floats:
     """o, or onset if that came later."""
     assert people.records_begin is not None
     return np.maximum(people.records_begin, 0.0)
 
 
-def _middle(people: People) -> Floats:
+def backlog_end(people: People) -> Floats:
+    """c, which is negative if onset came later."""
     assert people.backlog_end is not None
-    return (_records_begin(people) + np.maximum(people.backlog_end, 0.0)) / 2
+    return people.backlog_end
+
+
+def _backlog_middle(people: People) -> Floats:
+    """m."""
+    return (records_begin(people) + np.maximum(backlog_end(people), 0.0)) / 2

@@ -1,6 +1,7 @@
 """pr(V·T < s) at many times s for everyone, as deaths and a growing intake need.
 
 It depends on log s − η alone, so it is worked out once for each θ at the nodes of a grid, and interpolated.
+With routine referral the curve has 1 taken off, as pr(R < s) − 1 is e^(−λs) times that.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ import numpy as np
 from referral_core.arrays import Floats, Ints
 from referral_core.model.numerics.derivatives import Chance, Factor
 from referral_core.model.numerics.tables import CHEBYSHEV_NODES, TERMS, TO_COEFFICIENTS, Position
-from referral_core.model.referral.chances import RATE_YEARS, Chances, RoutineChances
+from referral_core.model.referral.chances import Chances, RoutineChances
 
 # With panels this many to the width of the family's bulk, the interpolation is good to about 1e-9.
 _PANELS_PER_WIDTH = 1.25
@@ -22,11 +23,6 @@ _MOST_PANELS = 3000
 _TOO_NARROW = "The distribution of event times is too narrow to tabulate."
 # The grid must start somewhere, and earlier times have next to no weight.
 _SHORTEST_YEARS = 1e-9
-
-
-def is_less_one(chances: Chances) -> bool:
-    """With routine referral the curve has 1 taken off, as pr(R < s) − 1 is e^(−λs) times that."""
-    return isinstance(chances, RoutineChances)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,64 +101,40 @@ def _nodes_of(panels: Ints) -> Floats:
 
 
 def _curve_at(chances: Chances, places: Floats) -> Floats:
-    """(rows, *places). Batches with one pattern of referral share the panels, and add any that they lack."""
-    low, stop = math.floor(places.min()), math.floor(places.max()) + 1
-    if stop - low > _MOST_PANELS:
+    """(rows, *places), from a polynomial for each panel that the places span."""
+    first, stop = math.floor(places.min()), math.floor(places.max()) + 1
+    if stop - first > _MOST_PANELS:
         raise OverflowError(_TOO_NARROW)
-    key, memory = (chances.mixture, chances.pi.tobytes(), is_less_one(chances)), chances.times.memory
-    first, coefficients = memory.get(key, (low, None))
-    if coefficients is None or abs(low - first) > _MOST_PANELS:
-        first, coefficients = low, _tabulated(chances, np.arange(low, stop))
-    before, after = np.arange(low, first), np.arange(first + coefficients.shape[-1], stop)
-    if len(before) or len(after):
-        more = _tabulated(chances, np.append(before, after))
-        first -= len(before)
-        coefficients = np.dstack([more[..., : len(before)], coefficients, more[..., len(before) :]])
-    memory[key] = first, coefficients
+    panels = np.arange(first, stop)
+    time = np.exp(_step(chances) * _nodes_of(panels)).ravel()
+    at_nodes = replace(chances.without_rates, eta=np.zeros(len(time)), recent={})
+    due = at_nodes.referred_by(time)
+    if isinstance(chances, RoutineChances):
+        due -= at_nodes.anyone()
+    rows = np.vstack([due.value, due.slope, due.curvature.reshape(-1, len(time))])
+    coefficients = (rows.reshape(len(rows), len(panels), -1) @ TO_COEFFICIENTS.T).transpose(2, 0, 1)
     return Position.at(places - first).evaluate(coefficients)
 
 
-def _tabulated(chances: Chances, panels: Ints) -> Floats:
-    """Polynomials for pr(V·T < s), or for that less 1, as (terms, rows, panels)."""
-    time = np.exp(_step(chances) * _nodes_of(panels)).ravel()
-    at_nodes = replace(chances.without_rates, eta=np.zeros(len(time)), recent={})
-    due = (
-        at_nodes.referred_by(time) - at_nodes.anyone() if is_less_one(chances) else at_nodes.referred_by(time)
-    )
-    rows = np.vstack([due.value, due.slope, due.curvature.reshape(-1, len(time))])
-    return (rows.reshape(len(rows), len(panels), -1) @ TO_COEFFICIENTS.T).transpose(2, 0, 1)
+def as_chance(chances: Chances, rows: Floats) -> Chance:
+    """From the curve's (rows, people). It has no derivatives in the rates."""
+    slopes = chances.rates.psi_rows + len(chances.pi)
+    return Chance(rows[0], rows[1 : 1 + slopes], rows[1 + slopes :].reshape(-1, slopes, rows.shape[1]))
 
 
-@dataclass(frozen=True, eq=False)
-class Weights:
-    """g e^L at some times (nodes, people). g and L carry first derivatives alone, as no fit needs more."""
-
-    times: Floats
-    g: Factor
-    L: Factor
-
-    def and_one_at(self, time: Floats, g: Factor, L: Factor) -> Weights:
-        return Weights(np.vstack([self.times, time]), self.g.and_node(g), self.L.and_node(L))
-
-
-def weighted_sum(chances: Chances, curve: AtAnyTimes | AtSharesOfEnd, weights: Weights) -> Chance:
-    """Σ weight × J over the nodes, where J(s) = pr(R < s). With routine referral, Σ weight × (J − 1)."""
-    g, L, order = weights.g, weights.L, chances.rates.order
-    if is_less_one(chances):
-        L = L + chances.rates.first_order.times("routine", -weights.times / RATE_YEARS)
-    size, slopes = np.exp(L.value), chances.rates.psi_rows + len(chances.pi)
-
-    (sums,) = curve.summed((g.value * size)[None])
-    total = Chance(sums[0], sums[1 : 1 + slopes], sums[1 + slopes :].reshape(-1, slopes, sums.shape[1]))
+def weighted_sum(chances: Chances, curve: AtAnyTimes | AtSharesOfEnd, g: Factor, L: Factor) -> Chance:
+    """Σ g e^L × the curve, over the nodes. g and L carry first derivatives alone, as no fit needs more."""
+    size = np.exp(L.value)
+    total = as_chance(chances, curve.summed((g.value * size)[None])[0])
     if not len(g.slope):
         return total
 
     # The rest of the product rule: the terms in which a weight is differentiated.
     weight_slopes = (g.slope + g.value * L.slope) * size
-    if order == 1:
+    if chances.rates.order == 1:
         return chances.with_rates(total, curve.summed(weight_slopes, rows=1))
     # (g e^L)″ = (g e^L)′ L′ + L′ g′ e^L
     due_by_slope = curve.value() * L.slope
     twice = np.einsum("akn,bkn->abn", weight_slopes, due_by_slope)
     twice += np.einsum("akn,bkn->abn", due_by_slope, g.slope * size)
-    return chances.with_rates(total, curve.summed(weight_slopes, rows=1 + slopes), twice)
+    return chances.with_rates(total, curve.summed(weight_slopes, rows=1 + len(total.slope)), twice)

@@ -67,8 +67,6 @@ def test_nodes_at_shares_of_the_end_give_what_any_nodes_give():
     model, people, theta = growing_clinic(shape=4.0)
     ((_, batch),) = model.batches(theta, people, order=2)
     shares, weights = np.array([1e-4, 0.2, 0.7, 1.0]), np.random.default_rng(0).random((2, 4, len(people)))
-    # Asked first about two people, the curve must then grow at both ends.
-    AtAnyTimes.of(batch.chances[:2], np.array([[5.0, 6.0]]))
     quick = AtSharesOfEnd.of(batch.chances, people.close, shares)
     exact = [batch.chances.without_rates.referred_by(share * people.close) for share in shares]
     rows = np.stack([np.vstack([J.value, J.slope, *J.curvature]) for J in exact], axis=1)

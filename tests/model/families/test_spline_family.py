@@ -10,7 +10,7 @@ from scipy import integrate, stats
 from referral_core.model.families import FAMILIES
 from referral_core.model.families.event_times import EventTimes
 from referral_core.model.families.spline import SplineCurve, spline_family
-from tests.model.plain_spline import PlainSpline
+from tests.model.families.plain_spline import PlainSpline
 
 CASES = {
     "one knot": ((-1.2, -0.4, 0.1), (5.0, -0.5)),

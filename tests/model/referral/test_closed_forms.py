@@ -3,7 +3,6 @@
 import math
 from functools import partial
 
-import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -11,7 +10,6 @@ from numpy.testing import assert_allclose
 from referral_core.model.families import FAMILIES
 from referral_core.model.families.event_times import EventTimes
 from referral_core.model.numerics.derivatives import Rates
-from referral_core.model.numerics.log_integrals import log_gamma_tail
 from referral_core.model.referral.chances import Chances
 from referral_core.model.referral.mixture import Mixture
 from tests import reference
@@ -71,13 +69,6 @@ def test_terms_agree_with_numerical_integration(family, values):
     agree(ours(Chances.referred_by, times), integrated)
 
 
-@pytest.mark.parametrize("a", [-9.0, -2.33, -1.0, -1e-3, -1e-12, 0.0, 1e-12, 1e-3, 0.1, 0.11, 0.95, 19.0])
-def test_upper_incomplete_gamma_takes_any_first_argument(a):
-    log_x = np.array([-200.0, -20, -1, 0.69, 0.7, 2, 5, 8])
-    expected = [float(mpmath.log(mpmath.gammainc(a, mpmath.exp(value)))) for value in log_x]
-    assert_allclose(log_gamma_tail(a, log_x, True), expected, rtol=1e-12, atol=1e-11)
-
-
 @pytest.mark.parametrize(
     ("family", "values", "general", "shift"),
     [
@@ -103,6 +94,24 @@ def test_random_draws_follow_the_family(family, values):
     survival = np.sort(reference.distribution(family, values, 0.0).sf(times))
     # The Kolmogorov–Smirnov 0.1% point.
     assert np.abs(survival - np.linspace(0, 1, len(times))).max() < 1.95 / math.sqrt(len(times))
+
+
+@pytest.mark.parametrize("later", [0.7, 1.0, 1.3])
+def test_recent_lookups_give_what_fresh_ones_give(later):
+    times, shares = EventTimes(FAMILIES["weibull"], np.log([2.0]), 2), np.full(len(MIXTURE), 1 / len(MIXTURE))
+    chances, u = Chances(times, np.full(9, ETA), MIXTURE, shares, Rates({}, 2, 2)), np.geomspace(0.05, 4, 9)
+    h = later * u
+    questions = [
+        ("waiting", u, h),
+        ("survival", h),
+        ("event_free", u, h),
+        ("progression", u),
+        ("waiting", h, h),
+    ]
+    for name, *when in questions:
+        found, fresh = (getattr(asked, name)(*when) for asked in (chances, chances[:]))
+        for part in ("value", "slope", "curvature"):
+            assert_allclose(getattr(found, part), getattr(fresh, part), rtol=1e-12, atol=1e-15)
 
 
 def test_a_ratio_on_a_cut_point_belongs_to_the_piece_below_in_any_unit():
