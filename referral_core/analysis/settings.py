@@ -12,6 +12,7 @@ from typing import Any, Literal, Protocol
 import pandas as pd
 
 from referral_core.caveats import RemedySetting
+from referral_core.cohort.declaration import option
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.hypothetical import Stated
 from referral_core.errors import DataError
@@ -70,17 +71,47 @@ SIMULATED_CREDIT = "Simulated: none of these people exist."
 
 @dataclass(frozen=True)
 class ModelSettings:
-    family: str = "weibull"
-    nu: tuple[float, ...] = DEFAULT_NU
-    paper_weights: bool = False
-    delayed_entry_start: float = 0.0
-    event_first_is_lost: bool = False
-    """Whether people who have the event before referral never reach the file: ordinary delayed entry."""
-    death_rate: float | tuple[tuple[float, str, float], ...] | None = None
-    """A yearly rate, or rows of age, sex (blank for anyone) and rate. None takes it from deaths on file."""
-    referral_by: str | None = None
-    routine_referral: bool = False
-    intake_trend: bool = False
+    family: str = option("weibull", "Family", "The distribution of the time from onset to the event.")
+    nu: tuple[float, ...] = option(
+        DEFAULT_NU,
+        "Referral cut points (ν)",
+        "They divide the way from onset to the event into stages of referral.",
+    )
+    paper_weights: bool = option(
+        False, "The paper's own weights", "Weight the hybrid estimator exactly as the paper does."
+    )
+    delayed_entry_start: float = option(
+        0.0,
+        "Delayed entry starts at (years)",
+        "The curve is for those who are still event-free at this time.",
+    )
+    event_first_is_lost: bool = option(
+        False,
+        "People who have the event first are lost",
+        "Those who have the event before referral never reach the file: ordinary delayed entry.",
+    )
+    death_rate: float | tuple[tuple[float, str, float], ...] | None = option(
+        None,
+        "Yearly rate of death",
+        "One rate, or rows of age, sex (blank for anyone) and rate. By default, from the deaths on file.",
+    )
+    referral_by: str | None = option(
+        None,
+        "Pattern of referral varies by",
+        "A covariate whose groups each have their own pattern of referral.",
+    )
+    routine_referral: bool = option(
+        False,
+        "Routine referral",
+        "People may also be referred for reasons that have nothing to do with their stage.",
+        prompt="Some people are found by screening or by chance, at any stage",
+    )
+    intake_trend: bool = option(
+        False,
+        "Changing intake",
+        "The chance of reaching the clinic rises or falls with the calendar.",
+        prompt="The clinic took in a growing (or shrinking) share of patients over the years",
+    )
 
     @property
     def fit_options(self) -> FitOptions:
@@ -96,12 +127,23 @@ class ModelSettings:
 class Outside:
     """What is known of the community from outside the clinic. Changing it refits nothing."""
 
-    size: float | tuple[float, float] | None = None
-    reaching: float = 1.0
-    onsets: tuple[tuple[str, str, float], ...] = ()
-    """Each period's start and end, as they were typed, and its number of people."""
-    visit_gap: float | None = None
-    """The clinic's usual years between visits, for the life table. None takes them from the data."""
+    size: float | tuple[float, float] | None = option(
+        None, "Known community size", "Everyone with the disease, on file or not, as a number or a range."
+    )
+    reaching: float = option(
+        1.0,
+        "Share of events that reach the clinic",
+        "The share of people with the event who come to be on file.",
+    )
+    onsets: tuple[tuple[str, str, float], ...] = option(
+        (),
+        "Known onsets by period",
+        "Each period's start and end, as they were typed, and its number of people.",
+    )
+    # Older files get None and not 0, though earlier releases took a patient between visits to have dropped out.
+    visit_gap: float | None = option(
+        None, "Usual years between visits, for the life table", "By default, from the data.", added=(3, None)
+    )
 
 
 @dataclass(frozen=True)

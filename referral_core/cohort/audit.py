@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from typing import Any
 
@@ -18,13 +18,13 @@ from referral_core.reading.cells import (
     distinct,
     key,
     label,
-    people,
     quote,
     quote_some,
     read_numbers,
     spread,
 )
 from referral_core.reading.notes import Note, from_attrs
+from referral_core.typeset.cells import Count
 
 # Under a header in row 1, the person with index 0 is in row 2.
 FIRST_ROW = 2
@@ -71,24 +71,29 @@ class Audit:
         # Notes that wait until it is known who is analysed, each with its place among the others.
         self._waiting: list[tuple[int, Callable[[], Note | None]]] = []
 
-    def note(self, kind: str, text: str, *, doubt: bool = False) -> None:
-        self.notes.append(Note(kind, text, doubt))
+    def note(self, kind: str, *parts: object, doubt: bool = False) -> None:
+        """Among the parts, a count of people must be a `Count`, and a category's name a `Group`."""
+        self.notes.append(Note(kind, Message(*parts), doubt))
 
-    def note_counts(self, kind: str, sentence: Callable[..., str], *who: Flags, doubt: bool = False) -> None:
+    def note_counts(
+        self, kind: str, sentence: Callable[..., Message | None], *who: Flags, doubt: bool = False
+    ) -> None:
         """A note on the people analysed. `sentence` is given how many of them each of `who` flags.
 
-        It is written by `settle`, since any later rule may leave some out. An empty sentence makes no note.
+        It is written by `settle`, since any later rule may leave some out. None makes no note.
         """
 
         def write() -> Note | None:
             text = sentence(*(int((flags & self.valid).sum()) for flags in who))
-            return Note(kind, text, doubt) if text else None
+            return None if text is None else Note(kind, text, doubt)
 
         self._waiting.append((len(self.notes), write))
 
     def note_any(self, kind: str, before: str, who: Flags, after: str, *, doubt: bool = False) -> None:
         """A number of people between two pieces of text, unless none of them is analysed."""
-        self.note_counts(kind, lambda n: f"{before}{people(n)}{after}" if n else "", who, doubt=doubt)
+        self.note_counts(
+            kind, lambda n: Message(before, Count(n).people, after) if n else None, who, doubt=doubt
+        )
 
     def doubt_rows(
         self, kind: str, before: str, doubted: Flags, after: str, rows: Ints | None = None
@@ -221,7 +226,8 @@ class Audit:
             return NOBODY_EXCLUDED
         count, total = int((self.wanted & ~self.valid).sum()), int(self.wanted.sum())
         if invalid == "exclude" and self.valid.any():
-            self.note("left_out", f"Left out for problems in their rows: {people(count)} of {total:,}.")
+            said = "Left out for problems in their rows: "
+            self.note("left_out", said, Count(count).people, " of ", Count(total), ".")
             return list_rows(self.problems)
         listed = Message(*(Message("\n- ", problem.message) for problem in self.problems))
         if self.valid.any():
@@ -239,3 +245,8 @@ def list_rows(problems: list[RowProblem] | tuple[RowProblem, ...]) -> pd.DataFra
     rows = np.concatenate([np.array(problem.rows, np.int64) for problem in problems])
     reasons = np.repeat(np.array([p.reason for p in problems], object), [p.count for p in problems])
     return pd.DataFrame({"row": rows, "reason": reasons}).sort_values("row", ignore_index=True)
+
+
+def separated(separator: str, parts: Iterable[object]) -> Message:
+    """`str.join`, for the parts of a message."""
+    return Message(*[each for part in parts for each in (separator, part)][1:])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -18,52 +18,34 @@ from referral_core.cohort.rows.joining import Joined, join_rows
 from referral_core.cohort.rows.left_out import doubt_differences, keep_subgroup, stands_for
 from referral_core.cohort.times.ages import age_covariate, read_age_column
 from referral_core.cohort.times.doubts import doubt_unused
-from referral_core.cohort.times.from_dates import with_event_date
+from referral_core.cohort.times.from_dates import read_dates, with_event_date
+from referral_core.cohort.times.from_durations import read_ages, read_durations
 from referral_core.cohort.times.order import Times, recording_unit
 from referral_core.errors import DataError, Message, argument, check_choice
 from referral_core.reading.cells import people, quote
+from referral_core.typeset.cells import Group
+
+_READ_TIMES = {"dates": read_dates, "durations": read_durations, "ages": read_ages}
 
 
-def build(
-    table: pd.DataFrame, options: Options, read_times: Callable[[Audit, Options], Times]
-) -> dict[str, Any]:
+def build(table: pd.DataFrame, options: Options) -> dict[str, Any]:
     """A cohort's fields."""
     whole = Audit(table)
     options = options.with_one_exit()
     if options.dated:
         options = with_event_date(whole, options)
     joined = Joined(table, options) if options.id is None else join_rows(whole, options)
-
-    def read(audit: Audit, options: Options) -> Times:
-        joined.report_to(audit)
-        times = read_times(audit, options)
-        read_age_column(audit, options, times)
-        if options.uses(AGE_AT_ONSET) and audit.find(AGE_AT_ONSET) is None:
-            said = f'The table has no column "{AGE_AT_ONSET}". To work it out, choose the date of birth'
-            raise DataError(Message(said, argument("birth"), "."), setting="covariates")
-        if options.id is None:
-            doubt_repeats(
-                audit, options.onsets[0], options.referral, options.column_of("exit"), options.roles
-            )
-        doubt_unused(audit, options, times)
-        return times
-
-    return assemble(joined.table, joined.options, read)
-
-
-def assemble(
-    table: pd.DataFrame, options: Options, read_times: Callable[[Audit, Options], Times]
-) -> dict[str, Any]:
-    """Read the times and the covariates, deal with the bad rows, and return a cohort's fields."""
-    audit = Audit(table)
-    keep_subgroup(audit, _by_column(options.keep, "keep"))
-    times = read_times(audit, options)
+    audit, options = Audit(joined.table), joined.options
+    audit.notes = whole.notes
+    keep_subgroup(audit, dict(options.keep))
+    joined.report_to(audit)
+    times = _read_times(audit, options)
     read = _read_covariates(audit, options)
     groups = None if options.group is None else _read_group(audit, options, options.group)
 
     excluded = audit.settle(options.invalid)
     valid = audit.valid
-    covariates = _keep_covariates(audit, read, dict(options.reference or {}))
+    covariates = _keep_covariates(audit, read, dict(options.reference))
     curved, interactions = _curved(options, covariates), _interactions(options, covariates)
     design = Design.of(covariates, curved, interactions, int(times.event[valid].sum()))
     matrix = design.matrix(covariates)
@@ -95,14 +77,26 @@ def assemble(
     }
 
 
+def _read_times(audit: Audit, options: Options) -> Times:
+    times = _READ_TIMES[options.times](audit, options)
+    read_age_column(audit, options, times)
+    if options.uses(AGE_AT_ONSET) and audit.find(AGE_AT_ONSET) is None:
+        said = f'The table has no column "{AGE_AT_ONSET}". To work it out, choose the date of birth'
+        raise DataError(Message(said, argument("birth"), "."), setting="covariates")
+    if options.id is None:
+        doubt_repeats(audit, options)
+    doubt_unused(audit, options, times)
+    return times
+
+
 def _read_covariates(audit: Audit, options: Options) -> dict[str, Floats | Categories]:
-    names = _names(options.covariates)
-    as_categories = _names(options.categorical) + list(dict(options.reference or {}))
+    names = options.covariates
+    as_categories = [*options.categorical, *dict(options.reference)]
     for name in as_categories:
         if name not in names:
             raise DataError(f"{quote(name)} is to be read as categories, but is not among the covariates.")
     check_choice("missing", options.missing, ("raise", "category"))
-    merge, bands = _by_column(options.merge, "merge"), _by_column(options.bands, "bands")
+    merge, bands = dict(options.merge), dict(options.bands)
     for setting, recoded in (("merge", merge), ("bands", bands)):
         for name in recoded:
             if name not in (*names, options.group):
@@ -118,29 +112,28 @@ def _read_covariates(audit: Audit, options: Options) -> dict[str, Floats | Categ
     unknown = options.missing == "category"
     return {
         name: read_covariate(
-            audit, name, Recoding(name in as_categories, bands.get(name), merge.get(name), unknown)
+            audit, name, Recoding(name in as_categories, bands.get(name), dict(merge.get(name, ())), unknown)
         )
         for name in names
     }
 
 
-def _curved(options: Options, covariates: pd.DataFrame) -> list[str]:
-    names = _names(options.curved)
-    for name in names:
+def _curved(options: Options, covariates: pd.DataFrame) -> tuple[str, ...]:
+    for name in options.curved:
         if name not in covariates:
             message = f"{quote(name)} is to have a curved effect, but is not among the covariates."
             raise DataError(message, setting="curved")
         if isinstance(covariates[name].dtype, pd.CategoricalDtype):
             message = f"{quote(name)} holds categories, and only a number can have a curved effect."
             raise DataError(message, setting="curved")
-    return names
+    return options.curved
 
 
 def _interactions(options: Options, covariates: pd.DataFrame) -> list[tuple[str, str]]:
     """Each pair once, whichever way round it was given."""
     pairs: dict[frozenset[str], tuple[str, str]] = {}
     for pair in options.interactions or ():
-        if not isinstance(pair, tuple | list) or len(pair) != 2 or pair[0] == pair[1]:
+        if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
             message = 'Each interaction must be a pair of different covariates, as in [("age", "sex")].'
             raise DataError(message, setting="interactions")
         for name in pair:
@@ -153,7 +146,7 @@ def _interactions(options: Options, covariates: pd.DataFrame) -> list[tuple[str,
 
 def _read_group(audit: Audit, options: Options, name: str) -> Categories:
     """A blank is always "Unknown": the main fit does not use the group, so nobody is lost to it."""
-    cuts, new_names = (options.bands or {}).get(name), (options.merge or {}).get(name)
+    cuts, new_names = dict(options.bands).get(name), dict(dict(options.merge).get(name, ()))
     group = read_covariate(audit, name, Recoding(True, cuts, new_names, blanks_are_unknown=True), "group")
     assert isinstance(group, Categories)
     return group
@@ -161,16 +154,6 @@ def _read_group(audit: Audit, options: Options, name: str) -> Categories:
 
 def _counted(groups: Categories, people: Flags) -> tuple[tuple[str, int], ...]:
     return tuple(zip(groups.levels, groups.counts(people).tolist(), strict=True))
-
-
-def _by_column(given: Any, setting: str) -> Mapping[str, Any]:
-    shapes = {"merge": "{category: new name}", "bands": "[cut points]", "keep": "[values]"}
-    given = {} if given is None else given
-    if not isinstance(given, Mapping) or (
-        setting == "merge" and not all(isinstance(each, Mapping) for each in given.values())
-    ):
-        raise DataError(f"{setting} must have the form {{column: {shapes[setting]}}}.", setting=setting)
-    return given
 
 
 def _after_leaving_out(excluded: pd.DataFrame) -> str:
@@ -182,19 +165,13 @@ def _keep_covariates(
 ) -> pd.DataFrame:
     """The valid rows' covariates, each category with its reference first."""
     valid = audit.valid
-    kept = {
+    analysed = {
         name: column.keep(valid, references.get(name)) if isinstance(column, Categories) else column[valid]
         for name, column in read.items()
     }
-    for name, column in kept.items():
+    for name, column in analysed.items():
         if isinstance(column, pd.Categorical):
-            audit.note(
-                "categories",
-                f"{quote(name)} was read as {len(column.categories)} categories, "
-                f"with {quote(column.categories[0])} as the reference.",
-            )
-    return pd.DataFrame(kept, index=pd.RangeIndex(int(valid.sum())))
-
-
-def _names(names: Iterable[str] | None) -> list[str]:
-    return [names] if isinstance(names, str) else list(dict.fromkeys(() if names is None else names))
+            reference = Group(quote(column.categories[0]), int((column.codes == 0).sum()))
+            said = f"{quote(name)} was read as {len(column.categories)} categories, with "
+            audit.note("categories", said, reference, " as the reference.")
+    return pd.DataFrame(analysed, index=pd.RangeIndex(int(valid.sum())))

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.cohort.audit import NOBODY_EXCLUDED
-from referral_core.cohort.constructors import Constructors
+from referral_core.cohort.building import build
 from referral_core.cohort.covariates.design import Design
 from referral_core.cohort.covariates.estimability import find_obstacle
 from referral_core.cohort.frozen import Copied, ReadOnlyArrays
+from referral_core.cohort.options import Options, documented
 from referral_core.cohort.times.ages import AgeCovariate
 from referral_core.cohort.times.order import OnsetWindow
+from referral_core.errors import Message
 from referral_core.reading.notes import Note, records_behind
 
 # A field of one of these types has an entry for each person.
@@ -23,7 +25,7 @@ _PER_PERSON = (np.ndarray, pd.Categorical, OnsetWindow)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Cohort(Constructors, ReadOnlyArrays):
+class Cohort(ReadOnlyArrays):
     """A clinic's patients. Build one with `from_dates`, `from_durations` or `from_ages`.
 
     Times are years of 365.25 days since onset, with 0 <= referral <= exit <= follow_up_end and
@@ -77,6 +79,27 @@ class Cohort(Constructors, ReadOnlyArrays):
     notes: tuple[str, ...] = ()
     note_records: tuple[Note, ...] = ()
 
+    @classmethod
+    @documented("dates")
+    def from_dates(cls, table: pd.DataFrame, **options: Any) -> Self:
+        """Build a cohort from calendar dates."""
+        return cls(**build(table, Options.of("dates", options)))
+
+    @classmethod
+    @documented("durations")
+    def from_durations(cls, table: pd.DataFrame, **options: Any) -> Self:
+        """Build a cohort from times since onset."""
+        return cls(**build(table, Options.of("durations", options)))
+
+    @classmethod
+    @documented("ages")
+    def from_ages(cls, table: pd.DataFrame, **options: Any) -> Self:
+        """Build a cohort from each person's age at onset, referral and exit.
+
+        A limit of the study is a column of ages, or a date if `birth` or `onset_date` is given.
+        """
+        return cls(**build(table, Options.of("ages", options)))
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if vars(self)["excluded"] is None:
@@ -98,12 +121,12 @@ class Cohort(Constructors, ReadOnlyArrays):
     def take(self, positions: Ints) -> Cohort:
         """The people at these positions, with the same design columns."""
         stored = vars(self)
-        kept: dict[str, Any] = {
+        subset: dict[str, Any] = {
             name: value[positions] for name, value in stored.items() if isinstance(value, _PER_PERSON)
         }
-        return replace(self, covariates=stored["covariates"].iloc[positions].reset_index(drop=True), **kept)
+        return replace(self, covariates=stored["covariates"].iloc[positions].reset_index(drop=True), **subset)
 
 
-def why_not_estimable(cohort: Cohort) -> str | None:
+def why_not_estimable(cohort: Cohort) -> Message | None:
     """Why no model can be fitted to these people, with a remedy; None if one can be tried."""
     return find_obstacle(cohort.event, cohort.covariates, cohort.design, cohort.design_spec)

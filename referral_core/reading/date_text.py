@@ -184,7 +184,7 @@ def _parts(year: str, month: str, day: str | None = None) -> Parts | None:
     if not short and not (len(year) == 4 and int(year) >= 1000):
         return None
     try:
-        date(int(year) + 2000 * short, int(month), int(day or 1))
+        date(int(year) + (2000 if short else 0), int(month), int(day or 1))
     except ValueError:
         return None
     return Parts(int(year), int(month), None if day is None else int(day))

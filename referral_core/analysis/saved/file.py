@@ -1,7 +1,7 @@
 """The saved analysis as a JSON file.
 
 Its settings are the fields of `Analysis`, by name, and all are required. Every file ever written must open in
-every later release. So each new field needs a line in `migrations.ADDED`.
+every later release. So each new field needs `added` in its declaration, or a line in `migrations.ADDED`.
 """
 
 import json
@@ -134,6 +134,6 @@ def _check_values(saved: Saved) -> None:
         "each kept model needs a name of its own": len(set(kept_names)) == len(kept_names),
         f"no more than {MOST_KEPT} models can be kept": len(analysis.kept_models) <= MOST_KEPT,
     }
-    for rule, kept in rules.items():
-        if not kept:
+    for rule, holds in rules.items():
+        if not holds:
             raise damaged(rule)

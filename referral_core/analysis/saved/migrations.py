@@ -1,9 +1,13 @@
 """Bringing an older saved analysis up to date, so that it still gives the analysis that was saved."""
 
+from collections.abc import Iterator
 from copy import deepcopy
+from dataclasses import is_dataclass
 from typing import Any
 
 from referral_core.analysis.saved.validation import unknown_setting
+from referral_core.analysis.settings import Analysis
+from referral_core.cohort.declaration import declared
 
 ADDED: dict[int, dict[str, Any]] = {
     2: {
@@ -41,17 +45,24 @@ ADDED: dict[int, dict[str, Any]] = {
             "summary_only": False,
         },
     },
-    3: {
-        "data.age": None,
-        "data.age_at": None,
-        # Not 0, as in earlier releases, which took a patient between two visits to have dropped out.
-        "outside.visit_gap": None,
-    },
 }
 """The settings that each version added, with the JSON value that does what earlier releases did.
 
-These values are written out, not taken from the defaults, so that a default is free to change.
+These values are written out, not taken from the defaults, so that a default is free to change. An option's
+declaration gives its own, as `added`.
 """
+
+
+def _declared_additions() -> Iterator[tuple[int, str, Any]]:
+    groups = {name: group for name, group in vars(Analysis()).items() if is_dataclass(group)}
+    for place, group in groups.items():
+        for name, option in declared(group).items():
+            if option.added is not None:
+                yield option.added[0], f"{place}.{name}", option.added[1]
+
+
+for _version, _path, _value in _declared_additions():
+    ADDED.setdefault(_version, {})[_path] = _value
 VERSION = max(ADDED)
 _IN_KEPT_MODELS = ("data.", "model.", "outside.")
 

@@ -86,9 +86,10 @@ def _differs(saved: Saved) -> str:
     close = saved.settings.data.close
     stated = "" if close is None else f" ({quote(close)})"
     truth = " That file was simulated, and its simulated truth does not apply here."
+    truth = truth if saved.data_file.simulated else ""
     return (
         f"The data differs from the file that this analysis was saved with, {quote(saved.data_file.name)}, "
-        f"so the numbers may differ too.{truth * saved.data_file.simulated} Check that the close of "
+        f"so the numbers may differ too.{truth} Check that the close of "
         f"recruitment{stated} and the wording are still right.{_stated_for_that_file(saved.settings)}"
     )
 

@@ -15,8 +15,8 @@ import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype, is_timedelta64_dtype
 
 from referral_core.arrays import Flags, Floats, Ints
-from referral_core.cohort.audit import Audit, holds_numbers
-from referral_core.errors import DataError
+from referral_core.cohort.audit import Audit, holds_numbers, separated
+from referral_core.errors import DataError, Message
 from referral_core.reading.cells import (
     NO,
     distinct,
@@ -28,6 +28,7 @@ from referral_core.reading.cells import (
     spread,
 )
 from referral_core.reading.limits import MAX_CATEGORIES
+from referral_core.typeset.cells import Group
 
 UNKNOWN = "Unknown"
 _BASELINES = NO - {"f", "n"} | {"none", "never", "negative", "absent"}
@@ -58,6 +59,10 @@ class Categories:
                 choices=tuple(self.levels),
             )
         return keys.index(key(level))
+
+    def named(self, level: Any, among: Flags) -> Group:
+        """A level's name for a note, which a document withholds if few of these people have it."""
+        return Group(quote(level), int(self.counts(among)[self.position(level, "merge")]))
 
     def with_unknown(self) -> Categories:
         """Blanks as a level of their own, or as part of one that is already called "Unknown"."""
@@ -195,10 +200,24 @@ def read_covariate(
         read = read.with_unknown()
     audit.reject(read.codes < 0, "missing", f"{quote(name)} is missing", column=name)
     if recoding.new_names:
+        _note_merged(audit, read, recoding.new_names)
         read = read.merged(recoding.new_names)
-        changes = "; ".join(f"{quote(old)} as {quote(new)}" for old, new in recoding.new_names.items())
-        audit.note("merged", f"Categories of {quote(name)} were merged, counting {changes}.")
     return read
+
+
+def _note_merged(audit: Audit, before: Categories, new_names: Mapping[Any, str]) -> None:
+    after = before.merged(new_names)
+
+    def sentence() -> Message:
+        changes = (
+            Message(before.named(old, audit.valid), " as ", after.named(new, audit.valid))
+            for old, new in new_names.items()
+        )
+        return Message(
+            f"Categories of {quote(before.name)} were merged, counting ", separated("; ", changes), "."
+        )
+
+    audit.note_counts("merged", sentence)
 
 
 def _as_written(audit: Audit, name: str, categorical: bool, setting: str) -> Floats | Categories:

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Flags, Floats
+from referral_core.cohort.audit import separated
 from referral_core.cohort.covariates.design import Design, Term
-from referral_core.reading.cells import people, quote, quote_some
+from referral_core.errors import Message
+from referral_core.reading.cells import quote
+from referral_core.typeset.cells import Count, Group
 
 # The share of a term's variance that the terms before it must leave unexplained.
 _LEAST_OWN_VARIANCE = 1e-10
 
 
-def find_obstacle(event: Flags, covariates: pd.DataFrame, matrix: Floats, design: Design) -> str | None:
+def find_obstacle(event: Flags, covariates: pd.DataFrame, matrix: Floats, design: Design) -> Message | None:
     events, terms = int(event.sum()), design.terms
     if events == 0:
-        return (
-            f"There are no events among the {people(len(event))}, so there is no progression to estimate. "
-            "Check the event column, and which of its values mean the event."
+        return Message(
+            "There are no events among the ",
+            Count(len(event)).people,
+            ", so there is no progression to estimate. Check the event column, and which of its values mean "
+            "the event.",
         )
     for name, column in covariates.items():
         if obstacle := _covariate_obstacle(str(name), column, event):
@@ -33,13 +39,12 @@ def find_obstacle(event: Flags, covariates: pd.DataFrame, matrix: Floats, design
         remedy = "Use fewer covariates, or merge categories." if terms else "More follow-up is needed."
         if not design.is_plain:
             remedy = "Remove a curve, an interaction or a covariate."
-        return (
-            f"Too few events: {events}, for a model with {len(terms) + 2} parameters of progression. {remedy}"
-        )
+        model = f", for a model with {len(terms) + 2} parameters of progression. "
+        return Message("Too few events: ", Count(events), model, remedy)
     return _collinearity(matrix, design)
 
 
-def _covariate_obstacle(name: str, column: pd.Series, event: Flags) -> str | None:
+def _covariate_obstacle(name: str, column: pd.Series, event: Flags) -> Message | None:
     if isinstance(column.dtype, pd.CategoricalDtype):
         codes, levels = column.array.codes, list(column.array.categories)
     else:
@@ -50,22 +55,23 @@ def _covariate_obstacle(name: str, column: pd.Series, event: Flags) -> str | Non
         codes, levels = (values - low > 1e-12 * abs(high)).astype(int), [low, high]
     sizes = np.bincount(codes, minlength=len(levels))
     if np.count_nonzero(sizes) == 1:
-        return f"The covariate {quote(name)} is the same for everyone, so it can explain nothing. Remove it."
+        return Message(
+            f"The covariate {quote(name)} is the same for everyone, so it can explain nothing. Remove it."
+        )
     for level, size, events in zip(
         levels, sizes, np.bincount(codes[event], minlength=len(levels)), strict=True
     ):
         if events == 0:
-            who = f"no events among the {people(size)}" if size else "no people"
-            return (
-                f"There are {who} whose {quote(name)} is {quote(level)}, so its effect cannot be estimated. "
-                "Merge that category with another, or remove the covariate."
+            return Message(
+                _too_few(0, int(size), [(name, level)]),
+                ", so its effect cannot be estimated. Merge that category with another, or remove the covariate.",
             )
     return None
 
 
 def _interaction_obstacle(
     pair: tuple[str, str], covariates: pd.DataFrame, event: Flags, design: Design
-) -> str | None:
+) -> Message | None:
     """Each group that the pair makes needs events for its own level, and its own slope or curve."""
     groups, needed = [], 1
     for one in map(design.covariate, pair):
@@ -76,16 +82,21 @@ def _interaction_obstacle(
     for group in product(*groups) if groups else ():
         members = np.all([(covariates[name] == value).to_numpy() for name, value in group], axis=0)
         if (events := int(event[members].sum())) < needed:
-            who = f"{'too few' if events else 'no'} events among the {people(int(members.sum()))}"
-            whose = " and whose ".join(f"{quote(name)} is {quote(value)}" for name, value in group)
-            return (
-                f"There are {who if members.any() else 'no people'} whose {whose}, so the interaction of "
-                f"{quote(pair[0])} and {quote(pair[1])} cannot be estimated. Merge categories, or remove it."
+            return Message(
+                _too_few(events, int(members.sum()), group),
+                f", so the interaction of {quote(pair[0])} and {quote(pair[1])} cannot be estimated. "
+                "Merge categories, or remove it.",
             )
     return None
 
 
-def _collinearity(matrix: Floats, design: Design) -> str | None:
+def _too_few(events: int, size: int, traits: Iterable[tuple[str, object]]) -> Message:
+    among = Message("too few" if events else "no", " events among the ", Count(size).people)
+    whose = (Message(f" whose {quote(name)} is ", Group(quote(value), size)) for name, value in traits)
+    return Message("There are ", among if size else "no people", separated(" and", whose))
+
+
+def _collinearity(matrix: Floats, design: Design) -> Message | None:
     terms = design.terms
     if len(terms) < 2:
         return None
@@ -102,17 +113,20 @@ def _collinearity(matrix: Floats, design: Design) -> str | None:
         if 1 - slopes @ correlation[:j, j] < _LEAST_OWN_VARIANCE:
             if not design.describe[j].is_plain:
                 return _too_few_values(design.describe[j])
-            others = [term for term, slope in zip(terms, slopes, strict=False) if abs(slope) > 1e-4]
-            return (
-                f"The covariates are collinear: {quote(terms[j])} can be worked out from "
-                f"{quote_some(others)}, so their effects cannot be told apart. Remove one of them."
+            sizes = np.count_nonzero(matrix, axis=0).tolist()
+            named = [Group(quote(term), size) for term, size in zip(terms, sizes, strict=True)]
+            others = [name for name, slope in zip(named, slopes, strict=False) if abs(slope) > 1e-4]
+            return Message(
+                Message("The covariates are collinear: ", named[j], " can be worked out from "),
+                separated(", ", others),
+                ", so their effects cannot be told apart. Remove one of them.",
             )
     return None
 
 
-def _too_few_values(term: Term) -> str:
+def _too_few_values(term: Term) -> Message:
     if term.times is None:
         what = f"a curved effect of {quote(term.covariate)}"
     else:
         what = f"the interaction of {quote(term.covariate)} and {quote(term.times.covariate)}"
-    return f"These people's values vary too little to tell {what} from the other effects. Remove it."
+    return Message(f"These people's values vary too little to tell {what} from the other effects. Remove it.")

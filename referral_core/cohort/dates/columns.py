@@ -131,7 +131,8 @@ def _bounds(parts: Parts | None, latest: float) -> tuple[float, float]:
     year, month, day, length = parts
     if year < 100:
         year += calendar_date(latest).year // 100 * 100
-        year -= 100 * (day_number(year, month or 1, day or 1) > latest)
+        if day_number(year, month or 1, day or 1) > latest:
+            year -= 100
     if not FIRST_YEAR <= year < LAST_YEAR:
         return np.nan, np.nan
     if month is None:

@@ -131,7 +131,7 @@ class DateReader:
             )
             # A file with two ways of giving no date may mean two things by them.
             doubt = bool(blank.any() or len(found) > 1)
-            other = " If it means that it happened on an unknown date, correct those rows." * doubt
+            other = " If it means that it happened on an unknown date, correct those rows." if doubt else ""
             self.audit.note_any("placeholder_dates", said, placeholder, f").{other}", doubt=doubt)
         return ~(blank | placeholder)
 

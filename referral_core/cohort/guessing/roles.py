@@ -15,9 +15,8 @@ from referral_core.cohort.audit import Audit
 from referral_core.cohort.dates.columns import scan_dates
 from referral_core.cohort.dates.periods import day_number
 from referral_core.cohort.dates.reader import today
-from referral_core.cohort.options import OPTIONAL_TIMES
 from referral_core.cohort.rows.ids import find_id
-from referral_core.cohort.settings import DataSettings, reading_arguments
+from referral_core.cohort.settings import OPTIONS, DataSettings, reading_arguments
 from referral_core.cohort.times.doubts import DEATH, lookalikes
 from referral_core.cohort.times.from_durations import UNITS_PER_YEAR
 from referral_core.errors import DataError
@@ -244,9 +243,6 @@ def _unit(table: pd.DataFrame, exit: str, high: float) -> str:
     return "days" if high > 600 else "months" if high > 70 else "years"
 
 
-_ROLES = ("onset", "referral", "exit", "event", "event_date", "id", "birth", "age", "onset_date", "group")
-
-
 def carry_over(
     settings: DataSettings, old_columns: Sequence[str], table: pd.DataFrame
 ) -> tuple[DataSettings, list[str]]:
@@ -265,7 +261,7 @@ def carry_over(
         return now_called.get(name, name)
 
     changes: dict[str, Any] = {}
-    for role in (*_ROLES, *(time.name for time in OPTIONAL_TIMES)):
+    for role in (name for name, option in OPTIONS.items() if option.is_column):
         chosen = getattr(settings, role)
         found = tuple(map(follow, chosen)) if isinstance(chosen, tuple) else (follow(chosen),)
         guessed = getattr(guess, role) if guess.times == settings.times else None

@@ -10,6 +10,7 @@ import pandas as pd
 from referral_core.arrays import Flags, Ints
 from referral_core.cohort.audit import Audit
 from referral_core.cohort.dates.columns import scan_dates
+from referral_core.cohort.options import Options
 from referral_core.cohort.rows.visits import cell_codes
 from referral_core.errors import DataError
 from referral_core.reading.cells import names_an_identifier, quote
@@ -21,12 +22,12 @@ _NEARLY_ALL = 0.8
 _MANY_IDS = 130
 
 
-def doubt_repeats(audit: Audit, onset: str | None, referral: str, exit: str, roles: Iterable[object]) -> None:
+def doubt_repeats(audit: Audit, options: Options) -> None:
     """An export with a row for each visit would count a patient many times."""
     if any(note.kind == "repeated_ids" for note in audit.notes):
         return
-    find = audit.find
-    name = find_id(audit.table, find(onset), find(referral), find(exit), taken=map(find, roles))
+    onset, referral, exit = map(audit.find, (options.onsets[0], options.referral, options.exit))
+    name = find_id(audit.table, onset, referral, exit, taken=map(audit.find, options.roles))
     if name is None:
         return
     ids = cell_codes(audit.table[name], exact_case=True)

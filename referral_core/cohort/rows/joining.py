@@ -24,9 +24,9 @@ from referral_core.cohort.rows.visits import (
 )
 from referral_core.cohort.times.from_durations import UNITS_PER_YEAR
 from referral_core.cohort.times.statuses import list_statuses, read_status
-from referral_core.reading.cells import people, quote, quote_some, says_no_event
+from referral_core.reading.cells import quote, quote_some, says_no_event
 from referral_core.reading.date_text import ORDERS
-from referral_core.reading.notes import as_attrs
+from referral_core.typeset.cells import Count
 
 _ONE_EACH = ("event_date", "death", "birth", "onset_date", *LIMITS)
 # The first word of a rule that names no column, and the roles that may hold the cell at fault.
@@ -97,7 +97,7 @@ def join_rows(audit: Audit, options: Options) -> Joined:
     audit.notes = [note for note in audit.notes if note.kind != "repeated_ids"]
     person = people_of_rows(audit.table, ids)
     if person.max() + 1 == len(person):
-        return Joined(_with_notes(audit.table.copy(deep=False), audit), options)
+        return Joined(audit.table, options)
 
     times = _times(audit, options)
     joiner = _Joiner(audit, options, Visits.of(person, times["referral"], times["exit"]))
@@ -127,11 +127,6 @@ def _numbers(audit: Audit, column: pd.Series, days: float) -> Floats:
     if pd.api.types.is_timedelta64_dtype(column.dtype):
         return column.dt.total_seconds().to_numpy() / 86_400
     return audit.as_numbers(column)[0] * days
-
-
-def _with_notes(table: pd.DataFrame, audit: Audit) -> pd.DataFrame:
-    table.attrs = audit.table.attrs | as_attrs(audit.notes)
-    return table
 
 
 @dataclass
@@ -336,10 +331,12 @@ class _Joiner:
                 changing += [name] if visits.varies(codes).any() else []
         self.audit.note(
             "rows_joined",
-            f"{len(visits.person):,} rows were joined by {quote(options.id)} into "
-            f"{people(len(visits.firsts))}, each numbered by their first row. Follow-up runs from the first "
-            "visit to the first event, or to the last visit. Covariates are from the first visit that gives "
-            "them." + (f" Later changes in {quote_some(changing)} are not used." if changing else ""),
+            Count(len(visits.person)),
+            f" rows were joined by {quote(options.id)} into ",
+            Count(len(visits.firsts)).people,
+            ", each numbered by their first row. Follow-up runs from the first visit to the first event, or "
+            "to the last visit. Covariates are from the first visit that gives them.",
+            f" Later changes in {quote_some(changing)} are not used." if changing else "",
         )
 
     def joined(self) -> Joined:
@@ -354,4 +351,4 @@ class _Joiner:
             table[first] = audit.column(options.referral, "referral").array[position[self.first_visit]]
             sources[first] = self.numbered(self.first_visit)
             options = replace(options, referral=first)
-        return Joined(_with_notes(table, audit), options, self.faults, self.doubts, sources)
+        return Joined(table, options, self.faults, self.doubts, sources)

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from referral_core.arrays import Flags, Floats
-from referral_core.cohort.audit import Audit
+from referral_core.cohort.audit import Audit, separated
 from referral_core.cohort.covariates.columns import Categories, read_categories
 from referral_core.cohort.options import AGE_AT_ONSET, Options
 from referral_core.cohort.times.order import Times
-from referral_core.errors import DataError
-from referral_core.reading.cells import distinct, key, people, quote, quote_some
+from referral_core.errors import DataError, Message
+from referral_core.reading.cells import distinct, key, quote
+from referral_core.typeset.cells import Count, ShareOfPeople
 
 
 def keep_subgroup(audit: Audit, keep: Mapping[str, Any]) -> None:
@@ -29,17 +30,15 @@ def keep_subgroup(audit: Audit, keep: Mapping[str, Any]) -> None:
         if not wanted:
             raise DataError(f"Choose which values of {quote(name)} to keep.", setting="keep")
         inside &= np.isin(column.codes, wanted)
-        levels = quote_some((column.levels[i] for i in wanted), 12)
-        conditions.append(f"{quote(name)} is {'one of ' * (len(wanted) > 1)}{levels}")
-    whose = " and whose ".join(conditions)
+        levels = separated(", ", (column.named(column.levels[i], audit.valid) for i in wanted))
+        conditions.append(Message(quote(name), " is one of " if len(wanted) > 1 else " is ", levels))
+    whose = separated(" and whose ", conditions)
     if not inside.any():
         raise DataError(f"There is nobody whose {whose}. Choose a wider subgroup.", setting="keep")
     audit.set_aside(~inside)
-    audit.note(
-        "subgroup",
-        f"Every result is for the subgroup whose {whose}: {people(int(inside.sum()))} of {len(inside):,}. "
-        f"Outside it, and set aside: {people(int((~inside).sum()))}.",
-    )
+    size = Message(Count(int(inside.sum())).people, " of ", Count(len(inside)))
+    others = Message("Outside it, and set aside: ", Count(int((~inside).sum())).people)
+    audit.note("subgroup", "Every result is for the subgroup whose ", whose, ": ", size, ". ", others, ".")
 
 
 _EVENT_LEVEL = 0.05
@@ -57,13 +56,12 @@ def stands_for(audit: Audit, options: Options) -> float:
         return 1.0
     # A row with no time at all, such as a spare line or a repeated form, is no evidence of another patient.
     nobody = lost.copy()
-    for role in (options.onset, options.referral, options.exit):
-        for name in role if isinstance(role, tuple | list) else [role]:
-            if (found := audit.find(name)) is not None:
-                nobody &= distinct(audit.table[found])[0] < 0
+    for name in (*options.onsets, options.referral, options.exit):
+        if (found := audit.find(name)) is not None:
+            nobody &= distinct(audit.table[found])[0] < 0
     if nobody.any():
-        said = f"Rows with no times at all are not counted as patients: {int(nobody.sum()):,}."
-        audit.note("rows_without_times", said)
+        said = "Rows with no times at all are not counted as patients: "
+        audit.note("rows_without_times", said, Count(int(nobody.sum())), ".")
     return float(1 + (lost & ~nobody).sum() / audit.valid.sum())
 
 
@@ -91,8 +89,9 @@ def doubt_differences(
     if differing:
         audit.note(
             "left_out_differ",
-            f"the {people(int(left_out.sum()))} left out differ from the rest in {' and '.join(differing)}, "
-            "by more than chance. The results may not describe the whole clinic.",
+            Message("the ", Count(int(left_out.sum())).people, " left out"),
+            f" differ from the rest in {' and '.join(differing)}, by more than chance. The results may not "
+            "describe the whole clinic.",
             doubt=True,
         )
 
@@ -115,38 +114,40 @@ def _doubt_event(audit: Audit, options: Options, times: Times, left_out: Flags) 
     )
     differ = known.sum() >= _FEWEST and fisher_exact(counts).pvalue < _EVENT_LEVEL
     share_lost = counts[0] / np.maximum(counts.sum(axis=0), 1)
-    opening, among = (
-        f"leaving out {people(int(left_out.sum()))}",
-        "" if compared.all() else "among the untreated, ",
-    )
+    leaving_out = Message("leaving out ", Count(int(left_out.sum())).people)
+    among = "" if compared.all() else "among the untreated, "
     if differ and share_lost.max() >= _NEARLY_ALL:
         side = int(share_lost.argmax())
         who, error = (("with", "low"), ("without", "high"))[side]
-        said = (
-            f"{among}{opening} removes {'nearly ' * bool(counts[1, side])}everyone {who} the event "
-            f"({counts[0, side]:,} of {counts[:, side].sum():,}). The rates will be far too {error}. "
-            "Do not use them: correct those rows instead."
+        everyone = "nearly everyone" if counts[1, side] else "everyone"
+        said = Message(
+            Message(among, leaving_out, f" removes {everyone} {who} the event "),
+            Message("(", Count(counts[0, side]), " of ", Count(counts[:, side].sum()), ")"),
+            f". The rates will be far too {error}. Do not use them: correct those rows instead.",
         )
     elif not counts[0].all() and _may_be_the_event_free(event[audit.valid], int(left_out.sum())):
-        said = (
-            f"after {opening}, {event[audit.valid].mean():.0%} of those who remain have had the event. "
-            "If those left out are the people without it, the rates will be far too high. Correct their rows."
+        said = Message(
+            Message("after ", leaving_out, ", ", ShareOfPeople(event[audit.valid].sum(), audit.valid.sum())),
+            " of those who remain have had the event. If those left out are the people without it, the rates "
+            "will be far too high. Correct their rows.",
         )
     elif differ:
-        lost, kept = counts[:, 0] / counts.sum(axis=1)
-        said = (
-            f"{among}the people left out differ from the rest: {lost:.0%} of them had the event, against "
-            f"{kept:.0%} of those analysed, which is more than chance (Fisher's exact test). The rates "
-            f"may be too {'low' if lost > kept else 'high'}. Correct those rows if you can."
+        theirs, others = (ShareOfPeople(row[0], row.sum()) for row in counts)
+        error = "low" if share_lost[0] > share_lost[1] else "high"
+        said = Message(
+            f"{among}the people left out differ from the rest: ",
+            Message(theirs, " of them had the event, against ", others, " of those analysed"),
+            f", which is more than chance (Fisher's exact test). The rates may be too {error}. Correct those "
+            "rows if you can.",
         )
     else:
         return
     audit.note("left_out_event", said, doubt=True)
 
 
-def _may_be_the_event_free(events_kept: Flags, left_out: int) -> bool:
+def _may_be_the_event_free(events: Flags, left_out: int) -> bool:
     """The outcome of those left out may be the very thing that is missing or was misread."""
-    return bool(events_kept.mean() >= _NEARLY_ALL and left_out > (1 - _NEARLY_ALL) * len(events_kept))
+    return bool(events.mean() >= _NEARLY_ALL and left_out > (1 - _NEARLY_ALL) * len(events))
 
 
 def _comparable(audit: Audit, options: Options, times: Times, left_out: Flags) -> Flags:
@@ -157,18 +158,18 @@ def _comparable(audit: Audit, options: Options, times: Times, left_out: Flags) -
     return np.isin(cells, [-1, *np.unique(cells[audit.valid & np.isnan(times.optional["treatment"])])])
 
 
-def _chance_if_alike(trait: Floats | Categories, left_out: Flags, kept: Flags) -> float:
+def _chance_if_alike(trait: Floats | Categories, left_out: Flags, analysed: Flags) -> float:
     """The p-value, among those whose value is known: exact for each category, and by ranks for a number."""
     from scipy.stats import fisher_exact, mannwhitneyu
 
     if isinstance(trait, Categories):
-        counts = np.array([trait.counts(left_out), trait.counts(kept)])
+        counts = np.array([trait.counts(left_out), trait.counts(analysed)])
         if counts[0].sum() < _FEWEST:
             return 1.0
         rest = counts.sum(axis=1, keepdims=True) - counts
         each = [fisher_exact(np.stack(pair)).pvalue for pair in zip(counts.T, rest.T, strict=True)]
         return float(min(each) * len(each))
     theirs = trait[left_out & np.isfinite(trait)]
-    if len(theirs) < _FEWEST or np.ptp(np.append(theirs, trait[kept])) == 0:
+    if len(theirs) < _FEWEST or np.ptp(np.append(theirs, trait[analysed])) == 0:
         return 1.0
-    return float(mannwhitneyu(theirs, trait[kept], method="asymptotic").pvalue)
+    return float(mannwhitneyu(theirs, trait[analysed], method="asymptotic").pvalue)

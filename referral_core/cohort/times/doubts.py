@@ -18,6 +18,7 @@ from referral_core.cohort.options import Options
 from referral_core.cohort.times.order import Times
 from referral_core.errors import DataError, Message, argument
 from referral_core.reading.cells import NO, YES, distinct, key, quote, spread, words
+from referral_core.typeset.cells import Count
 
 _LONGER_THAN_A_LIFE = 130
 # Dates counted from 1960 and read as counted from 1900 are 60 years early.
@@ -77,14 +78,15 @@ def doubt_one_close(audit: Audit, options: Options, times: Times) -> None:
     audit.note_counts("one_close", _few_reach_the_close, reached, waiting, doubt=True)
 
 
-def _few_reach_the_close(reached: int, waiting: int) -> str:
+def _few_reach_the_close(reached: int, waiting: int) -> Message | None:
     if waiting < _FEWEST_PEOPLE or 2 * reached >= waiting:
-        return ""
-    return (
-        f"the close is the same time after onset for everyone, yet only {reached:,} of the {waiting:,} "
-        "people without the event were followed that long. One number is right only if all onsets were on "
+        return None
+    return Message(
+        "the close is the same time after onset for everyone, yet only ",
+        Message(Count(reached), " of the ", Count(waiting)),
+        " people without the event were followed that long. One number is right only if all onsets were on "
         "the same day. If not, the correction for referral is wrong: give the date or year of each onset, "
-        "and the close as a date."
+        "and the close as a date.",
     )
 
 
@@ -140,7 +142,7 @@ def _holds_times(column: pd.Series, dated: bool) -> bool:
 
 
 def doubt_unused(audit: Audit, options: Options, times: Times) -> None:
-    table, used = audit.table, set(map(audit.find, options.roles))
+    table, used = audit.table, set(map(audit.find, (options.onset, *options.roles)))
     if not table.columns.is_unique:
         return
     free = [name for name in table if name not in used]
@@ -175,11 +177,12 @@ def _doubt_death_flag(audit: Audit, free: list[str], times: Times) -> None:
             return
 
 
-def _unused_flag(name: str, died: int) -> str:
+def _unused_flag(name: str, died: int) -> Message | None:
     if not died:
-        return ""
-    return (
-        f"{quote(name)} says that {died:,} of those without the event died, but is not used. They count as "
-        "leaving the clinic, which makes the community too small. Give the times of death, or state a death "
-        "rate."
+        return None
+    return Message(
+        f"{quote(name)} says that ",
+        Count(died),
+        " of those without the event died, but is not used. They count as leaving the clinic, which makes the "
+        "community too small. Give the times of death, or state a death rate.",
     )

@@ -54,7 +54,11 @@ def read_dates(audit: Audit, options: Options) -> Times:
     if not options.gives("close"):
         raise _ask_for_close(reader.span())
 
-    limits = {time.name: reader.limit(time, given) for time, given in options.times.items() if time.is_limit}
+    limits = {
+        time.name: reader.limit(time, given)
+        for time, given in options.optional_times.items()
+        if time.is_limit
+    }
     closed = limits.pop("close")
     end, begin = limits.pop("follow_up_end", closed), limits.get("records_begin")
     last_close, last_end = (np.nanmax(days) if np.isfinite(days).any() else today() for days in (closed, end))
@@ -117,7 +121,9 @@ def read_dates(audit: Audit, options: Options) -> Times:
             "Nobody is then treated as referred at exactly onset.",
         )
     _note_coarse(audit, {"Referral": referred, "Exit": left} | ({} if window else {"Onset": began}))
-    _note_coarse(audit, {time.label: personal[time.name] for time in options.times if not time.is_limit})
+    _note_coarse(
+        audit, {time.label: personal[time.name] for time in options.optional_times if not time.is_limit}
+    )
     if births is not None:
         keep_age_at_onset(audit, options, times, age_on(at_onset, births))
     doubt_long_times(audit, options, times)
@@ -141,7 +147,7 @@ def _ask_for_close(span: DateSpan | None) -> DataError:
 
 
 def _onset_columns(onset: Any) -> dict[str, Any]:
-    if not isinstance(onset, tuple | list):
+    if not isinstance(onset, tuple):
         return {"onset": onset}
     if len(onset) != 2:
         raise DataError(
@@ -162,7 +168,7 @@ def _date_columns(audit: Audit, options: Options) -> dict[str, Any]:
     """Each role's column. A limit that names no column is one date for everyone."""
     names = _onset_columns(options.onset) | {"referral": options.referral, "exit": options.exit}
     names |= {role: name for role in ("event_date", "birth") if (name := options.column_of(role)) is not None}
-    for time, source in options.times.items():
+    for time, source in options.optional_times.items():
         if not time.is_limit or (isinstance(source, str) and audit.find(source)):
             names[time.name] = source
     return names

@@ -112,7 +112,7 @@ def _read(columns: _Columns, ages: Floats | None) -> Times:
     calendar = read_calendar(audit, options, ages)
     limits = {
         time.name: _limit(columns, time, source, referred)
-        for time, source in options.times.items()
+        for time, source in options.optional_times.items()
         if time.is_limit and (calendar is None or time.name not in calendar.limits)
     }
     left, onset_year = outcomes.exit.first, None
@@ -143,7 +143,7 @@ def _outcomes(columns: _Columns, referred: Floats) -> Outcomes:
     options = columns.options
     if options.exit_from == "referral":
         columns = replace(columns, origin=referred)
-        roles = ["event_date", "exit", *(time.name for time in options.times if not time.is_limit)]
+        roles = ["event_date", "exit", *(time.name for time in options.optional_times if not time.is_limit)]
         for name in filter(None, map(options.column_of, roles)):
             said = f"{quote(name)} was read as time from referral, and added to {quote(options.referral)}."
             columns.audit.note("exit_from_referral", said)
@@ -243,7 +243,7 @@ def read_calendar(audit: Audit, options: Options, ages: Floats | None) -> Calend
     if scan_dates(audit.column(anchor, setting)).share_readable < 0.5:
         raise DataError(f"{quote(anchor)} does not hold dates or years. Choose another.", setting=setting)
 
-    given = {time: source for time, source in options.times.items() if time.is_limit}
+    given = {time: source for time, source in options.optional_times.items() if time.is_limit}
     dated = {time: source for time, source in given.items() if _is_date(audit, source, options.unit)}
     # The reader takes the form of the limits' dates from the referrals', which here are not dates.
     names = {"onset": anchor, "referral": anchor} | ({"birth": options.birth} if options.birth else {})

@@ -12,7 +12,8 @@ from referral_core.cohort.audit import Audit
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods
 from referral_core.cohort.frozen import ReadOnlyArrays
 from referral_core.errors import ForCode, Message, argument, check_choice
-from referral_core.reading.cells import people, quote
+from referral_core.reading.cells import quote
+from referral_core.typeset.cells import Count
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,9 +162,12 @@ def _backwards_advice(many: bool, from_referral: bool, with_events: bool) -> Mes
 def censor_late_exits(audit: Audit, exit: Periods, event: Flags, end: Floats) -> tuple[Periods, Flags]:
     late = exit.first > end
 
-    def sentence(followed: int, events: int) -> str:
-        said = f"Censored at the end of follow-up: {people(followed)} followed beyond it."
-        return f"{said} Events after it, which do not count: {events:,}." if followed else ""
+    def sentence(followed: int, events: int) -> Message | None:
+        censored = Message(
+            "Censored at the end of follow-up: ", Count(followed).people, " followed beyond it."
+        )
+        lost = Message(" Events after it, which do not count: ", Count(events), ".")
+        return Message(censored, lost) if followed else None
 
     audit.note_counts("censored_at_end", sentence, late, late & event)
     return Periods(end, end).where(late, exit), event & ~late

@@ -17,7 +17,8 @@ from referral_core.cohort.times.doubts import DEATH
 from referral_core.cohort.times.order import Rounding, Times, resolve_ties
 from referral_core.cohort.times.statuses import list_statuses, read_status, statuses_matching
 from referral_core.errors import DataError, Message, argument
-from referral_core.reading.cells import people, quote, spread, words
+from referral_core.reading.cells import quote, spread, words
+from referral_core.typeset.cells import Count
 
 _DENIAL = re.compile(r"\b(no|not|alive)\b")
 
@@ -54,7 +55,7 @@ def read_outcomes(audit: Audit, options: Options, columns: TimeColumns, onset: F
     event, dead = _event_and_death(audit, options, dated)
 
     personal, never = {}, Periods(*np.full((2, len(nobody)), np.nan))
-    for time, name in options.times.items():
+    for time, name in options.optional_times.items():
         if not time.is_limit:
             filled = columns.filled(time.name)
             at = personal[time.name] = columns.read(time.name, filled).where(filled, never)
@@ -107,15 +108,16 @@ def _event_and_death(audit: Audit, options: Options, dated: Flags) -> tuple[Flag
         reason = f"The status ({quote(status)}) disagrees with the date of the event ({name})"
         advice = "Everyone with the event needs its date, and nobody else should have one."
         audit.reject((event != dated) & ~dead, "status_and_date", reason, advice)
-    audit.note_counts(
-        "event_date",
-        lambda events, others: (
-            f"A {'date' if options.dated else 'time'} in {name} is the event "
-            f"({people(events)}). The others ({others:,}) are event-free at {quote(options.exit)}."
-        ),
-        dated,
-        ~dated,
-    )
+
+    def sentence(events: int, others: int) -> Message:
+        return Message(
+            Message(
+                f"A {'date' if options.dated else 'time'} in {name} is the event (", Count(events).people
+            ),
+            Message("). The others (", Count(others), f") are event-free at {quote(options.exit)}."),
+        )
+
+    audit.note_counts("event_date", sentence, dated, ~dated)
     return dated, dead
 
 
@@ -225,12 +227,14 @@ def _backlog(options: Options) -> float:
 
 
 def _note_visits(audit: Audit, times: Times) -> None:
-    def sentence(events: int, event_free: int) -> str:
-        return (
-            f"For {people(events)}, the event happened at some time between the last clear test and the day "
-            "it was found. Follow-up without the event ends at the last clear test, which is before the last "
-            f"contact for {people(event_free)}. Where there is no test since referral, the referral stands "
-            "for it."
+    def sentence(events: int, event_free: int) -> Message:
+        return Message(
+            "For ",
+            Count(events).people,
+            ", the event happened at some time between the last clear test and the day it was found. Follow-up "
+            "without the event ends at the last clear test, which is before the last contact for ",
+            Count(event_free).people,
+            ". Where there is no test since referral, the referral stands for it.",
         )
 
     earlier = times.optional["last_clear"] < times.exit
@@ -238,10 +242,10 @@ def _note_visits(audit: Audit, times: Times) -> None:
 
 
 def _censor_at_treatment(audit: Audit, times: Times) -> None:
-    def sentence(censored: int, events: int) -> str:
-        return (
-            f"Follow-up ends at the start of treatment for {people(censored)}. "
-            f"Events after it, which do not count: {events:,}."
+    def sentence(censored: int, events: int) -> Message:
+        return Message(
+            Message("Follow-up ends at the start of treatment for ", Count(censored).people, ". "),
+            Message("Events after it, which do not count: ", Count(events), "."),
         )
 
     start = np.maximum(times.optional["treatment"], times.referral)
@@ -270,18 +274,19 @@ def _note_deaths(audit: Audit, times: Times) -> None:
     audit.note_counts("deaths_after_contact", _late_deaths, late, untreated, doubt=True)
 
 
-def _deaths(untreated: int, treated: int, after_event: int) -> str:
-    after_treatment = f" After treatment: {treated:,}." if treated else ""
-    return (
-        f"Deaths before the event, during follow-up: {untreated:,}.{after_treatment} Deaths after the event, "
-        f"which change nothing: {after_event:,}."
+def _deaths(untreated: int, treated: int, after_event: int) -> Message:
+    return Message(
+        Message("Deaths before the event, during follow-up: ", Count(untreated), ". "),
+        Message("After treatment: ", Count(treated), ". ") if treated else "",
+        Message("Deaths after the event, which change nothing: ", Count(after_event), "."),
     )
 
 
-def _late_deaths(late: int, untreated: int) -> str:
+def _late_deaths(late: int, untreated: int) -> Message | None:
     if late < max(_FEWEST_LATE_DEATHS, _SHARE_OF_LATE_DEATHS * untreated):
-        return ""
-    return (
-        f"{people(late)} died over two years after they were last seen. The living count only until they "
-        "were last seen, so a death rate taken from this file will be too high. State the rate instead."
+        return None
+    return Message(
+        Count(late).people,
+        " died over two years after they were last seen. The living count only until they were last seen, so "
+        "a death rate taken from this file will be too high. State the rate instead.",
     )

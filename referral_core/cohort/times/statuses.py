@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from referral_core.arrays import Flags, Ints
-from referral_core.cohort.audit import Audit
+from referral_core.cohort.audit import Audit, separated
 from referral_core.errors import DataError, Message, argument
 from referral_core.reading.cells import (
     NO,
@@ -19,13 +19,13 @@ from referral_core.reading.cells import (
     distinct,
     key,
     label,
-    people,
     quote,
     quote_some,
     spread,
     words,
 )
 from referral_core.reading.limits import MAX_CATEGORIES
+from referral_core.typeset.cells import Count, Group
 
 _DEATH = re.compile(r"\b(dead|death|died|deceased)\b")
 _NOT_DEATH = re.compile(r"\b(alive|living|(no|not|without) (dead|death|died|deceased))\b")
@@ -97,19 +97,18 @@ def read_status(audit: Audit, name: str | None, event_values: Any, deaths_declar
     )
     audit.reject(statuses.codes < 0, "missing", f"{quote(name)} is missing", advice, name)
 
-    def listed(counts: tuple[int, ...], wanted: bool) -> str:
-        entries = zip(statuses.labels, counts, is_event, strict=True)
-        return (
-            ", ".join(f"{quote(text)} ({people(n)})" for text, n, flag in entries if flag == wanted) or "none"
-        )
+    def sentence(*counts: int) -> Message:
+        def listed(wanted: bool) -> Message | str:
+            found = [
+                Message(Group(quote(text), count), " (", Count(count).people, ")")
+                for text, count, flag in zip(statuses.labels, counts, is_event, strict=True)
+                if flag == wanted
+            ]
+            return separated(", ", found) if found else "none"
 
-    audit.note_counts(
-        "status",
-        lambda *counts: (
-            f"In {quote(name)}, the event is {listed(counts, True)}. No event: {listed(counts, False)}."
-        ),
-        *(statuses.codes == code for code in range(len(statuses.labels))),
-    )
+        return Message(f"In {quote(name)}, the event is ", listed(True), ". No event: ", listed(False), ".")
+
+    audit.note_counts("status", sentence, *(statuses.codes == code for code in range(len(statuses.labels))))
     if not deaths_declared:
         _note_deaths(audit, statuses, is_event)
     return spread(is_event, statuses.codes, False)
@@ -127,10 +126,13 @@ def _note_deaths(audit: Audit, statuses: Statuses, is_event: list[bool]) -> None
     deaths = [text for text in others if _means_death(text)]
     unexplained = len({text for text in others if key(text) not in NO}) > (0 if len(others) > 1 else 1)
     if deaths or unexplained:
-        subject = f"Death ({quote_some(deaths)})" if deaths else "Any of these codes that means death"
+        named = (Group(quote(text), statuses.counts[statuses.labels.index(text)]) for text in deaths)
         audit.note(
             "death_as_censoring",
-            f"{subject} is treated as censoring. The method assumes that nobody dies before the event, "
+            Message("Death (", separated(", ", named), ")")
+            if deaths
+            else "Any of these codes that means death",
+            " is treated as censoring. The method assumes that nobody dies before the event, "
             "so its rates describe people who would live long enough to have it. "
             "To allow for deaths, say which values mean death.",
             doubt=bool(deaths) and not any(map(_means_death, events)),

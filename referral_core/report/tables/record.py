@@ -8,6 +8,7 @@ from referral_core.analysis.answer import Answer
 from referral_core.analysis.answer.groups import small_values
 from referral_core.analysis.entries import write_nu, write_size
 from referral_core.analysis.longer_analyses import extra_name
+from referral_core.cohort.declaration import declared
 from referral_core.cohort.settings import cohort_arguments, reading_arguments
 from referral_core.model.families import FAMILIES
 from referral_core.report.words.checks import overall
@@ -16,58 +17,8 @@ from referral_core.typeset.small_counts import vetted
 from referral_core.typeset.table import Cell, Table
 
 _PACKAGES = ("referral-core", "numpy", "scipy", "pandas", "lifelines")
-_DATA_NAMES = {
-    "times": "Times are given as",
-    "onset": "Column of onsets",
-    "referral": "Column of referrals",
-    "exit": "Column of exits",
-    "event": "Column of statuses",
-    "event_date": "Column of events' dates",
-    "event_values": "Statuses that mean the event",
-    "close": "Close of the study",
-    "follow_up_end": "End of follow-up",
-    "records_begin": "Start of the records",
-    "unit": "Unit of time",
-    "exit_from": "Exits are counted from",
-    "date_order": "Order of day and month",
-    "onset_as_window": "Onsets are windows",
-    "onset_weighting": "Spread of onset within a window",
-    "covariates": "Risk factors",
-    "categorical": "Read as categories",
-    "reference": "Reference categories",
-    "group": "Column of regions or groups",
-    "point_masses": "Referral at exactly onset or the event is real",
-    "extend_follow_up": "Follow-up extended to the latest exit",
-    "censor_at_end": "Censored at the end of follow-up",
-    "invalid": "Rows with problems",
-    "sheet": "Sheet",
-    "header_row": "Row of headings",
-    "encoding": "Encoding",
-    "decimal": "Decimal mark",
-    "death": "Column of deaths",
-    "death_values": "Statuses that mean death",
-    "treatment": "Column of treatment starts",
-    "last_clear": "Column of last clear tests",
-    "backlog": "Backlog (years)",
-    "id": "Column of patient IDs",
-    "birth": "Column of births",
-    "age": "Column of ages",
-    "age_at": "Those ages were taken at",
-    "onset_date": "Column of onsets' dates",
-    "event_at_referral": "An event just before the first visit brought people in",
-    "missing": "Blank categories",
-    "merge": "Categories merged",
-    "bands": "Numbers cut into bands at",
-    "keep": "Subgroup",
-    "curved": "Curved effects",
-    "interactions": "Interactions",
-}
-_CHOICES = {
-    ("invalid", "raise"): "not allowed",
-    ("invalid", "exclude"): "left out",
-    ("missing", "raise"): "a problem in the row",
-    ("missing", "category"): "counted as “Unknown”",
-}
+# Their values are words for programs. Any other is written as it was given.
+_IN_EVERYDAY_WORDS = ("invalid", "missing")
 
 
 def checks(answer: Answer) -> Table:
@@ -101,21 +52,12 @@ def versions(_: Answer) -> Table:
 
 
 def settings(answer: Answer) -> Table:
-    analysis, model = answer.analysis, answer.model
+    analysis = answer.analysis
     chosen: dict[str, object] = {"Data file": answer.source.name, "SHA-256": answer.source.digest}
-    chosen |= _of_the_data(answer) | _of_the_community(answer)
+    chosen |= _of_the_data(answer) | _of_the_community(answer) | _of_the_model(answer)
     chosen |= {
-        "People who have the event first are lost": model.event_first_is_lost,
-        "Family": FAMILIES[model.family].label,
-        "Referral cut points (ν)": write_nu(model.nu),
         "Cut points chosen by the search": analysis.uses_searched_nu,
         "Model chosen from the data": analysis.uses_remedy,
-        "The paper's own weights": model.paper_weights,
-        "Yearly rate of death": _death_rate(answer),
-        "Pattern of referral varies by": model.referral_by or "nothing",
-        "Routine referral": model.routine_referral,
-        "Changing intake": model.intake_trend,
-        "Delayed entry starts at (years)": model.delayed_entry_start,
         "Horizon (years)": answer.horizon,
         "Seed": analysis.seed,
         "Bootstrap resamples": analysis.resamples,
@@ -138,22 +80,35 @@ def _of_the_data(answer: Answer) -> dict[str, object]:
             name: "a small group" if name in covariates and level in small_values(covariates[name]) else level
             for name, level in given["reference"].items()
         }
-    return {
-        _DATA_NAMES.get(name, name.replace("_", " ").capitalize()): _CHOICES.get((name, str(value)), value)
-        for name, value in given.items()
-    }
+    for name in given.keys() & _IN_EVERYDAY_WORDS:
+        given[name] = declared(data)[name].choices[given[name]]
+    return _labelled(data, given)
 
 
 def _of_the_community(answer: Answer) -> dict[str, object]:
     known = answer.analysis.outside
     periods = "; ".join(f"{start} to {end}: {Count(people)}" for start, end, people in known.onsets)
-    gap = "from the data" if known.visit_gap is None else known.visit_gap
-    return {
-        "Known community size": write_size(known.size) or "not given",
-        "Share of events that reach the clinic": known.reaching,
-        "Known onsets by period": periods or "not given",
-        "Usual years between visits, for the life table": gap,
+    in_words = {
+        "size": write_size(known.size) or "not given",
+        "onsets": periods or "not given",
+        "visit_gap": "from the data" if known.visit_gap is None else known.visit_gap,
     }
+    return _labelled(known, vars(known) | in_words)
+
+
+def _of_the_model(answer: Answer) -> dict[str, object]:
+    model = answer.model
+    in_words = {
+        "family": FAMILIES[model.family].label,
+        "nu": write_nu(model.nu),
+        "death_rate": _death_rate(answer),
+        "referral_by": model.referral_by or "nothing",
+    }
+    return _labelled(model, vars(model) | in_words)
+
+
+def _labelled(group: object, values: dict[str, Any]) -> dict[str, object]:
+    return {option.label: values[name] for name, option in declared(group).items() if name in values}
 
 
 def _death_rate(answer: Answer) -> object:
