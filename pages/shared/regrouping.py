@@ -12,6 +12,7 @@ from referral_core.cohort.covariates.columns import Recoding
 from referral_core.cohort.guessing import offers
 from referral_core.cohort.settings import DataSettings, reading_arguments
 from referral_core.errors import DataError
+from referral_core.typeset.cells import Count
 
 TITLE = "Merge categories, cut a number into bands, or keep a subgroup"
 Change = Callable[..., None]
@@ -57,7 +58,7 @@ def _regroup(table: pd.DataFrame, settings: DataSettings, change: Change, name: 
         settings.group,
     )
     if counts and (not is_number or as_categories or len(counts) <= offers.FEW_VALUES):
-        st.caption(widgets.plain("; ".join(_counted(counts, level) for level in counts)))
+        st.caption(widgets.plain("; ".join(with_rows(counts, level) for level in counts)))
         _merge(table, settings, change, name, counts)
     if recoding.cuts or recoding.new_names:
         st.button("Undo for this column", on_click=change, kwargs=offers.regrouped(settings, name))
@@ -81,7 +82,7 @@ def _merge(
 ) -> None:
     key = f"regroup:{name}:{list(counts)}"
     levels = st.multiselect(
-        "Categories to merge", list(counts), format_func=lambda level: _counted(counts, level), key=key
+        "Categories to merge", list(counts), format_func=lambda level: with_rows(counts, level), key=key
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Their new name", placeholder=" or ".join(levels), key=f"{key}:name")
@@ -94,31 +95,32 @@ def _merge(
 
 
 def _subgroup(table: pd.DataFrame, settings: DataSettings, change: Change, names: list[str]) -> None:
-    kept = dict(settings.keep)
-    names = list(dict.fromkeys([*names, *kept]))
+    subgroup = dict(settings.keep)
+    names = list(dict.fromkeys([*names, *subgroup]))
     another = st.selectbox("Column that defines a subgroup", names, index=None, key="subgroup:column")
-    for name in dict.fromkeys([*kept, *filter(None, [another])]):
-        _values_to_keep(table, kept, change, name)
+    for name in dict.fromkeys([*subgroup, *filter(None, [another])]):
+        _values_to_keep(table, subgroup, change, name)
 
 
-def _values_to_keep(table: pd.DataFrame, kept: dict[str, tuple[str, ...]], change: Change, name: str) -> None:
+def _values_to_keep(
+    table: pd.DataFrame, subgroup: dict[str, tuple[str, ...]], change: Change, name: str
+) -> None:
     counts = offers.rows_in_each(offers.categories_of(table, name, Recoding(True, blanks_are_unknown=True)))
-    chosen = list(kept.get(name, ()))
+    chosen = list(subgroup.get(name, ()))
     if not counts and not chosen:
         st.caption(widgets.plain(f"{name} has too many different values to choose from."))
         return
 
     def keep(values: list[str]) -> None:
-        change(keep=[pair for pair in (kept | {name: tuple(values)}).items() if pair[1]])
+        change(keep=[pair for pair in (subgroup | {name: tuple(values)}).items() if pair[1]])
 
     label = widgets.plain(f"Keep only those whose {name} is")
     state.control(
         st.multiselect, label, f"subgroup:of:{name}", chosen, keep,
-        options=list(dict.fromkeys([*counts, *chosen])), format_func=lambda level: _counted(counts, level),
+        options=list(dict.fromkeys([*counts, *chosen])), format_func=lambda level: with_rows(counts, level),
         placeholder="Anything",
     )  # fmt: skip
 
 
-def _counted(counts: dict[str, int], level: str) -> str:
-    count = counts.get(level, 0)
-    return f"{level} ({count:,} row{'s' * (count != 1)})"
+def with_rows(counts: dict[str, int], level: str) -> str:
+    return f"{level} ({Count(counts.get(level, 0)).of('row')})"

@@ -140,7 +140,7 @@ class Outside:
         "Known onsets by period",
         "Each period's start and end, as they were typed, and its number of people.",
     )
-    # Older files get None and not 0, though earlier releases took a patient between visits to have dropped out.
+    # Older files get None, not 0: their releases wrongly took a patient between visits to have dropped out.
     visit_gap: float | None = option(
         None, "Usual years between visits, for the life table", "By default, from the data.", added=(3, None)
     )

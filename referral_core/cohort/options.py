@@ -217,7 +217,8 @@ class Options:
         False,
         "An event just before the first visit brought people in",
         "An event up to a year before the first visit is taken to be the reason for the referral.",
-        prompt="Where the event is dated up to a year before the first visit, record the referral at the event",
+        prompt="Where the event is dated up to a year before the first visit, record the referral at "
+        "the event",
     )
     missing: Literal["raise", "category"] = option(
         "raise",

@@ -28,13 +28,13 @@ def doubtful_cohort(table):
 def test_notes_can_be_shown_without_their_rows():
     cohort = doubtful_cohort(doubtful_table())
     notes = {note.kind: note for note in cohort.note_records}
-    assert cohort.notes == tuple(note.describe() for note in cohort.note_records)
+    assert cohort.notes == tuple(str(note) for note in cohort.note_records)
     assert {type(note) for note in cohort.notes} == {str}
     assert {kind for kind, note in notes.items() if note.doubt} == {"repeated_ids", "code_for_unknown"}
     assert str(notes["skipped_rows"]) == "Skipped row 1: above the column names."
     assert "value in rows 4, 5, 6, 7, 8 and 2 more. Every" in str(notes["repeated_ids"])
-    assert "value in some rows. Every" in notes["repeated_ids"].describe(rows=False)
-    private = notes["code_for_unknown"].describe(rows=False)
+    assert "value in some rows. Every" in str(notes["repeated_ids"].without_rows)
+    private = str(notes["code_for_unknown"].without_rows)
     assert private.startswith('Please check: "age {0} row 12" is "999" in one row, far from')
 
 

@@ -1,6 +1,7 @@
 """An option is declared once: the settings, the constructors and the cohort cannot drift apart."""
 
 import inspect
+import re
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -9,11 +10,9 @@ import pytest
 
 from referral_core import Cohort, DataError, read_table
 from referral_core.cohort import options
-from referral_core.cohort.building import assemble
+from referral_core.cohort.building import build
 from referral_core.cohort.options import OPTIONAL_TIMES, OptionalTime, Options
 from referral_core.cohort.settings import DataSettings
-from referral_core.cohort.times.from_dates import read_dates
-from referral_core.cohort.times.from_durations import read_durations
 from tests.reading.clinic import ROLES, clinic, cohort_of
 
 CONSTRUCTORS = (Cohort.from_dates, Cohort.from_durations, Cohort.from_ages)
@@ -42,11 +41,22 @@ def test_a_setting_left_alone_means_what_its_argument_does(function):
         assert settings[name] == (None if default is inspect.Parameter.empty else default), name
 
 
-def test_every_argument_is_handed_down_and_every_optional_time_is_kept():
+def test_every_optional_time_is_an_argument_and_is_kept():
     times = {time.name for time in OPTIONAL_TIMES}
-    assert names(Options) - {"times", "dated"} | times == {name for f in CONSTRUCTORS for name in defaults(f)}
     assert all(times <= defaults(function).keys() for function in CONSTRUCTORS)
-    assert times - names(Cohort) == set()
+    assert times <= names(Cohort)
+
+
+@pytest.mark.parametrize("function", CONSTRUCTORS)
+def test_the_help_describes_each_argument_and_no_other_is_taken(function):
+    described = re.findall(r"^(\w+): \S", function.__doc__, re.MULTILINE)
+    assert described == list(defaults(function))
+    given = {name: "x" for name, default in defaults(function).items() if default is inspect.Parameter.empty}
+    for name in names(DataSettings) - defaults(function).keys():
+        with pytest.raises(TypeError, match=name):
+            function(clinic(), **given, **{name: None})
+    with pytest.raises(TypeError, match="required"):
+        function(clinic())
 
 
 def test_a_subset_keeps_each_persons_own_values():
@@ -66,27 +76,32 @@ class WithScans(Cohort):
     scan: np.ndarray | None = None
 
 
+@dataclass(frozen=True)
+class ScanOptions(Options):
+    scan: str | None = None
+
+
 @pytest.fixture(params=["dates", "durations"])
 def with_scans(request, monkeypatch):
     """Builds the clinic with one more entry in the table of times, from the first people's days to a scan."""
     monkeypatch.setattr(options, "OPTIONAL_TIMES", [*OPTIONAL_TIMES, OptionalTime("scan", "The scan")])
 
-    def build(cells, **changes):
+    def built(cells, **changes):
         table = clinic().assign(scanned=pd.Series(cells, dtype=object))
-        arguments = defaults(Cohort.from_dates) | ROLES | {"scan": "scanned"} | changes
+        given = vars(Options.of("dates", ROLES | changes)) | {"times": request.param, "scan": "scanned"}
         if request.param == "dates":
             table["scanned"] = [
                 onset + pd.Timedelta(days=cell) if isinstance(cell, int) else cell
                 for onset, cell in zip(table.infected, table.scanned, strict=True)
             ]
-            return WithScans(**assemble(table, Options.of(arguments, dated=True), read_dates))
+            return WithScans(**build(table, ScanOptions(**given)))
         table["u"] = pd.Timestamp(ROLES["close"])
         for name in ("first_seen", "last_seen", "u"):
             table[name] = (table[name] - table.infected).dt.days
-        arguments |= {"close": "u", "unit": "days"}
-        return WithScans(**assemble(table, Options.of(arguments), read_durations))
+        given |= {"onset": None, "close": "u", "unit": "days"}
+        return WithScans(**build(table, ScanOptions(**given)))
 
-    return build
+    return built
 
 
 def test_one_entry_in_the_table_adds_a_time_to_both_routes(with_scans):

@@ -13,7 +13,7 @@ from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import restore
 from referral_core.analysis.settings import Outside, ReportSettings, Source, Wording
 from referral_core.cohort.settings import DataSettings
-from tests.cohort.test_page_choices import Page, durations
+from tests.pages.data.page import Page, durations
 from tests.pages.apps import button, opened, ran, said
 from tests.pages.test_way_back import KNOWN, OWN, STUDY, TABLE, at_work, hand_in, set_to, work
 from tests.reading.clinic import clinic

@@ -73,7 +73,7 @@ def go_as_far_as_possible(content):
         table = read(content)
     except DataError:
         return None
-    assert len(table) and table.columns.is_unique and len(first_rows(table))
+    assert len(table) and table.columns.is_unique and first_rows(table).rows
     known = DataSettings(**ROLES | {"reference": ()}, invalid="exclude")
     guessed = replace(guess_settings(table), close=CLOSE, invalid="exclude")
     durations = replace(known, times="durations", referral="cirrhosis", exit="age", close=99, covariates=())

@@ -4,22 +4,18 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
-from referral_core.analysis.death_table import check_death_rate
 
 from pages.sections.data import drafting
 from pages.shared import cached, regrouping, state, widgets
+from referral_core.analysis.entries import check_death_rate
 from referral_core.analysis.settings import Source
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.guessing import offers
-from referral_core.cohort.settings import DataSettings
+from referral_core.cohort.settings import OPTIONS, DataSettings
 from referral_core.errors import DataError
 from referral_core.inference.death_rates import enough_deaths_for_age
 
-ANSWERS = {
-    "onset": "At onset",
-    "referral": "At the first visit",
-    "other": "At another time, or I do not know",
-}
+_ANSWERS = OPTIONS["age_at"].choices
 
 
 def ask(with_table: bool, from_the_file: bool) -> None:
@@ -53,7 +49,7 @@ def ask(with_table: bool, from_the_file: bool) -> None:
     if name is not None:
         state.control(
             st.radio, f"**When were people the age in “{widgets.plain(name)}”?**", "question:age_at", at,
-            lambda new: _change(age=name, age_at=new), options=list(ANSWERS), format_func=ANSWERS.get,
+            lambda new: _change(age=name, age_at=new), options=list(_ANSWERS), format_func=_ANSWERS.get,
             index=None, horizontal=True,
         )  # fmt: skip
     if refusal := st.session_state.pop("refused:age", None):

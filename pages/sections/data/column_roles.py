@@ -1,7 +1,7 @@
 """Which column is which: the times, the event and the covariates."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,51 +12,43 @@ from pages.sections.data import drafting
 from pages.shared import regrouping, widgets
 from referral_core.cohort.audit import Audit
 from referral_core.cohort.guessing import offers
-from referral_core.cohort.times.from_durations import UNITS_PER_YEAR
+from referral_core.cohort.settings import OPTIONS
 from referral_core.cohort.times.statuses import list_statuses
 from referral_core.errors import DataError
-from referral_core.reading.cells import key, people
+from referral_core.reading.cells import key
 
-_TIMES = {"dates": "Calendar dates or years", "durations": "Times since onset", "ages": "Ages"}
 _ABSENT = "No such column"
 
 
 def draw(table: pd.DataFrame) -> None:
     settings = drafting.current().settings
     st.caption("For a new file these are guesses, from the names and contents. Please check each one.")
-    drafting.control(
-        st.radio, "The file gives", "times", settings.times, _switch_times,
-        options=list(_TIMES), format_func=_TIMES.get, horizontal=True,
-    )  # fmt: skip
+    kinds = OPTIONS["times"].choices
+    drafting.option(
+        "times", _switch_times, widget=st.radio, options=list(kinds), format_func=kinds.get, horizontal=True
+    )
     onset, referral, last = st.columns(3)
     with onset:
         if settings.times == "durations":
-            _unit()
+            drafting.option("unit")
         else:
             first, latest = settings.onsets
-            drafting.column(
-                "Onset (infection, diagnosis)", "onset", first, lambda new: set_onsets(new, latest)
-            )
+            drafting.option("onset", lambda new: set_onsets(new, latest), shown=first)
     with referral:
-        drafting.column("Referral (first visit)", "referral", settings.referral)
+        drafting.option("referral")
     event_time, exit = settings.exits if isinstance(settings.exit, tuple) else (None, settings.exit)
     with last:
-        drafting.column("Exit (event or last seen)", "exit", exit, lambda new: _set_exits(event_time, new))
+        drafting.option("exit", lambda new: _set_exits(event_time, new), shown=exit)
 
     status, values, dated = st.columns(3)
     with status:
         hint = "Choose a column" if (settings.event_date or event_time) is None else "Not needed"
-        drafting.column("Status (event or not)", "event", settings.event, _set_status, placeholder=hint)
+        drafting.option("event", _set_status, placeholder=hint)
     with values:
-        counts, chosen = statuses(table)
-        status_values(
-            "Values that mean the event", "event_values", counts, chosen,
-            lambda new: drafting.change(event_values=new), placeholder="Choose one or more",
-        )  # fmt: skip
+        status_values("event_values", *statuses(table), placeholder="Choose one or more")
     with dated:
-        if settings.times == "dates" and event_time is None:
-            label = "Or the event's date (blank if none)"
-            drafting.column(label, "event_date", settings.event_date, placeholder=_ABSENT)
+        if settings.dated and event_time is None:
+            drafting.option("event_date", placeholder=_ABSENT)
         else:
             drafting.column(
                 "The event's own time (blank if none)", "event_time", event_time,
@@ -74,29 +66,13 @@ def _set_exits(event_time: str | None, exit: str | None) -> None:
     drafting.change(exit=exit if event_time is None or exit is None else (event_time, exit))
 
 
-def _unit() -> None:
-    drafting.choice("Unit of time", "unit", {unit: unit for unit in UNITS_PER_YEAR})
-
-
 def _person() -> None:
     settings = drafting.current().settings
-    person, born, began, *unit = st.columns(4 if settings.times == "ages" else 3)
-    with person:
-        drafting.column("ID (joins a person's rows)", "id", settings.id, placeholder=_ABSENT)
-    with born:
-        drafting.column(
-            "Date of birth (gives age at onset)", "birth", settings.birth,
-            placeholder=_ABSENT,
-        )  # fmt: skip
-    if settings.times != "dates":
-        with began:
-            drafting.column(
-                "Date or year of onset", "onset_date", settings.onset_date,
-                placeholder=_ABSENT,
-            )  # fmt: skip
-    for place in unit:
-        with place:
-            _unit()
+    places = st.columns(4 if settings.times == "ages" else 3)
+    for place, name in zip(places, ("id", "birth", "onset_date", "unit"), strict=False):
+        if settings.times in OPTIONS[name].routes:
+            with place:
+                drafting.option(name, placeholder=_ABSENT)
 
 
 def _switch_times(times: str) -> None:
@@ -129,26 +105,18 @@ def statuses(table: pd.DataFrame) -> tuple[dict[str, int], list[str]]:
     return counts, [text for text in counts if key(text) in map(key, wanted)]
 
 
-def status_values(
-    label: str,
-    name: str,
-    counts: dict[str, int],
-    chosen: list[str],
-    apply: Callable[[Any], None],
-    **options: Any,
-) -> None:
-    drafting.control(
-        st.multiselect, label, name, chosen, apply, options=list(counts),
-        format_func=lambda text: f"{text} ({people(counts[text])})", disabled=not counts, **options,
+def status_values(name: str, counts: dict[str, int], chosen: list[str], *apply: Any, **more: Any) -> None:
+    # These count rows, since a file of visits has several for a person.
+    drafting.option(
+        name, *apply, widget=st.multiselect, shown=chosen, options=list(counts),
+        format_func=partial(regrouping.with_rows, counts), disabled=not counts, **more,
     )  # fmt: skip
 
 
 def _covariates(table: pd.DataFrame) -> None:
     source, settings = drafting.current().source, drafting.current().settings
-    drafting.bound(
-        st.multiselect, "Risk factors (covariates)", "covariates", placeholder="None",
-        options=list(dict.fromkeys([*regrouping.risk_factors(source, settings), *settings.covariates])),
-    )  # fmt: skip
+    offered = dict.fromkeys([*regrouping.risk_factors(source, settings), *settings.covariates])
+    drafting.option("covariates", options=list(offered), placeholder="None")
     with st.container(horizontal=True):
         for name in settings.covariates:
             if name in table:

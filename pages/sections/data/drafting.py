@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
-from referral_core.analysis.death_table import check_death_rate
 
 from pages.shared import cached, state
+from referral_core.analysis.entries import check_death_rate
 from referral_core.analysis.settings import Analysis, ModelSettings, Source, Wording
 from referral_core.analysis.stale import EVENT, ONSET, what_changed, without_stale
 from referral_core.cohort.cohort import Cohort
@@ -17,7 +17,7 @@ from referral_core.cohort.dates.reader import DateSpan
 from referral_core.cohort.guessing.offers import longest_exit, settled, with_consent
 from referral_core.cohort.guessing.roles import carry_over, guess_settings
 from referral_core.cohort.options import LIMITS
-from referral_core.cohort.settings import DataSettings, reading_arguments
+from referral_core.cohort.settings import OPTIONS, DataSettings, reading_arguments
 from referral_core.errors import DataError
 
 _DATE_COLUMNS = {"times", "onset", "referral", "exit", "event_date", "date_order", "sheet", "header_row"}
@@ -331,34 +331,38 @@ def control(
     return state.control(widget, label, key, shown, lambda new: apply(new) if is_open() else None, **options)
 
 
-def bound(widget: Callable[..., Any], label: str, setting: str, **options: Any) -> Any:
-    """A widget for one of the draft's settings."""
-    value = getattr(current().settings, setting)
-    shown = list(value) if isinstance(value, tuple) else value
-    return control(widget, label, setting, shown, lambda new: change(**{setting: new}), **options)
+def option(name: str, apply: Callable[[Any], None] | None = None, **more: Any) -> None:
+    """The widget that suits an option's declaration. `more` is for the widget, and may name its `widget`."""
+    declared, value = OPTIONS[name], more.pop("shown", getattr(current().settings, name))
+    label, apply = declared.prompt or declared.label, apply or (lambda new: change(**{name: new}))
+    more["help"] = declared.help
+    if widget := more.pop("widget", None):
+        control(widget, label, name, list(value) if isinstance(value, tuple) else value, apply, **more)
+    elif declared.choices:
+        # A select box takes None for no choice, so it is given the names and not the values.
+        names = {**declared.choices, value: declared.choices.get(value, str(value))}
+        values = {text: each for each, text in names.items()}
+        control(
+            st.selectbox,
+            label,
+            name,
+            names[value],
+            lambda new: apply(values[new]),
+            options=list(values),
+            **more,
+        )
+    elif declared.is_column:
+        column(label, name, value, apply, **more)
+    elif isinstance(value, tuple):
+        columns = list(dict.fromkeys([*current().columns, *value]))
+        control(st.multiselect, label, name, list(value), apply, **{"options": columns} | more)
+    else:
+        widgets = {bool: st.checkbox, str: st.text_input}
+        control(widgets.get(type(declared.default), st.number_input), label, name, value, apply, **more)
 
 
-def choice(label: str, setting: str, names: dict[Any, str], **options: Any) -> None:
-    """A select box for a setting, whose values go by everyday names. None may be among them."""
-    value = getattr(current().settings, setting)
-    values = {name: value for value, name in ({value: str(value)} | names).items()}
-    in_order = list(dict.fromkeys([*names.values(), *values]))
-    shown = names.get(value, str(value))
-    control(
-        st.selectbox,
-        label,
-        setting,
-        shown,
-        lambda new: change(**{setting: values[new]}),
-        options=in_order,
-        **options,
-    )
-
-
-def column(
-    label: str, name: str, value: Any, apply: Callable[[Any], None] | None = None, **options: Any
-) -> None:
+def column(label: str, name: str, value: Any, apply: Callable[[Any], None], **more: Any) -> None:
     """A select box of the file's columns, which may be left empty."""
     columns = list(dict.fromkeys([*current().columns, *([] if value is None else [value])]))
-    options = {"options": columns, "index": None, "placeholder": "Choose a column"} | options
-    control(st.selectbox, label, name, value, apply or (lambda new: change(**{name: new})), **options)
+    more = {"options": columns, "index": None, "placeholder": "Choose a column"} | more
+    control(st.selectbox, label, name, value, apply, **more)

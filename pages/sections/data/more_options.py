@@ -1,46 +1,67 @@
-"""What few files need: onset windows, regions, ties, and the answers given to earlier questions."""
+"""What few files need: onset windows, regions, ties, and any option that has no place of its own."""
+
+from itertools import cycle
 
 import streamlit as st
 
-from pages.sections.data import column_roles, drafting, review
+from pages.sections.data import column_roles, drafting
+from referral_core.cohort.options import LIMITS
+from referral_core.cohort.settings import OPTIONS
 
-_WEIGHTING = {"uniform": "Equally likely throughout", "early": "Likelier near its start"}
-_TIES = {None: "Rounding if year-only", True: "Real", False: "Rounding"}
-_EXIT_FROM = {"onset": "Onset", "referral": "Referral"}
+_ASKED_ELSEWHERE = {
+    *(
+        "onset",
+        "referral",
+        "exit",
+        "event",
+        "event_values",
+        "event_date",
+        "unit",
+        "id",
+        "birth",
+        "onset_date",
+    ),
+    *(
+        "covariates",
+        "categorical",
+        "reference",
+        "missing",
+        "merge",
+        "bands",
+        "keep",
+        "curved",
+        "interactions",
+    ),
+    *(*LIMITS, "backlog", "death", "death_values", "treatment", "last_clear", "age", "age_at"),
+    *("onset_as_window", "onset_weighting", "invalid"),
+}
 
 
 def draw() -> None:
-    settings = drafting.current().settings
-    dated = settings.times == "dates"
-    with st.expander(f"More options: {'uncertain onset, ' * dated}regions, ties", type="compact"):
-        if dated:
+    draft = drafting.current()
+    settings = draft.settings
+    names = [
+        name for name, one in OPTIONS.items() if settings.times in one.routes and name not in _ASKED_ELSEWHERE
+    ]
+    if not draft.has_calendar:
+        names.remove("date_order")
+    about = "uncertain onset, regions, ties" if settings.dated else "regions, ties"
+    with st.expander(f"More options: {about}", type="compact"):
+        if settings.dated:
             _onset_window()
-        group, ties, reading = st.columns(3)
-        with group:
-            drafting.column("Region or other group", "group", settings.group, placeholder="None")
-        with ties:
-            drafting.choice("Referrals exactly at onset or the event", "point_masses", _TIES)
-        with reading:
-            if drafting.current().has_calendar:
-                orders: dict[str | None, str] = {None: "Automatic"}
-                orders |= review.ANSWERS["date_order"].items()
-                drafting.choice("Order of day and month", "date_order", orders)
-            if settings.times == "durations":
-                drafting.choice("Exit is counted from", "exit_from", _EXIT_FROM)
-        st.caption("With a region, the Community page gives each one's size, rate and expected events.")
-        drafting.bound(st.checkbox, "Censor people at the end of follow-up if seen after it", "censor_at_end")
-        label = (
-            "Where the event is dated up to a year before the first visit, record the referral at the event"
-        )
-        drafting.bound(st.checkbox, label, "event_at_referral")
-        if not dated:
-            drafting.bound(st.checkbox, "Extend follow-up to the latest exit", "extend_follow_up")
+        places = cycle(st.columns(3))
+        for name in names:
+            if isinstance(OPTIONS[name].default, bool):
+                drafting.option(name)
+            else:
+                with next(places):
+                    drafting.option(name, placeholder="None")
 
 
 def _onset_window() -> None:
     settings = drafting.current().settings
     first, latest = settings.onsets
-    drafting.bound(st.checkbox, "Treat an onset given as a year or month as a window", "onset_as_window")
+    drafting.option("onset_as_window")
     until, weighting, _ = st.columns(3)
     with until:
         drafting.column(
@@ -49,7 +70,7 @@ def _onset_window() -> None:
         )  # fmt: skip
     with weighting:
         unused = latest is None and not settings.onset_as_window
-        drafting.choice("Within its window, onset is", "onset_weighting", _WEIGHTING, disabled=unused)
+        drafting.option("onset_weighting", disabled=unused)
     st.caption(
         "With a latest onset, the onset column holds the earliest. The full likelihood allows for the whole "
         "window, while the hybrid uses its middle."

@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.sections.data import clinic, drafting
 from pages.shared import cached, names, state, widgets
-from referral_core.analysis.death_table import check_death_rate
+from referral_core.analysis.entries import check_death_rate
 from referral_core.analysis.settings import Wording
 
 # By whether people who have the event first are lost: the answer, and its line of help.

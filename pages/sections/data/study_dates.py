@@ -11,14 +11,10 @@ from pages.shared import widgets
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
 from referral_core.cohort.guessing.preview import date_span
 from referral_core.cohort.options import LIMITS
+from referral_core.cohort.settings import OPTIONS
 from referral_core.cohort.times.order import WHY_THE_CLOSE
 from referral_core.errors import DataError
 
-_LABELS = {
-    "close": "Close of the study",
-    "follow_up_end": "End of follow-up, if later",
-    "records_begin": "Start of the clinic's records, if late",
-}
 _NO_NEED = "You can skip this: delayed entry needs only each person's own follow-up, which is in the file."
 _WHERE = {False: "The same for everyone", True: "In a column"}
 _BACKLOG = {False: "No, or they are not in the file", True: "Yes, there was a backlog"}
@@ -102,11 +98,10 @@ def _backlog() -> None:
             options=list(_BACKLOG), format_func=_BACKLOG.get, horizontal=True,
         )  # fmt: skip
         if draft.settings.backlog > 0:
-            drafting.control(
-                st.number_input, "Over how many years?", "backlog", float(draft.settings.backlog),
-                lambda years: drafting.change(backlog=years), min_value=min(0.01, draft.settings.backlog),
-                step=0.5, format="%g", width=200,
-            )  # fmt: skip
+            years = float(draft.settings.backlog)
+            drafting.option(
+                "backlog", shown=years, min_value=min(0.01, years), step=0.5, format="%g", width=200
+            )
 
 
 def _propose(table: pd.DataFrame) -> None:
@@ -131,13 +126,11 @@ def _propose(table: pd.DataFrame) -> None:
 
 def _limit(setting: str) -> None:
     draft = drafting.current()
-    value, label = getattr(draft.settings, setting), _LABELS[setting]
+    value, label = getattr(draft.settings, setting), OPTIONS[setting].prompt or OPTIONS[setting].label
     dated = draft.has_calendar
     typed = _as_date(value) if dated else None if isinstance(value, str) else value
     if draft.close_in_column or (typed is None and value is not None):
-        drafting.column(
-            label, setting, value, placeholder="Choose a column" if setting == "close" else "None"
-        )
+        drafting.option(setting, placeholder="Choose a column" if setting == "close" else "None")
     elif dated:
         drafting.control(
             st.date_input, label, f"{setting}:date", typed, lambda day: _set_date(setting, day), value=None,

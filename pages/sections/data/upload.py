@@ -14,9 +14,7 @@ from referral_core.errors import DataError
 from referral_core.parallel import pool
 from referral_core.reading import list_sheets
 from referral_core.reading.cells import quote_some
-from referral_core.reading.text import CODE_PAGES
 
-_AUTOMATIC = "Automatic"
 # A file of this many bytes is likely to be fitted in a worker, which can start while it is being described.
 _LARGE_FILE = 100_000
 
@@ -84,15 +82,10 @@ def read() -> pd.DataFrame:
             if draft.settings.sheet not in (None, *draft.sheets):
                 drafting.change(sheet=None)
         if len(draft.sheets) > 1:
-            drafting.bound(
-                st.selectbox,
-                "Sheet",
-                "sheet",
-                options=draft.sheets,
-                index=None,
-                placeholder="Choose a sheet",
+            drafting.option(
+                "sheet", widget=st.selectbox, options=draft.sheets, index=None, placeholder="Choose a sheet",
                 width=360,
-            )
+            )  # fmt: skip
         table = cached.table(draft.source, draft.settings)
     except DataError as error:
         review.explain(error)
@@ -134,9 +127,8 @@ def _reading_options(expanded: bool) -> None:
     with st.expander("Does the table look wrong?", expanded=expanded, type="compact"):
         header, encoding, decimal = st.columns(3)
         with header:
-            options = {"min_value": 1, "step": 1, "value": None, "placeholder": _AUTOMATIC}
-            drafting.bound(st.number_input, "Row with the column names", "header_row", **options)
+            drafting.option("header_row", min_value=1, step=1, value=None, placeholder="Automatic")
         with encoding:
-            drafting.choice("Text encoding", "encoding", {None: _AUTOMATIC, "utf-8": "UTF-8", **CODE_PAGES})
+            drafting.option("encoding")
         with decimal:
-            drafting.choice("Decimal mark", "decimal", {None: _AUTOMATIC, **review.ANSWERS["decimal"]})
+            drafting.option("decimal")

@@ -64,7 +64,8 @@ def _covariate_obstacle(name: str, column: pd.Series, event: Flags) -> Message |
         if events == 0:
             return Message(
                 _too_few(0, int(size), [(name, level)]),
-                ", so its effect cannot be estimated. Merge that category with another, or remove the covariate.",
+                ", so its effect cannot be estimated. Merge that category with another, or remove the "
+                "covariate.",
             )
     return None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from referral_core.cohort.dates.reader import DateReader, DateSpan
 from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.cohort.settings import DataSettings
 from referral_core.reading.cells import label, names_an_identifier, shortened
+from referral_core.typeset.cells import Count
+from referral_core.typeset.table import Cell, Table
 
 TEMPLATE = (
     "id,onset,referral,last_seen,event,age_at_onset,alcohol\r\n"
@@ -27,12 +30,12 @@ TEMPLATE = (
 _FORMULA_START = re.compile(r"(?:^|(?<=[;\t]))(?=[ \"]*[=+@-])")
 
 
-def first_rows(table: pd.DataFrame, count: int = 5) -> pd.DataFrame:
+def first_rows(table: pd.DataFrame, count: int = 5) -> Table:
     """The top of the table as text, beside the spreadsheet's row numbers."""
     top = table.head(count).astype(object)
-    cells = top.map(_as_written).where(top.notna(), "")
-    cells.insert(0, "Row", row_numbers(top).astype(str), allow_duplicates=True)
-    return cells
+    cells = top.map(_as_written).where(top.notna(), "").to_numpy().tolist()
+    rows = [[str(number), *row] for number, row in zip(row_numbers(top), cells, strict=True)]
+    return Table("The first rows", ["Row", *map(str, top.columns)], rows)
 
 
 def as_understood(cohort: Cohort, count: int = 5) -> pd.DataFrame:
@@ -63,33 +66,24 @@ def date_span(table: pd.DataFrame, settings: DataSettings) -> DateSpan | None:
     return DateReader.scan(Audit(table), names, settings.date_order).span()
 
 
-def category_counts(cohort: Cohort) -> pd.DataFrame:
-    """People and events in each category of each covariate."""
-    rows = [
-        (
-            str(name),
-            str(level),
-            int((among := (column == level).to_numpy()).sum()),
-            int(cohort.event[among].sum()),
-        )
-        for name, column in cohort.covariates.select_dtypes("category").items()
-        for level in column.cat.categories
-    ]
-    return pd.DataFrame(rows, columns=["Risk factor", "Category", "People", "Events"])
+def category_counts(cohort: Cohort) -> Table:
+    """For the screen only, as it names small categories."""
+    rows: list[list[Cell]] = []
+    for name, column in cohort.covariates.select_dtypes("category").items():
+        for level in column.cat.categories:
+            events = cohort.event[column == level]
+            rows.append([str(name), str(level), Count(len(events)), Count(events.sum())])
+    return Table("People and events in each category", ["Covariate", "Category", "People", "Events"], rows)
 
 
-def other_outcomes(cohort: Cohort) -> list[tuple[str, str, str]]:
+def other_outcomes(cohort: Cohort) -> Iterator[tuple[str, str, str]]:
     """Name, value and detail of the deaths and the treated, where the file records them."""
-    figures = []
     if cohort.death is not None:
         died = ~np.isnan(cohort.death)
-        figures.append(("Deaths", f"{died.sum():,}", f"{(died & cohort.event).sum():,} after the event"))
+        yield "Deaths", str(Count(died.sum())), f"{Count(died[cohort.event].sum())} after the event"
     if cohort.treatment is not None:
         treated = ~np.isnan(cohort.treatment)
-        figures.append(
-            ("Treated", f"{treated.sum():,}", f"{(treated & ~cohort.event).sum():,} before any event")
-        )
-    return figures
+        yield "Treated", str(Count(treated.sum())), f"{Count(treated[~cohort.event].sum())} before any event"
 
 
 def with_ids(table: pd.DataFrame, settings: DataSettings, rows: pd.DataFrame) -> pd.DataFrame:

@@ -183,6 +183,6 @@ def _unused_flag(name: str, died: int) -> Message | None:
     return Message(
         f"{quote(name)} says that ",
         Count(died),
-        " of those without the event died, but is not used. They count as leaving the clinic, which makes the "
-        "community too small. Give the times of death, or state a death rate.",
+        " of those without the event died, but is not used. They count as leaving the clinic, which makes "
+        "the community too small. Give the times of death, or state a death rate.",
     )

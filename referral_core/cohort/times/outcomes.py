@@ -231,8 +231,8 @@ def _note_visits(audit: Audit, times: Times) -> None:
         return Message(
             "For ",
             Count(events).people,
-            ", the event happened at some time between the last clear test and the day it was found. Follow-up "
-            "without the event ends at the last clear test, which is before the last contact for ",
+            ", the event happened at some time between the last clear test and the day it was found. "
+            "Follow-up without the event ends at the last clear test, which is before the last contact for ",
             Count(event_free).people,
             ". Where there is no test since referral, the referral stands for it.",
         )

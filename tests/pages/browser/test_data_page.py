@@ -119,7 +119,7 @@ def test_a_messy_workbook_is_resolved_and_reaches_results(visit):
     assert "Several sheets hold tables" in visitor.text
     pick(visitor, "Sheet", "Patients")
     assert "Say which of these values mean that the event happened." in visitor.text
-    visitor.choose("Values that mean the event", "2 (68 people)")
+    visitor.choose("Values that mean the event", "2 (68 rows)")
     for name in ("age", "alcohol"):
         visitor.choose("Risk factors", name)
     close = visitor.page.get_by_test_id("stDateInput").first.get_by_role("spinbutton").first

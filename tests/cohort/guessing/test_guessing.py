@@ -64,6 +64,6 @@ def test_a_role_that_nothing_points_to_stays_open():
 
 def test_the_template_is_understood_without_help():
     table = read(TEMPLATE)
-    assert first_rows(table).loc[1, ["Row", "onset"]].tolist() == ["3", "1971"]
+    assert first_rows(table).rows[1][:3] == ["3", "made-up 2", "1971"]
     shown = as_understood(build_cohort(table, replace(guess_settings(table), close="1999-12-31")))
     assert shown.loc[1, ["Onset", "Referral", "Outcome"]].tolist() == ["2 Jul 1971", "5 Oct 1992", "Event"]

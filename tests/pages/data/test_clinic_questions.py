@@ -7,7 +7,7 @@ from referral_core.analysis.examples.catalogue import MYELOMA
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.cohort.guessing.offers import longest_exit
 from referral_core.cohort.settings import DataSettings
-from tests.cohort.test_page_choices import Page, durations
+from tests.pages.data.page import Page, durations
 from tests.reading.clinic import clinic
 
 QUESTION = "**If someone had the event"

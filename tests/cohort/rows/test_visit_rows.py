@@ -6,7 +6,6 @@ import pytest
 
 from referral_core import Cohort, DataError
 from tests.cohort.endings import CLOSE, as_dates, assert_same_people, by_route, doubts, in_days
-from tests.cohort.test_page_choices import Page
 
 DAYS = (
     in_days(3, 500).query("left - seen > 9").reset_index(drop=True).drop(columns=["died", "treated", "clear"])
@@ -100,15 +99,3 @@ def test_an_interval_needs_the_ends_that_bound_follow_up(column, place):
     table = table.reset_index(drop=True)
     table.loc[place, column] = np.nan
     assert by_route("durations", table, id="who", invalid="exclude").excluded.row.tolist() == [place + 2]
-
-
-def test_the_page_counts_people_and_drops_the_warning_that_an_id_answers():
-    page = Page(changed("ill", ILL[:4], LAST)[0].rename(columns={"who": "Patient ID"}))
-    draft = page.app.session_state.draft
-    roles = {"id": "Patient ID", "onset": "began", "referral": "left", "exit": "left", "event": "ill"}
-    draft.settings = type(draft.settings)(**roles, close="2019-12-31")
-    page.run()
-    assert f"4 of {len(DAYS)} people cannot be analysed" in page.warning
-    assert not any("a different person" in caption.value for caption in page.app.caption)
-    page.click("Leave out 4 people")
-    assert len(page.cohort) == len(DAYS) - 4

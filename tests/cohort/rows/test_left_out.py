@@ -28,7 +28,7 @@ def blank(table, column, rows):
 
 
 def doubts(made):
-    return {note.kind: note.describe() for note in made.note_records if note.doubt}
+    return {note.kind: str(note) for note in made.note_records if note.doubt}
 
 
 def counts(made, name):

@@ -9,8 +9,6 @@ from referral_core.analysis.examples.catalogue import HEPATITIS, ROTTERDAM
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.inference.death_rates import age_at_onset
 from referral_core.simulation.simulate import dated_table
-from tests.cohort.test_page_choices import Page
-from tests.cohort.test_people_pages import confirm, upload  # noqa: F401 (a fixture)
 
 SCENARIO = rc.Scenario(
     size=1500,
@@ -123,21 +121,3 @@ def test_an_age_at_each_visit_is_taken_at_the_first():
     np.testing.assert_allclose(people.age_at_onset, TABLE.age[TABLE.referral < TABLE.exit], atol=0.01)
     with pytest.raises(rc.DataError, match="Is this the age at each visit"):
         cohort(table, id="id", age="age", age_at="onset")
-
-
-@pytest.mark.parametrize(("table", "moment"), [(AT_FIRST_VISIT, "referral"), (TABLE, "onset")])
-def test_the_page_waits_for_the_answer(table, moment, confirm):  # noqa: F811
-    page = Page(table)
-    page.set("multiselect", "Risk factors", ["age"])
-    page.set("radio", "**If someone had the event", False)
-    page.set("checkbox", "I have checked", True)
-    page.set("radio", "How often do people", "I have a table")
-    upload(page, "A file with the columns age", RATES)
-    assert page.widget("button", "Use this data").disabled
-    page.set("radio", "**When were people the age", moment)
-    now = confirm(page)
-    np.testing.assert_allclose(cohort_from(now.source, now.analysis.data).age_at_onset, TABLE.age, atol=0.01)
-
-    page.set("radio", "**When were people the age", "other")
-    assert "That answer was not used" in page.app.error[0].value
-    assert page.app.session_state.workspace.analysis.data.age_at == moment

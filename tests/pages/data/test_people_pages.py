@@ -5,7 +5,6 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-import streamlit as st
 
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import cohort_from, restore
@@ -13,34 +12,19 @@ from referral_core.analysis.settings import Source
 from referral_core.cohort.guessing.offers import risk_factors
 from referral_core.cohort.guessing.preview import rows_as_csv, with_ids
 from referral_core.cohort.settings import DataSettings
-from tests import test_pages as model_page
-from tests.cohort.test_left_out import blank, counts
-from tests.cohort.test_page_choices import Page, durations
+from tests.cohort.rows.test_left_out import blank, counts
+from tests.cohort.rows.test_visit_rows import ILL, LAST, changed, visits
+from tests.cohort.times.test_age_column import AT_FIRST_VISIT, RATES, TABLE
+from tests.pages import apps
+from tests.pages.data.page import Page, durations, upload
 from tests.reading.clinic import clinic
 
 
-@pytest.fixture
-def confirm(monkeypatch):
-    monkeypatch.setattr(st, "switch_page", lambda _: st.rerun())
-
-    def use(page):
-        page.set("radio", "**If someone had the event", False)
-        page.set("checkbox", "I have checked", True)
-        page.click("Use this data")
-        return page.app.session_state.workspace
-
-    return use
-
-
-def upload(page, label, table):
-    page.set("file_uploader", label, ("another name.csv", table.to_csv(index=False).encode(), "text/csv"))
-
-
 def test_the_model_page_asks_again_about_other_people_and_offers_unknown():
-    table = blank(model_page.clinic().reset_index(drop=True), "age", range(7))
+    table = blank(apps.clinic().reset_index(drop=True), "age", range(7))
     table["smokes"] = np.resize([0, 1, np.nan], len(table))
-    ran, button = model_page.ran, model_page.button
-    app = ran(model_page.opened("model.py", table).multiselect(key="covariates").select("age"))
+    ran, button = apps.ran, apps.button
+    app = ran(apps.opened("model.py", table).multiselect(key="covariates").select("age"))
     ran(button(app, "Leave those people out").click())
     ran(app.multiselect(key="covariates").select("smokes"))
     assert "agreed to leave out only 7" in app.error[0].value
@@ -183,3 +167,41 @@ def test_the_list_of_bad_rows_has_ids_which_cannot_act_as_formulas():
     table = pd.DataFrame({"Patient ID": ["A1", "=2+2", None]})
     rows = with_ids(table, DataSettings(), pd.DataFrame({"row": [3, 4], "reason": "why"}))
     assert rows_as_csv(rows).decode("utf-8-sig").splitlines() == ["row,ID,reason", "3,'=2+2,why", "4,,why"]
+
+
+@pytest.mark.parametrize(("table", "moment"), [(AT_FIRST_VISIT, "referral"), (TABLE, "onset")])
+def test_the_page_waits_for_the_answer(table, moment, confirm):
+    page = Page(table)
+    page.set("multiselect", "Risk factors", ["age"])
+    page.set("radio", "**If someone had the event", False)
+    page.set("checkbox", "I have checked", True)
+    page.set("radio", "How often do people", "I have a table")
+    upload(page, "A file with the columns age", RATES)
+    assert page.widget("button", "Use this data").disabled
+    page.set("radio", "**When were people the age", moment)
+    now = confirm(page)
+    np.testing.assert_allclose(cohort_from(now.source, now.analysis.data).age_at_onset, TABLE.age, atol=0.01)
+
+    page.set("radio", "**When were people the age", "other")
+    assert "That answer was not used" in page.app.error[0].value
+    assert page.app.session_state.workspace.analysis.data.age_at == moment
+
+
+def test_the_page_counts_people_and_drops_the_warning_that_an_id_answers():
+    page = Page(changed("ill", ILL[:4], LAST)[0].rename(columns={"who": "Patient ID"}))
+    draft = page.app.session_state.draft
+    roles = {"id": "Patient ID", "onset": "began", "referral": "left", "exit": "left", "event": "ill"}
+    draft.settings = type(draft.settings)(**roles, close="2019-12-31")
+    page.run()
+    assert f"4 of {len(DAYS)} people cannot be analysed" in page.warning
+    assert not any("a different person" in caption.value for caption in page.app.caption)
+    page.click("Leave out 4 people")
+    assert len(page.cohort) == len(DAYS) - 4
+
+
+def test_the_status_picker_counts_rows_and_not_people():
+    table = visits()
+    offered = Page(table.rename(columns={"ill": "status"})).widget("multiselect", "Values that mean").options
+    assert [option.partition(" (")[2] for option in offered] == [
+        f"{rows:,} rows)" for rows in table.ill.value_counts().sort_index()
+    ]
