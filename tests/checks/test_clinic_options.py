@@ -4,14 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from referral_core.report.charts.fit_checks import referrals_by_year_chart
 from scipy import integrate
 
 import referral_core as rc
 from benchmarks import check_power
-from referral_core.analysis.longer_analyses import fit_variants
-from referral_core.analysis.results import Results
-from referral_core.analysis.settings import ModelSettings
 from referral_core.checks import report
 from referral_core.checks.assumptions import ASSUMPTIONS, assumptions_of
 from referral_core.checks.basis import Basis
@@ -20,8 +16,9 @@ from referral_core.checks.omitted_rates import score_statistic
 from referral_core.checks.referral_times import referrals_by_year
 from referral_core.checks.richer_models import search_cut_points
 from referral_core.inference.fitted_model import solution_of
-from referral_core.report.charts.sensitivity import sensitivity_chart
+from referral_core.report.charts.referral import by_year
 from tests import reference
+from tests.report.made import answer_about
 
 BACKLOG = rc.Scenario(years_of_records=9, backlog=1)
 
@@ -116,8 +113,8 @@ def test_a_pattern_that_differs_is_offered_its_own_and_then_left_alone():
     cohort = rc.simulate(check_power.CORRECT["A pattern for each group"].truth).cohort
     assert findings(cohort)[report.PATTERN].remedy.changes == {"model.referral_by": "alcohol"}
     basis = Basis(rc.fit(cohort, "full", nu=(0, 0.5, 1), referral_by="alcohol"))
-    assert (
-        "already has a pattern for each group of “alcohol”" in report.CHECKS[report.PATTERN](basis).if_passed
+    assert "already has a pattern for each group of “alcohol”" in str(
+        report.CHECKS[report.PATTERN](basis).if_passed
     )
     best = search_cut_points(basis)[-1]
     direct = rc.fit(cohort, "full", nu=best.nu, referral_by="alcohol")
@@ -133,6 +130,7 @@ def test_the_order_of_rows_does_not_matter_with_year_only_dates():
     assert list(one.message) == list(other.message)
 
 
+@pytest.mark.slow
 def test_referrals_by_year_count_everyone_and_follow_a_backlog_with_deaths():
     cohort = rc.simulate(replace(BACKLOG, size=20_000, death_rate=0.02)).cohort
     counts = referrals_by_year(rc.fit(cohort, "full"))
@@ -140,9 +138,10 @@ def test_referrals_by_year_count_everyone_and_follow_a_backlog_with_deaths():
     years = np.floor(cohort.onset_year + cohort.referral).astype(int)
     assert list(counts.observed) == list(np.bincount(years - 1991))
     assert (np.abs(counts.observed - counts.expected) < 3 * np.sqrt(counts.expected)).all()
-    undated = referrals_by_year_chart(rc.fit(replace(cohort, onset_year=None), "full")).table
-    assert undated.When.iloc[-1] == "0 to 0.25 years before the close"
-    assert undated.Expected.iloc[-4:].sum() == pytest.approx(counts.expected.iloc[-1])
+    undated = by_year(answer_about(replace(cohort, onset_year=None))).table.rows
+    assert undated[-1][0] == "0 to 0.25 years before the close"
+    quarters = referrals_by_year(rc.fit(replace(cohort, onset_year=None), "full"))
+    assert quarters.expected.iloc[-4:].sum() == pytest.approx(counts.expected.iloc[-1])
 
 
 def test_the_assumptions_follow_what_the_fit_allows_for(hepatitis):
@@ -151,20 +150,3 @@ def test_the_assumptions_follow_what_the_fit_allows_for(hepatitis):
     said = " ".join(assumptions_of(rc.fit(cohort, "full")))
     assert "Nobody dies" not in said and "same rate as those in the clinic" in said
     assert "Treatment did not go to those nearest" in said and "during the backlog" in said
-
-
-def test_the_sensitivity_chart_adds_each_option_and_marks_what_fits_worse(hepatitis, monkeypatch):
-    monkeypatch.setattr("referral_core.analysis.variants.FAMILIES", {})
-    chart = sensitivity_chart(fit_variants(Results.of(hepatitis, ModelSettings()), 30), 23)
-    table = chart.table.set_index(["Method", "Model"]).loc["Full likelihood"]
-    options = {
-        "Routine referral": {"routine_referral": True},
-        "A growing intake": {"intake_trend": True},
-        "If 2% die each year": {"death_rate": 0.02},
-        "Referral pattern by period of onset": {"referral_by": "period of onset"},
-    }
-    for name, option in options.items():
-        direct = 100 * rc.fit(hepatitis, "full", **option).progression(23).estimate[23]
-        assert table["Progression (%)"][name] == pytest.approx(direct, rel=1e-3)
-    worse = table.Note.str.contains("clearly worse")
-    assert worse["Halves (2 pieces)"] and not worse[["Your model", *options]].any()

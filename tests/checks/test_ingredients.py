@@ -6,15 +6,11 @@ import numpy as np
 import pytest
 
 import referral_core as rc
-from referral_core.analysis.longer_analyses import fit_variants
-from referral_core.analysis.results import Results
-from referral_core.analysis.settings import ModelSettings
 from referral_core.checks.basis import Basis, recording_unit
 from referral_core.checks.entry import concordance
 from referral_core.checks.finding import Concern, Trial, judged
 from referral_core.checks.scale_profile import scale_profile
 from referral_core.inference.fitted_model import solution_of
-from referral_core.report.charts.sensitivity import sensitivity_chart
 from tests import reference
 
 
@@ -82,18 +78,3 @@ def test_in_a_large_cohort_the_profile_interval_is_the_wald_interval(myeloma):
     assert np.log([profile.lower, profile.upper]) == pytest.approx(
         [wald.lower, wald.upper], abs=0.05 * wald.se
     )
-
-
-def test_the_sensitivity_chart_holds_what_direct_fits_give_at_any_horizon(hepatitis):
-    variants = fit_variants(Results.of(hepatitis, ModelSettings()), 30)
-    table = sensitivity_chart(variants, 23).table.set_index(["Model", "Method"])
-    direct = {
-        ("Your model", "Hybrid"): rc.fit(hepatitis),
-        ("Halves (2 pieces)", "Full likelihood"): rc.fit(hepatitis, "full", nu=(0, 0.5, 1)),
-        ("Gamma family", "Hybrid"): rc.fit(hepatitis, family="gamma"),
-    }
-    for row, fit in direct.items():
-        assert table["Progression (%)"][row] == pytest.approx(
-            100 * fit.progression(23).estimate[23], rel=1e-4
-        )
-        assert table["Community size"][row] == round(fit.community_size().estimate)

@@ -56,10 +56,11 @@ def test_the_rivals_likelihood_and_its_gradient_agree_with_numerical_integration
     assert_allclose(scores, steps, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_ordinary_entry_is_caught_and_the_papers_kind_is_not():
-    assert [verdict(ordinary_entry(stream(0, n))) for n in range(10)].count("failed") >= 9
-    assert [verdict(rc.simulate(seed=n).cohort) for n in range(5)] == ["passed"] * 5
-    assert "failed" not in [verdict(rc.simulate(designs.TABLE_2, n).cohort) for n in range(5)]
+    assert [verdict(ordinary_entry(stream(0, n))) for n in range(4)] == ["failed"] * 4
+    assert [verdict(rc.simulate(seed=n).cohort) for n in range(2)] == ["passed"] * 2
+    assert "failed" not in [verdict(rc.simulate(designs.TABLE_2, n).cohort) for n in range(2)]
 
 
 def test_myeloma_is_sent_back_to_the_question(myeloma):

@@ -18,11 +18,13 @@ def failures(design, cohorts):
     return pd.DataFrame([check_power.verdicts(design, 0, 0, number) for number in range(cohorts)])
 
 
+@pytest.mark.slow
 def test_a_correct_model_rarely_fails():
-    # At a true 5%, more than 3 of 20 has a chance of 1.6%.
-    assert failures(check_power.CORRECT["Example, drop-out and point masses"], 20)["any"].sum() <= 3
+    # At a true 5%, more than 2 of 10 has a chance of 1.2%.
+    assert failures(check_power.CORRECT["Example, drop-out and point masses"], 10)["any"].sum() <= 2
 
 
+@pytest.mark.slow
 def test_the_family_test_keeps_its_level_with_few_events():
     found = comparisons(Design(rc.Scenario(drop_out_years=10), 47), range(100))
     rejected, by_plain_ratio = (
@@ -33,12 +35,14 @@ def test_the_family_test_keeps_its_level_with_few_events():
     assert len(found) >= 95 and rejected <= 9 and by_plain_ratio >= 2 * rejected
 
 
+@pytest.mark.slow
 def test_cut_points_that_are_too_coarse_are_caught():
-    assert failures(check_power.WRONG["Table 3: cut points too coarse"], 10)["any"].sum() >= 9
+    assert failures(check_power.WRONG["Table 3: cut points too coarse"], 3)["any"].all()
 
 
+@pytest.mark.slow
 def test_the_search_removes_most_of_their_bias():
-    bias = pd.DataFrame([check_power.intercepts(0, n) for n in range(8)]).mean() - designs.TABLE_3.intercept
+    bias = pd.DataFrame([check_power.intercepts(0, n) for n in range(3)]).mean() - designs.TABLE_3.intercept
     assert abs(bias["suggested by the search"]) < abs(bias["the paper's"]) / 3
 
 

@@ -44,6 +44,7 @@ def test_the_full_likelihood(scenario, family):
 
 
 @pytest.mark.parametrize("weighting", ["uniform", "early"])
+@pytest.mark.slow
 def test_onset_windows(weighting):
     scenario = replace(PLAIN, size=90, at_event=0.2, onset_window=8, onset_weighting=weighting)
     fit, model, people = fitted(replace(scenario, years_of_records=20), "full")
@@ -73,6 +74,7 @@ def test_standard_errors(method):
 
 
 @pytest.mark.parametrize("method", ["full", "hybrid"])
+@pytest.mark.slow
 def test_the_references_equations_vanish_at_the_myeloma_figures(method):
     expected, people = myeloma.FIGURES[method], myeloma.patients()
     model = Model("weibull", np.array(expected["estimates"]), myeloma.REFERRAL, np.array(expected["shares"]))

@@ -13,6 +13,7 @@ def identical(first, second):
 
 
 @pytest.mark.parametrize("method", ["full", "hybrid"])
+@pytest.mark.slow
 def test_standard_errors_agree_with_the_model_based_ones(hepatitis, method):
     fit, seen = rc.fit(hepatitis, method), []
     result = rc.bootstrap(fit, 150, times=30, progress=lambda done, total: seen.append((done, total)))
@@ -24,6 +25,7 @@ def test_standard_errors_agree_with_the_model_based_ones(hepatitis, method):
     assert seen[-1] == (150, 150) and len(seen) > 3
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_result_with_any_workers_and_on_a_cluster(hepatitis):
     fit, scenario = rc.fit(hepatitis), rc.Scenario(size=2000)
     serial, study = rc.bootstrap(fit, 40, times=30, seed=3, workers=1), rc.run_study(scenario, 6, workers=1)

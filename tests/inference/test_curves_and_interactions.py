@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from formulaic import model_matrix
-from referral_core.analysis.effects import ratios
 from scipy.interpolate import CubicSpline
 
 import referral_core as rc
-from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings
 from referral_core.cohort.contrasts import contrasts
 from referral_core.cohort.covariates.design import Design, knots_for
 from referral_core.cohort.settings import DataSettings, cohort_arguments
+from referral_core.inference.ratios import contrast_ratios
 from referral_core.report.words.effects import design_sentences, who_is_compared
+from tests.report.made import answer_about
 
 SHAPE, NU = 2.0, (0, 0.5, 1)
 ROLES = {"referral": "r", "exit": "x", "event": "d", "close": "u"}
@@ -129,8 +129,9 @@ def test_ratios_are_named_for_people_and_never_for_a_basis():
     assert names[-1] == "alcohol: heavy, where age is 75"
     assert not any("bend" in name or "×" in name for name in names)
     asked = contrasts(flexible().cohort, references=True)
-    results = Results.of(flexible().cohort, ModelSettings(nu=NU, event_first_is_lost=True))
-    for table in ratios(results, references=True).values():
+    answer = answer_about(flexible().cohort, ModelSettings(nu=NU, event_first_is_lost=True))
+    assert answer.regressions
+    for table in (contrast_ratios(solution, asked) for solution in answer.regressions.values()):
         assert list(table.p.isna()) == list(table.upper == 1) == [one.is_reference for one in asked]
     assert (
         who_is_compared(asked[0])

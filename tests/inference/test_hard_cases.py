@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 
 import referral_core as rc
-from referral_core.analysis.results import Results
-from referral_core.analysis.settings import Analysis, ModelSettings
 from referral_core.estimation.solvers import NoSolutionError
 from referral_core.inference.fitted_model import solution_of
 from referral_core.simulation.designs import TABLE_1, WORKING_NU
+from tests.report.made import answer_about
 
 
 def statement(cohort, *model):
@@ -153,5 +152,5 @@ def test_a_refit_that_fails_is_no_proof_that_the_answer_is_bounded(hepatitis, mo
 
 
 def test_the_checks_quote_the_dashboards_default_horizon(hepatitis):
-    assert Results.of(hepatitis, ModelSettings()).horizon(Analysis()) == 20
+    assert answer_about(hepatitis).horizon == 20
     assert rc.check(rc.fit(hepatitis)).message.str.contains("progression by 20 years").sum() >= 3

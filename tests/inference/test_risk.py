@@ -11,12 +11,12 @@ import pytest
 from scipy import integrate, stats
 
 import referral_core as rc
-from referral_core.analysis.patient import patient_risk, questions
-from referral_core.analysis.results import Results
-from referral_core.analysis.settings import ModelSettings, Outside, Wording
+from referral_core.analysis.patient import beyond_the_data, questions
+from referral_core.analysis.settings import ModelSettings, Outside
 from referral_core.estimation.parameter_tables import unconstrained
 from referral_core.inference.fitted_model import solution_of
-from referral_core.report.charts.risk import risk_chart, risk_doubts
+from referral_core.report.charts.progression import one_patient
+from tests.report.made import answer_about, knowing
 
 NU, TIMES = (0.0, 0.5, 0.75, 1.0), np.array([10.0, 20.0, 30.0])
 PATIENT = {"age": 40, "alcohol": 1, "sex": "female"}
@@ -91,15 +91,13 @@ def test_a_table_of_deaths_is_read_at_the_patients_own_age_and_sex():
 
 def test_an_age_that_only_deaths_need_is_asked_for():
     people = replace(cohort(covariates=["alcohol"]), age_at_onset=clinic().age.to_numpy())
-    results = Results.of(people, ModelSettings(nu=NU, death_rate=((0.0, "", 0.002), (60.0, "", 0.05))))
-    assert [one.name for one in questions(results)] == ["alcohol", "age at onset"]
+    answer = answer_about(people, ModelSettings(nu=NU, death_rate=((0.0, "", 0.002), (60.0, "", 0.05))), 30.0)
+    assert [one.name for one in questions(answer)] == ["alcohol", "age at onset"]
     with pytest.raises(rc.DataError, match='give the patient\'s "age at onset"'):
-        results.main_fit.risk({"alcohol": 1}, 30, with_deaths=True)
-    young, old = (
-        risk_chart(results, {"alcohol": 1, "age at onset": age}, Wording(), 30.0) for age in (20, 70)
-    )
+        answer.fit.risk({"alcohol": 1}, 30, with_deaths=True)
+    young, old = (one_patient(answer, {"alcohol": 1, "age at onset": age}) for age in (20, 70))
     assert "if nobody died first. Counting deaths, it is" in old.title
-    net, real = (young.table["Estimate (%)"] / old.table["Estimate (%)"]).iloc[[3, -1]]
+    net, real = (young.table.rows[row][2].numbers[0] / old.table.rows[row][2].numbers[0] for row in (3, -1))
     assert net == 1 and real > 1.5
 
 
@@ -133,15 +131,14 @@ def test_codes_are_matched_as_they_are_written_and_no_covariate_gives_the_headli
 
 
 def test_the_chart_says_whom_it_describes():
-    results = Results.of(cohort(), ModelSettings(nu=NU))
-    note = risk_chart(results.knowing(Outside(9000.0)), PATIENT, Wording(), 20.0).note
-    assert "does not use the known size of 9,000" in note
-    assert risk_doubts(results, PATIENT | {"age": 25}, 20.0) == []
-    assert "“age”" in risk_doubts(results, PATIENT | {"age": 150.0}, 20.0)[0]
-    delayed = Results.of(cohort(), ModelSettings(event_first_is_lost=True))
+    known = knowing(answer_about(cohort(), ModelSettings(nu=NU), 20.0), Outside(9000.0))
+    assert "9,000" in one_patient(known, PATIENT).table.note
+    assert beyond_the_data(known.cohort, PATIENT | {"age": 25}) == []
+    assert beyond_the_data(known.cohort, PATIENT | {"age": 150.0}) == ["age"]
+    delayed = answer_about(cohort(), ModelSettings(event_first_is_lost=True))
     regression = type("Regression", (), {"coefficients": rc.naive_regression(cohort(), delayed_entry=True)})
     np.testing.assert_allclose(
-        patient_risk(delayed, PATIENT, TIMES).estimate, weibull(regression).cdf(TIMES), 1e-6
+        delayed.patient_risk(PATIENT)[0].rates(TIMES).estimate, weibull(regression).cdf(TIMES), 1e-6
     )
 
 

@@ -5,6 +5,8 @@ import pytest
 
 from benchmarks.steadiness import trial
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def fits():

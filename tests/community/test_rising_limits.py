@@ -8,10 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import referral_core as rc
-from referral_core.analysis.patient import patient_risk
-from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings
 from referral_core.model.families import FAMILIES
+from tests.report.made import answer_about
 
 DRINKER = {"age": 45, "alcohol": 1}
 TIMES = np.concatenate([[0, 1e-6, 0.01], np.geomspace(0.5, 150, 70), [400, 1e4]])
@@ -28,7 +27,7 @@ def assert_rises(curve):
     assert ((table.lower <= table.estimate) & (table.estimate <= table.upper)).all()
     assert (table.iloc[0] == 0).all() and table.upper.iloc[3] < 0.5 and table.lower.iloc[-1] > 0.1
     for place in (50, 65):
-        assert_allclose(curve(TIMES[place]).iloc[0], table.iloc[place], rtol=1e-9)
+        assert_allclose(curve(TIMES[[place]]).iloc[0], table.iloc[place], rtol=1e-9)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -39,8 +38,8 @@ def test_one_patients_risk(family):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_risk_by_delayed_entry(family):
-    results = Results.of(fitted().cohort, ModelSettings(family, event_first_is_lost=True))
-    assert_rises(partial(patient_risk, results, DRINKER))
+    answer = answer_about(fitted().cohort, ModelSettings(family, event_first_is_lost=True))
+    assert_rises(answer.patient_risk(DRINKER)[0].rates)
 
 
 def test_a_risk_that_is_all_but_certain_has_a_lower_limit_to_match():
@@ -48,6 +47,7 @@ def test_a_risk_that_is_all_but_certain_has_a_lower_limit_to_match():
 
 
 @pytest.mark.parametrize("with_deaths", [False, True])
+@pytest.mark.slow
 def test_progression_overall_by_group_and_with_a_known_size(with_deaths):
     fit = fitted(size=1500, death_rate=0.001)
     assert_rises(partial(fit.progression, with_deaths=with_deaths))

@@ -99,6 +99,7 @@ def test_progression_runs_from_nothing_to_everyone(fit):
     ("method", "changes"),
     [("full", {}), ("hybrid", {"drop_out_years": 10}), ("full", {"onset_window": 6, "size": 30_000})],
 )
+@pytest.mark.slow
 def test_projected_events_match_the_simulated_truth(method, changes):
     simulation = rc.simulate(replace(rc.Scenario(size=120_000, intercept=4.0, ancillaries=(3.0,)), **changes))
     people, projected = simulation.community, rc.fit(simulation.cohort, method).projected_events()
