@@ -9,12 +9,13 @@ from formulaic import model_matrix
 from scipy.interpolate import CubicSpline
 
 import referral_core as rc
+from referral_core.analysis.answer.clinic import design_in_words
 from referral_core.analysis.settings import ModelSettings
 from referral_core.cohort.contrasts import contrasts
 from referral_core.cohort.covariates.design import Design, knots_for
 from referral_core.cohort.settings import DataSettings, cohort_arguments
 from referral_core.inference.ratios import contrast_ratios
-from referral_core.report.words.effects import design_sentences, who_is_compared
+from referral_core.report.words.effects import who_is_compared
 from tests.report.made import answer_about
 
 SHAPE, NU = 2.0, (0, 0.5, 1)
@@ -137,8 +138,8 @@ def test_ratios_are_named_for_people_and_never_for_a_basis():
         who_is_compared(asked[0])
         == "Where “age” is 25 rather than 50, among those whose “alcohol” is “light”"
     )
-    assert "knots at 24, 43, 61 and 77" in design_sentences(flexible().cohort)
-    assert design_sentences(cohort()) == ""
+    assert "knots at 24, 43, 61 and 77" in design_in_words(flexible().cohort)
+    assert design_in_words(cohort()) == ""
 
 
 def test_each_product_is_the_column_that_its_name_says():

@@ -9,7 +9,7 @@ import pytest
 from tests.pages.browser.dashboard import Visitor, running_dashboard
 from tests.pages.browser.test_data_page import TALL, answer, upload
 from tests.pages.browser.test_visitors import clinic_file
-from tests.server.test_workers import eventually, has_ended
+from tests.parallel.test_workers import eventually, has_ended
 
 pytestmark = pytest.mark.slow
 
