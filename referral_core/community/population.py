@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+from scipy import sparse, special
 
 from referral_core.arrays import Flags, Floats
 from referral_core.community.totals import Total, on_log_scale
 from referral_core.estimation.solution import Solution
-from referral_core.intervals import Estimate, log_log_limits, proportion_limits, rising_limits
+from referral_core.intervals import Estimate, Z, log_log_limits, proportion_limits, rising_limits
 
 SMALLEST_TAIL = 1e-100
 """Nearer than this to 0 or 1, a risk's variance may underflow, so its formula sets no limits."""
@@ -158,7 +158,9 @@ class Population:
         smaller[times == 0] = 0.0
         estimate = np.where(is_survival, 1 - smaller, smaller)
         if self.one_patient:
-            limits = log_log_limits(estimate, np.where(is_survival, smaller, 1 - smaller), se)
+            limits = log_log_limits(
+                estimate, np.where(is_survival, smaller, 1 - smaller), se * for_few_events(self.solution)
+            )
         else:
             lower, upper = proportion_limits(smaller, se)
             limits = np.where(is_survival, 1 - upper, lower), np.where(is_survival, 1 - lower, upper)
@@ -203,3 +205,13 @@ def _gathering(solution: Solution, eta: Floats) -> tuple[Floats, sparse.csr_arra
     rows = cell.astype(np.intp) + np.arange(len(_STENCIL))[:, None]
     gather = sparse.csr_array((np.ravel(basis), (rows.ravel(), np.tile(people, len(_STENCIL)))))
     return distinct[0] + step * (np.arange(gather.shape[0]) + _STENCIL[0]), gather
+
+
+def for_few_events(solution: Solution) -> float:
+    """How much to widen one patient's limits, which are otherwise too narrow in a small clinic.
+
+    It is what would be exact for a regression of log-normal times on as many people as there are events.
+    """
+    events = int(solution.people.event.sum())
+    spare = max(events - solution.model.blocks.psi.stop, 1)
+    return float(special.stdtrit(spare, 0.975)) / Z * math.sqrt(events / spare)

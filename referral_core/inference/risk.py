@@ -16,7 +16,13 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.covariates.design import Covariate
 from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.community.groups import is_indicator
-from referral_core.community.population import SMALLEST_TAIL, Population, RisingLimits, grid_of_times
+from referral_core.community.population import (
+    SMALLEST_TAIL,
+    Population,
+    RisingLimits,
+    for_few_events,
+    grid_of_times,
+)
 from referral_core.community.with_deaths import LONGEST_LIFE, QUADRATURE_ERROR, within_a_life
 from referral_core.errors import DataError
 from referral_core.estimation.solution import Solution
@@ -52,7 +58,7 @@ def risk_with_deaths(
             places = np.flatnonzero(asked)[rows]
             estimate[places] = found.value
             se[places] = np.sqrt(np.sum(solution.covariance @ found.slope * found.slope, axis=0))
-        limits = log_log_limits(estimate, 1 - estimate, se)
+        limits = log_log_limits(estimate, 1 - estimate, se * for_few_events(solution))
         return np.vstack([estimate, np.where(estimate < SMALLEST_TAIL, [[0.0], [1.0]], limits)])
 
     grid = grid_of_times(solution, model.eta(solution.theta, person.z), _TIMES_ON_GRID)

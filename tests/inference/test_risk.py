@@ -38,6 +38,12 @@ def fitted(method="hybrid"):
     return rc.fit(cohort(), method, nu=NU)
 
 
+def multiplier(fit, parameters):
+    """Standard errors to each limit: Student's t, with the variance taken on the events to spare."""
+    events = fit.cohort.event.sum()
+    return stats.t.ppf(0.975, events - parameters) * np.sqrt(events / (events - parameters))
+
+
 def weibull(fit, age=40):
     beta = fit.coefficients.estimate
     return stats.weibull_min(
@@ -53,7 +59,7 @@ def test_the_risk_and_its_interval_are_the_weibulls_by_hand(method):
     log_hazard = shape * (np.log(TIMES) - z @ values[:-1])
     risk = 1 - np.exp(-np.exp(log_hazard))
     gradient = np.column_stack([np.tile(-shape * z, (3, 1)), log_hazard])
-    margin = stats.norm.ppf(0.975) * np.sqrt(np.diag(gradient @ covariance @ gradient.T))
+    margin = multiplier(fit, 5) * np.sqrt(np.diag(gradient @ covariance @ gradient.T))
     expected = 1 - np.exp(-np.exp(log_hazard[:, None] + np.outer(margin, [0, -1, 1])))
     np.testing.assert_allclose(fit.risk(PATIENT, TIMES), expected, rtol=1e-6)
     np.testing.assert_allclose(risk, weibull(fit).cdf(TIMES))
@@ -72,7 +78,7 @@ def test_a_level_rate_of_death_is_integrated_with_its_interval():
     steps = 1e-5 * np.eye(len(solution.theta))
     gradient = np.array([by_hand(solution.theta + h) - by_hand(solution.theta - h) for h in steps]) / 2e-5
     risk, se = by_hand(solution.theta), np.sqrt(gradient @ solution.covariance @ gradient)
-    margin = np.array([0, -1.959964, 1.959964]) * se / (1 - risk) / -np.log(1 - risk)
+    margin = np.array([0, -1, 1]) * multiplier(fit, 3) * se / (1 - risk) / -np.log(1 - risk)
     expected = 1 - (1 - risk) ** np.exp(margin)
     found = fit.risk({"alcohol": True}, [0, 30], with_deaths=True)
     np.testing.assert_allclose(found, [[0, 0, 0], expected], rtol=1e-5)
