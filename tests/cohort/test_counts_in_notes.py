@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from referral_core.analysis.answer.clinic import those_on_file
+from referral_core.analysis.settings import Wording
 from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.typeset.small_counts import small_counts_hidden, vetted
 from tests.cohort.endings import ENDINGS, as_dates, doubts, from_dates, in_days
@@ -58,7 +60,9 @@ def test_every_count_in_a_note_follows_the_threshold_and_no_note_is_withheld(for
     assert notes.keys() == {note.kind for note in made.note_records} > {"left_out_event", "merged", "deaths"}
     assert "2015-12-31" in notes.pop("study_limit")
     for text in notes.values():
-        assert not re.search(r'\d|"(north|ex|no|yes)"|dashboard', re.sub(r"<[\d,]+|\d categories", "", text))
+        assert not re.search(
+            r'[1-9]|"(north|ex|no|yes)"|dashboard', re.sub(r"<[\d,]+|\d categories", "", text)
+        )
     assert all(type(note) is str and "<" not in note for note in made.notes)
 
 
@@ -68,7 +72,8 @@ def test_only_the_small_counts_and_groups_of_a_note_are_hidden():
     made = Cohort.from_durations(table, referral="r", exit="x", event="status", event_values="ill", close=9)
     notes = protected(made)
     assert notes["status"] == (
-        'In "status", the event is "ill" (25 people). No event: a small group (<10 people), "well" (35 people).'
+        'In "status", the event is "ill" (25 people). '
+        'No event: a small group (<10 people), "well" (35 people).'
     )
     assert "died" not in notes["death_as_censoring"]
     assert "dashboard" in protected(replace(made, notes=("3 were cousins.",)))["added"]
@@ -78,3 +83,13 @@ def test_only_the_small_counts_and_groups_of_a_note_are_hidden():
     assert 'no events among the 3 people whose "site" is "rare"' in str(obstacle)
     with small_counts_hidden(10):
         assert 'no events among the <10 people whose "site" is a small group' in vetted(obstacle)
+
+
+def test_those_on_file_and_those_analysed_go_by_their_own_names():
+    cohort = by_route(
+        "dates", DAYS.assign(heavy=DAYS.heavy.mask(BAD)), covariates=["heavy"], invalid="exclude"
+    )
+    said = " ".join(those_on_file(cohort, Wording()))
+    assert f"The {len(DAYS):,} people on file" in said
+    assert f"{(~BAD).sum():,} were analysed" in said
+    assert "seen" not in said

@@ -2,6 +2,7 @@
 
 import io
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -25,8 +26,13 @@ ROLES = {
 }
 
 
+@cache
+def _as_saved():
+    return pd.read_csv(FILES / "clinic.csv", parse_dates=DATES)
+
+
 def clinic(date_format=None):
-    table = pd.read_csv(FILES / "clinic.csv", parse_dates=DATES)
+    table = _as_saved().copy()
     if date_format:
         table[DATES] = table[DATES].apply(lambda column: column.dt.strftime(date_format))
     return table

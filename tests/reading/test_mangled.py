@@ -18,6 +18,7 @@ from referral_core.cohort.guessing.roles import guess_settings
 from referral_core.cohort.settings import DataSettings, build_cohort
 from tests.reading.clinic import CLOSE, ROLES, as_text, as_xlsx, clinic_rows, read
 
+pytestmark = pytest.mark.slow
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=40)
 
 ROWS = clinic_rows()[:25]

@@ -1,6 +1,7 @@
 """Workbooks with stray cells, unusual insides, another origin for dates, or formulas never calculated."""
 
 import io
+import re
 import struct
 import zipfile
 from datetime import date
@@ -32,13 +33,20 @@ CELLS = cells_of(serials(date(1899, 12, 30)))
 
 
 def xlsx(*sheets, **options):
+    """The writer visits every row above the last, so far rows are written nearby and then renumbered."""
+    far = sorted({row for cells in sheets for row, _ in cells if row > 5_000})
+    nearby = {row: 5_000 + place for place, row in enumerate(far)}
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True, **options}) as book:
         for cells in sheets:
             sheet = book.add_worksheet()
             for (row, column), value in cells.items():
-                sheet.write(row, column, value)
-    return file.getvalue()
+                sheet.write(nearby.get(row, row), column, value)
+    parts = parts_of(file.getvalue())
+    for name in (name for name in parts if "worksheets/sheet" in name):
+        for row, written in nearby.items():
+            parts[name] = re.sub(rb'(?<=["A-Z])%d(?=[":])' % (written + 1), b"%d" % (row + 1), parts[name])
+    return zipped(parts)
 
 
 def xls(cells, date_1904=False):

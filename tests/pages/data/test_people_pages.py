@@ -13,13 +13,14 @@ from referral_core.cohort.guessing.offers import risk_factors
 from referral_core.cohort.guessing.preview import rows_as_csv, with_ids
 from referral_core.cohort.settings import DataSettings
 from tests.cohort.rows.test_left_out import blank, counts
-from tests.cohort.rows.test_visit_rows import ILL, LAST, changed, visits
+from tests.cohort.rows.test_visit_rows import DAYS, ILL, LAST, changed, visits
 from tests.cohort.times.test_age_column import AT_FIRST_VISIT, RATES, TABLE
 from tests.pages import apps
 from tests.pages.data.page import Page, durations, upload
 from tests.reading.clinic import clinic
 
 
+@pytest.mark.slow
 def test_the_model_page_asks_again_about_other_people_and_offers_unknown():
     table = blank(apps.clinic().reset_index(drop=True), "age", range(7))
     table["smokes"] = np.resize([0, 1, np.nan], len(table))
@@ -50,6 +51,7 @@ def test_consent_outlasts_a_harmless_change_and_is_not_saved_as_rows(confirm):
     assert list(restore(saved, later).cohort.excluded.row) == [7, 8]
 
 
+@pytest.mark.slow
 def test_categories_are_merged_numbers_banded_and_a_subgroup_kept():
     page = Page(clinic().assign(genotype=["1a", "1b", "2", "3"] * 30, site=["North"] * 100 + ["South"] * 20))
     page.set("multiselect", "Risk factors", ["genotype", "age"])
