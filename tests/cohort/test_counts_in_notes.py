@@ -12,7 +12,7 @@ from referral_core.analysis.answer.clinic import those_on_file
 from referral_core.analysis.settings import Wording
 from referral_core.cohort.cohort import Cohort, why_not_estimable
 from referral_core.typeset.small_counts import small_counts_hidden, vetted
-from tests.cohort.endings import ENDINGS, as_dates, doubts, from_dates, in_days
+from tests.cohort.endings import ENDINGS, as_dates, by_route, doubts, from_dates, in_days
 
 DAYS = in_days(2)
 BAD = DAYS.index % 7 == 0
