@@ -56,8 +56,9 @@ def arranged(names, setting, method):
     ("names", "setting", "method"),
     [
         *(((name,), "plain", method) for name in OPTIONS for method in ("full", "hybrid")),
-        *((TOGETHER, "masses and longer follow-up", method) for method in ("full", "hybrid")),
-        (TOGETHER, "windows", "full"),
+        pytest.param(TOGETHER, "masses and longer follow-up", "full", marks=pytest.mark.slow),
+        pytest.param(TOGETHER, "masses and longer follow-up", "hybrid", marks=pytest.mark.slow),
+        pytest.param(TOGETHER, "windows", "full", marks=pytest.mark.slow),
     ],
     ids=str,
 )

@@ -99,6 +99,19 @@ def test_a_yearly_tables_weights_follow_its_bends(size):
         assert at_nodes @ dying.value[:, i] == pytest.approx(integral(plain.rate), rel=1e-8)
 
 
+def test_the_weights_that_a_fit_keeps_are_those_made_afresh():
+    _, people, _ = growing_clinic(shape=2.0)
+    people, start = replace(people, age=np.linspace(5, 60, len(people))), np.zeros(len(people))
+    table = DeathTable((AGES,), (LOG_RATES,))
+    for size in (20, 24, 40):
+        # Only a stretch that ends at the people's own close is remembered.
+        remembered, afresh = (
+            table.weights_over(Rates({}, 0), people, Stretch(start, end, size))[1]
+            for end in (people.close, people.close.copy())
+        )
+        assert_allclose(remembered, afresh, rtol=1e-13)
+
+
 @pytest.mark.parametrize("rise", [-0.4, 0.0, 1e-7, 0.0099, 0.0101, 0.9])
 def test_the_clinics_hazard_adds_up_rightly_however_level_it_is(rise):
     _, people, _ = growing_clinic(shape=2.0)
