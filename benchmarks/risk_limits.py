@@ -14,6 +14,7 @@ from scipy import integrate, stats
 import referral_core as rc
 from benchmarks.departures import ordinary_entry
 from benchmarks.markdown import print_table, run_time
+from referral_core.estimation.estimator import Method
 from referral_core.inference.fit import delayed_entry_solution
 from referral_core.inference.risk import risk
 from referral_core.parallel import stream
@@ -34,7 +35,7 @@ FAMILIES = {
 Risk = Callable[[np.ndarray], pd.DataFrame]
 
 
-def referred(truth: str, family: str, method: str, deaths: bool = False) -> tuple:
+def referred(truth: str, family: str, method: Method, deaths: bool = False) -> tuple:
     """A way to fit a simulated clinic, the times to test, and the true risks then."""
     ancillaries, unit = FAMILIES[truth]
     intercept = rc.Scenario().intercept - (np.log(ancillaries[0]) if truth == "gamma" else 0)
@@ -62,7 +63,7 @@ def delayed_entry() -> tuple:
     return fitted, stats.weibull_min(1.3, scale=4).ppf(LEVELS), np.array(LEVELS)
 
 
-DESIGNS = {
+DESIGNS: dict[str, Callable[[], tuple]] = {
     "Weibull, hybrid": partial(referred, "weibull", "weibull", "hybrid"),
     "Weibull, full": partial(referred, "weibull", "weibull", "full"),
     "Weibull, hybrid, with deaths": partial(referred, "weibull", "weibull", "hybrid", deaths=True),
