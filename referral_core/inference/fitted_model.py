@@ -37,12 +37,12 @@ from referral_core.inference.options import FitOptions, default_horizon
 from referral_core.inference.ratios import unit_ratios
 from referral_core.inference.risk import Patient, risk, risk_with_deaths
 from referral_core.inference.summary import (
-    Summarised,
     coefficient_summary,
     mixture_summary,
     rate_summary,
     ratio_summary,
     risk_summary,
+    show_summary,
     warning_lines,
 )
 from referral_core.intervals import Estimate
@@ -56,7 +56,7 @@ _AS_IF_NOBODY_DIED = "As if nobody died first."
 
 @final
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Summarised):
+class Fit:
     """Made by `fit`. Times are in years, intervals are 95%, and every table is a fresh copy.
 
     Where the data cannot bound the answer, `warnings` says so, and intervals are left open on that side.
@@ -65,6 +65,8 @@ class Fit(Summarised):
     cohort: Cohort
     _solution: Solution
     _options: FitOptions
+
+    _repr_pretty_ = show_summary
 
     def __repr__(self) -> str:
         left_out = len(self.cohort.excluded)
@@ -353,7 +355,7 @@ def is_trusted(fit: Fit | None) -> bool:
 
 @final
 @dataclass(frozen=True, eq=False, repr=False)
-class KnownCommunity(Summarised):
+class KnownCommunity:
     """Made by `Fit.with_community`. Its figures describe the whole community of the stated size.
 
     The coefficients, and figures by covariate, are the `fit`'s: they describe only the people whom the
@@ -362,6 +364,8 @@ class KnownCommunity(Summarised):
 
     fit: Fit
     _known: KnownSize
+
+    _repr_pretty_ = show_summary
 
     def __repr__(self) -> str:
         return f"<KnownCommunity: {self.community_size().estimate:,.0f} people, from {self.fit!r}>"

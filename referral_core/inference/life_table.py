@@ -22,7 +22,7 @@ from referral_core.community.register import SLACK, Register
 from referral_core.errors import DataError, Message
 from referral_core.inference.cautions import stood_for
 from referral_core.inference.options import default_horizon
-from referral_core.inference.summary import Summarised, risk_summary, warning_lines
+from referral_core.inference.summary import risk_summary, show_summary, warning_lines
 from referral_core.inference.visit_gap import checked_visit_gap, proposed_visit_gap, staying
 from referral_core.intervals import proportion_limits, rising_limits
 from referral_core.typeset.cells import Count, Exact, Share
@@ -35,7 +35,7 @@ _LONGEST_BREAK = 0.5
 
 @final
 @dataclass(frozen=True, eq=False, repr=False)
-class LifeTable(Summarised):
+class LifeTable:
     """The share who really have the event. It assumes that progression is the same in every period."""
 
     _register: Register
@@ -52,6 +52,8 @@ class LifeTable(Summarised):
     """Anyone last seen within so many years of the end of follow-up was taken to be still attending."""
     partial_register: str
     """Why the register's total is not the whole community's size. Empty if nothing says so."""
+
+    _repr_pretty_ = show_summary
 
     def __repr__(self) -> str:
         return f"<LifeTable: a register of {Count(self.community_size()).people}>"

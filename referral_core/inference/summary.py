@@ -7,18 +7,15 @@ import pandas as pd
 
 from referral_core.intervals import Estimate
 from referral_core.typeset.cells import Coefficient, P, Proportion, Ratio, Share, years
-from referral_core.typeset.plain_text import Summary
 from referral_core.typeset.table import Cell, Table
 
 
-class Summarised:
-    """A notebook shows the summary in place of the `repr`, which stays one line for logs and tracebacks."""
+def show_summary(result: Any, printer: Any, cycle: bool) -> None:
+    """A notebook shows this in place of the `repr`, which stays one line for logs and tracebacks.
 
-    def summary(self) -> Summary:
-        raise NotImplementedError
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(self.summary())
+    IPython prefers a class's own `__repr__` to an inherited `_repr_pretty_`, so each class must name it.
+    """
+    printer.text(result.summary())
 
 
 def warning_lines(warnings: Iterable[str]) -> list[str]:

@@ -152,11 +152,13 @@ def test_a_notebooks_charts_draw_the_fit_that_they_are_given():
     fit = fitted("full")
     for answer, name in (
         (fit, "Corrected: full likelihood"),
-        (fit.with_community(9000), "With the known size"),
+        (fit.with_community(9000), "Corrected, with the known size"),
     ):
         curve = next(trace for trace in rc.plot(answer).data if trace.name == name and trace.showlegend)
         np.testing.assert_allclose(curve.y, 100 * answer.progression(np.array(curve.x)).estimate, atol=1e-3)
-    points = next(trace for trace in rc.plot(fit, "effects").data if trace.name == "Full likelihood")
+    points = next(
+        trace for trace in rc.plot(fit, "effects").data if trace.name == "Corrected: full likelihood"
+    )
     assert points.x[1] == pytest.approx(fit.time_ratios().estimate["alcohol"], rel=1e-4)
     assert "are referred" in rc.plot(fit, "referral").layout.title.text
     for refused, message in (((fit, "pie"), "progression"), ((fit.cohort,), "Fit the cohort first")):
