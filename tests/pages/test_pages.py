@@ -7,13 +7,16 @@ import pytest
 
 from pages.shared import caveats
 from referral_core.analysis.checking import slow_checks
+from referral_core.analysis.examples.catalogue import six_regions
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings
 from referral_core.checks import report
 from referral_core.inference.options import default_horizon
 from referral_core.launcher import CLASSROOM_VARIABLE
+from referral_core.report.words import summary
 from referral_core.typeset.cells import Count, Share
 from tests.pages.apps import all_said, button, clinic, on_tab, opened, ran, said, text
+from tests.report.made import answer_of
 from tests.report.test_clinic_options import BUSY_DATA, BUSY_MODEL, busy, busy_clinic, plain_clinic
 
 pytestmark = pytest.mark.slow
@@ -179,3 +182,12 @@ def test_the_briefing_page_offers_every_exhibit_and_hides_small_counts_in_its_pr
     assert "Parameters of the fitted models" in " ".join(app.selectbox[0].options)
     app.selectbox[0].set_value("People left out")
     assert "&lt;10</td>" in text(on_tab(app, "briefing:tab", "One chart"))
+
+
+def test_the_example_puts_regions_first_with_the_summarys_numbers():
+    app = opened("community.py")
+    assert app.tabs[-1].label == "Regions"
+    shown = text(ran(button(app, "Open a simulated example with six regions").click()))
+    assert app.tabs[0].label == "Regions"
+    rows = summary.by_region(answer_of(*six_regions(), checks={})).table.grid().rows
+    assert rows and all(cell in shown for row in rows for cell in row.cells)
