@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.sections.checks import details, verdicts
 from pages.shared import cached, caveats, longer_analyses, widgets
-from referral_core.checks.report import calls_for_known_size, in_reading_order
+from referral_core.checks.report import as_caveats, calls_for_known_size, in_reading_order
 from referral_core.report.charts.sensitivity import sensitivity
 from referral_core.report.words.checks import overall
 from referral_core.report.words.progression import about_the_life_table
@@ -12,12 +12,13 @@ from referral_core.report.words.progression import about_the_life_table
 widgets.header("Can I believe it?")
 answer = cached.answer()
 verdicts.before_and_after(answer)
-# Before the findings join it: on this page each of those has a section of its own.
+# The checks have not run yet. Any doubt that they raise has a section of its own below.
 caveats.show(answer.caveats)
 if not answer.headline:
     caveats.ways_to_an_answer()
     st.stop()
 answer = caveats.checked(answer)
+caveats.show(caveat for caveat in as_caveats(answer.findings) if caveat.serious)
 widgets.lead(overall(answer))
 verdicts.styles()
 
