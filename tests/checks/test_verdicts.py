@@ -42,7 +42,7 @@ def test_cut_points_that_are_too_coarse_are_caught():
 
 @pytest.mark.slow
 def test_the_search_removes_most_of_their_bias():
-    bias = pd.DataFrame([check_power.intercepts(0, n) for n in range(3)]).mean() - designs.TABLE_3.intercept
+    bias = pd.DataFrame([check_power.intercepts(0, n) for n in range(8)]).mean() - designs.TABLE_3.intercept
     assert abs(bias["suggested by the search"]) < abs(bias["the paper's"]) / 3
 
 
