@@ -16,12 +16,13 @@ from referral_core.analysis.saved.file import write_analysis
 from referral_core.analysis.settings import ModelSettings, Outside, Source
 from referral_core.cli import main
 from referral_core.community.groups import REGION
-from referral_core.errors import DataError
+from referral_core.errors import DataError, Message
 from referral_core.reading.notes import Note
 from referral_core.report.charts.description import Bars, Curve, Series
 from referral_core.report.render.excel import HEADER_ROW
 from referral_core.report.render.figure_files import one_chart
 from referral_core.report.render.formats import FIGURES
+from referral_core.typeset.cells import Count
 from referral_core.typeset.small_counts import POOLED, small_counts_hidden
 from tests.report.decks import curves_in, deck_of
 from tests.report.made import (
@@ -237,8 +238,13 @@ def test_a_headline_that_rests_on_few_events_is_refused(write):
 
 
 @pytest.mark.parametrize("doubt", [False, True])
-def test_a_note_with_a_bare_count_loses_it_and_keeps_its_doubt(doubt):
-    answer = noting(hiding("delayed entry"), Note("a kind not yet listed", "It is so for 3 people.", doubt))
-    text = readable(".xlsx", written("xlsx", answer))
-    assert not told_by(text) and "only on the dashboard" in text
-    assert any(one.cause == "a kind not yet listed" for one in answer.caveats) == doubt
+def test_a_note_loses_its_count_and_keeps_its_doubt(doubt):
+    """The library's notes hold a count as a cell. One that a caller added is a bare string."""
+    for note, said in (
+        (Note("odd", Message("It is so for ", Count(3).people, "."), doubt), "so for <10 people"),
+        (Note("added", "It is so for 3 people.", doubt), "only on the dashboard"),
+    ):
+        answer = noting(hiding("delayed entry"), note)
+        text = readable(".xlsx", written("xlsx", answer))
+        assert not told_by(text) and said in text
+        assert any(one.cause == note.kind for one in answer.caveats) == doubt
