@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 ROWS_NAMED = 5
@@ -26,6 +27,12 @@ class Message:
 
     def __init__(self, *parts: object) -> None:
         self.parts = parts
+
+    @classmethod
+    def of(cls, template: str, *values: object) -> Message:
+        """Each value takes the place of a {}. Users' text must be a value, as it may hold braces itself."""
+        first, *rest = template.split("{}")
+        return cls(first, *chain.from_iterable(zip(values, rest, strict=True)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Message) and self.parts == other.parts
