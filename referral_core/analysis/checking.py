@@ -1,7 +1,5 @@
 """Running the checks of an answer, and trying the remedy for one that fails."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any

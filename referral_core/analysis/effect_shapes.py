@@ -1,7 +1,5 @@
 """What there is to draw of each curved effect and each interaction."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 

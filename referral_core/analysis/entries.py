@@ -136,16 +136,16 @@ _MOST_ROWS = 500
 
 def uploaded_death_rates(content: bytes, name: str) -> tuple[tuple[float, str, float], ...]:
     """Rows of age, sex (blank for anyone) and rate."""
-    intake = Audit(read_content(content, name))
-    ages, rates = (intake.as_numbers(intake.column(each, "death_rate"))[0] for each in ("age", "rate"))
+    audit = Audit(read_content(content, name))
+    ages, rates = (audit.as_numbers(audit.column(each, "death_rate"))[0] for each in ("age", "rate"))
     if len(ages) > _MOST_ROWS:
         raise DataError(f"A table of death rates has a row for each age and sex, and at most {_MOST_ROWS}.")
     if (bad := ~((ages >= 0) & (rates > 0) & (rates <= 1))).any():
         raise DataError(
-            f"In {name_rows(intake.rows[bad].tolist())}, the age must be one number, where its band starts, "
+            f"In {name_rows(audit.rows[bad].tolist())}, the age must be one number, where its band starts, "
             "and the rate above 0 and at most 1. Divide rates per 1,000 by 1,000."
         )
-    sexes = np.full(len(ages), "") if intake.find("sex") is None else intake.column("sex", "death_rate")
+    sexes = np.full(len(ages), "") if audit.find("sex") is None else audit.column("sex", "death_rate")
     return tuple(zip(ages.tolist(), map(label, sexes), rates.tolist(), strict=True))
 
 

@@ -1,7 +1,5 @@
 """Keeping a model under a name, going back to it, and fitting those kept to set side by side."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -111,10 +109,8 @@ def compare(answer: Answer) -> list[Compared]:
     _FITTED[source] = fitted
 
     def answer_of(kept: KeptModel) -> Answer | Unavailable:
-        settings, results = (
-            replace(analysis, data=kept.data, model=kept.model, outside=kept.outside),
-            fitted[_identity(kept)],
-        )
+        settings = replace(analysis, data=kept.data, model=kept.model, outside=kept.outside)
+        results = fitted[_identity(kept)]
         return results and answer_for(source, settings, results)
 
     return [Compared(one, answer_of(one), one is own) for one in models]

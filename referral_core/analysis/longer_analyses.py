@@ -10,6 +10,7 @@ import pandas as pd
 from referral_core.analysis.answer import Answer, answer_for
 from referral_core.analysis.answer.progression import LABELS
 from referral_core.analysis.entries import PRESETS
+from referral_core.analysis.kept_models import aic
 from referral_core.analysis.results import METHODS, Results
 from referral_core.analysis.settings import Extra, ModelSettings
 from referral_core.cohort.cohort import Cohort
@@ -96,8 +97,7 @@ def delayed_entry_families(cohort: Cohort) -> pd.DataFrame:
     rows: list[tuple] = []
     for name in FAMILIES:
         if solution := attempt(delayed_entry_solution, cohort, name):
-            log_likelihood, count = solution.at.log_likelihood, solution.model.blocks.free_count
-            rows.append((log_likelihood, count, 2 * (count - log_likelihood), ""))
+            rows.append((solution.at.log_likelihood, solution.model.blocks.free_count, aic(solution), ""))
         else:
             rows.append((np.nan, np.nan, np.nan, vetted(solution.reason)))
     return pd.DataFrame(rows, list(FAMILIES), ["log_likelihood", "parameters", "aic", "note"])
@@ -113,9 +113,8 @@ def fit_variants(answer: Answer, progress: Progress | None = None) -> list[Varia
         worse = _fits_clearly_worse(answer_for(answer.source, answer.analysis, results), answer)
         for method in METHODS:
             if method in results.fits:
-                variants.append(
-                    _variant(name, answer_for(answer.source, answer.analysis, results.by(method)), worse)
-                )
+                by_method = answer_for(answer.source, answer.analysis, results.by(method))
+                variants.append(_variant(name, by_method, worse))
             else:
                 note = Message("No estimate. ", Unvetted(results.refusals[method].reason))
                 variants.append(Variant(name, method, worse, note=note))

@@ -1,7 +1,5 @@
 """Every choice that an analysis makes, apart from the data itself."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields

@@ -1,7 +1,5 @@
 """Settings that were stated for some data, and may not hold once the data changes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from operator import attrgetter
@@ -71,7 +69,7 @@ def without_stale(
         name = f"the patterns of referral by {divided_by}"
         resets.append(Reset("model.referral_by", name, divided_by, (RISK_FACTORS,)))
     for reset in resets:
-        after = with_setting(after, reset.setting, attrgetter(reset.setting)(Analysis()))
+        after = with_setting(after, reset.setting, _default(reset.setting))
     if other_file:
         # A kept model is refitted to whichever file is loaded.
         moved = tuple(_with_limits(kept, before.data, after.data) for kept in after.kept_models)
@@ -93,9 +91,7 @@ def put_back(analysis: Analysis, resets: Iterable[Reset]) -> Analysis:
             earlier = {replace(kept, outside=Outside()): kept for kept in reset.value}
             models = tuple(earlier.get(kept, kept) for kept in analysis.kept_models)
             analysis = replace(analysis, kept_models=models)
-        elif reset.can_be_kept and attrgetter(reset.setting)(analysis) == attrgetter(reset.setting)(
-            Analysis()
-        ):
+        elif reset.can_be_kept and attrgetter(reset.setting)(analysis) == _default(reset.setting):
             analysis = with_setting(analysis, reset.setting, reset.value)
     return analysis
 
@@ -115,6 +111,10 @@ def with_setting(settings: Any, path: str, value: Any) -> Any:
     """A copy with one setting changed, named by its path, such as "model.nu"."""
     name, _, rest = path.partition(".")
     return replace(settings, **{name: with_setting(getattr(settings, name), rest, value) if rest else value})
+
+
+def _default(setting: str) -> Any:
+    return attrgetter(setting)(Analysis())
 
 
 def _meaning(data: DataSettings) -> dict[str, object]:

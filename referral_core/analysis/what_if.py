@@ -61,7 +61,7 @@ def what_if_from(values: Mapping[Input, float], called: str = "") -> WhatIf | No
         else:
             mix[name] = {str(entry.level): value / 100 for entry, value in own.items()}
     names = (
-        f"{entry.label.removesuffix(' (%)')} {value:g}{'%' * (entry.statistic == 'proportion')}"
+        f"{entry.label.removesuffix(' (%)')} {value:g}{'%' if entry.statistic == 'proportion' else ''}"
         for entry, value in changed.items()
     )
     return WhatIf(" ".join(called.split()) or ", ".join(names), mix) if mix else None
@@ -90,9 +90,8 @@ def in_words(mix: Mix) -> str:
     said = []
     for name, stated in mix.items():
         if isinstance(stated, Mapping):
-            said.append(
-                f"{name} " + ", ".join(f"{level} {100 * share:g}%" for level, share in stated.items())
-            )
+            shares = ", ".join(f"{level} {100 * share:g}%" for level, share in stated.items())
+            said.append(f"{name} {shares}")
         elif isinstance(stated, Sequence):
             said.append(f"mean {name} {stated[0]:g} (SD {stated[1]:g})")
         else:

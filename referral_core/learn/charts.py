@@ -11,6 +11,7 @@ from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.inference.fitted_model import Fit
 from referral_core.learn.attempts import Attempt, Estimator, Tally
 from referral_core.learn.simulator import CHART_HEIGHT, RISK_FACTOR
+from referral_core.report.charts import parts
 from referral_core.report.charts.community import counts_plot
 from referral_core.report.charts.description import (
     Axis,
@@ -25,22 +26,7 @@ from referral_core.report.charts.description import (
     Shade,
     Stretches,
 )
-from referral_core.report.charts.parts import (
-    BLUE,
-    GREY,
-    ORANGE,
-    RED,
-    RIBBONS,
-    SERIES,
-    TRUTH,
-    WHISKERS,
-    Chart,
-    estimates_on_rows,
-    numbers_at_risk,
-    risk_curve,
-    risk_ribbon,
-    rows_axis,
-)
+from referral_core.report.charts.parts import BLUE, GREY, ORANGE, RED, SERIES, Chart
 from referral_core.report.tables.columns import RISK
 from referral_core.simulation.simulate import Simulation
 from referral_core.typeset.cells import Count, Number, Share
@@ -65,25 +51,25 @@ def curves_chart(
         if isinstance(curve, KaplanMeier):
             rates = rates[rates.index <= curve.last_time]
             at_risk["Delayed" if at_risk else "At risk"] = curve.progression(ticks).at_risk
-        marks += [risk_ribbon(rates, series, steps), risk_curve(rates.estimate, series, steps)]
-    marks.append(risk_curve(truth, replace(TRUTH, name=str(truth.name))))
+        marks += [parts.risk_ribbon(rates, series, steps), parts.risk_curve(rates.estimate, series, steps)]
+    marks.append(parts.risk_curve(truth, replace(parts.TRUTH, name=str(truth.name))))
     x = Axis(f"Years since {wording.onset}", (0, truth.index[-1]), ticks=ticks.tolist())
     y = Axis(f"Reached {wording.event} (%)", (0, 101), unit="%", grid=True)
     attempts = [Attempt.at(horizon, series, curve, truth[horizon]) for series, curve in curves.items()]
     table = _against_the_truth(attempts, str(truth.name))
-    panels = [Panel(x, y, marks), *([numbers_at_risk(at_risk)] if at_risk else [])]
-    return Chart(title, Plot(panels, CHART_HEIGHT, tips_together=True), table, RIBBONS)
+    panels = [Panel(x, y, marks), *([parts.numbers_at_risk(at_risk)] if at_risk else [])]
+    return Chart(title, Plot(panels, CHART_HEIGHT, tips_together=True), table, parts.RIBBONS)
 
 
 def attempts_chart(title: str, attempts: Sequence[Attempt], measure: str) -> Chart:
     """One draw's shares, each on a row with its own truth."""
     table = _intervals(attempts)
     marks: list[Mark] = [
-        estimates_on_rows(table.iloc[[row]], [row], replace(attempt.series, name=""), Share)
+        parts.estimates_on_rows(table.iloc[[row]], [row], replace(attempt.series, name=""), Share)
         for row, attempt in enumerate(attempts)
     ]
     plot = _beside_truths(marks, [[attempt] for attempt in attempts], measure, CHART_HEIGHT - 60)
-    return Chart(title, plot, _against_the_truth(attempts, TRUTH.name), WHISKERS)
+    return Chart(title, plot, _against_the_truth(attempts, parts.TRUTH.name), parts.WHISKERS)
 
 
 def tally_chart(tally: Tally, measure: str) -> Chart:
@@ -96,7 +82,7 @@ def tally_chart(tally: Tally, measure: str) -> Chart:
             if chosen := [k for k, one in enumerate(attempts) if not one.refused and one.held == held]:
                 table = _intervals([attempts[k] for k in chosen])
                 marks.append(
-                    replace(estimates_on_rows(table, places[chosen], series, attempts[0].kind), size=7)
+                    replace(parts.estimates_on_rows(table, places[chosen], series, attempts[0].kind), size=7)
                 )
     height = 110 + len(methods) * (50 + 6 * len(methods[0]))
     plot = _beside_truths(marks, methods, measure, height)
@@ -124,16 +110,14 @@ def weights_chart(counts: pd.DataFrame) -> Chart:
     columns = {
         Series("In the clinic", ORANGE): counts.seen,
         Series("The same people, weighted", SERIES["hybrid"].colour): counts.weighted,
-        TRUTH: counts.truth,
+        parts.TRUTH: counts.truth,
     }
     bars = {series: people.to_frame("estimate") for series, people in columns.items()}
     cells = {series.name: map(Count, people) for series, people in columns.items()}
+    plot = counts_plot(bars, list(counts.index), "At the close of the study", "People")
     return Chart(
         "Weights put back the event-free people whom the clinic has not seen",
-        replace(
-            counts_plot(bars, list(counts.index), "At the close of the study", "People"),
-            height=CHART_HEIGHT,
-        ),
+        replace(plot, height=CHART_HEIGHT),
         Table.of_columns("People at the close of the study", {"Who": counts.index, **cells}),
         "The weights use only what the clinic knows.",
     )
@@ -162,18 +146,15 @@ def _beside_truths(
     """A row for each method's attempts, with its truth drawn across it."""
     rows = [attempts[0] for attempts in methods]
     scale, unit = rows[0].kind.scale, rows[0].kind.unit
-    truths = [Curve(TRUTH, [scale * one.truth] * 2, [row - 0.5, row + 0.5]) for row, one in enumerate(rows)]
+    truths = [
+        Curve(parts.TRUTH, [scale * one.truth] * 2, [row - 0.5, row + 0.5]) for row, one in enumerate(rows)
+    ]
     # An open-ended interval runs off the axis.
     ends = [one.truth for one in rows]
-    ends += [
-        end
-        for attempts in methods
-        for one in attempts
-        if not one.refused
-        for end in vars(one.interval).values()
-    ]
+    for attempts in methods:
+        ends += [end for one in attempts if not one.refused for end in vars(one.interval).values()]
     x = Axis(measure, (0, 1.05 * scale * max(filter(np.isfinite, ends))), unit=unit, grid=True)
-    return Plot([Panel(x, rows_axis([one.series.name for one in rows], 16), [*marks, *truths])], height)
+    return Plot([Panel(x, parts.rows_axis([one.series.name for one in rows], 16), [*marks, *truths])], height)
 
 
 def community_chart(simulation: Simulation, lines: int = 70) -> Chart:

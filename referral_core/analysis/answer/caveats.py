@@ -37,9 +37,8 @@ def of_the_fits(results: Results) -> Iterator[Caveat]:
     methods: dict[Caveat, list[Method]] = {}
     for method, refusal in results.refusals.items():
         message = Message("No estimate. ", Unvetted(refusal.reason))
-        methods.setdefault(Caveat("no fit", message, "note" if results.fits else "unreliable"), []).append(
-            method
-        )
+        caveat = Caveat("no fit", message, "note" if results.fits else "unreliable")
+        methods.setdefault(caveat, []).append(method)
     for method, fit in results.fits.items():
         for caveat in cautions_of(fit):
             if caveat not in about_the_file:
@@ -84,10 +83,10 @@ def of_those_left_out(results: Results) -> Iterator[Caveat]:
     if not (left_out := len(cohort.excluded)):
         return
     on_file = Count(len(cohort) + left_out)
-    said = Message("Left out for problems in their rows: ", Count(left_out), " of ", on_file, " people.")
+    said = Message.of("Left out for problems in their rows: {} of {} people.", Count(left_out), on_file)
     if results.fits and (scaled_for := stood_for(cohort)):
-        said = Message(
-            said, " Counts take the ", Count(scaled_for), " with a missing value to be like the rest."
+        said = Message.of(
+            "{} Counts take the {} with a missing value to be like the rest.", said, Count(scaled_for)
         )
     yield Caveat("left out", said)
 

@@ -97,11 +97,9 @@ def ratios_in_words(results: Results) -> str:
     if not results.cohort.terms:
         return ""
     hazards = " and hazard ratios" if FAMILIES[results.model.family].proportional_hazards else ""
-    naive = (
-        ", beside those of the same regression with referral ignored"
-        if results.fitted.naive_regression
-        else ""
-    )
+    naive = ""
+    if results.fitted.naive_regression:
+        naive = ", beside those of the same regression with referral ignored"
     tests = "intervals" if results.cohort.design_spec.is_plain else "intervals and joint Wald tests"
     return f"Effects are given as time ratios{hazards}, with Wald {tests}{naive}."
 

@@ -1,7 +1,5 @@
 """The paper's correction alone. It describes the people whom the clinic's data can account for."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 

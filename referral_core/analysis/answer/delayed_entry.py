@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -64,11 +65,8 @@ class DelayedEntry(Answer):
     def patient_risk(self, patient: Patient) -> list[Progression] | Unavailable:
         if not (solution := self.likelihood):
             return solution
-        return [
-            Progression(
-                "delayed_entry", lambda t: risk(solution, True, self.cohort, patient, t), self.horizon
-            )
-        ]
+        rates = partial(risk, solution, True, self.cohort, patient)
+        return [Progression("delayed_entry", rates, self.horizon)]
 
     @property
     def _divisible(self) -> Divisible | Unavailable:

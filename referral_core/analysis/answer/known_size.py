@@ -1,7 +1,5 @@
 """The correction with the community's size. It describes everyone, with any who never progress."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from referral_core.analysis.answer import clinic

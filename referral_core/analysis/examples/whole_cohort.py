@@ -4,8 +4,6 @@ Relapse stands for the referral and death is the event. Hiding everyone not refe
 constructed clinic of real people, and the whole cohort's own curve is the answer that it should recover.
 """
 
-from __future__ import annotations
-
 import io
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

@@ -35,13 +35,12 @@ class CutPoints(Draw):
         coarse, fine = self.attempts
         pieces, outcome = coarse.series.name, "holds" if coarse.held else "misses"
         title = f"{Share(coarse.estimate)} with {pieces}, against {Share(fine.estimate)} with the true 6"
+        higher = looks_higher(coarse.estimate, fine.estimate)
         return Taught(
             attempts_chart(f"The correction gives {title}", self.attempts, MEASURE),
             f"With {pieces}, the hybrid gives {coarse}. That interval {outcome} the simulated truth of "
             f"{Share(coarse.truth)}. With the true pieces it gives {fine}.",
-            ""
-            if looks_higher(coarse.estimate, fine.estimate)
-            else "the coarse pieces give no higher a figure",
+            "" if higher else "the coarse pieces give no higher a figure",
         )
 
 

@@ -13,6 +13,16 @@ from referral_core.simulation.simulate import simulate
 from referral_core.typeset.cells import Share
 
 _IGNORED = Series("Deaths ignored", RED, symbol="square")
+_DEATH_RATE = Slider(
+    "death_rate",
+    "Deaths from other causes",
+    2,
+    8,
+    1,
+    4,
+    "%d per 100 a year",
+    "The same at every age and stage.",
+)
 _IF_NOBODY_DIED = replace(SERIES["hybrid"], name="If nobody died")
 
 
@@ -37,14 +47,13 @@ class Deaths(Draw):
             f"The correction gives {Share(ignoring.estimate)} if it ignores deaths, and "
             f"{Share(allowing.estimate)} if it allows for them"
         )
+        too_high = looks_higher(ignoring.estimate, ignoring.truth)
         return Taught(
             attempts_chart(title, self.attempts, MEASURE),
             f"If nobody died, {Share(allowing.truth)} would have the event. Ignoring deaths, the "
             f"correction gives {ignoring}. Allowing for them, it gives {allowing}. As people do die, only "
             f"{Share(counting.truth)} really have the event; the figure that counts deaths is {counting}.",
-            ""
-            if looks_higher(ignoring.estimate, ignoring.truth)
-            else "the figure that ignores deaths is not above the truth",
+            "" if too_high else "the figure that ignores deaths is not above the truth",
         )
 
 
@@ -62,18 +71,7 @@ LESSON = Lesson(
         "deaths puts too few of them back. Allowing for deaths gives two figures: the share who would have "
         "the event if nobody died, and the smaller share who really have it.",
     ),
-    (
-        Slider(
-            "death_rate",
-            "Deaths from other causes",
-            2,
-            8,
-            1,
-            4,
-            "%d per 100 a year",
-            "The same at every age and stage.",
-        ),
-    ),
+    (_DEATH_RATE,),
     Deaths,
     MEASURE,
     Exercise(

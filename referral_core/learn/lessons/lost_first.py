@@ -15,6 +15,16 @@ from referral_core.simulation.simulate import simulate
 from referral_core.typeset.cells import Share
 from referral_core.unavailable import Unavailable
 
+_WAIT = Slider(
+    "wait",
+    "Average wait to enter the clinic",
+    10,
+    30,
+    5,
+    15,
+    "%d years",
+    "From onset, whatever a person's health.",
+)
 _DELAYED_ENTRY = "Delayed entry"
 
 
@@ -66,18 +76,7 @@ LESSON = Lesson(
         "takes every event to be on file, and pushes the figure lower still. That is why the Data page "
         "asks whether someone who had the event first would be in the file.",
     ),
-    (
-        Slider(
-            "wait",
-            "Average wait to enter the clinic",
-            10,
-            30,
-            5,
-            15,
-            "%d years",
-            "From onset, whatever a person's health.",
-        ),
-    ),
+    (_WAIT,),
     LostFirst,
     MEASURE,
     Exercise(

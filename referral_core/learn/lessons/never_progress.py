@@ -23,6 +23,7 @@ from referral_core.typeset.cells import Share
 from referral_core.unavailable import Unavailable
 
 _SIZE = 4000
+_OF_HOW_MANY = f"Of a community of {_SIZE:,} people."
 _ALONE = replace(SERIES["hybrid"], name="Corrected, from the clinic alone")
 
 
@@ -41,13 +42,11 @@ class NeverProgress(CurvesDraw):
 
     def _estimate(self) -> dict[Series, Estimator | Unavailable]:
         fitted = try_fit(simulate(self._scenario, self.seed).cohort)
-        return {
-            _ALONE: fitted,
-            SERIES["known"]: fitted and fitted.with_community(_SIZE),
-        }
+        return {_ALONE: fitted, SERIES["known"]: fitted and fitted.with_community(_SIZE)}
 
     def _teach(self) -> Taught:
         alone, known = self.attempts
+        too_high = looks_higher(alone.estimate, alone.truth)
         return Taught(
             self._chart(
                 f"The correction gives {Share(alone.estimate)} alone, and "
@@ -55,9 +54,7 @@ class NeverProgress(CurvesDraw):
             ),
             f"From the clinic alone, the corrected figure is {alone}. Told that the community has {_SIZE:,} "
             f"people, the model gives {known}. The simulated truth is {Share(alone.truth)}.",
-            ""
-            if looks_higher(alone.estimate, alone.truth)
-            else "the corrected figure is not above the truth",
+            "" if too_high else "the corrected figure is not above the truth",
         )
 
 
@@ -101,18 +98,7 @@ LESSON = Lesson(
         "people who never come, so it divides about the right number of events by too small a community. "
         "The remedy is the community's size, from a register or a survey.",
     ),
-    (
-        Slider(
-            "never",
-            "Share who never progress",
-            10,
-            70,
-            10,
-            40,
-            "%d%%",
-            f"Of a community of {_SIZE:,} people.",
-        ),
-    ),
+    (Slider("never", "Share who never progress", 10, 70, 10, 40, "%d%%", _OF_HOW_MANY),),
     NeverProgress,
     MEASURE,
     Exercise(

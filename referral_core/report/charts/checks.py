@@ -18,6 +18,7 @@ from referral_core.checks.scale_profile import Profile
 from referral_core.checks.sensitivity import Influence
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.profile import INTERVAL_DROP
+from referral_core.report.charts import parts
 from referral_core.report.charts.description import (
     Axis,
     Bars,
@@ -32,24 +33,11 @@ from referral_core.report.charts.description import (
     Series,
     Shade,
 )
-from referral_core.report.charts.parts import (
-    GREEN,
-    GREY,
-    ORANGE,
-    SERIES,
-    Chart,
-    numbers_at_risk,
-    ordered_colours,
-    risk_curve,
-    risk_ribbon,
-    rows_axis,
-    tips,
-    whiskers,
-)
+from referral_core.report.charts.parts import GREEN, GREY, ORANGE, SERIES, Chart
 from referral_core.report.charts.referral import fraction_at_referral
 from referral_core.report.tables.columns import estimates
 from referral_core.report.tables.models import component_names
-from referral_core.typeset.cells import Count, Exact, Number, Ratio, Share, Year, capitalised, years
+from referral_core.typeset.cells import Count, Exact, Number, Ratio, Share, Year, capitalised, listed, years
 from referral_core.typeset.table import Cell, Table
 
 _PREDICTED = Series("Predicted by the model", GREEN, "longdash")
@@ -61,16 +49,9 @@ def referral_times_chart(found: Finding) -> Chart:
     margin = 1.96 * np.sqrt(expected * (1 - 1 / len(counts)))
     observed, seen = counts.observed.to_numpy(), Series("Observed", ORANGE)
     centres, widths = (edges[:-1] + edges[1:]) / 2, 0.94 * np.diff(edges)
+    counted = [str(Count(people).people) for people in observed]
     marks: list[Mark] = [
-        Bars(
-            seen,
-            "y",
-            centres,
-            observed,
-            widths,
-            outline=ORANGE,
-            tips=[str(Count(people).people) for people in observed],
-        ),
+        Bars(seen, "y", centres, observed, widths, outline=ORANGE, tips=counted),
         Curve(Series("Expected", GREEN, "longdash"), [0, 100], [expected, expected]),
         Shade("y", expected - margin, expected + margin, GREEN),
     ]
@@ -101,21 +82,17 @@ def pattern_chart(found: Finding, wording: Wording) -> Chart:
             opacity=1,
             outline=GREY,
             texts=[f"{share:.0f}%" if share >= 7 else "" for share in shares[piece]],
-            tips=tips(patterns.shares[piece], Share),
+            tips=parts.tips(patterns.shares[piece], Share),
         )
-        for piece, name, colour in zip(shares, names, ordered_colours(len(names)), strict=True)
+        for piece, name, colour in zip(shares, names, parts.ordered_colours(len(names)), strict=True)
     ]
     x = Axis("Share of the group's community (%)", (0, 100), unit="%")
-    plot = Plot([Panel(x, rows_axis(list(shares.index), 34), marks)], 140 + 44 * len(shares))
+    plot = Plot([Panel(x, parts.rows_axis(list(shares.index), 34), marks)], 140 + 44 * len(shares))
 
-    columns: dict[str, Iterable[Cell]] = {
-        "Group": map(str, shares.index),
-        "People": map(Count, patterns.people),
-    }
-    columns |= {
-        f"Referred {name}": map(Share, patterns.shares[piece])
-        for piece, name in zip(shares, names, strict=True)
-    }
+    columns: dict[str, Iterable[Cell]] = {"Group": map(str, shares.index)}
+    columns["People"] = map(Count, patterns.people)
+    for piece, name in zip(shares, names, strict=True):
+        columns[f"Referred {name}"] = map(Share, patterns.shares[piece])
     differs = "differs" if found.verdict == "failed" else "shows no clear difference"
     note = (
         f"Colours give the fraction of the way from {wording.onset} to {wording.event} at referral. This is "
@@ -136,7 +113,7 @@ def events_chart(found: Finding) -> Chart:
     rows, y = _rows_under_headings(counts.index)
     both = [f"{o:,.0f} observed, {e:,.1f} expected" for o, e in zip(observed, expected, strict=True)]
     marks: list[Mark] = [
-        Points(Series("", ORANGE), observed / expected, rows, whiskers(ratios, "x"), size=9, tips=both),
+        Points(Series("", ORANGE), observed / expected, rows, parts.whiskers(ratios, "x"), size=9, tips=both),
         Guide("x", 1, GREEN, "longdash", width=2),
     ]
     least, reach = ratios.lower.min(), min(1.05 * ratios.upper.max(), max(3.0, 1.1 * ratios.estimate.max()))
@@ -163,10 +140,14 @@ def clinic_curve_chart(curve: pd.DataFrame, wording: Wording) -> Chart:
     ticks = curve.iloc[:: 10 if len(curve) > 48 else 8]
     curves = Panel(
         Axis(f"Years since {wording.onset}", (0, curve.index[-1]), ticks=ticks.index.tolist()),
-        Axis(f"{capitalised(wording.reached)} (%)", from_zero=True, unit="%", grid=True),
-        [risk_ribbon(curve, own), risk_curve(curve.estimate, own), risk_curve(curve.predicted, _PREDICTED)],
+        parts.risk_axis(capitalised(wording.reached)),
+        [
+            parts.risk_ribbon(curve, own),
+            parts.risk_curve(curve.estimate, own),
+            parts.risk_curve(curve.predicted, _PREDICTED),
+        ],
     )
-    plot = Plot([curves, numbers_at_risk({"At risk": ticks.at_risk})], 400, tips_together=True)
+    plot = Plot([curves, parts.numbers_at_risk({"At risk": ticks.at_risk})], 400, tips_together=True)
 
     gap = 100 * (curve.estimate - curve.predicted).abs().max()
     columns: dict[str, Iterable[Cell]] = {
@@ -196,21 +177,18 @@ def cut_points_chart(found: Finding, wording: Wording) -> Chart:
         pieces = found.evidence[key]
         density = (pieces.share / (pieces.end - pieces.start)).to_numpy()
         edges, heights = np.append(pieces.start, 1.0), np.append(density, density[-1])
-        curves.append(Curve(series, edges, heights, steps=True, tips=tips(heights, Number)))
+        curves.append(Curve(series, edges, heights, steps=True, tips=parts.tips(heights, Number)))
         rows += (
             [series.name, *row] for row in zip(component_names(pieces), map(Share, pieces.share), strict=True)
         )
     x = Axis(fraction_at_referral(wording))
     plot = Plot([Panel(x, Axis("Density (area is share)", from_zero=True, grid=True), curves)], 300)
-    title = "Finer cut points show " + (
-        "a pattern that yours miss" if found.verdict == "failed" else "no clear pattern that yours miss"
-    )
+    shown = "a pattern" if found.verdict == "failed" else "no clear pattern"
     note = (
         "Both are the full likelihood's. Small differences near 0 matter most, and narrow pieces are noisy."
     )
-    return Chart(
-        title, plot, Table("Shares referred", ["Cut points", "Piece", "Share"], rows, layout="grouped"), note
-    )
+    table = Table("Shares referred", ["Cut points", "Piece", "Share"], rows, layout="grouped")
+    return Chart(f"Finer cut points show {shown} that yours miss", plot, table, note)
 
 
 def _observed_and_expected(counts: pd.DataFrame) -> dict[str, Iterable[Cell]]:
@@ -235,8 +213,10 @@ def weights_chart(found: Influence, method: Method) -> Chart:
     shares, few = found.concentration, len(found.heaviest)
     people = shares.index.to_numpy()
     curves = [
-        risk_curve(shares, Series("As weighted", SERIES[method].colour)),
-        risk_curve(pd.Series(people / people[-1], people), Series("If all weights were equal", GREY, "dot")),
+        parts.risk_curve(shares, Series("As weighted", SERIES[method].colour)),
+        parts.risk_curve(
+            pd.Series(people / people[-1], people), Series("If all weights were equal", GREY, "dot")
+        ),
     ]
     ticks = [10**power for power in range(int(math.log10(people[-1])) + 1)]
     x = Axis("Number of people, heaviest first", log=True, ticks=ticks, tip_digits=10)
@@ -252,19 +232,14 @@ def people_table(found: Influence) -> Table:
     """The most influential and the heaviest, by spreadsheet row. For the screen only."""
     people = pd.concat([found.pulling, found.heaviest])
     people = people[~people.index.duplicated()]
+    lists = {"most influential": found.pulling.index, "heaviest": found.heaviest.index}
     columns: dict[str, Iterable[Cell]] = {
         "Row": map(Year, people.index),
-        "Among the": [
-            " and ".join(
-                name for name, among in (("most influential", found.pulling), ("heaviest", found.heaviest))
-                if row in among.index
-            )
-            for row in people.index
-        ],
+        "Among the": [listed([name for name in lists if row in lists[name]]) for row in people.index],
         "Stands for (people)": map(Number, people.weight),
         "Share of the community": map(Share, people.share),
         "Pull on its size": map(Share, people.pull),
-    }  # fmt: skip
+    }
     return Table.of_columns("The people who count most", columns)
 
 
@@ -293,14 +268,8 @@ def profile_chart(profile: Profile) -> Chart:
         "Each point is the full likelihood's best fit with the scale held there. The data allows every scale "
         "above the dotted line. A longer scale means slower progression and a larger community."
     )
-    table = Table(
-        "Profile likelihood",
-        ["Years", "Fall in log-likelihood", "Community size"],
-        [
-            [Number(scale), Number(drop, 2), Count(size)]
-            for scale, drop, size in points.itertuples(index=False)
-        ],
-    )
+    rows = [[Number(scale), Number(drop, 2), Count(size)] for scale, drop, size in points.to_numpy()]
+    table = Table("Profile likelihood", ["Years", "Fall in log-likelihood", "Community size"], rows)
     return Chart(title, plot, table, note)
 
 

@@ -11,6 +11,7 @@ from referral_core.analysis.answer import Answer
 from referral_core.analysis.answer.corrected import YEARS_AHEAD
 from referral_core.analysis.entries import write_size
 from referral_core.community.projection import GROUPS, TREATED
+from referral_core.report.charts import parts
 from referral_core.report.charts.description import (
     Axis,
     Bars,
@@ -25,21 +26,7 @@ from referral_core.report.charts.description import (
     Series,
     Whiskers,
 )
-from referral_core.report.charts.parts import (
-    GREY,
-    ORANGE,
-    SERIES,
-    SKY,
-    WHISKERS,
-    Chart,
-    as_drawn,
-    estimates_on_rows,
-    risk_curve,
-    risk_ribbon,
-    rows_axis,
-    tips,
-    whiskers,
-)
+from referral_core.report.charts.parts import GREY, ORANGE, SERIES, SKY, Chart
 from referral_core.report.tables.columns import RISK, estimates
 from referral_core.report.tables.figures import projected_events
 from referral_core.report.words import forecast, progression
@@ -92,21 +79,12 @@ def covariate_mix(answer: Answer) -> Chart | Unavailable:
         return Unavailable("It would tell a small count.")
     colour = SERIES[answer.fit.method].colour
     panels = [_mix_panel(part, colour) for part in (shares, *({name: means[name]} for name in means)) if part]
-    columns: list[Column | str] = [
-        "Covariate",
-        "Statistic",
-        "Category",
-        "Clinic",
-        Column("Community", ("Community", *CONFIDENCE_LIMITS)),
-    ]
-    table = Table(
-        "The covariates in the clinic and in the community",
-        columns,
-        rows,
-        [answer.whom_the_model_describes()],
-    )
+    community = Column("Community", ("Community", *CONFIDENCE_LIMITS))
+    columns: list[Column | str] = ["Covariate", "Statistic", "Category", "Clinic", community]
+    title = "The covariates in the clinic and in the community"
+    table = Table(title, columns, rows, [answer.whom_the_model_describes()])
     plot = Plot(panels, 40 + 52 * len(panels) + 60 * (len(shares) + len(means)))
-    return Chart(_mix_finding(shares | means), plot, table, WHISKERS)
+    return Chart(_mix_finding(shares | means), plot, table, parts.WHISKERS)
 
 
 def _mix_finding(pairs: dict[str, _Pair]) -> str:
@@ -141,7 +119,7 @@ def _mix_panel(pairs: dict[str, _Pair], colour: str) -> Panel:
         mark(Series(IN_THE_COMMUNITY, colour), community, 0.2, Whiskers("x", lower, upper), ""),
     ]
     x = Axis(unit="%" if is_share else "", from_zero=is_share, grid=True)
-    return Panel(x, rows_axis(list(pairs), 16), marks, size=len(pairs))
+    return Panel(x, parts.rows_axis(list(pairs), 16), marks, size=len(pairs))
 
 
 def risk_by_size(answer: Answer) -> Chart | Unavailable:
@@ -151,7 +129,7 @@ def risk_by_size(answer: Answer) -> Chart | Unavailable:
     assert answer.fit and answer.size
     wording, listed, reaching = answer.wording, risks[risks.listed], answer.results.outside.reaching
     own, curve = listed.index[0], Series("If the size were known", SERIES["known"].colour)
-    marks: list[Mark] = [risk_ribbon(risks, curve), risk_curve(risks.estimate, curve)]
+    marks: list[Mark] = [parts.risk_ribbon(risks, curve), parts.risk_curve(risks.estimate, curve)]
     marks.append(_point(answer.fit.method, own, risks.estimate[own]))
     title = (
         f"If the community is twice the {Count(own)} that the data accounts for, "
@@ -164,7 +142,7 @@ def risk_by_size(answer: Answer) -> Chart | Unavailable:
             f"In a community of {size}, {Share(risk).point} {wording.reach} within {years(answer.horizon)}"
         )
     x = Axis("People really in the community", (0.95 * risks.index[0], risks.index[-1]), tip_digits=4)
-    y = Axis(f"Risk within {years(answer.horizon)} (%)", from_zero=True, unit="%", grid=True)
+    y = parts.risk_axis(f"Risk within {years(answer.horizon)}")
     fate = "to survive this long" if wording.is_any_death else f"never to {wording.reach}"
     notes = [f"The extra people are taken {fate}.", progression.proviso_note(answer)]
     if reaching < 1:
@@ -172,18 +150,10 @@ def risk_by_size(answer: Answer) -> Chart | Unavailable:
     rows = [
         [Count(round(size)), Share(risk)] for size, risk in zip(listed.index, estimates(listed), strict=True)
     ]
-    table = Table(
-        f"Corrected risk of {wording.event}, if the community were of another size",
-        ["Community size", RISK],
-        rows,
-        notes,
-    )
-    return Chart(
-        title,
-        Plot([Panel(x, y, marks)], 340),
-        table,
-        "The ribbon is the 95% CI, if that size were known exactly.",
-    )
+    heading = f"Corrected risk of {wording.event}, if the community were of another size"
+    table = Table(heading, ["Community size", RISK], rows, notes)
+    note = "The ribbon is the 95% CI, if that size were known exactly."
+    return Chart(title, Plot([Panel(x, y, marks)], 340), table, note)
 
 
 def _point(key: str, size: float, risk: float) -> Points:
@@ -196,9 +166,8 @@ def new_events(answer: Answer) -> Chart | Unavailable:
         return expected
     table, close = projected_events(answer), forecast.calendar_close(answer.cohort)
     assert answer.headline and table
-    colours = dict(
-        zip((*GROUPS, TREATED), (SERIES[answer.headline.key].colour, ORANGE, SKY, GREY), strict=True)
-    )
+    palette = (SERIES[answer.headline.key].colour, ORANGE, SKY, GREY)
+    colours = dict(zip((*GROUPS, TREATED), palette, strict=True))
     groups = list(expected[YEARS_AHEAD[0]])
     bars = {
         Series(forecast.group_name(answer, group), colours[group]): pd.DataFrame(
@@ -224,9 +193,9 @@ def counts_plot(bars: dict[Series, pd.DataFrame], names: list[str], x_title: str
             places=np.arange(len(names)) + step * (number - (len(bars) - 1) / 2),
             lengths=[Count(value).drawn for value in table.estimate],
             widths=step - 0.02,
-            whiskers=whiskers(as_drawn(table, Count), "y") if "lower" in table else None,
+            whiskers=parts.whiskers(parts.as_drawn(table, Count), "y") if "lower" in table else None,
             hatch=_HATCHES[number],
-            tips=tips(table.estimate, Count),
+            tips=parts.tips(table.estimate, Count),
         )
         for number, (series, table) in enumerate(bars.items())
     ]
@@ -257,18 +226,15 @@ def regions(answer: Answer) -> Chart | None:
     rows: list[list[Cell]] = []
     for number, (series, table) in enumerate(risks.items()):
         places = np.arange(len(table)) + 0.32 * (number - (len(risks) - 1) / 2)
-        marks.append(estimates_on_rows(table, places, series, Share))
+        marks.append(parts.estimates_on_rows(table, places, series, Share))
         rows += (
             [series.name or region_words.OWN_MIX, *row]
             for row in zip(names, map(Share, estimates(table)), strict=True)
         )
-    x = Axis(f"Risk within {years(found.time)} (%)", from_zero=True, unit="%", grid=True)
-    plot = Plot([Panel(x, rows_axis(names, 14, top=-1.0), marks)], 130 + len(names) * (16 + 14 * len(risks)))
+    x = parts.risk_axis(f"Risk within {years(found.time)}")
+    plot = Plot(
+        [Panel(x, parts.rows_axis(names, 14, top=-1.0), marks)], 130 + len(names) * (16 + 14 * len(risks))
+    )
     title = f"Cumulative risk of {answer.wording.event} in each region"
     table = Table(title, ["Risk", "Region", RISK], rows, [progression.proviso_note(answer)], "side by side")
-    return Chart(
-        region_words.finding(answer, found),
-        plot,
-        table,
-        f"{WHISKERS} Where they overlap, the order may be chance.",
-    )
+    return Chart(region_words.finding(answer, found), plot, table, parts.ORDER_MAY_BE_CHANCE)

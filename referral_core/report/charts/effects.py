@@ -21,12 +21,14 @@ from referral_core.inference.ratios import contrast_ratios
 from referral_core.report.charts.description import Axis, Curve, Guide, Mark, Panel, Plot, Ribbon, Series
 from referral_core.report.charts.parts import (
     GREY,
+    ORDER_MAY_BE_CHANCE,
     RIBBONS,
     SERIES,
     WHISKERS,
     Chart,
     estimates_on_rows,
     other_series,
+    risk_axis,
     rows_axis,
     tips,
 )
@@ -72,7 +74,7 @@ def risk_in_each_group(answer: Answer, fitted: GroupFits) -> Chart | Unavailable
         return Unavailable(Message(joined("No group has a fit.", *warnings)), failed=True)
     risks = pd.concat([fit.progression(answer.horizon) for fit in fits.values()]).set_axis(list(fits))
     points = estimates_on_rows(risks, np.arange(len(risks)), SERIES[next(iter(fits.values())).method], Share)
-    x = Axis(f"Corrected risk within {years(answer.horizon)} (%)", from_zero=True, unit="%", grid=True)
+    x = risk_axis(f"Corrected risk within {years(answer.horizon)}")
     rows: list[list[Cell]] = [
         [name, Count(len(fit.cohort)), Share(risk), Count(fit.community_size())]
         for (name, fit), risk in zip(fits.items(), estimates(risks), strict=True)
@@ -87,17 +89,10 @@ def risk_in_each_group(answer: Answer, fitted: GroupFits) -> Chart | Unavailable
         "Each risk describes the people whom that group's data can account for.",
         *progression.notes_on_the_model(answer),
     ]
-    return Chart(
-        title,
-        Plot([Panel(x, rows_axis(list(fits)), [points])], 130 + 36 * len(fits)),
-        Table(
-            f"Cumulative risk of {answer.wording.event}, with each region fitted on its own",
-            ["Group", "People", RISK, SIZE],
-            rows,
-            notes,
-        ),
-        f"{WHISKERS} Where they overlap, the order may be chance.",
-    )
+    heading = f"Cumulative risk of {answer.wording.event}, with each region fitted on its own"
+    table = Table(heading, ["Group", "People", RISK, SIZE], rows, notes)
+    plot = Plot([Panel(x, rows_axis(list(fits)), [points])], 130 + 36 * len(fits))
+    return Chart(title, plot, table, ORDER_MAY_BE_CHANCE)
 
 
 def forest_by_group(answer: Answer, fitted: GroupFits) -> Chart | None:
@@ -107,30 +102,20 @@ def forest_by_group(answer: Answer, fitted: GroupFits) -> Chart | None:
     ratios = {name: contrast_ratios(solution_of(fit), asked) for name, fit in fits.items()}
     p = fitted.effects.p
     verdict = "differ between the groups" if p < _LEVEL else "show no clear difference between the groups"
-    title = (
-        f"The covariates' effects {verdict} ({P(p).phrase})"
-        if not math.isnan(p)
-        else ("There are too few events to test whether the effects differ between the groups")
-    )
-    return Chart(
-        title,
-        _forest_plot({other_series(name, number): ratios[name] for number, name in enumerate(ratios)}),
-        Table(
-            "Time ratios, with each region fitted on its own",
-            ["Group", "Covariate", ESTIMATE],
-            _rows(ratios),
-            layout="grouped",
-        ),
-        joined(words.how_to_read(answer.wording.event), WHISKERS),
-    )
+    title = "There are too few events to test whether the effects differ between the groups"
+    if not math.isnan(p):
+        title = f"The covariates' effects {verdict} ({P(p).phrase})"
+    heading = "Time ratios, with each region fitted on its own"
+    table = Table(heading, ["Group", "Covariate", ESTIMATE], _rows(ratios), layout="grouped")
+    plot = _forest_plot({other_series(name, number): ratios[name] for number, name in enumerate(ratios)})
+    return Chart(title, plot, table, joined(words.how_to_read(answer.wording.event), WHISKERS))
 
 
 def _shown(answer: Answer, fitted: GroupFits) -> tuple[dict[str, Fit], list[str]]:
     """The fits of the groups that may be named, and what to say about them."""
     unnamed = names_not_shown(groups_by(answer.cohort, REGION))
-    return {name: fit for name, fit in fitted.fits.items() if name not in unnamed}, named_warnings(
-        fitted, unnamed
-    )
+    fits = {name: fit for name, fit in fitted.fits.items() if name not in unnamed}
+    return fits, named_warnings(fitted, unnamed)
 
 
 def shapes(answer: Answer) -> list[Chart]:
@@ -163,19 +148,11 @@ def _shape(answer: Answer, shape: EffectShape, method: Series) -> Chart:
         notes.append(f"It is for people whose {held}.")
     if shape.by is not None and (p := shape.p_curved) is not None:
         notes.append(f"The test of a curve against a straight line gives {P(p).phrase}.")
+    ratio, label = Column("Time ratio", ("Time ratio", *CONFIDENCE_LIMITS)), LABELS[str(answer.regression)]
     table = Table(
         f"Time ratio for {answer.wording.event}, by {listed([str(one.name) for one in shape.shown])}",
-        [
-            "Method" if shape.by is None else "Among",
-            "Value",
-            Column("Time ratio", ("Time ratio", *CONFIDENCE_LIMITS)),
-        ],
-        _rows(
-            {
-                series.name if shape.by else LABELS[str(answer.regression)]: one
-                for series, one in stated.items()
-            }
-        ),
+        ["Method" if shape.by is None else "Among", "Value", ratio],
+        _rows({series.name if shape.by else label: one for series, one in stated.items()}),
         [*notes, answer.whom_the_model_describes()],
     )
     if shape.along.makes_groups:
@@ -235,9 +212,6 @@ def _ratio_axis(ratios: pd.DataFrame) -> Axis:
     low = math.log10(max(min(ratios.lower.min(), 1.0), 10 ** (centres.min() - 1))) - margin
     high = math.log10(min(max(ratios.upper.max(), 1.0), 10 ** (centres.max() + 1))) + margin
     steps = next((steps for span, steps in _TICKS.items() if high - low < span), (1,))
-    ticks = [
-        float(f"{step * 10.0**power:.3g}")
-        for power in range(math.floor(low), math.ceil(high))
-        for step in steps
-    ]
+    powers = range(math.floor(low), math.ceil(high))
+    ticks = [float(f"{step * 10.0**power:.3g}") for power in powers for step in steps]
     return Axis("Time ratio (below 1: sooner)", (10**low, 10**high), log=True, ticks=ticks, grid=True)

@@ -14,18 +14,9 @@ from referral_core.community.hypothetical import CommunityDraws
 from referral_core.inference.comparisons import Fits
 from referral_core.inference.risk import Patient
 from referral_core.model.families import FAMILIES
+from referral_core.report.charts import parts
 from referral_core.report.charts.description import Axis, Caption, Guide, Mark, Panel, Plot, Series, Shade
-from referral_core.report.charts.parts import (
-    GREY,
-    RIBBONS,
-    SERIES,
-    TRUTH,
-    Chart,
-    numbers_at_risk,
-    other_series,
-    risk_curve,
-    risk_ribbon,
-)
+from referral_core.report.charts.parts import GREY, SERIES, Chart
 from referral_core.report.tables.columns import RISK, SIZE, risk_rows
 from referral_core.report.words import progression as words
 from referral_core.report.words.several_fits import named_warnings
@@ -47,13 +38,15 @@ def comparison(answer: Answer) -> Chart:
     rows = risk_rows({curve.label: curve for curve in curves.values()}, times)
     columns: list[Column | str] = ["Method", "Years", RISK]
     if truth is not None:
-        marks.append(risk_curve(truth.progression(answer.grid).dropna(), replace(TRUTH, name=truth.label)))
+        marks.append(
+            parts.risk_curve(truth.progression(answer.grid).dropna(), replace(parts.TRUTH, name=truth.label))
+        )
         true: dict[Cell, Cell] = {
             Exact(t): Share(risk) for t, risk in truth.progression(times).dropna().items()
         }
         columns.insert(2, Column(truth.label, (f"{truth.label} (%)",)))
         rows = [[name, time, true.get(time, ""), risk] for name, time, risk in rows]
-    at_risk = numbers_at_risk(
+    at_risk = parts.numbers_at_risk(
         {name: curves[key].rates(ticks).at_risk for key, name in _AT_RISK.items() if key in curves}
     )
     title = f"Cumulative risk of {wording.event} after {wording.onset}, by each method"
@@ -61,7 +54,7 @@ def comparison(answer: Answer) -> Chart:
         words.finding(answer),
         Plot([_panel(marks, answer, answer.grid[-1], ticks.tolist()), at_risk], 520, tips_together=True),
         Table(title, columns, rows, words.notes_on(answer, curves.values()), "side by side"),
-        joined(RIBBONS, words.about_coarse_curves()),
+        joined(parts.RIBBONS, words.about_coarse_curves()),
     )
 
 
@@ -74,29 +67,23 @@ def by_group(answer: Answer, by: str) -> Chart | Unavailable:
         return Unavailable("Too few of the groups have a curve that can be shown.")
     rows, columns = risk_rows(curves), list[Column | str](["Group", "Years", RISK])
     if isinstance(medians := answer.medians_by_group(by), Mapping):
-        rows, columns = (
-            [[*row, Number(medians[name])] for name, row in zip(curves, rows, strict=True)],
-            [*columns, _MEDIAN],
-        )
+        rows = [[*row, Number(medians[name])] for name, row in zip(curves, rows, strict=True)]
+        columns.append(_MEDIAN)
     notes = ["Each group keeps its own mix of other covariates.", *words.notes_on_the_model(answer)]
-    notes += (
-        f"{name}: {one.note if one else vetted(one.reason)}"
-        for name, one in found.items()
-        if not one or one.note
-    )
+    for name, one in found.items():
+        if not one or one.note:
+            notes.append(f"{name}: {one.note if one else vetted(one.reason)}")
     groups = "the regions" if by == REGION else f"the groups of {by}"
-    if len({curve.start for curve in curves.values()}) == 1 and all(
-        c.risk and c.time == answer.horizon for c in curves.values()
-    ):
+    start_together = len({curve.start for curve in curves.values()}) == 1
+    if start_together and all(curve.risk and curve.time == answer.horizon for curve in curves.values()):
         title = f"{_range(answer, curves.values())} across {groups}"
     else:
         title = f"Follow-up differs across {groups}, so compare their curves with care"
     table = Table(f"Cumulative risk of {answer.wording.event} in {groups}", columns, rows, notes)
-    marks = _marks(
-        {other_series(name, number): curves[name] for number, name in enumerate(curves)}, answer.grid
-    )
+    styled = {parts.other_series(name, number): curves[name] for number, name in enumerate(curves)}
+    marks = _marks(styled, answer.grid)
     coarse = words.about_coarse_curves() if any(curve.is_coarse for curve in curves.values()) else ""
-    return Chart(_of_the_model(answer, title), _plot(marks, answer), table, joined(RIBBONS, coarse))
+    return Chart(_of_the_model(answer, title), _plot(marks, answer), table, joined(parts.RIBBONS, coarse))
 
 
 def hypothetical_communities(answer: Answer) -> Chart | Unavailable:
@@ -106,21 +93,20 @@ def hypothetical_communities(answer: Answer) -> Chart | Unavailable:
     grid, own = answer.grid, Series(ESTIMATED, SERIES[fit.method].colour)
     note = "Each curve is the Kaplan–Meier curve of simulated people, all followed until the event."
     marks: list[Mark] = []
-    if isinstance(
-        draws := answer.outcomes.get("draws:full" if fit.method == "full" else "draws:hybrid"), CommunityDraws
-    ):
-        marks.append(risk_ribbon(draws.progression(grid), own))
+    draws = answer.outcomes.get("draws:full" if fit.method == "full" else "draws:hybrid")
+    if isinstance(draws, CommunityDraws):
+        marks.append(parts.risk_ribbon(draws.progression(grid), own))
         note += f" The band holds 95% of {len(draws)} communities, each from one draw of the parameters."
     if estimated := answer.hypothetical({}):
-        marks.append(risk_curve(estimated.kaplan_meier.progression(grid).estimate, own, steps=True))
+        marks.append(parts.risk_curve(estimated.kaplan_meier.progression(grid).estimate, own, steps=True))
     curves, notes = {ESTIMATED: Progression(fit.method, fit.progression, answer.horizon)}, []
     for number, what_if in enumerate(answer.analysis.what_ifs):
         if isinstance(community := answer.hypothetical(what_if.mix), Unavailable):
             notes.append(f"“{what_if.name}” is not shown. {vetted(community.reason)}")
             continue
-        series = other_series(what_if.name, number)
-        marks.append(risk_ribbon(community.progression(grid), series))
-        marks.append(risk_curve(community.kaplan_meier.progression(grid).estimate, series, steps=True))
+        series = parts.other_series(what_if.name, number)
+        marks.append(parts.risk_ribbon(community.progression(grid), series))
+        marks.append(parts.risk_curve(community.kaplan_meier.progression(grid).estimate, series, steps=True))
         curves[what_if.name] = Progression(fit.method, community.progression, answer.horizon)
         notes.append(f"{what_if.name}: {in_words(what_if.mix)}.")
     title = f"{_range(answer, curves.values())} across these communities"
@@ -145,15 +131,15 @@ def by_family(answer: Answer, fitted: Fits) -> Chart | None:
     marks: list[Mark] = []
     for number, (name, fit) in enumerate(fits.items()):
         curve = fit.hypothetical_community(seed=answer.analysis.seed).kaplan_meier
-        marks.append(risk_curve(curve.progression(grid).estimate, other_series(name, number), steps=True))
+        marks.append(
+            parts.risk_curve(curve.progression(grid).estimate, parts.other_series(name, number), steps=True)
+        )
     curves = {name: Progression("full", fit.progression, answer.horizon) for name, fit in fits.items()}
+    sizes = [Count(fit.community_size()) for fit in fits.values()]
     table = Table(
         f"Cumulative risk of {answer.wording.event} under each distribution",
         ["Family", "Years", RISK, SIZE],
-        [
-            [*row, Count(fit.community_size())]
-            for row, fit in zip(risk_rows(curves), fits.values(), strict=True)
-        ],
+        [[*row, size] for row, size in zip(risk_rows(curves), sizes, strict=True)],
         [*named_warnings(fitted), *words.notes_on_the_model(answer)],
     )
     note = (
@@ -180,7 +166,7 @@ def life_table(answer: Answer) -> Chart | Unavailable:
         f"Counted directly, {Share(risk).point} {answer.wording.reach} within {years(own.time)}",
         _plot(_marks({SERIES[key]: curve for key, curve in curves.items()}, answer.grid), answer),
         Table("The life table against the model", ["Method", "Years", RISK], rows, notes),
-        RIBBONS,
+        parts.RIBBONS,
     )
 
 
@@ -189,16 +175,14 @@ def one_patient(answer: Answer, patient: Patient) -> Chart | Unavailable:
     if not isinstance(found := answer.patient_risk(patient), list):
         return found
     own, *counting = found
-    curves = {Series(f"Risk{answer.proviso()}", SERIES[own.key].colour): own} | {
-        SERIES[c.key]: c for c in counting
-    }
+    curves = {Series(f"Risk{answer.proviso()}", SERIES[own.key].colour): own}
+    curves |= {SERIES[curve.key]: curve for curve in counting}
     risks = [Share(risk).ci for curve in found if (risk := curve.risk)]
     title = f"The {words.risk_of(answer)} of {answer.wording.onset} is {risks[0]}{answer.proviso()}"
     if counting:
         title += f". Counting deaths, it is {risks[1]}"
-    rows = risk_rows(
-        {series.name: curve for series, curve in curves.items()}, answer.horizon * np.arange(1, 5) / 4
-    )
+    quarters = answer.horizon * np.arange(1, 5) / 4
+    rows = risk_rows({series.name: curve for series, curve in curves.items()}, quarters)
     return Chart(
         title if answer.trusts(own.key) else f"Not to be relied on: {title}",
         _plot(_marks(curves, answer.grid), answer),
@@ -211,7 +195,7 @@ def _marks(curves: Mapping[Series, Progression], grid: Floats) -> list[Mark]:
     marks: list[Mark] = []
     for series, curve in curves.items():
         risks, steps = curve.over(grid), curve.steps is not None and not curve.is_coarse
-        marks += [risk_ribbon(risks, series, steps), risk_curve(risks.estimate, series, steps)]
+        marks += [parts.risk_ribbon(risks, series, steps), parts.risk_curve(risks.estimate, series, steps)]
     return marks
 
 
@@ -245,8 +229,6 @@ def _range(answer: Answer, curves: Iterable[Progression]) -> str:
 
 def _of_the_model(answer: Answer, title: str) -> str:
     """Beside a known size, a title that does not use it says so."""
-    return (
-        f"Without the known size, {title[0].lower()}{title[1:]}"
-        if answer.whom_the_model_describes()
-        else title
-    )
+    if answer.whom_the_model_describes():
+        return f"Without the known size, {title[0].lower()}{title[1:]}"
+    return title

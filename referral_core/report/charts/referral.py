@@ -11,18 +11,7 @@ from referral_core.analysis.answer.progression import LABELS
 from referral_core.analysis.settings import Wording
 from referral_core.checks.referral_times import referrals_by_year
 from referral_core.inference.fitted_model import Fit
-from referral_core.report.charts.description import (
-    Axis,
-    Bars,
-    Curve,
-    Labels,
-    Mark,
-    Names,
-    Panel,
-    Plot,
-    Points,
-    Series,
-)
+from referral_core.report.charts import description as draw
 from referral_core.report.charts.parts import GREEN, ORANGE, SERIES, WHISKERS, Chart, as_drawn, tips, whiskers
 from referral_core.report.tables.columns import RISK, estimates
 from referral_core.report.tables.models import component_names, patterns_shown
@@ -42,7 +31,7 @@ def mixture(answer: Answer) -> Chart | Unavailable:
     patterns = {method: _patterns(one) for method, one in answer.fits.items()}
     main, wording = patterns[fit.method], answer.wording
     x = _fraction_axis(next(iter(main.values())), fit.nu, wording)
-    y = Axis("Density (a bar's area is its share)", grid=True)
+    y = draw.Axis("Density (a bar's area is its share)", grid=True)
     note = "Labels give each share of the community."
     if len(main) > 1:
         highest = max(
@@ -60,12 +49,9 @@ def mixture(answer: Answer) -> Chart | Unavailable:
             for method, own in patterns.items()
             for mark in _mixture_marks(own[group], SERIES[method], filled=method == fit.method)
         ]
-        panels.append(
-            Panel(
-                x if number == len(main) else replace(x, title=""), replace(y, title=group or y.title), marks
-            )
-        )
-    plot = Plot(panels, max(420, 100 + 230 * len(panels)))
+        across = x if number == len(main) else replace(x, title="")
+        panels.append(draw.Panel(across, replace(y, title=group or y.title), marks))
+    plot = draw.Plot(panels, max(420, 100 + 230 * len(panels)))
     return Chart(_finding(main, wording), plot, _mixture_table(answer, fit), joined(note, WHISKERS))
 
 
@@ -79,11 +65,11 @@ def _patterns(fit: Fit) -> dict[str, pd.DataFrame]:
     return dict(list(shares.groupby("named", sort=False))) if "named" in shares else {"": shares}
 
 
-def _fraction_axis(shares: pd.DataFrame, nu: tuple[float, ...], wording: Wording) -> Axis:
+def _fraction_axis(shares: pd.DataFrame, nu: tuple[float, ...], wording: Wording) -> draw.Axis:
     centres, _ = _bar_positions(shares)
     ticks = {cut: f"{cut:.3g}" for cut in nu}
     ticks |= {c: name for c, name in zip(centres, component_names(shares), strict=True) if not 0 < c < 1}
-    return Axis(fraction_at_referral(wording), ticks=Names(ticks, letters=7))
+    return draw.Axis(fraction_at_referral(wording), ticks=draw.Names(ticks, letters=7))
 
 
 def _mixture_table(answer: Answer, main: Fit) -> Table:
@@ -100,12 +86,8 @@ def _mixture_table(answer: Answer, main: Fit) -> Table:
         notes.append("A share of 0 is on the boundary, and has a one-sided interval.")
     if answer.model.routine_referral:
         notes.append("This is referral through illness. Routine referral brings some people in sooner.")
-    columns: list[Column | str] = [
-        "Method",
-        "Referred",
-        *(["Group"] if groups else []),
-        replace(RISK, heading="Share"),
-    ]
+    share = replace(RISK, heading="Share")
+    columns: list[Column | str] = ["Method", "Referred", *(["Group"] if groups else []), share]
     title = (
         f"When people are referred, on the way from {answer.wording.onset} (0) to {answer.wording.event} (1)"
     )
@@ -141,17 +123,17 @@ def _bar_positions(shares: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     return centres, np.where(mass, _MASS_WIDTH, shares.end - shares.start)
 
 
-def _mixture_marks(shares: pd.DataFrame, series: Series, filled: bool) -> list[Mark]:
+def _mixture_marks(shares: pd.DataFrame, series: draw.Series, filled: bool) -> list[draw.Mark]:
     """The headline estimator as bars, and the other as points beside their middles."""
     centres, widths = _bar_positions(shares)
     density, texts = as_drawn(shares, Share).div(100 * widths, axis=0), tips(shares.estimate, Share)
     heights, ends = density.estimate.to_numpy(), whiskers(density, "y")
     if not filled:
-        return [Points(series, centres + widths / 4, heights, ends, size=10, tips=texts)]
-    bars = Bars(
+        return [draw.Points(series, centres + widths / 4, heights, ends, size=10, tips=texts)]
+    bars = draw.Bars(
         series, "y", centres, heights, widths, whiskers=ends, opacity=0.4, outline=series.colour, tips=texts
     )
-    return [bars, Labels(centres, density.upper.to_numpy(), texts, above=True)]
+    return [bars, draw.Labels(centres, density.upper.to_numpy(), texts, above=True)]
 
 
 def by_year(answer: Answer) -> Chart | Unavailable:
@@ -160,9 +142,8 @@ def by_year(answer: Answer) -> Chart | Unavailable:
         return fit
     if fit.cohort.window is not None:
         return Unavailable("It needs exact onsets, and these are windows.")
-    if isinstance(
-        counts := answer.results.once("referrals by year", lambda: referrals_by_year(fit)), Unavailable
-    ):
+    counts = answer.results.once("referrals by year", lambda: referrals_by_year(fit))
+    if isinstance(counts, Unavailable):
         return counts
     start, end = counts.iloc[:, 0].to_numpy(), counts.iloc[:, 1].to_numpy()
     observed, expected = (list(map(Count, counts.iloc[:, column])) for column in (2, 3))
@@ -172,20 +153,20 @@ def by_year(answer: Answer) -> Chart | Unavailable:
         ]
         # A year's bar stands over the tick that names it.
         start, end = start - 0.5, end - 0.5
-        x = Axis("Year of referral", (start[0], end[-1]), thousands=False)
+        x = draw.Axis("Year of referral", (start[0], end[-1]), thousands=False)
     else:
         start, end = np.abs(start), np.abs(end)
         names = [f"{b:.3g} to {a:.3g} years before the close" for a, b in zip(start, end, strict=True)]
-        x = Axis("Years before the close", (start[0], end[-1]))
+        x = draw.Axis("Years before the close", (start[0], end[-1]))
     rows: list[list[Cell]] = [list(row) for row in zip(names, observed, expected, strict=True)]
     both = [f"{name}: {seen} referred, {due} expected" for name, seen, due in rows]
-    centres, heights, line = (
-        (start + end) / 2,
-        *(np.array([one.drawn for one in c]) for c in (observed, expected)),
-    )
-    marks: list[Mark] = [
-        Bars(Series("Observed", ORANGE), "y", centres, heights, 0.9 * np.abs(end - start), tips=both),
-        Curve(Series("Expected", GREEN, "longdash"), centres, line, dots=True, tips=both),
+    centres = (start + end) / 2
+    heights, line = (np.array([one.drawn for one in cells]) for cells in (observed, expected))
+    marks: list[draw.Mark] = [
+        draw.Bars(
+            draw.Series("Observed", ORANGE), "y", centres, heights, 0.9 * np.abs(end - start), tips=both
+        ),
+        draw.Curve(draw.Series("Expected", GREEN, "longdash"), centres, line, dots=True, tips=both),
     ]
     hidden = np.array([is_small(seen) or is_small(due) for seen, due in counts.iloc[:, 2:].to_numpy()])
     worst = int(np.argmax(np.abs(np.sqrt(heights) - np.sqrt(line)) * ~hidden))
@@ -197,13 +178,10 @@ def by_year(answer: Answer) -> Chart | Unavailable:
         "Referrals rise even with a steady intake, as more people fall ill. Look for bars that fall short of "
         "the line early on, an empty start, or a rush in the first years."
     )
+    heading = "Referrals over time, observed and expected under the model"
     return Chart(
         title,
-        Plot([Panel(x, Axis("People referred", from_zero=True, grid=True), marks)], 320),
-        Table(
-            "Referrals over time, observed and expected under the model",
-            ["When", "Observed", "Expected"],
-            rows,
-        ),
+        draw.Plot([draw.Panel(x, draw.Axis("People referred", from_zero=True, grid=True), marks)], 320),
+        Table(heading, ["When", "Observed", "Expected"], rows),
         joined(note, "A small count is drawn as none." if hidden.any() else ""),
     )

@@ -11,16 +11,9 @@ from referral_core.analysis.answer.progression import LABELS
 from referral_core.analysis.longer_analyses import Variant
 from referral_core.analysis.results import METHODS
 from referral_core.intervals import Estimate
+from referral_core.report.charts import parts
 from referral_core.report.charts.description import Axis, Guide, Mark, Panel, Plot
-from referral_core.report.charts.parts import (
-    GREY,
-    SERIES,
-    WHISKERS,
-    Chart,
-    FigureKind,
-    estimates_on_rows,
-    rows_axis,
-)
+from referral_core.report.charts.parts import GREY, SERIES, Chart
 from referral_core.report.tables.columns import RISK, SIZE
 from referral_core.report.words.progression import proviso_note
 from referral_core.typeset.cells import Count, Share, joined, years
@@ -33,18 +26,13 @@ def sensitivity(answer: Answer, variants: list[Variant]) -> Chart | Unavailable:
     if not (fitted := [one for one in variants if one.risk and one.size]):
         return Unavailable("No model gave an estimate.", failed=True)
     risks, sizes = (pd.DataFrame([vars(getattr(one, what)) for one in fitted]) for what in ("risk", "size"))
-    names, worse = (
-        list(dict.fromkeys(one.model for one in variants)),
-        {one.model for one in variants if one.fits_worse},
-    )
+    names = list(dict.fromkeys(one.model for one in variants))
+    worse = {one.model for one in variants if one.fits_worse}
     labels = [f"{name} (fits worse)" if name in worse else name for name in names]
     by_horizon = f"Risk within {years(answer.horizon)}"
+    x = Axis(f"{by_horizon} (%)", unit="%", grid=True)
     panels = [
-        Panel(
-            Axis(f"{by_horizon} (%)", unit="%", grid=True),
-            rows_axis(labels, 30),
-            _marks(fitted, risks, names, Share),
-        ),
+        Panel(x, parts.rows_axis(labels, 30), _marks(fitted, risks, names, Share)),
         Panel(_size_axis(sizes), None, _marks(fitted, sizes, names, Count)),
     ]
     allowed = np.array([not one.fits_worse for one in fitted]) | all(one.fits_worse for one in fitted)
@@ -56,10 +44,9 @@ def sensitivity(answer: Answer, variants: list[Variant]) -> Chart | Unavailable:
     ruled_out = "The data cannot rule out any of them."
     if worse:
         ruled_out = "Faint rows fit the records clearly worse than your model, and the title leaves them out."
-    note = joined(WHISKERS, "The upright lines mark your model.", ruled_out)
-    return Chart(
-        title, Plot(panels, 130 + 38 * len(names), side_by_side=True), _table(answer, variants), note
-    )
+    note = joined(parts.WHISKERS, "The upright lines mark your model.", ruled_out)
+    plot = Plot(panels, 130 + 38 * len(names), side_by_side=True)
+    return Chart(title, plot, _table(answer, variants), note)
 
 
 def _table(answer: Answer, variants: list[Variant]) -> Table:
@@ -85,21 +72,22 @@ def _table(answer: Answer, variants: list[Variant]) -> Table:
     return Table.of_columns("Sensitivity of the corrected risk to the model's choices", columns, notes)
 
 
-def _extent(values: pd.Series, kind: FigureKind) -> str:
+def _extent(values: pd.Series, kind: parts.FigureKind) -> str:
     low, high = kind(values.min()).point, kind(values.max()).point
     return f"stays at {low}" if low == high else f"runs from {low} to {high}"
 
 
-def _marks(variants: list[Variant], table: pd.DataFrame, names: list[str], kind: FigureKind) -> list[Mark]:
+def _marks(
+    variants: list[Variant], table: pd.DataFrame, names: list[str], kind: parts.FigureKind
+) -> list[Mark]:
     """Each estimator's points for one quantity, and a line through the user's own model, which is first."""
     marks: list[Mark] = [Guide("x", kind(table.estimate[0]).drawn, GREY)]
     for number, method in enumerate(METHODS):
         for worse in (False, True):
-            if own := [
-                n for n, one in enumerate(variants) if (one.method, one.fits_worse) == (method, worse)
-            ]:
+            own = [n for n, one in enumerate(variants) if (one.method, one.fits_worse) == (method, worse)]
+            if own:
                 rows = [names.index(variants[n].model) + 0.3 * (number - 0.5) for n in own]
-                points = estimates_on_rows(table.iloc[own], rows, SERIES[method], kind)
+                points = parts.estimates_on_rows(table.iloc[own], rows, SERIES[method], kind)
                 marks.append(replace(points, opacity=0.3) if worse else points)
     return marks
 
@@ -111,10 +99,5 @@ def _size_axis(sizes: pd.DataFrame) -> Axis:
     margin = 0.05 * (high - low) + 1e-3
     digits = 1 if high - low > 0.7 else 2 if high - low > 0.1 else 3
     ticks = [float(f"{tick:.{digits}g}") for tick in np.logspace(low, high, 7)[1::2]]
-    return Axis(
-        "Community size (people)",
-        (10 ** (low - margin), 10 ** (high + margin)),
-        log=True,
-        ticks=ticks,
-        grid=True,
-    )
+    limits = (10 ** (low - margin), 10 ** (high + margin))
+    return Axis("Community size (people)", limits, log=True, ticks=ticks, grid=True)

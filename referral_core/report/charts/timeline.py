@@ -1,24 +1,12 @@
 """Each person's way from onset through referral to exit: the paper's Figure 1, drawn from the data."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from referral_core.analysis.settings import Wording
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.guessing.preview import as_understood
-from referral_core.report.charts.description import (
-    Axis,
-    Caption,
-    Guide,
-    Mark,
-    Panel,
-    Plot,
-    Points,
-    Series,
-    Stretches,
-)
+from referral_core.report.charts import description as draw
 from referral_core.report.charts.parts import BLUE, GREY, RED, Chart
 from referral_core.typeset.cells import Number, Share, years
 from referral_core.typeset.table import Table
@@ -54,26 +42,30 @@ def timeline_chart(cohort: Cohort, wording: Wording, delayed_entry: bool = False
     people, onset = cohort.take(drawn), np.zeros(len(drawn)) if from_onset else onsets[drawn]
     referral, left, rows = onset + people.referral, onset + people.exit, np.arange(len(people))
 
-    def moments(series: Series, times: Floats, chosen: Flags, size: int) -> Points:
+    def moments(series: draw.Series, times: Floats, chosen: Flags, size: int) -> draw.Points:
         whose = [
             f"Row {row}: {time:.1f}" for row, time in zip(people.rows[chosen], times[chosen], strict=True)
         ]
-        return Points(series, times[chosen], rows[chosen], size=size, tips=whose)
+        return draw.Points(series, times[chosen], rows[chosen], size=size, tips=whose)
 
     event = wording.event.removeprefix("the ")
-    marks: list[Mark] = [
-        Stretches(Series(f"From {wording.onset} to referral", GREY, "dot"), onset, referral, rows, width=1.5),
-        Stretches(Series("In the clinic", BLUE), referral, left, rows, width=2.5),
-        moments(Series("Referral", BLUE, symbol="triangle-right"), referral, np.ones(len(people), bool), 9),
-        moments(Series("Last seen", BLUE, symbol="circle-open"), left, ~people.event, 7),
-        moments(Series(event[:1].upper() + event[1:], RED, symbol="x"), left, people.event, 9),
+    marks: list[draw.Mark] = [
+        draw.Stretches(
+            draw.Series(f"From {wording.onset} to referral", GREY, "dot"), onset, referral, rows, width=1.5
+        ),
+        draw.Stretches(draw.Series("In the clinic", BLUE), referral, left, rows, width=2.5),
+        moments(
+            draw.Series("Referral", BLUE, symbol="triangle-right"), referral, np.ones(len(people), bool), 9
+        ),
+        moments(draw.Series("Last seen", BLUE, symbol="circle-open"), left, ~people.event, 7),
+        moments(draw.Series(event[:1].upper() + event[1:], RED, symbol="x"), left, people.event, 9),
         *([] if delayed_entry else _shared_close(onset + people.close)),
     ]
     scale = f"Years since {wording.onset}" if from_onset else "Years from the close of the study"
     order = "time to referral" if from_onset else wording.onset
-    x = Axis("Calendar year" if dated else scale, thousands=False, grid=True)
-    y = Axis(f"People, in order of {order}", (len(people), -2.5), ticks=())
-    plot = Plot([Panel(x, y, marks)], 220 + 9 * len(people))
+    x = draw.Axis("Calendar year" if dated else scale, thousands=False, grid=True)
+    y = draw.Axis(f"People, in order of {order}", (len(people), -2.5), ticks=())
+    plot = draw.Plot([draw.Panel(x, y, marks)], 220 + 9 * len(people))
 
     who = "" if len(people) == len(cohort) else (
         f"{len(people)} of the {len(cohort):,} people, evenly spaced in order of {order}. "
@@ -104,9 +96,9 @@ def _finding(cohort: Cohort, wording: Wording) -> str:
     return f"Half were referred {years(float(f'{wait:.2g}'))} or more after {wording.onset}"
 
 
-def _shared_close(closes: Floats) -> list[Mark]:
+def _shared_close(closes: Floats) -> list[draw.Mark]:
     # Calendar years differ in length, so even one shared day varies a little.
     if np.ptp(closes) >= 0.02:
         return []
     at = float(closes.mean())
-    return [Guide("x", at, GREY, width=1.5), Caption("x", at, "close of the study")]
+    return [draw.Guide("x", at, GREY, width=1.5), draw.Caption("x", at, "close of the study")]

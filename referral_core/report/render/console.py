@@ -10,12 +10,8 @@ def write(answer: Answer) -> bytes:
     said = [summary.title(answer), *summary.small_print(answer), summary.opening(answer)]
     if answer.risk:
         how_many = summary.how_many(answer)
-        said += [
-            how_many.text,
-            how_many.footnote,
-            progression.about_deaths(answer),
-            answer.about_the_death_rate,
-        ]
+        said += [how_many.text, how_many.footnote]
+        said += [progression.about_deaths(answer), answer.about_the_death_rate]
     said.append(progression.about_the_life_table(answer))
     tables = (as_text(exhibit.table) for exhibit in exhibits(answer, "main"))
     return "\n\n".join(["\n".join(filter(None, said)), *tables]).encode()

@@ -69,24 +69,23 @@ def _index(answer: Answer, names: list[str], shown: list[Exhibit]) -> Table:
             "For older scripts, each covariate's sheet has a hidden copy, “By risk factor 1” and so on."
         )
     rows = [[name, exhibit.table.title] for name, exhibit in zip(names, shown, strict=True)]
-    return Table(
-        one_line(answer.analysis.report.title) or summary.subject(answer),
-        ["Sheet", "What it shows"],
-        rows,
-        notes,
-    )
+    title = one_line(answer.analysis.report.title) or summary.subject(answer)
+    return Table(title, ["Sheet", "What it shows"], rows, notes)
 
 
 def _summary(answer: Answer) -> Table:
-    rows = [("Subject", summary.subject(answer)), ("Finding", summary.title(answer))]
-    rows.append(("In brief", joined(summary.opening(answer), progression.allows_for(answer))))
-    rows.append(
-        ("Caveats", "\n".join(filter(None, [summary.warning(answer), *(one.text for one in answer.caveats)])))
-    )
-    rows.append(("Recommendation", "\n".join(summary.recommendation(answer))))
-    rows += [(part.heading, joined(part.text, part.footnote)) for part in summary.sections(answer)]
-    rows += [("Methods", joined(*methods.paragraphs(answer))), ("Source", summary.provenance(answer))]
-    rows.append(("Citation", methods.CITATION))
+    caveats = [summary.warning(answer), *(one.text for one in answer.caveats)]
+    rows = [
+        ("Subject", summary.subject(answer)),
+        ("Finding", summary.title(answer)),
+        ("In brief", joined(summary.opening(answer), progression.allows_for(answer))),
+        ("Caveats", "\n".join(filter(None, caveats))),
+        ("Recommendation", "\n".join(summary.recommendation(answer))),
+        *((part.heading, joined(part.text, part.footnote)) for part in summary.sections(answer)),
+        ("Methods", joined(*methods.paragraphs(answer))),
+        ("Source", summary.provenance(answer)),
+        ("Citation", methods.CITATION),
+    ]
     notes = [summary.SIMULATED] if answer.source.simulated else []
     return Table(
         "The summary, the caveats and the methods", ["Topic", "Text"], [row for row in rows if row[1]], notes

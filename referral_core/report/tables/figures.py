@@ -68,9 +68,8 @@ def community(answer: Answer) -> Table | Unavailable:
             key: Count(fit.alive_at_close()) for key, fit in fits.items()
         }
     if population := forecast.population(answer):
-        sizes = {key: one.community_size() for key, one in communities.items()}
         found["People per 100,000"] = {
-            key: forecast.per_100_000(one, population) for key, one in sizes.items()
+            key: forecast.per_100_000(one.community_size(), population) for key, one in communities.items()
         }
         notes.append(
             f"That rate is of everyone with onset before the close, in a population of {population:,.0f}."
@@ -150,15 +149,13 @@ def regions(answer: Answer) -> Table | Unavailable | None:
     }
     if found.size is not None:
         columns[words.IN_THE_COMMUNITY] = list(map(Count, [*estimates(found.size), found.whole["size"]]))
-    columns[f"Risk within {years(found.time)}"] = list(
-        map(Share, [*estimates(found.rate), found.whole["rate"]])
-    )
+    risks = [*estimates(found.rate), found.whole["rate"]]
+    columns[f"Risk within {years(found.time)}"] = list(map(Share, risks))
     if words.is_standardised(found):
         columns[words.STANDARDISED] = [*map(Share, estimates(found.standardised)), ""]
     if found.events is not None:
-        columns[words.events_heading(found)] = list(
-            map(Count, [*estimates(found.events), found.whole["events"]])
-        )
+        events = [*estimates(found.events), found.whole["events"]]
+        columns[words.events_heading(found)] = list(map(Count, events))
     rows = [
         [name, seen, *([words.TOO_FEW] * len(figures) if is_small(count) else figures)]
         for count, (name, seen, *figures) in zip(people, zip(*columns.values(), strict=True), strict=True)

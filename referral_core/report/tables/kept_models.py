@@ -105,6 +105,7 @@ def _comparable(answers: dict[str, Answer]) -> list[list[str]]:
 def _figures(answer: Answer, name: str, sets: list[list[str]]) -> dict[str, Cell]:
     cohort, score = answer.cohort, answer.likelihood
     letter = next((chr(ord("A") + number) for number, names in enumerate(sets) if name in names), "")
+    subgroup = (f"{column}: {', '.join(values)}" for column, values in answer.analysis.data.keep)
     return {
         capitalised(risk_of(answer)): headline_figure(answer),
         "Method": _method(answer),
@@ -114,9 +115,7 @@ def _figures(answer: Answer, name: str, sets: list[list[str]]) -> dict[str, Cell
         "AICs that compare": letter if len(sets) > 1 else "",
         "Covariates": effects.design_in_brief(cohort) or "none",
         "Distribution": FAMILIES[answer.model.family].label,
-        "Subgroup": "; ".join(
-            f"{column}: {', '.join(values)}" for column, values in answer.analysis.data.keep
-        ),
+        "Subgroup": "; ".join(subgroup),
         "Allows for": listed(answer.allows_for),
     }
 

@@ -51,16 +51,16 @@ def parameters(answer: Answer) -> Table | Unavailable:
     if isinstance(main := answer.regression, Unavailable):
         return main
     rows: list[list[Cell]] = []
+    fits = {str(method): fit for method, fit in answer.fits.items()}
     for key, solution in answer.regressions.items():
         table = _coefficients(answer, coefficient_table(solution))
         rows += (
             [LABELS[key], name, Coefficient(estimate), Coefficient(se), P(p)]
             for name, estimate, se, p in zip(table.index, estimates(table), table.se, table.p, strict=True)
         )
-        for fit in (fit for method, fit in answer.fits.items() if method == key):
-            rows += (
-                [LABELS[key], name, kind(row), "", ""] for name, kind, row in _rates(fit, fit.clinic_rates)
-            )
+        if fit := fits.get(key):
+            for name, kind, row in _rates(fit, fit.clinic_rates):
+                rows.append([LABELS[key], name, kind(row), "", ""])
     notes = [
         *_about_parameters(answer),
         "For shape and sigma, p tests a value of 1. For the rest, it tests 0.",
@@ -69,22 +69,18 @@ def parameters(answer: Answer) -> Table | Unavailable:
         notes.append(
             f"The full likelihood's log-likelihood is {Number(answer.fits['full'].log_likelihood, 3)}."
         )
-    return Table(
-        "Parameters of the fitted models",
-        ["Method", "Parameter", ESTIMATE, "SE", "p"],
-        rows,
-        notes,
-        "grouped",
-    )
+    columns: list[Column | str] = ["Method", "Parameter", ESTIMATE, "SE", "p"]
+    return Table("Parameters of the fitted models", columns, rows, notes, "grouped")
 
 
 def parameters_side_by_side(answer: Answer) -> Table:
     """Each method's estimates with their standard errors, laid out like the paper's Table 4."""
     rows: list[list[Cell]] = []
+    fits = {str(method): fit for method, fit in answer.fits.items()}
     for key, solution in answer.regressions.items():
         table = _coefficients(answer, coefficient_table(solution))
         cells: dict[str, Cell] = {row.Index: Coefficient(row.estimate, row.se) for row in table.itertuples()}
-        for fit in (fit for method, fit in answer.fits.items() if method == key):
+        if fit := fits.get(key):
             shares = named_shares(fit, fit.referral_mixture).itertuples()
             cells |= {row.Index: Proportion(row.estimate, row.se) for row in shares}
             cells |= {f"{name} (95% CI)": str(kind(row)) for name, kind, row in _rates(fit, fit.clinic_rates)}
@@ -177,10 +173,8 @@ def ratios_per_unit(answer: Answer) -> Table:
         for hazard in effects.measures(answer) if key != "naive" else ():
             table = unit_ratios(solution, cohort, hazard).iloc[shown]
             measure = effects.measure(hazard).capitalize()
-            rows += (
-                [LABELS[key], measure, *row]
-                for row in zip(table.index, map(Ratio, estimates(table)), strict=True)
-            )
+            for name, ratio in zip(table.index, estimates(table), strict=True):
+                rows.append([LABELS[key], measure, name, Ratio(ratio)])
     notes = [
         "A number's effect is for one unit more, such as a year of age.",
         effects.groups_left_out(cohort),
@@ -210,12 +204,10 @@ def _naive_and_corrected(answer: Answer, hazard: bool) -> Table | Unavailable | 
     }
     tables = [contrast_ratios(answer.regressions[key], asked, hazard) for key in names]
     references: list[Cell] = [*(REFERENCE for _ in tables), ""]
-    cells: dict[Contrast, list[Cell]] = {
-        one: references
-        if one.is_reference
-        else [*(Ratio(estimates(t)[row]) for t in tables), P(tables[-1].p.iloc[row])]
-        for row, one in enumerate(asked)
-    }
+    cells: dict[Contrast, list[Cell]] = {}
+    for row, one in enumerate(asked):
+        figures: list[Cell] = [Ratio(estimates(table)[row]) for table in tables]
+        cells[one] = references if one.is_reference else [*figures, P(tables[-1].p.iloc[row])]
     rows: list[list[Cell]] = []
     for heading, grouped in groupby(asked, lambda one: one.heading):
         for one in sorted(grouped, key=lambda one: is_unknown(one.level)):
@@ -225,14 +217,8 @@ def _naive_and_corrected(answer: Answer, hazard: bool) -> Table | Unavailable | 
                 name = f"Per {one.value:,.10g} higher" if one.kind == "step" else level_name(level)
                 rows.append([capitalised(heading), name, *counts.get(level, ("", "")), *ratios])
     measure = effects.measure(hazard)
-    columns = [
-        "Covariate",
-        "Value",
-        "Events",
-        "People",
-        *(f"{capitalised(n)} {measure}" for n in names.values()),
-        "p",
-    ]
+    headings = [f"{capitalised(name)} {measure}" for name in names.values()]
+    columns = ["Covariate", "Value", "Events", "People", *headings, "p"]
     if all(row[2] == "" for row in rows):
         columns, rows = [*columns[:2], *columns[4:]], [[*row[:2], *row[4:]] for row in rows]
     notes = [
@@ -246,9 +232,8 @@ def _naive_and_corrected(answer: Answer, hazard: bool) -> Table | Unavailable | 
         effects.groups_left_out(cohort),
         answer.whom_the_model_describes("The corrected ratios"),
     ]
-    return Table(
-        f"{measure.capitalize()}s for {event}, naive and {answer.adjective}", columns, rows, notes, "grouped"
-    )
+    title = f"{measure.capitalize()}s for {event}, naive and {answer.adjective}"
+    return Table(title, columns, rows, notes, "grouped")
 
 
 def _events_and_people(answer: Answer, covariate: str) -> Mapping[str, tuple[Cell, Cell]]:
@@ -289,15 +274,10 @@ def bootstrap(answer: Answer, fit: Fit, resampled: Bootstrap) -> Table:
     if resampled.failed:
         notes.append("So the intervals may be too narrow.")
         notes += (f"{vetted(reason)} ({number})" for reason, number in resampled.reasons.items())
-    columns: list[Column | str] = [
-        ESTIMATE,
-        "Model-based SE",
-        "Bootstrap SE",
-        "Lower quartile",
-        "Upper quartile",
-    ]
+    spread = ["Model-based SE", "Bootstrap SE", "Lower quartile", "Upper quartile"]
+    notes += progression.notes_on_the_model(answer)
     title = f"Bootstrap estimates ({LABELS[fit.method].key.lower()})"
-    return Table(title, ["Parameter", *columns], rows, [*notes, *progression.notes_on_the_model(answer)])
+    return Table(title, ["Parameter", ESTIMATE, *spread], rows, notes)
 
 
 def draws(answer: Answer, drawn: CommunityDraws) -> Table:
@@ -324,11 +304,9 @@ def families(comparison: pd.DataFrame) -> Table:
         "p": ("p", P),
     }
     columns: dict[str, list[Cell]] = {"Family": [FAMILIES[name].label for name in comparison.index]}
-    columns |= {
-        heading: list(map(kind, comparison[name]))
-        for name, (heading, kind) in kinds.items()
-        if name in comparison
-    }
+    for name, (heading, kind) in kinds.items():
+        if name in comparison:
+            columns[heading] = list(map(kind, comparison[name]))
     if comparison.note.any():
         columns["Note"] = list(comparison.note)
     notes = ["A lower AIC is better."]

@@ -34,19 +34,15 @@ def characteristics(answer: Answer) -> Table:
             mixes[row.covariate][row.statistic, row.level] = estimate
     blocks: dict[str, list[list[Cell]]] = {}
     for name, column in cohort.covariates.items():
-        categories = as_categories(column)
-        found = (
-            _of_number(column.to_numpy(), mixes[name])
-            if categories is None
-            else _of_categories(categories, mixes[name])
-        )
-        blocks[capitalised(name)] = list(found)
+        if (categories := as_categories(column)) is None:
+            blocks[capitalised(name)] = list(_of_number(column.to_numpy(), mixes[name]))
+        else:
+            blocks[capitalised(name)] = list(_of_categories(categories, mixes[name]))
         if missing := dict(cohort.left_out_without).get(name):
             blocks[capitalised(name)].append(["Missing, and left out", Count(missing), "", ""])
     if cohort.group is not None and (name := str(answer.analysis.data.group)) not in mixes:
-        blocks[capitalised(name)] = list(
-            _of_categories(with_small_categories_pooled(pd.Series(cohort.group)), {})
-        )
+        regions = with_small_categories_pooled(pd.Series(cohort.group))
+        blocks[capitalised(name)] = list(_of_categories(regions, {}))
     blocks["Years, median (IQR)"] = [
         [f"From {wording.onset} to referral", _quartiles(cohort.referral), "", ""],
         ["From referral to the end of follow-up", _quartiles(cohort.exit - cohort.referral), "", ""],
@@ -77,9 +73,8 @@ def as_categories(column: pd.Series) -> pd.Series | None:
         return pd.Series(pd.Categorical.from_codes(column.astype(int), [NO, YES]))
     if not is_categorical(column):
         return None
-    return with_small_categories_pooled(
-        column.cat.reorder_categories(sorted(column.cat.categories, key=is_unknown))
-    )
+    order = sorted(column.cat.categories, key=is_unknown)
+    return with_small_categories_pooled(column.cat.reorder_categories(order))
 
 
 def is_unknown(level: str) -> bool:
@@ -107,9 +102,8 @@ def outcomes(answer: Answer) -> dict[str, int]:
 
 def reasons_left_out(answer: Answer) -> dict[str, int]:
     """In the order of their names, as an order by size would tell of the small ones."""
-    return {
-        str(why): int(count) for why, count in sorted(answer.cohort.excluded.reason.value_counts().items())
-    }
+    counts = answer.cohort.excluded.reason.value_counts()
+    return {str(why): int(count) for why, count in sorted(counts.items())}
 
 
 def left_out(answer: Answer) -> Table:

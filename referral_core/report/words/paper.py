@@ -1,7 +1,5 @@
 """The analysis as a journal wants it, for the page, the Word file and the figures' files."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -82,11 +80,11 @@ def manuscript(answer: Answer) -> Manuscript:
         {"Flow": _flow(answer)}
         | {name: one for name, one in pictures.items() if name.startswith(_MAIN_FIGURES)},
     )
-    further = [one for one in found if one.rank != "main" and one.name not in _NOT_FOR_A_PAPER]
+    supplementary = [one for one in found if one.rank != "main" and one.name not in _NOT_FOR_A_PAPER]
     supplement = Displays(
         {
             one.name: one.table
-            for one in further
+            for one in supplementary
             if one.name not in _REPEATS or (one.rank == "supplement" and not one.chart)
         },
         {name: one for name, one in pictures.items() if name not in main.figures},
@@ -141,9 +139,8 @@ def _flow(answer: Answer) -> Picture:
     cohort, reasons = answer.cohort, reasons_left_out(answer)
 
     def counted(who: str, people: int) -> str:
-        return f"{who} (n\u00a0{'' if small_counts.is_small(people) else '= '}{Count(people)})".replace(
-            "= ", "=\u00a0"
-        )
+        equals = "" if small_counts.is_small(people) else "=\u00a0"
+        return f"{who} (n\u00a0{equals}{Count(people)})"
 
     wanted = len(cohort) + len(cohort.excluded)
     boxes = [Box(counted("People on file", wanted + cohort.outside_subgroup))]

@@ -9,38 +9,19 @@ from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.patches import Patch
 
 from referral_core.arrays import Floats
-from referral_core.report.charts.description import (
-    LABEL_LETTERS,
-    RIBBON_OPACITY,
-    Bars,
-    Caption,
-    Curve,
-    Dash,
-    Guide,
-    Labels,
-    Mark,
-    Points,
-    Ribbon,
-    Series,
-    Shade,
-    Stretches,
-    Symbol,
-    Whiskers,
-    floats,
-    lines_of,
-)
+from referral_core.report.charts import description as draw
 from referral_core.typeset.cells import printable
 
 INK, FAINT = "#17232e", "#dfe4e8"
 POINTS_PER_PIXEL = 0.7
-DASHES: dict[Dash, Any] = {
+DASHES: dict[draw.Dash, Any] = {
     "solid": "-",
     "dash": (0, (4, 2)),
     "dot": (0, (1, 1.6)),
     "dashdot": (0, (4, 1.6, 1, 1.6)),
     "longdash": (0, (7, 2)),
 }
-SYMBOLS: dict[Symbol, str] = {
+SYMBOLS: dict[draw.Symbol, str] = {
     "circle": "o",
     "circle-open": "o",
     "square": "s",
@@ -51,52 +32,52 @@ SYMBOLS: dict[Symbol, str] = {
 }
 
 
-def draw_mark(axes: Axes, mark: Mark) -> dict[Series, Artist]:
+def draw_mark(axes: Axes, mark: draw.Mark) -> dict[draw.Series, Artist]:
     """Returns what stands for the mark in the legend, if anything does."""
     match mark:
-        case Curve():
+        case draw.Curve():
             return {mark.series: _curve(axes, mark)}
-        case Stretches():
+        case draw.Stretches():
             line = _line(mark.series.colour, mark.series.dash, mark.width)
             return {mark.series: axes.plot(*mark.path(), alpha=mark.opacity, **line)[0]}
-        case Points():
+        case draw.Points():
             return {mark.series: _points(axes, mark)}
-        case Bars():
+        case draw.Bars():
             return {mark.series: _bars(axes, mark)}
-        case Ribbon():
-            edges = floats(mark.x), floats(mark.lower), floats(mark.upper)
-            colour = to_rgba(mark.series.colour, RIBBON_OPACITY)
+        case draw.Ribbon():
+            edges = draw.floats(mark.x), draw.floats(mark.lower), draw.floats(mark.upper)
+            colour = to_rgba(mark.series.colour, draw.RIBBON_OPACITY)
             axes.fill_between(*edges, step="post" if mark.steps else None, facecolor=colour)
-        case Labels():
+        case draw.Labels():
             _labels(axes, mark)
-        case Guide():
+        case draw.Guide():
             draw_line = axes.axvline if mark.axis == "x" else axes.axhline
             draw_line(mark.at, zorder=1, **_line(mark.colour, mark.dash, mark.width))
-        case Shade():
+        case draw.Shade():
             draw_band = axes.axvspan if mark.axis == "x" else axes.axhspan
             band = draw_band(mark.start, mark.end, facecolor=to_rgba(mark.colour, mark.opacity), zorder=0)
             # Leave a margin beyond the band, so that its edge shows.
             band.sticky_edges.x.clear()
             band.sticky_edges.y.clear()
-        case Caption():
+        case draw.Caption():
             _caption(axes, mark)
         case _:
             assert_never(mark)
     return {}
 
 
-def label(text: str, letters: int = LABEL_LETTERS) -> str:
-    return "\n".join(lines_of(printable(text), letters))
+def label(text: str, letters: int = draw.LABEL_LETTERS) -> str:
+    return "\n".join(draw.lines_of(printable(text), letters))
 
 
-def _line(colour: str, dash: Dash, pixels: float) -> dict[str, Any]:
+def _line(colour: str, dash: draw.Dash, pixels: float) -> dict[str, Any]:
     return {"color": colour, "linestyle": DASHES[dash], "linewidth": POINTS_PER_PIXEL * pixels}
 
 
-def _curve(axes: Axes, curve: Curve) -> Artist:
+def _curve(axes: Axes, curve: draw.Curve) -> Artist:
     return axes.plot(
-        floats(curve.x),
-        floats(curve.y),
+        draw.floats(curve.x),
+        draw.floats(curve.y),
         drawstyle="steps-post" if curve.steps else "default",
         marker="o" if curve.dots else "",
         markersize=4,
@@ -104,8 +85,8 @@ def _curve(axes: Axes, curve: Curve) -> Artist:
     )[0]
 
 
-def _points(axes: Axes, points: Points) -> Artist:
-    x, y, series = floats(points.x), floats(points.y), points.series
+def _points(axes: Axes, points: draw.Points) -> Artist:
+    x, y, series = draw.floats(points.x), draw.floats(points.y), points.series
     hollow = series.symbol == "circle-open"
     _whiskers(axes, points.whiskers, x, y, series)
     return axes.plot(
@@ -120,15 +101,21 @@ def _points(axes: Axes, points: Points) -> Artist:
     )[0]
 
 
-def _bars(axes: Axes, bars: Bars) -> Artist:
+def _bars(axes: Axes, bars: draw.Bars) -> Artist:
     look: dict[str, Any] = {
         "facecolor": to_rgba(bars.series.colour, bars.opacity),
         "edgecolor": bars.outline or "white",
         "linewidth": POINTS_PER_PIXEL,
         "hatch": 3 * bars.hatch,
     }
-    draw: Any = axes.barh if bars.along == "x" else axes.bar
-    drawn = draw(floats(bars.places), floats(bars.lengths), floats(bars.widths), floats(bars.base), **look)
+    draw_bars: Any = axes.barh if bars.along == "x" else axes.bar
+    drawn = draw_bars(
+        draw.floats(bars.places),
+        draw.floats(bars.lengths),
+        draw.floats(bars.widths),
+        draw.floats(bars.base),
+        **look,
+    )
     if bars.texts:
         dark = bars.opacity * (1 - np.dot(to_rgb(bars.series.colour), (0.3, 0.59, 0.11))) > 0.5
         texts = [printable(text) for text in bars.texts]
@@ -137,7 +124,7 @@ def _bars(axes: Axes, bars: Bars) -> Artist:
     return Patch(**look)
 
 
-def _whiskers(axes: Axes, whiskers: Whiskers | None, x: Floats, y: Floats, series: Series) -> None:
+def _whiskers(axes: Axes, whiskers: draw.Whiskers | None, x: Floats, y: Floats, series: draw.Series) -> None:
     if whiskers is None:
         return
     lower, upper = whiskers.ends()
@@ -149,14 +136,14 @@ def _whiskers(axes: Axes, whiskers: Whiskers | None, x: Floats, y: Floats, serie
         axes.plot([x, x], [lower, upper], "_", color=series.colour, markersize=5)
 
 
-def _labels(axes: Axes, labels: Labels) -> None:
+def _labels(axes: Axes, labels: draw.Labels) -> None:
     lift, vertical = (3, "bottom") if labels.above else (0, "center")
-    for text, x, y in zip(labels.texts, floats(labels.x), floats(labels.y), strict=True):
+    for text, x, y in zip(labels.texts, draw.floats(labels.x), draw.floats(labels.y), strict=True):
         place: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": vertical}
         axes.annotate(printable(text), (x, y), (0, lift), annotation_clip=False, **place)
 
 
-def _caption(axes: Axes, caption: Caption) -> None:
+def _caption(axes: Axes, caption: draw.Caption) -> None:
     horizontal, vertical = caption.anchor()
     axes.annotate(
         label(caption.text),

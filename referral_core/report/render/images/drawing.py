@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
@@ -64,11 +63,6 @@ def _image(plot: Plot, kind: Kind, width: float, title: str = "", notes: Sequenc
         for number, line in enumerate(reversed(footing)):
             figure.text(left, (MARGIN + LEADING * _SMALL * number) / height, line, size=_SMALL)
         if legend:
-            place: Any = {
-                "loc": "upper left",
-                "bbox_to_anchor": (left, 1 - above / height),
-                "borderaxespad": 0,
-            }
             # matplotlib fills a legend by columns, and it is read by rows.
             order, handles = sorted(range(len(names)), key=lambda n: n % columns), list(legend.values())
             figure.legend(
@@ -78,7 +72,9 @@ def _image(plot: Plot, kind: Kind, width: float, title: str = "", notes: Sequenc
                 frameon=False,
                 handlelength=2.6,
                 columnspacing=1.2,
-                **place,
+                loc="upper left",
+                bbox_to_anchor=(left, 1 - above / height),
+                borderaxespad=0,
             )
 
         return saved(figure, kind)

@@ -39,9 +39,8 @@ def add_table(document: Document, table: Table) -> None:
         if number == 0:
             _flag(added, "w:tblHeader")
         stays = len(rows) <= _ROWS_KEPT_TOGETHER or row.kind == "group" or number in (0, len(rows) - 1)
-        styles = {column: "Table Text" for column, numeric in enumerate(grid.numeric) if not numeric} | {
-            0: _ROW_STYLES[row.kind]
-        }
+        styles = {column: "Table Text" for column, numeric in enumerate(grid.numeric) if not numeric}
+        styles[0] = _ROW_STYLES[row.kind]
         for column, (cell, text) in enumerate(zip(added.cells, row.cells, strict=True)):
             paragraph = cell.paragraphs[0]
             paragraph._p.style = style_ids[styles.get(column, "Table Number")]
