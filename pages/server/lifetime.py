@@ -21,7 +21,7 @@ from referral_core.parallel.threads import ACCELERATE_VARIABLE
 _SECONDS_BETWEEN_SWEEPS = 1
 _FIRST_PAGE_NEEDS = (
     "pages.sections.frame.toolbar",
-    "pages.shared.check_flags",
+    "pages.shared.caveats",
     "formulaic",
     "referral_core.report.charts.curves",
     "referral_core.report.charts.screen.figure",
