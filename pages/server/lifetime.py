@@ -23,8 +23,8 @@ _FIRST_PAGE_NEEDS = (
     "pages.sections.frame.toolbar",
     "pages.shared.caveats",
     "formulaic",
-    "referral_core.report.charts.curves",
-    "referral_core.report.charts.screen.figure",
+    "referral_core.report.charts.progression",
+    "referral_core.report.render.plotly",
 )
 
 libraries_loaded = threading.Event()

@@ -2,6 +2,7 @@
 
 import asyncio
 import weakref
+from importlib.util import find_spec
 from types import SimpleNamespace
 
 import numpy as np
@@ -141,3 +142,7 @@ def test_the_sweeper_outlives_a_fault_and_logs_none_of_its_words(server, monkeyp
         lifetime._keep_sweeping(server.tabs, pool).send(None)
     assert [tab.work for tab in visits] == [{}, {}]
     assert len(caplog.records) == 1 and "ValueError" in caplog.text and patient not in caplog.text
+
+
+def test_every_module_that_the_server_preloads_exists():
+    assert all(find_spec(name) for name in lifetime._FIRST_PAGE_NEEDS)
