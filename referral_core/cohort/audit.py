@@ -1,7 +1,5 @@
 """A table on its way to becoming a cohort: its columns, its bad rows, and notes on how it was read."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from typing import Any

@@ -1,7 +1,5 @@
 """From a table to a cohort's fields: join each person's rows, then read their times and covariates."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

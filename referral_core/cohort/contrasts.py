@@ -4,8 +4,6 @@ With a curve or an interaction no single coefficient is a ratio, so every ratio 
 rows of the design.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """What a frozen dataclass needs before its arrays and tables are frozen too."""
 
-from __future__ import annotations
-
 from dataclasses import MISSING
 from typing import Any, Generic, TypeVar
 

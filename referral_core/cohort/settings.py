@@ -1,7 +1,5 @@
 """Every choice on the way from a file's bytes to a cohort, in a form that can be saved."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 

@@ -1,7 +1,5 @@
 """What a cell says, once stray spaces and spellings of "missing" are set aside: a word or a number."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterable

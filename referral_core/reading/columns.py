@@ -1,7 +1,5 @@
 """Tidy cells, columns of numbers, and names that are unique: the last step for every format."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

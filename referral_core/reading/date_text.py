@@ -1,7 +1,5 @@
 """One written date, taken apart. Nothing here guesses: what fits no pattern is None."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from datetime import date, timedelta

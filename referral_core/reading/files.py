@@ -1,7 +1,5 @@
 """Which kind of file this is, judged by its bytes rather than its name, and the reader for it."""
 
-from __future__ import annotations
-
 import os
 import re
 from pathlib import Path

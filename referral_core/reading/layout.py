@@ -1,7 +1,5 @@
 """A sheet or a text file as bare cells, before anyone knows where its table is."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -158,11 +156,8 @@ def _units(columns: list[pd.Series], body: Ints) -> Row | None:
         return None
     first, *rest = _rows(columns, body[:_TOP_ROWS])
     numeric = row_kinds.value_columns(rest)
-    return (
-        first
-        if row_kinds.holds_units(first, numeric) or row_kinds.holds_descriptions(first, numeric)
-        else None
-    )
+    describes = row_kinds.holds_units(first, numeric) or row_kinds.holds_descriptions(first, numeric)
+    return first if describes else None
 
 
 def _repeated_headers(columns: list[pd.Series], header: int, body: Ints) -> Ints:

@@ -1,7 +1,5 @@
 """Telling a patient's row from a header, a row of units, a total or a footnote."""
 
-from __future__ import annotations
-
 import re
 from datetime import date, timedelta
 from numbers import Real

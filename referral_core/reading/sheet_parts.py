@@ -4,8 +4,6 @@ The workbook library reserves the whole rectangle around a sheet's cells. One sp
 that gigabytes, so such a sheet is handed over without its empty rows and columns.
 """
 
-from __future__ import annotations
-
 import html
 import re
 import struct

@@ -1,7 +1,5 @@
 """CSV and its relatives: from bytes in any encoding to a grid of text."""
 
-from __future__ import annotations
-
 import codecs
 import csv
 import io

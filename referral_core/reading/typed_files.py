@@ -1,7 +1,5 @@
 """Files whose columns know their own types: SPSS, Stata, SAS and Parquet."""
 
-from __future__ import annotations
-
 import io
 import json
 import pickle

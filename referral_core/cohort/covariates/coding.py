@@ -86,11 +86,10 @@ def every_combination(shape: Shape, varied: tuple[str, ...]) -> pd.DataFrame:
     counts = {placeholder(i): count for i, count in enumerate(shape)}
     combinations = np.array(list(product(*(range(counts[name] or 1) for name in varied))), dtype=int)
     codes, references = dict(zip(varied, combinations.T, strict=True)), np.zeros(len(combinations), int)
-    return pd.DataFrame(
-        {
-            name: references + 1.0
-            if count is None
-            else pd.Categorical.from_codes(codes.get(name, references), range(count))
-            for name, count in counts.items()
-        }
-    )
+    columns: dict[str, np.ndarray | pd.Categorical] = {}
+    for name, count in counts.items():
+        if count is None:
+            columns[name] = references + 1.0
+        else:
+            columns[name] = pd.Categorical.from_codes(codes.get(name, references), range(count))
+    return pd.DataFrame(columns)

@@ -1,7 +1,5 @@
 """Covariates and event counts from which no model can be fitted."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from itertools import product
 
@@ -22,11 +20,10 @@ _LEAST_OWN_VARIANCE = 1e-10
 def find_obstacle(event: Flags, covariates: pd.DataFrame, matrix: Floats, design: Design) -> Message | None:
     events, terms = int(event.sum()), design.terms
     if events == 0:
-        return Message(
-            "There are no events among the ",
+        return Message.of(
+            "There are no events among the {}, so there is no progression to estimate. Check the event "
+            "column, and which of its values mean the event.",
             Count(len(event)).people,
-            ", so there is no progression to estimate. Check the event column, and which of its values mean "
-            "the event.",
         )
     for name, column in covariates.items():
         if obstacle := _covariate_obstacle(str(name), column, event):

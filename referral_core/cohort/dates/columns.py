@@ -1,7 +1,5 @@
 """A column of dates in any mix of forms: real dates, text, years, decimal years and serial numbers."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from datetime import date

@@ -1,7 +1,5 @@
 """Dates that a database writes where it has none: its zero, or a day in the far future."""
 
-from __future__ import annotations
-
 import re
 from datetime import date
 from typing import Any

@@ -1,7 +1,5 @@
 """What the user may choose from while describing a table, and the changes that would keep more people."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 from typing import Any

@@ -1,7 +1,5 @@
 """What the user is shown while describing a table: its first rows, its codes and the span of its dates."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import Any

@@ -1,7 +1,5 @@
 """A first guess at which column is which, from names and contents. The user has the last word."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace

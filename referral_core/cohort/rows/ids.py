@@ -1,7 +1,5 @@
 """Whose each row is: the column that names the person, and the owner of a row whose ID is blank."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """One row for each person, from a table that names them in an ID column."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Who is not analysed: those outside the subgroup, and those in bad rows, who may differ from the rest."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any

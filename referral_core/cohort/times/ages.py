@@ -1,7 +1,5 @@
 """The age at onset, from a date of birth or a column of ages. Deaths by age need it, and no later age."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Times that make little sense together, and columns of times that seem to have been overlooked."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from datetime import date
@@ -81,12 +79,12 @@ def doubt_one_close(audit: Audit, options: Options, times: Times) -> None:
 def _few_reach_the_close(reached: int, waiting: int) -> Message | None:
     if waiting < _FEWEST_PEOPLE or 2 * reached >= waiting:
         return None
-    return Message(
-        "the close is the same time after onset for everyone, yet only ",
-        Message(Count(reached), " of the ", Count(waiting)),
-        " people without the event were followed that long. One number is right only if all onsets were on "
-        "the same day. If not, the correction for referral is wrong: give the date or year of each onset, "
-        "and the close as a date.",
+    return Message.of(
+        "the close is the same time after onset for everyone, yet only {} of the {} people without the "
+        "event were followed that long. One number is right only if all onsets were on the same day. If not, "
+        "the correction for referral is wrong: give the date or year of each onset, and the close as a date.",
+        Count(reached),
+        Count(waiting),
     )
 
 

@@ -1,7 +1,5 @@
 """Times from a table of calendar dates."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Times from a table that counts them from onset or, as ages, from birth."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -16,22 +14,13 @@ from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR, scan_dates
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods, decimal_years
 from referral_core.cohort.dates.reader import DateReader, today
 from referral_core.cohort.options import OptionalTime, Options
+from referral_core.cohort.times import order
 from referral_core.cohort.times.ages import OLDEST, age_on, keep_age_at_onset, read_births
 from referral_core.cohort.times.doubts import (
     calendar_needed,
     doubt_long_times,
     doubt_one_close,
     refuse_year_as_limit,
-)
-from referral_core.cohort.times.order import (
-    DAY,
-    WHY_THE_CLOSE,
-    Names,
-    Rounding,
-    Times,
-    censor_late_exits,
-    check_order,
-    unit_of_durations,
 )
 from referral_core.cohort.times.outcomes import (
     Outcomes,
@@ -84,13 +73,13 @@ class _Columns:
         return self.audit.column(self.options.column_of(role), "exit" if role == "event_date" else role)
 
 
-def read_durations(audit: Audit, options: Options) -> Times:
+def read_durations(audit: Audit, options: Options) -> order.Times:
     check_choice("unit", options.unit, tuple(UNITS_PER_YEAR))
     check_choice("exit_from", options.exit_from, ("onset", "referral"))
     return _read(_Columns(audit, options), None)
 
 
-def read_ages(audit: Audit, options: Options) -> Times:
+def read_ages(audit: Audit, options: Options) -> order.Times:
     check_choice("unit", options.unit, tuple(UNITS_PER_YEAR))
     ages = _Columns(audit, options).years("onset")
     reason = f"The age at onset ({quote(options.onset)}) is not between 0 and {OLDEST}"
@@ -98,13 +87,13 @@ def read_ages(audit: Audit, options: Options) -> Times:
     return _read(_Columns(audit, options, -ages), ages)
 
 
-def _read(columns: _Columns, ages: Floats | None) -> Times:
+def _read(columns: _Columns, ages: Floats | None) -> order.Times:
     audit, options = columns.audit, columns.options
     referred = columns.years("referral")
     outcomes = _outcomes(columns, referred)
     if not options.gives("close"):
         raise DataError(
-            f"{WHY_THE_CLOSE} Add a column with each person's "
+            f"{order.WHY_THE_CLOSE} Add a column with each person's "
             f"{'time from onset to' if ages is None else 'age at'} the close, or use dates. "
             "With a date or year of onset, the close can be a date.",
             setting="close",
@@ -134,7 +123,7 @@ def _read(columns: _Columns, ages: Floats | None) -> Times:
     doubt_long_times(audit, options, times)
     if calendar is None or "close" not in calendar.limits:
         doubt_one_close(audit, options, times)
-    rounding = Rounding(times.written_unit or DAY, coarse=times.written_unit == 1)
+    rounding = order.Rounding(times.written_unit or order.DAY, coarse=times.written_unit == 1)
     end_follow_up(audit, options, times, rounding, rounding)
     return times
 
@@ -152,7 +141,7 @@ def _outcomes(columns: _Columns, referred: Floats) -> Outcomes:
 
 def _in_order(
     audit: Audit, options: Options, referred: Floats, outcomes: Outcomes, limits: dict[str, Floats]
-) -> Times:
+) -> order.Times:
     """The times with their ties made exact, and the rows that are out of order rejected."""
     closed, left, happened = limits.pop("close"), outcomes.exit.first, outcomes.event
     end = limits.pop("follow_up_end", closed)
@@ -169,17 +158,17 @@ def _in_order(
     limits = {name: _snap(values, referred) for name, values in limits.items()}
     exits = outcomes.exit
     if options.censor_at_end:
-        exits, happened = censor_late_exits(audit, exits, happened, end)
+        exits, happened = order.censor_late_exits(audit, exits, happened, end)
     unit = _written_unit(audit, referred, left)
     # An event at the same age in whole years as onset still came after it.
     onset = -_TIE_TOLERANCE if options.onset is not None and unit == 1 else 0.0
-    check_order(
-        audit, Names(options.referral, options.exit_name, options.column_of("onset")), onset=onset,
+    order.check_order(
+        audit, order.Names(options.referral, options.exit_name, options.column_of("onset")), onset=onset,
         referral=_exactly(referred), exit=exits, event=happened, close=closed, end=end,
         begin=limits.get("records_begin"),
     )  # fmt: skip
     unit = _written_unit(audit, referred, left)
-    return Times(referred, exits.first, happened, closed, end, limits | personal, written_unit=unit)
+    return order.Times(referred, exits.first, happened, closed, end, limits | personal, written_unit=unit)
 
 
 def _limit(columns: _Columns, time: OptionalTime, source: Any, referred: Floats) -> Floats:
@@ -197,7 +186,7 @@ def _limit(columns: _Columns, time: OptionalTime, source: Any, referred: Floats)
 
 
 def _written_unit(audit: Audit, referred: Floats, left: Floats) -> float:
-    return unit_of_durations(np.concatenate([referred[audit.valid], left[audit.valid]]))
+    return order.unit_of_durations(np.concatenate([referred[audit.valid], left[audit.valid]]))
 
 
 def _exactly(years: Floats) -> Periods:

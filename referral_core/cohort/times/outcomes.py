@@ -1,7 +1,5 @@
 """What became of each person, and where follow-up ends: the event, the last contact, death and treatment."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from numbers import Real
@@ -110,12 +108,9 @@ def _event_and_death(audit: Audit, options: Options, dated: Flags) -> tuple[Flag
         audit.reject((event != dated) & ~dead, "status_and_date", reason, advice)
 
     def sentence(events: int, others: int) -> Message:
-        return Message(
-            Message(
-                f"A {'date' if options.dated else 'time'} in {name} is the event (", Count(events).people
-            ),
-            Message("). The others (", Count(others), f") are event-free at {quote(options.exit)}."),
-        )
+        said = "A {} in {} is the event ({}). The others ({}) are event-free at {}."
+        kind = "date" if options.dated else "time"
+        return Message.of(said, kind, name, Count(events).people, Count(others), quote(options.exit))
 
     audit.note_counts("event_date", sentence, dated, ~dated)
     return dated, dead
@@ -228,13 +223,12 @@ def _backlog(options: Options) -> float:
 
 def _note_visits(audit: Audit, times: Times) -> None:
     def sentence(events: int, event_free: int) -> Message:
-        return Message(
-            "For ",
+        return Message.of(
+            "For {}, the event happened at some time between the last clear test and the day it was found. "
+            "Follow-up without the event ends at the last clear test, which is before the last contact for "
+            "{}. Where there is no test since referral, the referral stands for it.",
             Count(events).people,
-            ", the event happened at some time between the last clear test and the day it was found. "
-            "Follow-up without the event ends at the last clear test, which is before the last contact for ",
             Count(event_free).people,
-            ". Where there is no test since referral, the referral stands for it.",
         )
 
     earlier = times.optional["last_clear"] < times.exit

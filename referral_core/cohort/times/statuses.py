@@ -1,7 +1,5 @@
 """Which values of a status column mean that the event happened."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass

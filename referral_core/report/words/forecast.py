@@ -52,11 +52,9 @@ def title(answer: Answer, found: Expected) -> str:
 
 def not_yet_seen(found: Expected) -> str:
     everyone, _, unseen = (found[YEARS_AHEAD[1]][group].estimate for group in GROUPS)
-    return (
-        ""
-        if everyone < _HARDLY_ANYONE
-        else f"The clinic had not yet seen {Share(unseen / everyone)} of them."
-    )
+    if everyone < _HARDLY_ANYONE:
+        return ""
+    return f"The clinic had not yet seen {Share(unseen / everyone)} of them."
 
 
 def notes(answer: Answer) -> list[str]:

@@ -25,10 +25,8 @@ def direction(answer: Answer) -> Direction:
     """Which way the answer moves the clinic's own figure, where that still has one. Needs a `risk`."""
     assert answer.headline
     time = np.array([answer.naive.time])
-    naive, (estimate, lower, upper, *_) = (
-        answer.naive.rates(time).estimate.iloc[0],
-        answer.headline.rates(time).iloc[0],
-    )
+    naive = answer.naive.rates(time).estimate.iloc[0]
+    estimate, lower, upper, *_ = answer.headline.rates(time).iloc[0]
     if abs(estimate - naive) < max(_NEGLIGIBLE * min(naive, 1 - naive), 0.005):
         return "negligible"
     if lower <= naive <= upper:

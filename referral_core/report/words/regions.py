@@ -62,11 +62,8 @@ def notes(answer: Answer, regions: Regions) -> list[str]:
         counts = "" if regions.size is None else ", so the others' counts may be too low"
         said.append(f"“{blank[0]}” is those with no region on file{counts}.")
     analysed = set(pd.Series(answer.cohort.group))
-    if lost := [
-        name
-        for name, n in answer.cohort.missing_by_group
-        if n and name not in analysed and not is_blank(name)
-    ]:
+    missing = [name for name, people in answer.cohort.missing_by_group if people]
+    if lost := [name for name in missing if name not in analysed and not is_blank(name)]:
         said.append(
             f"Nobody from {_named(answer.cohort, lost)} was analysed, so their people count among the "
             "others'."

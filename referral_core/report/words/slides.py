@@ -183,19 +183,13 @@ def _risk_factors(answer: Answer) -> Slide | None:
     names = (
         listed([f"“{one.covariate}”" for one in clear]) if len(clear) <= 3 else f"{len(clear)} risk factors"
     )
-    title = (
-        f"The time to {event} varies with {names}"
-        if clear
-        else f"No risk factor has a clear effect on the time to {event}"
-    )
-    rows: list[list[Cell]] = [
-        [
-            effects.who_is_compared(one),
-            effects.change_in_time(ratio, limits=False) if effects.is_clear(ratio) else "no clear effect",
-            Ratio(ratio),
-        ]
-        for one, ratio in found.items()
-    ]
+    title = f"No risk factor has a clear effect on the time to {event}"
+    if clear:
+        title = f"The time to {event} varies with {names}"
+    rows: list[list[Cell]] = []
+    for one, ratio in found.items():
+        change = effects.change_in_time(ratio, limits=False) if effects.is_clear(ratio) else "no clear effect"
+        rows.append([effects.who_is_compared(one), change, Ratio(ratio)])
     adjusted = "Each allows for the other risk factors." if answer.cohort.covariates.shape[1] > 1 else ""
     notes = [effects.how_to_read(event), adjusted, effects.NOT_CAUSES, answer.whom_the_model_describes()]
     table = Table(title, ["Who", f"Time to {event}", "Time ratio"], rows, notes)

@@ -203,11 +203,8 @@ def how_many(answer: Answer, short: bool = False) -> Section:
         )
     if short:
         return Section("How many people", joined(*said))
-    return Section(
-        "How many people",
-        joined(*said, progression.about_events(answer)),
-        footnote=progression.about_referral(answer),
-    )
+    text = joined(*said, progression.about_events(answer))
+    return Section("How many people", text, footnote=progression.about_referral(answer))
 
 
 def plan(answer: Answer) -> Section:
@@ -216,12 +213,8 @@ def plan(answer: Answer) -> Section:
         return Section(heading, f"There is no forecast. {vetted(expected.reason)}" if expected.failed else "")
     table = figures.forecast_table(answer)
     assert table
-    return Section(
-        heading,
-        joined(f"{forecast.title(answer, expected)}.", forecast.not_yet_seen(expected)),
-        table,
-        table.note,
-    )
+    text = joined(f"{forecast.title(answer, expected)}.", forecast.not_yet_seen(expected))
+    return Section(heading, text, table, table.note)
 
 
 def by_region(answer: Answer) -> Section:

@@ -67,13 +67,11 @@ def space_after(size: float) -> float:
 
 
 def text_height(paragraphs: Sequence[Paragraph], size: float, width: float) -> float:
-    return sum(
-        height_of(
-            one.text, size_of(one, size), width - INDENT * (one.kind == "bullet"), one.kind == "warning"
-        )
-        + space_after(size)
-        for one in paragraphs
-    )
+    total = 0.0
+    for one in paragraphs:
+        room = width - INDENT if one.kind == "bullet" else width
+        total += height_of(one.text, size_of(one, size), room, one.kind == "warning") + space_after(size)
+    return total
 
 
 def grid_of(table: Grid, text_size: float) -> SizedGrid:
@@ -126,20 +124,14 @@ def laid_out(slide: Slide) -> list[Placed]:
 
 
 def _placed(slide: Slide, size: float) -> Placed:
-    exhibit, note = (
-        slide.exhibit,
-        height_of(slide.footnote, FINE, BODY.width) + _GAP / 2 * bool(slide.footnote),
-    )
+    exhibit = slide.exhibit
+    note = height_of(slide.footnote, FINE, BODY.width) + (_GAP / 2 if slide.footnote else 0)
     footnote = BODY._replace(top=BODY.top + BODY.height - note, height=note)
     if isinstance(exhibit, Graph):
         graph = BODY._replace(width=BODY.width - _BESIDE_GRAPH - _GAP, height=BODY.height - note)
         size = min(size, 18)
-        beside = Box(
-            BODY.left + graph.width + _GAP,
-            BODY.top,
-            _BESIDE_GRAPH,
-            text_height(slide.text, size, _BESIDE_GRAPH),
-        )
+        height = text_height(slide.text, size, _BESIDE_GRAPH)
+        beside = Box(BODY.left + graph.width + _GAP, BODY.top, _BESIDE_GRAPH, height)
         return Placed(slide, size, beside, graph, footnote)
     text = BODY._replace(height=text_height(slide.text, size, BODY.width))
     # A grid is a tuple too.

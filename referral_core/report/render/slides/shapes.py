@@ -83,10 +83,8 @@ def add_table(shapes: Any, grid: SizedGrid, source: Grid, box: Box) -> None:
             cell.fill.solid()
             cell.fill.fore_color.rgb = rgb(NAVY if number == 0 else WHITE if number % 2 else _BAND)
             paragraph = cell.text_frame.paragraphs[0]
-            paragraph.alignment, paragraph.font.size = (
-                PP_ALIGN.RIGHT if is_number else PP_ALIGN.LEFT,
-                Pt(grid.size),
-            )
+            paragraph.alignment = PP_ALIGN.RIGHT if is_number else PP_ALIGN.LEFT
+            paragraph.font.size = Pt(grid.size)
             say(paragraph, text, grid.size, INK if number else WHITE, is_heading)
 
 
@@ -138,12 +136,8 @@ def add_graph(shapes: Any, graph: Graph, box: Box) -> None:
     for series, line in zip(chart.plots[0].series, graph.lines, strict=True):
         width, dash = _LINES[line.style]
         drawn = series.format.line
-        drawn.color.rgb, drawn.width, drawn.dash_style, series.smooth = (
-            rgb(line.colour),
-            Pt(width),
-            dash,
-            False,
-        )
+        drawn.color.rgb, drawn.width, drawn.dash_style = rgb(line.colour), Pt(width), dash
+        series.smooth = False
     _legend(chart, graph)
     _axis(chart.category_axis, graph.x_title, box.width, graph.end, "General")
     highest = max(line.y.max() for line in graph.lines)
