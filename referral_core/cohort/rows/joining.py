@@ -198,8 +198,8 @@ class _Joiner:
     def take_follow_up(self) -> None:
         """From the first referral to the first event or, failing that, the last exit."""
         visits, options = self.visits, self.options
-        for name, times in ((options.referral, visits.start), (options.column_of("exit"), visits.stop)):
-            self._check_readable(name, times)
+        for role, times in (("referral", visits.start), ("exit", visits.stop)):
+            self._check_readable(options.column_of(role), times)
         self._check_intervals()
         self._check_blank_times()
         referral, exit = visits.lowest(visits.start), visits.lowest(-visits.stop)
@@ -209,7 +209,7 @@ class _Joiner:
         if self.audit.find(options.referral) == self.audit.find(options.exit):
             self.first_visit = referral
         else:
-            self.chosen[options.referral] = referral
+            self.chosen[options.column_of("referral")] = referral
 
     def _check_readable(self, name: str, times: Floats) -> None:
         column, visits = self.audit.column(name, "id"), self.visits

@@ -74,7 +74,7 @@ def read_dates(audit: Audit, options: Options) -> Times:
         left, happened = censor_late_exits(audit, left, happened, end)
     possible = _possible_exits(left, personal, end)
     check_order(
-        audit, Names(options.referral, options.exit_name, names["onset"]), onset=began.first,
+        audit, Names(options.column_of("referral"), options.exit_name, names["onset"]), onset=began.first,
         referral=referred, exit=possible, event=happened, close=closed, end=end, begin=begin,
     )  # fmt: skip
 

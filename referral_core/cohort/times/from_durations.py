@@ -162,10 +162,10 @@ def _in_order(
     unit = _written_unit(audit, referred, left)
     # An event at the same age in whole years as onset still came after it.
     onset = -_TIE_TOLERANCE if options.onset is not None and unit == 1 else 0.0
+    names = order.Names(options.column_of("referral"), options.exit_name, options.column_of("onset"))
     order.check_order(
-        audit, order.Names(options.referral, options.exit_name, options.column_of("onset")), onset=onset,
-        referral=_exactly(referred), exit=exits, event=happened, close=closed, end=end,
-        begin=limits.get("records_begin"),
+        audit, names, onset=onset, referral=_exactly(referred), exit=exits, event=happened, close=closed,
+        end=end, begin=limits.get("records_begin"),
     )  # fmt: skip
     unit = _written_unit(audit, referred, left)
     return order.Times(referred, exits.first, happened, closed, end, limits | personal, written_unit=unit)
