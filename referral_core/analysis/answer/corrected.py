@@ -197,11 +197,14 @@ class Corrected(Answer):
 
     @property
     def about_a_patient(self) -> str:
-        return (
+        said = (
             "This describes people in the community with these covariates, counted from "
             f"{self.wording.onset}, whether or not they are ever referred. It is not the outlook of someone "
             "who has already been. It is lower if others like them never progress."
         )
+        if self.model.family == "gengamma":
+            said += " With the generalized gamma, these limits are too narrow at high risks."
+        return said
 
     @property
     def about_size(self) -> str:

@@ -176,7 +176,7 @@ def ratios_per_unit(answer: Answer) -> Table:
             for name, ratio in zip(table.index, estimates(table), strict=True):
                 rows.append([LABELS[key], measure, name, Ratio(ratio)])
     notes = [
-        "A number's effect is for one unit more, such as a year of age.",
+        "In the table, a number's effect is for one unit more, such as a year of age.",
         effects.groups_left_out(cohort),
         answer.whom_the_model_describes(),
     ]
