@@ -7,43 +7,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from referral_core.checks.report import check
-    from referral_core.cohort.cohort import Cohort
-    from referral_core.errors import DataError, FitError
-    from referral_core.estimation.kaplan_meier import kaplan_meier
-    from referral_core.inference.bootstrap import bootstrap
-    from referral_core.inference.comparisons import compare_families, fit_groups
-    from referral_core.inference.fit import fit, naive_regression
-    from referral_core.inference.fitted_model import Fit
-    from referral_core.inference.life_table import life_table
-    from referral_core.inference.regions import compare_regions
-    from referral_core.reading import read_table
-    from referral_core.report.plot import plot
-    from referral_core.simulation.scenario import RiskFactor, Scenario
-    from referral_core.simulation.simulate import simulate
-    from referral_core.simulation.study import run_study
-
-__all__ = [
-    "Cohort",
-    "DataError",
-    "Fit",
-    "FitError",
-    "RiskFactor",
-    "Scenario",
-    "bootstrap",
-    "check",
-    "compare_families",
-    "compare_regions",
-    "fit",
-    "fit_groups",
-    "kaplan_meier",
-    "life_table",
-    "naive_regression",
-    "plot",
-    "read_table",
-    "run_study",
-    "simulate",
-]
+    from referral_core.checks.report import check as check
+    from referral_core.cohort.cohort import Cohort as Cohort
+    from referral_core.errors import DataError as DataError
+    from referral_core.errors import FitError as FitError
+    from referral_core.estimation.kaplan_meier import kaplan_meier as kaplan_meier
+    from referral_core.inference.bootstrap import bootstrap as bootstrap
+    from referral_core.inference.comparisons import compare_families as compare_families
+    from referral_core.inference.comparisons import fit_groups as fit_groups
+    from referral_core.inference.fit import fit as fit
+    from referral_core.inference.fit import naive_regression as naive_regression
+    from referral_core.inference.fitted_model import Fit as Fit
+    from referral_core.inference.life_table import life_table as life_table
+    from referral_core.inference.regions import compare_regions as compare_regions
+    from referral_core.reading import read_table as read_table
+    from referral_core.report.plot import plot as plot
+    from referral_core.simulation.scenario import RiskFactor as RiskFactor
+    from referral_core.simulation.scenario import Scenario as Scenario
+    from referral_core.simulation.simulate import simulate as simulate
+    from referral_core.simulation.study import run_study as run_study
 
 # Each name is imported when first used, so that the command starts without waiting for NumPy.
 _HOMES = {
@@ -67,6 +49,7 @@ _HOMES = {
     "run_study": "simulation.study",
     "simulate": "simulation.simulate",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

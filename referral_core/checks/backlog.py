@@ -1,7 +1,5 @@
 """Was there a backlog: a rush of people who were already due when the records began?"""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -49,13 +47,13 @@ def backlog(basis: Basis) -> Trial:
         "There was no clear rush of referrals when the records began.",
         Concern(
             "there seems to have been a backlog when the records began",
-            Message(
-                f"In the first {first} of the records, ",
+            Message.of(
+                "In the first {} of the records, {} whose onset came earlier were referred, where the model "
+                "expects about {}. They seem to have been waiting for the clinic, or its test, to begin. "
+                "Ignoring that can put the rate far out, either way.",
+                first,
                 Count(rush.observed).people,
-                " whose onset came earlier were referred, where the model expects about ",
                 Count(rush.expected),
-                ". They seem to have been waiting for the clinic, or its test, to begin. Ignoring that can "
-                "put the rate far out, either way.",
             ),
             f"Give the start of the records, with a backlog of {length} or as long as it really took.",
             remedy,

@@ -1,14 +1,13 @@
 """What the checks share: the people as tested, their groups, and the fits to start from."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from referral_core.arrays import Floats, Ints
+from referral_core.arrays import Flags, Floats, Ints
 from referral_core.checks.finding import NotApplicableError
 from referral_core.checks.residuals import Steps
 from referral_core.cohort.cohort import Cohort
@@ -99,7 +98,7 @@ class Basis:
             return Unavailable(error.for_readers)
 
     def solved_for(self, cohort: Cohort, method: Method) -> Solution:
-        estimator = estimator_for(cohort, method, options_of(self.fit).but(paper_weights=False))
+        estimator = estimator_for(cohort, method, replace(options_of(self.fit), paper_weights=False))
         near = solution_of(self.fit).theta
         return solved(estimator, near if len(near) == len(estimator.model.blocks) else None)
 
@@ -112,7 +111,7 @@ class Opening:
     date: str | None
 
     @classmethod
-    def seen_in(cls, basis: Basis) -> Opening:
+    def seen_in(cls, basis: Basis) -> Self:
         """The start of the first referral's month or year, so that it is no one person's date."""
         recorded, tested = basis.fit.cohort, basis.cohort
         if recorded.onset_year is None:
@@ -135,6 +134,11 @@ class Grouping:
     referral_by: str | None = None
     """The value of that option which gives these groups their own patterns."""
 
+    @classmethod
+    def of(cls, basis: Basis, name: str, groups: dict[str, Flags], referral_by: str) -> Self:
+        group = np.argmax(list(groups.values()), axis=0)[basis.tested.people.position]
+        return cls(name, list(groups), group, referral_by)
+
     @property
     def named(self) -> list[Group]:
         """The labels as cells, so that a small group is not named."""
@@ -143,29 +147,21 @@ class Grouping:
 
 
 def by_covariates(basis: Basis) -> list[Grouping]:
-    found = []
-    for name, column in basis.cohort.covariates.items():
-        groups = groups_of(column)
-        group = np.argmax(list(groups.values()), axis=0)[basis.tested.people.position]
-        found.append(Grouping(f"“{name}”", list(groups), group, str(name)))
-    return found
+    columns = basis.cohort.covariates.items()
+    return [Grouping.of(basis, f"“{name}”", groups_of(column), str(name)) for name, column in columns]
 
 
 def by_onset_period(basis: Basis) -> Grouping:
     """Three to six periods, the earliest first."""
-    people = basis.tested.people
-    periods = periods_of_onset(basis.cohort, min(max(len(people) // _PEOPLE_PER_PERIOD, 3), 6))
-    period = np.argmax(list(periods.values()), axis=0)[people.position]
-    return Grouping(PERIOD_OF_ONSET, list(periods), period, PERIOD_OF_ONSET)
+    parts = min(max(len(basis.tested.people) // _PEOPLE_PER_PERIOD, 3), 6)
+    return Grouping.of(basis, PERIOD_OF_ONSET, periods_of_onset(basis.cohort, parts), PERIOD_OF_ONSET)
 
 
 def by_region(basis: Basis) -> list[Grouping]:
     """By the cohort's `group`, if it has one that no covariate's name hides."""
     if basis.cohort.group is None or REGION in basis.cohort.covariates:
         return []
-    regions = groups_by(basis.cohort, REGION)
-    region = np.argmax(list(regions.values()), axis=0)[basis.tested.people.position]
-    return [Grouping(REGION, list(regions), region, REGION)]
+    return [Grouping.of(basis, REGION, groups_by(basis.cohort, REGION), REGION)]
 
 
 def recording_unit(cohort: Cohort) -> float:
@@ -176,9 +172,8 @@ def recording_unit(cohort: Cohort) -> float:
     if cohort.last_clear is None:
         return unit
     # Visits at fixed intervals look like rounding, but leave the referrals themselves off any grid.
-    return (
-        unit if any(_on_a_grid(t / unit) for t in (cohort.referral, cohort.close - cohort.referral)) else 0.0
-    )
+    referrals = (cohort.referral, cohort.close - cohort.referral)
+    return unit if any(_on_a_grid(times / unit) for times in referrals) else 0.0
 
 
 def _on_a_grid(units: Floats) -> bool:

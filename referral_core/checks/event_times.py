@@ -1,7 +1,5 @@
 """Do event times fit? Events after referral, and the clinic's own curve, against what the model expects."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

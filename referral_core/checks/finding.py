@@ -1,11 +1,9 @@
 """What a check finds, how much a misfit matters, and how the tests share one 5% level."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal, final
+from typing import Any, Literal, Self, final
 
 import numpy as np
 
@@ -13,8 +11,9 @@ from referral_core.arrays import Floats
 from referral_core.caveats import Remedy
 from referral_core.errors import FitError, Message
 from referral_core.estimation.estimator import Estimator, Evaluation
+from referral_core.estimation.solution import Solution
 from referral_core.model.model import Model
-from referral_core.typeset.cells import Count, Share, years
+from referral_core.typeset.cells import Count, Share, joined, years
 from referral_core.typeset.small_counts import vetted
 
 Verdict = Literal["passed", "failed", "caution", "information", "not applicable"]
@@ -33,7 +32,7 @@ class PointEstimates:
     weights: Floats
 
     @classmethod
-    def of(cls, estimator: Estimator, at: Evaluation) -> PointEstimates:
+    def of(cls, estimator: Estimator, at: Evaluation) -> Self:
         model, people = estimator.model, estimator.people
         return cls(model, at.theta, model.eta(at.theta, people.z), at.weights * people.stands_for)
 
@@ -53,6 +52,11 @@ class Change:
     lead: str | Message
     before: PointEstimates
     after: PointEstimates
+
+    @classmethod
+    def of(cls, lead: str | Message, before: Solution, estimator: Estimator, at: Evaluation) -> Self:
+        """From a solution to another estimator's estimates."""
+        return cls(lead, PointEstimates.of(before.estimator, before.at), PointEstimates.of(estimator, at))
 
     def sentence(self, time: float) -> str:
         risks = _moves(Share(self.before.rate(time)).point, Share(self.after.rate(time)).point)
@@ -103,7 +107,7 @@ class Finding:
 
     def message(self, horizon: float) -> str:
         change = "" if self.change is None else self.change.sentence(horizon)
-        return " ".join(filter(None, [vetted(self.text), change, self.advice]))
+        return joined(vetted(self.text), change, self.advice)
 
 
 @final

@@ -5,23 +5,17 @@ the likelihood ratio then decides.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from referral_core.caveats import Remedy
 from referral_core.checks.basis import Basis
-from referral_core.checks.finding import (
-    WORTH_A_REFIT,
-    Change,
-    Concern,
-    NotApplicableError,
-    PointEstimates,
-    Trial,
-)
+from referral_core.checks.finding import WORTH_A_REFIT, Change, Concern, NotApplicableError, Trial
 from referral_core.checks.richer_models import climbed
 from referral_core.errors import Message
-from referral_core.estimation.estimator import Estimator, Evaluation
+from referral_core.estimation.estimator import Evaluation
 from referral_core.estimation.search import made_possible
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fit import estimator_for
@@ -54,10 +48,12 @@ def intake(basis: Basis) -> Trial:
         "The test often misses growth, so ask someone who knows the clinic.",
         Concern(
             f"the clinic's intake {grew} over the years",
-            Message(
-                f"The chance that a referral reached this file seems to have changed: it {grew} by about ",
+            Message.of(
+                "The chance that a referral reached this file seems to have changed: it {} by about {} a "
+                "year. That can make the community look {}.",
+                grew,
                 Rate(abs(math.expm1(found.rate))),
-                f" a year. That can make the community look {how}.",
+                how,
             ),
             f"Allow for an intake that {grew}, which also widens the intervals.",
             Remedy(f"Allow for an intake that {grew}", {"model.intake_trend": True}),
@@ -76,11 +72,10 @@ def routine_referral(basis: Basis) -> Trial:
         "early through illness, so ask someone who knows the clinic.",
         Concern(
             "some people seem to be referred routinely",
-            Message(
-                "Each year, about ",
+            Message.of(
+                "Each year, about {} of those not yet referred seem to come in by screening or chance, "
+                "however near they are to the event.",
                 Rate(found.rate),
-                " of those not yet referred seem to come in by screening or chance, however near they are "
-                "to the event.",
             ),
             "Allow for routine referral.",
             Remedy("Allow for routine referral", {"model.routine_referral": True}),
@@ -92,14 +87,19 @@ def routine_referral(basis: Basis) -> Trial:
 def _tested(basis: Basis, option: str, block: str, either_way: bool) -> _Outcome:
     """A rate that cannot be negative is on its boundary at 0, and only one tail counts against that."""
     solution = basis.tested
-    wider = estimator_for(basis.cohort, "full", options_of(basis.fit).but(**{option: True}))
-    blocks = wider.model.blocks
-    position = blocks.slices[block].start
+    widening: dict[str, Any] = {option: True}
+    wider = estimator_for(basis.cohort, "full", replace(options_of(basis.fit), **widening))
+    position = wider.model.blocks.slices[block].start
     at_zero = wider.evaluate(np.insert(solution.theta, position, 0.0))
     p = _p(score_statistic(solution, at_zero, position), either_way)
     if p >= WORTH_A_REFIT:
         return _Outcome(p)
-    return _by_likelihood_ratio(solution, wider, at_zero, position, either_way)
+
+    best, converged = climbed(wider, made_possible(wider, at_zero.theta))
+    rate, gain = best.theta[position] / RATE_YEARS, max(best.log_likelihood - at_zero.log_likelihood, 0.0)
+    p = _p(math.copysign(math.sqrt(2 * gain), rate), either_way)
+    change = Change.of("Allowing for it, the full likelihood's", solution, wider, best) if converged else None
+    return _Outcome(p, float(rate), change)
 
 
 def score_statistic(solution: Solution, at_zero: Evaluation, position: int) -> float:
@@ -109,17 +109,6 @@ def score_statistic(solution: Solution, at_zero: Evaluation, position: int) -> f
     if not efficient @ efficient > _LEAST_LEFT * max(own @ own, 1.0):
         raise NotApplicableError("These records cannot tell that apart from the pattern of referral.")
     return float(efficient.sum() / math.sqrt(efficient @ efficient))
-
-
-def _by_likelihood_ratio(
-    solution: Solution, wider: Estimator, at_zero: Evaluation, position: int, either_way: bool
-) -> _Outcome:
-    best, converged = climbed(wider, made_possible(wider, at_zero.theta))
-    rate, gain = best.theta[position] / RATE_YEARS, max(best.log_likelihood - at_zero.log_likelihood, 0.0)
-    p = _p(math.copysign(math.sqrt(2 * gain), rate), either_way)
-    answers = PointEstimates.of(solution.estimator, solution.at), PointEstimates.of(wider, best)
-    change = Change("Allowing for it, the full likelihood's", *answers) if converged else None
-    return _Outcome(p, float(rate), change)
 
 
 def _p(z: float, either_way: bool) -> float:

@@ -1,7 +1,5 @@
 """Is the referral pattern the same for everyone, whatever their covariates and period of onset?"""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import dataclass, replace
 

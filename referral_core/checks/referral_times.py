@@ -51,13 +51,12 @@ def referral_times(basis: Basis) -> Trial:
     if uniform is None or none_earlier < max(uniform, _CLEARLY_EMPTY):
         concern = Concern(
             "the records seem to begin on a date that has not been given",
-            Message(
-                "The file has no referral from more than about ",
+            Message.of(
+                "The file has no referral from more than about {} years before the close, where the model "
+                "expects about {}. The records seem to begin on a date that has not been given, which can "
+                "make the community look many times too large.",
                 Number(years, 0 if years >= 10 else 1),
-                " years before the close, where the model expects about ",
                 Count(missing),
-                ". The records seem to begin on a date that has not been given, which can make the community "
-                "look many times too large.",
             ),
             "If so, give the date on which the records begin.",
             _start_the_records(basis),

@@ -7,7 +7,6 @@ import pandas as pd
 
 from referral_core.arrays import checked_times
 from referral_core.caveats import Caveat
-from referral_core.checks.assumptions import ASSUMPTIONS as ASSUMPTIONS
 from referral_core.checks.backlog import backlog
 from referral_core.checks.basis import Basis
 from referral_core.checks.entry import entry
@@ -23,6 +22,7 @@ from referral_core.errors import DataError, Message
 from referral_core.inference.fitted_model import Fit
 from referral_core.inference.options import default_horizon
 from referral_core.parallel import Progress
+from referral_core.typeset.cells import capitalised
 from referral_core.typeset.small_counts import Unvetted
 from referral_core.unavailable import attempt
 
@@ -138,11 +138,10 @@ def as_caveats(findings: Mapping[str, Finding]) -> list[Caveat]:
         flags = list(dict.fromkeys(one.flag for _, one in failed))
         opening = "Failed check" if len(flags) == 1 else "The method may not suit this cohort. Failed checks"
         remedy = next((one.remedy for _, one in failed if one.remedy), None)
-        found.append(
-            Caveat(failed[0][0], Message(f"{opening}: {'; '.join(flags)}."), "doubtful", remedy=remedy)
-        )
+        said = Message(f"{opening}: {'; '.join(flags)}.")
+        found.append(Caveat(failed[0][0], said, "doubtful", remedy=remedy))
     doubts = {one.flag: names[0] for names, one in ordered if one.verdict == "caution"}
-    return found + [Caveat(name, Message(f"{flag[:1].upper()}{flag[1:]}.")) for flag, name in doubts.items()]
+    return found + [Caveat(name, Message(f"{capitalised(flag)}.")) for flag, name in doubts.items()]
 
 
 def calls_for_known_size(findings: Mapping[str, Finding]) -> bool:

@@ -1,7 +1,5 @@
 """Tests of the model against one with finer cut points or a wider family, and a search for cut points."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 
@@ -47,7 +45,6 @@ def cut_points(basis: Basis) -> Trial:
     ratio = 2 * (best.log_likelihood - solution.at.log_likelihood)
     # Shares on the boundary make χ² cautious.
     p = _conclusive(chi_squared_p(ratio, len(best.theta) - len(solution.theta)), converged)
-    fits = {"current": (solution.estimator, solution.at), "finer": (richer, best)}
     lead = f"With {len(nu) - 1} pieces in place of {len(basis.fit.nu) - 1}, the full likelihood's"
     return Trial(
         p,
@@ -58,8 +55,8 @@ def cut_points(basis: Basis) -> Trial:
             "Coarse cut points can give a wrong answer with a narrow interval: search for better ones.",
             Remedy(f"Use finer cut points ({len(nu) - 1} pieces)", {"model.nu": nu}),
         ),
-        {name: _pieces(*fitted) for name, fitted in fits.items()},
-        Change(lead, *(PointEstimates.of(*fitted) for fitted in fits.values())),
+        {"current": _pieces(solution.estimator, solution.at), "finer": _pieces(richer, best)},
+        Change.of(lead, solution, richer, best),
     )
 
 
@@ -73,9 +70,8 @@ def family(basis: Basis) -> Trial:
             "the families instead."
         )
     richer = with_family(solution.estimator, GENGAMMA)
-    start = carried_over(
-        richer.model, solution.model.blocks.split(solution.theta), *embed(solution.ancillaries)
-    )
+    parts = solution.model.blocks.split(solution.theta)
+    start = carried_over(richer.model, parts, *embed(solution.ancillaries))
     best, converged = climbed(richer, start)
     ratio = 2 * (best.log_likelihood - solution.at.log_likelihood)
     _, q = GENGAMMA.values(best.theta[richer.model.blocks.ancillaries])
@@ -90,11 +86,7 @@ def family(basis: Basis) -> Trial:
             "Compare the families, and use one that fits.",
             Remedy("Use the generalized gamma family", {"model.family": GENGAMMA.name}),
         ),
-        change=Change(
-            "With it, the full likelihood's",
-            PointEstimates.of(solution.estimator, solution.at),
-            PointEstimates.of(richer, best),
-        ),
+        change=Change.of("With it, the full likelihood's", solution, richer, best),
     )
 
 
@@ -166,9 +158,8 @@ def search_cut_points(basis: Basis, progress: Progress | None = None) -> list[Pa
     while True:
         here, options = path[-1], []
         for cut in here.nu[1:-1]:
-            merged = _refitted(
-                likelihood, here.nu, here.theta, tuple(other for other in here.nu if other != cut)
-            )
+            fewer = tuple(other for other in here.nu if other != cut)
+            merged = _refitted(likelihood, here.nu, here.theta, fewer)
             if merged is not None and _is_harmless(merged, here, finest):
                 options.append(merged)
             done += 1
@@ -183,9 +174,8 @@ def _refitted(
     likelihood: Estimator, old: tuple[float, ...], theta: Floats, nu: tuple[float, ...]
 ) -> Partition | None:
     """`theta` is the fit under the `old` cut points."""
-    changed, start = with_cut_points(
-        replace(likelihood, model=likelihood.model.with_cut_points(old)), theta, nu
-    )
+    before = replace(likelihood, model=likelihood.model.with_cut_points(old))
+    changed, start = with_cut_points(before, theta, nu)
     at, converged = climbed(changed, start)
     return Partition(nu, at.theta, at.log_likelihood, PointEstimates.of(changed, at)) if converged else None
 

@@ -1,7 +1,5 @@
 """Is this the right method? The paper's model against ordinary delayed entry, by AIC on the same records."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,10 +41,10 @@ def right_method(basis: Basis) -> Finding:
     at_event = cohort.event & (cohort.referral == cohort.exit)
     if at_event.sum() > _CHANCE_TIES * cohort.event.sum():
         raise NotApplicableError(
-            Message(
+            Message.of(
+                "{} of the events were at the first visit. Ordinary delayed entry cannot explain that, so "
+                "the two methods cannot be compared.",
                 ShareOfPeople(int(at_event.sum()), int(cohort.event.sum())),
-                " of the events were at the first visit. Ordinary delayed entry cannot explain that, so the "
-                "two methods cannot be compared.",
             )
         )
     sample = _evenly(cohort, np.flatnonzero(~at_event))
@@ -73,10 +71,11 @@ def _finding(lead: float) -> Finding:
     if lead > _CLEAR_LEAD:
         return Finding(
             "failed",
-            Message(
-                f"Ordinary delayed entry fits these records better than the paper's model, {by}. The "
-                "paper's correction assumes that the event brings people in. If those who have it first are "
-                "lost instead, the correction moves the wrong way."
+            Message.of(
+                "Ordinary delayed entry fits these records better than the paper's model, {}. The paper's "
+                "correction assumes that the event brings people in. If those who have it first are lost "
+                "instead, the correction moves the wrong way.",
+                by,
             ),
             flag="delayed entry may be the right method for this cohort",
             advice="Go back to the first question about the clinic: if someone had the event before ever "

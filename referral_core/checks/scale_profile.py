@@ -1,7 +1,5 @@
 """The profile likelihood for the time scale, which shows whether the data bounds the answer."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """What the answer rests on: the choice of estimator, a few people, or extrapolation."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 
@@ -10,15 +8,7 @@ import pandas as pd
 
 from referral_core.arrays import Floats
 from referral_core.checks.basis import Basis
-from referral_core.checks.finding import (
-    Change,
-    Concern,
-    Finding,
-    NotApplicableError,
-    PointEstimates,
-    Trial,
-    least_of,
-)
+from referral_core.checks.finding import Change, Concern, Finding, NotApplicableError, Trial, least_of
 from referral_core.community.totals import Total
 from referral_core.errors import FitError, Message
 from referral_core.estimation.solution import Solution
@@ -54,14 +44,12 @@ def agreement(basis: Basis) -> Trial:
     try:
         hybrid = basis.solved_by("hybrid")
     except FitError as error:
-        raise FitError(
-            Message("It needs the hybrid, which has no estimate. ", Unvetted(error.for_readers))
-        ) from None
+        reason = Unvetted(error.for_readers)
+        raise FitError(Message("It needs the hybrid, which has no estimate. ", reason)) from None
     ps = []
     for one, other in zip(_compared(full), _compared(hybrid), strict=True):
         gap = Total(max(abs(one.value - other.value) - _NEGLIGIBLE, 0.0), one.influence - other.influence)
         ps.append(chi_squared_p((gap.value / gap.se) ** 2, 1) if gap.value else 1.0)
-    answers = (PointEstimates.of(solution.estimator, solution.at) for solution in (full, hybrid))
     return Trial(
         least_of(ps),
         "They differ by no more than chance would explain, or by too little to matter.",
@@ -70,7 +58,7 @@ def agreement(basis: Basis) -> Trial:
             "They differ by more than chance would explain, which suggests that the model is wrong.",
             "Lean on the hybrid, and try finer cut points.",
         ),
-        change=Change("From the full likelihood to the hybrid,", *answers),
+        change=Change.of("From the full likelihood to the hybrid,", full, hybrid.estimator, hybrid.at),
     )
 
 
@@ -103,16 +91,13 @@ def influence(basis: Basis) -> Finding:
     shares, effective = np.cumsum(weights[by_weight]) / size.value, size.value**2 / (weights @ weights)
     evidence = Influence(_thinned(shares, few), people.iloc[by_weight[:few]], people.iloc[by_pull[:few]])
 
-    text = Message(
-        "With their weights, these ",
+    text = Message.of(
+        "With their weights, these {} people are worth about {} of equal weight (the effective sample size). "
+        "The heaviest {} stand for {} of the community.",
         Count(len(cohort)),
-        " people are worth about ",
         Count(effective),
-        " of equal weight (the effective sample size). The heaviest ",
         Count(few),
-        " stand for ",
         Share(shares[few - 1]),
-        " of the community.",
     )
     heavy = shares[few - 1] > max(_HEAVY_SHARE, 2 * few / len(cohort))
     heavy |= effective < min(_LEAST_EFFECTIVE, len(cohort) / 2)
@@ -122,18 +107,12 @@ def influence(basis: Basis) -> Finding:
     except FitError:
         text, heavy = Message(text, " ", lead, " the model cannot be fitted at all."), True
     else:
-        change = Change(
-            lead,
-            PointEstimates.of(solution.estimator, solution.at),
-            PointEstimates.of(rest.estimator, rest.at),
-        )
+        change = Change.of(lead, solution, rest.estimator, rest.at)
         heavy |= _is_large(change, default_horizon(cohort))
     if not heavy:
         return Finding("passed", text, evidence=evidence, change=change)
-    flag, advice = (
-        "a few people carry much of the answer",
-        "Check their records, and always quote the interval.",
-    )
+    flag = "a few people carry much of the answer"
+    advice = "Check their records, and always quote the interval."
     return Finding("caution", text, evidence=evidence, change=change, flag=flag, advice=advice)
 
 
@@ -172,13 +151,8 @@ def extrapolation(fit: Fit, horizon: float | None) -> Finding:
         else:
             few = Message("Only ", who) if followed else "Nobody was"
             flag = f"the horizon is {'near the end of' if followed else 'beyond'} follow-up"
-            concerns.append(
-                Concern(
-                    flag,
-                    Message(few, so_far, ", so the family decides that rate."),
-                    "Prefer an earlier horizon.",
-                )
-            )
+            said = Message(few, so_far, ", so the family decides that rate.")
+            concerns.append(Concern(flag, said, "Prefer an earlier horizon."))
     return Finding(
         "caution" if concerns else "passed",
         Message(*facts, *(Message(" ", concern.text) for concern in concerns)),

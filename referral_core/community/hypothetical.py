@@ -1,7 +1,5 @@
 """Hypothetical communities: people with resampled or stated covariates, each followed until the event."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +13,6 @@ from referral_core.arrays import Floats, checked_times
 from referral_core.community.groups import is_categorical, is_indicator
 from referral_core.community.population import Population
 from referral_core.errors import DataError, FitError
-from referral_core.estimation.estimator import ImpossibleError
 from referral_core.estimation.kaplan_meier import KaplanMeier, curve_by_lifelines
 from referral_core.estimation.solution import Solution
 from referral_core.model.families.family import LATEST_LOG_TIME
@@ -85,9 +82,8 @@ def hypothetical_community(
     if size is not None and not 1 <= size <= 50 * MOST_SIMULATED:
         raise DataError(f"A hypothetical community may have 1 to {50 * MOST_SIMULATED:,} people.")
     ordered = covariates.iloc[solution.people.position]
-    z = solution.model.covariates.z_of(
-        draw_covariates(rng, ordered, weights, mix, size or _simulated_size(solution, weights))
-    )
+    drawn = draw_covariates(rng, ordered, weights, mix, size or _simulated_size(solution, weights))
+    z = solution.model.covariates.z_of(drawn)
     population = Population.stated(solution, estimated.bounded, z) if mix else estimated
     return HypotheticalCommunity(population, _event_times(rng, solution, solution.theta, z))
 
@@ -105,11 +101,10 @@ def community_draws(
     curves = []
     ordered = covariates.iloc[solution.people.position]
     for number, theta in enumerate(draw_parameters(solution, draws, stream(seed)), start=1):
-        if (weights := _weights(solution, theta)) is not None:
+        if (weights := solution.estimator.weights_at(theta)) is not None:
             rng, mix = stream(seed, number), weighted_mix(ordered, weights) if independent else {}
-            z = solution.model.covariates.z_of(
-                draw_covariates(rng, ordered, weights, mix, _simulated_size(solution, weights))
-            )
+            drawn = draw_covariates(rng, ordered, weights, mix, _simulated_size(solution, weights))
+            z = solution.model.covariates.z_of(drawn)
             # Nobody is censored, so the Kaplan–Meier curve is the share of times that have passed.
             times = np.sort(_event_times(rng, solution, theta, z))
             curves.append(np.searchsorted(times, _GRID, side="right") / len(times))
@@ -140,14 +135,6 @@ def draw_parameters(solution: Solution, draws: int, rng: np.random.Generator) ->
     variation = np.divide(scale[shares], pi, out=scale[shares], where=pi > 0)
     thetas[:, shares] = pi * np.exp(standard[:, shares] * np.sqrt(np.log1p(variation**2)))
     return np.array([blocks.normalised(theta) for theta in thetas])
-
-
-def _weights(solution: Solution, theta: Floats) -> Floats | None:
-    try:
-        with np.errstate(over="raise", divide="raise", invalid="raise"):
-            return solution.estimator.weights_at(theta)
-    except (ImpossibleError, ArithmeticError):
-        return None
 
 
 def _simulated_size(solution: Solution, weights: Floats) -> int:

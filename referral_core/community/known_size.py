@@ -5,19 +5,17 @@ rate is E(t) / M: the other M − N people never have the event. If N > M, the w
 first moved along its regression on N, to where it would be if N were M.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy import special
 
 from referral_core.arrays import Floats
-from referral_core.community.population import Population, grid_of_times
+from referral_core.community.population import Population, events_before_death, grid_of_times
 from referral_core.community.totals import Total, whole_size
-from referral_core.community.with_deaths import events_before_death
 from referral_core.errors import DataError
 from referral_core.intervals import Estimate, Z, rising_limits
 
@@ -38,7 +36,7 @@ class StatedSize:
     reaching: float
 
     @classmethod
-    def checked(cls, size: object, reaching: object, on_file: int) -> StatedSize:
+    def checked(cls, size: object, reaching: object, on_file: int) -> Self:
         limits = _numbers(size)
         if len(limits) not in (1, 2) or not all(0 < limit < _LARGEST_SIZE for limit in limits):
             raise DataError(
@@ -149,20 +147,18 @@ class KnownSize:
         """b = Cov(log E, log N) / Var(log N), for this community and not an average one."""
         of_N, fixed = self._size.influence / self._size.value, 1 / self._size.value
         variance = float(of_N @ of_N) - fixed
+        if variance > 1e-6 * fixed:
+            return (float(count.influence @ of_N) / count.value - fixed) / variance
         # With nobody missed, N has no variance to regress on, and every count shrinks with it.
-        return (
-            (float(count.influence @ of_N) / count.value - fixed) / variance
-            if variance > 1e-6 * fixed
-            else 1.0
-        )
+        return 1.0
 
     def _by_formula(self, times: Floats) -> Floats:
-        events = (
-            partial(events_before_death, self.population.solution)
-            if self.with_deaths
-            else self.population.events
-        )
-        return np.array([self.rate(events(time)) for time in times]).reshape(-1, 3)
+        return np.array([self.rate(self._events(time)) for time in times]).reshape(-1, 3)
+
+    def _events(self, time: float) -> Total:
+        if self.with_deaths:
+            return events_before_death(self.population.solution, time)
+        return self.population.events(time)
 
     @cached_property
     def _on_grid(self) -> tuple[Floats, Floats]:

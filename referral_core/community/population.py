@@ -1,11 +1,10 @@
-"""Limits of a cumulative risk that never fall with time."""
-
-from __future__ import annotations
+"""Progression in a community, with or without deaths, and limits for it that never fall with time."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,8 @@ from referral_core.arrays import Flags, Floats
 from referral_core.community.totals import Total, on_log_scale
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import Estimate, Z, log_log_limits, proportion_limits, rising_limits
+from referral_core.model.model import Batch
+from referral_core.model.numerics.derivatives import Dual
 
 SMALLEST_TAIL = 1e-100
 """Nearer than this to 0 or 1, a risk's variance may underflow, so its formula sets no limits."""
@@ -37,7 +38,7 @@ class RisingLimits:
     uppers: Floats
 
     @classmethod
-    def of(cls, formula: Callable[[Floats], Floats], grid: Floats) -> RisingLimits:
+    def of(cls, formula: Callable[[Floats], Floats], grid: Floats) -> Self:
         lower, upper = rising_limits(*formula(grid)[1:])
         # Beyond the grid nothing shows where a limit turns, so one that might do so stays level.
         return cls(
@@ -93,7 +94,7 @@ class Population:
     """Limits are then on the log(−log) scale, on which a Weibull risk is linear in log time."""
 
     @classmethod
-    def estimated(cls, solution: Solution, bounded: bool, members: Flags | None = None) -> Population:
+    def estimated(cls, solution: Solution, bounded: bool, members: Flags | None = None) -> Self:
         """The community, or the part of it that `members` of the solution's people stand for."""
         people = slice(None) if members is None else members
         eta, gather = _gathering(solution, solution.eta[people])
@@ -112,7 +113,7 @@ class Population:
         )
 
     @classmethod
-    def stated(cls, solution: Solution, bounded: bool, z: Floats) -> Population:
+    def stated(cls, solution: Solution, bounded: bool, z: Floats) -> Self:
         """These people exactly, so that only the parameters are uncertain."""
         eta, gather = _gathering(solution, solution.model.eta(solution.theta, z))
         people = z.shape[1]
@@ -215,3 +216,55 @@ def for_few_events(solution: Solution) -> float:
     events = int(solution.people.event.sum())
     spare = max(events - solution.model.blocks.psi.stop, 1)
     return float(special.stdtrit(spare, 0.975)) / Z * math.sqrt(events / spare)
+
+
+# Nobody has the event later than this, and a rate of death carried further on would overflow.
+LONGEST_LIFE = 130.0
+# How far the integral over deaths may waver, as a share of itself, once the curve has levelled off.
+QUADRATURE_ERROR = 1e-4
+# Few, as each time costs an integral for every person.
+_TIMES_WITH_DEATHS = 17
+
+
+def events_before_death(solution: Solution, time: float, members: Flags | None = None) -> Total:
+    def risk(batch: Batch) -> Dual:
+        chances, end = batch.chances, np.full(len(batch.people), min(time, LONGEST_LIFE))
+        return batch.model.living.event_by_while_alive(chances, batch.people, end).dual / chances.certain()
+
+    weights = Dual(solution.at.weights, solution.at.weight_slopes)
+    who = np.full(len(solution.people), time > 0) & (True if members is None else members)
+    return Total.of(solution, solution.for_each(risk, who=who) * weights).with_left_out(solution)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ProgressionWithDeaths:
+    """In the community, or in the part of it that `members` of the solution's people stand for.
+
+    It is the share who really have the event, when some die first: Σ w ∫ f S_D / N.
+    """
+
+    solution: Solution
+    bounded: bool
+    members: Flags | None = None
+
+    def progression(self, times: Floats) -> pd.DataFrame:
+        return self._limits.table(times, self._by_formula(times), self.bounded, QUADRATURE_ERROR)
+
+    @cached_property
+    def _limits(self) -> RisingLimits:
+        eta = self.solution.eta if self.members is None else self.solution.eta[self.members]
+        grid = grid_of_times(self.solution, eta, _TIMES_WITH_DEATHS)
+        return RisingLimits.of(self._by_formula, within_a_life(grid))
+
+    def _by_formula(self, times: Floats) -> Floats:
+        solution, members = self.solution, self.members
+        size = Total.weighted(solution, 1.0 if members is None else members.astype(float))
+        size = size.with_left_out(solution)
+        rates = [events_before_death(solution, time, members) / size for time in times]
+        estimate = np.array([rate.value for rate in rates])
+        limits = proportion_limits(estimate, np.array([rate.se for rate in rates]))
+        return np.vstack([estimate, np.where(estimate < SMALLEST_TAIL, [[0.0], [1.0]], limits)])
+
+
+def within_a_life(grid: Floats) -> Floats:
+    return np.append(grid[grid < LONGEST_LIFE], LONGEST_LIFE)

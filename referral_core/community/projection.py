@@ -19,7 +19,6 @@ TREATED = "already treated"
 """The events that they would have had without treatment. They are not part of "everyone"."""
 
 Counts = dict[str, Total]
-EventFree = Callable[[Chances, People, Floats], Chance]
 
 
 def projected_events(
@@ -61,7 +60,8 @@ class _Counter:
         return Total.of(self._solution, each / self._on_file).with_left_out(self._solution) * self._rescale
 
     def events(self, ahead: float) -> Counts:
-        everyone, due = (self.count(partial(self._event_within, ahead, who)) for who in (_anyone, _referred))
+        everyone = self.count(event_within(self._solution, ahead, referred=False))
+        due = self.count(event_within(self._solution, ahead, referred=True))
         model, people = self._solution.model, self._solution.people
         if people.treated is None and not model.on_file.intake_trend:
             return {GROUPS[1]: due, GROUPS[2]: everyone - due}
@@ -69,38 +69,41 @@ class _Counter:
         counts = {GROUPS[1]: untreated, GROUPS[2]: everyone - untreated - treated}
         return counts if people.treated is None else counts | {TREATED: treated}
 
-    def _event_within(self, ahead: float, event_free: EventFree, chances: Chances, people: People) -> Chance:
-        return self._solution.model.living.event_while_alive(
-            chances, people, partial(event_free, chances, people), people.close, people.close + ahead
-        )
-
     def _shares_on_file(self, ahead: float) -> tuple[Total, Total]:
         """Of the events among those due by the close: the shares in people on file, untreated and treated.
 
-        The rest are in people whom a smaller intake missed. Each living person's own record gives their risk.
+        The rest are in people whom a smaller intake missed.
         """
         solution, people = self._solution, self._solution.people
-
-        def risk(batch: Batch) -> Dual:
-            u, x = batch.people.close, batch.people.last_clear
-            return (batch.event_free_at(u) - batch.event_free_at(u + ahead)) / batch.event_free_at(
-                np.minimum(x, u)
-            )
-
-        at_risk = ~(people.event & (people.exit <= people.close))
-        if people.death is not None:
-            at_risk &= ~(people.death <= people.close)
-        risks = solution.for_each(risk, who=at_risk)
-        reaching = np.minimum(solution.model.intake(solution.theta, people), 1.0)
-        due = Total.of(solution, risks.scaled(1 / reaching))
+        risks, if_all_came = risks_on_file(solution, ahead)
+        due = Total.of(solution, if_all_came)
         treated = np.zeros(len(people)) if people.treated is None else people.treated.astype(float)
         untreated, apart = (Total.of(solution, risks.scaled(who)) for who in (1 - treated, treated))
         return (untreated / due, apart / due) if due.value > 0 else (due, due)
 
 
-def _anyone(chances: Chances, people: People, t: Floats) -> Chance:
-    return chances.survival(t)
+def event_within(solution: Solution, ahead: float, referred: bool) -> Callable[[Chances, People], Chance]:
+    """The chance of the event, while alive, within so many years of the close: for anyone, or if referred."""
+
+    def chance(chances: Chances, people: People) -> Chance:
+        event_free = partial(chances.waiting, people.close) if referred else chances.survival
+        living = solution.model.living
+        return living.event_while_alive(chances, people, event_free, people.close, people.close + ahead)
+
+    return chance
 
 
-def _referred(chances: Chances, people: People, t: Floats) -> Chance:
-    return chances.waiting(people.close, t)
+def risks_on_file(solution: Solution, ahead: float) -> tuple[Dual, Dual]:
+    """Each living person's risk given their record; then with those whom a smaller intake missed."""
+
+    def risk(batch: Batch) -> Dual:
+        u, free = batch.people.close, batch.event_free_at
+        return (free(u) - free(u + ahead)) / free(np.minimum(batch.people.last_clear, u))
+
+    people = solution.people
+    at_risk = ~(people.event & (people.exit <= people.close))
+    if people.death is not None:
+        at_risk &= ~(people.death <= people.close)
+    risks = solution.for_each(risk, who=at_risk)
+    reaching = np.minimum(solution.model.intake(solution.theta, people), 1.0)
+    return risks, risks.scaled(1 / reaching)

@@ -1,19 +1,16 @@
 """How each region stands against the whole community, in a model that gives each its own pace."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from referral_core.arrays import Flags, Floats, Ints
+from referral_core.community.projection import event_within, risks_on_file
 from referral_core.community.totals import Total
 from referral_core.estimation.solution import Solution
 from referral_core.model.model import Batch, DelayedEntryModel
-from referral_core.model.numerics.derivatives import Chance, Dual
-from referral_core.model.people import People
-from referral_core.model.referral.chances import Chances
+from referral_core.model.numerics.derivatives import Dual
 
 # Added to every sum, so that one which has underflowed still has a logarithm.
 _NEXT_TO_NOTHING = 1e-100
@@ -42,9 +39,8 @@ class RegionalSums:
     """The regions in each row of the figures. By default each has its own."""
 
     def size(self) -> Contrasts:
-        return self._contrasts(
-            [self._sum(self._weights, who) for who in self._members], self._sum(self._weights)
-        )
+        parts = [self._sum(self._weights, who) for who in self._members]
+        return self._contrasts(parts, self._sum(self._weights))
 
     def odds(self, start: float, time: float) -> Contrasts:
         """Of the event by this time, for those event-free at `start`."""
@@ -69,7 +65,8 @@ class RegionalSums:
         everyone = self._expected(ahead, referred=False)
         parts = [self._sum(everyone, who) for who in self._members]
         if (treated := self.solution.people.treated) is not None:
-            due, (risk, risk_if_all_came) = self._expected(ahead, referred=True), self._risks_on_file(ahead)
+            due = self._expected(ahead, referred=True)
+            risk, risk_if_all_came = risks_on_file(self.solution, ahead)
             for number, who in enumerate(self._members):
                 share = self._sum(risk, who & treated) / self._sum(risk_if_all_came, who)
                 parts[number] -= self._sum(due, who) * share
@@ -108,26 +105,8 @@ class RegionalSums:
         return solution.for_each(event) * self._weights, solution.for_each(event_free) * self._weights
 
     def _expected(self, ahead: float, referred: bool) -> Dual:
-        def chance(chances: Chances, people: People) -> Chance:
-            event_free = partial(chances.waiting, people.close) if referred else chances.survival
-            living = self.solution.model.living
-            return living.event_while_alive(chances, people, event_free, people.close, people.close + ahead)
-
+        chance = event_within(self.solution, ahead, referred)
         return self.solution.for_each(lambda batch: batch.at_close(chance).dual / batch.inclusion.dual)
-
-    def _risks_on_file(self, ahead: float) -> tuple[Dual, Dual]:
-        """Each living person's risk given their record; then with those whom a smaller intake missed."""
-        solution, people = self.solution, self.solution.people
-
-        def risk(batch: Batch) -> Dual:
-            u, free = batch.people.close, batch.event_free_at
-            return (free(u) - free(u + ahead)) / free(np.minimum(batch.people.last_clear, u))
-
-        gone = people.event & (people.exit <= people.close)
-        risks = solution.for_each(
-            risk, who=~gone if people.death is None else ~(gone | (people.death <= people.close))
-        )
-        return risks, risks.scaled(1 / np.minimum(solution.model.intake(solution.theta, people), 1.0))
 
     @cached_property
     def _members(self) -> list[Flags]:

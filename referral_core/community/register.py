@@ -1,9 +1,8 @@
 """A register's counts of onsets by period, placed on the cohort's time scale."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from numbers import Real
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -31,24 +30,22 @@ class Register:
     people: Floats
 
     @classmethod
-    def of(cls, onsets: pd.DataFrame, cohort: Cohort) -> Register:
+    def of(cls, onsets: pd.DataFrame, cohort: Cohort) -> Self:
         if not isinstance(onsets, pd.DataFrame) or onsets.empty:
             raise _refusal("Give the onsets as a table with a row for each period: start, end and people.")
-        intake = Audit(onsets)
-        start, end, counts = (intake.column(name, "onsets") for name in COLUMNS)
-        people = intake.as_numbers(counts)[0]
-        _refuse_rows(intake, ~(people >= 0), "The number of people is missing, negative or not a number")
-        ends = _years_before_close(intake, start, end, cohort)
+        audit = Audit(onsets)
+        start, end, counts = (audit.column(name, "onsets") for name in COLUMNS)
+        people = audit.as_numbers(counts)[0]
+        _refuse_rows(audit, ~(people >= 0), "The number of people is missing, negative or not a number")
+        ends = _years_before_close(audit, start, end, cohort)
         register = cls(ends.max(axis=0), ends.min(axis=0), people)
 
         order = np.lexsort((register.longest, register.shortest))
         overlaps = np.zeros(len(people), dtype=bool)
         overlaps[order[1:]] = register.shortest[order[1:]] < register.longest[order[:-1]] - SLACK
-        _refuse_rows(intake, overlaps, "The period overlaps another")
+        _refuse_rows(audit, overlaps, "The period overlaps another")
         on_file = np.array([inside.sum() for inside in register._holding(cohort.close, -SLACK)])
-        _refuse_rows(
-            intake, on_file > people, "The period has fewer people than the clinic's file has for it"
-        )
+        _refuse_rows(audit, on_file > people, "The period has fewer people than the clinic's file has for it")
         if not register.at_least(np.zeros(1))[0] > 0:
             raise _refusal("The table of onsets has nobody whose onset came before the close.")
         return register
@@ -88,17 +85,17 @@ class Register:
         return [(close >= low) & (close <= high) for low, high in limits]
 
 
-def _years_before_close(intake: Audit, start: pd.Series, end: pd.Series, cohort: Cohort) -> Floats:
+def _years_before_close(audit: Audit, start: pd.Series, end: pd.Series, cohort: Cohort) -> Floats:
     """(2, periods), from years before the close, calendar years or dates."""
     numbers = np.array([_plain_numbers(column) for column in (start, end)])
     if (numbers < FIRST_YEAR).all():
-        _refuse_rows(intake, numbers.min(axis=0) < 0, "Years before the close cannot be negative")
+        _refuse_rows(audit, numbers.min(axis=0) < 0, "Years before the close cannot be negative")
         return numbers
     if ((numbers >= FIRST_YEAR) & (numbers < LAST_YEAR)).all():
         years = _with_last_year_included(numbers)
     else:
-        years = _from_dates(intake, start, end)
-    _refuse_rows(intake, years[1] < years[0], "The period ends before it starts")
+        years = _from_dates(audit, start, end)
+    _refuse_rows(audit, years[1] < years[0], "The period ends before it starts")
     closes = None if cohort.onset_year is None else cohort.onset_year + cohort.close
     if closes is None or np.ptp(closes) > 3 * SLACK:
         raise _refusal(
@@ -124,20 +121,18 @@ def _with_last_year_included(years: Floats) -> Floats:
     return np.array([start, end + inclusive])
 
 
-def _from_dates(intake: Audit, start: pd.Series, end: pd.Series) -> Floats:
+def _from_dates(audit: Audit, start: pd.Series, end: pd.Series) -> Floats:
     """From the first day of the start to the end of the last day of the end."""
     columns = [scan_dates(start), scan_dates(end)]
-    order = settle_order(intake, columns, None) or ORDERS[0]
+    order = settle_order(audit, columns, None) or ORDERS[0]
     first, last = (column.periods(order, today()) for column in columns)
-    _refuse_rows(intake, ~(first.known & last.known), "The start or the end is missing, or is not a date")
+    _refuse_rows(audit, ~(first.known & last.known), "The start or the end is missing, or is not a date")
     return np.array([decimal_years(first.first), decimal_years(last.last + 1)])
 
 
-def _refuse_rows(intake: Audit, broken: Flags, reason: str) -> None:
+def _refuse_rows(audit: Audit, broken: Flags, reason: str) -> None:
     if broken.any():
-        raise _refusal(
-            f"In the table of onsets, {name_rows(intake.rows[broken].tolist())}: {reason.lower()}."
-        )
+        raise _refusal(f"In the table of onsets, {name_rows(audit.rows[broken].tolist())}: {reason.lower()}.")
 
 
 def _refusal(message: str) -> DataError:

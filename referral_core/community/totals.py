@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from referral_core.arrays import Floats
-from referral_core.estimation.estimator import ImpossibleError
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import Estimate, Z, exponentiated
 from referral_core.model.numerics.derivatives import Dual
@@ -107,12 +106,9 @@ def steepening(solution: Solution) -> float:
         return 1.0
     # Of all the parameters 1.96 standard errors away, these make the tangent highest.
     theta = _moved(solution, Z * solution.sandwich @ slope / se)
-    try:
-        with np.errstate(over="raise", divide="raise", invalid="raise"):
-            size_there = solution.estimator.weights_at(theta).sum()
-    except (ImpossibleError, FloatingPointError, OverflowError):
+    if (weights := solution.estimator.weights_at(theta)) is None:
         return math.inf
-    return max(math.log(size_there / size) / (Z * se / size), 1.0)
+    return max(math.log(weights.sum() / size) / (Z * se / size), 1.0)
 
 
 def with_upper_limit_raised(count: Estimate, steepening: float) -> Estimate:

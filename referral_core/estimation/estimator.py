@@ -94,10 +94,14 @@ class Estimator(ABC):
             theta, total_log_likelihood, scores, scores @ people.counts, jacobian, weights, weight_slopes
         )
 
-    def weights_at(self, theta: Floats) -> Floats:
-        """Without derivatives, which costs much less than an evaluation. Raises `ImpossibleError`."""
+    def weights_at(self, theta: Floats) -> Floats | None:
+        """Without derivatives, so much quicker than an evaluation. None where θ leaves somebody no chance."""
         batches = self.model.batches(theta, self.people, order=0)
-        return np.concatenate([self.weights(_possible(batch)).value for _, batch in batches])
+        try:
+            with np.errstate(over="raise", divide="raise", invalid="raise"):
+                return np.concatenate([self.weights(_possible(batch)).value for _, batch in batches])
+        except ArithmeticError:
+            return None
 
     @cached_property
     def required(self) -> Flags:
@@ -124,8 +128,7 @@ def log_likelihood(batch: Batch) -> Floats:
 
 
 def _possible(batch: Batch) -> Batch:
-    if not (
-        batch.numerator.value.min() > _SMALLEST_CHANCE and batch.inclusion.value.min() > _SMALLEST_CHANCE
-    ):
+    A, J = batch.numerator.value, batch.inclusion.value
+    if not (A.min() > _SMALLEST_CHANCE and J.min() > _SMALLEST_CHANCE):
         raise ImpossibleError
     return batch

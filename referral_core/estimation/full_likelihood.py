@@ -1,7 +1,5 @@
 """Maximum likelihood, the paper's section 3.1, and the same with more columns, as for regions."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +7,7 @@ import numpy as np
 from referral_core.arrays import Floats
 from referral_core.cohort.covariates.design import Design
 from referral_core.estimation.estimator import Equations, Estimator, Evaluation
-from referral_core.model.model import Batch, Model
+from referral_core.model.model import Batch
 from referral_core.model.numerics.derivatives import Dual
 
 
@@ -79,9 +77,6 @@ class Shrunk(FullLikelihood):
 def widened(likelihood: FullLikelihood, theta: Floats, columns: Floats) -> tuple[FullLikelihood, Floats]:
     """With `columns` (columns, people) after those of z, and the θ that gives them no effect."""
     z = np.vstack([likelihood.people.z, columns])
-    wider = FullLikelihood(_with_terms(likelihood.model, len(z) - 1), replace(likelihood.people, z=z))
+    covariates = replace(likelihood.model.covariates, design=_Columns(count=len(z) - 1))
+    wider = FullLikelihood(replace(likelihood.model, covariates=covariates), replace(likelihood.people, z=z))
     return wider, np.insert(theta, len(likelihood.people.z), np.zeros(len(columns)))
-
-
-def _with_terms(model: Model, count: int) -> Model:
-    return replace(model, covariates=replace(model.covariates, design=_Columns(count=count)))

@@ -1,7 +1,5 @@
 """Kaplan–Meier curves: the answers that ignore how people reach a clinic."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import final

@@ -19,6 +19,7 @@ from referral_core.estimation.solution import Solution
 from referral_core.estimation.solvers import LOOSE, NoSolutionError
 from referral_core.model.families.spline import SPLINE, SplineCurve, spline_family
 from referral_core.model.families.weibull import WEIBULL
+from referral_core.typeset.cells import listed
 
 # There is one inner knot, and another from each of these numbers of events.
 _EVENTS_FOR_MORE_KNOTS = (200, 600)
@@ -55,12 +56,12 @@ def about_knots(solution: Solution) -> str:
     inner = np.array(solution.model.family.knots[1:-1])
     if not len(inner):
         return ""
-    *others, last = (f"{years:.3g}" for years in np.exp(inner + solution.theta[0]))
-    where = f"{len(inner)} knots, at {', '.join(others)} and {last}" if others else f"1 knot, at {last}"
+    count = "1 knot" if len(inner) == 1 else f"{len(inner)} knots"
+    where = listed([f"{years:.3g}" for years in np.exp(inner + solution.theta[0])])
     second, third = _EVENTS_FOR_MORE_KNOTS
     return (
-        f"The spline bends at {where} years from onset for the clinic's average person. It gets a second "
-        f"knot from {second:,} events and a third from {third:,}, if their times are varied enough."
+        f"The spline bends at {count}, at {where} years from onset for the clinic's average person. It gets "
+        f"a second knot from {second:,} events and a third from {third:,}, if their times are varied enough."
     )
 
 

@@ -62,10 +62,9 @@ def solve(
                 return find_root(estimator, start, tolerance)
             top = maximise(estimator, start, tolerance, from_afar=near is None)
             # A pilot will have made the search for another peak already, at less cost.
-            may_be_lower_peak = (
-                near is None and _may_have_two_peaks(estimator.people) and not pilot_of(estimator)
-            )
-            return _highest_peak(estimator, top, tolerance) if may_be_lower_peak else top
+            if near is None and _may_have_two_peaks(estimator.people) and not pilot_of(estimator):
+                return _highest_peak(estimator, top, tolerance)
+            return top
         except NoSolutionError as error:
             failure = error if failure.last is None else failure
     raise failure
@@ -194,13 +193,12 @@ def _from_simpler_fits(likelihood: Estimator, weibull: Evaluation, parts: Parts)
     for family, embed in model.family.special_cases:
         simpler = with_family(likelihood, family)
         with suppress(NoSolutionError):
-            at = (
-                weibull if family == WEIBULL else maximise(simpler, like_weibull(simpler.model, parts), LOOSE)
-            )
+            at = weibull
+            if family != WEIBULL:
+                at = maximise(simpler, like_weibull(simpler.model, parts), LOOSE)
             own = simpler.model.blocks.split(at.theta)
-            starts.append(
-                (at.log_likelihood, carried_over(model, own, *embed(family.values(own["ancillaries"]))))
-            )
+            start = carried_over(model, own, *embed(family.values(own["ancillaries"])))
+            starts.append((at.log_likelihood, start))
     yield from (start for _, start in sorted(starts, key=lambda pair: -pair[0]))
 
 

@@ -1,12 +1,10 @@
 """Estimates with their uncertainty. One linearisation serves both estimators and every derived quantity."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import final
+from typing import Self, final
 
 import numpy as np
 
@@ -44,7 +42,7 @@ class Solution:
     """How θ moves for a small addition to the equations: the inverse information, with π kept a mixture."""
 
     @classmethod
-    def of(cls, estimator: Estimator, at: Evaluation) -> Solution:
+    def of(cls, estimator: Estimator, at: Evaluation) -> Self:
         theta = at.theta
         on_edge = theta == estimator.edges(theta)[0]
         free = _free(estimator.model, theta, on_edge)

@@ -1,7 +1,5 @@
 """The nonparametric bootstrap: refit on people drawn with replacement."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -120,9 +118,8 @@ class _Resampler:
             cause = "A category of some covariate, or the whole resample, had too few events."
             return FitError(cause, kind="not estimable")
         try:
-            return _results(
-                solved(replace(self.estimator, people=resampled), self._predicted(counts)), self.times
-            )
+            solution = solved(replace(self.estimator, people=resampled), self._predicted(counts))
+            return _results(solution, self.times)
         except FitError as error:
             # Its traceback would keep the resample in memory.
             return FitError(error.cause_for_readers, kind=error.kind)
@@ -140,9 +137,8 @@ class _Resampler:
 def _category_without_events(people: People) -> bool:
     """Its effect would run to infinity, and a solver would stop at an arbitrary large number."""
     with_events = people.z[:, people.event]
-    return bool(
-        np.linalg.matrix_rank(with_events @ with_events.T, hermitian=True, rtol=1e-10) < len(with_events)
-    )
+    rank = np.linalg.matrix_rank(with_events @ with_events.T, hermitian=True, rtol=1e-10)
+    return bool(rank < len(with_events))
 
 
 def _results(solution: Solution, times: Floats) -> Floats:

@@ -114,11 +114,11 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caveat, 
         found.append(Caveat("unbounded", f"{cause} {limits} {UNBOUNDED_REMEDY}", "unreliable"))
     events, parameters = int(people.event.sum()), model.blocks.psi.stop
     if events < _EVENTS_PER_PARAMETER * parameters:
-        message = Message(
-            "There are only ",
-            Count(events).of("event"),
-            f" for {parameters} parameters of progression, so the estimates and their intervals are "
+        message = Message.of(
+            "There are only {} for {} parameters of progression, so the estimates and their intervals are "
             "unreliable. Use fewer covariates or a simpler family if you can.",
+            Count(events).of("event"),
+            parameters,
         )
         found.append(Caveat("few events", message, "unreliable"))
     for ancillary, on_edge in zip(
@@ -210,13 +210,12 @@ def about_deaths(model: Model, people: People) -> list[Caveat]:
 
 
 def conflicting_size(model: Estimate, stated: float) -> Caveat:
-    message = Message(
-        "The stated size conflicts with the model, which needs at least ",
+    message = Message.of(
+        "The stated size conflicts with the model, which needs at least {} people where the stated size "
+        "allows {}. Check that it counts everyone with onset before the close, alive or dead. If it does, "
+        "the model is wrong: check the close, and when the records begin.",
         Count(model.lower),
-        " people where the stated size allows ",
         Count(stated),
-        ". Check that it counts everyone with onset before the close, alive or dead. If it does, the model "
-        "is wrong: check the close, and when the records begin.",
     )
     return Caveat("size conflicts", message, "unreliable")
 
@@ -241,12 +240,10 @@ def no_solution(estimator: Estimator, last: Evaluation | None) -> FitError:
     if last is not None and has_run_away(estimator, last):
         return FitError(UNBOUNDED, f"The estimates grow without limit. {UNBOUNDED_REMEDY}", kind="unbounded")
     people = estimator.people
-    advice = Message(
-        "There are ",
+    advice = Message.of(
+        "There are {} among {}. Try a simpler family, fewer covariates or fewer referral cut points.",
         Count(int(people.event.sum())).of("event"),
-        " among ",
         Count(len(people)).people,
-        ". Try a simpler family, fewer covariates or fewer referral cut points.",
     )
     return FitError("The fit did not converge.", advice, kind="not converged")
 

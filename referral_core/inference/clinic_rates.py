@@ -15,19 +15,14 @@ from referral_core.model.referral.chances import RATE_YEARS, Chances, RoutineCha
 from referral_core.model.selection.mortality import ClinicMortality
 
 ROUTINE, ROUTINE_SHARE = "routine referrals a year", "share of the clinic referred routinely"
-GROWTH, DEATHS, DEATHS_BY_AGE = (
-    "growth of the intake a year",
-    "deaths a year",
-    "death rate ratio per decade of age",
-)
+GROWTH = "growth of the intake a year"
+DEATHS, DEATHS_BY_AGE = "deaths a year", "death rate ratio per decade of age"
 
 
 def rate_names(model: Model) -> list[str]:
     """For the entries of θ between ψ and π."""
-    sizes = model.blocks.sizes
-    return (
-        [ROUTINE] * sizes["routine"] + [GROWTH] * sizes["trend"] + [DEATHS, DEATHS_BY_AGE][: sizes["deaths"]]
-    )
+    names = {"routine": [ROUTINE], "trend": [GROWTH], "deaths": [DEATHS, DEATHS_BY_AGE]}
+    return [name for block in names for name in names[block][: model.blocks.sizes[block]]]
 
 
 def on_reported_scale(model: Model, rates: Floats) -> Floats:
@@ -65,9 +60,8 @@ def _routine_share(solution: Solution, highest_rate: float) -> tuple[float, floa
         theta[solution.model.blocks.rates.start] = min(highest_rate, RATE_YEARS)
         at_limit = replace(solution, at=replace(solution.at, theta=theta))
         return 0.0, 0.0, float(at_limit.for_each(_came_routinely, who=who).value.sum() / who.sum())
-    share = Total.of(solution, solution.for_each(_came_routinely, who=who)) / Total(
-        who.sum(), who.astype(float)
-    )
+    routinely = Total.of(solution, solution.for_each(_came_routinely, who=who))
+    share = routinely / Total(who.sum(), who.astype(float))
     lower, upper = proportion_limits(np.array([share.value]), np.array([share.se]))
     return share.value, float(lower[0]), float(upper[0])
 

@@ -1,9 +1,7 @@
 """Several fits side by side: one for each family, or one for each region."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
 
@@ -26,6 +24,7 @@ from referral_core.model.families.spline import SPLINE
 from referral_core.model.families.weibull import WEIBULL
 from referral_core.model.referral.mixture import DEFAULT_NU
 from referral_core.parallel import Progress
+from referral_core.typeset.cells import joined
 from referral_core.typeset.small_counts import vetted
 
 _FAMILY_COLUMNS = ["log_likelihood", "parameters", "aic", "likelihood_ratio", "p", "note"]
@@ -69,10 +68,8 @@ def compare_families(cohort: Cohort, nu: Iterable[float] = DEFAULT_NU, **options
 
 
 def fit_families(cohort: Cohort, options: FitOptions, progress: Progress | None) -> Fits:
-    return Fits()._attempt(
-        {name: partial(fit_with, cohort, "full", options.but(family=name)) for name in FAMILIES},
-        progress,
-    )
+    attempts = {name: partial(fit_with, cohort, "full", replace(options, family=name)) for name in FAMILIES}
+    return Fits()._attempt(attempts, progress)
 
 
 def family_comparison(fitted: Fits) -> pd.DataFrame:
@@ -112,7 +109,7 @@ def _describe_spline(table: pd.DataFrame, spline: Fit) -> None:
         bends = int(table.parameters[SPLINE.name] - table.parameters[WEIBULL.name])
         table.loc[SPLINE.name, ["likelihood_ratio", "p"]] = statistic, chi_squared_p(statistic, bends)
         notes.append("A small p here means that the spline fits better than the Weibull.")
-    table.loc[SPLINE.name, "note"] = " ".join(filter(None, notes))
+    table.loc[SPLINE.name, "note"] = joined(*notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -150,7 +147,7 @@ def fit_groups(
     group, chosen = cohort.group, FitOptions(family, nu, paper_weights, **options)
     check_choice("method", method, ("full", "hybrid"))
     if chosen.referral_by == REGION:
-        chosen = chosen.but(referral_by=None)  # Each has its own pattern here anyway.
+        chosen = replace(chosen, referral_by=None)  # Each has its own pattern here anyway.
     if group is None:
         raise DataError("This cohort has no groups. Name their column with group= when building it.")
 

@@ -1,7 +1,5 @@
 """Where the rate of death comes from: a number, a table by age and sex, or the clinic's own deaths."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from numbers import Real
 
@@ -111,11 +109,11 @@ def _from_clinic(cohort: Cohort) -> Deaths:
 
 def _from_table(cohort: Cohort, table: pd.DataFrame) -> Deaths:
     """Columns age (where each band starts), rate and, if it differs by sex, sex."""
-    intake = Audit(table)
-    starts, rates = (intake.as_numbers(intake.column(name, "death_rate"))[0] for name in ("age", "rate"))
+    audit = Audit(table)
+    starts, rates = (audit.as_numbers(audit.column(name, "death_rate"))[0] for name in ("age", "rate"))
     if (bad := ~((starts >= 0) & (rates > 0) & (rates <= 1))).any():
         raise _refusal(
-            f"In the table of death rates, {name_rows(intake.rows[bad].tolist())}: each needs an age, and a "
+            f"In the table of death rates, {name_rows(audit.rows[bad].tolist())}: each needs an age, and a "
             "yearly rate above 0 and at most 1. Divide rates per 1,000 by 1,000."
         )
     if (age := age_at_onset(cohort)) is None:
@@ -129,9 +127,9 @@ def _from_table(cohort: Cohort, table: pd.DataFrame) -> Deaths:
             ".",
         )
         raise DataError(message, setting="death_rate")
-    by_sex = intake.find("sex") is not None
+    by_sex = audit.find("sex") is not None
     of_row = np.array(
-        [_sex(cell) for cell in intake.column("sex", "death_rate")] if by_sex else [""] * len(table)
+        [_sex(cell) for cell in audit.column("sex", "death_rate")] if by_sex else [""] * len(table)
     )
     sexes = sorted(set(of_row.tolist()))
     bands = [_bands(starts[of_row == sex], rates[of_row == sex]) for sex in sexes]

@@ -5,8 +5,6 @@ referral, and all share the family's shape, so no region needs a fit of its own.
 their standard errors rejects far too often, as those of a small region are too small.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

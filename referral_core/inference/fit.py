@@ -19,7 +19,6 @@ from referral_core.estimation.search import solve
 from referral_core.estimation.solution import Solution, UndeterminedError
 from referral_core.estimation.solvers import NoSolutionError, has_run_away
 from referral_core.inference import cautions
-from referral_core.inference.cautions import stand_ins
 from referral_core.inference.fitted_model import Fit, is_trusted, options_of
 from referral_core.inference.options import FitOptions, model_and_people
 from referral_core.model.families import family_named
@@ -84,11 +83,10 @@ def fit(
 
 def hybrid_declines(error: FitError, advice: str = "") -> FitError:
     """For where the full likelihood has a sound fit, so that the fault is the hybrid's and not the data's."""
+    cause = error.cause_for_readers
     if error.kind == "unbounded":
-        return FitError(
-            "The hybrid cannot bound the answer: its estimates grow without limit.", advice, kind=error.kind
-        )
-    return FitError(error.cause_for_readers, advice, kind=error.kind)
+        cause = "The hybrid cannot bound the answer: its estimates grow without limit."
+    return FitError(cause, advice, kind=error.kind)
 
 
 def _full_likelihood_serves(cohort: Cohort, options: FitOptions) -> bool:
@@ -137,7 +135,7 @@ def solved(estimator: Estimator, near: Floats | None = None, weibull: Floats | N
         raise cautions.no_solution(estimator, error.last) from None
     except UndeterminedError as error:
         raise cautions.undetermined(estimator, error.direction) from None
-    if stand_ins(solution) == "none":
+    if cautions.stand_ins(solution) == "none":
         raise cautions.nobody_to_weight()
     return solution
 
@@ -161,14 +159,17 @@ def naive_solution(cohort: Cohort, family: str) -> Solution:
     return delayed_entry_solution(replace(cohort, referral=np.zeros(len(cohort))), family)
 
 
-def delayed_entry_solution(cohort: Cohort, family: str) -> Solution:
+def ever_at_risk(cohort: Cohort) -> Cohort:
+    """With delayed entry: those who were followed after their referral."""
     at_risk = np.round(cohort.exit, TIED_DECIMALS) > np.round(cohort.referral, TIED_DECIMALS)
-    followed = replace(cohort.take(np.flatnonzero(at_risk)), window=None, records_begin=None, backlog=0.0)
-    if not at_risk.all() and (obstacle := why_not_estimable(followed)):
-        raise FitError(
-            Message("Only people followed after their referral count here. ", Unvetted(obstacle)),
-            kind="not estimable",
-        )
+    return cohort.take(np.flatnonzero(at_risk))
+
+
+def delayed_entry_solution(cohort: Cohort, family: str) -> Solution:
+    followed = replace(ever_at_risk(cohort), window=None, records_begin=None, backlog=0.0)
+    if len(followed) < len(cohort) and (obstacle := why_not_estimable(followed)):
+        cause = Message("Only people followed after their referral count here. ", Unvetted(obstacle))
+        raise FitError(cause, kind="not estimable")
     model = DelayedEntryModel.of(followed, family_named(family))
     likelihood, weibull = with_knots(FullLikelihood(model, model.people(followed)))
     return solved(likelihood, weibull=weibull)

@@ -17,9 +17,8 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.community import groups, hypothetical, projection, totals
 from referral_core.community.hypothetical import Mix
 from referral_core.community.known_size import KnownSize, StatedSize
-from referral_core.community.population import Population
+from referral_core.community.population import Population, ProgressionWithDeaths
 from referral_core.community.totals import steepening, with_upper_limit_raised
-from referral_core.community.with_deaths import ProgressionWithDeaths
 from referral_core.errors import DataError
 from referral_core.estimation import parameter_tables
 from referral_core.estimation.estimator import Method
@@ -36,15 +35,7 @@ from referral_core.inference.clinic_rates import rate_table
 from referral_core.inference.options import FitOptions, default_horizon
 from referral_core.inference.ratios import unit_ratios
 from referral_core.inference.risk import Patient, risk, risk_with_deaths
-from referral_core.inference.summary import (
-    coefficient_summary,
-    mixture_summary,
-    rate_summary,
-    ratio_summary,
-    risk_summary,
-    show_summary,
-    warning_lines,
-)
+from referral_core.inference.summary import parameter_summaries, risk_summary, show_summary, warning_lines
 from referral_core.intervals import Estimate
 from referral_core.parallel import Progress
 from referral_core.typeset.cells import Count, Share
@@ -259,13 +250,7 @@ class Fit:
         ratios = {"Time ratio": self.time_ratios()}
         if self._solution.model.family.proportional_hazards:
             ratios["Hazard ratio"] = self.hazard_ratios()
-        tables = [
-            coefficient_summary(self.coefficients),
-            ratio_summary(ratios),
-            mixture_summary(self.referral_mixture),
-            rate_summary(self.clinic_rates),
-        ]
-        return [table for table in tables if table.rows]
+        return parameter_summaries(self.coefficients, ratios, self.referral_mixture, self.clinic_rates)
 
     @cached_property
     def _bound(self) -> Bound:
@@ -297,11 +282,9 @@ class Fit:
         return ProgressionWithDeaths(self._solution, self._bounded)
 
     def _population(self, members: Flags | None) -> Population:
-        return (
-            self._community
-            if members is None
-            else Population.estimated(self._solution, self._bounded, members)
-        )
+        if members is None:
+            return self._community
+        return Population.estimated(self._solution, self._bounded, members)
 
     def _groups(self, name: str) -> dict[str, Flags]:
         covariates, order = self.cohort.covariates, self._solution.people.position
@@ -438,14 +421,10 @@ class KnownCommunity:
     def _with_deaths(self) -> KnownSize:
         return replace(self._known, with_deaths=True)
 
-    @cached_property
-    def _cautions(self) -> tuple[Caveat, ...]:
-        model, stated = self.fit.community_size(), self._known.stated
-        most = stated.reaching * stated.size.upper
-        # Half a person absorbs rounding, where everyone is on file and the two are equal.
-        return (conflicting_size(model, most),) if model.lower > most + 0.5 else ()
-
 
 def size_cautions(known: KnownCommunity) -> tuple[Caveat, ...]:
     """Those about the stated size, without the fit's own."""
-    return known._cautions
+    model = known.fit.community_size()
+    most = known.reaching * known.community_size().upper
+    # Half a person absorbs rounding, where everyone is on file and the two are equal.
+    return (conflicting_size(model, most),) if model.lower > most + 0.5 else ()

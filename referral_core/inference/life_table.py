@@ -5,8 +5,6 @@ people who had x years before the close, and F(t) = Σ 1 / [G(x − r) M(x)] ove
 chance of not having dropped out of the clinic by then.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import final
@@ -105,11 +103,9 @@ def life_table(
     """
     if not isinstance(cohort, Cohort):
         raise DataError("Build a Cohort first, with Cohort.from_dates or Cohort.from_durations.")
-    register, share, records = (
-        Register.of(onsets, cohort),
-        checked_reaching(reaching),
-        _years_of_records(cohort),
-    )
+    register = Register.of(onsets, cohort)
+    share = checked_reaching(reaching)
+    records = _years_of_records(cohort)
     gap = proposed_visit_gap(cohort) if visit_gap is None else checked_visit_gap(visit_gap)
     covered = register.covers(cohort.close)
     if not covered.any():
@@ -202,16 +198,13 @@ def _caveats(cohort: Cohort, covered: Flags, complete_until: float) -> list[Cave
             "The life table leaves out ", Count(uncovered).people, " whose onset is in none of its periods."
         )
     if scaled_for := stood_for(cohort):
-        said["missing values"] = Message(
-            "The life table takes the ",
-            Count(scaled_for).people,
-            " with a missing value to be like the rest.",
+        said["missing values"] = Message.of(
+            "The life table takes the {} with a missing value to be like the rest.", Count(scaled_for).people
         )
     if (left_out := len(cohort.excluded) - scaled_for) > 0:
-        said["events left out"] = Message(
-            "The life table is too low if any of the ",
+        said["events left out"] = Message.of(
+            "The life table is too low if any of the {} left out of the file had the event.",
             Count(left_out).people,
-            " left out of the file had the event.",
         )
     if cohort.last_clear is not None:
         said["events at visits"] = Message(

@@ -1,11 +1,8 @@
 """The arguments of `fit` as one record, the model that they describe, and the default horizon."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -45,9 +42,6 @@ class FitOptions:
         if isinstance(self.death_rate, pd.DataFrame):
             vars(self)["death_rate"] = self.death_rate.copy()
 
-    def but(self, **changes: Any) -> FitOptions:
-        return replace(self, **changes)
-
 
 def model_and_people(cohort: Cohort, options: FitOptions) -> tuple[Model, People]:
     groups, pattern = _patterns(cohort, options.referral_by)
@@ -63,9 +57,8 @@ def model_and_people(cohort: Cohort, options: FitOptions) -> tuple[Model, People
     )
     referral = Referral(mixture, groups, options.routine_referral)
     model = Model(family_named(options.family), referral, on_file, Covariates.of(cohort))
-    return model, People.of(
-        cohort, model.covariates.standardised(cohort.design), pattern, deaths.age, deaths.sex
-    )
+    z = model.covariates.standardised(cohort.design)
+    return model, People.of(cohort, z, pattern, deaths.age, deaths.sex)
 
 
 def _patterns(cohort: Cohort, name: str | None) -> tuple[tuple[str, ...], Ints]:

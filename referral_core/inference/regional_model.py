@@ -4,8 +4,6 @@ A region's pace is a shift in log time, with a weak normal prior. A large region
 pace. A small one's, even with no events, stays near the others', and its interval allows for the doubt.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import final

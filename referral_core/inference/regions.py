@@ -4,11 +4,9 @@ The whole community's figures are the answer's own, with whatever it allows for.
 each region stands against them. An interval joins the two uncertainties, on the log or the logit scale.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import final
+from typing import Self, final
 
 import numpy as np
 import pandas as pd
@@ -19,9 +17,9 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.community.projection import GROUPS
 from referral_core.community.regions import Contrasts
 from referral_core.errors import DataError
-from referral_core.estimation.kaplan_meier import TIED_DECIMALS, KaplanMeier, kaplan_meier
+from referral_core.estimation.kaplan_meier import KaplanMeier, kaplan_meier
 from referral_core.inference.equal_effects import EqualEffects
-from referral_core.inference.fit import delayed_entry_solution, fit_with
+from referral_core.inference.fit import delayed_entry_solution, ever_at_risk, fit_with
 from referral_core.inference.fitted_model import Fit, KnownCommunity, options_of, solution_of
 from referral_core.inference.regional_model import RegionalModel
 from referral_core.intervals import Estimate, Z
@@ -87,8 +85,7 @@ def model_behind(fit: Fit) -> RegionalModel:
 
 
 def delayed_entry_model(cohort: Cohort, family: str) -> RegionalModel:
-    at_risk = np.round(cohort.exit, TIED_DECIMALS) > np.round(cohort.referral, TIED_DECIMALS)
-    followed = cohort.take(np.flatnonzero(at_risk))
+    followed = ever_at_risk(cohort)
     return RegionalModel(followed, delayed_entry_solution(followed, family))
 
 
@@ -109,24 +106,21 @@ def divide(
     scale = _RateScale.matching(answer, time, np.exp(sums.size().log), sums.odds(start, time).log)
     pools = _pools(model, named)
     names, sums = pd.Index(pools, name="region"), replace(sums, pools=list(pools.values()))
-    by_region = {
-        "people": np.bincount(codes),
-        "events": np.bincount(codes[model.cohort.event], minlength=codes.max() + 1),
-    }
-    seen = pd.DataFrame(
-        {what: [n[pool].sum() for pool in pools.values()] for what, n in by_region.items()}, names
-    )
+    people = np.bincount(codes)
+    with_event = np.bincount(codes[model.cohort.event], minlength=len(people))
+    counts = [(people[pool].sum(), with_event[pool].sum()) for pool in pools.values()]
+    seen = pd.DataFrame(counts, names, ["people", "events"])
     size, events, whole = None, None, {"rate": scale.whole}
     if not isinstance(answer, KaplanMeier):
         whole["size"] = answer.community_size()
         whole["events"] = Estimate(*answer.projected_events(years).loc[years, GROUPS[0]])
         events = _shared_out(whole["events"], sums.events(years), names)
         # Nobody can doubt the people who were seen.
-        on_file = [by_region["people"][pool] @ sums.stands_for[pool] for pool in pools.values()]
+        on_file = [people[pool] @ sums.stands_for[pool] for pool in pools.values()]
         size = _shared_out(whole["size"], sums.size(), names).clip(lower=pd.Series(on_file, names), axis=0)
     rate = scale.rates(sums.odds(start, time), names)
     # A pool's pace, and what it borrows, are the means of its people's.
-    weights = [by_region["people"][pool] / by_region["people"][pool].sum() for pool in pools.values()]
+    weights = [people[pool] / people[pool].sum() for pool in pools.values()]
     means = list(zip(weights, pools.values(), strict=True))
     as_if_in = [
         np.tensordot(shares, [model.as_if_in[region] for region in pool], 1) for shares, pool in means
@@ -174,9 +168,7 @@ class _RateScale:
     """None where nobody has the event, or all who can do, so that the regions cannot differ."""
 
     @classmethod
-    def matching(
-        cls, answer: Fit | KnownCommunity | KaplanMeier, time: float, shares: Floats, contrasts: Floats
-    ) -> _RateScale:
+    def matching(cls, answer: Divisible, time: float, shares: Floats, contrasts: Floats) -> Self:
         from scipy import optimize  # slow to import
 
         whole = Estimate(*answer.progression(time).iloc[0, :3])
@@ -186,11 +178,8 @@ class _RateScale:
         target = whole.estimate / ceiling
         reach = np.abs(contrasts).max() + 1
         ends = special.logit(target) + np.array([-reach, reach])
-        return cls(
-            whole,
-            ceiling,
-            optimize.brentq(lambda shift: shares @ special.expit(shift + contrasts) - target, *ends),
-        )
+        shift = optimize.brentq(lambda shift: shares @ special.expit(shift + contrasts) - target, *ends)
+        return cls(whole, ceiling, shift)
 
     def rates(self, odds: Contrasts, names: pd.Index) -> pd.DataFrame:
         if self.shift is None:

@@ -1,7 +1,5 @@
 """The risk of one kind of patient: F(t | z), or the chance of the event before death."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,13 +15,15 @@ from referral_core.cohort.covariates.design import Covariate
 from referral_core.cohort.options import AGE_AT_ONSET
 from referral_core.community.groups import is_indicator
 from referral_core.community.population import (
+    LONGEST_LIFE,
+    QUADRATURE_ERROR,
     SMALLEST_TAIL,
     Population,
     RisingLimits,
     for_few_events,
     grid_of_times,
+    within_a_life,
 )
-from referral_core.community.with_deaths import LONGEST_LIFE, QUADRATURE_ERROR, within_a_life
 from referral_core.errors import DataError
 from referral_core.estimation.solution import Solution
 from referral_core.inference.death_rates import age_at_onset, deaths_in

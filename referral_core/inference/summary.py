@@ -22,7 +22,15 @@ def warning_lines(warnings: Iterable[str]) -> list[str]:
     return [f"Warning: {warning}" for warning in warnings]
 
 
-def coefficient_summary(table: pd.DataFrame) -> Table:
+def parameter_summaries(
+    coefficients: pd.DataFrame, ratios: Mapping[str, pd.DataFrame], mixture: pd.DataFrame, rates: pd.DataFrame
+) -> list[Table]:
+    """Those that have any rows."""
+    tables = [_coefficients(coefficients), _ratios(ratios), _mixture(mixture), _rates(rates)]
+    return [table for table in tables if table.rows]
+
+
+def _coefficients(table: pd.DataFrame) -> Table:
     columns: dict[str, Iterable[Cell]] = {
         "Parameter": table.index,
         "Estimate": map(Coefficient, _estimates(table)),
@@ -33,13 +41,13 @@ def coefficient_summary(table: pd.DataFrame) -> Table:
     return Table.of_columns("Coefficients", columns, [note])
 
 
-def ratio_summary(tables: Mapping[str, pd.DataFrame]) -> Table:
+def _ratios(tables: Mapping[str, pd.DataFrame]) -> Table:
     """The tables have the same rows, and each gives a column."""
     columns = {heading: map(Ratio, _estimates(table)) for heading, table in tables.items()}
     return Table.of_columns("Ratios", {"Covariate": next(iter(tables.values())).index, **columns})
 
 
-def mixture_summary(table: pd.DataFrame) -> Table:
+def _mixture(table: pd.DataFrame) -> Table:
     masses = {0.0: "at onset", 1.0: "at the event"}
     parts = [masses[a] if a == b else f"{a:g} to {b:g}" for a, b in zip(table.start, table.end, strict=True)]
     columns: dict[str, Iterable[Cell]] = {"Group": table.group} if "group" in table else {}
@@ -47,7 +55,7 @@ def mixture_summary(table: pd.DataFrame) -> Table:
     return Table.of_columns("Referral mixture", columns)
 
 
-def rate_summary(table: pd.DataFrame) -> Table:
+def _rates(table: pd.DataFrame) -> Table:
     return Table.of_columns(
         "The clinic's rates", {"Rate": table.index, "Estimate": map(Coefficient, _estimates(table))}
     )

@@ -1,7 +1,5 @@
 """Who dropped out of the clinic, as against being between two visits when the study ended."""
 
-from __future__ import annotations
-
 import math
 from numbers import Real
 

@@ -11,8 +11,6 @@
 The first two are the paper's ψ.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property

@@ -183,14 +183,13 @@ class People:
 def deaths_watched(cohort: Cohort) -> tuple[Flags, Floats]:
     """Who died before the event and before any treatment, and until when each was watched for that."""
     assert cohort.death is not None
-    end = (
-        cohort.follow_up_end if cohort.treatment is None else np.fmin(cohort.treatment, cohort.follow_up_end)
-    )
+    end = cohort.follow_up_end
+    if cohort.treatment is not None:
+        end = np.fmin(cohort.treatment, end)
     died = ~cohort.event & (cohort.death <= end)
     alive = cohort.exit if cohort.last_contact is None else np.minimum(cohort.last_contact, end)
-    return died, np.maximum(
-        np.where(cohort.event, cohort.exit, np.where(died, cohort.death, alive)), cohort.referral
-    )
+    until = np.where(cohort.event, cohort.exit, np.where(died, cohort.death, alive))
+    return died, np.maximum(until, cohort.referral)
 
 
 def _runs(values: Ints) -> list[slice]:

@@ -1,7 +1,5 @@
 """A known truth: a community, how its people are referred, and how the clinic records them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -109,10 +107,9 @@ class Scenario:
 
     def __post_init__(self) -> None:
         pieces = len(checked_nu(self.nu)) - 1
-        for shares in (
-            self.shares,
-            self.shares if self.shares_with_factor is None else self.shares_with_factor,
-        ):
+        for shares in (self.shares, self.shares_with_factor):
+            if shares is None:
+                continue
             if len(shares) != pieces or min(shares) < 0 or not math.isclose(sum(shares), 1):
                 raise DataError(
                     f"The shares must be {pieces} probabilities, one for each piece, adding up to 1."
@@ -154,7 +151,10 @@ class Scenario:
         By default it is the share if nobody died. `with_deaths` counts only events that come before death.
         """
         when = checked_times(times)
-        rates = (before_death if with_deaths and self.death_rate else if_nobody_died)(self, when)
+        if with_deaths and self.death_rate:
+            rates = before_death(self, when)
+        else:
+            rates = _progression(self, when, *_eta(self, self.factors))
         return pd.Series(rates, index=pd.Index(when, name="time"), name="truth")
 
     def _check_clinic(self) -> None:
@@ -203,10 +203,6 @@ def draw_deaths(scenario: Scenario, rng: np.random.Generator, factors: dict[str,
 
 def _yearly_rise(scenario: Scenario) -> float:
     return math.log(scenario.death_ratio_per_decade) / 10
-
-
-def if_nobody_died(scenario: Scenario, times: Floats) -> Floats:
-    return _progression(scenario, times, *_eta(scenario, scenario.factors))
 
 
 def before_death(scenario: Scenario, times: Floats) -> Floats:

@@ -3,8 +3,6 @@
 An option that is not in use draws no random numbers, so it leaves a seed's other results alone.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any

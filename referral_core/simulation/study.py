@@ -1,7 +1,5 @@
 """Simulation studies: repeat a scenario, fit each time, and compare with the truth."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial

@@ -123,8 +123,8 @@ def test_refits_keep_the_knots():
     fit = rc.fit(rc.simulate(PLAIN).cohort, "hybrid", "spline", NU)
     fewer, options = fit.cohort.take(np.arange(0, len(fit.cohort), 2)), options_of(fit)
     assert family_of(refit(fit, fewer)) == family_of(fit) != family_of(rc.fit(fewer, "hybrid", "spline", NU))
-    assert estimator_for(fewer, "full", options.but(intake_trend=True)).model.family == family_of(fit)
-    assert estimator_for(fewer, "full", options.but(family="gamma")).model.family.name == "gamma"
+    assert estimator_for(fewer, "full", replace(options, intake_trend=True)).model.family == family_of(fit)
+    assert estimator_for(fewer, "full", replace(options, family="gamma")).model.family.name == "gamma"
 
 
 @methods

@@ -5,13 +5,12 @@ nodes and its log interpolated, which keeps relative accuracy in the tails and m
 same for every family. Derivatives in η are the interpolant's; those in the ancillaries are differences.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations
+from typing import Self
 
 import numpy as np
 
@@ -46,7 +45,7 @@ class Position:
     offset: Floats
 
     @classmethod
-    def at(cls, place: Floats) -> Position:
+    def at(cls, place: Floats) -> Self:
         """From distances along the grid, in panels."""
         panel = place.astype(np.intp)
         return cls(panel, place - (panel + 0.5))

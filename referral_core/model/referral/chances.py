@@ -128,7 +128,7 @@ class Chances:
 
     def certain(self) -> Dual:
         """1, as Σ π_j."""
-        by_pi = np.arange(self.rate_rows.stop + len(self.pi)) >= self.rate_rows.stop
+        by_pi = np.arange(self.rates.rows.stop + len(self.pi)) >= self.rates.rows.stop
         ones = np.ones(len(self.eta))
         return Dual(ones, np.outer(by_pi, ones))
 
@@ -136,10 +136,6 @@ class Chances:
         """∂chance/∂ψ, a row for η and for each ancillary, with its own derivatives. It needs order 2."""
         rows = len(self.times.layout.second)
         return Dual(chance.slope[:rows], chance.curvature[:rows])
-
-    @property
-    def rate_rows(self) -> slice:
-        return self.rates.rows
 
     def with_rates(
         self, chance: Chance, by_rate: Floats | None = None, twice: Floats | None = None
@@ -150,13 +146,13 @@ class Chances:
         """
         if not self.rates.count:
             return chance
-        first, stop, has_curvature = self.rate_rows.start, self.rate_rows.stop, bool(len(chance.curvature))
+        first, stop, has_curvature = self.rates.rows.start, self.rates.rows.stop, bool(len(chance.curvature))
         own = _own_rows(first, stop, len(self.pi))
         slope = np.zeros((len(own) + self.rates.count, len(chance.value)))
         curvature = np.zeros((stop if has_curvature else 0, *slope.shape))
         slope[own], curvature[: len(chance.curvature), own] = chance.slope, chance.curvature
         if by_rate is not None:
-            rates = self.rate_rows
+            rates = self.rates.rows
             slope[rates] = by_rate[:, 0]
             if has_curvature:
                 curvature[rates, own], curvature[rates, rates] = by_rate[:, 1:], twice

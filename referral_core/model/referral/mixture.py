@@ -1,10 +1,9 @@
 """When people are referred: V = R/T is a mixture of uniform pieces and any point masses in the data."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -47,7 +46,7 @@ class Mixture:
     at_event: bool = False
 
     @classmethod
-    def for_data(cls, nu: Iterable[float], referral: Floats, exit: Floats, event: Flags) -> Mixture:
+    def for_data(cls, nu: Iterable[float], referral: Floats, exit: Floats, event: Flags) -> Self:
         return cls(checked_nu(nu), bool((referral == 0).any()), bool((event & (referral == exit)).any()))
 
     def __len__(self) -> int:

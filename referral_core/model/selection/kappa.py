@@ -7,8 +7,6 @@ J(s) = pr(R < s) is smoother than its density, so the integral is taken by parts
 From onset J(a) is 0, so that anyone referred at onset is counted.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Events that come before death, for the figures that count only what really happens."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Deaths before the event, independent of T and V given age and sex. The rate has one of three sources."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -33,12 +31,9 @@ class Mortality(ABC):
 
     def weights_over(self, rates: Rates, people: People, stretch: Stretch) -> tuple[Factor, Floats, Factor]:
         """H, w and d at the nodes: for a smooth φ, ∫ φ S_D = Σ φ e^(−H) w and ∫ φ f_D = Σ φ e^(−H) d."""
-        s, weights = stretch.times, stretch.weights
-        return (
-            self.cumulative_hazard(rates, people, s),
-            weights,
-            self.hazard(rates, people, s).scaled(weights),
-        )
+        H = self.cumulative_hazard(rates, people, stretch.times)
+        dying = self.hazard(rates, people, stretch.times).scaled(stretch.weights)
+        return H, stretch.weights, dying
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,6 @@ backlog, by c, which is o itself if there is none. The middle of the backlog is 
 Each case is the top of its column, `_since_onset`, less what the late start loses, `_lost_at_start`.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

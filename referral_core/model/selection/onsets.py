@@ -1,7 +1,5 @@
 """Onsets known only within a window, where the paper takes them as known (Assumption 3)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal

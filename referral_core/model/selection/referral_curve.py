@@ -4,10 +4,9 @@ It depends on log s − η alone, so it is worked out once for each θ at the no
 With routine referral the curve has 1 taken off, as pr(R < s) − 1 is e^(−λs) times that.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class AtAnyTimes:
     """(rows, nodes, people)."""
 
     @classmethod
-    def of(cls, chances: Chances, times: Floats) -> AtAnyTimes:
+    def of(cls, chances: Chances, times: Floats) -> Self:
         return cls(_curve_at(chances, _place(chances, times)))
 
     def summed(self, weights: Floats, rows: int | None = None) -> Floats:
@@ -58,7 +57,7 @@ class AtSharesOfEnd:
     ends: Position
 
     @classmethod
-    def of(cls, chances: Chances, end: Floats, shares: Floats) -> AtSharesOfEnd:
+    def of(cls, chances: Chances, end: Floats, shares: Floats) -> Self:
         # Someone with no time at all has no weights either, so need not stretch the grid.
         place = _place(chances, np.where(end > 0, end, end.max()))
         first = math.floor(place.min())
