@@ -62,8 +62,8 @@ def _rates(table: pd.DataFrame) -> Table:
 
 
 def risk_summary(table: pd.DataFrame) -> Table:
-    columns = {"Time since onset": map(years, table.index), "Risk": map(Share, _estimates(table))}
-    return Table.of_columns("Progression in the community", columns)
+    times, risks = map(years, table.index), map(Share, _estimates(table))
+    return Table.of_columns("Progression in the community", {"Time since onset": times, "Risk": risks})
 
 
 def _estimates(table: pd.DataFrame) -> list[Estimate]:
