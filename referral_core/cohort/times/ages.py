@@ -166,7 +166,8 @@ def _named_for_onset(name: str, options: Options) -> bool:
 
 def _rises_with_time(ages: Floats, times: Times, audit: Audit) -> bool:
     """An age at referral, exit or the close gains about a year for each year from onset to that moment."""
-    known = audit.valid & ~np.isnan(ages)
+    # A value that is nobody's age, such as a code or a slip, would swamp the slope and its error.
+    known = audit.valid & (np.abs(ages) <= OLDEST)
     # Ages at onset often drift over the calendar, so the time to the close must show it more clearly.
     for time, beyond in ((times.referral, 0.0), (times.exit, 0.0), (times.close, _HALF)):
         x, y = time[known], ages[known]
