@@ -57,9 +57,9 @@ def test_the_examples_have_the_same_checksums_where_lines_end_as_on_windows():
     def checksums(line_ending):
         script = (
             f"import os; os.linesep = {line_ending!r}\n"
-            "from referral_core.analysis.examples import catalogue, six_regions\n"
+            "from referral_core.analysis.examples import catalogue\n"
             "print([one.source.digest for one in catalogue.EXAMPLES.values()])\n"
-            "print(six_regions.six_regions()[0].digest)"
+            "print(catalogue.six_regions()[0].digest)"
         )
         return subprocess.check_output([sys.executable, "-c", script], cwd=ROOT)
 

@@ -108,8 +108,8 @@ def test_the_checks_run_once_for_every_page_and_horizon(monkeypatch):
     assert not app.error and not app.warning
     ran(app.number_input(key="setting:horizon").set_value(60))
     assert "The horizon is beyond follow" in app.warning[0].value
-    for page in ("checks.py", "briefing.py"):
-        assert "Nobody was followed as far as the 60-year horizon" in text(ran(app.switch_page(page)))
+    assert "Nobody was followed as far as the 60-year horizon" in text(ran(app.switch_page("checks.py")))
+    assert "The horizon is beyond follow-up" in text(ran(app.switch_page("briefing.py")))
     assert len(calls) == 1
 
 
