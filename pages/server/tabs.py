@@ -116,9 +116,8 @@ def size_in_memory(root: object) -> int:
         with suppress(Exception):
             size += sys.getsizeof(item)
         # An array does not tell the garbage collector whose memory it is a view of.
-        waiting += (
-            [getattr(item, "base", None)] if type(item).__name__ == "ndarray" else gc.get_referents(item)
-        )
+        is_array = type(item).__name__ == "ndarray"
+        waiting += [getattr(item, "base", None)] if is_array else gc.get_referents(item)
     return size
 
 

@@ -10,17 +10,8 @@ from pandas.api.types import is_complex_dtype, is_integer_dtype, is_numeric_dtyp
 
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.errors import DataError, ForCode, Message, RowProblem, argument, check_choice
-from referral_core.reading import limits
-from referral_core.reading.cells import (
-    as_written,
-    distinct,
-    key,
-    label,
-    quote,
-    quote_some,
-    read_numbers,
-    spread,
-)
+from referral_core.reading import cells, limits
+from referral_core.reading.cells import distinct, key, quote, quote_some
 from referral_core.reading.notes import Note, from_attrs
 from referral_core.typeset.cells import Count
 
@@ -144,29 +135,26 @@ class Audit:
             plain = isinstance(column.dtype, np.dtype)
             values = column.to_numpy(float) if plain else column.to_numpy(float, na_value=np.nan)
             if column.dtype.kind == "f" and getattr(column.dtype, "itemsize", 8) == 4:
-                values = as_written(values.astype(np.float32))
+                values = cells.as_written(values.astype(np.float32))
             return np.where(np.isinf(values), np.nan, values), np.isnan(values)
-        codes, cells = distinct(column)
-        is_text = np.array([isinstance(cell, str) for cell in cells], bool)
+        codes, found = distinct(column)
+        is_text = np.array([isinstance(cell, str) for cell in found], bool)
         # A cell that is already a number has no decimal mark to doubt.
-        values = read_numbers([label(cell) for cell in cells]).with_point
-        written = read_numbers([cell for cell in cells if isinstance(cell, str)])
+        values = cells.read_numbers([cells.label(cell) for cell in found]).with_point
+        written = cells.read_numbers([cell for cell in found if isinstance(cell, str)])
         from_text = written.values(self.decimal)
         if from_text is None:
             first = int(np.flatnonzero(is_text)[np.argmax(written.ambiguous)])
-            raise DataError(
-                Message(
-                    f"In {quote(column.name)}, {quote(cells[first])} (row "
-                    f"{self.rows[np.argmax(codes == first)]}) could have a decimal mark or a thousands "
-                    "separator. Say which decimal mark the file uses",
-                    argument("decimal, in read_table"),
-                    ".",
-                ),
-                setting="decimal",
-                choices=(".", ","),
+            row = self.rows[np.argmax(codes == first)]
+            message = Message(
+                f"In {quote(column.name)}, {quote(found[first])} (row {row}) could have a decimal mark or a "
+                "thousands separator. Say which decimal mark the file uses",
+                argument("decimal, in read_table"),
+                ".",
             )
+            raise DataError(message, setting="decimal", choices=(".", ","))
         values[is_text] = from_text
-        return spread(values, codes, np.nan), codes < 0
+        return cells.spread(values, codes, np.nan), codes < 0
 
     def reject_unread(
         self, column: pd.Series, unread: Flags, empty: Flags, kind: str, advice: str = ""

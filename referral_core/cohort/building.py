@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from referral_core.arrays import Flags, Floats
+from referral_core.arrays import Floats
 from referral_core.cohort.audit import Audit
 from referral_core.cohort.covariates.columns import Categories, Recoding, read_covariate
 from referral_core.cohort.covariates.design import Design
@@ -48,7 +48,8 @@ def build(table: pd.DataFrame, options: Options) -> dict[str, Any]:
     design = Design.of(covariates, curved, interactions, int(times.event[valid].sum()))
     matrix = design.matrix(covariates)
     if obstacle := find_obstacle(times.event[valid], covariates, matrix, design):
-        raise DataError(f"{obstacle}{_after_leaving_out(excluded)}")
+        after = f" That is after leaving out {people(len(excluded))}." if len(excluded) else ""
+        raise DataError(f"{obstacle}{after}")
     doubt_differences(audit, options, times, read)
     represented = stands_for(audit, options)
     # A column that is both a covariate and the group is read twice.
@@ -67,7 +68,7 @@ def build(table: pd.DataFrame, options: Options) -> dict[str, Any]:
         "left_out_without": tuple(
             (name, int((audit.unread_in(name) & audit.wanted & ~valid).sum())) for name in read
         ),
-        "missing_by_group": () if groups is None else _counted(groups, audit.lacks_a_value),
+        "missing_by_group": () if groups is None else tuple(groups.by_level(audit.lacks_a_value).items()),
         "age_covariate": age_covariate(audit, options, times, read),
         "stands_for": represented,
         "notes": tuple(map(str, notes)),
@@ -102,11 +103,8 @@ def _read_covariates(audit: Audit, options: Options) -> dict[str, Floats | Categ
                 raise DataError(message, setting=setting)
     for name in names:
         if name in options.outcomes:
-            raise DataError(
-                f"{quote(name)} is the outcome, so it cannot be a covariate too. Remove it from the "
-                "covariates.",
-                setting="covariates",
-            )
+            message = f"{quote(name)} is the outcome, so it cannot be a covariate too."
+            raise DataError(f"{message} Remove it from the covariates.", setting="covariates")
     unknown = options.missing == "category"
     return {
         name: read_covariate(
@@ -148,14 +146,6 @@ def _read_group(audit: Audit, options: Options, name: str) -> Categories:
     group = read_covariate(audit, name, Recoding(True, cuts, new_names, blanks_are_unknown=True), "group")
     assert isinstance(group, Categories)
     return group
-
-
-def _counted(groups: Categories, people: Flags) -> tuple[tuple[str, int], ...]:
-    return tuple(zip(groups.levels, groups.counts(people).tolist(), strict=True))
-
-
-def _after_leaving_out(excluded: pd.DataFrame) -> str:
-    return f" That is after leaving out {people(len(excluded))}." if len(excluded) else ""
 
 
 def _keep_covariates(

@@ -1,7 +1,5 @@
 """The people to analyse, with every time in years since onset."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -118,7 +116,7 @@ class Cohort(ReadOnlyArrays):
     def has_ages_at_onset(self) -> bool:
         return self.age_at_onset is not None and not np.isnan(self.age_at_onset).any()
 
-    def take(self, positions: Ints) -> Cohort:
+    def take(self, positions: Ints) -> Self:
         """The people at these positions, with the same design columns."""
         stored = vars(self)
         subset: dict[str, Any] = {

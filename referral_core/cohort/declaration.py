@@ -1,7 +1,5 @@
 """How an option is declared: as one field of a dataclass, which everything that shows the option reads."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any

@@ -4,14 +4,12 @@ A declaration gives the argument and its help, the saved file's field, the row i
 the widget on the Data page. Their order is that of the released signatures, so a new one goes last.
 """
 
-from __future__ import annotations
-
 import inspect
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
 from referral_core.cohort.declaration import column, declared, option
 from referral_core.errors import DataError
@@ -285,7 +283,7 @@ class Options:
             vars(self)[name] = _as_tuples(value)
 
     @classmethod
-    def of(cls, times: Any, arguments: Mapping[str, Any]) -> Options:
+    def of(cls, times: Any, arguments: Mapping[str, Any]) -> Self:
         """From a constructor's keywords. One that is unknown or missing raises a TypeError."""
         given = signature(times).bind(None, None, **arguments).kwargs
         for name in given.keys() & {"covariates", "categorical", "curved"}:
@@ -302,6 +300,14 @@ class Options:
         """Those that were given, each with its column or its one value."""
         return {time: self.column_of(time.name) for time in OPTIONAL_TIMES if self.gives(time.name)}
 
+    @property
+    def limits(self) -> dict[OptionalTime, Any]:
+        return {time: given for time, given in self.optional_times.items() if time.is_limit}
+
+    @property
+    def personal_times(self) -> dict[OptionalTime, Any]:
+        return {time: given for time, given in self.optional_times.items() if not time.is_limit}
+
     def gives(self, role: str) -> bool:
         return self.column_of(role) is not None
 
@@ -309,7 +315,7 @@ class Options:
         """What was given for a role: a column, a limit's one value, or None."""
         return getattr(self, role)
 
-    def with_one_exit(self) -> Options:
+    def with_one_exit(self) -> Self:
         """An exit in two columns is the time of the event, and the exit of those without it."""
         if not isinstance(self.exit, tuple):
             return self
@@ -338,8 +344,7 @@ class Options:
     @property
     def outcomes(self) -> tuple[str | None, ...]:
         """The columns that say what became of people, which cannot also explain it."""
-        personal = [name for time, name in self.optional_times.items() if not time.is_limit]
-        return (*self.exits, self.event, self.event_date, *personal)
+        return (*self.exits, self.event, self.event_date, *self.personal_times.values())
 
     @property
     def roles(self) -> tuple[Any, ...]:
@@ -369,9 +374,8 @@ def signature(times: str) -> inspect.Signature:
         names.insert(names.index("onset_as_window"), "date_order")
     defaults = vars(Options()) | dict.fromkeys(MAPPINGS) | dict.fromkeys(REQUIRED, inspect.Parameter.empty)
     first = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in ("cls", "table")]
-    keywords = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name]) for name in names
-    ]
+    keyword_only = inspect.Parameter.KEYWORD_ONLY
+    keywords = [inspect.Parameter(name, keyword_only, default=defaults[name]) for name in names]
     return inspect.Signature([*first, *keywords])
 
 

@@ -84,22 +84,20 @@ def reading_arguments(settings: DataSettings) -> dict[str, Any]:
 
 def cohort_arguments(settings: DataSettings) -> dict[str, Any]:
     """The keyword arguments of the `Cohort` constructor for these times that differ from its defaults."""
-    arguments = {
-        name: value for name, value in _changed(settings).items() if settings.times in OPTIONS[name].routes
-    }
+    changed = _changed(settings)
+    arguments = {name: value for name, value in changed.items() if settings.times in OPTIONS[name].routes}
     # Choices about a covariate outlive its removal from the model, ready for its return.
-    arguments["categorical"] = [name for name in settings.categorical if name in settings.covariates]
-    arguments["reference"] = {
-        name: level for name, level in settings.reference if name in settings.covariates
-    }
-    used = (*settings.covariates, settings.group)
+    covariates = settings.covariates
+    arguments["categorical"] = [name for name in settings.categorical if name in covariates]
+    arguments["reference"] = {name: level for name, level in settings.reference if name in covariates}
+    used = (*covariates, settings.group)
     arguments["merge"] = {name: dict(pairs) for name, pairs in settings.merge if name in used}
     arguments["bands"] = {name: list(cuts) for name, cuts in settings.bands if name in used}
     arguments["keep"] = {name: list(values) for name, values in settings.keep}
     # A number that has since been made into categories has no curve either.
     grouped = {*settings.categorical, *arguments["reference"], *arguments["merge"], *arguments["bands"]}
-    arguments["curved"] = [name for name in settings.curved if name in set(settings.covariates) - grouped]
-    arguments["interactions"] = [pair for pair in settings.interactions if {*pair} <= {*settings.covariates}]
+    arguments["curved"] = [name for name in settings.curved if name in set(covariates) - grouped]
+    arguments["interactions"] = [pair for pair in settings.interactions if {*pair} <= {*covariates}]
     for name in arguments.keys() & {"covariates", "event_values", "death_values"}:
         arguments[name] = list(arguments[name])
     collections = ("categorical", "curved", "interactions", *MAPPINGS)

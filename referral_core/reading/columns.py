@@ -9,24 +9,15 @@ import pyarrow.compute as pc
 from pandas.api.types import infer_dtype
 
 from referral_core.errors import DataError
-from referral_core.reading.cells import (
-    MISSING_MARKERS,
-    NumberReadings,
-    column_letters,
-    label,
-    names_an_identifier,
-    quote,
-    quote_some,
-    read_numbers,
-    tidy,
-)
+from referral_core.reading import cells
+from referral_core.reading.cells import NumberReadings, quote, quote_some, read_numbers
 from referral_core.reading.notes import Note, as_attrs
 
 _UNTIDY = r"[^!-~ ]|^ | $|  "
 # As numbers, these would lose digits that matter: 007, the month 10.2000, and long IDs.
 _STAYS_TEXT = r"^(0\d|\d{16})"
 _MONTH_DOT_YEAR = r"^(0?[1-9]|1[0-2])\.(19|20)\d\d$"
-_MARKERS = pa.array(sorted(MISSING_MARKERS))
+_MARKERS = pa.array(sorted(cells.MISSING_MARKERS))
 
 
 def tidy_cells(column: pd.Series) -> pd.Series:
@@ -35,10 +26,10 @@ def tidy_cells(column: pd.Series) -> pd.Series:
         return pd.Series(pd.arrays.ArrowStringArray(_tidy_texts(_as_arrow(column))), index=column.index)
     if column.dtype != object:
         return column
-    cells = column.to_numpy(copy=True)
-    is_text = np.array([isinstance(cell, str) for cell in cells], bool)
-    cells[is_text] = _tidy_texts(pa.array(cells[is_text], pa.large_string())).to_numpy(zero_copy_only=False)
-    return pd.Series(cells, index=column.index, dtype=object)
+    values = column.to_numpy(copy=True)
+    is_text = np.array([isinstance(value, str) for value in values], bool)
+    values[is_text] = _tidy_texts(pa.array(values[is_text], pa.large_string())).to_numpy(zero_copy_only=False)
+    return pd.Series(values, index=column.index, dtype=object)
 
 
 def _as_arrow(column: pd.Series) -> pa.Array:
@@ -49,7 +40,7 @@ def _as_arrow(column: pd.Series) -> pa.Array:
 def _tidy_texts(texts: pa.Array) -> pa.Array:
     if pc.any(pc.match_substring_regex(texts, _UNTIDY)).as_py():
         encoded = texts.dictionary_encode()
-        tidied = pa.array([tidy(text) for text in encoded.dictionary.to_pylist()], pa.large_string())
+        tidied = pa.array([cells.tidy(text) for text in encoded.dictionary.to_pylist()], pa.large_string())
         texts = tidied.take(encoded.indices)
     return pc.if_else(pc.is_in(pc.ascii_lower(texts), _MARKERS), None, texts)
 
@@ -57,7 +48,7 @@ def _tidy_texts(texts: pa.Array) -> pa.Array:
 def unique_names(headers: dict[int, Any], notes: list[Note]) -> list[str]:
     """A name for the column at each position. A repeated name gets a number, and a blank one a letter."""
     wanted = [
-        (header is not None and label(header)) or f"Column {column_letters(position)}"
+        (header is not None and cells.label(header)) or f"Column {cells.column_letters(position)}"
         for position, header in headers.items()
     ]
     reserved, used, names, renamed = set(wanted), set(), [], []
@@ -111,7 +102,7 @@ def make_table(
 
 def _note_repeated_people(table: pd.DataFrame, first_row: int, notes: list[Note]) -> None:
     """An export with a row for each visit would count a patient many times."""
-    name = next(filter(names_an_identifier, table.columns[:2]), None)
+    name = next(filter(cells.names_an_identifier, table.columns[:2]), None)
     if name is None:
         return
     ids = table[name] if infer_dtype(table[name]) != "mixed" else table[name].map(str, na_action="ignore")

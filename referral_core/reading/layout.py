@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from referral_core.arrays import Floats, Ints
-from referral_core.errors import DataError, Message, argument, name_rows
+from referral_core.errors import DataError, name_rows
 from referral_core.reading import row_kinds
 from referral_core.reading.cells import label, read_numbers
 from referral_core.reading.columns import make_table, tidy_cells, unique_names
 from referral_core.reading.date_text import EXCEL, Origin
-from referral_core.reading.notes import Note
+from referral_core.reading.notes import Note, ask_for
 from referral_core.reading.row_kinds import Row
 
 
@@ -56,9 +56,8 @@ _FAR_BELOW = 100
 def find_table(grid: Grid, header_row: int | None, decimal: str | None) -> pd.DataFrame:
     """Rows are positions in the grid here. `on_sheet` makes them one less than the spreadsheet's numbers."""
     columns = [tidy_cells(column) for column in grid.columns]
-    filled = (
-        np.flatnonzero(np.any([column.notna() for column in columns], axis=0)) if columns else np.array([])
-    )
+    present = [column.notna() for column in columns]
+    filled = np.flatnonzero(np.any(present, axis=0))
     if not len(filled):
         raise DataError("The file has no rows of data.")
     on_sheet = np.arange(len(columns[0])) if grid.rows is None else grid.rows
@@ -86,10 +85,8 @@ def find_table(grid: Grid, header_row: int | None, decimal: str | None) -> pd.Da
     if grid.widths is not None:
         _check_widths(columns, grid.widths, header, body, notes)
 
-    kept = {
-        i: column.iloc[body].set_axis(on_sheet[body] - on_sheet[header] - 1)
-        for i, column in enumerate(columns)
-    }
+    index = on_sheet[body] - on_sheet[header] - 1
+    kept = {i: column.iloc[body].set_axis(index) for i, column in enumerate(columns)}
     kept = {i: cells for i, cells in kept.items() if cells.notna().any() or pd.notna(columns[i].iloc[header])}
     unique = unique_names({places[i]: names[i] for i in kept}, notes)
     return make_table(
@@ -106,10 +103,6 @@ def find_table(grid: Grid, header_row: int | None, decimal: str | None) -> pd.Da
 def _rows(columns: list[pd.Series], positions: Ints) -> list[Row]:
     cells = [column.iloc[positions].to_numpy(object, na_value=None) for column in columns]
     return [list(row) for row in zip(*cells, strict=True)]
-
-
-def _named(positions: Ints) -> str:
-    return name_rows((positions + 1).tolist())
 
 
 def _note_skipped(notes: list[Note], positions: Ints, what: str) -> None:
@@ -130,14 +123,8 @@ def _header(columns: list[pd.Series], filled: Ints, on_sheet: Ints, stated: int 
         found = row_kinds.find_header(top, numeric)
         if found is not None and (start == 0 or row_kinds.only_names(top[found], numeric)):
             return int(filled[start + found])
-    raise DataError(
-        Message(
-            "No row of column names was found above the data. Add one, or say which row it is",
-            argument("header_row"),
-            ".",
-        ),
-        setting="header_row",
-    )
+    request = "No row of column names was found above the data. Add one, or say which row it is"
+    raise ask_for("header_row", request)
 
 
 def _strays(columns: list[pd.Series], header: int, body: Ints, on_sheet: Ints) -> Ints:
@@ -176,9 +163,8 @@ def _end_of_patients(columns: list[pd.Series], body: Ints, on_sheet: Ints) -> in
         # A "total" that other patients share is a kind of operation, not a sum.
         is_total = at is not None and not columns[at].iloc[body[: end - 1]].eq(row[at]).any()
         after_gap = bool(np.any(np.diff(on_sheet[body[:end][-4:]]) > 1))
-        if not (
-            is_total or row_kinds.is_footnote(row, after_gap) or _holds_sums(columns, body[: end - 1], row)
-        ):
+        is_footnote = row_kinds.is_footnote(row, after_gap)
+        if not (is_total or is_footnote or _holds_sums(columns, body[: end - 1], row)):
             break
         end -= 1
     return end
@@ -188,9 +174,8 @@ def _holds_sums(columns: list[pd.Series], above: Ints, row: Row) -> bool:
     """A row of totals without a label, which would otherwise pass for a patient with a very long life."""
     pairs = [(column, cell) for column, cell in zip(columns, row, strict=True) if row_kinds.is_value(cell)]
     # The first rows rule out nearly every column, and spare a pass over a million.
-    pairs = [
-        (column, cell) for column, cell in pairs if np.any(_surplus(cell, column, above[:_TOP_ROWS]) > -1e-3)
-    ]
+    top = above[:_TOP_ROWS]
+    pairs = [(column, cell) for column, cell in pairs if np.any(_surplus(cell, column, top) > -1e-3)]
     if len(pairs) < 2:
         return False
     return sum(bool(np.any(abs(_surplus(cell, column, above)) < 1e-3)) for column, cell in pairs) >= 2
@@ -213,8 +198,9 @@ def _check_widths(columns: list[pd.Series], widths: Ints, header: int, body: Int
     for column in columns[named:]:
         spilling |= column.iloc[body].notna().to_numpy()
     if spilling.any():
+        rows = name_rows((body[spilling] + 1).tolist())
         raise DataError(
-            f"There are {named:,} column names, but more cells in {_named(body[spilling])}, so values would "
+            f"There are {named:,} column names, but more cells in {rows}, so values would "
             "land in the wrong columns. A cell may hold an unquoted separator, as in 1,5, or a column may "
             "lack its name."
         )

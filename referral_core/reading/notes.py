@@ -1,14 +1,15 @@
-"""What was skipped, assumed or doubted in reading a table, as records that become sentences on display."""
+"""What was skipped, assumed or doubted in reading a table, as records that become sentences on display.
 
-from __future__ import annotations
+What cannot be assumed is asked for.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from referral_core.arrays import Ints
-from referral_core.errors import ROWS_NAMED, Message, name_rows
+from referral_core.errors import ROWS_NAMED, DataError, Message, argument, name_rows
 from referral_core.typeset.small_counts import small_counts_hidden, threshold
 
 _ADDED = "added"
@@ -31,7 +32,7 @@ class Note:
     after_rows: str = ""
 
     @classmethod
-    def about_rows(cls, kind: str, before: str, rows: Ints, after: str, *, doubt: bool = False) -> Note:
+    def about_rows(cls, kind: str, before: str, rows: Ints, after: str, *, doubt: bool = False) -> Self:
         return cls(kind, before, doubt, tuple(rows[:ROWS_NAMED].tolist()), len(rows), after)
 
     @property
@@ -59,6 +60,11 @@ class _SomeRows:
 
     def __str__(self) -> str:
         return "one row" if self.count == 1 and threshold() is None else "some rows"
+
+
+def ask_for(setting: str, request: str, choices: tuple[str, ...] = ()) -> DataError:
+    """A request for the setting that would settle the matter. For code, it ends with the argument's name."""
+    return DataError(Message(request, argument(setting), "."), setting=setting, choices=choices)
 
 
 def as_attrs(notes: list[Note]) -> dict[str, Any]:

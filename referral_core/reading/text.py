@@ -105,11 +105,8 @@ def _decode_as(content: bytes, encoding: str) -> str:
         cause = f"There is no encoding called {quote(encoding)}."
     except UnicodeError:
         cause = f"The file cannot be read as {quote(encoding)}."
-    raise DataError(
-        f"{cause} Choose another encoding, or save the file as CSV UTF-8.",
-        setting="encoding",
-        choices=("utf-8", *CODE_PAGES),
-    )
+    message = f"{cause} Choose another encoding, or save the file as CSV UTF-8."
+    raise DataError(message, setting="encoding", choices=("utf-8", *CODE_PAGES))
 
 
 def _guess_code_page(content: bytes) -> str:
@@ -118,10 +115,8 @@ def _guess_code_page(content: bytes) -> str:
     # Only the words with accents carry evidence, and a table's digits would drown them.
     first = _NOT_ASCII.search(content)
     start = max(0, first.start() - 50) if first else 0
-    found = dict.fromkeys(
-        word for word in _WORD.findall(content, start, start + _DECODING_SAMPLE) if not word.isascii()
-    )
-    sample = b" ".join(found)
+    words = _WORD.findall(content, start, start + _DECODING_SAMPLE)
+    sample = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))
     # Western text has an accent here and there. Other alphabets have little else.
     if not re.search(rb"[\x80-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]|[a-z][\x82-\x8e\xa3\xb3\xb9][a-z]", sample):
         return "cp1252"
@@ -177,10 +172,9 @@ def read_delimited(content: bytes, encoding: str | None) -> Grid:
 
 
 def _records(text: str, delimiter: str) -> Any:
-    lines = io.StringIO(text)
-    return csv.reader(
-        map(str.strip, lines) if delimiter == " " else lines, delimiter=delimiter, skipinitialspace=True
-    )
+    file = io.StringIO(text)
+    lines = map(str.strip, file) if delimiter == " " else file
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
 def _sniff(sample: str, candidates: tuple[str, ...]) -> tuple[str, int]:

@@ -57,15 +57,13 @@ def _read_apart(
     command = [sys.executable, "-P", readstat_process.__file__, arguments]
     seconds = _SECONDS_TO_READ + len(content) // _BYTES_A_SECOND
     try:
-        output = subprocess.run(
-            command, input=content, capture_output=True, check=True, timeout=seconds
-        ).stdout
+        process = subprocess.run(command, input=content, capture_output=True, check=True, timeout=seconds)
     except subprocess.TimeoutExpired:
         raise DataError(
             f"Reading the file was given up after {seconds:,} seconds. It may be damaged. Save it again, or "
             "export it as CSV."
         ) from None
-    raw, about, as_bytes = pickle.loads(output)
+    raw, about, as_bytes = pickle.loads(process.stdout)
     if not as_bytes:
         return raw, about, []
     found: dict[str, str] = {}
@@ -95,9 +93,8 @@ def read_parquet(content: bytes, decimal: str | None) -> pd.DataFrame:
         file = pq.ParquetFile(io.BytesIO(content))
         about = file.metadata
         limits.check_shape(about.num_rows, about.num_columns)
-        limits.check_unpacked_size(
-            sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-        )
+        unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        limits.check_unpacked_size(unpacked)
         stored = file.read()
         names = unique_names(dict(enumerate(stored.column_names)), [])
         columns = {

@@ -15,12 +15,12 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
-from referral_core.errors import DataError, Message, argument
+from referral_core.errors import DataError
 from referral_core.reading import limits, sheet_parts
 from referral_core.reading.cells import NO_STORED_VALUE, key, quote, quote_some
 from referral_core.reading.date_text import EXCEL, EXCEL_1904
 from referral_core.reading.layout import Grid, reporting_damage
-from referral_core.reading.notes import Note
+from referral_core.reading.notes import Note, ask_for
 from referral_core.reading.sheet_parts import Survey
 
 _KIND = "a workbook"
@@ -77,9 +77,8 @@ def _cells(sheet: Any, survey: Survey) -> dict[int, list[Any]]:
     """The rows that hold anything, by position, all of one length."""
     last_row, last_column = sheet.end or (0, 0)
     limits.check_shape(last_row, last_column + 1)
-    rows = {
-        i: row for i, row in enumerate(sheet.to_python(skip_empty_area=False)) if row.count("") < len(row)
-    }
+    every_row = sheet.to_python(skip_empty_area=False)
+    rows = {i: row for i, row in enumerate(every_row) if row.count("") < len(row)}
     uncalculated = [survey.as_read(*cell) for cell in survey.uncalculated]
     width = max([last_column, *(column for _, column in uncalculated)]) + 1
     for row, column in uncalculated:
@@ -106,11 +105,8 @@ def _named(book: Any, sheet: str | int) -> str:
     for position, name in enumerate(names):
         if sheet in (position, name) or (sheet not in names and key(name) == key(str(sheet))):
             return name
-    raise DataError(
-        f"The workbook has no sheet {quote(sheet)}. It has {quote_some(names, 12)}.",
-        setting="sheet",
-        choices=tuple(names),
-    )
+    message = f"The workbook has no sheet {quote(sheet)}. It has {quote_some(names, 12)}."
+    raise DataError(message, setting="sheet", choices=tuple(names))
 
 
 def _only_table(book: Any, surveys: dict[str, Survey]) -> tuple[str, Any]:
@@ -130,15 +126,8 @@ def _only_table(book: Any, surveys: dict[str, Survey]) -> tuple[str, Any]:
     if not names:
         raise DataError("The workbook's visible sheets are empty.")
     if len(names) > 1:
-        raise DataError(
-            Message(
-                f"Several sheets hold tables: {quote_some(names, 12)}. Say which has the patients",
-                argument("sheet"),
-                ".",
-            ),
-            setting="sheet",
-            choices=names,
-        )
+        request = f"Several sheets hold tables: {quote_some(names, 12)}. Say which has the patients"
+        raise ask_for("sheet", request, names)
     return names[0], sheets[names[0]]
 
 

@@ -33,9 +33,8 @@ def ask(with_table: bool, from_the_file: bool) -> None:
     if guess is not None and settings.age is None and name in (None, guess.name):
         name, at = guess.name, "onset" if guess.verdict == "onset" else None
 
-    columns = [
-        one for one in regrouping.risk_factors(source, settings) if one not in settings.derived_covariates
-    ]
+    offered = regrouping.risk_factors(source, settings)
+    columns = [one for one in offered if one not in settings.derived_covariates]
 
     def choose(column: str | None) -> None:
         st.session_state[_chosen(source)] = column

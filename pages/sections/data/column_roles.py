@@ -142,19 +142,15 @@ def _how_to_read(table: pd.DataFrame, name: str) -> None:
     stated = dict(settings.reference).get(name)
     if stated is None and levels and (usual or name in settings.categorical):
         stated = levels[0]
-    shown = (
-        next((text for text, level in references.items() if key(level) == key(stated)), None)
-        if stated
-        else options[0]
-    )
+    matching = (text for text, level in references.items() if key(level) == key(stated))
+    shown = next(matching, None) if stated else options[0]
 
     def apply(text: str) -> None:
         now = drafting.current().settings
         reference = [pair for pair in now.reference if pair[0] != name]
         reference += [(name, references[text])] if text in references else []
-        drafting.change(
-            reference=reference, categorical=[other for other in now.categorical if other != name]
-        )
+        categorical = [other for other in now.categorical if other != name]
+        drafting.change(reference=reference, categorical=categorical)
 
     label = widgets.plain(f"Read {name} as")
     drafting.control(st.selectbox, label, f"covariate:{name}", shown, apply, options=options, width=360)

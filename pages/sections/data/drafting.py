@@ -24,6 +24,7 @@ _DATE_COLUMNS = {"times", "onset", "referral", "exit", "event_date", "date_order
 _ABOUT_THE_CLINIC = ("death_rate", "routine_referral", "intake_trend")
 _CALENDAR = "calendar"
 _NO_CONSENT: dict[str, Any] = {"invalid": "raise", "consented": None}
+Apply = Callable[[Any], None]
 
 
 @dataclass
@@ -318,20 +319,13 @@ def _take_up_typed_limits() -> None:
         draft.typed_limits = draft.typed_limits | {draft.scale: {}}
 
 
-def control(
-    widget: Callable[..., Any],
-    label: str,
-    name: str,
-    shown: Any,
-    apply: Callable[[Any], None],
-    **options: Any,
-) -> Any:
+def control(widget: Callable[..., Any], label: str, name: str, shown: Any, apply: Apply, **more: Any) -> Any:
     """A widget that shows a value of the draft and hands any new one to `apply`."""
     key = f"draft:{name}"
-    return state.control(widget, label, key, shown, lambda new: apply(new) if is_open() else None, **options)
+    return state.control(widget, label, key, shown, lambda new: apply(new) if is_open() else None, **more)
 
 
-def option(name: str, apply: Callable[[Any], None] | None = None, **more: Any) -> None:
+def option(name: str, apply: Apply | None = None, **more: Any) -> None:
     """The widget that suits an option's declaration. `more` is for the widget, and may name its `widget`."""
     declared, value = OPTIONS[name], more.pop("shown", getattr(current().settings, name))
     label, apply = declared.prompt or declared.label, apply or (lambda new: change(**{name: new}))
@@ -342,26 +336,19 @@ def option(name: str, apply: Callable[[Any], None] | None = None, **more: Any) -
         # A select box takes None for no choice, so it is given the names and not the values.
         names = {**declared.choices, value: declared.choices.get(value, str(value))}
         values = {text: each for each, text in names.items()}
-        control(
-            st.selectbox,
-            label,
-            name,
-            names[value],
-            lambda new: apply(values[new]),
-            options=list(values),
-            **more,
-        )
+        more["options"] = list(values)
+        control(st.selectbox, label, name, names[value], lambda new: apply(values[new]), **more)
     elif declared.is_column:
         column(label, name, value, apply, **more)
     elif isinstance(value, tuple):
         columns = list(dict.fromkeys([*current().columns, *value]))
         control(st.multiselect, label, name, list(value), apply, **{"options": columns} | more)
     else:
-        widgets = {bool: st.checkbox, str: st.text_input}
+        widgets: dict[type, Callable[..., Any]] = {bool: st.checkbox, str: st.text_input}
         control(widgets.get(type(declared.default), st.number_input), label, name, value, apply, **more)
 
 
-def column(label: str, name: str, value: Any, apply: Callable[[Any], None], **more: Any) -> None:
+def column(label: str, name: str, value: Any, apply: Apply, **more: Any) -> None:
     """A select box of the file's columns, which may be left empty."""
     columns = list(dict.fromkeys([*current().columns, *([] if value is None else [value])]))
     more = {"options": columns, "index": None, "placeholder": "Choose a column"} | more

@@ -8,41 +8,19 @@ from pages.sections.data import column_roles, drafting
 from referral_core.cohort.options import LIMITS
 from referral_core.cohort.settings import OPTIONS
 
-_ASKED_ELSEWHERE = {
-    *(
-        "onset",
-        "referral",
-        "exit",
-        "event",
-        "event_values",
-        "event_date",
-        "unit",
-        "id",
-        "birth",
-        "onset_date",
-    ),
-    *(
-        "covariates",
-        "categorical",
-        "reference",
-        "missing",
-        "merge",
-        "bands",
-        "keep",
-        "curved",
-        "interactions",
-    ),
-    *(*LIMITS, "backlog", "death", "death_values", "treatment", "last_clear", "age", "age_at"),
-    *("onset_as_window", "onset_weighting", "invalid"),
-}
+_TIMES = {"onset", "referral", "exit", "unit", "onset_as_window", "onset_weighting", "backlog", *LIMITS}
+_OUTCOMES = {"event", "event_values", "event_date", "death", "death_values", "treatment", "last_clear"}
+_PERSON = {"id", "birth", "onset_date", "age", "age_at"}
+_COVARIATES = {"covariates", "categorical", "reference", "merge", "bands", "keep", "curved", "interactions"}
+_BAD_ROWS = {"missing", "invalid"}
+_ASKED_ELSEWHERE = _TIMES | _OUTCOMES | _PERSON | _COVARIATES | _BAD_ROWS
 
 
 def draw() -> None:
     draft = drafting.current()
     settings = draft.settings
-    names = [
-        name for name, one in OPTIONS.items() if settings.times in one.routes and name not in _ASKED_ELSEWHERE
-    ]
+    on_route = [name for name, one in OPTIONS.items() if settings.times in one.routes]
+    names = [name for name in on_route if name not in _ASKED_ELSEWHERE]
     if not draft.has_calendar:
         names.remove("date_order")
     about = "uncertain onset, regions, ties" if settings.dated else "regions, ties"

@@ -82,11 +82,8 @@ def understood(source: Source, settings: DataSettings, cohort: Cohort, delayed_e
 def _left_out(source: Source, settings: DataSettings, cohort: Cohort) -> None:
     excluded = cohort.excluded
     st.subheader(f"Left out: {Count(len(excluded)).people}", anchor=False)
-    st.markdown(
-        widgets.bullets(
-            f"{why}: {Count(count).people}" for why, count in excluded.reason.value_counts().items()
-        )
-    )
+    reasons = excluded.reason.value_counts()
+    st.markdown(widgets.bullets(f"{why}: {Count(count).people}" for why, count in reasons.items()))
     if lacking := round(len(cohort) * (cohort.stands_for - 1)):
         st.caption(
             f"The {Count(lacking).people} with a missing or unreadable value still came to the clinic, so "

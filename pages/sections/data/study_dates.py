@@ -16,6 +16,7 @@ from referral_core.cohort.times.order import WHY_THE_CLOSE
 from referral_core.errors import DataError
 
 _NO_NEED = "You can skip this: delayed entry needs only each person's own follow-up, which is in the file."
+_IF_LATE = "If the clinic opened late, or earlier referrals are not on file, give the start of the records."
 _WHERE = {False: "The same for everyone", True: "In a column"}
 _BACKLOG = {False: "No, or they are not in the file", True: "Yes, there was a backlog"}
 
@@ -62,13 +63,10 @@ def _limits() -> None:
     for place, setting in zip(st.columns(3), LIMITS, strict=True):
         with place:
             _limit(setting)
-    late_records = (
-        "If the clinic opened late, or earlier referrals are not on file, give the start of the records."
-    )
     if (span := draft.span) is None:
         in_dates = dated and not draft.close_in_column
         scale = "are ages" if draft.settings.times == "ages" else "count from each person's onset"
-        st.caption(late_records if in_dates else f"All three {scale}. {late_records}")
+        st.caption(_IF_LATE if in_dates else f"All three {scale}. {_IF_LATE}")
         _backlog()
         return
     st.caption(
@@ -77,7 +75,7 @@ def _limits() -> None:
     )
     st.caption(
         f"Do the records begin later than the earliest onsets? Onsets go back to {span.first_onset}, and "
-        f"referrals to {span.first_referral}. {late_records}"
+        f"referrals to {span.first_referral}. {_IF_LATE}"
     )
     _backlog()
     if not draft.close_in_column and not draft.event_first_is_lost:
@@ -99,9 +97,8 @@ def _backlog() -> None:
         )  # fmt: skip
         if draft.settings.backlog > 0:
             years = float(draft.settings.backlog)
-            drafting.option(
-                "backlog", shown=years, min_value=min(0.01, years), step=0.5, format="%g", width=200
-            )
+            least = min(0.01, years)
+            drafting.option("backlog", shown=years, min_value=least, step=0.5, format="%g", width=200)
 
 
 def _propose(table: pd.DataFrame) -> None:

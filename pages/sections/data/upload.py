@@ -41,10 +41,8 @@ def _own_file() -> None:
             "own clinic, install the dashboard on your own computer."
         )
         return
-    _uploader(
-        "One row for each patient, or several: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet",
-        _begin,
-    )
+    label = "One row for each patient, or several: CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet"
+    _uploader(label, _begin)
     st.caption(
         "The file stays in the memory of the computer that runs this dashboard, and is never saved. "
         "To open a saved analysis, use Open, at the top of the page."

@@ -49,9 +49,8 @@ def remember() -> None:
     """For a reload, which a widget's own value does not outlast."""
     stored = st.session_state
     controls = [key(view, control.name) for view, controls in VIEWS.items() for control in controls]
-    stored[_KEPT].update(
-        {name: stored[name] for name in (VIEW, SEED, _FOLLOWED, *controls) if name in stored}
-    )
+    names = (VIEW, SEED, _FOLLOWED, *controls)
+    stored[_KEPT].update({name: stored[name] for name in names if name in stored})
 
 
 def check_link() -> None:

@@ -1,38 +1,33 @@
 """The simulator, and a lesson: a prediction, the answer, something to play with, and an exercise."""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.sections.learn import bench, place
 from pages.shared import cached, caveats, state, widgets
 from referral_core.errors import DataError
+from referral_core.learn import simulator
 from referral_core.learn.charts import community_chart
 from referral_core.learn.lesson import Lesson, Prediction
 from referral_core.learn.lessons import LESSONS
 from referral_core.learn.links import SIMULATOR
-from referral_core.learn.simulator import (
-    FILE_NAME,
-    MEASURE,
-    SIMULATOR_EXERCISES,
-    Exercise,
-    Experiment,
-    experiment_with,
-)
 
 
 def show_simulator() -> None:
     left, right = bench.columns()
     with left:
-        experiment, tally = bench.play(SIMULATOR, experiment_with)
+        experiment, tally = bench.play(SIMULATOR, simulator.experiment_with)
     answer = experiment.answer
     with right:
         widgets.chart(experiment.chart, "learn_curves")
-    bench.cards(experiment.attempts, tally, MEASURE)
+    bench.cards(experiment.attempts, tally, simulator.MEASURE)
     if answer:
         caveats.show(answer.caveats)
-    bench.tally_picture(tally, MEASURE)
+    bench.tally_picture(tally, simulator.MEASURE)
     widgets.chart(community_chart(experiment.simulation), "learn_community")
     st.header("Exercises", anchor=False)
-    for exercise in SIMULATOR_EXERCISES:
+    for exercise in simulator.SIMULATOR_EXERCISES:
         with st.container(gap="xxsmall"):
             _exercise(exercise)
     if answer:
@@ -40,14 +35,14 @@ def show_simulator() -> None:
     place.offer_links()
 
 
-def _take_away(experiment: Experiment) -> None:
+def _take_away(experiment: simulator.Experiment) -> None:
     st.header("Take this clinic further", anchor=False)
     st.write(
         "Its file has dates to the day, and the study closes on 31 December 1999. Using it on the other "
         "pages sets aside the data and the analysis now loaded, which you can then bring back."
     )
     with st.container(horizontal=True):
-        widgets.download("Download the simulated cohort", experiment.as_file, FILE_NAME, "text/csv")
+        widgets.download("Download the simulated cohort", experiment.as_file, simulator.FILE_NAME, "text/csv")
         send = st.button("Use it on the other pages", type="primary")
     if send:
         source, analysis = experiment.as_data()
@@ -71,7 +66,7 @@ def show_lesson(view: str) -> None:
     place.offer_links()
 
 
-def _exercise(shown: Exercise) -> None:
+def _exercise(shown: simulator.Exercise) -> None:
     widgets.paragraph(shown.task)
     with st.expander("Check your answer", type="compact"):
         widgets.paragraph(shown.answer)
@@ -81,13 +76,8 @@ def _ask(view: str, prediction: Prediction, predictions: dict[str, str]) -> None
     with st.container(border=True):
         label = f"**Predict first.** {widgets.plain(prediction.question)}"
         chosen = st.radio(label, prediction.options, index=None, key=place.key(view, "prediction"))
-        st.button(
-            "Reveal the answer",
-            type="primary",
-            disabled=chosen is None,
-            on_click=predictions.update,
-            args=({view: chosen},),
-        )
+        reveal = partial(predictions.update, {view: chosen})
+        st.button("Reveal the answer", type="primary", disabled=chosen is None, on_click=reveal)
 
 
 def _reveal(view: str, lesson: Lesson, predicted: str) -> None:

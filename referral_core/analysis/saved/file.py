@@ -118,14 +118,12 @@ def _check_values(saved: Saved) -> None:
         raise DataError(f"The saved analysis cannot be used. {error}") from None
     names = [what_if.name for what_if in analysis.what_ifs]
     kept_names = [CURRENT_MODEL, *(one.name for one in analysis.kept_models)]
+    horizon_fits = analysis.horizon is None or 0.001 <= analysis.horizon <= _LONGEST_HORIZON
+    starts = [one.model.delayed_entry_start for one in models]
     rules = {
         '"sha256" must be 64 hexadecimal digits': re.fullmatch("[0-9a-f]{64}", saved.data_file.sha256),
-        f'"horizon" must be from 0.001 to {_LONGEST_HORIZON:,} years': (
-            analysis.horizon is None or 0.001 <= analysis.horizon <= _LONGEST_HORIZON
-        ),
-        '"delayed_entry_start" must not be negative': all(
-            one.model.delayed_entry_start >= 0 for one in models
-        ),
+        f'"horizon" must be from 0.001 to {_LONGEST_HORIZON:,} years': horizon_fits,
+        '"delayed_entry_start" must not be negative': all(start >= 0 for start in starts),
         '"seed" must not be negative': analysis.seed >= 0,
         '"resamples" must be 2 or more': analysis.resamples >= 2,
         '"draws" must be 2 or more': analysis.draws >= 2,

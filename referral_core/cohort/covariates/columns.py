@@ -1,14 +1,12 @@
 """Covariates, read as numbers or as categories, which may be cut from a number and merged."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -17,21 +15,13 @@ from pandas.api.types import is_datetime64_any_dtype, is_timedelta64_dtype
 from referral_core.arrays import Flags, Floats, Ints
 from referral_core.cohort.audit import Audit, holds_numbers, separated
 from referral_core.errors import DataError, Message
-from referral_core.reading.cells import (
-    NO,
-    distinct,
-    key,
-    label,
-    names_an_identifier,
-    quote,
-    quote_some,
-    spread,
-)
+from referral_core.reading import cells
+from referral_core.reading.cells import distinct, key, label, quote, quote_some, spread
 from referral_core.reading.limits import MAX_CATEGORIES
 from referral_core.typeset.cells import Group
 
 UNKNOWN = "Unknown"
-_BASELINES = NO - {"f", "n"} | {"none", "never", "negative", "absent"}
+_BASELINES = cells.NO - {"f", "n"} | {"none", "never", "negative", "absent"}
 
 
 @dataclass(frozen=True)
@@ -50,21 +40,23 @@ class Categories:
     def counts(self, among: Flags) -> Ints:
         return np.bincount(self.codes[among & (self.codes >= 0)], minlength=len(self.levels))
 
+    def by_level(self, among: Flags) -> dict[str, int]:
+        return dict(zip(self.levels, self.counts(among).tolist(), strict=True))
+
     def position(self, level: Any, setting: str) -> int:
         keys = [key(each) for each in self.levels]
         if key(level) not in keys:
-            raise DataError(
-                f"{quote(self.name)} has no category {quote(level)}. It has {quote_some(self.levels, 12)}.",
-                setting=setting,
-                choices=tuple(self.levels),
+            message = (
+                f"{quote(self.name)} has no category {quote(level)}. It has {quote_some(self.levels, 12)}."
             )
+            raise DataError(message, setting=setting, choices=tuple(self.levels))
         return keys.index(key(level))
 
     def named(self, level: Any, among: Flags) -> Group:
         """A level's name for a note, which a document withholds if few of these people have it."""
         return Group(quote(level), int(self.counts(among)[self.position(level, "merge")]))
 
-    def with_unknown(self) -> Categories:
+    def with_unknown(self) -> Self:
         """Blanks as a level of their own, or as part of one that is already called "Unknown"."""
         if not (blank := self.codes < 0).any():
             return self
@@ -73,7 +65,7 @@ class Categories:
         unknown = [*keys, key(UNKNOWN)].index(key(UNKNOWN))
         return replace(self, codes=np.where(blank, unknown, self.codes), levels=levels, unknown=unknown)
 
-    def merged(self, new_names: Mapping[Any, str]) -> Categories:
+    def merged(self, new_names: Mapping[Any, str]) -> Self:
         """Levels that end up with one name become one level."""
         names = list(self.levels)
         for level, new_name in new_names.items():
@@ -141,8 +133,8 @@ def read_categories(audit: Audit, name: str, setting: str) -> Categories:
     return Categories(name, merged, levels, ordered=declared or holds_numbers(column))
 
 
-def too_many_categories(count: int, cells: int) -> bool:
-    return count > MAX_CATEGORIES or (count >= 10 and count > 0.8 * cells)
+def too_many_categories(count: int, filled: int) -> bool:
+    return count > MAX_CATEGORIES or (count >= 10 and count > 0.8 * filled)
 
 
 def cut_into_bands(name: str, numbers: Floats, cut_points: Any) -> Categories:
@@ -213,9 +205,8 @@ def _note_merged(audit: Audit, before: Categories, new_names: Mapping[Any, str])
             Message(before.named(old, audit.valid), " as ", after.named(new, audit.valid))
             for old, new in new_names.items()
         )
-        return Message(
-            f"Categories of {quote(before.name)} were merged, counting ", separated("; ", changes), "."
-        )
+        opening = f"Categories of {quote(before.name)} were merged, counting "
+        return Message(opening, separated("; ", changes), ".")
 
     audit.note_counts("merged", sentence)
 
@@ -232,11 +223,8 @@ def _as_written(audit: Audit, name: str, categorical: bool, setting: str) -> Flo
             column = pd.Series(spread([key(value) == "true" for value in values], codes, np.nan), name=name)
     numbers, empty = audit.as_numbers(column)
     read = ~np.isnan(numbers)
-    if (
-        not holds_numbers(column)
-        and len(np.unique(numbers[read])) <= 10
-        and _holds_codes(column, read, empty)
-    ):
+    few_numbers = not holds_numbers(column) and len(np.unique(numbers[read])) <= 10
+    if few_numbers and _holds_codes(column, read, empty):
         return read_categories(audit, name, setting)
     if is_identifier(name, numbers[read]):
         raise _not_a_covariate(name, "looks like an ID, with a different number for each person. Remove it")
@@ -309,7 +297,7 @@ def _stray_codes(numbers: Floats) -> Flags:
 def is_identifier(name: str, numbers: Floats) -> bool:
     if len(numbers) < 10 or np.any(numbers[:50] % 1):
         return False
-    if names_an_identifier(str(name)):
+    if cells.names_an_identifier(str(name)):
         return len(np.unique(numbers)) > 0.8 * len(numbers)
     numbered = len(numbers) > 120 and np.ptp(numbers) == len(numbers) - 1
     return bool(numbered and len(np.unique(numbers)) == len(numbers))

@@ -227,11 +227,8 @@ def _values(covariate: Covariate, table: pd.DataFrame) -> np.ndarray:
     # The last entry is for blanks, whose code is -1.
     codes = np.array([position.get(level, -1) for level in given.categories] + [-1])[given.codes]
     if (codes < 0).any():
-        raise DataError(
-            f"{quote(name)} must be one of {quote_some(levels, 12)} for everyone.",
-            setting="covariates",
-            choices=levels,
-        )
+        message = f"{quote(name)} must be one of {quote_some(levels, 12)} for everyone."
+        raise DataError(message, setting="covariates", choices=levels)
     return codes
 
 

@@ -55,9 +55,8 @@ def _covariate_obstacle(name: str, column: pd.Series, event: Flags) -> Message |
         return Message(
             f"The covariate {quote(name)} is the same for everyone, so it can explain nothing. Remove it."
         )
-    for level, size, events in zip(
-        levels, sizes, np.bincount(codes[event], minlength=len(levels)), strict=True
-    ):
+    event_counts = np.bincount(codes[event], minlength=len(levels))
+    for level, size, events in zip(levels, sizes, event_counts, strict=True):
         if events == 0:
             return Message(
                 _too_few(0, int(size), [(name, level)]),

@@ -14,18 +14,9 @@ from referral_core.arrays import Flags, Floats, Ints
 from referral_core.cohort.dates.periods import Periods, calendar_date, day_number
 from referral_core.cohort.dates.placeholders import is_placeholder
 from referral_core.errors import DataError
+from referral_core.reading import date_text
 from referral_core.reading.cells import distinct, quote, spread
-from referral_core.reading.date_text import (
-    EXCEL,
-    EXCEL_1904,
-    ORDERS,
-    SPSS,
-    Origin,
-    Parts,
-    origin_of,
-    read_date,
-    without_time,
-)
+from referral_core.reading.date_text import ORDERS, Parts
 
 _EXCEL_ZERO = day_number(1899, 12, 30)
 _NUMBER = re.compile(r"[1-9]\d{3,7}([.,]\d+)?")
@@ -76,7 +67,7 @@ def scan_dates(cells: pd.Series, *, decimal: bool = False, declared: bool = Fals
     numbers = np.array([_number(value) for value in values], float)
     counts = np.bincount(codes[codes >= 0], minlength=len(values))
     from_numbers, forms = read_numbers(
-        numbers, counts, origin_of(cells.attrs), cells.name, decimal=decimal, declared=declared
+        numbers, counts, date_text.origin_of(cells.attrs), cells.name, decimal=decimal, declared=declared
     )
     readings = []
     for value, parts in zip(values, from_numbers, strict=True):
@@ -85,18 +76,25 @@ def scan_dates(cells: pd.Series, *, decimal: bool = False, declared: bool = Fals
         if parts:
             readings.append(dict.fromkeys(ORDERS, parts))
         else:
-            readings.append(read_date(value) if isinstance(value, str) else {})
+            readings.append(date_text.read_date(value) if isinstance(value, str) else {})
     if any(reading and all(parts.year < 100 for parts in reading.values()) for reading in readings):
         forms.add("short")
     placeholder = spread(list(map(is_placeholder, values, readings, counts)), codes, False)
     return DateColumn(cells, codes, values, readings, frozenset(forms), placeholder)
 
 
+def share_of_dates(cells: pd.Series, if_refused: float = 0.0) -> float:
+    """For a guess, which must not fail on a column whose dates raise a question: that gives `if_refused`."""
+    try:
+        return scan_dates(cells).share_readable
+    except DataError:
+        return if_refused
+
+
 def _distinct_days(cells: pd.Series) -> tuple[Ints, list[Any]]:
     if is_datetime64_any_dtype(cells.dtype):
-        codes, days = pd.factorize(
-            cells.dt.tz_localize(None).to_numpy().astype("datetime64[D]").view(np.int64)
-        )
+        day_numbers = cells.dt.tz_localize(None).to_numpy().astype("datetime64[D]").view(np.int64)
+        codes, days = pd.factorize(day_numbers)
         values = days.astype("datetime64[D]").tolist()
         return np.where(cells.isna(), -1, codes), [v if isinstance(v, date) else "" for v in values]
     codes, values = distinct(cells)
@@ -113,7 +111,7 @@ def _day_of(value: Any) -> Any:
         return str(value)
     if isinstance(value, float) and 10_000 < value < LAST_SERIAL:
         return float(np.floor(value))
-    return without_time(value) if isinstance(value, str) else value
+    return date_text.without_time(value) if isinstance(value, str) else value
 
 
 def _number(value: Any) -> float:
@@ -158,14 +156,14 @@ _CODES_FOR_UNKNOWN = (-9999, -999, -99, -88, -9, -8, -1, 99, 999, 8888, 9999)
 
 
 def read_numbers(
-    numbers: Floats, counts: Ints, origin: Origin, name: Any, *, decimal: bool, declared: bool
+    numbers: Floats, counts: Ints, origin: date_text.Origin, name: Any, *, decimal: bool, declared: bool
 ) -> tuple[list[Parts | None], set[str]]:
     """Each distinct number's date, and the forms seen. A number's neighbours tell which form it has."""
     is_year = (numbers >= FIRST_YEAR) & (numbers < LAST_YEAR)
-    is_serial = origin in (EXCEL, EXCEL_1904)
+    is_serial = origin in (date_text.EXCEL, date_text.EXCEL_1904)
     if is_serial:
         is_count = _excel_serials(numbers, counts, is_year)
-    elif origin == SPSS:
+    elif origin == date_text.SPSS:
         is_count = _spss_seconds(numbers, counts, name, declared)
     else:
         is_count = _days_since_1960(numbers, counts, is_year, name, declared)
@@ -181,7 +179,7 @@ def read_numbers(
         elif is_count[i]:
             found[i] = Parts(*calendar_date(zero + numbers[i] / origin.per_day).timetuple()[:3])
         elif numbers[i] % 1 == 0 and len(digits := str(int(numbers[i]))) in (6, 8):
-            parts = read_date(f"{digits[:4]}-{digits[4:6]}-{digits[6:] or '00'}").get(ORDERS[0])
+            parts = date_text.read_date(f"{digits[:4]}-{digits[4:6]}-{digits[6:] or '00'}").get(ORDERS[0])
             found[i] = parts if parts and FIRST_YEAR <= parts.year < LAST_YEAR else None
     forms = {
         "serial" if is_serial else "counted": is_count.any(),
@@ -222,9 +220,8 @@ def _days_since_1960(numbers: Floats, counts: Ints, is_year: Flags, name: Any, d
 
 def _spss_seconds(numbers: Floats, counts: Ints, name: Any, declared: bool) -> Flags:
     if declared and _most((numbers >= 10_000) & (numbers <= LAST_SERIAL), counts):
-        raise _not_excel(
-            name, "They are too small for SPSS's dates, and the file does not say what they count"
-        )
+        cause = "They are too small for SPSS's dates, and the file does not say what they count"
+        raise _not_excel(name, cause)
     return (numbers > 5e9) & (numbers < 1.9e10)
 
 

@@ -1,11 +1,9 @@
 """The dates of a study, read together: each person's own, and the close and other limits."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,9 +14,10 @@ from referral_core.cohort.dates.columns import DateColumn, scan_dates
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, EPOCH, Periods, calendar_date
 from referral_core.cohort.dates.placeholders import heaps_on_zeros, zeros_before
 from referral_core.cohort.options import LIMITS, OptionalTime
-from referral_core.errors import DataError, Message, argument, check_choice
+from referral_core.errors import DataError, check_choice
 from referral_core.reading.cells import distinct, quote, quote_some, says_no_event
 from referral_core.reading.date_text import ORDERS, origin_of
+from referral_core.reading.notes import ask_for
 
 # A two-digit referral or exit shortly after the close is a late date to report, not one a century earlier.
 _GRACE = 15 * DAYS_PER_YEAR
@@ -50,13 +49,12 @@ class DateReader:
     order: str | None
 
     @classmethod
-    def scan(cls, audit: Audit, names: dict[str, Any], date_order: str | None) -> DateReader:
+    def scan(cls, audit: Audit, names: dict[str, Any], date_order: str | None) -> Self:
         columns: dict[str, DateColumn] = {}
         for role, name in names.items():
             decimal = role in LIMITS and "decimal" in columns["referral"].forms
-            column = columns[role] = scan_dates(
-                audit.column(name, role.removesuffix("_latest")), decimal=decimal, declared=True
-            )
+            cells = audit.column(name, role.removesuffix("_latest"))
+            column = columns[role] = scan_dates(cells, decimal=decimal, declared=True)
             written = ~(column.empty | column.placeholder)
             if role in _EVERYONE_HAS and written.any() and column.share_readable < 0.5:
                 raise DataError(
@@ -67,10 +65,8 @@ class DateReader:
         order = settle_order(audit, list(columns.values()), date_order)
         for form, note in _FORM_NOTES.items():
             if having := dict.fromkeys(c.cells.name for c in columns.values() if form in c.forms):
-                audit.note(
-                    "date_form",
-                    note.format(quote_some(having), origin=origin_of(audit.table.attrs).described),
-                )
+                origin = origin_of(audit.table.attrs).described
+                audit.note("date_form", note.format(quote_some(having), origin=origin))
         return cls(audit, columns, order)
 
     def read(self, role: str, latest: float, needed: Flags | bool = True) -> Periods:
@@ -95,9 +91,8 @@ class DateReader:
         first, last = {}, {}
         for role in self.columns.keys() & {"onset", "referral", "exit", "event_date"}:
             periods = self.columns[role].periods(self.order or ORDERS[0], today() + DAYS_PER_YEAR)
-            periods = periods.only(
-                ~(self._says_none(role) if role == "event_date" else self.columns[role].placeholder)
-            )
+            undated = self._says_none(role) if role == "event_date" else self.columns[role].placeholder
+            periods = periods.only(~undated)
             if periods.known.any():
                 first[role] = calendar_date(np.nanmin(periods.first))
                 last[role] = calendar_date(np.nanmax(periods.last))
@@ -140,9 +135,8 @@ class DateReader:
         if "referral" not in self.columns:
             return column.placeholder
         dates, referrals = (c.written(order, today()) for c in (column, self.columns["referral"]))
-        return column.placeholder | zeros_before(
-            np.where(dates.days == 1, dates.first, np.nan), referrals.first
-        )
+        full_dates = np.where(dates.days == 1, dates.first, np.nan)
+        return column.placeholder | zeros_before(full_dates, referrals.first)
 
     def _single(self, time: OptionalTime, source: Any) -> Periods:
         cell = pd.Series([source], dtype=object, name=time.name)
@@ -208,16 +202,14 @@ def settle_order(audit: Audit, columns: Sequence[DateColumn], stated: str | None
 
 
 def ask_order(cause: str) -> DataError:
-    message = Message(f"{cause} Say which order the file uses", argument("date_order"), ".")
-    return DataError(message, setting="date_order", choices=ORDERS)
+    return ask_for("date_order", f"{cause} Say which order the file uses", ORDERS)
 
 
 def _refuse_half_converted(column: DateColumn) -> None:
     """Excel set to the other order converts the dates it can, swapping them, and leaves the rest as text."""
     real = [value for value in column.values if isinstance(value, date)]
-    text = [
-        r for value, r in zip(column.values, column.readings, strict=True) if isinstance(value, str) and r
-    ]
+    pairs = zip(column.values, column.readings, strict=True)
+    text = [reading for value, reading in pairs if isinstance(value, str) and reading]
     only_impossible_left = text and all((_DAY_FIRST in r) != (_MONTH_FIRST in r) for r in text)
     if len(real) >= 5 and only_impossible_left and 1 < max(value.day for value in real) <= 12:
         raise DataError(

@@ -10,15 +10,9 @@ from pandas.api.types import is_datetime64_any_dtype, is_timedelta64_dtype
 
 from referral_core.cohort.audit import Audit, holds_numbers
 from referral_core.cohort.cohort import Cohort
-from referral_core.cohort.covariates.columns import (
-    Categories,
-    Recoding,
-    checked_cuts,
-    is_identifier,
-    read_covariate,
-    too_many_categories,
-)
-from referral_core.cohort.dates.columns import scan_dates
+from referral_core.cohort.covariates import columns
+from referral_core.cohort.covariates.columns import Categories, Recoding
+from referral_core.cohort.dates.columns import share_of_dates
 from referral_core.cohort.settings import DataSettings
 from referral_core.errors import DataError, RowProblem
 from referral_core.reading.cells import distinct, key, label, names_an_identifier, quote_some, read_numbers
@@ -45,14 +39,13 @@ def _could_explain(column: pd.Series) -> bool:
     if names_an_identifier(name) and 10 * len(values) > filled > 0 and len(values) > FEW_VALUES:
         return False
     if holds_numbers(column):
-        return not is_identifier(name, column.dropna().to_numpy(float))
+        return not columns.is_identifier(name, column.dropna().to_numpy(float))
     numbers = read_numbers([label(value) for value in values])
     if 2 * np.isnan(numbers.with_point).sum() <= len(values) or _with_decimal_commas(values):
         return True
-    try:
-        return not too_many_categories(len(values), filled) and scan_dates(column).share_readable < 0.8
-    except DataError:
+    if columns.too_many_categories(len(values), filled):
         return False
+    return share_of_dates(column, if_refused=1.0) < 0.8
 
 
 def _with_decimal_commas(values: list[Any]) -> bool:
@@ -62,7 +55,7 @@ def _with_decimal_commas(values: list[Any]) -> bool:
 def categories_of(table: pd.DataFrame, name: str, recoding: Recoding) -> Categories | None:
     """None for numbers, and for what cannot be read."""
     try:
-        column = read_covariate(Audit(table), name, recoding)
+        column = columns.read_covariate(Audit(table), name, recoding)
     except DataError:
         return None
     return column if isinstance(column, Categories) else None
@@ -78,10 +71,7 @@ def recoding_of(settings: DataSettings, name: str) -> Recoding:
 
 
 def rows_in_each(categories: Categories | None) -> dict[str, int]:
-    if categories is None:
-        return {}
-    counts = categories.counts(np.ones(len(categories.codes), bool))
-    return dict(zip(categories.levels, counts.tolist(), strict=True))
+    return {} if categories is None else categories.by_level(np.ones(len(categories.codes), bool))
 
 
 def regrouped(settings: DataSettings, name: str, cuts: Any = (), new_names: Any = ()) -> dict[str, Any]:
@@ -110,7 +100,7 @@ def merging(
 
 def parse_cuts(name: str, text: str) -> tuple[float, ...]:
     parts = re.findall(r"[^\s,;]+", text)
-    return checked_cuts(name, parts) if parts else ()
+    return columns.checked_cuts(name, parts) if parts else ()
 
 
 def ways_to_keep(
@@ -135,11 +125,9 @@ def _blanks_as_unknown(
     table: pd.DataFrame, settings: DataSettings, problems: tuple[RowProblem, ...]
 ) -> tuple[list[str], dict[str, Any]]:
     """The covariates whose blanks could be a category, and the changes that would make them one."""
-    blank = [
-        each.column for each in problems if each.rule == "missing" and each.column in settings.covariates
-    ]
+    blank = [each.column for each in problems if each.rule == "missing"]
     names, codes = [], []
-    for name in map(str, blank):
+    for name in [str(name) for name in blank if name in settings.covariates]:
         recoding = recoding_of(settings, name)
         if name in (*settings.categorical, *dict(settings.reference)) or categories_of(table, name, recoding):
             names.append(name)

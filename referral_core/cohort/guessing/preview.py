@@ -96,10 +96,8 @@ def with_ids(table: pd.DataFrame, settings: DataSettings, rows: pd.DataFrame) ->
 def rows_as_csv(rows: pd.DataFrame) -> bytes:
     """A list of bad rows for Excel, in which no column's name or ID can act as a formula."""
     texts = rows.drop(columns="row")
-    guarded = rows.assign(
-        **{name: texts[name].str.replace(_FORMULA_START, "'", regex=True) for name in texts}
-    )
-    return guarded.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
+    guarded = {name: texts[name].str.replace(_FORMULA_START, "'", regex=True) for name in texts}
+    return rows.assign(**guarded).to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
 
 
 def _outcomes(cohort: Cohort) -> np.ndarray:

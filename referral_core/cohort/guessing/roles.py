@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from referral_core.cohort.audit import Audit
-from referral_core.cohort.dates.columns import scan_dates
+from referral_core.cohort.dates.columns import scan_dates, share_of_dates
 from referral_core.cohort.dates.periods import day_number
 from referral_core.cohort.dates.reader import today
 from referral_core.cohort.rows.ids import find_id
@@ -40,6 +40,7 @@ _OTHER_STATUS = re.compile(r"\b(marital|smok|hiv|hbv|alcohol|employ|social|perfo
 _NOT_A_TIME = re.compile(r"\b(birth|born|dob|yob|age)\b")
 _BIRTH = re.compile(r"\b(dob|yob|born|brthdtc?|birth ?(date|year|day)|(date|year) (of )?birth)\b|^birth$")
 _LATEST = re.compile(r"\b(latest|max|upper|to)\b")
+Guesser = Callable[[list[str]], DataSettings]
 
 
 def guess_settings(table: pd.DataFrame) -> DataSettings:
@@ -54,18 +55,15 @@ def guess_settings(table: pd.DataFrame) -> DataSettings:
             table, sample, names, partial(_guess_durations, table, sample, dates), dated=False
         )
     if guess.times != "durations" or guess.onset_date is not None:
-        births = [name for name in sample if _BIRTH.search(words(name)) and _holds_births(sample[name])]
+        named = [name for name in sample if _BIRTH.search(words(name))]
+        births = [name for name in named if share_of_dates(sample[name]) >= 0.8]
         guess = replace(guess, birth=next(iter(births), None))
     times = (guess.onsets[0], guess.referral, guess.exits[1] or guess.exits[0])
     return replace(guess, id=find_id(table, *times, taken=guess.roles, sure=True))
 
 
 def _with_endings(
-    table: pd.DataFrame,
-    sample: pd.DataFrame,
-    names: list[str],
-    guess_from: Callable[[list[str]], DataSettings],
-    dated: bool,
+    table: pd.DataFrame, sample: pd.DataFrame, names: list[str], guess_from: Guesser, dated: bool
 ) -> DataSettings:
     """Death, treatment and the last clear test are set aside first, unless one is needed for another role."""
     endings: dict[str, Any] = lookalikes(table, names, dated)
@@ -124,21 +122,13 @@ def _claim_times(sample: pd.DataFrame, numbers: list[str], wanted: tuple[str, ..
     """Roles for durations or ages. A time of the event, blank for those without it, joins the exit."""
     timed = [name for name in numbers if re.search(r"\b(to|at|time)\b", words(name))]
     event_time = _best([name for name in timed if sample[name].isna().mean() > 0.2], _EVENT_WORDS[:-1])
-    roles = _claim(
-        [name for name in numbers if name != event_time], {role: _TIME_WORDS[role] for role in wanted}
-    )
+    others = [name for name in numbers if name != event_time]
+    roles = _claim(others, {role: _TIME_WORDS[role] for role in wanted})
     free = [name for name in numbers if name not in (event_time, *roles.values())]
     roles = _claim(free, {"exit": _PLAIN_EXIT}) | roles
     if event_time is not None:
         roles["exit"] = (event_time, roles["exit"]) if "exit" in roles else event_time
     return roles
-
-
-def _holds_births(cells: pd.Series) -> bool:
-    try:
-        return scan_dates(cells).share_readable >= 0.8
-    except DataError:
-        return False
 
 
 def _guess_dates(sample: pd.DataFrame, dates: dict[str, float], names: list[str]) -> DataSettings:
@@ -149,9 +139,8 @@ def _guess_dates(sample: pd.DataFrame, dates: dict[str, float], names: list[str]
     gappy = [name for name in dates if _share_undated(dated[name]) > 0.2]
     event_date = _best(gappy, _EVENT_WORDS[:-1])
     roles = _claim([name for name in dates if name != event_date], _TIME_WORDS)
-    free = sorted(
-        (name for name in dates if name not in (event_date, *roles.values())), key=dates.__getitem__
-    )
+    taken = (event_date, *roles.values())
+    free = sorted((name for name in dates if name not in taken), key=dates.__getitem__)
     if "onset" in roles and (latest := _other_end(roles["onset"], free)):
         free.remove(latest)
         roles["onset"] = tuple(sorted((roles["onset"], latest), key=dates.__getitem__))
@@ -176,9 +165,8 @@ def _share_undated(cells: pd.Series) -> float:
 def _other_end(onset: str, free: list[str]) -> str | None:
     """The second column of a window: "infected_earliest" beside "infected_latest"."""
     other = _best(free, _TIME_WORDS["onset"])
-    return (
-        other if other and bool(_LATEST.search(words(other))) != bool(_LATEST.search(words(onset))) else None
-    )
+    is_other_end = other and bool(_LATEST.search(words(other))) != bool(_LATEST.search(words(onset)))
+    return other if is_other_end else None
 
 
 def _claim(names: list[str], vocabulary: dict[str, tuple[str, ...]]) -> dict[str, Any]:

@@ -7,10 +7,9 @@ import pandas as pd
 
 from referral_core.arrays import Flags, Ints
 from referral_core.cohort.audit import Audit
-from referral_core.cohort.dates.columns import scan_dates
+from referral_core.cohort.dates.columns import share_of_dates
 from referral_core.cohort.options import Options
 from referral_core.cohort.rows.visits import cell_codes
-from referral_core.errors import DataError
 from referral_core.reading.cells import names_an_identifier, quote
 
 _SAMPLE = 5_000
@@ -110,10 +109,7 @@ def _is_a_time(table: pd.DataFrame, name: str, referral: str) -> bool:
         return bool(column.between(1900, 2100).all()) or (
             table[referral].dtype.kind in "iuf" and abs(column.rank().corr(table[referral].rank())) > 0.99
         )
-    try:
-        return scan_dates(column).share_readable > _NEARLY_ALL
-    except DataError:
-        return True
+    return share_of_dates(column, if_refused=1.0) > _NEARLY_ALL
 
 
 # A column describes the person, and not the visit, if it changes for at most this share of them.

@@ -1,5 +1,6 @@
 """One row for each person, from a table that names them in an ID column."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,21 +12,14 @@ from referral_core.cohort.dates.periods import DAYS_PER_YEAR
 from referral_core.cohort.dates.reader import DateReader, today
 from referral_core.cohort.options import LIMITS, Options
 from referral_core.cohort.rows.ids import people_of_rows
-from referral_core.cohort.rows.visits import (
-    Visits,
-    after_last_status,
-    cell_codes,
-    first_interval_without_start,
-    has_intervals,
-    just_before_event,
-    visits_without_time,
-)
+from referral_core.cohort.rows.visits import Visits, cell_codes
 from referral_core.cohort.times.from_durations import UNITS_PER_YEAR
 from referral_core.cohort.times.statuses import list_statuses, read_status
 from referral_core.reading.cells import quote, quote_some, says_no_event
 from referral_core.reading.date_text import ORDERS
 from referral_core.typeset.cells import Count
 
+_FILL_IT_IN = "It may be their first visit or their last. Fill it in or, if it is no visit, delete the row."
 _ONE_EACH = ("event_date", "death", "birth", "onset_date", *LIMITS)
 # The first word of a rule that names no column, and the roles that may hold the cell at fault.
 _ROLES_OF_RULES = {
@@ -40,30 +34,8 @@ _ROLES_OF_RULES = {
     "last": ("last_clear",),
     "born": ("birth",),
 }
-
-
-@dataclass(frozen=True)
-class Fault:
-    """Why some people's rows cannot be joined."""
-
-    people: Flags
-    rows: Ints
-    """For each of them, the first row at fault."""
-    rule: str
-    reason: str
-    advice: str
-    column: str | None = None
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """What is odd about some people's rows, which are named between two pieces of text."""
-
-    people: Flags
-    rows: Ints
-    kind: str
-    before: str
-    after: str
+Finding = Callable[[Audit], None]
+"""Reports a fault or a doubt about some people's rows, once the joined table has an audit."""
 
 
 @dataclass(frozen=True)
@@ -72,8 +44,7 @@ class Joined:
 
     table: pd.DataFrame
     options: Options
-    faults: list[Fault] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     sources: dict[str, Ints] = field(default_factory=dict)
     """For each column in use, the number of the row that each person's value comes from."""
 
@@ -84,10 +55,8 @@ class Joined:
             columns = [audit.find(self.options.column_of(role)) for role in roles]
             if found := [name for name in columns if name in self.sources]:
                 audit.blamed[word] = found[0]
-        for fault in self.faults:
-            audit.reject(fault.people, fault.rule, fault.reason, fault.advice, fault.column, fault.rows)
-        for doubt in self.doubts:
-            audit.doubt_rows(doubt.kind, doubt.before, doubt.people, doubt.after, doubt.rows)
+        for report in self.findings:
+            report(audit)
 
 
 def join_rows(audit: Audit, options: Options) -> Joined:
@@ -132,8 +101,7 @@ class _Joiner:
     audit: Audit
     options: Options
     visits: Visits
-    faults: list[Fault] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     chosen: dict[str, Ints] = field(default_factory=dict)
     """For each column in use, the row that each person's value comes from."""
     first_visit: Ints | None = None
@@ -146,9 +114,10 @@ class _Joiner:
         return self.audit.rows[self.visits.position[rows]]
 
     def fault(self, rows: Flags, rule: str, reason: str, advice: str, column: str | None = None) -> None:
+        """Why some people's rows cannot be joined. Each person's first row at fault is named."""
         if rows.any():
             who, first = self.visits.any(rows), self.numbered(self.visits.first(rows))
-            self.faults.append(Fault(who, first, rule, reason, advice, column))
+            self.findings.append(lambda audit: audit.reject(who, rule, reason, advice, column, first))
 
     def conflict(self, rows: Flags, name: str, where: str = "rows") -> None:
         reason = f"{quote(name)} differs between a person's {where}"
@@ -158,11 +127,7 @@ class _Joiner:
     def doubt(self, kind: str, before: str, rows: Flags, after: str) -> None:
         if rows.any():
             who, first = self.visits.any(rows), self.numbered(self.visits.first(rows))
-            self.doubts.append(Doubt(who, first, kind, before, after))
-
-    @property
-    def first_rows(self) -> Ints:
-        return np.minimum.reduceat(self.visits.position, self.visits.firsts)
+            self.findings.append(lambda audit: audit.doubt_rows(kind, before, who, after, first))
 
     def check_ids(self, blank: Flags) -> None:
         name, matched = self.options.id, self.visits.of_owner(~blank)
@@ -223,23 +188,19 @@ class _Joiner:
         """Passing over a visit with no time could move the referral, the event or the last contact."""
         visits, options, exit = self.visits, self.options, self.options.column_of("exit")
         # With no status to mark a visit, whatever the file repeats at each one does.
-        marks = (
-            [options.event] if options.event is not None else [*options.onsets, options.column_of("close")]
-        )
+        repeated = [*options.onsets, options.column_of("close")]
+        marks = repeated if options.event is None else [options.event]
         signs = [self.codes(name) >= 0 for name in filter(self.audit.find, marks)]
-        signs.append(~np.isnan(visits.start) & has_intervals(visits))
+        signs.append(~np.isnan(visits.start) & visits.has_intervals())
         dated_by_status = options.event is not None and options.event_date is None
         event = self._events() if dated_by_status else np.zeros(len(visits.person), bool)
-        no_exit = visits_without_time(visits, signs, event)
+        no_exit = visits.without_time(signs, event)
         if options.event_date is not None and self.audit.find(options.referral) != self.audit.find(exit):
             none = says_no_event(self.audit.column(options.event_date, "event_date"))[visits.position]
             no_exit &= ~visits.of_owner((self.codes(options.event_date) >= 0) & ~none)
-        for name, rows in ((exit, no_exit), (options.referral, first_interval_without_start(visits))):
+        for name, rows in ((exit, no_exit), (options.referral, visits.first_interval_without_start())):
             reason = f"{quote(name)} is missing in one of a person's rows"
-            advice = (
-                "It may be their first visit or their last. Fill it in or, if it is no visit, delete the row."
-            )
-            self.fault(rows, "missing_time", reason, advice, name)
+            self.fault(rows, "missing_time", reason, _FILL_IT_IN, name)
 
     def _events(self) -> Flags:
         options = self.options
@@ -285,26 +246,19 @@ class _Joiner:
         known = list_statuses(self.audit, name).codes[visits.position] >= 0
         self._check_blank_statuses(name, known, event)
         clear_again = known & ~event & (visits.stop > visits.stop[at][visits.person])
-        self.doubt(
-            "rows_after_event",
-            "a row without the event comes after one with it, in",
-            clear_again & goes_on[visits.person],
-            ". Follow-up ends at the first event.",
-        )
+        before = "a row without the event comes after one with it, in"
+        after = ". Follow-up ends at the first event."
+        self.doubt("rows_after_event", before, clear_again & goes_on[visits.person], after)
         return np.where(goes_on, at, last_exit)
 
     def _check_blank_statuses(self, name: str, known: Flags, event: Flags) -> None:
-        self.fault(
-            after_last_status(self.visits, known, event),
-            "missing_status",
-            f"{quote(name)} is missing at a person's last visit",
-            "Fill it in. They may have had the event, so leaving them out can make the rates too low.",
-            name,
-        )
+        reason = f"{quote(name)} is missing at a person's last visit"
+        advice = "Fill it in. They may have had the event, so leaving them out can make the rates too low."
+        self.fault(self.visits.after_last_status(known, event), "missing_status", reason, advice, name)
         self.doubt(
             "blank_before_event",
             f"{quote(name)} is missing at a visit just before the first with the event, in",
-            just_before_event(self.visits, known, event),
+            self.visits.just_before_event(known, event),
             ". The event was dated at the first visit that records it, and may have been found earlier.",
         )
 
@@ -339,8 +293,9 @@ class _Joiner:
 
     def joined(self) -> Joined:
         audit, options, position = self.audit, self.options, self.visits.position
-        table = audit.table.iloc[self.first_rows].copy(deep=False)
-        table.index = pd.Index(audit.rows[self.first_rows] - table.attrs.get("first_row", FIRST_ROW))
+        first_rows = np.minimum.reduceat(position, self.visits.firsts)
+        table = audit.table.iloc[first_rows].copy(deep=False)
+        table.index = pd.Index(audit.rows[first_rows] - table.attrs.get("first_row", FIRST_ROW))
         for name, rows in self.chosen.items():
             table[audit.find(name)] = audit.column(name, "id").array[position[rows]]
         sources = {audit.find(name): self.numbered(rows) for name, rows in self.chosen.items()}
@@ -349,4 +304,4 @@ class _Joiner:
             table[first] = audit.column(options.referral, "referral").array[position[self.first_visit]]
             sources[first] = self.numbered(self.first_visit)
             options = replace(options, referral=first)
-        return Joined(table, options, self.faults, self.doubts, sources)
+        return Joined(table, options, self.findings, sources)

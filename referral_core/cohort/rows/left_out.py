@@ -79,11 +79,8 @@ def doubt_differences(
         is_age = key(name) == AGE_AT_ONSET or name in options.onsets
         traits[quote(name)] = _only(column, known & possible if is_age else known)
     traits["their time to referral"] = _only(times.referral, possible)
-    differing = [
-        name
-        for name, trait in traits.items()
-        if _chance_if_alike(trait, left_out, audit.valid) < _OTHER_LEVEL / len(traits)
-    ]
+    chances = {name: _chance_if_alike(trait, left_out, audit.valid) for name, trait in traits.items()}
+    differing = [name for name, chance in chances.items() if chance < _OTHER_LEVEL / len(traits)]
     if differing:
         audit.note(
             "left_out_differ",
@@ -107,9 +104,8 @@ def _doubt_event(audit: Audit, options: Options, times: Times, left_out: Flags) 
 
     event, compared = times.event, _comparable(audit, options, times, left_out)
     known = left_out & compared & ~audit.unread_in(options.event, options.event_date)
-    counts = np.array(
-        [[(who & event).sum(), (who & ~event).sum()] for who in (known, audit.valid & compared)]
-    )
+    sides = (known, audit.valid & compared)
+    counts = np.array([[(who & event).sum(), (who & ~event).sum()] for who in sides])
     differ = known.sum() >= _FEWEST and fisher_exact(counts).pvalue < _EVENT_LEVEL
     share_lost = counts[0] / np.maximum(counts.sum(axis=0), 1)
     leaving_out = Message("leaving out ", Count(int(left_out.sum())).people)

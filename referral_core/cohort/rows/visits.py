@@ -43,9 +43,8 @@ class Visits:
         return np.where(found < rows, found, self.firsts)
 
     def last(self, among: Flags) -> Ints:
-        return np.maximum(
-            np.maximum.reduceat(np.where(among, np.arange(len(among)), 0), self.firsts), self.firsts
-        )
+        found = np.maximum.reduceat(np.where(among, np.arange(len(among)), 0), self.firsts)
+        return np.maximum(found, self.firsts)
 
     def lowest(self, values: Floats) -> Ints:
         return self.first(values == np.fmin.reduceat(values, self.firsts)[self.person])
@@ -85,6 +84,52 @@ class Visits:
         before, after = self.neighbours(codes >= 0)
         return self.flagged(after[(self.stop[before] == self.stop[after]) & (codes[before] != codes[after])])
 
+    # Many files leave cells blank by design: a status or a referral given once, or a form with no time of
+    # its own. The methods below flag the rows whose blanks could change someone's referral, exit or event.
+
+    def after_last_status(self, known: Flags, event: Flags) -> Flags:
+        """Visits with no status, of people who were event-free when they last had one."""
+        # A status in a row with no time is about the whole of follow-up.
+        latest = self._highest(np.where(np.isnan(self.stop), np.inf, self.stop), known)
+        return ~known & (self.stop > latest) & ~self.of_owner(event)
+
+    def just_before_event(self, known: Flags, event: Flags) -> Flags:
+        """Visits with no status, after the last without the event and before the first with it."""
+        if not len(self.neighbours(known)[0]):
+            return np.zeros_like(known)
+        earlier = self.stop < -self._highest(-self.stop, event)
+        return ~known & earlier & ~(self.stop <= self._highest(self.stop, known & earlier))
+
+    def without_time(self, signs: list[Flags], event: Flags) -> Flags:
+        """Rows with no exit, though they show one of the `signs` of a visit, like the person's timed rows."""
+        timed = ~np.isnan(self.stop)
+        if not self._changes(self.stop):
+            return np.zeros_like(timed)
+        untimed = ~timed & np.any([sign & self.of_owner(sign & timed) for sign in signs], axis=0)
+        before, after = self.neighbours(timed)
+        place = self.position.astype(float)
+        if ((place[after] < place[before]) & (self.stop[after] > self.stop[before])).any():
+            return untimed
+        # The file is in order of time, so a row's place shows whether its time matters.
+        between = (place > -self._highest(-place, timed)) & (place < self._highest(place, timed))
+        after_event = place > -self._highest(-place, timed & event)
+        return untimed & ~(between & ~event) & ~after_event
+
+    def has_intervals(self) -> bool:
+        """Whether rows have starts of their own, and do not just repeat the referral."""
+        return self._changes(self.start)
+
+    def first_interval_without_start(self) -> Flags:
+        earliest = -self._highest(-self.start, ~np.isnan(self.start))
+        return np.isnan(self.start) & (self.stop <= earliest) & self.has_intervals()
+
+    def _highest(self, values: Floats, among: Flags) -> Floats:
+        """For each row, the highest value in these rows of the same person, or NaN."""
+        return np.fmax.reduceat(np.where(among, values, np.nan), self.firsts)[self.person]
+
+    def _changes(self, times: Floats) -> bool:
+        return bool((times < self._highest(times, ~np.isnan(times))).any())
+
 
 def cell_codes(column: pd.Series, *, exact_case: bool = False) -> Ints:
     """Equal for cells that say the same, and -1 for blanks."""
@@ -93,57 +138,3 @@ def cell_codes(column: pd.Series, *, exact_case: bool = False) -> Ints:
     codes, values = distinct(column)
     merged = pd.factorize(np.array(list(map(label if exact_case else key, values)), object))[0]
     return spread(merged, codes, -1)
-
-
-# Many files leave cells blank by design: a status or a referral given once, or a form with no time of its
-# own. The functions below flag the rows whose blanks could change someone's referral, exit or event.
-
-
-def after_last_status(visits: Visits, known: Flags, event: Flags) -> Flags:
-    """Visits with no status, of people who were event-free when they last had one."""
-    # A status in a row with no time is about the whole of follow-up.
-    latest = _highest(visits, np.where(np.isnan(visits.stop), np.inf, visits.stop), known)
-    return ~known & (visits.stop > latest) & ~visits.of_owner(event)
-
-
-def just_before_event(visits: Visits, known: Flags, event: Flags) -> Flags:
-    """Visits with no status, after the last without the event and before the first with it."""
-    if not len(visits.neighbours(known)[0]):
-        return np.zeros_like(known)
-    earlier = visits.stop < -_highest(visits, -visits.stop, event)
-    return ~known & earlier & ~(visits.stop <= _highest(visits, visits.stop, known & earlier))
-
-
-def visits_without_time(visits: Visits, signs: list[Flags], event: Flags) -> Flags:
-    """Rows with no exit, though they have one of the `signs` of a visit, as the person's timed rows do."""
-    timed = ~np.isnan(visits.stop)
-    if not _changes(visits, visits.stop):
-        return np.zeros_like(timed)
-    untimed = ~timed & np.any([sign & visits.of_owner(sign & timed) for sign in signs], axis=0)
-    before, after = visits.neighbours(timed)
-    place = visits.position.astype(float)
-    if ((place[after] < place[before]) & (visits.stop[after] > visits.stop[before])).any():
-        return untimed
-    # The file is in order of time, so a row's place shows whether its time matters.
-    between = (place > -_highest(visits, -place, timed)) & (place < _highest(visits, place, timed))
-    after_event = place > -_highest(visits, -place, timed & event)
-    return untimed & ~(between & ~event) & ~after_event
-
-
-def has_intervals(visits: Visits) -> bool:
-    """Whether rows have starts of their own, and do not just repeat the referral."""
-    return _changes(visits, visits.start)
-
-
-def first_interval_without_start(visits: Visits) -> Flags:
-    earliest = -_highest(visits, -visits.start, ~np.isnan(visits.start))
-    return np.isnan(visits.start) & (visits.stop <= earliest) & has_intervals(visits)
-
-
-def _highest(visits: Visits, values: Floats, among: Flags) -> Floats:
-    """For each row, the highest value in these rows of the same person, or NaN."""
-    return np.fmax.reduceat(np.where(among, values, np.nan), visits.firsts)[visits.person]
-
-
-def _changes(visits: Visits, times: Floats) -> bool:
-    return bool((times < _highest(visits, times, ~np.isnan(times))).any())

@@ -14,9 +14,10 @@ from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods
 from referral_core.cohort.dates.reader import DateReader, today
 from referral_core.cohort.options import AGE_AT_ONSET, Options
 from referral_core.cohort.times.order import Times
-from referral_core.errors import DataError, Message, argument, check_choice
+from referral_core.errors import DataError, check_choice
 from referral_core.reading.cells import quote, words
 from referral_core.reading.date_text import ORDERS
+from referral_core.reading.notes import ask_for
 
 OLDEST = 115
 
@@ -84,14 +85,12 @@ def read_age_column(audit: Audit, options: Options, times: Times) -> None:
     """The ages at onset that a stated column gives, for everyone who has no date of birth."""
     if options.age is None:
         if options.age_at is not None:
-            raise DataError(
-                Message("Choose the column that holds the age", argument("age"), "."), setting="age"
-            )
+            raise ask_for("age", "Choose the column that holds the age")
         return
     column, name = audit.column(options.age, "age"), quote(options.age)
     if options.age_at is None:
         said = f"Say whether {name} is the age at onset, the age at the first visit, or neither"
-        raise DataError(Message(said, argument("age_at"), "."), setting="age_at", choices=AGES_AT)
+        raise ask_for("age_at", said, AGES_AT)
     check_choice("age_at", options.age_at, AGES_AT)
     if options.age_at == "other":
         return
@@ -101,13 +100,9 @@ def read_age_column(audit: Audit, options: Options, times: Times) -> None:
     audit.reject_unread(column, np.isnan(given) & ~empty, empty, "number")
     when = "onset" if options.age_at == "onset" else "the first visit"
     ages = given - (0.0 if options.age_at == "onset" else times.referral)
-    audit.reject(
-        (given < 0) | (ages < -_ROUNDING) | (ages + times.exit > OLDEST),
-        "impossible_age",
-        f"As the age at {when}, {name} puts birth after onset, or the age at exit over {OLDEST}",
-        f"Is it the age at {when}, in years?",
-        options.age,
-    )
+    impossible = (given < 0) | (ages < -_ROUNDING) | (ages + times.exit > OLDEST)
+    reason = f"As the age at {when}, {name} puts birth after onset, or the age at exit over {OLDEST}"
+    audit.reject(impossible, "impossible_age", reason, f"Is it the age at {when}, in years?", options.age)
     ages = np.maximum(ages, 0)
     audit.note("age_at_onset", f"{name} was taken as the age at {when}.")
     if _rises_with_time(ages, times, audit):

@@ -11,7 +11,7 @@ import pandas as pd
 
 from referral_core.arrays import Floats
 from referral_core.cohort.audit import Audit
-from referral_core.cohort.dates.columns import scan_dates
+from referral_core.cohort.dates.columns import share_of_dates
 from referral_core.cohort.options import Options
 from referral_core.cohort.times.order import Times
 from referral_core.errors import DataError, Message, argument
@@ -34,21 +34,12 @@ def doubt_long_times(audit: Audit, options: Options, times: Times) -> None:
         said = f"most exits are over {_LONGER_THAN_A_LIFE} years from onset. {question}"
         audit.note("long_times", said, doubt=True)
     elif first_wait >= _LONGEST_FIRST_WAIT and valid.sum() >= _FEWEST_PEOPLE:
-        audit.note(
-            "nobody_referred_early",
-            f"nobody was referred within {int(first_wait)} years of onset. {question} "
-            "Or does the file count from birth?",
-            doubt=True,
-        )
+        said = f"nobody was referred within {int(first_wait)} years of onset. {question}"
+        audit.note("nobody_referred_early", f"{said} Or does the file count from birth?", doubt=True)
     elif too_long.any():
         said = f"exit is over {_LONGER_THAN_A_LIFE} years from onset in"
-        audit.doubt_rows(
-            "long_times",
-            said,
-            too_long,
-            ". That may be a code for unknown.",
-            audit.rows_of(options.column_of("exit")),
-        )
+        rows = audit.rows_of(options.column_of("exit"))
+        audit.doubt_rows("long_times", said, too_long, ". That may be a code for unknown.", rows)
 
 
 def refuse_year_as_limit(setting: str, label: str, number: float, unit: str, referral: Floats) -> None:
@@ -133,10 +124,7 @@ def _holds_times(column: pd.Series, dated: bool) -> bool:
     if not dated:
         timed = _A_TIME.search(words(str(column.name))) is not None
         return timed and pd.to_numeric(cells, errors="coerce").notna().mean() > 0.5
-    try:
-        return scan_dates(cells).share_readable > 0.5
-    except DataError:
-        return False
+    return share_of_dates(cells) > 0.5
 
 
 def doubt_unused(audit: Audit, options: Options, times: Times) -> None:
@@ -145,7 +133,9 @@ def doubt_unused(audit: Audit, options: Options, times: Times) -> None:
         return
     free = [name for name in table if name not in used]
     found = lookalikes(table, free, options.dated)
-    if options.gives("death") or options.death_values is not None or _event_is_death(options):
+    about_the_event = (options.event, options.event_date, options.event_values)
+    event_is_death = any(DEATH.search(words(str(said))) for said in about_the_event)
+    if options.gives("death") or options.death_values is not None or event_is_death:
         found.pop("death", None)
     elif "death" in found:
         # Whatever the event is called, it is death if the same people have both.
@@ -156,12 +146,6 @@ def doubt_unused(audit: Audit, options: Options, times: Times) -> None:
     for role, name in found.items():
         if not options.gives(role):
             audit.note(f"unused_{role}", f"{quote(name)} seems to record {_IF_UNUSED[role]}", doubt=True)
-
-
-def _event_is_death(options: Options) -> bool:
-    return any(
-        DEATH.search(words(str(said))) for said in (options.event, options.event_date, options.event_values)
-    )
 
 
 def _doubt_death_flag(audit: Audit, free: list[str], times: Times) -> None:

@@ -11,24 +11,10 @@ from referral_core.cohort.dates.columns import scan_dates
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods, decimal_years
 from referral_core.cohort.dates.reader import DateReader, DateSpan, today
 from referral_core.cohort.options import Options
+from referral_core.cohort.times import order, outcomes
 from referral_core.cohort.times.ages import age_on, keep_age_at_onset, read_births
 from referral_core.cohort.times.doubts import doubt_long_times
-from referral_core.cohort.times.order import (
-    WHY_THE_CLOSE,
-    Names,
-    OnsetWindow,
-    Rounding,
-    Times,
-    censor_late_exits,
-    check_order,
-    unit_of_dates,
-)
-from referral_core.cohort.times.outcomes import (
-    check_outcomes,
-    end_follow_up,
-    read_outcomes,
-    referral_at_event,
-)
+from referral_core.cohort.times.order import Times
 from referral_core.errors import DataError, ForCode, Message, check_choice
 from referral_core.reading.cells import quote
 
@@ -52,39 +38,34 @@ def read_dates(audit: Audit, options: Options) -> Times:
     if not options.gives("close"):
         raise _ask_for_close(reader.span())
 
-    limits = {
-        time.name: reader.limit(time, given)
-        for time, given in options.optional_times.items()
-        if time.is_limit
-    }
+    limits = {time.name: reader.limit(time, given) for time, given in options.limits.items()}
     closed = limits.pop("close")
     end, begin = limits.pop("follow_up_end", closed), limits.get("records_begin")
     last_close, last_end = (np.nanmax(days) if np.isfinite(days).any() else today() for days in (closed, end))
     began = _onsets(reader, names, last_close, last_end)
     referred = reader.read("referral", last_close)
-    outcomes = read_outcomes(audit, options, _Columns(reader, last_end), began.first)
-    left, happened, personal = outcomes.exit, outcomes.event, outcomes.personal
+    observed = outcomes.read_outcomes(audit, options, _Columns(reader, last_end), began.first)
+    left, happened, personal = observed.exit, observed.event, observed.personal
     births = read_births(reader, began) if "birth" in names else None
     _check_serial_origin(reader, left, last_close)
     _note_last_century(reader, began, last_close)
-    check_outcomes(audit, options, outcomes, referred)
+    outcomes.check_outcomes(audit, options, observed, referred)
     if options.event_at_referral:
-        referred = referral_at_event(audit, outcomes, referred, closed, DAYS_PER_YEAR)
+        referred = outcomes.referral_at_event(audit, observed, referred, closed, DAYS_PER_YEAR)
     if options.censor_at_end:
-        left, happened = censor_late_exits(audit, left, happened, end)
+        left, happened = order.censor_late_exits(audit, left, happened, end)
     possible = _possible_exits(left, personal, end)
-    check_order(
-        audit, Names(options.column_of("referral"), options.exit_name, names["onset"]), onset=began.first,
-        referral=referred, exit=possible, event=happened, close=closed, end=end, begin=begin,
+    order.check_order(
+        audit, options, onset=began.first, referral=referred, exit=possible, event=happened, close=closed,
+        end=end, begin=begin,
     )  # fmt: skip
 
     window, point_masses = options.onset_as_window or "onset_latest" in names, options.point_masses
     at_referral, at_exit = _place_visits(began, referred, possible, closed, end, begin)
     if point_masses:
         # The user vouches for ties, so dates that could be the same day are the same day.
-        shared = (
-            happened & (left.first <= referred.last) & (began.last < referred.first) & (at_exit <= closed)
-        )
+        overlap = (left.first <= referred.last) & (began.last < referred.first)
+        shared = happened & overlap & (at_exit <= closed)
         at_exit = np.where(shared & (left.days > referred.days), at_referral, at_exit)
         at_referral = np.where(shared, at_exit, at_referral)
     latest_onset = at_referral if window else np.minimum.reduce([referred.last, possible.last, closed])
@@ -100,42 +81,34 @@ def read_dates(audit: Audit, options: Options) -> Times:
         with_exit = (at.first == left.first) & (at.last == left.last)
         # A date in the year or month of onset may have its middle before the working onset.
         optional[name] = np.maximum(since_onset(np.where(with_exit, at_exit, at.day("middle"))), 0)
-    times = Times(
-        since_onset(at_referral),
-        since_onset(at_exit),
-        happened,
-        since_onset(closed),
-        since_onset(end),
-        optional,
-    )
-    times.written_unit = unit_of_dates(referred, left, audit.valid)
+    referral, exit = since_onset(at_referral), since_onset(at_exit)
+    times = Times(referral, exit, happened, since_onset(closed), since_onset(end), optional)
+    times.written_unit = order.unit_of_dates(referred, left, audit.valid)
     times.onset_year = decimal_years(np.nan_to_num(at_onset))
     if window:
         before, after = np.abs(since_onset(began.first)), since_onset(began.last)
-        times.window = OnsetWindow(before, after, options.onset_weighting)
+        times.window = order.OnsetWindow(before, after, options.onset_weighting)
         audit.note(
             "onset_window",
             "Onset is taken to lie anywhere in its window, up to the referral. "
             "Nobody is then treated as referred at exactly onset.",
         )
     _note_coarse(audit, {"Referral": referred, "Exit": left} | ({} if window else {"Onset": began}))
-    _note_coarse(
-        audit, {time.label: personal[time.name] for time in options.optional_times if not time.is_limit}
-    )
+    _note_coarse(audit, {time.label: personal[time.name] for time in options.personal_times})
     if births is not None:
         keep_age_at_onset(audit, options, times, age_on(at_onset, births))
     doubt_long_times(audit, options, times)
     first_tie = _rounding(referred, referred) if window else _rounding(began, referred)
-    end_follow_up(audit, options, times, first_tie, _rounding(referred, left))
+    outcomes.end_follow_up(audit, options, times, first_tie, _rounding(referred, left))
     return times
 
 
 def _ask_for_close(span: DateSpan | None) -> DataError:
     if span is None:
-        return DataError(WHY_THE_CLOSE, setting="close")
+        return DataError(order.WHY_THE_CLOSE, setting="close")
     message = Message(
-        f"{WHY_THE_CLOSE} The latest referral, {span.last_referral}, may be the close, and the latest exit, "
-        f"{span.last_exit}, the end of follow-up. Confirm them",
+        f"{order.WHY_THE_CLOSE} The latest referral, {span.last_referral}, may be the close, and the latest "
+        f"exit, {span.last_exit}, the end of follow-up. Confirm them",
         ForCode(" as close and follow_up_end"),
         ". If the clinic's records begin later than the earliest onsets, give ",
         ForCode("records_begin", instead="their start"),
@@ -148,9 +121,8 @@ def _onset_columns(onset: Any) -> dict[str, Any]:
     if not isinstance(onset, tuple):
         return {"onset": onset}
     if len(onset) != 2:
-        raise DataError(
-            "onset must be one column, or two: the earliest and the latest date.", setting="onset"
-        )
+        message = "onset must be one column, or two: the earliest and the latest date."
+        raise DataError(message, setting="onset")
     return {"onset": onset[0], "onset_latest": onset[1]}
 
 
@@ -201,17 +173,16 @@ def _place_visits(
 
     Both ends of these parts rise from onset to referral to exit, so their middles keep that order.
     """
-    referral_first = np.maximum(
-        referral.first, onset.first if begin is None else np.maximum(onset.first, begin)
-    )
+    earliest = onset.first if begin is None else np.maximum(onset.first, begin)
+    referral_first = np.maximum(referral.first, earliest)
     referral_last = np.minimum.reduce([referral.last, exit.last, close])
     exit_first, exit_last = np.maximum(exit.first, referral_first), np.minimum(exit.last, end)
     return (referral_first + referral_last) / 2, (exit_first + exit_last) / 2
 
 
-def _rounding(earlier: Periods, later: Periods) -> Rounding:
+def _rounding(earlier: Periods, later: Periods) -> order.Rounding:
     coarse: Flags = earlier.year_only | later.year_only | (earlier.days != later.days)
-    return Rounding(np.maximum(earlier.days, later.days) / DAYS_PER_YEAR, coarse)
+    return order.Rounding(np.maximum(earlier.days, later.days) / DAYS_PER_YEAR, coarse)
 
 
 def _note_coarse(audit: Audit, dates: dict[str, Periods]) -> None:
@@ -230,12 +201,9 @@ def _note_last_century(reader: DateReader, onsets: Periods, close: float) -> Non
     """An onset written '01 under a close in 1999 becomes 1901, though it is more likely a slip."""
     distant = (close - onsets.first > 85 * DAYS_PER_YEAR) & reader.audit.valid
     if "short" in reader.columns["onset"].forms and distant.any():
-        reader.audit.doubt_rows(
-            "last_century",
-            "onset is over 85 years before the close in",
-            distant,
-            ". Those two-digit years may be in the wrong century, or the close too early.",
-        )
+        before = "onset is over 85 years before the close in"
+        after = ". Those two-digit years may be in the wrong century, or the close too early."
+        reader.audit.doubt_rows("last_century", before, distant, after)
 
 
 def _check_serial_origin(reader: DateReader, exits: Periods, close: float) -> None:

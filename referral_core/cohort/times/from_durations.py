@@ -14,21 +14,8 @@ from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR, scan_dates
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods, decimal_years
 from referral_core.cohort.dates.reader import DateReader, today
 from referral_core.cohort.options import OptionalTime, Options
-from referral_core.cohort.times import order
+from referral_core.cohort.times import doubts, order, outcomes
 from referral_core.cohort.times.ages import OLDEST, age_on, keep_age_at_onset, read_births
-from referral_core.cohort.times.doubts import (
-    calendar_needed,
-    doubt_long_times,
-    doubt_one_close,
-    refuse_year_as_limit,
-)
-from referral_core.cohort.times.outcomes import (
-    Outcomes,
-    check_outcomes,
-    end_follow_up,
-    read_outcomes,
-    referral_at_event,
-)
 from referral_core.errors import DataError, Message, argument, check_choice
 from referral_core.reading.cells import distinct, quote, says_no_event
 
@@ -48,9 +35,8 @@ class _Columns:
     def years(self, role: str, needed: Flags | bool = True) -> Floats:
         column, unit = self._cells(role), self.options.unit
         if is_datetime64_any_dtype(column.dtype):
-            raise DataError(
-                f"{quote(column.name)} holds dates, not times since onset. Read the table as dates."
-            )
+            message = f"{quote(column.name)} holds dates, not times since onset. Read the table as dates."
+            raise DataError(message)
         if is_timedelta64_dtype(column.dtype):
             values = column.dt.total_seconds().to_numpy() / 86_400
             empty, unit = np.isnan(values), "days"
@@ -64,10 +50,9 @@ class _Columns:
 
     def filled(self, role: str) -> Flags:
         column = self._cells(role)
+        blank = (distinct(column)[0] < 0) | says_no_event(column)
         # Among times, 0 is a time and not a "no".
-        return ~np.isnan(self.audit.as_numbers(column)[0]) | ~(
-            (distinct(column)[0] < 0) | says_no_event(column)
-        )
+        return ~np.isnan(self.audit.as_numbers(column)[0]) | ~blank
 
     def _cells(self, role: str) -> pd.Series:
         return self.audit.column(self.options.column_of(role), "exit" if role == "event_date" else role)
@@ -90,7 +75,7 @@ def read_ages(audit: Audit, options: Options) -> order.Times:
 def _read(columns: _Columns, ages: Floats | None) -> order.Times:
     audit, options = columns.audit, columns.options
     referred = columns.years("referral")
-    outcomes = _outcomes(columns, referred)
+    observed = _outcomes(columns, referred)
     if not options.gives("close"):
         raise DataError(
             f"{order.WHY_THE_CLOSE} Add a column with each person's "
@@ -101,70 +86,69 @@ def _read(columns: _Columns, ages: Floats | None) -> order.Times:
     calendar = read_calendar(audit, options, ages)
     limits = {
         time.name: _limit(columns, time, source, referred)
-        for time, source in options.optional_times.items()
-        if time.is_limit and (calendar is None or time.name not in calendar.limits)
+        for time, source in options.limits.items()
+        if calendar is None or time.name not in calendar.limits
     }
-    left, onset_year = outcomes.exit.first, None
+    left, onset_year = observed.exit.first, None
     if calendar is not None:
-        bounded = (
-            None if options.censor_at_end or options.extend_follow_up or "follow_up_end" in limits else left
-        )
+        may_overrun = options.censor_at_end or options.extend_follow_up or "follow_up_end" in limits
+        bounded = None if may_overrun else left
         unit = _written_unit(audit, referred, left)
-        onsets = place_onsets(audit, calendar, referred, bounded, outcomes.event, unit)
+        onsets = place_onsets(audit, calendar, referred, bounded, observed.event, unit)
         limits |= {name: (days - onsets) / DAYS_PER_YEAR for name, days in calendar.limits.items()}
         onset_year = decimal_years(np.nan_to_num(onsets))
         if ages is None and calendar.births is not None:
             ages = age_on(onsets, calendar.births)
 
-    times = _in_order(audit, options, referred, outcomes, limits)
+    times = _in_order(audit, options, referred, observed, limits)
     times.onset_year = onset_year
     if ages is not None:
         keep_age_at_onset(audit, options, times, ages)
-    doubt_long_times(audit, options, times)
+    doubts.doubt_long_times(audit, options, times)
     if calendar is None or "close" not in calendar.limits:
-        doubt_one_close(audit, options, times)
+        doubts.doubt_one_close(audit, options, times)
     rounding = order.Rounding(times.written_unit or order.DAY, coarse=times.written_unit == 1)
-    end_follow_up(audit, options, times, rounding, rounding)
+    outcomes.end_follow_up(audit, options, times, rounding, rounding)
     return times
 
 
-def _outcomes(columns: _Columns, referred: Floats) -> Outcomes:
+def _outcomes(columns: _Columns, referred: Floats) -> outcomes.Outcomes:
     options = columns.options
     if options.exit_from == "referral":
         columns = replace(columns, origin=referred)
-        roles = ["event_date", "exit", *(time.name for time in options.optional_times if not time.is_limit)]
+        roles = ["event_date", "exit", *(time.name for time in options.personal_times)]
         for name in filter(None, map(options.column_of, roles)):
             said = f"{quote(name)} was read as time from referral, and added to {quote(options.referral)}."
             columns.audit.note("exit_from_referral", said)
-    return read_outcomes(columns.audit, options, columns, 0.0)
+    return outcomes.read_outcomes(columns.audit, options, columns, 0.0)
 
 
 def _in_order(
-    audit: Audit, options: Options, referred: Floats, outcomes: Outcomes, limits: dict[str, Floats]
+    audit: Audit, options: Options, referred: Floats, observed: outcomes.Outcomes, limits: dict[str, Floats]
 ) -> order.Times:
     """The times with their ties made exact, and the rows that are out of order rejected."""
-    closed, left, happened = limits.pop("close"), outcomes.exit.first, outcomes.event
+    closed, left, happened = limits.pop("close"), observed.exit.first, observed.event
     end = limits.pop("follow_up_end", closed)
     if options.extend_follow_up:
         end = _extended(audit, end, left)
     end = _snap(end, closed)
     left = _snap(_snap(left, closed), end)
     referred = _snap(_snap(np.where(np.abs(referred) <= 1e-12 * np.abs(left), 0.0, referred), left), closed)
-    personal = {name: _snap(_snap(at.first, referred), left) for name, at in outcomes.personal.items()}
-    outcomes = Outcomes(_exactly(left), happened, {name: _exactly(at) for name, at in personal.items()})
-    check_outcomes(audit, options, outcomes, _exactly(referred))
+    personal = {name: _snap(_snap(at.first, referred), left) for name, at in observed.personal.items()}
+    as_periods = {name: _exactly(at) for name, at in personal.items()}
+    observed = outcomes.Outcomes(_exactly(left), happened, as_periods)
+    outcomes.check_outcomes(audit, options, observed, _exactly(referred))
     if options.event_at_referral:
-        referred = referral_at_event(audit, outcomes, _exactly(referred), closed, 1.0).first
+        referred = outcomes.referral_at_event(audit, observed, _exactly(referred), closed, 1.0).first
     limits = {name: _snap(values, referred) for name, values in limits.items()}
-    exits = outcomes.exit
+    exits = observed.exit
     if options.censor_at_end:
         exits, happened = order.censor_late_exits(audit, exits, happened, end)
     unit = _written_unit(audit, referred, left)
     # An event at the same age in whole years as onset still came after it.
     onset = -_TIE_TOLERANCE if options.onset is not None and unit == 1 else 0.0
-    names = order.Names(options.column_of("referral"), options.exit_name, options.column_of("onset"))
     order.check_order(
-        audit, names, onset=onset, referral=_exactly(referred), exit=exits, event=happened, close=closed,
+        audit, options, onset=onset, referral=_exactly(referred), exit=exits, event=happened, close=closed,
         end=end, begin=limits.get("records_begin"),
     )  # fmt: skip
     unit = _written_unit(audit, referred, left)
@@ -175,13 +159,13 @@ def _limit(columns: _Columns, time: OptionalTime, source: Any, referred: Floats)
     audit, unit, setting = columns.audit, columns.options.unit, time.name
     if not isinstance(source, Real):
         if audit.find(source) is None and scan_dates(pd.Series([source], dtype=object)).share_readable:
-            raise calendar_needed(setting, f"{time.label}, {quote(source)}, is a date.")
+            raise doubts.calendar_needed(setting, f"{time.label}, {quote(source)}, is a date.")
         return columns.years(setting)
     if not np.isfinite(float(source)):
         raise DataError(f"{setting} must be a column or a finite number, not {source}.", setting=setting)
     if columns.options.onset is not None:
-        raise calendar_needed(setting, f"{time.label} cannot be one age for everyone.")
-    refuse_year_as_limit(setting, time.label, float(source), unit, referred * UNITS_PER_YEAR[unit])
+        raise doubts.calendar_needed(setting, f"{time.label} cannot be one age for everyone.")
+    doubts.refuse_year_as_limit(setting, time.label, float(source), unit, referred * UNITS_PER_YEAR[unit])
     return np.full(len(audit.rows), float(source) / UNITS_PER_YEAR[unit])
 
 
@@ -197,9 +181,8 @@ def _extended(audit: Audit, end: Floats, exits: Floats) -> Floats:
     """Follow-up ends on one calendar day, so it moves by the same time for everyone."""
     extra = float(np.max((exits - end)[audit.valid], initial=0.0))
     if extra > 0:
-        audit.note(
-            "follow_up_extended", f"The end of follow-up was put {extra:.3g} years later, at the latest exit."
-        )
+        said = f"The end of follow-up was put {extra:.3g} years later, at the latest exit."
+        audit.note("follow_up_extended", said)
     return end + extra
 
 
@@ -223,17 +206,14 @@ def read_calendar(audit: Audit, options: Options, ages: Floats | None) -> Calend
     if (anchor := options.onset_date or options.birth) is None:
         return None
     if setting == "birth" and ages is None:
-        message = Message(
-            "A date of birth gives the age at onset only beside a date or year of onset. Choose that column",
-            argument("onset_date"),
-            ".",
+        said = (
+            "A date of birth gives the age at onset only beside a date or year of onset. Choose that column"
         )
-        raise DataError(message, setting="birth")
+        raise DataError(Message(said, argument("onset_date"), "."), setting="birth")
     if scan_dates(audit.column(anchor, setting)).share_readable < 0.5:
         raise DataError(f"{quote(anchor)} does not hold dates or years. Choose another.", setting=setting)
 
-    given = {time: source for time, source in options.optional_times.items() if time.is_limit}
-    dated = {time: source for time, source in given.items() if _is_date(audit, source, options.unit)}
+    dated = {time: source for time, source in options.limits.items() if _is_date(audit, source, options.unit)}
     # The reader takes the form of the limits' dates from the referrals', which here are not dates.
     names = {"onset": anchor, "referral": anchor} | ({"birth": options.birth} if options.birth else {})
     names |= {time.name: source for time, source in dated.items() if _is_column(audit, source)}

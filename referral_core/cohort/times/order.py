@@ -11,6 +11,7 @@ from referral_core.arrays import Flags, Floats, Ints
 from referral_core.cohort.audit import Audit
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods
 from referral_core.cohort.frozen import ReadOnlyArrays
+from referral_core.cohort.options import Options
 from referral_core.errors import ForCode, Message, argument, check_choice
 from referral_core.reading.cells import quote
 from referral_core.typeset.cells import Count
@@ -36,12 +37,10 @@ WHY_THE_CLOSE = (
     "It tells how long each person had to reach the clinic, and so how many like them were missed. "
     "A wrong close gives a very wrong answer."
 )
-_LATE_EXIT_ADVICE = Message(
-    "Censor them there",
+_LATE_EXIT_ADVICE = Message.of(
+    "Censor them there{}, or set a later end of follow-up{}.",
     argument("censor_at_end"),
-    ", or set a later end of follow-up",
     argument("follow_up_end"),
-    ".",
 )
 # Two ordered moments in one period lie, on average, a third of it apart.
 _SHARE_OF_UNIT = 1 / 3
@@ -80,18 +79,9 @@ class Rounding:
     coarse: Flags | bool
 
 
-@dataclass(frozen=True)
-class Names:
-    """The columns behind the times, for messages."""
-
-    referral: str
-    exit: str
-    onset: str | None = None
-
-
 def check_order(
     audit: Audit,
-    names: Names,
+    options: Options,
     *,
     onset: Floats | float,
     referral: Periods,
@@ -102,44 +92,33 @@ def check_order(
     begin: Floats | None,
 ) -> None:
     """Reject rows that are out of order on every reading of their dates. `onset` is the earliest possible."""
-    referred, left = quote(names.referral), quote(names.exit)
-    early = "is negative" if names.onset is None else f"is before onset ({quote(names.onset)})"
+    referred, left = quote(options.referral), quote(options.exit_name)
+    onsets = options.onsets[0]
+    early = "is negative" if onsets is None else f"is before onset ({quote(onsets)})"
     audit.reject(exit.last < onset, "exit_before_onset", f"Exit ({left}) {early}")
     audit.reject(referral.last < onset, "referral_before_onset", f"Referral ({referred}) {early}")
 
     backwards = (exit.last < referral.first) & audit.valid
     many = backwards.sum() >= max(3, 0.1 * audit.valid.sum())
-    from_referral = many and names.onset is None
+    from_referral = many and onsets is None
     rule = "exit_from_referral" if from_referral else "referral_after_exit"
     advice = _backwards_advice(many, from_referral, bool((backwards & event).any()))
     audit.reject(backwards, rule, f"Referral ({referred}) is after exit ({left})", advice)
 
-    audit.reject(
-        np.maximum(referral.first, onset) > close,
-        "referral_after_close",
-        f"Referral ({referred}) is after the close of the study",
-        "Is the close too early?",
-    )
+    late = np.maximum(referral.first, onset) > close
+    reason = f"Referral ({referred}) is after the close of the study"
+    audit.reject(late, "referral_after_close", reason, "Is the close too early?")
     audit.reject(end < close, "end_before_close", "Follow-up ends before the close of the study")
-    audit.reject(
-        event & (np.minimum(exit.last, end) <= onset) & (exit.first <= end),
-        "event_at_onset",
-        f"The event ({left}) is at time 0, the moment of onset",
-        "The model needs some time to pass between onset and the event.",
-    )
-    audit.reject(
-        exit.first > end,
-        "exit_after_end",
-        f"Exit ({left}) is after the end of follow-up",
-        _LATE_EXIT_ADVICE,
-    )
+    instant = event & (np.minimum(exit.last, end) <= onset) & (exit.first <= end)
+    reason = f"The event ({left}) is at time 0, the moment of onset"
+    why = "The model needs some time to pass between onset and the event."
+    audit.reject(instant, "event_at_onset", reason, why)
+    reason = f"Exit ({left}) is after the end of follow-up"
+    audit.reject(exit.first > end, "exit_after_end", reason, _LATE_EXIT_ADVICE)
     if begin is not None:
-        audit.reject(
-            (np.minimum(referral.last, exit.last) < begin) | ((begin >= close) & (begin > onset)),
-            "referral_before_records",
-            f"Referral ({referred}) is before the records begin",
-            "Do the records begin earlier?",
-        )
+        too_soon = (np.minimum(referral.last, exit.last) < begin) | ((begin >= close) & (begin > onset))
+        reason = f"Referral ({referred}) is before the records begin"
+        audit.reject(too_soon, "referral_before_records", reason, "Do the records begin earlier?")
 
 
 def _backwards_advice(many: bool, from_referral: bool, with_events: bool) -> Message:
@@ -163,11 +142,9 @@ def censor_late_exits(audit: Audit, exit: Periods, event: Flags, end: Floats) ->
     late = exit.first > end
 
     def sentence(followed: int, events: int) -> Message | None:
-        censored = Message(
-            "Censored at the end of follow-up: ", Count(followed).people, " followed beyond it."
-        )
-        lost = Message(" Events after it, which do not count: ", Count(events), ".")
-        return Message(censored, lost) if followed else None
+        censored = "Censored at the end of follow-up: {} followed beyond it."
+        lost = " Events after it, which do not count: {}."
+        return Message.of(censored + lost, Count(followed).people, Count(events)) if followed else None
 
     audit.note_counts("censored_at_end", sentence, late, late & event)
     return Periods(end, end).where(late, exit), event & ~late
@@ -185,12 +162,9 @@ def resolve_ties(
     instant = valid & times.event & (times.exit == 0)
     if instant.any():
         times.exit = np.where(instant, _within(step, times.follow_up_end), times.exit)
-        audit.note_any(
-            "event_in_period_of_onset",
-            "Onset and the event fall in the same year or month for ",
-            instant,
-            ". The event was put up to a third of that period after onset.",
-        )
+        before = "Onset and the event fall in the same year or month for "
+        after = ". The event was put up to a third of that period after onset."
+        audit.note_any("event_in_period_of_onset", before, instant, after)
 
     tied = valid & (times.referral == 0)
     moved = tied if times.window is not None else _to_move(tied, valid, point_masses, at_onset)
@@ -231,12 +205,8 @@ def _note_ties(audit: Audit, tied: Flags, moved: Flags, moment: str) -> None:
         ". This was taken for rounding: those referrals were moved just inside the interval, by at most a "
         "third of the recording unit.",
     )
-    audit.note_any(
-        "ties_kept",
-        f"Referral is at exactly {moment} for ",
-        tied & ~moved,
-        ". The model gives this its own probability.",
-    )
+    after = ". The model gives this its own probability."
+    audit.note_any("ties_kept", f"Referral is at exactly {moment} for ", tied & ~moved, after)
 
 
 DAY = 1 / DAYS_PER_YEAR

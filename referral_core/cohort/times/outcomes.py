@@ -53,12 +53,11 @@ def read_outcomes(audit: Audit, options: Options, columns: TimeColumns, onset: F
     event, dead = _event_and_death(audit, options, dated)
 
     personal, never = {}, Periods(*np.full((2, len(nobody)), np.nan))
-    for time, name in options.optional_times.items():
-        if not time.is_limit:
-            filled = columns.filled(time.name)
-            at = personal[time.name] = columns.read(time.name, filled).where(filled, never)
-            reason = f"{time.label} ({quote(name)}) is before onset"
-            audit.reject(at.last < onset, f"{time.name}_before_onset", reason, "Correct one of the two.")
+    for time, name in options.personal_times.items():
+        filled = columns.filled(time.name)
+        at = personal[time.name] = columns.read(time.name, filled).where(filled, never)
+        reason = f"{time.label} ({quote(name)}) is before onset"
+        audit.reject(at.last < onset, f"{time.name}_before_onset", reason, "Correct one of the two.")
     if "death" in personal:
         seen = personal["death"].where(ends_in_death, seen)
     exit = seen if found is None else found.where(dated, seen)
@@ -74,13 +73,9 @@ def _doubt_undated_deaths(audit: Audit, options: Options, undated: Flags) -> Non
     statuses = list_statuses(audit, options.event)
     deaths = [DEATH.search(said) and not _DENIAL.search(said) for said in map(words, statuses.labels)]
     if (doubted := spread(list(map(bool, deaths)), statuses.codes, False) & undated & audit.valid).any():
-        audit.doubt_rows(
-            "undated_deaths",
-            f"{quote(options.event)} seems to give a death that has no time of death in",
-            doubted,
-            ". They count as leaving alive. To put the death at exit, say which values mean death.",
-            audit.rows_of(options.event),
-        )
+        before = f"{quote(options.event)} seems to give a death that has no time of death in"
+        after = ". They count as leaving alive. To put the death at exit, say which values mean death."
+        audit.doubt_rows("undated_deaths", before, doubted, after, audit.rows_of(options.event))
 
 
 def _event_and_death(audit: Audit, options: Options, dated: Flags) -> tuple[Flags, Flags]:
@@ -88,21 +83,16 @@ def _event_and_death(audit: Audit, options: Options, dated: Flags) -> tuple[Flag
     status, dead = options.event, np.zeros_like(dated)
     if options.death_values is not None:
         if status is None:
-            raise DataError(
-                "The values that mean death need a status column. Choose one.", setting="death_values"
-            )
+            message = "The values that mean death need a status column. Choose one."
+            raise DataError(message, setting="death_values")
         dead = statuses_matching(audit, status, options.death_values, "death_values")
-    deaths_declared = options.gives("death") or options.death_values is not None
     if options.event_date is None:
-        event = read_status(audit, status, options.event_values, deaths_declared)
-        _refuse_overlap(status, event & dead)
-        return event, dead
+        return _read_event(audit, options, dead), dead
 
     name = quote(options.event_date)
     # Beside the event's own date, a status may be there only to say who died.
     if status is not None and (options.death_values is None or options.event_values is not None):
-        event = read_status(audit, status, options.event_values, deaths_declared)
-        _refuse_overlap(status, event & dead)
+        event = _read_event(audit, options, dead)
         reason = f"The status ({quote(status)}) disagrees with the date of the event ({name})"
         advice = "Everyone with the event needs its date, and nobody else should have one."
         audit.reject((event != dated) & ~dead, "status_and_date", reason, advice)
@@ -116,13 +106,16 @@ def _event_and_death(audit: Audit, options: Options, dated: Flags) -> tuple[Flag
     return dated, dead
 
 
-def _refuse_overlap(status: str | None, both: Flags) -> None:
-    if both.any():
+def _read_event(audit: Audit, options: Options, dead: Flags) -> Flags:
+    deaths_declared = options.gives("death") or options.death_values is not None
+    event = read_status(audit, options.event, options.event_values, deaths_declared)
+    if (event & dead).any():
         raise DataError(
-            f"A value of {quote(status)} cannot mean both the event and death before the event. "
+            f"A value of {quote(options.event)} cannot mean both the event and death before the event. "
             "If death is the event, choose no values for death.",
             setting="death_values",
         )
+    return event
 
 
 def check_outcomes(audit: Audit, options: Options, outcomes: Outcomes, referral: Periods) -> None:
@@ -159,12 +152,9 @@ def referral_at_event(
     """Referrals, moved back to an event that came up to a year earlier. `year` is a year on their scale."""
     lead = referral.first - outcomes.exit.last
     moved = outcomes.event & (lead > 0) & (lead <= year) & (referral.first <= close) & audit.valid
-    audit.note_any(
-        "referral_at_event",
-        "The event is dated up to a year before the first visit for ",
-        moved,
-        ". It was taken to be what brought them to the clinic, so referral was recorded at the event.",
-    )
+    before = "The event is dated up to a year before the first visit for "
+    after = ". It was taken to be what brought them to the clinic, so referral was recorded at the event."
+    audit.note_any("referral_at_event", before, moved, after)
     return outcomes.exit.where(moved, referral)
 
 
@@ -212,12 +202,8 @@ def _backlog(options: Options) -> float:
             setting="backlog",
         )
     if years and not options.gives("records_begin"):
-        message = Message(
-            "A backlog runs from the start of the records. Say when they begin",
-            argument("records_begin"),
-            ", or remove the backlog.",
-        )
-        raise DataError(message, setting="backlog")
+        said = "A backlog runs from the start of the records. Say when they begin{}, or remove the backlog."
+        raise DataError(Message.of(said, argument("records_begin")), setting="backlog")
     return float(years)
 
 
@@ -237,10 +223,8 @@ def _note_visits(audit: Audit, times: Times) -> None:
 
 def _censor_at_treatment(audit: Audit, times: Times) -> None:
     def sentence(censored: int, events: int) -> Message:
-        return Message(
-            Message("Follow-up ends at the start of treatment for ", Count(censored).people, ". "),
-            Message("Events after it, which do not count: ", Count(events), "."),
-        )
+        said = "Follow-up ends at the start of treatment for {}. Events after it, which do not count: {}."
+        return Message.of(said, Count(censored).people, Count(events))
 
     start = np.maximum(times.optional["treatment"], times.referral)
     # An event on the day that treatment began came first: it is often the reason for the treatment.

@@ -9,20 +9,11 @@ import numpy as np
 
 from referral_core.arrays import Flags, Ints
 from referral_core.cohort.audit import Audit, separated
-from referral_core.errors import DataError, Message, argument
-from referral_core.reading.cells import (
-    NO,
-    NO_STORED_VALUE,
-    YES,
-    distinct,
-    key,
-    label,
-    quote,
-    quote_some,
-    spread,
-    words,
-)
+from referral_core.errors import DataError, Message
+from referral_core.reading import cells
+from referral_core.reading.cells import NO, YES, key, quote, quote_some, spread, words
 from referral_core.reading.limits import MAX_CATEGORIES
+from referral_core.reading.notes import ask_for
 from referral_core.typeset.cells import Count, Group
 
 _DEATH = re.compile(r"\b(dead|death|died|deceased)\b")
@@ -52,7 +43,7 @@ class Statuses:
 
 def list_statuses(audit: Audit, name: str | None) -> Statuses:
     column = audit.column(name, "event")
-    codes, values = distinct(column)
+    codes, values = cells.distinct(column)
     keys = [_status_key(value) for value in values]
     spelling = {k: _plain(value) for k, value in zip(reversed(keys), reversed(values), strict=True)}
     if len(spelling) > MAX_CATEGORIES:
@@ -73,7 +64,8 @@ def list_statuses(audit: Audit, name: str | None) -> Statuses:
 
 
 def _means_unknown(text: str) -> bool:
-    return set(text) == {"?"} or text == NO_STORED_VALUE or bool(_UNKNOWN.fullmatch(words(text.casefold())))
+    in_words = bool(_UNKNOWN.fullmatch(words(text.casefold())))
+    return in_words or set(text) == {"?"} or text == cells.NO_STORED_VALUE
 
 
 def _by_convention(name: str, present: set[str], stored: dict[str, str]) -> frozenset[str] | None:
@@ -89,10 +81,16 @@ def _by_convention(name: str, present: set[str], stored: dict[str, str]) -> froz
 def read_status(audit: Audit, name: str | None, event_values: Any, deaths_declared: bool = False) -> Flags:
     """Who had the event. Notes the mapping with its counts, and rejects rows with no status."""
     statuses = list_statuses(audit, name)
-    is_event = _choose(statuses, name, event_values)
-    advice = (
-        f"{quote_some(statuses.unknown)} does not say whether the event happened." if statuses.unknown else ""
-    )
+    if event_values is not None:
+        is_event = _among(statuses, name, event_values, "event_values")
+    elif statuses.usual is not None:
+        is_event = [text in statuses.usual for text in statuses.labels]
+    else:
+        holds = f"{quote(name)} holds {quote_some(statuses.labels, 12)}."
+        request = f"{holds} Say which of these values mean that the event happened"
+        raise ask_for("event_values", request, statuses.labels)
+    unknown = statuses.unknown
+    advice = f"{quote_some(unknown)} does not say whether the event happened." if unknown else ""
     audit.reject(statuses.codes < 0, "missing", f"{quote(name)} is missing", advice, name)
 
     def sentence(*counts: int) -> Message:
@@ -125,11 +123,10 @@ def _note_deaths(audit: Audit, statuses: Statuses, is_event: list[bool]) -> None
     unexplained = len({text for text in others if key(text) not in NO}) > (0 if len(others) > 1 else 1)
     if deaths or unexplained:
         named = (Group(quote(text), statuses.counts[statuses.labels.index(text)]) for text in deaths)
+        death = Message("Death (", separated(", ", named), ")")
         audit.note(
             "death_as_censoring",
-            Message("Death (", separated(", ", named), ")")
-            if deaths
-            else "Any of these codes that means death",
+            death if deaths else "Any of these codes that means death",
             " is treated as censoring. The method assumes that nobody dies before the event, "
             "so its rates describe people who would live long enough to have it. "
             "To allow for deaths, say which values mean death.",
@@ -141,23 +138,6 @@ def _means_death(text: str) -> bool:
     return bool(_DEATH.search(words(text))) and not _NOT_DEATH.search(words(text))
 
 
-def _choose(statuses: Statuses, name: str | None, event_values: Any) -> list[bool]:
-    if event_values is None:
-        if statuses.usual is None:
-            raise DataError(
-                Message(
-                    f"{quote(name)} holds {quote_some(statuses.labels, 12)}. "
-                    "Say which of these values mean that the event happened",
-                    argument("event_values"),
-                    ".",
-                ),
-                setting="event_values",
-                choices=statuses.labels,
-            )
-        return [text in statuses.usual for text in statuses.labels]
-    return _among(statuses, name, event_values, "event_values")
-
-
 def _among(statuses: Statuses, name: str | None, values: Any, setting: str) -> list[bool]:
     several = isinstance(values, Iterable) and not isinstance(values, str)
     present = [_status_key(text) for text in statuses.labels]
@@ -167,17 +147,16 @@ def _among(statuses: Statuses, name: str | None, values: Any, setting: str) -> l
         named = named if named in present else statuses.stored.get(named, named)
         same = next((group for group in (YES, NO) if named in group and set(present) <= YES | NO), {named})
         if not same & set(present):
-            raise DataError(
-                f"{quote(name)} has no value {quote(value)}. It holds {quote_some(statuses.labels, 12)}.",
-                setting=setting,
-                choices=statuses.labels,
+            message = (
+                f"{quote(name)} has no value {quote(value)}. It holds {quote_some(statuses.labels, 12)}."
             )
+            raise DataError(message, setting=setting, choices=statuses.labels)
         wanted |= same
     return [k in wanted for k in present]
 
 
 def _plain(value: Any) -> str:
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", label(value))
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", cells.label(value))
 
 
 def _status_key(value: Any) -> str:

@@ -51,13 +51,10 @@ def _add_cover(deck: Any, cover: Slide) -> None:
 
 def _add_slide(deck: Any, placed: Placed) -> None:
     slide = placed.slide
-    page = deck.slides.add_slide(
-        deck.slide_layouts.get_by_name(template.WITH_TEXT if slide.text else template.TITLE_ONLY)
-    )
-    shapes.say(
-        page.shapes.title.text_frame.paragraphs[0],
-        *layout.fitted(slide.title, layout.TITLE, _TITLE_SIZES, True),
-    )
+    design = deck.slide_layouts.get_by_name(template.WITH_TEXT if slide.text else template.TITLE_ONLY)
+    page = deck.slides.add_slide(design)
+    title, size = layout.fitted(slide.title, layout.TITLE, _TITLE_SIZES, bold=True)
+    shapes.say(page.shapes.title.text_frame.paragraphs[0], title, size)
     if slide.text:
         body, box = page.placeholders[1], placed.text
         # Text with nothing under it gets the rest of the slide, for whatever the user adds.

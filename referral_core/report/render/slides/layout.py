@@ -138,9 +138,8 @@ def _placed(slide: Slide, size: float) -> Placed:
     if isinstance(exhibit, tuple) and not isinstance(exhibit, Grid):
         cards = BODY._replace(height=CARD_HEIGHT)
         return Placed(slide, size, text._replace(top=BODY.top + CARD_HEIGHT + _GAP), cards, footnote)
-    table = BODY._replace(
-        top=text.top + text.height, height=sum(grid_of(exhibit, size).heights) if exhibit else 0
-    )
+    height = sum(grid_of(exhibit, size).heights) if exhibit else 0
+    table = BODY._replace(top=text.top + text.height, height=height)
     return Placed(slide, size, text, table, footnote)
 
 

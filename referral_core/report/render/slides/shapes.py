@@ -73,12 +73,11 @@ def add_table(shapes: Any, grid: SizedGrid, source: Grid, box: Box) -> None:
     table = shapes.add_table(len(grid.cells), len(grid.widths), *map(Pt, box)).table
     for column, width in zip(table.columns, grid.widths, strict=True):
         column.width = Pt(width)
+    margin = Pt(layout.CELL_MARGIN)
     for number, (row, texts, height) in enumerate(zip(table.rows, grid.cells, grid.heights, strict=True)):
         row.height, is_heading = Pt(height), number == 0 or source.rows[number - 1].kind == "group"
         for cell, text, is_number in zip(row.cells, texts, source.numeric, strict=True):
-            cell.margin_left = cell.margin_right = cell.margin_top = cell.margin_bottom = Pt(
-                layout.CELL_MARGIN
-            )
+            cell.margin_left = cell.margin_right = cell.margin_top = cell.margin_bottom = margin
             cell.vertical_anchor = MSO_ANCHOR.MIDDLE
             cell.fill.solid()
             cell.fill.fore_color.rgb = rgb(NAVY if number == 0 else WHITE if number % 2 else _BAND)
@@ -100,9 +99,8 @@ def add_cards(shapes: Any, cards: Sequence[Card], box: Box) -> None:
     for number, (card, texts) in enumerate(zip(cards, rows, strict=True)):
         own = box._replace(left=box.left + number * (width + _CARD_GAP), width=width)
         frame = _card_shape(shapes, card, own).text_frame
-        for row, (text, room, size, (_, _, bold)) in enumerate(
-            zip(texts, rooms, sizes, _CARD_ROWS, strict=True)
-        ):
+        lines = zip(texts, rooms, sizes, _CARD_ROWS, strict=True)
+        for row, (text, room, size, (_, _, bold)) in enumerate(lines):
             paragraph = frame.add_paragraph() if row else frame.paragraphs[0]
             paragraph.alignment = PP_ALIGN.CENTER
             say(paragraph, *layout.fitted(text, room, (size,), bold), INK, bold)
@@ -128,9 +126,8 @@ def add_graph(shapes: Any, graph: Graph, box: Box) -> None:
             series.add_data_point(round(x, 4), round(y, 2))
     frame = shapes.add_chart(XL_CHART_TYPE.XY_SCATTER_LINES_NO_MARKERS, *map(Pt, box), data)
     names = "; ".join(line.name for line in graph.lines if line.style != "limit")
-    frame.element.xpath(".//p:cNvPr")[0].set(
-        "descr", one_line(f"{graph.y_title}, by {graph.x_title.lower()}: {names}")
-    )
+    description = one_line(f"{graph.y_title}, by {graph.x_title.lower()}: {names}")
+    frame.element.xpath(".//p:cNvPr")[0].set("descr", description)
     chart = frame.chart
     chart.has_title, chart.font.size, chart.font.color.rgb = False, Pt(14), rgb(INK)
     for series, line in zip(chart.plots[0].series, graph.lines, strict=True):
