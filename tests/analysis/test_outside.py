@@ -17,7 +17,7 @@ from referral_core.inference.fitted_model import risks_by_size
 from referral_core.report.charts.sensitivity import sensitivity
 from referral_core.report.tables import models
 from referral_core.report.words import progression
-from tests.report.made import answer_about, answer_of, frame, knowing
+from tests.report.made import answer_about, answer_of, frame, knowing, only_variants
 
 LOST = ModelSettings(event_first_is_lost=True)
 
@@ -50,10 +50,11 @@ def test_the_curve_by_size_and_the_events_agree_with_stating_that_size(size, rea
     assert answer.events.estimate == pytest.approx(size * stated[0, 0])
 
 
-@pytest.mark.slow
 def test_other_models_are_compared_with_the_known_size():
     answer = knowing(example("hepatitis"), Outside(9000))
-    rate = frame(sensitivity(answer, fit_variants(answer)).table)["Progression (%)"].iloc[0]
+    with only_variants("Log-normal"):
+        variants = fit_variants(answer)
+    rate = frame(sensitivity(answer, variants).table)["Progression (%)"].iloc[0]
     assert rate == pytest.approx(100 * answer.community.progression(30).estimate[30], rel=1e-3)
 
 

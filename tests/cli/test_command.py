@@ -52,7 +52,7 @@ def test_the_example_reruns_to_the_librarys_numbers(example, hepatitis, capsys):
 
 
 @pytest.mark.slow
-def test_other_data_and_longer_analyses_reach_both_files(example, capsys):
+def test_other_data_and_longer_analyses_reach_both_files(example, capsys, blank_pictures):
     analysis = replace(HEPATITIS.analysis, draws=20, extras=("draws:full", "groups:full"))
     Path("analysis.json").write_bytes(write_analysis(Source("last_year.csv", b"older"), analysis))
     assert main(RUN) == 0
@@ -151,7 +151,7 @@ def test_files_are_replaced_only_on_request(example, capsys):
 
 
 @pytest.mark.slow
-def test_only_the_formats_asked_for_are_written(example, capsys):
+def test_only_the_formats_asked_for_are_written(example, capsys, blank_pictures):
     assert main([*RUN, "--formats", "xlsx,pdf"]) == 1
     assert '--formats has no "pdf"' in capsys.readouterr().err and not Path("out").exists()
     others = [name for name in FORMATS if name != "html"]

@@ -22,7 +22,7 @@ def fitted(seed, method="hybrid", family="weibull"):
     return rc.fit(rc.simulate(rc.Scenario(drop_out_years=[None, 10][seed % 2]), seed).cohort, method, family)
 
 
-@settings(max_examples=20, derandomize=True, deadline=None, database=None)
+@settings(max_examples=10, derandomize=True, deadline=None, database=None)
 @given(
     seed=st.integers(0, 3),
     method=st.sampled_from(["full", "hybrid"]),

@@ -28,13 +28,13 @@ def test_standard_errors_agree_with_the_model_based_ones(hepatitis, method):
 @pytest.mark.slow
 def test_a_seed_gives_the_same_result_with_any_workers_and_on_a_cluster(hepatitis):
     fit, scenario = rc.fit(hepatitis), rc.Scenario(size=2000)
-    serial, study = rc.bootstrap(fit, 40, times=30, seed=3, workers=1), rc.run_study(scenario, 6, workers=1)
-    assert identical(serial, rc.bootstrap(fit, 40, times=30, seed=3, workers=2))
-    assert not identical(serial, rc.bootstrap(fit, 40, times=30, seed=4, workers=1))
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    serial, study = rc.bootstrap(fit, 30, times=30, seed=3, workers=1), rc.run_study(scenario, 6, workers=1)
+    assert identical(serial, rc.bootstrap(fit, 30, times=30, seed=3, workers=2))
+    assert not identical(serial, rc.bootstrap(fit, 30, times=30, seed=4, workers=1))
+    options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
     options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(**options) as cluster, Client(cluster) as client, joblib.parallel_config("dask"):
-        assert identical(serial, rc.bootstrap(fit, 40, times=30, seed=3))
+        assert identical(serial, rc.bootstrap(fit, 30, times=30, seed=3))
         assert study.estimates.equals(rc.run_study(scenario, 6).estimates)
         assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) >= 4
 

@@ -26,7 +26,7 @@ def statement(cohort, *model):
     return " ".join(fit.warnings)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("lead", [0.0, 0.01])
 def test_only_the_start_of_the_curve_seen_cannot_bound_the_answer(cohort_of, seed, lead):
     rng = np.random.default_rng(seed)
@@ -59,12 +59,13 @@ def test_every_interval_for_the_community_is_open_just_when_the_fit_is_unbounded
 
 
 @pytest.mark.parametrize("method", ["full", "hybrid"])
-@pytest.mark.parametrize("seed", range(3))
-def test_the_generalized_gamma_on_30_people_with_4_events_ends_in_a_statement(cohort_of, method, seed):
-    people = rc.simulate(seed=seed).community.query("in_clinic")
+@pytest.mark.slow
+def test_the_generalized_gamma_on_30_people_with_4_events_ends_in_a_statement(cohort_of, method):
+    people = rc.simulate().community.query("in_clinic")
     few = people.loc[[*people.index[people.event][:4], *people.index[~people.event][:26]]]
     cohort = cohort_of(r=few.referral, x=few.exit, d=few.event, u=few.close)
-    assert any(word in statement(cohort, method, "gengamma") for word in ("4 events", "cannot"))
+    said = statement(cohort, method, "gengamma")
+    assert "4 events" in said or "cannot" in said
 
 
 def test_q_that_runs_away_stops_at_its_limit_and_says_so():

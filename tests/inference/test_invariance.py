@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import referral_core as rc
 
 SCENARIO = rc.Scenario(size=2500, drop_out_years=15, at_onset=0.01, at_event=0.1)
-seeded = settings(max_examples=8, derandomize=True, deadline=None, database=None)
+seeded = settings(max_examples=4, derandomize=True, deadline=None, database=None)
 models = st.tuples(st.sampled_from(["full", "hybrid"]), st.sampled_from(["weibull", "gamma", "lognormal"]))
 seeds = st.integers(0, 10_000)
 

@@ -54,7 +54,6 @@ def test_the_answers_are_those_of_the_whole_clinic(simulation):
         return [
             astuple(fit.community_size()),
             fit.with_community(60_000).progression(30).iloc[0],
-            fit.with_community(40_000).progression(30, with_deaths=True).iloc[0],
             rc.life_table(cohort, onsets).progression(30).iloc[0],
         ]
 
@@ -63,6 +62,18 @@ def test_the_answers_are_those_of_the_whole_clinic(simulation):
     unscaled = np.array(answers(replace(part, stands_for=1.0)))[:, 0]
     assert ((lower < expected) & (expected < upper)).all()
     assert (abs(estimate - expected) < abs(unscaled - expected) / 2).all()
+
+
+def test_with_deaths_and_a_known_size_half_of_a_clinic_gives_the_answer_of_the_whole(simulation):
+    """The whole has each person twice, so that a small clinic's luck plays no part."""
+    people = np.arange(150)
+    half, whole = simulation.cohort.take(people), simulation.cohort.take(np.tile(people, 2))
+    size = round(40_000 * len(whole) / len(simulation.cohort))
+    (expected, *_), (estimate, lower, upper), (unscaled, *_) = (
+        rc.fit(cohort, "full").with_community(size).progression(30, with_deaths=True).iloc[0]
+        for cohort in (whole, replace(half, stands_for=2.0), half)
+    )
+    assert lower < expected < upper and abs(estimate - expected) < abs(unscaled - expected) / 2
 
 
 def test_a_known_number_left_out_adds_no_doubt_where_nobody_is_missed(cohort_of):

@@ -174,7 +174,7 @@ def test_the_work_has_standard_input_to_itself(pool):
 def impatient(pool, monkeypatch):
     """Once a worker has started, which can take a busy machine longer than this."""
     elsewhere(lambda _: None)
-    monkeypatch.setattr(worker, "SECONDS_OF_SILENCE", 5, raising=False)
+    monkeypatch.setattr(worker, "SECONDS_OF_SILENCE", 3, raising=False)
 
 
 def test_a_worker_that_is_stuck_gives_an_error_and_the_next_job_runs(pool, impatient, monkeypatch):
@@ -206,7 +206,7 @@ def test_a_worker_that_cannot_start_gives_an_error(pool, monkeypatch, tmp_path):
 
 def test_a_long_job_that_reports_nothing_is_left_to_finish(pool, impatient):
     def compute(_):
-        end = time.monotonic() + 8
+        end = time.monotonic() + 5
         while time.monotonic() < end:
             pass
         return "done"
@@ -238,24 +238,29 @@ def test_forgetting_ends_ones_own_job_and_anothers_worker_once_it_has_finished(t
 
 
 @pytest.mark.parametrize("workers", [2, None])
-def test_one_threads_stop_leaves_anothers_bootstrap_in_a_script(hepatitis, workers):
-    fit, under_way, stopped = rc.fit(hepatitis, "full"), threading.Event(), threading.Event()
+def test_one_threads_stop_leaves_anothers_repeats_in_a_script(workers, tmp_path):
+    under_way, stopped = tmp_path / "under way", tmp_path / "stopped"
 
-    def pause(*_):
-        under_way.set()
-        assert stopped.wait(120)
+    def outlast_the_other(number):
+        while number == 3 and not stopped.exists():
+            under_way.touch()
+            time.sleep(0.05)
+        return number**2
 
-    def bootstrap(resamples, progress):
+    def run(task, count, progress):
         with joblib.parallel_config(n_jobs=2):
-            return rc.bootstrap(fit, resamples, seed=3, workers=workers, progress=progress)
+            return repeat(task, count, workers, progress, batch=1)
 
     with ThreadPoolExecutor(1) as thread:
-        first = thread.submit(bootstrap, 200, pause)
-        assert under_way.wait(120)
-        with pytest.raises(ClickedError):
-            bootstrap(5000, click)
-        stopped.set()
-        assert first.result().coefficients.equals(rc.bootstrap(fit, 200, seed=3).coefficients)
+        first = thread.submit(run, outlast_the_other, 6, None)
+        try:
+            assert eventually(under_way.exists)
+            with pytest.raises(ClickedError):
+                run(lambda _: time.sleep(0.05), 5000, click)
+            assert not first.done()
+        finally:
+            stopped.touch()
+        assert first.result() == [0, 1, 4, 9, 16, 25]
 
 
 def test_a_scripts_repeats_run_in_other_processes_and_may_hold_repeats_of_their_own():

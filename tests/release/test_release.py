@@ -40,7 +40,7 @@ DRAWN_VALUES = re.compile(r"/draws, [^/]*/columns/\w+\[[1-9]|/sheets/Draws \(\w+
     "name",
     [pytest.param(name, marks=pytest.mark.slow) if "referral run" in name else name for name in RECORDED],
 )
-def test_results_are_those_of_the_release(name):
+def test_results_are_those_of_the_release(name, blank_pictures):
     found = differences(RECORDED[name], snapshot((CALLS | COMMANDS)[name]()), name)
     broken = [line for line in found if not (line.startswith(tuple(CORRECTED)) or DRAWN_VALUES.search(line))]
     assert not broken, "\n".join(broken)

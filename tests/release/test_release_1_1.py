@@ -42,7 +42,7 @@ ALLOWED = re.compile("|".join([*CORRECTED, DRAWN_VALUES]))
     "name",
     [pytest.param(name, marks=pytest.mark.slow) if name.startswith("run") else name for name in RECORDED],
 )
-def test_results_are_those_of_the_release(name):
+def test_results_are_those_of_the_release(name, blank_pictures):
     found = differences(RECORDED[name], snapshot((CALLS_1_1 | COMMANDS_1_1)[name]()), name)
     broken = [line for line in found if not ALLOWED.match(line)]
     assert not broken, "\n".join(broken)

@@ -33,7 +33,7 @@ from referral_core.report.charts import (
 from referral_core.report.charts.description import Series
 from referral_core.report.charts.parts import BLUE, RED
 from referral_core.simulation.simulate import simulate
-from tests.report.made import answer_about, answer_of, choosing, knowing
+from tests.report.made import answer_about, answer_of, choosing, knowing, only_variants
 
 # One word, so that no label wraps inside it. Plotly, matplotlib and XML would each read a part of it.
 MARKUP = "_<i>%{x}$^$&"
@@ -90,6 +90,11 @@ def _families():
     return progression.by_family(clinic(), Fits(fits))
 
 
+def _sensitivity():
+    with only_variants(MARKUP, "Log-normal"):
+        return sensitivity.sensitivity(clinic(), fit_variants(clinic()))
+
+
 def _lesson_weights():
     return charts.weights_chart(charts.head_counts(_simulation(), rc.fit(_simulation().cohort)))
 
@@ -137,7 +142,7 @@ MAKERS = {
     "checks.cut_points_chart": lambda: checks.cut_points_chart(_findings()[report.CUT_POINTS], WORDING),
     "checks.weights_chart": lambda: checks.weights_chart(_findings()[report.INFLUENCE].evidence, "hybrid"),
     "checks.profile_chart": lambda: checks.profile_chart(scale_profile(clinic().likelihood)),
-    "sensitivity.sensitivity": lambda: sensitivity.sensitivity(clinic(), fit_variants(clinic())),
+    "sensitivity.sensitivity": _sensitivity,
     "timeline.timeline_chart": lambda: timeline.timeline_chart(clinic().cohort, WORDING),
     "charts.community_chart": lambda: charts.community_chart(_simulation()),
     "charts.weights_chart": _lesson_weights,

@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 from functools import cache
 from html.parser import HTMLParser
+from unittest.mock import patch
 
 import numpy as np
 import openpyxl
@@ -14,7 +15,7 @@ import pandas as pd
 from referral_core.analysis.answer import answer_for
 from referral_core.analysis.checking import run_checks
 from referral_core.analysis.examples.catalogue import HEPATITIS, MYELOMA
-from referral_core.analysis.longer_analyses import run_extra
+from referral_core.analysis.longer_analyses import run_extra, variant_models
 from referral_core.analysis.results import Fitted, Results
 from referral_core.analysis.saved.restoring import cohort_from
 from referral_core.analysis.settings import Analysis, ModelSettings, ReportSettings, Source, WhatIf, Wording
@@ -40,6 +41,16 @@ def answer_of(source, analysis, checks=None):
 @cache
 def _fitted(source, data, model):
     return Results.of(cohort_from(source, data), model)
+
+
+def only_variants(*words):
+    """Within it, a sensitivity analysis fits the user's model and those with any of these in their names."""
+
+    def chosen(answer):
+        models = variant_models(answer).items()
+        return {name: one for name, one in models if one is answer.model or any(w in name for w in words)}
+
+    return patch("referral_core.analysis.longer_analyses.variant_models", chosen)
 
 
 def answer_about(cohort, model=None, horizon=None, wording=None):

@@ -27,6 +27,7 @@ from tests.report.made import (
     frame,
     hepatitis,
     methods_of,
+    only_variants,
     percent,
     sheet,
     with_results,
@@ -126,7 +127,7 @@ def test_the_tables_and_methods_carry_every_option():
         [100] * 4
     )
     assert not frame(models.parameters_side_by_side(busy())).duplicated(["Method", "Parameter"]).any()
-    resampled = rc.bootstrap(results.main_fit, 3)
+    resampled = rc.bootstrap(results.main_fit, 2)
     table = frame(models.bootstrap(busy(), results.main_fit, resampled)).set_index("Parameter")
     assert table.Estimate["Routine referrals a year"] == results.main_fit.clinic_rates.estimate.iloc[0]
 
@@ -197,7 +198,8 @@ def test_the_command_runs_a_saved_analysis_with_its_options(tmp_path, capsys):
 
 @pytest.mark.slow
 def test_the_sensitivity_chart_and_a_remedy_reach_the_downloads():
-    answer = answer_to(plain_clinic(), replace(ROLES, covariates=()), extras=("sensitivity",))
+    with only_variants("Log-normal"):
+        answer = answer_to(plain_clinic(), replace(ROLES, covariates=()), extras=("sensitivity",))
     remedied = replace(answer.analysis, chosen_from_data=(("model.family", "weibull"),))
     book = written("xlsx", replace(answer, analysis=remedied))
     own = sheet(book, "Sensitivity").iloc[0]

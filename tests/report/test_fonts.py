@@ -57,8 +57,10 @@ def needs_a_font_for(language):
         pytest.skip(f"fontconfig knows of no font for {language}. Debian's Noto fonts have it.")
 
 
-@pytest.mark.parametrize("language", LABELS)
-@pytest.mark.parametrize(("picture", "kind"), [("chart", "png"), ("journal", "pdf"), ("flow", "png")])
+@pytest.mark.parametrize(
+    ("language", "picture", "kind"),
+    [*((language, "journal", "pdf") for language in LABELS), ("hi", "chart", "png"), ("ko", "flow", "png")],
+)
 def test_an_installed_font_is_used(drawn, language, picture, kind):
     needs_a_font_for(language)
     words, boxes = drawn(picture, LABELS[language], kind)

@@ -35,7 +35,7 @@ def test_an_unforeseen_error_is_reported_and_not_hidden(hepatitis, monkeypatch):
 
 
 @pytest.mark.slow
-def test_every_download_is_written_when_optional_results_overflow(monkeypatch):
+def test_every_download_is_written_when_optional_results_overflow(monkeypatch, blank_pictures):
     # A source of its own, so that no other test shares these broken results.
     source, data = replace(awkward().source, name="broken.csv"), awkward().analysis.data
     monkeypatch.setattr("referral_core.analysis.longer_analyses.bootstrap", overflow)

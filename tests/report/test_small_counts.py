@@ -112,7 +112,7 @@ def test_without_a_threshold_the_sweep_finds_everything():
 
 
 @pytest.mark.parametrize(("case", "kind"), [*product(CASES, OUTPUTS), ("many regions", "figures")])
-def test_no_output_tells_a_small_count_and_each_says_so(case, kind):
+def test_no_output_tells_a_small_count_and_each_says_so(case, kind, blank_pictures_but_svg):
     output = (OUTPUTS | {"figures": FIGURES})[kind]
     content = written(kind, hiding(case)) if kind == "xlsx" else output.write(hiding(case))
     text = readable(output.file_name, content)
