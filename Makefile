@@ -6,7 +6,8 @@ NEWEST := .venv-newest
 NEWEST_PYTHON := 3.14
 # Between them, these touch every layer and every dependency.
 QUICK := tests/typeset tests/reading/test_other_files.py tests/cohort/test_cohort.py tests/cohort/dates/test_dates.py \
-	tests/cohort/covariates/test_design.py tests/model/test_integrals_over_time.py tests/model/test_spline_family.py \
+	tests/cohort/covariates/test_design.py tests/model/selection/test_integrals_over_time.py \
+	tests/model/families/test_spline_family.py \
 	tests/estimation/test_kaplan_meier.py tests/estimation/test_shortcuts.py \
 	tests/inference/test_known_answers.py tests/inference/test_real_cohorts.py tests/inference/test_risk.py \
 	tests/checks/test_ingredients.py tests/simulation/test_scenario.py tests/analysis/test_headline.py \
