@@ -1,4 +1,4 @@
-"""What every page shares: the look, the navigation, the bar of tools, and the work kept across a reload."""
+"""What every page shares: the look, the navigation, the sidebar, and the work kept across a reload."""
 
 import sys
 from pathlib import Path
@@ -14,7 +14,9 @@ from pages.sections.frame import tab  # noqa: E402
 from pages.server.lifetime import libraries_loaded  # noqa: E402
 from pages.shared import session  # noqa: E402
 
-st.set_page_config("Referral bias", str(HERE / "shared" / "icon.svg"), layout="wide")
+st.set_page_config(
+    "Referral bias", str(HERE / "shared" / "icon.svg"), layout="wide", initial_sidebar_state=290
+)
 st.logo(str(HERE / "shared" / "icon.svg"), size="large")
 st.html(HERE / "shared" / "style.css")
 st.html(HERE / "sections" / "frame" / "frame.css")
@@ -30,11 +32,17 @@ if "charts_preloaded" not in st.session_state:
     st.session_state.charts_preloaded = True
     preload.plotly_chart({"data": [{"type": "scatter"}]}, key="preload")
 
-from pages.sections.frame import toolbar, way_back  # noqa: E402
+from pages.sections.frame import sidebar, toolbar, way_back  # noqa: E402
 
 tab.wait_for_the_answer()
 with session.freed_with_their_boxes():
-    toolbar.draw()
+    with st.sidebar:
+        sidebar.data_in_use()
+    if page.title not in ("Data", "Learn"):
+        sidebar.settings()
+    with st.sidebar, st.container(key="toolbar", horizontal=True, gap="xsmall"):
+        sidebar.undo()
+        toolbar.draw()
     with st.empty():
         tab.news()
     with st.empty():

@@ -17,7 +17,7 @@ from pages.shared import cached, state, widgets
 from referral_core.report.charts.timeline import timeline_chart
 
 # Another file's counts would be taken for those of the file that is being set up.
-widgets.header("Was my file understood?", with_data=not drafting.is_open())
+st.title("Was my file understood?", anchor=False)
 
 if drafting.is_open():
     upload.draft_banner()

@@ -28,7 +28,7 @@ def show(view: str) -> None:
 
 
 st.html(Path(__file__).parent / "sections" / "learn" / "style.css")
-widgets.header("Why does referral bias happen?")
+st.title("Why does referral bias happen?", anchor=False)
 place.arrive()
 st.pills(
     "This page does not use the data above. Try a simulator, where the truth is known, or take a lesson.",

@@ -1,59 +1,59 @@
-"""Model: the choices, the parameters, and when people are referred."""
+"""Model: when people are referred, the covariates' effects, and the parameters of both estimators."""
 
 import streamlit as st
 
-from pages.sections.model import comparisons, controls, kept_models
-from pages.shared import cached, caveats, state, widgets
+from pages.sections.model import comparisons, kept_models
+from pages.shared import cached, caveats, controls, risk_cards, widgets
 from referral_core.analysis.answer import Answer
 from referral_core.report.charts import effects, referral
 from referral_core.report.tables import models
-from referral_core.report.tables.kept_models import headline_figure
 from referral_core.report.words import progression as words
+from referral_core.report.words.effects import measures
 from referral_core.unavailable import Unavailable
 
-
-def before_the_last_change(answer: Answer) -> str:
-    """Empty until the model changes, and again once the file, the horizon or the known size does."""
-    question = (answer.source.digest, answer.horizon, answer.analysis.outside)
-    model, figure = (answer.analysis.data, answer.model), str(headline_figure(answer))
-    asked, fitted, last, before = st.session_state.get("last_headline", (None, None, "", ""))
-    before = "" if asked != question else before if fitted == model else last
-    st.session_state.last_headline = (question, model, figure, before)
-    return before
+HEIGHT = 380
 
 
-and_referral = ", and when are people referred" if controls.models_referral() else ""
-event = widgets.plain(state.current().analysis.wording.event)
-widgets.header(f"What drives the time to {event}{and_referral}?")
-controls.draw()
-answer = cached.answer()
-caveats.show(answer.caveats)
-caveats.why_this_method(answer)
-widgets.lead(words.headline(answer))
-if before := before_the_last_change(answer):
-    widgets.caption(f"Before your last change to the model: {before}.")
-widgets.paragraph(words.allows_for(answer, "The analysis"))
-kept_models.draw(answer)
+def first_charts(answer: Answer) -> None:
+    """Hazard ratios lead where the distribution has them."""
+    charts = {
+        "mixture": referral.mixture(answer),
+        "forest": effects.forest(answer, hazard=measures(answer)[-1]),
+    }
+    drawn = {key: chart for key, chart in charts.items() if chart}
+    for column, (key, chart) in zip(st.columns(len(drawn) or 1, gap="medium"), drawn.items(), strict=False):
+        with column:
+            widgets.chart(chart, key, height=max(chart.plot.height, HEIGHT), with_numbers=False)
 
-if isinstance(answer.regression, Unavailable):
-    widgets.missing(answer.regression, "There is no regression to show.")
-else:
-    widgets.caption(answer.whom_the_model_describes("The figures below"))
-    widgets.chart(effects.forest(answer), "forest")
-    for number, chart in enumerate(effects.shapes(answer)):
-        widgets.chart(chart, f"effect:{number}")
-    widgets.chart(referral.mixture(answer), "mixture")
+
+def every_number(answer: Answer) -> None:
+    widgets.table(models.parameters(answer))
+    for chart in filter(None, (effects.forest(answer), referral.mixture(answer))):
+        widgets.subheading(chart.table.title)
+        widgets.table(chart.table)
+        widgets.caption(chart.marks_note)
     widgets.paragraph(words.about_referral(answer))
-    if answer.fit and answer.model.intake_trend:
-        widgets.chart(referral.by_year(answer), "by_year")
 
-    st.header("Parameters", anchor=False)
-    widgets.table(models.parameters_side_by_side(answer))
-    with st.expander("Intervals and p-values", type="compact"):
-        widgets.table(models.parameters(answer))
 
-st.header("Go further", anchor=False)
-tabs = comparisons.tabs()
-for tab, draw in zip(st.tabs(list(tabs)), tabs.values(), strict=True):
-    with tab:
-        draw(answer)
+answer = cached.answer()
+with caveats.under_a_badge("Model", answer):
+    widgets.lead(words.what_is_shown(answer))
+    compared = (curve for key, curve in answer.curves.items() if key not in ("life_table", "with_deaths"))
+    risk_cards.draw(answer, [curve for curve in compared if curve.key != "delayed_entry" or not answer.fit])
+    if isinstance(answer.regression, Unavailable):
+        if answer.headline:
+            widgets.missing(answer.regression, "There is no regression to show.")
+    else:
+        first_charts(answer)
+        widgets.caption(answer.whom_the_model_describes("The charts and the table"))
+        widgets.table(models.parameters_side_by_side(answer), with_notes=False)
+        for number, chart in enumerate(effects.shapes(answer)):
+            widgets.chart(chart, f"effect:{number}")
+        if answer.fit and answer.model.intake_trend:
+            widgets.chart(referral.by_year(answer), "by_year")
+        widgets.folded("CIs, p-values and notes", every_number, answer)
+    widgets.folded("More options", lambda _: controls.more_options(), answer)
+    widgets.folded("Compare models", kept_models.draw, answer)
+    for label, draw in comparisons.sections().items():
+        widgets.folded(label, draw, answer)
+    caveats.why_this_method(answer)

@@ -49,7 +49,7 @@ def answer(method: Method | None = None) -> Answer:
     results = _held_for(now.source, _knowing, _outside_key(), results, now.analysis.outside)
     if method is not None:
         results = _held_for(now.source, _led_by, _outside_key(), method, results)
-    return answer_for(now.source, now.analysis, results)
+    return answer_for(now.source, now.analysis, results, notice=now.differs)
 
 
 def finished(name: Hashable) -> Any:

@@ -1,20 +1,50 @@
-"""An answer's caveats on a page, each once. Those of the checks come later, as the checks take a while."""
+"""The badge that gives an answer's state and opens its caveats. The checks' come last, as they take a while."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pages.shared import widgets
+from pages.shared import cached, widgets
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.checking import slow_checks, with_horizon
 from referral_core.caveats import Caveat
-from referral_core.checks.report import RIGHT_METHOD, as_caveats
-from referral_core.report.words.checks import what_failure_means
+from referral_core.checks.report import RIGHT_METHOD
+from referral_core.report.words.checks import overall, what_failure_means
+from referral_core.typeset.cells import Count
+
+_LOOKS = {
+    "unreliable": ("Not reliable", ":material/error:"),
+    "doubtful": ("In doubt", ":material/warning:"),
+    "note": ("Passes its checks", ":material/check_circle:"),
+    "checking": ("Checking…", ":material/hourglass_empty:"),
+    "untested": ("Not tested", ":material/help:"),
+}
 
 
-def show(caveats: Iterable[Caveat]) -> None:
-    for caveat in caveats:
-        (st.error if caveat.serious else st.warning)(widgets.plain(caveat.text))
+@contextmanager
+def under_a_badge(title: str, answer: Answer) -> Iterator[None]:
+    """A results page's title and badge. What is drawn inside is on screen before the checks start."""
+    if not answer.headline:
+        st.title(widgets.plain(title), anchor=False)
+        # With no figure, the reasons are all that there is to see.
+        show(answer.caveats)
+        with st.container(horizontal=True):
+            st.caption("Try other settings in the sidebar.")
+            widgets.link("data.py", "Review the questions about the clinic", "clinic")
+        yield
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key="title"):
+        st.title(widgets.plain(title), anchor=False)
+        place = st.empty()
+    if (findings := cached.finished("checks")) is not None:
+        _badge(place, answer.checked(with_horizon(answer, findings)))
+        yield
+    else:
+        _badge(place, answer, checking=True)
+        yield
+        _badge(place, checked(answer))
 
 
 def checked(answer: Answer) -> Answer:
@@ -28,32 +58,34 @@ def checked(answer: Answer) -> Answer:
     return answer.checked(with_horizon(answer, found))
 
 
-def of_the_checks(answer: Answer) -> None:
-    """For beside the headline. It draws nothing when there is nothing to flag."""
-    answer = checked(answer)
-    if not (found := as_caveats(answer.findings)):
-        return
-    lines, failed = [caveat.text for caveat in found], found[0].serious
-    wrong_method = failed and found[0].cause == RIGHT_METHOD
-    if failed:
-        lines.insert(1, what_failure_means(answer))
-    alert = st.error if wrong_method or (failed and not answer.unaccounted) else st.warning
-    with st.container(horizontal=True, vertical_alignment="center"):
-        alert("  \n".join(map(widgets.plain, lines)))
-        st.page_link("checks.py", label="See the checks", icon=":material/fact_check:")
-    if wrong_method:
-        widgets.first_question_link()
+def show(caveats: Iterable[Caveat]) -> None:
+    for caveat in caveats:
+        (st.error if caveat.serious else st.warning)(widgets.plain(caveat.text))
 
 
-def ways_to_an_answer() -> None:
-    """For a page that has no headline to show."""
-    with st.container(horizontal=True):
-        st.page_link("model.py", label="Change the model", icon=":material/tune:")
-        st.page_link("data.py", label="Review the questions about the clinic", icon=":material/help:")
+def _badge(place: DeltaGenerator, answer: Answer, checking: bool = False) -> None:
+    state: str = answer.standing("forecast", "life_table")
+    verdicts = {found.verdict for found in answer.findings.values()}
+    if state == "note" and "passed" not in verdicts:
+        state = "checking" if checking else "untested"
+    label, icon = _LOOKS[state]
+    if answer.caveats:
+        label += f" · {Count(len(answer.caveats)).of('caveat')}"
+    # The key gives the badge its colour, and must differ between the two that one run draws.
+    box = place.container(key=f"badge-{state}{'-early' if checking else ''}", width="content")
+    with box, st.popover(label, icon=icon):
+        show(answer.caveats)
+        if "failed" in verdicts:
+            widgets.paragraph(what_failure_means(answer))
+        elif not checking:
+            widgets.paragraph(overall(answer))
+        if any(caveat.cause == RIGHT_METHOD and caveat.serious for caveat in answer.caveats):
+            widgets.first_question_link()
+        st.page_link("checks.py", label="See every check", icon=":material/fact_check:")
 
 
 def why_this_method(answer: Answer) -> None:
     if reason := answer.why_this_method:
-        with st.container(border=True, gap="xsmall"):
-            st.markdown(f"**Why there is no referral correction here.** {widgets.plain(reason)}")
+        with st.expander("Why no referral correction?", type="compact"):
+            widgets.paragraph(reason)
             widgets.first_question_link()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.shared import classroom, state, widgets
+from pages.shared import cached, classroom, state, widgets
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.entries import (
     Onsets,
@@ -24,46 +24,48 @@ from referral_core.report.words.methods import visit_gap_sentence
 from referral_core.report.words.progression import about_the_life_table
 
 
-def size_form(cohort: Cohort) -> None:
+def size() -> None:
+    """The box for the sidebar. A size that cannot be used is explained, and is not stored."""
     now = state.current()
-    outside, known = now.analysis.outside, now.source.known
-    # The boxes start afresh whenever what is stored changes, and keep an entry that was refused.
-    key = f"size:{now.source.digest}:{outside.size}:{outside.reaching}"
-    with st.form("known_size", border=False):
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.text_input(
-                "Community size, if you know it",
-                write_size(outside.size),
-                key=key,
-                placeholder="e.g. 3,000, or 2,500 to 3,500",
-                width=240,
-            )
-            st.form_submit_button("Use this size", on_click=_submit_size, args=(cohort, key))
-        if refusal := st.session_state.pop("refused:size", None):
-            st.error(widgets.plain(f"That size was not used. {refusal}"))
-        st.caption(
-            widgets.plain(
-                f"From a register or a survey: everyone whose {now.analysis.wording.onset} came before the "
-                "study closed, alive or dead, referred or not. A range is read as a 95% interval."
-            )
-        )
-        with st.expander("If some events never reach this clinic", outside.reaching < 1, type="compact"):
-            st.number_input(
-                "Share of the community's events that are in this file (%)",
-                value=100 * float(outside.reaching),
-                step=5.0,
-                format="%g",
-                key=f"{key}:reaching",
-            )
-    if outside.size is not None:
-        st.button("Clear the size", on_click=state.update, args=("outside", without(outside, size=True)))
+    outside, known, cohort = (
+        now.analysis.outside,
+        now.source.known,
+        cached.cohort(now.source, now.analysis.data),
+    )
+    about = (
+        f"From a register or a survey: everyone whose {now.analysis.wording.onset} came before the study closed, "
+        "alive or dead, referred or not. A range, such as 2,500 to 3,500, is read as a 95% CI."
+    )
+
+    def use(typed: str) -> None:
+        if typed.strip():
+            _use_size(cohort, typed, outside.reaching)
+        else:
+            state.update("outside", without(outside, size=True))
+
+    written = write_size(outside.size)
+    state.control(
+        st.text_input,
+        "Community size",
+        "size",
+        written,
+        use,
+        placeholder="If known",
+        help=widgets.plain(about),
+    )
+    if outside.size is not None or outside.onsets:
+        state.control(
+            st.number_input, "Events reaching the clinic (%)", "reaching", 100 * float(outside.reaching),
+            lambda share: _use_size(cohort, written, share / 100), step=5.0, format="%g",
+            help="Under 100 if other clinics take some of the community's events.",
+        )  # fmt: skip
     elif known is not None and known.size is not None:
         typed = write_size(known.size)
         st.button(
-            f"Use this example's known size: {typed}",
-            on_click=_use_size,
-            args=(cohort, typed, known.reaching),
+            f"Use the true {typed}", type="tertiary", on_click=_use_size, args=(cohort, typed, known.reaching)
         )
+    if refusal := st.session_state.pop("refused:size", None):
+        st.error(widgets.plain(f"That was not used. {refusal}"))
 
 
 def _use_size(cohort: Cohort, typed: str, reaching: float) -> None:
@@ -71,10 +73,6 @@ def _use_size(cohort: Cohort, typed: str, reaching: float) -> None:
         state.update("outside", with_size(state.current().analysis.outside, cohort, typed, reaching))
     except DataError as error:
         st.session_state["refused:size"] = error.describe(arguments=False)
-
-
-def _submit_size(cohort: Cohort, key: str) -> None:
-    _use_size(cohort, st.session_state[key], st.session_state[f"{key}:reaching"] / 100)
 
 
 def onsets(answer: Answer) -> None:

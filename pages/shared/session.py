@@ -14,7 +14,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.scriptrunner import StopException, get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-_KEPT = ("workspace", "history", "changed", "draft", "death_rate_source", "jobs", "remedies", "restore:desk")
+_KEPT = ("workspace", "history", "changed", "draft", "death_rate_source", "jobs", "restore:desk")
 _ALSO_KEPT = "kept:"
 """The start of any other key that should be. A widget's own key cannot be kept."""
 

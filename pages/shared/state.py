@@ -41,6 +41,8 @@ class Step:
     displaced_work: bool = False
     """Whether the change took away more than the user pointed at, so that it is to be offered back."""
     announced: bool = False
+    undoable: bool = True
+    """False for work that an Undo set aside. It is kept only so that its file can be opened again."""
 
     @property
     def source(self) -> Source:
@@ -76,6 +78,7 @@ def start(workspace: Workspace, change: str, resets: tuple[Reset, ...] = ()) -> 
     """Put other work in place of all that is on screen."""
     # A file that is being set up would overwrite it on being confirmed.
     draft = st.session_state.pop("draft", None)
+    st.session_state.pop("answers", None)
     displaces = draft is not None or (has_own_work() and workspace != current())
     announced = displaces or bool(resets or workspace.differs)
     _record(Step(current(), f"{change} {workspace.differs}".strip(), resets, draft, displaces, announced))
@@ -112,18 +115,29 @@ def history() -> tuple[Step, ...]:
     return st.session_state.get("history", ())
 
 
+def last_change() -> Step | None:
+    return next((step for step in reversed(history()) if step.undoable), None)
+
+
+def undo() -> None:
+    if (step := last_change()) is not None:
+        go_back(step)
+
+
 def go_back(step: Step) -> None:
     """To the work before this step. Work that it displaces can be brought back in its turn."""
     if step not in history():
         return
-    now, is_last = current(), step is history()[-1]
+    now, is_last = current(), step is last_change()
     other_file = step.workspace.source is not now.source
     draft = st.session_state.pop("draft", None) if other_file or step.draft is not None else None
     _keep_history([one for one in history() if one is not step])
     own_file = other_file and not now.source.credit
     if draft is not None or own_file or (not is_last and has_own_work()):
         change = "Your earlier work was brought back."
-        _record(Step(now, change, draft=draft, displaced_work=True, announced=not is_last))
+        _record(
+            Step(now, change, draft=draft, displaced_work=True, announced=not is_last, undoable=not is_last)
+        )
     if step.draft is not None:
         st.session_state.draft = copy(step.draft)
     _show(step.workspace)

@@ -3,14 +3,14 @@
 import base64
 import re
 import secrets
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from pages.shared import cached, state
+from pages.shared import cached
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.answer.progression import LABELS
 from referral_core.errors import DataError, FitError
@@ -25,6 +25,7 @@ from referral_core.typeset.table import Table
 from referral_core.unavailable import Unavailable
 
 T = TypeVar("T")
+_OPEN = "open"
 _TEMPLATE = Path(__file__).parent / "widgets.html"
 _DOWNLOAD_SCRIPT = (Path(__file__).parent / "download.js").read_text(encoding="utf-8")
 # No camera button: its picture would travel without the title and caveats that the Briefing page adds.
@@ -39,14 +40,22 @@ class Card:
     about: str = ""
     colour: str = GREY
     main: bool = False
+    remark: str = ""
+    """In view, unlike `about`, which is a tooltip."""
 
     @classmethod
     def of(
-        cls, name: str, figure: Figure | Unavailable, about: str, colour: str, main: bool = False
+        cls,
+        name: str,
+        figure: Figure | Unavailable,
+        about: str,
+        colour: str,
+        main: bool = False,
+        remark: str = "",
     ) -> "Card":
         if isinstance(figure, Unavailable):
-            return cls(name, "No estimate", "", vetted(figure.reason), colour)
-        return cls(name, figure.point, figure.interval, about, colour, main)
+            return cls(name, "No estimate", "", about, colour, remark=vetted(figure.reason))
+        return cls(name, figure.point, figure.interval, about, colour, main, remark)
 
 
 def plain(text: object) -> str:
@@ -62,18 +71,8 @@ def bullets(lines: Iterable[str]) -> str:
     return "\n".join(f"- {plain(line)}" for line in lines)
 
 
-def header(question: str, with_data: bool = True) -> None:
-    """The page's question, and which data is loaded."""
-    st.title(question, anchor=False)
-    if not with_data:
-        return
-    now = state.current()
-    cohort = cached.cohort(now.source, now.analysis.data)
-    _draw("loaded", now.source, len(cohort), int(cohort.event.sum()), len(cohort.excluded))
-
-
 def lead(text: str) -> None:
-    _draw("lead", text)
+    draw("lead", text)
 
 
 def paragraph(text: str) -> None:
@@ -87,15 +86,38 @@ def caption(text: str) -> None:
 
 
 def subheading(text: str) -> None:
-    _draw("chart_title", text)
+    draw("chart_title", text)
+
+
+def link(page: str, label: str, to: str) -> None:
+    """To the tab or the section of that page that has this name."""
+    st.page_link(page, label=label, icon=":material/arrow_forward:", query_params={_OPEN: to})
 
 
 def first_question_link() -> None:
-    st.page_link(
-        "data.py",
-        label="Review the question that decides the method, on the Data page",
-        icon=":material/help:",
-    )
+    link("data.py", "Review the question that decides the method", "method")
+
+
+def linked_to(*names: str) -> str | None:
+    """Which of these a link has just asked for. It is told once."""
+    return st.query_params.pop(_OPEN) if st.query_params.get(_OPEN) in names else None
+
+
+def tabs(parts: Mapping[str, Callable[[Answer], None]], key: str, answer: Answer) -> None:
+    """Only the open one is worked out."""
+    if (wanted := linked_to(*parts)) is not None:
+        st.session_state[key] = wanted
+    for tab, part in zip(st.tabs(list(parts), key=key, on_change="rerun"), parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                part(answer)
+
+
+def folded(label: str, part: Callable[[Answer], None], answer: Answer) -> None:
+    """A section that is worked out only while it is open."""
+    if (section := st.expander(label, key=f"open:{label}", type="compact", on_change="rerun")).open:
+        with section:
+            part(answer)
 
 
 def missing(result: Unavailable, lead: str = "") -> None:
@@ -119,36 +141,40 @@ def chosen_method(answer: Answer, key: str) -> Method | None:
     return method or methods[0]
 
 
-def horizon(answer: Answer) -> None:
-    now = answer.horizon
-    step = 1.0 if now >= 2 else 0.25 if now >= 0.25 else 0.01
-    label = f"Horizon: years since {plain(answer.wording.onset)}"
-    limits = {"min_value": min(0.01, now), "max_value": max(200.0, now), "step": step, "format": "%g"}
-    state.bound(st.number_input, label, "horizon", shown=now, width=230, **limits)
-
-
 def cards(items: Iterable[Card]) -> None:
-    _draw("cards", items)
+    draw("cards", items)
 
 
-def table(shown: Table | Unavailable | None) -> None:
-    """With its footnotes, and without its title. None is for what the analysis has no call for."""
+def table(shown: Table | Unavailable | None, with_notes: bool = True) -> None:
+    """Without its title. None is for what the analysis has no call for."""
     if isinstance(shown, Unavailable):
         missing(shown)
     elif shown is not None:
-        _draw("scrolling_table", shown.grid())
-        caption(shown.note)
+        draw("scrolling_table", shown.grid())
+        caption(shown.note if with_notes else "")
 
 
-def chart(shown: Chart | Table | Unavailable | None, key: str, table_open: bool = False) -> None:
+def chart(
+    shown: Chart | Table | Unavailable | None,
+    key: str,
+    table_open: bool = False,
+    *,
+    titled: bool = True,
+    height: int | None = None,
+    with_numbers: bool = True,
+) -> None:
+    """With its table and its notes folded beneath it."""
     if not isinstance(shown, Chart):
         table(shown)
         return
-    subheading(shown.title)
-    st.plotly_chart(plotly_figure(shown.plot, validate=False), key=key, config=_PLOTLY, alt=shown.title)
-    caption(shown.note)
-    with st.expander("The numbers behind this chart", expanded=table_open, type="compact"):
-        table(replace(shown.table, footnotes=()))
+    if titled:
+        subheading(shown.title)
+    figure = plotly_figure(replace(shown.plot, height=height or shown.plot.height), validate=False)
+    st.plotly_chart(figure, key=key, config=_PLOTLY, alt=shown.title)
+    if with_numbers:
+        with st.expander("Numbers and notes", expanded=table_open, type="compact"):
+            table(shown.table)
+            caption(shown.marks_note)
 
 
 def download(
@@ -209,5 +235,5 @@ def offer_again(button: str, name: Hashable, doing: str) -> None:
     st.button(button, key=f"again:{button}:{doing}", type="primary", on_click=cached.forget, args=(name,))
 
 
-def _draw(macro: str, *arguments: object) -> None:
+def draw(macro: str, *arguments: object) -> None:
     st.html(render(_TEMPLATE, macro, *arguments))

@@ -1,11 +1,10 @@
 """Running the checks of an answer, and trying the remedy for one that fails."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from referral_core.analysis.answer import Answer
-from referral_core.analysis.results import Results
 from referral_core.analysis.settings import Analysis
 from referral_core.caveats import Remedy
 from referral_core.checks.basis import BETWEEN_VISITS, FEWEST_EVENTS, Basis, has_events_between_visits
@@ -74,23 +73,3 @@ def with_remedy(analysis: Analysis, remedy: Remedy) -> Analysis:
 
 def with_searched_cut_points(analysis: Analysis, nu: tuple[float, ...]) -> Analysis:
     return replace(analysis, model=replace(analysis.model, nu=nu), searched_nu=nu)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Tried:
-    """A change that was made to the analysis of the file with this digest, and the results before it."""
-
-    label: str
-    digest: str
-    before: Analysis
-    after: Analysis
-    results_before: Results
-
-    def stands_in(self, digest: str, analysis: Analysis) -> bool:
-        """Whether the data and the model are still as it left them."""
-        return (digest, analysis.data, analysis.model) == (self.digest, self.after.data, self.after.model)
-
-    def undone(self, analysis: Analysis) -> Analysis:
-        """Later changes to the horizon, the wording and the like are kept."""
-        restored = ("data", "model", "searched_nu", "chosen_from_data")
-        return replace(analysis, **{name: getattr(self.before, name) for name in restored})

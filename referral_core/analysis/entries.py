@@ -21,6 +21,7 @@ from referral_core.model.referral.mixture import DEFAULT_NU, checked_nu
 from referral_core.reading.cells import label
 from referral_core.reading.files import read_content
 
+MOST_EQUAL_PIECES = 16
 PRESETS = {
     "The paper's, for Edinburgh (6 pieces)": DEFAULT_NU,
     "Halves (2 pieces)": (0.0, 0.5, 1.0),
@@ -33,6 +34,8 @@ _NUMBER = re.compile(r"(\d{1,3}\.?\d{0,17}|\.\d{1,17}|\d{1,4}/[1-9]\d{0,3})")
 
 def parse_nu(text: str) -> tuple[float, ...]:
     """Decimals or fractions in any order. The ends, 0 and 1, may be left out."""
+    if not re.search(r"[^\s,;()\[\]]", text):
+        raise DataError("Type the cut points, such as 0.25, 0.5, 7/8. For one piece, type 0, 1.")
     cuts = {0.0, 1.0}
     # A comma inside a number is a decimal one where spaces or semicolons do the separating.
     if "." not in text and not re.search(r"/|\d,\d+,", text):
@@ -42,6 +45,10 @@ def parse_nu(text: str) -> tuple[float, ...]:
             raise DataError(f"{word!r} is not a cut point. Type numbers from 0 to 1, such as 0.25, 0.5, 7/8.")
         cuts.add(float(Fraction(word)))
     return checked_nu(sorted(cuts))
+
+
+def equal_pieces(count: int) -> tuple[float, ...]:
+    return tuple(piece / count for piece in range(count + 1))
 
 
 def write_nu(nu: tuple[float, ...]) -> str:

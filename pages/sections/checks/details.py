@@ -26,7 +26,7 @@ def draw(name: str, found: Finding, answer: Answer) -> None:
     if name == report.RIGHT_METHOD and found.verdict in ("failed", "information"):
         widgets.first_question_link()
     if name == report.BACKLOG and found.verdict == "failed":
-        st.page_link("data.py", label="Give your own dates, on the Data page", icon=":material/event:")
+        widgets.link("data.py", "Give your own dates, on the Data page", "dates")
     if not (fit := answer.fit):
         return
     if name == report.INTAKE:
@@ -41,7 +41,7 @@ def draw(name: str, found: Finding, answer: Answer) -> None:
 def _referral_times(found: Finding, answer: Answer, fit: Fit) -> None:
     widgets.chart(charts.referral_times_chart(found), "referral_times")
     if found.verdict == "failed":
-        st.page_link("data.py", label="Check the close and the start of the records", icon=":material/event:")
+        widgets.link("data.py", "Check the close and the start of the records", "dates")
 
 
 def _pattern(found: Finding, answer: Answer, fit: Fit) -> None:

@@ -1,15 +1,14 @@
 """A check's verdict, the button for its remedy, the headline before and after that, and the way back."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.shared import cached, state, widgets
-from referral_core.analysis.answer import Answer, answer_for
-from referral_core.analysis.checking import Tried, with_remedy
+from pages.shared import cached, risk_cards, state, widgets
+from referral_core.analysis.answer import Answer
+from referral_core.analysis.checking import with_remedy
 from referral_core.analysis.settings import Analysis
 from referral_core.caveats import Remedy
 from referral_core.checks.finding import Finding, Verdict
@@ -31,7 +30,6 @@ _FOLDED_ICONS: Mapping[Verdict, str] = {
     "information": ":material/info:",
     "not applicable": ":material/do_not_disturb_on:",
 }
-_MOST_TRIED = 5
 _TEMPLATE = Path(__file__).parent / "verdicts.html"
 
 
@@ -72,46 +70,19 @@ def try_out(label: str, changed: Analysis) -> None:
     except DataError as error:
         st.error(widgets.plain(f"Nothing was changed. {error.describe(arguments=False)}"))
         return
-    tried = Tried(label, now.source.digest, now.analysis, changed, cached.answer().results)
-    st.session_state.remedies = [*_standing(), tried][-_MOST_TRIED:]
-    state.load(now.source, changed)
+    state.load(now.source, changed, f"You tried: {label}.")
     st.rerun()
 
 
 def before_and_after(answer: Answer) -> None:
-    """For the last change that still stands."""
-    if not (standing := _standing()):
-        return
-    tried, analysis = standing[-1], answer.analysis
-    then = replace(tried.undone(analysis), horizon=answer.horizon)
-    before = answer_for(answer.source, then, tried.results_before.knowing(analysis.outside))
-    with st.container(border=True):
-        widgets.subheading(f"You tried: {tried.label}")
+    """The headline as it was before the last change, such as a remedy, and as it is."""
+    if (before := risk_cards.before(answer)) is not None:
         widgets.cards([_card("Before", before, main=False), _card("Now", answer, main=True)])
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.button("Undo", icon=":material/undo:", on_click=_undo)
-            st.caption("Every page now uses it.")
 
 
 def _card(name: str, answer: Answer, main: bool) -> widgets.Card:
     if not (curve := answer.headline):
         return widgets.Card.of(name, curve, "", GREY)
-    about = f"Progression by {years(curve.time)}. {curve.label}."
-    about += "" if answer.trusts(curve.key) else " Not to be relied on."
-    return widgets.Card.of(
-        name, cell(Share, curve.risk), about, SERIES[curve.key].colour if main else GREY, main
-    )
-
-
-def _standing() -> list[Tried]:
-    """The changes made here, oldest first. Any other change to the data or the model ends them."""
-    now, tried = state.current(), st.session_state.get("remedies", [])
-    if tried and not tried[-1].stands_in(now.source.digest, now.analysis):
-        tried = st.session_state.remedies = []
-    return tried
-
-
-def _undo() -> None:
-    if standing := _standing():
-        now = state.current()
-        state.load(now.source, standing.pop().undone(now.analysis))
+    remark = f"Within {years(curve.time)}" if answer.trusts(curve.key) else "Not to be relied on"
+    colour = SERIES[curve.key].colour if main else GREY
+    return widgets.Card.of(name, cell(Share, curve.risk), str(curve.label), colour, main, remark)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from pages.shared import widgets
+from pages.shared import risk_cards, widgets
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.entries import write_size
 from referral_core.inference.cautions import stood_for
@@ -11,7 +11,7 @@ from referral_core.report.charts.parts import ORANGE, SERIES
 from referral_core.report.tables.columns import cell
 from referral_core.report.words.progression import risk_of
 from referral_core.report.words.regions import IN_THE_COMMUNITY, ON_FILE
-from referral_core.typeset.cells import Count, Number, Share, capitalised, joined
+from referral_core.typeset.cells import Count, Number, Share, capitalised, joined, years
 
 
 def of_the_headline(answer: Answer) -> None:
@@ -20,24 +20,32 @@ def of_the_headline(answer: Answer) -> None:
     colour, about = SERIES[curve.key].colour, joined(f"{curve.label}.", _provisos(answer, curve.time))
     if answer.unaccounted and answer.fit and (alone := answer.curves[answer.fit.method].risk):
         about += f" Without the known size: {Share(alone).point}."
-    risk = widgets.Card.of(capitalised(risk_of(answer, curve.time)), cell(Share, curve.risk), about, colour)
-    widgets.cards([_on_file(answer), _size(answer, colour), risk, _median(answer, colour)])
-
-
-def of_deaths(answer: Answer) -> None:
-    if not (curve := answer.with_deaths):
-        return
-    colour = SERIES[curve.key].colour
-    about = f"{capitalised(risk_of(answer))}{answer.proviso(deaths=False)}, as some die first."
-    really = widgets.Card.of(str(curve.label), cell(Share, curve.risk), about, colour)
-    alive = widgets.Card.of(
-        f"Alive without {answer.wording.event} at the close",
-        cell(Count, answer.alive_at_close),
-        "Of those whom the data accounts for, referred or not.",
-        colour,
+    remark = (
+        joined(capitalised(answer.proviso().strip()), risk_cards.was(answer))
+        if answer.risk
+        else "Not to be relied on"
     )
-    widgets.cards([really, alive])
-    widgets.caption(answer.about_the_death_rate)
+    risk = widgets.Card.of(
+        capitalised(risk_of(answer, curve.time)), cell(Share, curve.risk), about, colour, True, remark
+    )
+    widgets.cards(
+        [_on_file(answer), *([_size(answer, colour)] if answer.size else []), risk, _median(answer, colour)]
+    )
+
+
+def of_the_size(answer: Answer) -> None:
+    """With, where deaths are allowed for, those who really have the event and those left at the close."""
+    assert answer.headline
+    colour, wording = SERIES[answer.headline.key].colour, answer.wording
+    events = widgets.Card.of(f"Events within {years(answer.horizon)}", cell(Count, answer.events), "", colour)
+    found = [_size(answer, colour), events]
+    if curve := answer.with_deaths:
+        colour = SERIES[curve.key].colour
+        about = f"{capitalised(risk_of(answer))}{answer.proviso(deaths=False)}, as some die first."
+        found.append(widgets.Card.of(str(curve.label), cell(Share, curve.risk), about, colour))
+        name, about = f"Alive without {wording.event} at the close", "Of those whom the data accounts for."
+        found.append(widgets.Card.of(name, cell(Count, answer.alive_at_close), about, colour))
+    widgets.cards(found)
 
 
 def _provisos(answer: Answer, time: float) -> str:

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shared import longer_analyses, state, widgets
+from pages.shared import longer_analyses, risk_cards, state, widgets
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.patient import beyond_the_data
 from referral_core.analysis.what_if import Input, inputs_for, stated_means, what_if_from, with_added
@@ -13,65 +13,62 @@ from referral_core.errors import DataError
 from referral_core.report.charts.progression import hypothetical_communities
 from referral_core.report.tables import models
 from referral_core.typeset.cells import listed
-
-# Up to this many people, the draws take about a second, and run without being asked for.
-_QUICK_TO_DRAW = 1000
+from referral_core.typeset.small_counts import vetted
+from referral_core.unavailable import Unavailable
 
 
 def draw(answer: Answer) -> None:
     assert answer.fit
-    what_ifs = answer.analysis.what_ifs
-    for what_if in what_ifs:
-        if names := beyond_the_data(answer.cohort, stated_means(what_if)):
-            said = (
-                f"“{what_if.name}” is an extrapolation: nobody analysed has such a value of {listed(names)}."
-            )
-            st.warning(widgets.plain(said))
-    chart = st.container()
-    if answer.cohort.terms:
-        _what_if_form(answer, inputs_for(answer.fit.covariate_mix()))
-    else:
-        st.caption("Add risk factors on the Model page to try what-if communities.")
-    with st.container(horizontal=True):
-        for number, what_if in enumerate(what_ifs):
-            remove = partial(state.update, "what_ifs", what_ifs[:number] + what_ifs[number + 1 :])
-            st.button(widgets.plain(f"Remove {what_if.name}"), key=f"remove:{number}", on_click=remove)
-    _band(answer, f"draws:{answer.fit.method}")
-    with chart, st.spinner("Simulating the communities…"):
+    picture, form = st.columns([5, 2], gap="medium")
+    # Before the chart, which shows the band as soon as there is one.
+    widgets.folded("Band of parameter draws", _band, answer)
+    with picture:
         with_band = replace(answer, outcomes=longer_analyses.outcomes(answer))
-        widgets.chart(hypothetical_communities(with_band), "communities", table_open=bool(what_ifs))
+        chart = hypothetical_communities(with_band, risk_cards.before(answer))
+        widgets.chart(chart, "communities", height=440)
+    with form:
+        if answer.cohort.terms:
+            _what_if_form(answer, inputs_for(answer.fit.covariate_mix()))
+        else:
+            st.caption("Add covariates in the sidebar, to compare other communities.")
+        _those_added(answer)
 
 
-def _band(answer: Answer, name: str) -> None:
+def _those_added(answer: Answer) -> None:
+    what_ifs = answer.analysis.what_ifs
+    for number, what_if in enumerate(what_ifs):
+        remove = partial(state.update, "what_ifs", what_ifs[:number] + what_ifs[number + 1 :])
+        label = widgets.plain(f"Remove {what_if.name}")
+        st.button(label, key=f"remove:{number}", on_click=remove, type="tertiary", icon=":material/close:")
+        if isinstance(community := answer.hypothetical(what_if.mix), Unavailable):
+            st.warning(widgets.plain(f"It is not shown. {vetted(community.reason)}"))
+        elif names := beyond_the_data(answer.cohort, stated_means(what_if)):
+            st.warning(
+                widgets.plain(f"It is an extrapolation: nobody analysed has such a value of {listed(names)}.")
+            )
+
+
+def _band(answer: Answer) -> None:
+    assert answer.fit
     if answer.cohort.terms:
-        label = "For the band, draw risk factors independently of each other, as the paper does"
+        label = "Draw the covariates independently of each other, as the paper does"
         state.bound(st.checkbox, label, "independent_draws")
-    slow = len(answer.cohort) > _QUICK_TO_DRAW or answer.cohort.window is not None
-    button = f"Add the band from {answer.analysis.draws} parameter draws" if slow else None
-    if (draws := longer_analyses.result(name, answer, button)) is not None:
+    button = f"Add the band from {answer.analysis.draws} parameter draws"
+    if (draws := longer_analyses.result(f"draws:{answer.fit.method}", answer, button)) is not None:
         widgets.table(models.draws(answer, draws))
 
 
 def _what_if_form(answer: Answer, inputs: list[Input]) -> None:
     with st.form("what_if"):
-        st.markdown("**What if the community were different?** Change a figure, and add it to the chart.")
-        with st.container(horizontal=True):
+        st.text_input("Another community", key="what_if_name", placeholder="Its name", max_chars=60)
+        with st.container(horizontal=True, gap="xsmall"):
             for entry in inputs:
                 low, high = (0.0, 100.0) if entry.statistic == "proportion" else (None, None)
+                label = widgets.plain(entry.label)
                 st.number_input(
-                    widgets.plain(entry.label),
-                    low,
-                    high,
-                    value=entry.value,
-                    step=1.0,
-                    format="%g",
-                    key=repr(entry),
-                    width=220,
+                    label, low, high, value=entry.value, key=repr(entry), step=1.0, format="%g", width=118
                 )
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            label, example = "Its name (optional)", "Such as: After a campaign"
-            st.text_input(label, key="what_if_name", placeholder=example, max_chars=60, width=456)
-            st.form_submit_button("Add this community", on_click=_add, args=(inputs, answer))
+        st.form_submit_button("Add", on_click=_add, args=(inputs, answer), type="primary")
         if refusal := st.session_state.pop("refused:what_if", None):
             st.error(widgets.plain(f"That community was not added. {refusal}"))
 

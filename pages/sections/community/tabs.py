@@ -4,17 +4,21 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.sections.model import controls
-from pages.shared import outside_knowledge, state, widgets
+from pages.sections.community import cards
+from pages.shared import cached, caveats, controls, risk_cards, widgets
 from referral_core.analysis.answer import Answer
-from referral_core.analysis.examples.catalogue import EXAMPLES, six_regions
 from referral_core.analysis.patient import Question, beyond_the_data, questions
 from referral_core.errors import DataError
 from referral_core.reading.cells import quote_some
-from referral_core.report.charts import community, progression
+from referral_core.report.charts import community
+from referral_core.report.charts import progression as curves
+from referral_core.report.charts.parts import Chart
 from referral_core.report.tables import figures
 from referral_core.report.words import regions as words
+from referral_core.report.words.progression import about_events
 from referral_core.typeset.cells import years
+from referral_core.typeset.table import Table
+from referral_core.unavailable import Unavailable
 
 
 def covariates(answer: Answer) -> None:
@@ -22,8 +26,8 @@ def covariates(answer: Answer) -> None:
     if not _has_covariates(answer):
         return
     names = list(answer.cohort.covariates)
-    covariate = st.selectbox("Risk factor", names, key=f"by:{names}", persist_state="session", width=360)
-    widgets.chart(progression.by_group(answer, covariate), "by_group")
+    covariate = st.selectbox("Covariate", names, key=f"by:{names}", persist_state="session", width=360)
+    widgets.chart(curves.by_group(answer, covariate), "by_group")
     widgets.chart(community.covariate_mix(answer), "mix")
 
 
@@ -35,7 +39,7 @@ def one_patient(answer: Answer) -> None:
     with st.container(horizontal=True):
         patient = {question.name: _ask(question) for question in questions(answer)}
     try:
-        chart = progression.one_patient(answer, patient)
+        chart = curves.one_patient(answer, patient)
     except DataError as error:
         st.error(widgets.plain(error.describe(arguments=False)))
         return
@@ -59,44 +63,59 @@ def forecast(answer: Answer) -> None:
         widgets.table(replace(table, footnotes=()))
 
 
-def register(answer: Answer) -> None:
-    with st.container(border=True):
-        outside_knowledge.size_form(answer.cohort)
-    with st.container(border=True):
-        outside_knowledge.onsets(answer)
+def size(answer: Answer) -> None:
+    """How many people there are, by either estimator."""
+    answer = cached.answer(widgets.chosen_method(answer, "community"))
+    cards.of_the_size(answer)
+    for text in (answer.about_size, answer.whom, about_events(answer), answer.about_the_death_rate):
+        widgets.paragraph(text)
+    widgets.chart(community.risk_by_size(answer), "rate_by_size")
+
+
+def progression(answer: Answer) -> None:
+    """For an answer with no community to simulate."""
+    widgets.chart(curves.comparison(answer, risk_cards.before(answer)), "comparison", height=440)
+    widgets.caption(answer.about_size)
+    caveats.why_this_method(answer)
 
 
 def regions(answer: Answer) -> None:
     if answer.cohort.group is None:
         _invite_regions(answer)
         return
-    with st.spinner("Fitting the regions…"):
-        found = answer.regions
-    if not found:
-        widgets.missing(found, "There are no figures by region.")
+    # Through a job, so that a large file's are fitted in another process.
+    name = ("regions", answer.horizon, answer.analysis.outside)
+    if (found := widgets.at_once(name, "Fitting the regions", lambda _: _regional(answer))) is None:
+        return
+    chart, table, method = found
+    if not table:
+        widgets.missing(table, "There are no figures by region.")
     else:
-        if answer.headline and not answer.trusts(answer.headline.key):
-            st.error("These figures divide a headline that should not be relied on: see the warning above.")
-        widgets.chart(community.regions(answer), "regions")
-        widgets.table(figures.regions(answer))
+        if not answer.risk:
+            st.error("These figures divide a headline that should not be relied on.")
+        widgets.chart(chart, "regions")
+        widgets.table(table)
         with st.expander("How the regions are compared", type="compact"):
-            widgets.paragraph(words.method(answer, found))
-            widgets.paragraph(words.effects_sentence(found.effects))
+            widgets.paragraph(method)
     controls.group_column()
+
+
+def _regional(answer: Answer) -> tuple[Chart | None, Table | Unavailable, str]:
+    table = figures.regions(answer)
+    assert table is not None
+    return community.regions(answer), table, words.method(answer, answer.regions) if answer.regions else ""
 
 
 def _invite_regions(answer: Answer) -> None:
     what = "size, risk and expected events" if answer.size else "risk"
     st.write(f"If the file says where each person lives, choose that column to see each region's {what}.")
     controls.group_column()
-    if answer.source.name in {example.file_name for example in EXAMPLES.values()}:
-        st.button("Open a simulated example with six regions", on_click=lambda: state.load(*six_regions()))
+    st.page_link("data.py", label="Data has a simulated example with six regions", icon=":material/map:")
 
 
 def _has_covariates(answer: Answer) -> bool:
     if not answer.cohort.terms:
-        st.write("With no risk factors in the model, everyone has the same risk.")
-        st.page_link("model.py", label="Add risk factors on the Model page", icon=":material/tune:")
+        st.write("With no covariates, everyone has the same risk. Add some in the sidebar.")
     return bool(answer.cohort.terms)
 
 

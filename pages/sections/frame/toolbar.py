@@ -17,17 +17,16 @@ _menu = partial(st.popover, type="tertiary")
 
 
 def draw() -> None:
-    with st.container(key="toolbar", horizontal=True, horizontal_alignment="right", gap="small"):
-        if not classroom.is_on():
-            with _menu("Save", icon=":material/save:"):
-                _save()
-            with _menu("Open", icon=":material/folder_open:"):
-                restore.form()
-        if not classroom.is_on() and tabs.served is not None:
-            with _menu("Privacy", icon=":material/lock:"):
-                _privacy()
-        with _menu("Glossary", icon=":material/menu_book:"):
-            st.html(render(_TEMPLATE, "glossary", GLOSSARY))
+    if not classroom.is_on():
+        with _menu("Save", icon=":material/save:"):
+            _save()
+        with _menu("Open", icon=":material/folder_open:"):
+            restore.form()
+    if not classroom.is_on() and tabs.served is not None:
+        with _menu("Privacy", icon=":material/lock:"):
+            _privacy()
+    with _menu("Glossary", icon=":material/menu_book:"):
+        st.html(render(_TEMPLATE, "glossary", GLOSSARY))
 
 
 def _save() -> None:

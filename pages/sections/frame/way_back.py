@@ -1,4 +1,4 @@
-"""Saying what a change reset or set aside, and offering it back."""
+"""Saying what a change reset or set aside, and listing the files that can be opened again."""
 
 import streamlit as st
 
@@ -12,18 +12,15 @@ def announce() -> None:
     if not steps:
         return
     step = steps[-1]
-    is_last = step is state.history()[-1]
     kept = [reset for reset in step.resets if reset.can_be_kept] if _data_is_as_left_by(step) else []
     with st.container(horizontal=True, vertical_alignment="center"):
         words = [step.change, stale.describe(step.resets)]
         if step.displaced_work and step.source is not state.current().source:
-            words.append(f"Your work on {step.source.name} is set aside.")
+            words.append(f"Your work on {step.source.name} is set aside. Undo brings it back.")
         (st.warning if step.resets or state.current().differs else st.info)(widgets.plain(" ".join(words)))
         if kept:
             label = "Keep it: it still holds" if len(kept) == 1 else "Keep them: they still hold"
             st.button(label, key="way_back:keep", on_click=_keep, args=(step,))
-        label = "Undo" if is_last else "Go back to before that"
-        st.button(label, key="way_back:undo", icon=":material/undo:", on_click=state.go_back, args=(step,))
         st.button("Dismiss", key="way_back:dismiss", on_click=state.stop_announcing, args=tuple(steps))
 
 

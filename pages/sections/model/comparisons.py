@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.sections.model import controls
-from pages.shared import longer_analyses, state, widgets
+from pages.shared import controls, longer_analyses, state, widgets
 from referral_core.analysis.answer import Answer, answer_for
 from referral_core.analysis.longer_analyses import delayed_entry_families
 from referral_core.analysis.results import Fitted, Results
@@ -20,11 +19,11 @@ from referral_core.report.tables import models
 from referral_core.report.words.regions import effects_sentence
 
 
-def tabs() -> dict[str, Callable[[Answer], None]]:
+def sections() -> dict[str, Callable[[Answer], None]]:
     """The jobs that refit the model that the user chose."""
     if controls.models_referral():
-        return {"Bootstrap": _bootstrap, "Compare families": _families, "Regions or other groups": _groups}
-    return {"Compare families": _delayed_entry_families, "Regions or other groups": _delayed_entry_groups}
+        return {"Bootstrap": _bootstrap, "Compare distributions": _families, "Fit each group": _groups}
+    return {"Compare distributions": _delayed_entry_families, "Fit each group": _delayed_entry_groups}
 
 
 def _bootstrap(answer: Answer) -> None:
@@ -105,7 +104,7 @@ def _groups_are_chosen() -> bool:
     if controls.group_column() is None:
         return False
     label = "Community has figures for every region, however small"
-    st.page_link("community.py", label=label, icon=":material/map:")
+    widgets.link("community.py", label, "Regions")
     return True
 
 

@@ -37,7 +37,17 @@ from referral_core.report.tables.models import ratios_per_unit
 from referral_core.report.words import effects as words
 from referral_core.report.words import progression
 from referral_core.report.words.several_fits import named_warnings
-from referral_core.typeset.cells import CONFIDENCE_LIMITS, Count, P, Ratio, Share, joined, listed, years
+from referral_core.typeset.cells import (
+    CONFIDENCE_LIMITS,
+    Count,
+    P,
+    Ratio,
+    Share,
+    capitalised,
+    joined,
+    listed,
+    years,
+)
 from referral_core.typeset.table import Cell, Column, Table
 from referral_core.unavailable import Unavailable
 
@@ -47,7 +57,7 @@ _LEVEL = 0.05
 _TICKS = {0.5: (1, 1.1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9), 1.2: (1, 1.5, 2, 3, 5, 7), 3: (1, 2, 5)}
 
 
-def forest(answer: Answer) -> Chart | Unavailable | None:
+def forest(answer: Answer, hazard: bool = False) -> Chart | Unavailable | None:
     if not (asked := list(contrasts_shown(answer.cohort).values())):
         return None
     if isinstance(main := answer.regression, Unavailable):
@@ -59,11 +69,17 @@ def forest(answer: Answer) -> Chart | Unavailable | None:
         title = f"{words.who_is_compared(clear[0])}, the time to {event} is {change}"
         if sum(map(words.is_clear, found.values())) > 1:
             title += ": the largest clear effect"
+        if hazard:
+            ratio = Ratio(words.main_ratios(answer, hazard)[clear[0]]).point
+            title = f"{capitalised(clear[0].label)}: {ratio} times the hazard"
     by_method = {
-        SERIES[key]: contrast_ratios(solution, asked) for key, solution in answer.regressions.items()
+        SERIES[key]: contrast_ratios(solution, asked, hazard) for key, solution in answer.regressions.items()
     }
     return Chart(
-        title, _forest_plot(by_method), ratios_per_unit(answer), joined(words.how_to_read(event), WHISKERS)
+        title,
+        _forest_plot(by_method, hazard),
+        ratios_per_unit(answer),
+        joined(words.how_to_read(event, hazard), WHISKERS),
     )
 
 
@@ -194,19 +210,19 @@ def _rows(ratios: Mapping[Any, pd.DataFrame]) -> list[list[Cell]]:
     ]
 
 
-def _forest_plot(ratios: Mapping[Series, pd.DataFrame]) -> Plot:
+def _forest_plot(ratios: Mapping[Series, pd.DataFrame], hazard: bool = False) -> Plot:
     """The tables have the same rows."""
     names = list(next(iter(ratios.values())).index)
     marks: list[Mark] = [Guide("x", 1, GREY)]
     for number, (series, table) in enumerate(ratios.items()):
         offset = 0.7 * ((number + 0.5) / len(ratios) - 0.5)
         marks.append(estimates_on_rows(table, np.arange(len(names)) + offset, series, Ratio))
-    panel = Panel(_ratio_axis(pd.concat(ratios.values())), rows_axis(names, letters=22), marks)
+    panel = Panel(_ratio_axis(pd.concat(ratios.values()), hazard), rows_axis(names, letters=22), marks)
     row = 24 + 16 * len(ratios) if len(names) <= _FEW_ROWS else max(18 + 12 * len(ratios), 52)
     return Plot([panel], 130 + len(names) * row)
 
 
-def _ratio_axis(ratios: pd.DataFrame) -> Axis:
+def _ratio_axis(ratios: pd.DataFrame, hazard: bool = False) -> Axis:
     """Room for every estimate and for 1. An interval far wider than the rest runs off the side."""
     centres, margin = np.log10([*ratios.estimate, 1.0]), 0.04
     low = math.log10(max(min(ratios.lower.min(), 1.0), 10 ** (centres.min() - 1))) - margin
@@ -214,4 +230,5 @@ def _ratio_axis(ratios: pd.DataFrame) -> Axis:
     steps = next((steps for span, steps in _TICKS.items() if high - low < span), (1,))
     powers = range(math.floor(low), math.ceil(high))
     ticks = [float(f"{step * 10.0**power:.3g}") for power in powers for step in steps]
-    return Axis("Time ratio (below 1: sooner)", (10**low, 10**high), log=True, ticks=ticks, grid=True)
+    title = "Hazard ratio, 95% CI (above 1: sooner)" if hazard else "Time ratio, 95% CI (below 1: sooner)"
+    return Axis(title, (10**low, 10**high), log=True, ticks=ticks, grid=True)

@@ -29,10 +29,11 @@ _AT_RISK = {"kaplan_meier": "At risk", "delayed_entry": "Delayed entry"}
 _MEDIAN = Column("Median years", ("Median years", "Median, 95% lower", "Median, 95% upper"))
 
 
-def comparison(answer: Answer) -> Chart:
+def comparison(answer: Answer, before: Answer | None = None) -> Chart:
     """The clinic's own curves against the corrected ones, with numbers at risk beneath."""
     wording, curves, truth = answer.wording, answer.curves, answer.source.truth
     marks = _marks({SERIES[key]: curve for key, curve in answer.compared.items()}, answer.grid)
+    marks += _before(answer, before and before.headline)
     ticks = _ticks(answer.grid[-1])
     times = np.union1d(ticks[1:], [answer.horizon])
     rows = risk_rows({curve.label: curve for curve in curves.values()}, times)
@@ -86,17 +87,23 @@ def by_group(answer: Answer, by: str) -> Chart | Unavailable:
     return Chart(_of_the_model(answer, title), _plot(marks, answer), table, joined(parts.RIBBONS, coarse))
 
 
-def hypothetical_communities(answer: Answer) -> Chart | Unavailable:
+def hypothetical_communities(answer: Answer, before: Answer | None = None) -> Chart | Unavailable:
     """Kaplan–Meier curves of simulated people: the estimated community, its band, and the user's own."""
     if not (fit := answer.fit):
         return fit
     grid, own = answer.grid, Series(ESTIMATED, SERIES[fit.method].colour)
-    note = "Each curve is the Kaplan–Meier curve of simulated people, all followed until the event."
-    marks: list[Mark] = []
+    note = joined(
+        "Each community's curve is the Kaplan–Meier curve of simulated people, all followed until the event.",
+        words.about_coarse_curves(),
+    )
+    marks = _marks({SERIES["kaplan_meier"]: answer.naive}, grid)
+    marks += _before(answer, before and before.fit and before.curves[before.fit.method], fit.method)
     draws = answer.outcomes.get("draws:full" if fit.method == "full" else "draws:hybrid")
     if isinstance(draws, CommunityDraws):
         marks.append(parts.risk_ribbon(draws.progression(grid), own))
         note += f" The band holds 95% of {len(draws)} communities, each from one draw of the parameters."
+    else:
+        marks.append(parts.risk_ribbon(fit.progression(grid), own))
     if estimated := answer.hypothetical({}):
         marks.append(parts.risk_curve(estimated.kaplan_meier.progression(grid).estimate, own, steps=True))
     curves, notes = {ESTIMATED: Progression(fit.method, fit.progression, answer.horizon)}, []
@@ -113,7 +120,7 @@ def hypothetical_communities(answer: Answer) -> Chart | Unavailable:
     if len(curves) == 1:
         title = f"{_range(answer, curves.values())}{answer.proviso()} in a community like the estimated one"
     else:
-        note += " Ribbons around the others are 95% CIs for their expected risk."
+        note += " Ribbons are 95% CIs for the expected risk."
     table = Table(
         f"Cumulative risk of {answer.wording.event} in hypothetical communities",
         ["Community", "Years", RISK],
@@ -197,6 +204,16 @@ def _marks(curves: Mapping[Series, Progression], grid: Floats) -> list[Mark]:
         risks, steps = curve.over(grid), curve.steps is not None and not curve.is_coarse
         marks += [parts.risk_ribbon(risks, series, steps), parts.risk_curve(risks.estimate, series, steps)]
     return marks
+
+
+def _before(answer: Answer, earlier: Progression | Unavailable | None, key: str = "") -> list[Mark]:
+    """The curve that the last change replaced, unless the change left it where it was."""
+    if not earlier:
+        return []
+    risks, now = earlier.over(answer.grid).estimate, answer.curves[key] if key else answer.headline
+    if now and risks.equals(now.over(answer.grid).estimate):
+        return []
+    return [parts.risk_curve(risks, Series("Before your change", GREY, "dash"), earlier.steps is not None)]
 
 
 def _plot(marks: list[Mark], answer: Answer, end: float | None = None) -> Plot:

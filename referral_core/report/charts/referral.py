@@ -25,33 +25,40 @@ _MASS_WIDTH, _MASS_GAP = 0.1, 0.04
 
 
 def mixture(answer: Answer) -> Chart | Unavailable:
-    """Pieces at their true widths, so that a bar's area is the share referred in it. A panel a pattern."""
+    """Pieces at their true widths, so that a bar's area is the share referred in it.
+
+    Each estimator has a panel or, if groups are referred differently, each group does.
+    """
     if not (fit := answer.fit):
         return fit
     patterns = {method: _patterns(one) for method, one in answer.fits.items()}
     main, wording = patterns[fit.method], answer.wording
     x = _fraction_axis(next(iter(main.values())), fit.nu, wording)
-    y = draw.Axis("Density (a bar's area is its share)", grid=True)
-    note = "Labels give each share of the community."
-    if len(main) > 1:
-        highest = max(
-            (t.upper / _bar_positions(t)[1]).max() for own in patterns.values() for t in own.values()
+    if len(main) == 1:
+        note = "A bar's area is the labelled share of the community."
+        drawn = {
+            LABELS[method].key: _mixture_marks(own[""], SERIES[method]) for method, own in patterns.items()
+        }
+    else:
+        note = f"There is a panel for {clinic.each_pattern(answer.results)}. A bar's area is its share of that group."
+        drawn = {
+            group: [
+                mark
+                for method, own in patterns.items()
+                for mark in _mixture_marks(own[group], SERIES[method], filled=method == fit.method)
+            ]
+            for group in main
+        }
+    highest = max((t.upper / _bar_positions(t)[1]).max() for own in patterns.values() for t in own.values())
+    panels = [
+        draw.Panel(
+            x if number == len(drawn) else replace(x, title=""),
+            draw.Axis(name, (0, 1.25 * highest), grid=True),
+            marks,
         )
-        y = replace(y, limits=(0, 1.15 * highest))
-        note = (
-            f"There is a panel for {clinic.each_pattern(answer.results)}. A bar's area is the labelled share "
-            "of that group."
-        )
-    panels = []
-    for number, group in enumerate(main, start=1):
-        marks = [
-            mark
-            for method, own in patterns.items()
-            for mark in _mixture_marks(own[group], SERIES[method], filled=method == fit.method)
-        ]
-        across = x if number == len(main) else replace(x, title="")
-        panels.append(draw.Panel(across, replace(y, title=group or y.title), marks))
-    plot = draw.Plot(panels, max(420, 100 + 230 * len(panels)))
+        for number, (name, marks) in enumerate(drawn.items(), start=1)
+    ]
+    plot = draw.Plot(panels, 80 + 150 * max(len(panels), 2))
     return Chart(_finding(main, wording), plot, _mixture_table(answer, fit), joined(note, WHISKERS))
 
 
@@ -123,8 +130,8 @@ def _bar_positions(shares: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     return centres, np.where(mass, _MASS_WIDTH, shares.end - shares.start)
 
 
-def _mixture_marks(shares: pd.DataFrame, series: draw.Series, filled: bool) -> list[draw.Mark]:
-    """The headline estimator as bars, and the other as points beside their middles."""
+def _mixture_marks(shares: pd.DataFrame, series: draw.Series, filled: bool = True) -> list[draw.Mark]:
+    """As bars or, to share a panel with another estimator's bars, as points beside their middles."""
     centres, widths = _bar_positions(shares)
     density, texts = as_drawn(shares, Share).div(100 * widths, axis=0), tips(shares.estimate, Share)
     heights, ends = density.estimate.to_numpy(), whiskers(density, "y")

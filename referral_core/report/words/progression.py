@@ -9,7 +9,7 @@ from referral_core.analysis.answer import Answer
 from referral_core.analysis.answer.progression import Progression
 from referral_core.inference import clinic_rates
 from referral_core.intervals import Estimate
-from referral_core.typeset.cells import Count, Rate, Share, joined, listed, years
+from referral_core.typeset.cells import Count, Rate, Share, capitalised, joined, listed, years
 from referral_core.typeset.small_counts import threshold
 
 Direction = Literal["down", "up", "negligible", "unclear"]
@@ -61,6 +61,14 @@ def headline(answer: Answer) -> str:
         f"At {wording.place}, {Share(risk).point} seem to {wording.reach} within {years(naive.time)} of "
         f"{wording.onset}{end}. {answer.statement}"
     )
+
+
+def what_is_shown(answer: Answer) -> str:
+    """One line for above the figures, with whatever shapes them."""
+    said = f"{capitalised(risk_of(answer))} of {answer.wording.onset}{answer.proviso()}{answer.among if answer.risk else ''}."
+    # The proviso has said so already.
+    others = [name for name in answer.allows_for if name not in ("deaths", "treatment")]
+    return joined(said, f"Allows for {listed(others)}." if others else "")
 
 
 def allows_for(answer: Answer, subject: str = "This") -> str:

@@ -1,4 +1,4 @@
-"""The Model page's choices. One that cannot work is explained, and leaves the analysis as it was."""
+"""The choices of model, in the sidebar and on the pages. One that cannot work is explained, and leaves the analysis as it was."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import cached, regrouping, state, widgets
-from referral_core.analysis.entries import PRESETS, check_death_rate, parse_nu, write_nu
+from referral_core.analysis.entries import check_death_rate
 from referral_core.analysis.stale import ways_to_divide
 from referral_core.cohort.covariates.design import could_be_curved, could_interact
 from referral_core.cohort.guessing import offers
@@ -14,35 +14,25 @@ from referral_core.cohort.guessing.preview import category_counts
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.groups import REGION
 from referral_core.errors import DataError
-from referral_core.model.families import FAMILIES
-
-_CUSTOM = "My own"
 
 
-def draw() -> None:
-    with st.container(border=True):
-        left, right = st.columns([3, 2])
-        with left:
-            _covariates()
-        with right:
-            state.bound(
-                st.selectbox,
-                f"Distribution of times to {widgets.plain(state.current().analysis.wording.event)} (family)",
-                "model.family",
-                options=list(FAMILIES),
-                format_func=lambda name: FAMILIES[name].label,
-            )
+def more_options() -> None:
+    if models_referral():
+        _referral_by()
+    _curves_and_interactions()
+    # Its own container, so that a refusal moves nothing below it.
+    with st.container():
+        refused_change("model")
+    with st.container(horizontal=True):
+        label = "Start the delayed-entry curve at (years)"
+        state.bound(st.number_input, label, "model.delayed_entry_start", min_value=0.0, step=0.5, format="%g")
         if models_referral():
-            _cut_points()
-        # Its own container, so that a refusal does not fold up the sections below it.
-        with st.container():
-            refused_change("model")
-        with st.expander("Curved effects and interactions", type="compact"):
-            _curves_and_interactions()
-        with st.expander(regrouping.TITLE, type="compact"):
-            _regrouping()
-        with st.expander("More options", type="compact"):
-            _more_options()
+            state.bound(st.number_input, "Seed for resampling and simulation", "seed", min_value=0, step=1)
+    if models_referral():
+        label = "Use the paper's own weights in the hybrid. They are biased if people drop out."
+        state.bound(st.checkbox, label, "model.paper_weights")
+    widgets.subheading(regrouping.TITLE)
+    _regrouping()
 
 
 def models_referral() -> bool:
@@ -65,7 +55,7 @@ def change_data(**changes: Any) -> None:
         cohort = cached.cohort(now.source, data)
         check_death_rate(cohort, now.analysis.model)
     except DataError as error:
-        place = "group" if "group" in changes else "model"
+        place = next((name for name in ("group", "covariates") if name in changes), "model")
         st.session_state[f"refused:{place}"] = _refusal(error, data, changes)
     else:
         state.change_data(offers.settled(data, cohort))
@@ -98,16 +88,18 @@ def group_column() -> str | None:
     return chosen
 
 
-def _covariates() -> None:
+def covariates() -> None:
     chosen = state.current().analysis.data.covariates
     st.session_state.covariates = list(chosen)
     st.multiselect(
-        "Risk factors (covariates)",
+        "Covariates",
         list(dict.fromkeys([*other_columns(), *chosen])),
         key="covariates",
         placeholder="None",
         on_change=lambda: change_data(covariates=tuple(st.session_state.covariates)),
+        help="Risk factors: things about a person that may speed or slow progression.",
     )
+    refused_change("covariates")
 
 
 def _curves_and_interactions() -> None:
@@ -119,33 +111,16 @@ def _curves_and_interactions() -> None:
         state.control(
             st.multiselect, "Let the effect of a number curve", "curved",
             [one.name for one in design.covariates if one.knots], lambda names: change_data(curved=names),
-            options=numbers, placeholder="None" if numbers else "Needs a risk factor that is a number",
+            options=numbers, placeholder="None" if numbers else "Needs a covariate that is a number",
         )  # fmt: skip
         st.caption("Otherwise a step from 20 to 30 is taken to matter as much as one from 60 to 70.")
     with right:
         state.control(
-            st.multiselect, "Let two risk factors interact", "interactions",
+            st.multiselect, "Let two covariates interact", "interactions",
             list(design.interactions), lambda chosen: change_data(interactions=chosen),
-            options=pairs, format_func=" × ".join, placeholder="None" if pairs else "Needs two risk factors",
+            options=pairs, format_func=" × ".join, placeholder="None" if pairs else "Needs two covariates",
         )  # fmt: skip
         st.caption("The effect of each may then depend on the other.")
-
-
-def _cut_points() -> None:
-    nu = state.current().analysis.model.nu
-    st.session_state.nu_text = write_nu(nu)
-    st.session_state.nu_preset = next((name for name, cuts in PRESETS.items() if cuts == nu), _CUSTOM)
-    left, middle, right = st.columns([7, 8, 10])
-    left.text_input("Referral cut points (ν)", key="nu_text", on_change=_typed_cut_points)
-    middle.selectbox("Or a preset", [*PRESETS, _CUSTOM], key="nu_preset", on_change=_chosen_preset)
-    with right:
-        _referral_by()
-    wording = state.current().analysis.wording
-    widgets.caption(
-        f"The cut points divide the way from {wording.onset} (0) to {wording.event} (1) into pieces, and "
-        "the model estimates the share referred in each. Too few pieces can bias the answer; too many only "
-        "cost precision."
-    )
 
 
 def _referral_by() -> None:
@@ -169,16 +144,8 @@ def _regrouping() -> None:
         widgets.table(counts)
 
 
-def _typed_cut_points() -> None:
-    try:
-        state.update("model.nu", parse_nu(st.session_state.nu_text))
-    except DataError as error:
-        st.session_state["refused:model"] = (error.describe(arguments=False), {})
-
-
-def _chosen_preset() -> None:
-    if st.session_state.nu_preset in PRESETS:
-        state.update("model.nu", PRESETS[st.session_state.nu_preset])
+def refuse(place: str, reason: str) -> None:
+    st.session_state[f"refused:{place}"] = (reason, {})
 
 
 def refused_change(place: str) -> None:
@@ -189,14 +156,3 @@ def refused_change(place: str) -> None:
     with st.container(horizontal=True):
         for label, changes in remedies.items():
             st.button(widgets.plain(label), on_click=change_data, kwargs=changes)
-
-
-def _more_options() -> None:
-    if models_referral():
-        label = "Use the paper's own weights in the hybrid. They are biased if people drop out."
-        state.bound(st.checkbox, label, "model.paper_weights")
-    with st.container(horizontal=True):
-        label = "Start the delayed-entry curve at (years)"
-        state.bound(st.number_input, label, "model.delayed_entry_start", min_value=0.0, step=0.5, format="%g")
-        if models_referral():
-            state.bound(st.number_input, "Seed for resampling and simulation", "seed", min_value=0, step=1)
