@@ -29,8 +29,9 @@ def each_check(answer: Answer) -> None:
                 details.draw(names[0], found, answer)
     if len(ordered) > 1:
         note = (
-            "The tests of fit share one 5% level, so a correct model fails any of them about 1 time in 20, and "
-            "one test fails only if its p-value is well below 0.05. They test the model behind both estimators."
+            "The tests of fit share one 5% level, so a correct model fails any of them about 1 time in 20, "
+            "and one test fails only if its p-value is well below 0.05. They test the model behind both "
+            "estimators."
         )
         st.caption(
             joined(note, "The risks that they quote do not use the known size." if answer.unaccounted else "")

@@ -1,4 +1,4 @@
-"""Community: hypothetical communities against the clinic, then who is out there and what will happen to them."""
+"""Community: hypothetical communities against the clinic, then who is out there and what lies ahead."""
 
 from pages.sections.community import cards, hypothetical, tabs
 from pages.shared import cached, caveats, outside_knowledge, widgets

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shared import cached, caveats, classroom, risk_cards, widgets
+from pages.shared import cached, caveats, risk_cards, widgets
 from referral_core.analysis.answer import Answer
 from referral_core.report.charts.community import risk_by_size
 from referral_core.report.charts.progression import comparison
@@ -31,5 +31,3 @@ with caveats.under_a_badge(words.finding(answer), answer):
         widgets.folded(
             "Another community size?", lambda one: widgets.chart(risk_by_size(one), "rate_by_size"), answer
         )
-    to_the_data = "Try another example" if classroom.is_on() else "Load your file"
-    st.page_link("data.py", label=to_the_data, icon=":material/upload_file:")

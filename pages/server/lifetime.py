@@ -20,11 +20,12 @@ from referral_core.parallel.threads import ACCELERATE_VARIABLE
 
 _SECONDS_BETWEEN_SWEEPS = 1
 _FIRST_PAGE_NEEDS = (
+    "pages.sections.frame.sidebar",
     "pages.sections.frame.toolbar",
     "pages.shared.caveats",
     "formulaic",
     "referral_core.report.charts.progression",
-    "referral_core.report.render.plotly",
+    "referral_core.report.charts.community",
 )
 
 libraries_loaded = threading.Event()

@@ -1,4 +1,4 @@
-"""The badge that gives an answer's state and opens its caveats. The checks' come last, as they take a while."""
+"""The badge that gives an answer's state and opens its caveats. The slow checks come last."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

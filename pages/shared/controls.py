@@ -1,4 +1,4 @@
-"""The choices of model, in the sidebar and on the pages. One that cannot work is explained, and leaves the analysis as it was."""
+"""The choices of model. One that cannot work is explained, and leaves the analysis as it was."""
 
 from dataclasses import replace
 from typing import Any

@@ -33,8 +33,8 @@ def size() -> None:
         cached.cohort(now.source, now.analysis.data),
     )
     about = (
-        f"From a register or a survey: everyone whose {now.analysis.wording.onset} came before the study closed, "
-        "alive or dead, referred or not. A range, such as 2,500 to 3,500, is read as a 95% CI."
+        f"From a register or a survey: everyone whose {now.analysis.wording.onset} came before the study "
+        "closed, alive or dead, referred or not. A range, such as 2,500 to 3,500, is read as a 95% CI."
     )
 
     def use(typed: str) -> None:
@@ -62,7 +62,10 @@ def size() -> None:
     elif known is not None and known.size is not None:
         typed = write_size(known.size)
         st.button(
-            f"Use the true {typed}", type="tertiary", on_click=_use_size, args=(cohort, typed, known.reaching)
+            f"Use the true size, {typed}",
+            key="true_size",
+            on_click=_use_size,
+            args=(cohort, typed, known.reaching),
         )
     if refusal := st.session_state.pop("refused:size", None):
         st.error(widgets.plain(f"That was not used. {refusal}"))

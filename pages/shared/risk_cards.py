@@ -14,7 +14,7 @@ from referral_core.typeset.cells import Share, years
 
 _MEANINGS = {
     "kaplan_meier": "The clinic's own figure, as if everyone had been followed from the start.",
-    "delayed_entry": "Counts each person only from their referral. It assumes that referral says nothing about health.",
+    "delayed_entry": "Counts people only from their referral, as if that said nothing about their health.",
     "hybrid": "Weights each person by how many like them were missed. The more robust correction.",
     "full": "Models referral and progression together. The more precise correction.",
     "known": "The whole community, with those who never progress.",

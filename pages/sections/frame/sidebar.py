@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.shared import cached, controls, outside_knowledge, state, widgets
+from pages.shared import cached, classroom, controls, outside_knowledge, state, widgets
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.entries import MOST_EQUAL_PIECES, PRESETS, equal_pieces, parse_nu, write_nu
 from referral_core.errors import DataError
@@ -23,6 +23,9 @@ def data_in_use() -> None:
     if left_out := len(cohort.excluded):
         counts.append(f"{Count(left_out)} left out")
     widgets.draw("loaded", now.source, ", ".join(counts))
+    if now.source.known is not None:
+        label = "Try another example" if classroom.is_on() else "Load your file"
+        st.page_link("data.py", label=label, icon=":material/upload_file:")
 
 
 def settings() -> None:
@@ -57,36 +60,26 @@ def _partition() -> DeltaGenerator:
     now = state.current().analysis
     nu, wording = now.model.nu, now.wording
     about = (
-        f"Cut points divide the way from {wording.onset} (0) to {wording.event} (1) into pieces, and the model "
-        "estimates the share referred in each. Too few pieces can bias the answer. Too many only cost precision."
+        f"Cut points divide the way from {wording.onset} (0) to {wording.event} (1) into pieces, and the "
+        "model estimates the share referred in each. Too few pieces can bias the answer. Too many only cost "
+        "precision."
     )
     preset = next((name for name, cuts in PRESETS.items() if cuts == nu), _OWN)
     choices = [*PRESETS, *([_OWN] if preset == _OWN else [])]
-    state.control(
-        st.selectbox,
-        "ν partition",
-        "nu_preset",
-        preset,
-        _use_preset,
-        options=choices,
-        help=widgets.plain(about),
-    )
-    typed, equal = st.columns([3, 2], gap="xsmall")
-    with typed:
-        state.control(st.text_input, "Cut points", "nu_text", write_nu(nu), _use_typed)
-    with equal:
-        count = len(nu) - 1 if nu == equal_pieces(len(nu) - 1) else None
-        options = range(1, max(MOST_EQUAL_PIECES, count or 0) + 1)
+    named, equal = st.columns([3, 2], gap="xsmall")
+    with named:
         state.control(
-            st.selectbox,
-            "Equal pieces",
-            "nu_equal",
-            count,
-            _use_equal,
-            options=options,
-            index=None,
-            placeholder="–",
-        )
+            st.selectbox, "ν partition", "nu_preset", preset, _use_preset,
+            options=choices, help=widgets.plain(about),
+        )  # fmt: skip
+    count = len(nu) - 1 if nu == equal_pieces(len(nu) - 1) else None
+    counts = range(1, max(MOST_EQUAL_PIECES, count or 0) + 1)
+    with equal:
+        state.control(
+            st.selectbox, "Equal pieces", "nu_equal", count, _use_equal,
+            options=counts, index=None, placeholder="–",
+        )  # fmt: skip
+    state.control(st.text_input, "Cut points", "nu_text", write_nu(nu), _use_typed)
     controls.refused_change("nu")
     return st.empty()
 
@@ -128,7 +121,8 @@ def _use_typed(text: str) -> None:
 
 
 def _distribution() -> None:
-    about = f"The shape assumed for the times to {state.current().analysis.wording.event}. Only the Weibull has hazard ratios."
+    event = state.current().analysis.wording.event
+    about = f"The shape assumed for the times to {event}. Only the Weibull has hazard ratios."
     state.bound(
         st.selectbox,
         "Distribution",

@@ -40,7 +40,7 @@ def mixture(answer: Answer) -> Chart | Unavailable:
             LABELS[method].key: _mixture_marks(own[""], SERIES[method]) for method, own in patterns.items()
         }
     else:
-        note = f"There is a panel for {clinic.each_pattern(answer.results)}. A bar's area is its share of that group."
+        note = f"There is a panel for {clinic.each_pattern(answer.results)}. A bar's area is its share."
         drawn = {
             group: [
                 mark

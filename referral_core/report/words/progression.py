@@ -65,7 +65,8 @@ def headline(answer: Answer) -> str:
 
 def what_is_shown(answer: Answer) -> str:
     """One line for above the figures, with whatever shapes them."""
-    said = f"{capitalised(risk_of(answer))} of {answer.wording.onset}{answer.proviso()}{answer.among if answer.risk else ''}."
+    among = answer.among if answer.risk else ""
+    said = f"{capitalised(risk_of(answer))} of {answer.wording.onset}{answer.proviso()}{among}."
     # The proviso has said so already.
     others = [name for name in answer.allows_for if name not in ("deaths", "treatment")]
     return joined(said, f"Allows for {listed(others)}." if others else "")
