@@ -1,10 +1,13 @@
 """How quickly the dashboard answers in a real browser, on an idle machine.
 
 `python -m benchmarks.browser [OTHER]` also times the checkout at the path OTHER, and gives the ratio.
+The first chart is timed against a bare Streamlit app with one plotly chart.
 """
 
+import shutil
 import statistics
 import sys
+import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -18,18 +21,38 @@ from tests.pages.browser.dashboard import ROOT, Visitor, chromium, running_dashb
 
 Times = dict[str, list[float]]
 
-_COLD_STARTS, _CHANGES = 3, 5
+_COLD_STARTS, _CHANGES = 5, 7
 _PEOPLE, _COMMUNITY = 100_000, 1_150_000
 # Playwright's own waits look only twice a second, after the first few tries.
 _POLLING_MS = 20
 _CHART = "document.querySelector('.st-key-comparison .main-svg')"
-_HEADLINE = "document.querySelector('.cards') && location.pathname === '/'"
+_HEADLINE = f"{_CHART} && location.pathname === '/'"
 _IDLE = "document.querySelector('[data-test-script-state=notRunning]')"
-_CARDS = "document.querySelector('.cards')?.textContent"
-_PARAMETERS = (
-    "[...document.querySelectorAll('.table')].map(table => table.textContent)"
-    ".find(text => text.includes('Log-likelihood'))"
-)
+_BARE_APP = """
+import plotly.graph_objects as go
+import streamlit as st
+
+st.plotly_chart(go.Figure(go.Scatter(x=[0, 1], y=[0, 1])), key="comparison")
+"""
+# Timed inside the page, from the key press or click until the first chart has been drawn afresh.
+_STOPWATCH = """() => {
+  const chart = () => document.querySelector('[data-testid=stMain] .js-plotly-plot:not(.st-key-preload *)');
+  const drawing = () => [...chart()?.querySelectorAll('.cartesianlayer path') ?? []]
+    .map(path => path.getAttribute('d')).join();
+  const before = drawing();
+  let start;
+  window.took = null;
+  for (const kind of ['keydown', 'pointerdown']) {
+    addEventListener(kind, event => start ??= event.timeStamp, {capture: true, once: true});
+  }
+  const watch = new MutationObserver(() => {
+    if (![before, ''].includes(drawing())) {
+      watch.disconnect();
+      requestAnimationFrame(() => window.took = (performance.now() - start) / 1000);
+    }
+  });
+  watch.observe(document.body, {subtree: true, childList: true, attributeFilter: ['d']});
+}"""
 
 
 def checkouts() -> dict[str, Path]:
@@ -48,36 +71,48 @@ def cold_start(browser: Any, checkout: Path) -> float:
     return took
 
 
-def until_changed(visitor: Visitor, text: str, change: Callable[[], None]) -> float:
-    """From a change until the JavaScript expression `text` has a new value."""
-    before, start = visitor.page.evaluate(text), time.perf_counter()
+def until_redrawn(visitor: Visitor, change: Callable[[], None]) -> float:
+    visitor.page.evaluate(_STOPWATCH)
     change()
-    changed = f"before => ![before, undefined].includes({text})"
-    visitor.page.wait_for_function(changed, arg=before, polling=_POLLING_MS)
-    took = time.perf_counter() - start
+    took = visitor.page.wait_for_function("window.took", polling=100).json_value()
     visitor.settle()
+    return took
+
+
+def typed(visitor: Visitor, box: Any, text: str) -> float:
+    box.fill(text)
+    return until_redrawn(visitor, partial(box.press, "Enter"))
+
+
+def picked(visitor: Visitor, label: str, name: str) -> float:
+    visitor.page.get_by_role("combobox", name=label).click()
+    option = visitor.page.get_by_role("option", name=name, exact=True)
+    option.hover()
+    took = until_redrawn(visitor, option.click)
+    visitor.page.keyboard.press("Escape")
     return took
 
 
 def new_horizon(visitor: Visitor) -> float:
     box = visitor.page.get_by_role("spinbutton", name="Horizon")
-    box.fill(f"{10 + (float(box.input_value()) + 1) % 25:g}")
-    return until_changed(visitor, _CARDS, partial(box.press, "Enter"))
+    return typed(visitor, box, f"{10 + (float(box.input_value()) + 1) % 25:g}")
 
 
 def changes(visitor: Visitor) -> Iterator[tuple[str, float]]:
+    """Every setting is new to the server, so nothing comes from a cache."""
     for _ in range(_CHANGES):
         yield "A new horizon", new_horizon(visitor)
-    visitor.go_to("Model")
-    box = visitor.page.get_by_role("textbox", name="Referral cut points")
+    for first, page in ((70, "Overview"), (80, "Model")):
+        visitor.go_to(page)
+        box = visitor.page.get_by_role("textbox", name="Cut points")
+        for step in range(_CHANGES):
+            yield f"New cut points, on {page}", typed(visitor, box, f"0.25, 0.5, 0.{first + step}, 0.9")
+    visitor.go_to("Overview")
+    for family in ("Gamma", "Log-normal", "Log-logistic", "Generalized gamma"):
+        yield "A new distribution", picked(visitor, "Distribution", family)
     for step in range(_CHANGES):
-        box.fill(f"0.25, 0.5, 0.75, 0.{85 + step}")
-        yield "New cut points", until_changed(visitor, _PARAMETERS, partial(box.press, "Enter"))
-    for family in ("Gamma", "Log-normal", "Generalized gamma"):
-        visitor.page.get_by_role("combobox", name="(family)").click()
-        option = visitor.page.get_by_role("option", name=family, exact=True)
-        option.hover()
-        yield "A new family", until_changed(visitor, _PARAMETERS, option.click)
+        box = visitor.page.get_by_role("textbox", name="Community size")
+        yield "A new community size", typed(visitor, box, f"{4000 + 100 * step}")
 
 
 @cache
@@ -96,10 +131,8 @@ def set_up_large_file(visitor: Visitor) -> Any:
     confirm = visitor.page.get_by_role("button", name="Use this data")
     confirm.wait_for()
     visitor.settle()
-    # Release 1.0.0 does not ask.
-    if (answer := visitor.page.get_by_text("Yes, they would be in the file")).count():
-        answer.click()
-        visitor.settle()
+    visitor.page.get_by_text("Yes, they would be in the file").click()
+    visitor.settle()
     confirm.hover()
     return confirm
 
@@ -107,7 +140,7 @@ def set_up_large_file(visitor: Visitor) -> Any:
 def large_cohort(visitor: Visitor) -> Iterator[tuple[str, float]]:
     confirm, start = set_up_large_file(visitor), time.perf_counter()
     confirm.click()
-    for what, shown in (("the headline", _HEADLINE), ("the whole Overview, with its checks", _IDLE)):
+    for what, shown in (("the chart", _HEADLINE), ("the whole Overview, with its checks", _IDLE)):
         visitor.page.wait_for_function(shown, polling=_POLLING_MS)
         yield f"With {_PEOPLE:,} people: {what}", time.perf_counter() - start
 
@@ -127,6 +160,20 @@ def print_times(times: dict[str, Times]) -> None:
     print_table(map(row, times["this checkout"]))
 
 
+def print_cold_starts(browser: Any) -> None:
+    """The bare app has our Streamlit settings, and the apps take turns."""
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "app.py").write_text(_BARE_APP)
+        shutil.copytree(ROOT / ".streamlit", Path(folder) / ".streamlit")
+        apps = {"a bare app": Path(folder)} | checkouts()
+        rounds = [{name: cold_start(browser, app) for name, app in apps.items()} for _ in range(_COLD_STARTS)]
+    medians = {name: statistics.median(one[name] for one in rounds) for name in apps}
+    print_table(
+        {"": name, "to the first chart": f"{took:.2f} s", "ratio": f"{took / medians['a bare app']:.2f}"}
+        for name, took in medians.items()
+    )
+
+
 def main() -> None:
     times: dict[str, Times] = {name: defaultdict(list) for name in checkouts()}
     with chromium() as browser:
@@ -137,10 +184,8 @@ def main() -> None:
                 for what, took in (*changes(visitor), *large_cohort(visitor)):
                     times[name][what].append(took)
                 visitor.close()
-        for _ in range(_COLD_STARTS):
-            for name, checkout in checkouts().items():
-                times[name]["From the command to the first chart"].append(cold_start(browser, checkout))
-    print_times(times)
+        print_times(times)
+        print_cold_starts(browser)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from referral_core.report.charts import effects, referral
 from referral_core.report.tables import models
 from referral_core.report.words import progression as words
 from referral_core.report.words.effects import measures
+from referral_core.typeset.cells import joined
 from referral_core.unavailable import Unavailable
 
 HEIGHT = 380
@@ -45,8 +46,9 @@ with caveats.under_a_badge("Model", answer):
             widgets.missing(answer.regression, "There is no regression to show.")
     else:
         first_charts(answer)
-        widgets.caption(answer.whom_the_model_describes("The charts and the table"))
         widgets.table(models.parameters_side_by_side(answer), with_notes=False)
+        whom = answer.whom_the_model_describes("The charts and the table")
+        widgets.caption(joined("Standard errors are in brackets.", whom))
         for number, chart in enumerate(effects.shapes(answer)):
             widgets.chart(chart, f"effect:{number}")
         if answer.fit and answer.model.intake_trend:

@@ -23,11 +23,11 @@ from referral_core.reading.files import read_content
 
 MOST_EQUAL_PIECES = 16
 PRESETS = {
-    "The paper's": DEFAULT_NU,
-    "Halves": (0.0, 0.5, 1.0),
-    "Quarters": (0.0, 0.25, 0.5, 0.75, 1.0),
-    "Eighths": tuple(k / 8 for k in range(9)),
-    "Fine ends": (0.0, 0.0625, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 0.9375, 1.0),
+    "The paper's, for Edinburgh (6 pieces)": DEFAULT_NU,
+    "Halves (2 pieces)": (0.0, 0.5, 1.0),
+    "Quarters (4 pieces)": (0.0, 0.25, 0.5, 0.75, 1.0),
+    "Eighths (8 pieces)": tuple(k / 8 for k in range(9)),
+    "Fine at both ends (10 pieces)": (0.0, 0.0625, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 0.9375, 1.0),
 }
 _NUMBER = re.compile(r"(\d{1,3}\.?\d{0,17}|\.\d{1,17}|\d{1,4}/[1-9]\d{0,3})")
 

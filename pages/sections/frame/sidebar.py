@@ -1,5 +1,7 @@
 """The sidebar: the data in use, the settings that people explore with, and the one Undo."""
 
+import re
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -66,11 +68,11 @@ def _partition() -> DeltaGenerator:
     )
     preset = next((name for name, cuts in PRESETS.items() if cuts == nu), _OWN)
     choices = [*PRESETS, *([_OWN] if preset == _OWN else [])]
-    named, equal = st.columns([3, 2], gap="xsmall")
+    named, equal = st.columns([5, 3], gap="xsmall")
     with named:
         state.control(
             st.selectbox, "ν partition", "nu_preset", preset, _use_preset,
-            options=choices, help=widgets.plain(about),
+            options=choices, format_func=_short_name, help=widgets.plain(about),
         )  # fmt: skip
     count = len(nu) - 1 if nu == equal_pieces(len(nu) - 1) else None
     counts = range(1, max(MOST_EQUAL_PIECES, count or 0) + 1)
@@ -82,6 +84,10 @@ def _partition() -> DeltaGenerator:
     state.control(st.text_input, "Cut points", "nu_text", write_nu(nu), _use_typed)
     controls.refused_change("nu")
     return st.empty()
+
+
+def _short_name(preset: str) -> str:
+    return re.split(r",| \(", preset)[0]
 
 
 def _shares(answer: Answer) -> None:
