@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.pages.browser.dashboard import Visitor, chromium, find_chromium, running_dashboard
+from tests.pages.browser.dashboard import Visitor, chromium, find_chromium, new_context, running_dashboard
 
 
 @pytest.fixture(scope="session")
@@ -21,13 +21,19 @@ def dashboard(browser):
         yield url
 
 
+@pytest.fixture(scope="session")
+def context(browser):
+    """Work belongs to a tab, so tests can share a context, and its cache of the dashboard's scripts."""
+    return new_context(browser)
+
+
 @pytest.fixture
-def visit(browser, dashboard):
-    """Opens the dashboard in a new browser context. No visitor may see a traceback or call another host."""
+def visit(browser, context, dashboard):
+    """Opens the dashboard in a new tab. No visitor may see a traceback or call another host."""
     visitors = []
 
-    def open_page(path="", **options):
-        visitors.append(Visitor(browser, dashboard, path, **options))
+    def open_page(path="", url=dashboard, context=context, **options):
+        visitors.append(Visitor(browser, url, path, context=context, **options))
         return visitors[-1]
 
     yield open_page

@@ -1,6 +1,7 @@
 """Starting the dashboard and using it as a visitor would."""
 
 import http.client
+import re
 import shutil
 import socket
 import subprocess
@@ -10,6 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).resolve().parents[3]
 STREAMLIT = (sys.executable, "-m", "streamlit", "run", "app.py")
@@ -34,6 +37,12 @@ const still = new CSSStyleSheet();
 still.replaceSync("*, *::before, *::after { animation: none !important; transition: none !important; }");
 document.adoptedStyleSheets = [still];
 """
+# After a frame and a timer, by when a widget has sent its new value and the last answer has been drawn.
+_IS_AT_REST = """async () => {
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done, 25)));
+  return !!document.querySelector('[data-testid="stApp"][data-test-script-state="notRunning"]')
+    && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
+}"""
 
 
 def find_chromium():
@@ -88,19 +97,52 @@ def _wait_until_healthy(server, port):
     raise TimeoutError("The dashboard did not start.")
 
 
-class Visitor:
-    """One browser context. Requests to any other host are blocked, and listed in `outside_requests`."""
+def new_context(browser):
+    context = browser.new_context(reduced_motion="reduce")
+    context.set_default_timeout(_PATIENCE_MS)
+    context.add_init_script(_NO_ANIMATION)
+    return context
 
-    def __init__(self, browser, url, path="", width=1440, height=1000, color_scheme="light"):
-        self.context = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme=color_scheme, reduced_motion="reduce"
-        )
-        self.context.set_default_timeout(_PATIENCE_MS)
+
+class _Runs:
+    """Whether the server owes the page a run. The page itself looks idle until a busy server starts on it."""
+
+    def __init__(self, page):
+        self.stage = "asked"
+        page.on("websocket", self._listen)
+
+    def _listen(self, connection):
+        self.stage = "asked"
+        connection.on("framesent", self._sent)
+        connection.on("framereceived", self._received)
+
+    def _sent(self, frame):
+        if BackMsg.FromString(frame).HasField("rerun_script"):
+            self.stage = "asked"
+
+    def _received(self, frame):
+        message = ForwardMsg.FromString(frame)
+        if message.HasField("new_session"):
+            self.stage = "running"
+        elif message.HasField("script_finished") and self.stage == "running":
+            self.stage = "asked" if message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN else "done"
+
+
+class Visitor:
+    """One tab, in a browser context of its own unless it is given one.
+
+    Requests to any other host are blocked, and listed in `outside_requests`.
+    """
+
+    def __init__(self, browser, url, path="", width=1440, height=1000, color_scheme="light", context=None):
+        self.context, self._shares_context = context or new_context(browser), context is not None
         self.outside_requests = []
         self._own = (url + "/", "blob:", "data:")
-        self.context.on("request", self._note)
-        self.context.add_init_script(_NO_ANIMATION)
         self.page = self.context.new_page()
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.page.emulate_media(color_scheme=color_scheme)
+        self.page.on("request", self._note)
+        self._runs = _Runs(self.page)
         self.page.goto(f"{url}/{path}")
         self._wait_for_the_page()
 
@@ -117,13 +159,11 @@ class Visitor:
             self.outside_requests.append(request.url)
 
     def settle(self):
-        """Wait until the page has stopped running, and has stayed so for a moment."""
-        idle, quiet = self.page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]'), 0
-        while quiet < 3:
-            idle.wait_for()
-            self.page.wait_for_timeout(120)
-            quiet = quiet + 1 if idle.count() and not self.page.locator('[data-stale="true"]').count() else 0
-        expect(self.page.get_by_test_id("stSkeleton")).to_have_count(0)
+        """Wait until every run that the page has asked for has ended, checks and all, and has been drawn."""
+        deadline, quiet = time.monotonic() + _PATIENCE_MS / 1000, 0
+        while quiet < 2:
+            assert time.monotonic() < deadline, "The page did not come to rest."
+            quiet = quiet + 1 if self.page.evaluate(_IS_AT_REST) and self._runs.stage == "done" else 0
         assert self.page.get_by_test_id("stException").count() == 0
 
     def go_to(self, title):
@@ -149,6 +189,20 @@ class Visitor:
         box.press("Enter")
         self.settle()
 
+    def set(self, key, text):
+        """Type in the box with this key, such as "nu_text" or "setting:horizon"."""
+        box = self.widget(key).locator("input")
+        box.fill(text)
+        box.press("Enter")
+        self.settle()
+
+    def widget(self, key):
+        return self.page.locator(".st-key-" + re.sub(r"[^\w-]", "-", key, flags=re.ASCII))
+
+    def unfold(self, label):
+        self.page.locator("summary", has_text=label).first.click()
+        self.settle()
+
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).first.click()
         self.page.get_by_role("option", name=option, exact=True).click()
@@ -158,6 +212,11 @@ class Visitor:
     @property
     def text(self):
         return self.page.get_by_test_id("stMain").inner_text()
+
+    @property
+    def data_in_use(self):
+        """The sidebar's file name and counts, on one line."""
+        return " ".join(self.page.locator(".loaded").inner_text().split())
 
     def row(self, first_cell):
         """The other cells of the first visible table row that starts with this text."""
@@ -174,4 +233,4 @@ class Visitor:
         self.page.set_viewport_size(size)
 
     def close(self):
-        self.context.close()
+        (self.page if self._shares_context else self.context).close()
