@@ -25,7 +25,7 @@ def load_the_practice_file(visitor: Visitor) -> None:
         referral(["example", folder])
         upload(visitor, "clinic.csv", (Path(folder) / "clinic.csv").read_bytes())
     for factor in ("age", "alcohol"):
-        visitor.choose("Risk factors", factor)
+        visitor.choose("Covariates (risk factors)", factor)
     answer(visitor, "yes")
     picture(visitor, "questions", 700, "3. Questions about the clinic")
     tick(visitor, "I have checked these dates")

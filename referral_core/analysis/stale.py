@@ -12,7 +12,7 @@ from referral_core.community.groups import PERIOD_OF_ONSET, REGION
 from referral_core.reading.cells import key
 
 FILE, SUBGROUP, ONSET, EVENT = "the file", "the subgroup", "the onset", "the event"
-CLOSE, UNIT, RISK_FACTORS = "the close", "the unit of time", "the risk factors or regions"
+CLOSE, UNIT, RISK_FACTORS = "the close", "the unit of time", "the covariates or regions"
 _COMMUNITY = (FILE, SUBGROUP, ONSET, CLOSE)
 
 

@@ -50,7 +50,7 @@ def backlog(basis: Basis) -> Trial:
             Message.of(
                 "In the first {} of the records, {} whose onset came earlier were referred, where the model "
                 "expects about {}. They seem to have been waiting for the clinic, or its test, to begin. "
-                "Ignoring that can put the rate far out, either way.",
+                "Ignoring that can put the risk far out, either way.",
                 first,
                 Count(rush.observed).people,
                 Count(rush.expected),

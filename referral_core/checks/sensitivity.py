@@ -151,7 +151,7 @@ def extrapolation(fit: Fit, horizon: float | None) -> Finding:
         else:
             few = Message("Only ", who) if followed else "Nobody was"
             flag = f"the horizon is {'near the end of' if followed else 'beyond'} follow-up"
-            said = Message(few, so_far, ", so the family decides that rate.")
+            said = Message(few, so_far, ", so the family decides that risk.")
             concerns.append(Concern(flag, said, "Prefer an earlier horizon."))
     return Finding(
         "caution" if concerns else "passed",

@@ -89,7 +89,7 @@ class Options:
         "Close of the study", f"The last day on which a referral would have entered the file. {_LIMIT}"
     )
     covariates: tuple[str, ...] = option(
-        (), "Risk factors", "The columns that may explain progression.", prompt="Risk factors (covariates)"
+        (), "Covariates", "The columns that may explain progression.", prompt="Covariates (risk factors)"
     )
     event_date: str | None = column(
         "Column of events' dates",

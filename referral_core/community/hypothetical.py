@@ -49,7 +49,7 @@ class HypotheticalCommunity:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CommunityDraws:
-    """One simulated community for each draw of the parameters. `failed` draws gave someone no chance."""
+    """One hypothetical community for each draw of the parameters. `failed` draws gave someone no chance."""
 
     _curves: Floats
     _bounded: bool
@@ -62,7 +62,7 @@ class CommunityDraws:
         """The mean, SD and 95% range (lower, upper) of the communities' Kaplan–Meier curves."""
         when = checked_times(times)
         if when.max(initial=0.0) > _GRID[-1]:
-            raise DataError(f"The simulated communities are followed for {_GRID[-1]:,.0f} years at most.")
+            raise DataError(f"Hypothetical communities are followed for {_GRID[-1]:,.0f} years at most.")
         rates = np.array([np.interp(when, np.append(0.0, _GRID), np.append(0.0, c)) for c in self._curves])
         lower, upper = np.quantile(rates, [0.025, 0.975], axis=0)
         columns = {

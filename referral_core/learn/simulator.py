@@ -136,7 +136,7 @@ SIMULATOR_EXERCISES = (
         "and delayed entry stay as far off as before. Their error is bias, which more data cannot cure.",
     ),
     Exercise(
-        "Make twenty draws at the starting setting. How often should a 95% interval miss, and which do?",
+        "Make twenty draws at the starting setting. How often should a 95% CI miss, and which do?",
         "About 1 draw in 20, though 0 to 3 misses are all ordinary. The corrected intervals do about that. "
         "The other two miss nearly every time.",
     ),

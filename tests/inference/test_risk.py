@@ -102,7 +102,7 @@ def test_an_age_that_only_deaths_need_is_asked_for():
     with pytest.raises(rc.DataError, match='give the patient\'s "age at onset"'):
         answer.fit.risk({"alcohol": 1}, 30, with_deaths=True)
     young, old = (one_patient(answer, {"alcohol": 1, "age at onset": age}) for age in (20, 70))
-    assert "if nobody died first. Counting deaths, it is" in old.title
+    assert "if nobody died first. With death as a competing risk, it is" in old.title
     net, real = (young.table.rows[row][2].numbers[0] / old.table.rows[row][2].numbers[0] for row in (3, -1))
     assert net == 1 and real > 1.5
 

@@ -117,7 +117,7 @@ def test_the_data_page_does_not_overwrite_a_saved_analysis(order):
 
 def test_a_file_being_set_up_does_not_take_on_the_simulators_settings():
     app = ran(button(at_work("data.py"), "Change columns").click())
-    set_to(app, "multiselect", "Risk factors", ["age"])
+    set_to(app, "multiselect", "Covariates (risk factors)", ["age"])
     ran(button(ran(app.switch_page("learn.py")), "Use it on the other").click())
     assert "draft" not in app.session_state
     ran(button(ran(button(app, "Undo").click()).switch_page("data.py").run(), "Use this data").click())

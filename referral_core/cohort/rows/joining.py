@@ -253,7 +253,7 @@ class _Joiner:
 
     def _check_blank_statuses(self, name: str, known: Flags, event: Flags) -> None:
         reason = f"{quote(name)} is missing at a person's last visit"
-        advice = "Fill it in. They may have had the event, so leaving them out can make the rates too low."
+        advice = "Fill it in. They may have had the event, so leaving them out can make the risks too low."
         self.fault(self.visits.after_last_status(known, event), "missing_status", reason, advice, name)
         self.doubt(
             "blank_before_event",

@@ -117,12 +117,12 @@ def _doubt_event(audit: Audit, options: Options, times: Times, left_out: Flags) 
         said = Message(
             Message(among, leaving_out, f" removes {everyone} {who} the event "),
             Message("(", Count(counts[0, side]), " of ", Count(counts[:, side].sum()), ")"),
-            f". The rates will be far too {error}. Do not use them: correct those rows instead.",
+            f". The risks will be far too {error}. Do not use them: correct those rows instead.",
         )
     elif not counts[0].all() and _may_be_the_event_free(event[audit.valid], int(left_out.sum())):
         said = Message(
             Message("after ", leaving_out, ", ", ShareOfPeople(event[audit.valid].sum(), audit.valid.sum())),
-            " of those who remain have had the event. If those left out are the people without it, the rates "
+            " of those who remain have had the event. If those left out are the people without it, the risks "
             "will be far too high. Correct their rows.",
         )
     elif differ:
@@ -131,7 +131,7 @@ def _doubt_event(audit: Audit, options: Options, times: Times, left_out: Flags) 
         said = Message(
             f"{among}the people left out differ from the rest: ",
             Message(theirs, " of them had the event, against ", others, " of those analysed"),
-            f", which is more than chance (Fisher's exact test). The rates may be too {error}. Correct those "
+            f", which is more than chance (Fisher's exact test). The risks may be too {error}. Correct those "
             "rows if you can.",
         )
     else:

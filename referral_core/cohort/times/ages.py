@@ -109,8 +109,8 @@ def read_age_column(audit: Audit, options: Options, times: Times) -> None:
         said = f"the age at onset that {name} gives rises with the time since onset, as a later age would."
         audit.note("age_at_onset", f"{said} If it is not the age at {when}, say so.", doubt=True)
     if options.age_at == "referral" and options.uses(options.age):
-        said = f"{name}, an age at the first visit, depends on when people came, so it can bias the rates"
-        audit.note("age_at_onset", f"{said} as a risk factor. Use {quote(AGE_AT_ONSET)} instead.", doubt=True)
+        said = f"{name}, an age at the first visit, depends on when people came, so it can bias the risks"
+        audit.note("age_at_onset", f"{said} as a covariate. Use {quote(AGE_AT_ONSET)} instead.", doubt=True)
     if (by_birth := times.optional.get("age_at_onset")) is None:
         keep_age_at_onset(audit, options, times, ages)
     else:

@@ -235,7 +235,7 @@ def _censor_at_treatment(audit: Audit, times: Times) -> None:
         "treated_between_tests",
         "treatment began between the last clear test and the finding of the event for ",
         lost & (times.optional.get("last_clear", times.exit) < start),
-        ". They count as event-free until that test. If some had the event before treatment, the rate is "
+        ". They count as event-free until that test. If some had the event before treatment, the risk is "
         "too low.",
         doubt=True,
     )

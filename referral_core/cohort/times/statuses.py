@@ -128,7 +128,7 @@ def _note_deaths(audit: Audit, statuses: Statuses, is_event: list[bool]) -> None
             "death_as_censoring",
             death if deaths else "Any of these codes that means death",
             " is treated as censoring. The method assumes that nobody dies before the event, "
-            "so its rates describe people who would live long enough to have it. "
+            "so its risks describe people who would live long enough to have it. "
             "To allow for deaths, say which values mean death.",
             doubt=bool(deaths) and not any(map(_means_death, events)),
         )

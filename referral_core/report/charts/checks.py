@@ -136,7 +136,7 @@ def events_chart(found: Finding) -> Chart:
 
 
 def clinic_curve_chart(curve: pd.DataFrame, wording: Wording) -> Chart:
-    own = replace(SERIES["kaplan_meier"], name="The clinic's own curve")
+    own = replace(SERIES["kaplan_meier"], name="Clinic (Kaplan–Meier)")
     ticks = curve.iloc[:: 10 if len(curve) > 48 else 8]
     curves = Panel(
         Axis(f"Years since {wording.onset}", (0, curve.index[-1]), ticks=ticks.index.tolist()),

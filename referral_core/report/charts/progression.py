@@ -187,7 +187,7 @@ def one_patient(answer: Answer, patient: Patient) -> Chart | Unavailable:
     risks = [Share(risk).ci for curve in found if (risk := curve.risk)]
     title = f"The {words.risk_of(answer)} of {answer.wording.onset} is {risks[0]}{answer.proviso()}"
     if counting:
-        title += f". Counting deaths, it is {risks[1]}"
+        title += f". With death as a competing risk, it is {risks[1]}"
     quarters = answer.horizon * np.arange(1, 5) / 4
     rows = risk_rows({series.name: curve for series, curve in curves.items()}, quarters)
     return Chart(

@@ -45,7 +45,7 @@ FORMATS = {
         "excel",
         f"{_OFFICE}.spreadsheetml.sheet",
         "Tables (Excel)",
-        "Every table, with its intervals and caveats.",
+        "Every table, with its 95% CIs and caveats.",
     ),
     "docx": Format(
         "briefing.docx",

@@ -62,7 +62,7 @@ def settings(answer: Answer) -> Table:
         "Seed": analysis.seed,
         "Bootstrap resamples": analysis.resamples,
         "Parameter draws": analysis.draws,
-        "Risk factors drawn independently": analysis.independent_draws,
+        "Covariates drawn independently": analysis.independent_draws,
         "Population": analysis.report.population or "not given",
         "Counts of patients hidden below": analysis.report.hide_counts_below or "none hidden",
         "Longer analyses included": [extra_name(extra) for extra in answer.outcomes],

@@ -14,15 +14,17 @@ GLOSSARY = {
             "Everyone with the disease whom the clinic draws on, referred yet or not. Unless you give its "
             "size, it leaves out people who would never be referred."
         ),
-        "Progression": ("The share of people who have the event within a given time of onset."),
-        "Horizon": ("That given time: the years since onset for which progression is quoted."),
+        "Risk (cumulative incidence)": (
+            "The share of people who have the event within a given time of onset. Titles call it progression."
+        ),
+        "Horizon": ("That given time: the time since onset for which the risk is quoted."),
     },
     "The figures": {
-        "Clinic's own figure (Kaplan–Meier)": (
+        "Clinic, naive (Kaplan–Meier)": (
             "Progression among the people analysed, as if they were typical and had all been followed from "
-            "onset. It is also called the naive figure."
+            "onset. The briefing calls it the clinic's own figure."
         ),
-        "Delayed entry": (
+        "Delayed entry (left truncation)": (
             "Counts each person only from their referral. It is the right method when people who have the "
             "event first never reach the file, and referral says nothing about health."
         ),
@@ -38,33 +40,42 @@ GLOSSARY = {
             "How many people have the disease in all, from a register or a survey. With it, the figure also "
             "counts those who never progress."
         ),
-        "95% interval": (
-            "The range of values that fit the data. Such ranges hold the truth about 19 times in 20 if the "
-            "model is right. They do not allow for a wrong model."
+        "Death as a competing risk": (
+            "The share who really have the event, given that some die first. The other figures are the risk "
+            "if nobody died."
+        ),
+        "Hypothetical community": (
+            "A community drawn at random from the fitted model, with a mix of people that you choose."
+        ),
+        "95% CI": (
+            "Confidence interval: the range of values that fit the data. Such ranges hold the truth about 19 "
+            "times in 20 if the model is right. They do not allow for a wrong model."
         ),
         "Extrapolation": (
             "A figure for times, or for people, that the clinic has hardly seen. It rests on the model more "
             "than on the data."
         ),
-        "Standardised rate": (
-            "The progression that a region would have with a common mix of people, so that regions compare "
+        "Standardised risk": (
+            "The risk that a region would have with a common mix of people, so that regions compare "
             "like with like."
         ),
     },
     "The model": {
-        "Risk factor (covariate)": (
-            "Something about a person, such as age at onset, that may speed or slow progression."
+        "Covariate": (
+            "A risk factor: something about a person, such as age, that may speed or slow progression."
         ),
         "Time ratio": (
-            "How a risk factor stretches the time to the event. At 0.5 the event comes in half the time, "
+            "How a covariate stretches the time to the event. At 0.5 the event comes in half the time, "
             "and at 1 there is no difference."
         ),
         "Hazard ratio": (
-            "How a risk factor multiplies the chance of the event at any moment, among those yet to have "
+            "How a covariate multiplies the chance of the event at any moment, among those yet to have "
             "it. Above 1 means faster progression."
         ),
-        "Interaction": ("When the effect of one risk factor depends on another."),
-        "Family": ("The shape assumed for the spread of times to the event, such as the Weibull."),
+        "Interaction": ("When the effect of one covariate depends on another."),
+        "Distribution (family)": (
+            "The shape assumed for the spread of times to the event, such as the Weibull."
+        ),
         "Cut points (ν)": (
             "They divide the way from onset (0) to the event (1) into pieces. The model estimates the share "
             "of people who are referred in each piece."

@@ -43,7 +43,7 @@ def python_snippet(answer: Answer) -> str:
 
 def _uncorrected(answer: Answer) -> Iterator[str]:
     model, times = answer.model, [answer.horizon]
-    yield f"print(rc.kaplan_meier(cohort).progression({times}))  # the clinic's own figure"
+    yield f"print(rc.kaplan_meier(cohort).progression({times}))  # the clinic, naive"
     if answer.delayed_entry:
         yield curve_call("curve", "cohort", model)
         yield f"print(curve.progression({times}))  # with delayed entry"
@@ -69,7 +69,7 @@ def _corrected(answer: Answer, fit: Fit) -> Iterator[str]:
         yield f"print(known.progression({times}))  # with the known size"
         yield "print(known.unaccounted())"
     if answer.with_deaths:
-        yield f"print({headline}.progression({times}, with_deaths=True))  # counting deaths"
+        yield f"print({headline}.progression({times}, with_deaths=True))  # death as a competing risk"
         yield "print(fit.alive_at_close())"
     yield f"print({headline}.warnings)"
     yield "print(fit.community_size())"

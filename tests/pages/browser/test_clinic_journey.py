@@ -50,7 +50,7 @@ def to_an_adjusted_rate(visitor, name, content):
     visitor.go_to("Data")
     upload(visitor, name, content)
     for factor in ("age at onset", "Sex", "Alcohol"):
-        visitor.choose("Risk factors", factor)
+        visitor.choose("Covariates (risk factors)", factor)
     answer(visitor, "yes")
     tick(visitor, "I have checked these dates")
     visitor.click("Count a blank")

@@ -121,7 +121,7 @@ def test_a_messy_workbook_is_resolved_and_reaches_results(visit):
     assert "Say which of these values mean that the event happened." in visitor.text
     visitor.choose("Values that mean the event", "2 (68 rows)")
     for name in ("age", "alcohol"):
-        visitor.choose("Risk factors", name)
+        visitor.choose("Covariates (risk factors)", name)
     close = visitor.page.get_by_test_id("stDateInput").first.get_by_role("spinbutton").first
     close.click()
     visitor.page.keyboard.type("19991231")
@@ -162,7 +162,7 @@ def test_a_bad_upload_loses_nothing_and_names_stay_text(visit, dashboard):
     header, *people = clinic_rows()
     people = [[*row[:-1], html if row[-1] == "heavy" else ":red[light]"] for row in people]
     upload(visitor, "<img src=probe.png>.csv", as_text([[*header[:-1], markdown], *people]).encode())
-    visitor.choose("Risk factors", markdown)
+    visitor.choose("Covariates (risk factors)", markdown)
     answer(visitor, "yes")
     tick(visitor, "I have checked these dates")
     assert f"Read {markdown} as" in visitor.text.replace("\u2060", "")

@@ -57,13 +57,13 @@ def test_agreeing_to_leave_rows_out_does_not_cover_the_next_ones():
     table.loc[0, "infected"], table.loc[1, "age"] = None, None
     page = Page(table)
     page.click("Leave out 1 person")
-    page.set("multiselect", "Risk factors", ["age"])
+    page.set("multiselect", "Covariates (risk factors)", ["age"])
     assert "2 of 120 rows cannot be analysed" in page.warning
 
 
 def test_a_corrected_copy_keeps_the_choices():
     page = Page(clinic().assign(age=lambda table: table.age.shift()))
-    page.set("multiselect", "Risk factors", ["age"])
+    page.set("multiselect", "Covariates (risk factors)", ["age"])
     assert "1 of 120 rows cannot be analysed" in page.warning
     page.content = clinic().to_csv(index=False).encode()
     page.set("file_uploader", "Your choices", ("corrected.csv", page.content, "text/csv"))
@@ -76,7 +76,7 @@ def test_windows_groups_and_categories():
     page.set("checkbox", "Treat an onset", True)
     page.set("selectbox", "Within its window", "Likelier near its start")
     page.set("selectbox", "Region", "alcohol")
-    page.set("multiselect", "Risk factors", ["site"])
+    page.set("multiselect", "Covariates (risk factors)", ["site"])
     page.set("selectbox", "Read site as", "Categories, compared with 2")
     cohort = page.cohort
     assert (cohort.window.weighting, cohort.terms, len(cohort.group.categories)) == ("early", ("site: 1",), 3)

@@ -43,7 +43,7 @@ def test_the_model_page_asks_again_about_other_people_and_offers_unknown():
 def test_consent_outlasts_a_harmless_change_and_is_not_saved_as_rows(confirm):
     page = Page(blank(clinic(), "infected", [0]))
     page.click("Leave out 1 person")
-    page.set("multiselect", "Risk factors", ["age"])
+    page.set("multiselect", "Covariates (risk factors)", ["age"])
     now = confirm(page)
     saved = read_analysis(write_analysis(now.source, now.analysis))
     assert saved.settings.data.consented is None
@@ -54,7 +54,7 @@ def test_consent_outlasts_a_harmless_change_and_is_not_saved_as_rows(confirm):
 @pytest.mark.slow
 def test_categories_are_merged_numbers_banded_and_a_subgroup_kept():
     page = Page(clinic().assign(genotype=["1a", "1b", "2", "3"] * 30, site=["North"] * 100 + ["South"] * 20))
-    page.set("multiselect", "Risk factors", ["genotype", "age"])
+    page.set("multiselect", "Covariates (risk factors)", ["genotype", "age"])
     page.set("selectbox", "Column to merge", "genotype")
     assert "1a (30 rows)" in page.widget("multiselect", "Categories to merge").options
     for levels in (["1a", "1b"], ["1a or 1b", "2"]):
@@ -74,7 +74,7 @@ def test_categories_are_merged_numbers_banded_and_a_subgroup_kept():
 
 def test_a_corrected_copy_with_other_columns_keeps_the_choices(confirm):
     page = Page(clinic().assign(smokes=[0, 1] * 60))
-    page.set("multiselect", "Risk factors", ["age", "alcohol", "smokes"])
+    page.set("multiselect", "Covariates (risk factors)", ["age", "alcohol", "smokes"])
     page.set("date_input", "Close", date(1999, 12, 31))
     page.set("checkbox", "Some people are found by screening", True)
     confirm(page)
@@ -107,7 +107,7 @@ def test_a_table_of_death_rates_is_checked_against_the_data(confirm):
     assert "Divide rates" in page.app.error[0].value
     upload(page, "A file with the columns age", pd.DataFrame({"age": [0, 50], "rate": [0.002, 0.02]}))
     assert page.widget("button", "Use this data").disabled
-    page.set("multiselect", "Risk factors", ["age"])
+    page.set("multiselect", "Covariates (risk factors)", ["age"])
     assert confirm(page).analysis.model.death_rate == ((0, "", 0.002), (50, "", 0.02))
 
 
@@ -116,7 +116,7 @@ def test_one_click_keeps_an_event_just_before_the_first_visit_or_a_word_among_co
     ill = table.index[(table.cirrhosis == 1) & (table.last_seen < "1995")][:2]
     table.loc[ill, "first_seen"] = table.last_seen[ill] + pd.to_timedelta([20, 500], unit="D")
     page = Page(table)
-    page.set("multiselect", "Risk factors", ["stage"])
+    page.set("multiselect", "Covariates (risk factors)", ["stage"])
     page.click("Record the referral at the event for 1 person")
     page.click("Read")
     page.click("Leave out 1 person")
@@ -174,7 +174,7 @@ def test_the_list_of_bad_rows_has_ids_which_cannot_act_as_formulas():
 @pytest.mark.parametrize(("table", "moment"), [(AT_FIRST_VISIT, "referral"), (TABLE, "onset")])
 def test_the_page_waits_for_the_answer(table, moment, confirm):
     page = Page(table)
-    page.set("multiselect", "Risk factors", ["age"])
+    page.set("multiselect", "Covariates (risk factors)", ["age"])
     page.set("radio", "**If someone had the event", False)
     page.set("checkbox", "I have checked", True)
     page.set("radio", "How often do people", "I have a table")
