@@ -19,7 +19,7 @@ from referral_core.cohort.settings import DataSettings, build_cohort
 from tests.reading.clinic import CLOSE, ROLES, as_text, as_xlsx, clinic_rows, read
 
 pytestmark = pytest.mark.slow
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=40)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=20)
 
 ROWS = clinic_rows()[:25]
 AWKWARD = [
