@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 import referral_core as rc
 from benchmarks import check_power
+from benchmarks.family_level import Design, comparisons
 from referral_core.checks import report
-from referral_core.checks.basis import Basis
 from referral_core.inference.comparisons import family_p
+from referral_core.simulation import designs
 
 
 def failures(design, cohorts):
@@ -20,30 +20,29 @@ def failures(design, cohorts):
 
 @pytest.mark.slow
 def test_a_correct_model_rarely_fails():
-    # At a true 5%, more than 1 of 3 has a chance of 0.7%.
-    assert failures(check_power.CORRECT["Example, drop-out and point masses"], 3)["any"].sum() <= 1
+    # At a true 5%, more than 2 of 10 has a chance of 1.2%.
+    assert failures(check_power.CORRECT["Example, drop-out and point masses"], 10)["any"].sum() <= 2
 
 
-def test_the_family_test_allows_for_few_events():
-    """benchmarks/family_level.py measures the level that this gives."""
-    cohort = rc.simulate(rc.Scenario(drop_out_years=10)).cohort
-    simpler, wider = (rc.fit(cohort, "full", family) for family in ("weibull", "gengamma"))
-    ratio, q = 2 * (wider.log_likelihood - simpler.log_likelihood), wider.coefficients.estimate["Q"]
-    expected = family_p(ratio, q, cohort.event.sum(), len(simpler.coefficients))
-    found = report.CHECKS[report.FAMILY](Basis(simpler)).p
-    assert abs(found - expected) < (expected - stats.chi2.sf(ratio, 1)) / 10
+@pytest.mark.slow
+def test_the_family_test_keeps_its_level_with_few_events():
+    found = comparisons(Design(rc.Scenario(drop_out_years=10), 47), range(100))
+    rejected, by_plain_ratio = (
+        sum(family_p(*one) < 0.05 for one in found),
+        sum(one[0] > 3.841 for one in found),
+    )
+    # At a true 5%, more than 9 of 100 has a chance of 2.8%.
+    assert len(found) >= 95 and rejected <= 9 and by_plain_ratio >= 2 * rejected
 
 
 @pytest.mark.slow
 def test_cut_points_that_are_too_coarse_are_caught():
-    assert failures(check_power.WRONG["Table 3: cut points too coarse"], 1)["any"].all()
+    assert failures(check_power.WRONG["Table 3: cut points too coarse"], 3)["any"].all()
 
 
 @pytest.mark.slow
 def test_the_search_removes_most_of_their_bias():
-    # Set against the true cut points' fit to the same cohort, so that the cohort's own luck cancels.
-    intercepts = pd.Series(check_power.intercepts(0, 0))
-    bias = intercepts - intercepts["the true ones"]
+    bias = pd.DataFrame([check_power.intercepts(0, n) for n in range(8)]).mean() - designs.TABLE_3.intercept
     assert abs(bias["suggested by the search"]) < abs(bias["the paper's"]) / 3
 
 
