@@ -100,6 +100,8 @@ class Finding:
     remedy: Remedy | None = None
     own_p: float = math.nan
     """The p-value of this test alone. `p` also allows for the other tests, and decides the verdict."""
+    due_to_cut_points: bool = False
+    """Whether this failure goes away with finer cut points."""
 
     def __post_init__(self) -> None:
         if math.isnan(self.own_p):

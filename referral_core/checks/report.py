@@ -11,15 +11,16 @@ from referral_core.checks.backlog import backlog
 from referral_core.checks.basis import Basis
 from referral_core.checks.entry import entry
 from referral_core.checks.event_times import event_times
-from referral_core.checks.finding import Finding, NotApplicableError, Trial, Verdict, judged
+from referral_core.checks.finding import LEVEL, Finding, NotApplicableError, Trial, Verdict, judged
 from referral_core.checks.omitted_rates import intake, routine_referral
 from referral_core.checks.referral_pattern import referral_pattern
 from referral_core.checks.referral_times import referral_times
-from referral_core.checks.richer_models import cut_points, family
+from referral_core.checks.richer_models import cut_points, family, finer
 from referral_core.checks.right_method import right_method
 from referral_core.checks.sensitivity import agreement, extrapolation, influence
 from referral_core.errors import DataError, Message
-from referral_core.inference.fitted_model import Fit
+from referral_core.inference.fit import fit_with
+from referral_core.inference.fitted_model import Fit, options_of
 from referral_core.inference.options import default_horizon
 from referral_core.parallel import Progress
 from referral_core.typeset.cells import capitalised
@@ -95,7 +96,35 @@ def diagnose(basis: Basis, progress: Progress | None = None) -> dict[str, Findin
         # The start of the records without its backlog gives a worse answer than neither.
         advice = "Give that date together with the backlog, and not alone."
         findings[REFERRAL_TIMES] = replace(findings[REFERRAL_TIMES], advice=advice, remedy=None)
+    for name in _cleared_by_finer_cut_points(basis, findings, len(trials)):
+        advice = "This check passes with finer cut points, so try those first."
+        # A change of method would only hide the fault.
+        remedy = None if name == RIGHT_METHOD else findings[name].remedy
+        findings[name] = replace(findings[name], advice=advice, remedy=remedy, due_to_cut_points=True)
     return {name: findings[name] for name in CHECKS}
+
+
+def _cleared_by_finer_cut_points(basis: Basis, findings: Mapping[str, Finding], tests: int) -> list[str]:
+    """The other failed checks that pass on a refit with them.
+
+    Extra pieces can also absorb another fault, so they are tried only where theirs is the clearest failure.
+    """
+    failed = {name: one.own_p for name, one in findings.items() if one.verdict == "failed"}
+    own_p = failed.pop(CUT_POINTS, None)
+    if own_p is None or not failed or any(p < own_p for p in failed.values()):
+        return []
+    options = replace(options_of(basis.fit), nu=finer(basis))
+    if not (refitted := attempt(fit_with, basis.fit.cohort, basis.fit.method, options)):
+        return []
+    richer = Basis(refitted)
+
+    def passes(name: str) -> bool:
+        outcome = attempt(_if_applicable, CHECKS[name], richer)
+        if isinstance(outcome, Trial):
+            return outcome.p * tests >= LEVEL
+        return isinstance(outcome, Finding) and outcome.verdict == "passed"
+
+    return list(filter(passes, failed))
 
 
 def _if_applicable(run: Callable[[Basis], Finding | Trial], basis: Basis) -> Finding | Trial:
@@ -116,14 +145,22 @@ _WORST_FIRST: tuple[Verdict, ...] = ("failed", "caution", "passed", "information
 def in_reading_order(findings: Mapping[str, Finding]) -> list[tuple[list[str], Finding]]:
     """Each finding once, with every check that gave it. The likeliest cause of any failures comes first.
 
-    That is the wrong method, then a backlog, and then the clearest failure that has a remedy.
+    That is the wrong method, then a backlog, and then the clearest failure that has a remedy. Failures that
+    finer cut points clear come after the others.
     """
 
-    def place(name: str) -> tuple[int, bool, bool, bool, float]:
+    def place(name: str) -> tuple[float, ...]:
         found = findings[name]
         if found.verdict != "failed":
-            return _WORST_FIRST.index(found.verdict), False, False, False, 0.0
-        return 0, name != RIGHT_METHOD, name != BACKLOG, found.remedy is None, found.p
+            return _WORST_FIRST.index(found.verdict), 0
+        return (
+            0,
+            found.due_to_cut_points,
+            name != RIGHT_METHOD,
+            name != BACKLOG,
+            found.remedy is None,
+            found.p,
+        )
 
     alike: dict[tuple[Verdict, str], list[str]] = {}
     for name in sorted(findings, key=place):
@@ -135,17 +172,26 @@ def as_caveats(findings: Mapping[str, Finding]) -> list[Caveat]:
     """Several failures usually have one cause, and so make one caveat. Their advice is left to the table."""
     ordered, found = in_reading_order(findings), []
     if failed := [(names[0], one) for names, one in ordered if one.verdict == "failed"]:
-        flags = list(dict.fromkeys(one.flag for _, one in failed))
+        flags = list(dict.fromkeys(one.flag for _, one in failed if not one.due_to_cut_points))
         opening = "Failed check" if len(flags) == 1 else "The method may not suit this cohort. Failed checks"
         remedy = next((one.remedy for _, one in failed if one.remedy), None)
-        said = Message(f"{opening}: {'; '.join(flags)}.")
+        cleared = any(one.due_to_cut_points for _, one in failed)
+        others = " Finer cut points clear the other failures." if cleared else ""
+        said = Message(f"{opening}: {'; '.join(flags)}.{others}")
         found.append(Caveat(failed[0][0], said, "doubtful", remedy=remedy))
     doubts = {one.flag: names[0] for names, one in ordered if one.verdict == "caution"}
     return found + [Caveat(name, Message(f"{capitalised(flag)}.")) for flag, name in doubts.items()]
 
 
+def causes(findings: Mapping[str, Finding]) -> dict[str, Finding]:
+    """The failures, less those that only follow from coarse cut points."""
+    return {
+        name: one for name, one in findings.items() if one.verdict == "failed" and not one.due_to_cut_points
+    }
+
+
 def calls_for_known_size(findings: Mapping[str, Finding]) -> bool:
-    """Whether several checks failed, and the start of the records is not the likely cause."""
-    failed = {name: found for name, found in findings.items() if found.verdict == "failed"}
+    """Whether several checks failed, and neither the cut points nor the start of the records explain it."""
+    failed = causes(findings)
     late_start = REFERRAL_TIMES in failed and failed[REFERRAL_TIMES].remedy is not None
     return len(failed) > 1 and BACKLOG not in failed and not late_start

@@ -10,7 +10,7 @@ from scipy import integrate, stats
 import referral_core as rc
 from benchmarks.departures import ordinary_entry
 from referral_core.checks.basis import Basis
-from referral_core.checks.report import RIGHT_METHOD
+from referral_core.checks.report import CUT_POINTS, RIGHT_METHOD, as_caveats, diagnose
 from referral_core.checks.right_method import Rival, right_method
 from referral_core.inference.fit import delayed_entry_solution
 from referral_core.parallel import stream
@@ -71,3 +71,10 @@ def test_myeloma_is_sent_back_to_the_question(myeloma):
 def test_it_does_not_apply_where_people_are_first_seen_at_the_event():
     found = rc.check(rc.fit(rc.simulate(rc.Scenario(at_event=0.2)).cohort)).loc[RIGHT_METHOD]
     assert found.verdict == "not applicable" and "at the first visit" in found.message
+
+
+@pytest.mark.slow
+def test_ordinary_entry_is_not_blamed_on_coarse_cut_points():
+    findings = diagnose(Basis(rc.fit(ordinary_entry(stream(0, 0)), "full", nu=(0, 0.5, 1))))
+    assert findings[CUT_POINTS].verdict == "failed"
+    assert as_caveats(findings)[0].remedy.changes == {"model.event_first_is_lost": True}

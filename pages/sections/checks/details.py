@@ -23,7 +23,11 @@ from referral_core.report.charts.referral import by_year
 
 
 def draw(name: str, found: Finding, answer: Answer) -> None:
-    if name == report.RIGHT_METHOD and found.verdict in ("failed", "information"):
+    if (
+        name == report.RIGHT_METHOD
+        and found.verdict in ("failed", "information")
+        and not found.due_to_cut_points
+    ):
         widgets.first_question_link()
     if name == report.BACKLOG and found.verdict == "failed":
         widgets.link("data.py", "Give your own dates, on the Data page", "dates")

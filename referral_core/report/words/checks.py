@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from referral_core.analysis.answer import Answer, clinic
 from referral_core.checks.finding import Finding, Verdict
-from referral_core.checks.report import NOT_RUN, RIGHT_METHOD, calls_for_known_size
+from referral_core.checks.report import NOT_RUN, RIGHT_METHOD, calls_for_known_size, causes
 from referral_core.typeset.cells import listed
 
 CHANCE_ONLY = "The intervals allow for chance only, and not for a wrong assumption."
@@ -24,10 +24,7 @@ def overall(answer: Answer) -> str:
     verdicts = Counter(found.verdict for found in answer.findings.values())
     passed, failed = verdicts["passed"], verdicts["failed"]
     if failed:
-        return (
-            f"The analysis fails {_checks(failed)} and passes {passed or 'none'}. "
-            f"{what_failure_means(answer)}"
-        )
+        return f"The analysis fails {_checks(failed)} and passes {passed or 'none'}."
     if not passed:
         return (
             f"No test of fit could be made on this data, so nothing here supports the {answer.adjective} "
@@ -42,13 +39,17 @@ def overall(answer: Answer) -> str:
 
 
 def what_failure_means(answer: Answer) -> str:
-    """What to make of the failed checks as a whole, before any one's own remedy."""
+    """What to make of the failed checks as a whole, before any one's own remedy. Empty if none failed."""
     findings = answer.findings
-    if RIGHT_METHOD in findings and findings[RIGHT_METHOD].verdict == "failed":
+    if not causes(findings):
+        return ""
+    if RIGHT_METHOD in causes(findings):
         return (
             "First check whether people who have the event before referral would still be in this file: if "
             "not, use delayed entry."
         )
+    if any(found.due_to_cut_points for found in findings.values()):
+        return "First use finer cut points, and then see what still fails."
     if answer.unaccounted:
         return (
             "With the known size, the headline needs the model only for the number of events. A misfit "

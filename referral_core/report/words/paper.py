@@ -107,6 +107,7 @@ def manuscript(answer: Answer) -> Manuscript:
     untested = "The analysis assumes the following, which the data cannot test."
     caveats = [
         *(one.text for one in answer.caveats),
+        checks.what_failure_means(answer),
         answer.why_this_method,
         answer.whom if answer.risk else "",
     ]

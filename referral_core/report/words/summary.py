@@ -235,8 +235,7 @@ def by_region(answer: Answer) -> Section:
 def about_checks(answer: Answer, short: bool = False) -> list[str]:
     if short or not answer.findings:
         return [checks.tally(answer.findings), "The main assumptions cannot be tested."]
-    failed = any(found.verdict == "failed" for found in answer.findings.values())
-    tally = joined(checks.tally(answer.findings), checks.what_failure_means(answer) if failed else "")
+    tally = joined(checks.tally(answer.findings), checks.what_failure_means(answer))
     return list(
         filter(None, [tally, _other_estimator(answer), checks.untestable(answer), checks.CHANCE_ONLY])
     )
