@@ -2,14 +2,25 @@
 
 import hashlib
 import pickle
+from functools import partial
 
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
+from streamlit.runtime.scriptrunner.script_cache import ScriptCache
 
 from pages.shared import caveats
 from referral_core.analysis.checking import slow_checks
 from referral_core.analysis.results import Results
 
 _FITTED, _FINDINGS = {}, {}
+_COMPILED = partial(ScriptCache.get_bytecode, ScriptCache())
+
+
+@pytest.fixture(autouse=True)
+def quick_start(monkeypatch):
+    """AppTest would search every installed package for components, and compile the pages for each run."""
+    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
+    monkeypatch.setattr(ScriptCache, "get_bytecode", staticmethod(_COMPILED))
 
 
 @pytest.fixture(autouse=True)

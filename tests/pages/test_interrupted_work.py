@@ -11,7 +11,7 @@ from pages.shared import cached, caveats, longer_analyses
 from referral_core.analysis import longer_analyses as library
 from referral_core.cli import main
 from referral_core.errors import FitError
-from tests.pages.apps import MODEL, button, clinic, on_tab, opened, ran, said, text
+from tests.pages.apps import MODEL, all_said, button, clinic, opened, ran, said, setting, unfolded
 
 pytestmark = pytest.mark.slow
 
@@ -58,7 +58,7 @@ def cut_short(*arguments, **options):
 
 def small_clinic():
     app = opened("model.py", clinic(size=1200), MODEL, covariates=("age",))
-    return ran(app.number_input(key="setting:resamples").set_value(3))
+    return setting(unfolded(app, "Bootstrap"), "resamples", 3)
 
 
 # A worker may hold the whole job, or only some of a bootstrap's resamples.
@@ -77,13 +77,12 @@ def test_the_run_button_is_back_after_a_worker_dies(monkeypatch, dying):
     assert "cut short" not in said([*app.error, *app.warning])
 
 
-def test_work_that_starts_by_itself_can_be_tried_again(monkeypatch):
-    app = ran(small_clinic().switch_page("community.py"))
+def test_the_band_of_parameter_draws_can_be_tried_again(monkeypatch):
+    app = unfolded(ran(small_clinic().switch_page("community.py")), "Band of parameter draws")
     with monkeypatch.context() as patch:
         patch.setattr(longer_analyses, "elsewhere", cut_short)
-        assert "cut short" in said(on_tab(app, "community:tab", "What if").error)
-    button(app, "Try again").click()
-    assert "in 20 communities" in said([*on_tab(app, "community:tab", "What if").caption, *app.markdown])
+        assert "cut short" in said(ran(button(app, "Add the band").click()).error)
+    assert "95% of 20 communities" in all_said(ran(button(app, "Add the band").click()))
 
 
 def test_the_briefing_page_tries_again_too(monkeypatch):
@@ -101,7 +100,7 @@ def test_the_briefing_page_tries_again_too(monkeypatch):
 @pytest.mark.parametrize(
     ("page", "dying", "then"),
     [
-        ("overview.py", (cached, "_results"), "Allowing for who gets referred"),
+        ("overview.py", (cached, "_results"), 'class="card main"'),
         ("checks.py", (caveats, "slow_checks"), "The analysis passes"),
         ("briefing.py", (caveats, "slow_checks"), "Of the checks"),
     ],
@@ -110,6 +109,6 @@ def test_a_fit_or_checks_that_are_cut_short_give_no_result_until_tried_again(mon
     with monkeypatch.context() as patch:
         patch.setattr(*dying, cut_short)
         app = opened(page)
-    assert "cut short" in said(app.error) and then not in text(app)
+    assert "cut short" in said(app.error) and then not in all_said(app)
     assert not any("(HTML)" in one.label for one in app.button)
-    assert then in text(ran(button(app, "Try again").click())) and not app.error
+    assert then in all_said(ran(button(app, "Try again").click())) and not app.error

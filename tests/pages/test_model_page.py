@@ -2,18 +2,19 @@
 
 import pytest
 
-from tests.pages.apps import MODEL, analysis_of, button, clinic, on_tab, opened, ran, said, text
+from tests.pages.apps import MODEL, analysis_of, button, clinic, opened, ran, said, text, unfolded
 
 pytestmark = pytest.mark.slow
 
 
 def test_a_model_is_kept_curved_compared_and_gone_back_to():
     app = opened("model.py", clinic(size=2000), MODEL, covariates=("age", "alcohol"))
-    assert "Allowing for who gets referred" in text(app) and app.multiselect(key="curved").options == ["age"]
+    unfolded(app, "More options", "Compare models")
+    assert 'class="card main"' in text(app) and app.multiselect(key="curved").options == ["age"]
     app.text_input(key="kept_model_name").set_value("<b>Straight")
     ran(button(app, "Keep this model").click())
     ran(app.multiselect(key="curved").select("age"))
-    assert "effect of “age” is curved" in text(app) and "Before your last change" in said(app.caption)
+    assert "effect of “age” is curved" in text(app) and "Before: " in text(app)
     ran(app.multiselect(key="interactions").select(("age", "alcohol")))
     for expected in (
         "depends on “alcohol”",
@@ -29,7 +30,7 @@ def test_a_model_is_kept_curved_compared_and_gone_back_to():
 
 def test_a_comparison_left_behind_by_a_change_is_said_to_be_out_of_date_and_rerun():
     app = opened("model.py", clinic(size=1200), MODEL, covariates=("age",))
-    ran(button(app, "Compare the families").click())
+    ran(button(unfolded(app, "Compare distributions"), "Compare the families").click())
     ran(app.multiselect(key="covariates").select("alcohol"))
     assert "out of date" in said(app.info) and analysis_of(app).extras == ("families",)
     assert "left out of the downloads: Comparison of families" in said(
@@ -43,12 +44,11 @@ def test_a_comparison_left_behind_by_a_change_is_said_to_be_out_of_date_and_reru
 
 def test_a_what_if_is_named_and_an_impossible_one_is_not_saved():
     app = opened("community.py", clinic(size=1200), MODEL, covariates=("age",))
-    on_tab(app, "community:tab", "What if")
 
     def add(sd):
         next(box for box in app.number_input if box.label.startswith("SD of")).set_value(sd)
         app.text_input(key="what_if_name").set_value("Wider")
-        return ran(button(app, "Add this community").click())
+        return ran(button(app, "Add").click())
 
     assert "cannot be negative" in said(add(-2.0).error) and analysis_of(app).what_ifs == ()
     assert "Wider" in text(add(9.0))

@@ -1,28 +1,21 @@
 """A known size, known onsets and delayed entry on the pages, run without a browser."""
 
-from dataclasses import replace
-
 import pytest
 
-from pages.shared.state import Workspace
-from referral_core.analysis.examples.catalogue import EXAMPLES
 from referral_core.analysis.results import Results
 from referral_core.analysis.settings import ModelSettings, Outside
 from tests.analysis.test_outside import ordinary_entry
-from tests.pages.apps import all_said, button, opened, ran
+from tests.pages.apps import all_said, badge, button, example, on_tab, opened, ran, said, unfolded
 
 pytestmark = pytest.mark.slow
 
 
-def example(key, page, **changes):
-    app = opened("data.py")
-    app.session_state.workspace = Workspace(EXAMPLES[key].source, replace(EXAMPLES[key].analysis, **changes))
-    return ran(app.switch_page(page))
-
-
 def enter_size(app, typed):
-    app.text_input[0].set_value(typed)
-    return ran(button(app, "Use this size").click())
+    return ran(app.text_input(key="size").set_value(typed))
+
+
+def on_the_register(app):
+    return on_tab(app, "community:tab", "Register")
 
 
 def outside(app):
@@ -30,9 +23,9 @@ def outside(app):
 
 
 def test_a_size_is_refused_or_used_everywhere_with_no_refit(monkeypatch):
-    app = example("rotterdam", "overview.py")
+    app = unfolded(example("rotterdam", "overview.py"), "In plain words")
     assert "whole community" not in all_said(app) and "Simulated" not in all_said(app)
-    flag = app.error[0].value
+    flag = said(badge(app).error)
     assert flag.index("may not suit") < flag.index("too coarse")
     monkeypatch.setattr(Results, "of", lambda *_: pytest.fail("refitted"))
 
@@ -48,12 +41,11 @@ def test_a_size_is_refused_or_used_everywhere_with_no_refit(monkeypatch):
     passed = [box for box in app.expander if "** Passed" in box.label]
     assert f"fails {checks.count('</span>Failed')} checks and passes {len(passed)}" in checks
     assert "only for the number of events" in checks
-    ran(button(ran(app.switch_page("overview.py")), "Clear the size").click())
-    assert outside(app) == Outside()
+    assert outside(enter_size(app, "")) == Outside()
 
 
 def test_onsets_check_the_model_and_offer_their_total():
-    app = example("rotterdam", "community.py")
+    app = on_the_register(example("rotterdam", "community.py"))
     app.text_area[0].set_value("16; 0; 100")
     assert "fewer people than the clinic's file" in all_said(ran(button(app, "Use these onsets").click()))
     assert outside(app) == Outside()
@@ -64,24 +56,20 @@ def test_onsets_check_the_model_and_offer_their_total():
     ran(button(app, "Use their total, 2,982").click())
     assert "The corrected figure is 37%" in all_said(app) and "disagrees" not in all_said(app)
     ran(app.number_input(key="setting:horizon").set_value(30))
-    assert "At 16 years, where this curve ends" in all_said(ran(app.switch_page("overview.py")))
+    assert "At 16 years, where it ends" in all_said(ran(app.switch_page("overview.py")))
 
 
 def test_every_page_is_useful_with_delayed_entry():
     lost = ModelSettings(event_first_is_lost=True)
     app = opened("overview.py", ordinary_entry(), lost, covariates=("older",), group="region")
-    expected = {
-        "overview.py": "(delayed entry), the figure is",
-        "community.py": "across the groups of older",
-        "checks.py": "Delayed entry assumes that",
-        "model.py": "Hazard ratio",
-    }
-    for page, words in expected.items():
-        shown = all_said(ran(app.switch_page(page)))
-        assert words in shown and "Why there is no referral correction here" in shown
-    assert "across the regions" in all_said(app) and not any(
-        "cut points" in box.label for box in app.text_input
-    )
+    shown = all_said(unfolded(app, "In plain words"))
+    assert "(delayed entry), the figure is" in shown and not app.sidebar.text_input
+    assert "Delayed entry assumes that" in all_said(ran(app.switch_page("checks.py")))
+    for page in ("model.py", "community.py"):
+        assert "Why no referral correction?" in [one.label for one in ran(app.switch_page(page)).expander]
+    assert "across the groups of older" in all_said(on_tab(app, "community:tab", "Covariates"))
+    shown = all_said(unfolded(ran(app.switch_page("model.py")), "Fit each group", "Compare distributions"))
+    assert "Hazard ratio" in shown and "across the regions" in shown
     assert "Log-normal" in all_said(ran(button(app, "Compare the families").click()))
 
 
@@ -96,7 +84,7 @@ WHOLE = (("1950", "1979", 1500.0), ("1980", "1999", 2700.0))
 
 
 def with_onsets(onsets):
-    return example("hepatitis", "community.py", outside=Outside(onsets=onsets))
+    return on_the_register(example("hepatitis", "community.py", outside=Outside(onsets=onsets)))
 
 
 def offered(app):

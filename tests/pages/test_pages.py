@@ -15,7 +15,21 @@ from referral_core.inference.options import default_horizon
 from referral_core.launcher import CLASSROOM_VARIABLE
 from referral_core.report.words import summary
 from referral_core.typeset.cells import Count, Share
-from tests.pages.apps import all_said, button, clinic, on_tab, opened, ran, said, text
+from tests.pages.apps import (
+    MODEL,
+    all_said,
+    badge,
+    button,
+    clinic,
+    on,
+    on_tab,
+    opened,
+    ran,
+    said,
+    setting,
+    text,
+    unfolded,
+)
 from tests.report.made import answer_of
 from tests.report.test_clinic_options import BUSY_DATA, BUSY_MODEL, busy, busy_clinic, plain_clinic
 
@@ -48,7 +62,7 @@ def test_choices_survive_page_switches_and_cause_no_refit(refits):
 def test_a_change_that_cannot_work_is_explained_and_not_made():
     app = opened("model.py")
     before = app.session_state.workspace
-    assert "not a cut point" in ran(app.text_input(key="nu_text").set_value("0, 2, x")).error[0].value
+    assert "not a cut point" in ran(app.text_input(key="nu_text").set_value("0, 2, x")).sidebar.error[0].value
     assert "id" not in app.multiselect(key="covariates").options
     assert app.session_state.workspace is before
 
@@ -56,48 +70,52 @@ def test_a_change_that_cannot_work_is_explained_and_not_made():
 def test_a_covariate_with_gaps_needs_consent_and_the_count_is_then_shown():
     table = clinic()
     table.loc[table.index[:7], "age"] = np.nan
-    app = ran(opened("model.py", table).multiselect(key="covariates").select("age"))
-    assert "7 people" in app.error[0].value
+    app = ran(opened("model.py", table, MODEL).multiselect(key="covariates").select("age"))
+    assert "7 people" in app.sidebar.error[0].value
     ran(button(app, "Leave those people out").click())
     assert all("7 left out" in text(ran(app.switch_page(page))) for page in PAGES)
 
 
 def test_the_bootstrap_families_and_groups_run_on_request():
-    table = clinic(size=8000).assign(region=lambda t: np.where(t.index % 2, "North", "South"))
-    app = opened("model.py", table, covariates=("age",))
-    ran(app.number_input(key="setting:resamples").set_value(10))
+    table = clinic().assign(region=lambda t: np.where(t.index % 2, "North", "South"))
+    app = setting(
+        unfolded(opened("model.py", table, MODEL, covariates=("age",)), "Bootstrap"), "resamples", 10
+    )
     assert "Upper quartile" in text(ran(button(app, "Run the bootstrap").click()))
+    unfolded(app, "Compare distributions")
     assert "across the distributions" in text(ran(button(app, "Compare the families").click()))
-    ran(app.selectbox(key="group").select("region"))
+    ran(unfolded(app, "Fit each group").selectbox(key="group").select("region"))
     shown = text(ran(button(app, "Fit each group").click()))
     assert "Degrees of freedom" in shown and "all overlap" in shown
 
 
 def test_a_what_if_community_is_added_and_removed():
-    app = on_tab(opened("community.py"), "community:tab", "What if")
+    app = opened("community.py")
     for label, value in (("Mean age", 35), ("alcohol", 20)):
         next(box for box in app.number_input if box.label.startswith(label)).set_value(value)
-    assert "Mean age 35, alcohol: heavy 20%" in text(ran(button(app, "Add this community").click()))
+    assert "Mean age 35, alcohol: heavy 20%" in text(ran(button(app, "Add").click()))
     assert app.session_state.workspace.analysis.what_ifs[0].mix["alcohol"] == {"heavy": 0.2}
     assert "Mean age 35" not in text(ran(button(app, "Remove").click()))
 
 
-@pytest.mark.parametrize("page", PAGES)
-def test_where_the_hybrid_does_not_apply_the_page_says_so(page):
+def test_where_the_hybrid_does_not_apply_each_page_says_so():
     table = clinic(years_of_records=10).assign(begin=lambda t: t.close - 10)
-    warned = said(opened(page, table, records_begin="begin").warning)
-    assert "does not apply" in warned and "full likelihood leads instead" in warned
+    app = opened("overview.py", table, MODEL, records_begin="begin")
+    for page in PAGES:
+        warned = said(ran(app.switch_page(page)).warning)
+        assert "does not apply" in warned and "full likelihood leads instead" in warned
 
 
-@pytest.mark.parametrize("page", PAGES)
 @pytest.mark.parametrize("seed", [0, 1])
-def test_an_unbounded_answer_is_a_statement_above_the_numbers(page, seed):
+def test_an_unbounded_answer_is_called_unreliable_above_the_numbers(seed):
     rng = np.random.default_rng(seed)
     table = clinic().head(200).assign(event=1, close=rng.uniform(5, 15, 200))
     table["referral"] = table["exit"] = table.close * rng.random(200) ** (1 / 3)
-    app = opened(page, table)
-    assert any("cannot bound" in error.value for error in app.error)
-    assert "Allowing for who gets referred" not in text(app)
+    app = opened("overview.py", table)
+    for page in PAGES:
+        assert "cannot bound" in said(badge(ran(app.switch_page(page))).error)
+        assert badge(app).proto.popover.label.startswith("Not reliable")
+        assert "Not to be relied on" in text(app)
 
 
 def test_the_checks_run_once_for_every_page_and_horizon(monkeypatch):
@@ -129,25 +147,26 @@ def test_a_failed_check_is_flagged_beside_the_headline_until_the_search_mends_it
 def test_each_page_says_what_it_allows_for():
     fit, horizon = busy().fit, default_horizon(busy().cohort)
     real = Share(fit.progression(horizon, with_deaths=True).estimate.iloc[0])
-    expected = {
-        "model.py": ["Share of the clinic referred routinely", "On average, referral comes"],
-        "overview.py": [f"As some die first, {real}", "came by screening or chance"],
-        "community.py": [
-            f">{Count(fit.alive_at_close().estimate)}<",
-            f">{real}<",
-            "Risks are if",
-        ],
-    }
-    app = opened("model.py", busy_clinic(), BUSY_MODEL, **vars(BUSY_DATA))
-    for page, phrases in expected.items():
-        shown = all_said(ran(app.switch_page(page)))
-        assert all(phrase in shown for phrase in ["allows for deaths, treatment, a backlog", *phrases])
+    app = opened("overview.py", busy_clinic(), BUSY_MODEL, **vars(BUSY_DATA))
+    in_view = [all_said(app)]
+    shown = all_said(unfolded(app, "In plain words"))
+    assert f"As some die first, {real}" in shown and "came by screening or chance" in shown
+    in_view.append(all_said(ran(app.switch_page("model.py"))))
+    shown = all_said(unfolded(app, "CIs, p-values and notes"))
+    assert "Share of the clinic referred routinely" in shown and "On average, referral comes" in shown
+    in_view.append(all_said(ran(app.switch_page("community.py"))))
+    shown = all_said(on_tab(app, "community:tab", "Size"))
+    assert f">{Count(fit.alive_at_close().estimate)}<" in shown and f">{real.point}<" in shown
+    for page in in_view:
+        assert busy().proviso().strip() in page and "Allows for a backlog" in page
 
 
 def test_a_refused_option_leads_to_the_page_that_changes_it():
     app = opened("overview.py", plain_clinic(), replace(BUSY_MODEL, referral_by="smoking"))
     assert "cannot vary by" in all_said(app)
-    assert "Change the model" in [link.proto.label for link in app.get("page_link")]
+    assert "model" in [link.proto.page for link in app.main.get("page_link")]
+    choice = unfolded(ran(app.switch_page("model.py")), "More options").selectbox(key="referral_by")
+    assert "cannot vary by" not in all_said(ran(choice.select_index(0)))
 
 
 def uploaders_everywhere():
@@ -179,15 +198,12 @@ def test_the_briefing_page_offers_every_exhibit_and_hides_small_counts_in_its_pr
     for tab in ("For a board", "For a journal", "One chart"):
         shown = all_said(on_tab(app, "briefing:tab", tab))
         assert "rows: <10 of" in shown and "rows: 3 of" not in shown
-    assert "Parameters of the fitted models" in " ".join(app.selectbox[0].options)
-    app.selectbox[0].set_value("People left out")
+    assert "Parameters of the fitted models" in " ".join(app.main.selectbox[0].options)
+    app.main.selectbox[0].set_value("People left out")
     assert "&lt;10</td>" in text(on_tab(app, "briefing:tab", "One chart"))
 
 
-def test_the_example_puts_regions_first_with_the_summarys_numbers():
-    app = opened("community.py")
-    assert app.tabs[-1].label == "Regions"
-    shown = text(ran(button(app, "Open a simulated example with six regions").click()))
-    assert app.tabs[0].label == "Regions"
+def test_the_regions_have_the_summarys_numbers():
+    shown = text(on_tab(on("community.py", *six_regions()), "community:tab", "Regions"))
     rows = summary.by_region(answer_of(*six_regions(), checks={})).table.grid().rows
     assert rows and all(cell in shown for row in rows for cell in row.cells)

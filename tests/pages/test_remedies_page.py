@@ -16,7 +16,7 @@ from referral_core.checks.report import in_reading_order
 from referral_core.parallel import stream
 from referral_core.simulation.simulate import dated_table
 from referral_core.typeset.cells import Share
-from tests.pages.apps import all_said, analysis_of, button, opened, ran, text
+from tests.pages.apps import all_said, analysis_of, badge, button, opened, ran, said, text, undone
 
 pytestmark = pytest.mark.slow
 
@@ -28,23 +28,23 @@ def test_a_backlog_is_remedied_shown_before_and_after_and_undone():
     app = opened("checks.py", table, **DATES)
     ran(app.number_input(key="setting:horizon").set_value(30))
     before = analysis_of(app)
-    assert app.button[0].key == "remedy:Did the clinic open without a backlog?"
-    after = analysis_of(ran(app.button[0].click()))
-    assert after.data.backlog == 1.5 and after.uses_remedy and "fails none" in text(app)
+    assert app.main.button[0].key == "remedy:Did the clinic open without a backlog?"
+    after = analysis_of(ran(app.main.button[0].click()))
+    assert after.data.backlog == 1.5 and after.uses_remedy and "fails none" in said(badge(app).markdown)
 
     roles = {name: name for name in ("onset", "referral", "exit", "event")}
     roles |= {"close": "1999-12-31", "covariates": ["age", "alcohol"]}
     for more in ({}, {"records_begin": after.data.records_begin, "backlog": 1.5}):
         rate = rc.fit(rc.Cohort.from_dates(table, **roles, **more)).progression(30).estimate[30]
-        assert f'<div class="value">{Share(rate)}</div>' in text(app)
+        assert f'<span class="value">{Share(rate).point}</span>' in text(app)
     assert (
         all_said(app).count(REMEDY_NOTE)
         == all_said(ran(app.switch_page("overview.py"))).count(REMEDY_NOTE)
         == 1
     )
     assert analysis_of(ran(app.switch_page("data.py"))) == after
-    assert analysis_of(ran(button(ran(app.switch_page("checks.py")), "Undo").click())) == before
-    assert "You tried" not in text(app)
+    assert analysis_of(undone(ran(app.switch_page("checks.py")))) == before
+    assert REMEDY_NOTE not in all_said(app)
 
 
 def test_delayed_entry_can_be_tried_and_undone():
@@ -52,7 +52,7 @@ def test_delayed_entry_can_be_tried_and_undone():
     table = pd.DataFrame({name: getattr(cohort, name) for name in ("referral", "exit", "event", "close")})
     app = opened("checks.py", table)
     assert analysis_of(ran(button(app, "They would not be on file").click())).model.event_first_is_lost
-    assert not analysis_of(ran(button(app, "Undo").click())).model.event_first_is_lost
+    assert not analysis_of(undone(app)).model.event_first_is_lost
 
 
 def test_a_choice_from_the_data_lapses_when_its_setting_is_changed():

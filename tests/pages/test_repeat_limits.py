@@ -6,11 +6,10 @@ from importlib import import_module
 import pytest
 
 import referral_core as rc
-from pages.shared.state import Workspace
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.cli import main
-from tests.pages.apps import opened, ran, said
+from tests.pages.apps import on, opened, ran, said, unfolded
 from tests.report.made import cells
 
 TOO_MANY = replace(
@@ -45,7 +44,7 @@ def test_the_library_starts_at_the_limit_and_refuses_beyond_it(hepatitis):
 
 
 def test_the_page_states_the_limit_and_offers_no_run_beyond_it():
-    app = opened("model.py")
+    app = unfolded(opened("model.py"), "Bootstrap")
     assert "up to 10,000 resamples" in said(app.markdown)
     for count, runs in ((10_001, False), (10_000, True)):
         ran(app.number_input(key="setting:resamples").set_value(count))
@@ -65,7 +64,6 @@ def test_a_saved_analysis_beyond_the_limit_opens_whole_and_loses_only_that_resul
 
 
 def test_the_briefing_page_names_the_result_that_is_refused():
-    app = opened("briefing.py")
-    app.session_state.workspace = Workspace(HEPATITIS.source, TOO_MANY)
-    assert f"Bootstrap (hybrid) has no result. {REFUSAL}" in said(ran(app).warning)
+    app = on("briefing.py", HEPATITIS.source, TOO_MANY)
+    assert f"Bootstrap (hybrid) has no result. {REFUSAL}" in said(app.warning)
     assert "also lists: Parameter draws" in said(app.info)

@@ -13,8 +13,8 @@ from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import restore
 from referral_core.analysis.settings import Outside, ReportSettings, Source, Wording
 from referral_core.cohort.settings import DataSettings
+from tests.pages.apps import button, opened, ran, said, undone, unfolded
 from tests.pages.data.page import Page, durations
-from tests.pages.apps import button, opened, ran, said
 from tests.pages.test_way_back import KNOWN, OWN, STUDY, TABLE, at_work, hand_in, set_to, work
 from tests.reading.clinic import clinic
 
@@ -99,11 +99,11 @@ def test_a_subgroup_resets_the_known_size_and_says_so_with_both_ways_back():
         ran(app.multiselect(key="subgroup:of:alcohol").select("heavy"))
 
     analysis = replace(STUDY, data=replace(STUDY.data, covariates=("age",)))
-    app = at_work("model.py", analysis)
+    app = unfolded(at_work("model.py", analysis), "More options")
     keep_heavy_drinkers()
     assert work(app).analysis.outside == Outside()
     assert "because the subgroup changed: the community's known size" in said(app.warning)
-    assert work(ran(button(app, "Undo").click())).analysis == analysis
+    assert work(undone(app)).analysis == analysis
     keep_heavy_drinkers()
     now = work(ran(button(app, "Keep it").click())).analysis
     assert (now.outside, now.data.keep) == (KNOWN, (("alcohol", ("heavy",)),))

@@ -2,11 +2,9 @@
 
 import io
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from pages.shared import state
 from pages.shared.state import Workspace
@@ -14,7 +12,7 @@ from referral_core.analysis import kept_models
 from referral_core.analysis.examples.catalogue import HEPATITIS
 from referral_core.analysis.saved.file import write_analysis
 from referral_core.analysis.settings import Outside, Source
-from tests.pages.apps import button, on_tab, opened, ran, said
+from tests.pages.apps import button, on, opened, ran, said, undone, unfolded
 
 TABLE = pd.read_csv(io.BytesIO(HEPATITIS.source.content))[:350]
 TABLE["town"] = ["North", "South"] * 175
@@ -25,9 +23,7 @@ STUDY = replace(HEPATITIS.analysis, outside=KNOWN, horizon=25.0, draws=20)
 
 
 def at_work(page, analysis=STUDY, source=OWN):
-    app = AppTest.from_file(Path(__file__).parents[2] / "pages" / "_main.py", default_timeout=120)
-    app.session_state.workspace = Workspace(source, analysis)
-    return ran(app.switch_page(page))
+    return on(page, source, analysis)
 
 
 def work(app):
@@ -52,16 +48,16 @@ def confirm(app):
 def test_work_that_an_example_displaces_is_offered_back(page, label):
     app = ran(button(at_work(page), label).click())
     assert work(app).source is not OWN and "Your work on ward_nine.csv is set aside" in said(app.info)
-    assert work(ran(button(app, "Undo").click())) == Workspace(OWN, STUDY)
+    assert work(undone(app)) == Workspace(OWN, STUDY)
     assert "set aside" not in said(app.info)
 
 
 def test_the_six_regions_offer_back_the_settings_of_an_example():
-    app = on_tab(at_work("community.py", STUDY, HEPATITIS.source), "community:tab", "Regions")
+    app = at_work("data.py", STUDY, HEPATITIS.source)
     before = work(app)
-    ran(button(app, "Open a simulated example with six").click())
+    ran(next(one for one in app.button if "six regions" in one.label.lower()).click())
     assert work(app).analysis.data.group == "region"
-    assert work(ran(button(app, "Undo").click())) == before
+    assert work(undone(app)) == before
 
 
 def test_an_untouched_example_is_replaced_without_a_word():
@@ -69,17 +65,18 @@ def test_an_untouched_example_is_replaced_without_a_word():
     assert work(app).source.name == "myeloma.csv" and not app.info
 
 
-def test_the_way_back_outlasts_other_examples_many_changes_and_a_dismissal():
+def test_the_way_back_outlasts_other_examples_many_changes_and_a_dismissal(monkeypatch):
+    monkeypatch.setattr(state, "MOST_STEPS", 4)
     app = at_work("data.py")
     for label in ("Mayo Clinic", "Hepatitis C"):
         ran(button(app, label).click())
-    for number in range(32):
+    for number in range(state.MOST_STEPS + 2):
         ran(app.text_input(key="name:place").set_value(f"Clinic {number}"))
     assert len(app.session_state.history) == state.MOST_STEPS
     later = work(ran(button(app, "Dismiss").click()))
     assert not app.info
     assert work(ran(button(app, "Bring back ward").click())) == Workspace(OWN, STUDY)
-    assert work(ran(button(app, "Undo").click())) == later
+    assert work(undone(app)) == later
 
 
 def test_the_history_holds_a_bounded_size_of_files(monkeypatch):
@@ -94,7 +91,7 @@ def test_another_file_and_the_work_that_it_displaced_can_each_be_brought_back():
     app = confirm(hand_in(at_work("data.py"), "One row for each", OTHER))
     other = work(app)
     assert (other.source.name, other.analysis.outside) == (OTHER.name, Outside())
-    assert work(ran(button(app, "Undo").click())) == Workspace(OWN, STUDY)
+    assert work(undone(app)) == Workspace(OWN, STUDY)
     assert work(ran(button(ran(app.switch_page("data.py")), "Bring back ward").click())) == other
 
 
@@ -120,7 +117,7 @@ def test_a_file_being_set_up_does_not_take_on_the_simulators_settings():
     set_to(app, "multiselect", "Covariates (risk factors)", ["age"])
     ran(button(ran(app.switch_page("learn.py")), "Use it on the other").click())
     assert "draft" not in app.session_state
-    ran(button(ran(button(app, "Undo").click()).switch_page("data.py").run(), "Use this data").click())
+    ran(button(undone(app).switch_page("data.py").run(), "Use this data").click())
     assert work(app).analysis == replace(STUDY, data=replace(STUDY.data, covariates=("age",)))
 
 
@@ -129,14 +126,14 @@ def test_going_back_to_a_kept_model_keeps_the_size_and_regions_and_offers_back_t
     merged = (("town", (("North", "Upper"),)),)
     regional = replace(first, data=replace(first.data, group="town", merge=merged), outside=KNOWN)
     later = replace(regional, model=replace(first.model, family="lognormal"))
-    app = ran(button(at_work("model.py", later), "Go back to First").click())
+    app = ran(button(unfolded(at_work("model.py", later), "Compare models"), "Go back to First").click())
     assert work(app).analysis == regional
-    assert work(ran(button(app, "Undo").click())).analysis == later
+    assert work(undone(app)).analysis == later
 
 
 def test_going_back_to_a_subgroups_model_does_not_give_it_everyones_size():
     north = replace(STUDY, data=replace(STUDY.data, keep=(("town", ("North",)),)), outside=Outside())
     everyone = replace(kept_models.keep(north, "North"), data=STUDY.data, outside=KNOWN)
-    app = ran(button(at_work("model.py", everyone), "Go back to North").click())
+    app = ran(button(unfolded(at_work("model.py", everyone), "Compare models"), "Go back to North").click())
     assert work(app).analysis.outside == Outside()
     assert "the subgroup changed: the community's known size" in said(app.warning)
