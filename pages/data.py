@@ -1,8 +1,11 @@
 """Data: load a file, say what its columns mean, and see how it was understood."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from pages.sections.data import (
+    arrival,
     clinic,
     column_roles,
     drafting,
@@ -16,8 +19,9 @@ from pages.sections.frame import way_back
 from pages.shared import cached, state, widgets
 from referral_core.report.charts.timeline import timeline_chart
 
-# Another file's counts would be taken for those of the file that is being set up.
+st.html(Path(__file__).parent / "sections" / "data" / "style.css")
 st.title("Was my file understood?", anchor=False)
+arrival.follow_link()
 
 if drafting.is_open():
     upload.draft_banner()
@@ -29,9 +33,10 @@ if drafting.is_open():
     column_roles.draw(table)
     more_options.draw()
 
-    st.header("3. Questions about the clinic", anchor="questions")
+    arrival.place_of("clinic").header("3. Questions about the clinic", anchor="questions")
     questions.about_the_draft()
-    study_dates.draw(table)
+    with arrival.place_of("dates"):
+        study_dates.draw(table)
     clinic.what_is_recorded(table)
     questions.more_about_the_draft()
 
@@ -42,7 +47,7 @@ else:
     upload.choose()
     way_back.earlier_work()
 
-    st.header("Questions about the clinic", anchor="questions")
+    arrival.place_of("clinic").header("Questions about the clinic", anchor="questions")
     questions.about_the_data_in_use()
 
     now = state.current()
@@ -50,6 +55,7 @@ else:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.header("The data in use", anchor=False)
         st.button("Change columns or dates", icon=":material/tune:", on_click=drafting.reopen)
+    widgets.caption(now.source.credit)
     delayed_entry = now.analysis.model.event_first_is_lost
     review.understood(now.source, now.analysis.data, cohort, delayed_entry)
     widgets.chart(timeline_chart(cohort, now.analysis.wording, delayed_entry), "timeline")

@@ -31,7 +31,7 @@ st.html(Path(__file__).parent / "sections" / "learn" / "style.css")
 st.title("Why does referral bias happen?", anchor=False)
 place.arrive()
 st.pills(
-    "This page does not use the data above. Try a simulator, where the truth is known, or take a lesson.",
+    "This page does not use the loaded data. Try a simulator, where the truth is known, or take a lesson.",
     TITLES,
     required=True,
     format_func=lambda view: widgets.plain(TITLES[view]),

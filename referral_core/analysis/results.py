@@ -29,7 +29,7 @@ T = TypeVar("T")
 METHODS: tuple[Method, ...] = ("hybrid", "full")
 _WAYS_OUT = {
     "death_rate": " Or state one yearly rate of death for everyone, under the questions on the Data page.",
-    "referral_by": " Change what the pattern of referral varies by, on the Model page.",
+    "referral_by": " Change what the pattern of referral varies by, under More options on the Model page.",
 }
 
 

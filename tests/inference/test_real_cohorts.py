@@ -72,5 +72,5 @@ def test_the_constructed_file_keeps_the_digest_that_saved_analyses_know():
 
 
 def test_only_the_simulated_example_is_called_simulated():
-    assert [key for key, example in EXAMPLES.items() if example.source.simulated] == ["hepatitis"]
+    assert [key for key, example in EXAMPLES.items() if example.source.simulated] == ["hepatitis", "regions"]
     assert "constructed" in ROTTERDAM.source.name and "constructed" in ROTTERDAM.credit

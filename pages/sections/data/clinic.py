@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from pages.sections.data import age, column_roles, drafting
+from pages.sections.data import age, arrival, column_roles, drafting
 from pages.shared import classroom, state, widgets
 from pages.shared.regrouping import Change
 from referral_core.analysis.entries import uploaded_death_rates
@@ -38,7 +38,8 @@ def what_is_recorded(table: pd.DataFrame) -> None:
 
 def more(model: ModelSettings, answer: Change) -> None:
     """`answer` takes the model's settings to change, as keywords."""
-    with st.expander("More about the clinic: screening, growth, death rates", type="compact"):
+    title = "More about the clinic: screening, growth, death rates"
+    with st.expander(title, expanded=arrival.unfolds("clinic"), type="compact"):
         _tick("routine_referral", model, answer)
         _tick("intake_trend", model, answer)
         source = _death_rate(model, answer)

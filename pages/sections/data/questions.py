@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.sections.data import clinic, drafting
+from pages.sections.data import arrival, clinic, drafting
 from pages.shared import cached, names, state, widgets
 from referral_core.analysis.entries import check_death_rate
 from referral_core.analysis.settings import Wording
@@ -73,7 +73,7 @@ def _event_first(wording: Wording, lost: bool | None, apply: Callable[[bool], No
     named = "" if wording.event == Wording().event else f" ({widgets.plain(wording.event)})"
     key = "question:event_first_is_lost"
     st.session_state[key] = lost
-    st.radio(
+    arrival.place_of("method").radio(
         f"**If someone had the event{named} before ever coming here, would they still be in this file?**",
         list(_EVENT_FIRST),
         index=None,

@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 import streamlit as st
 
-from pages.sections.data import drafting, review
+from pages.sections.data import arrival, drafting, review
 from pages.shared import widgets
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR
 from referral_core.cohort.guessing.preview import date_span
@@ -33,7 +33,7 @@ def draw(table: pd.DataFrame) -> None:
     if not draft.event_first_is_lost:
         _limits()
     elif not draft.close_is_stand_in:
-        with st.expander("Set the end of follow-up", type="compact"):
+        with st.expander("Set the end of follow-up", expanded=arrival.unfolds("dates"), type="compact"):
             _limits()
 
 

@@ -20,17 +20,17 @@ _LARGE_FILE = 100_000
 
 
 def choose() -> None:
-    own, examples = st.columns(2, border=True)
+    own, examples = st.columns([2, 3], border=True)
     with own:
         _own_file()
     with examples:
         st.subheader("Or an example", anchor=False)
-        for key, example in EXAMPLES.items():
-            with st.container(gap="xsmall"):
-                in_use = example.source is state.current().source
-                icon = ":material/check:" if in_use else None
-                st.button(example.title, icon=icon, on_click=state.use_example, args=(key,))
-                st.caption(example.description)
+        with st.container(key="examples"):
+            for key, example in EXAMPLES.items():
+                with st.container(gap="xsmall"):
+                    icon = ":material/check:" if example.is_source(state.current().source) else None
+                    st.button(example.title, icon=icon, on_click=state.use_example, args=(key,))
+                    widgets.caption(f"{example.description} {example.credit}")
 
 
 def _own_file() -> None:
@@ -45,7 +45,7 @@ def _own_file() -> None:
     _uploader(label, _begin)
     st.caption(
         "The file stays in the memory of the computer that runs this dashboard, and is never saved. "
-        "To open a saved analysis, use Open, at the top of the page."
+        "To open a saved analysis, use Open, in the sidebar."
     )
     st.download_button(
         "Download a template",

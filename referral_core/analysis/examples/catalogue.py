@@ -1,7 +1,8 @@
 """The built-in examples, each with its data and a ready analysis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from importlib import resources
 
 import pandas as pd
@@ -32,13 +33,20 @@ class Example:
     credit: str
     analysis: Analysis
     truth: Scenario | WholeCohort | None = None
+    make: Callable[[], bytes] | None = None
+    """Simulates the file, if the package does not hold it."""
 
     @cached_property
     def source(self) -> Source:
         if isinstance(self.truth, WholeCohort):
             return Source(self.file_name, self.truth.clinic(), self.truth, self.credit, self.truth.known())
         known = None if self.truth is None else Outside(float(self.truth.size))
-        return Source(self.file_name, (_FILES / self.file_name).read_bytes(), self.truth, self.credit, known)
+        content = (_FILES / self.file_name).read_bytes() if self.make is None else self.make()
+        return Source(self.file_name, content, self.truth, self.credit, known)
+
+    def is_source(self, source: Source) -> bool:
+        """The name comes first, so that no file is made only to be compared."""
+        return source.name == self.file_name and source is self.source
 
 
 def _years_to_close(women: pd.DataFrame) -> pd.Series:
@@ -48,6 +56,14 @@ def _years_to_close(women: pd.DataFrame) -> pd.Series:
 
 def _age_and_nodes(women: pd.DataFrame) -> pd.DataFrame:
     return women[["age"]].assign(nodes=(women.nodes > 0).map({True: "positive", False: "negative"}))
+
+
+def _six_regions() -> bytes:
+    simulation = simulate_regions(unlike_regions(Scenario(size=9000)))
+    names = {"onset": "infected", "referral": "first_seen", "exit": "last_seen", "event": "cirrhosis"}
+    table = dated_table(simulation).rename(columns=names).assign(region=regions_on_file(simulation))
+    table["alcohol"] = table.alcohol.map({0: "not heavy", 1: "heavy"})
+    return table.to_csv(index=False, lineterminator="\n").encode()
 
 
 HEPATITIS = Example(
@@ -100,21 +116,21 @@ MYELOMA = Example(
         horizon=5.0,
     ),
 )
-EXAMPLES = {"hepatitis": HEPATITIS, "rotterdam": ROTTERDAM, "myeloma": MYELOMA}
+SIX_REGIONS = Example(
+    "Six regions (simulated)",
+    "Time from infection to cirrhosis in six simulated regions, which differ in referral and in progression. "
+    "Community compares them, under Regions.",
+    "simulated_six_regions.csv",
+    SIMULATED_CREDIT,
+    replace(
+        HEPATITIS.analysis,
+        data=replace(HEPATITIS.analysis.data, group="region"),
+        model=replace(HEPATITIS.analysis.model, referral_by=REGION),
+    ),
+    make=_six_regions,
+)
+EXAMPLES = {"hepatitis": HEPATITIS, "regions": SIX_REGIONS, "rotterdam": ROTTERDAM, "myeloma": MYELOMA}
 
 
-@cache
 def six_regions() -> tuple[Source, Analysis]:
-    simulation = simulate_regions(unlike_regions(Scenario(size=9000)))
-    names = {"onset": "infected", "referral": "first_seen", "exit": "last_seen", "event": "cirrhosis"}
-    table = dated_table(simulation).rename(columns=names).assign(region=regions_on_file(simulation))
-    table["alcohol"] = table.alcohol.map({0: "not heavy", 1: "heavy"})
-    source = Source(
-        "simulated_six_regions.csv",
-        table.to_csv(index=False, lineterminator="\n").encode(),
-        credit=SIMULATED_CREDIT,
-    )
-    usual = HEPATITIS.analysis
-    return source, replace(
-        usual, data=replace(usual.data, group="region"), model=replace(usual.model, referral_by=REGION)
-    )
+    return SIX_REGIONS.source, SIX_REGIONS.analysis

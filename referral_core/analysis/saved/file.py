@@ -24,7 +24,7 @@ from referral_core.reading.cells import quote
 FORMAT = "referral-core analysis"
 LARGEST_FILE = 2**20
 _LONGEST_HORIZON = 1000
-_NOT_AN_ANALYSIS = "This is not a saved analysis. Choose the analysis.json that the Briefing page saved."
+_NOT_AN_ANALYSIS = "This is not a saved analysis. Choose the analysis.json that the dashboard saved."
 
 
 @dataclass(frozen=True)

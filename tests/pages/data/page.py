@@ -10,10 +10,14 @@ from tests.reading.clinic import CLOSE, FILES, clinic, read
 
 
 class Page:
-    def __init__(self, table):
-        self.content = table.to_csv(index=False).encode()
+    def __init__(self, table=None, link=None):
+        """With no table, it shows the first example."""
         self.app = AppTest.from_file(FILES.parents[2] / "pages" / "data.py", default_timeout=120)
-        self.app.session_state.draft = Draft(Source("clinic.csv", self.content), DataSettings())
+        if table is not None:
+            self.content = table.to_csv(index=False).encode()
+            self.app.session_state.draft = Draft(Source("clinic.csv", self.content), DataSettings())
+        if link is not None:
+            self.app.query_params["open"] = link
         self.run()
 
     def run(self):
