@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -48,20 +49,29 @@ def draw(source: Source, settings: DataSettings, change: Change) -> None:
 
 
 def _regroup(table: pd.DataFrame, settings: DataSettings, change: Change, name: str) -> None:
+    if (people := _people(table, settings, name)) is None:
+        return
     recoding = offers.recoding_of(settings, name)
-    if is_number := offers.categories_of(table, name, Recoding()) is None:
+    if is_number := offers.categories_of(people, name, Recoding()) is None:
         _bands(settings, change, name, recoding)
-    counts = offers.rows_in_each(offers.categories_of(table, name, replace(recoding, categorical=True)))
+    counts = offers.rows_in_each(offers.categories_of(people, name, replace(recoding, categorical=True)))
     as_categories = recoding.cuts or name in (
         *settings.categorical,
         *dict(settings.reference),
         settings.group,
     )
     if counts and (not is_number or as_categories or len(counts) <= offers.FEW_VALUES):
-        st.caption(widgets.plain("; ".join(with_rows(counts, level) for level in counts)))
-        _merge(table, settings, change, name, counts)
+        st.caption(widgets.plain("; ".join(_with_people(counts, level) for level in counts)))
+        _merge(people, settings, change, name, counts)
     if recoding.cuts or recoding.new_names:
         st.button("Undo for this column", on_click=change, kwargs=offers.regrouped(settings, name))
+
+
+def _people(table: pd.DataFrame, settings: DataSettings, name: str) -> pd.DataFrame | None:
+    """A file of visits has several rows for a person, who is to be counted once."""
+    if (people := offers.one_row_each(table, settings, name)) is None:
+        st.caption("The people in each category can be counted once the columns of times can be read.")
+    return people
 
 
 def _bands(settings: DataSettings, change: Change, name: str, recoding: Recoding) -> None:
@@ -78,20 +88,25 @@ def _bands(settings: DataSettings, change: Change, name: str, recoding: Recoding
 
 
 def _merge(
-    table: pd.DataFrame, settings: DataSettings, change: Change, name: str, counts: dict[str, int]
+    people: pd.DataFrame, settings: DataSettings, change: Change, name: str, counts: dict[str, int]
 ) -> None:
     key = f"regroup:{name}:{list(counts)}"
     levels = st.multiselect(
-        "Categories to merge", list(counts), format_func=lambda level: with_rows(counts, level), key=key
+        "Categories to merge", list(counts), format_func=partial(_with_people, counts), key=key
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Their new name", placeholder=" or ".join(levels), key=f"{key}:name")
 
         def merge() -> None:
             new_name = st.session_state[f"{key}:name"].strip() or " or ".join(levels)
-            change(**offers.merging(table, settings, name, levels, new_name))
+            try:
+                change(**offers.merging(people, settings, name, levels, new_name))
+            except DataError as error:
+                st.session_state["refused:merge"] = error.describe(arguments=False)
 
         st.button("Merge", on_click=merge, disabled=not levels)
+    if refusal := st.session_state.pop("refused:merge", None):
+        st.error(widgets.plain(f"They were not merged. {refusal}"))
 
 
 def _subgroup(table: pd.DataFrame, settings: DataSettings, change: Change, names: list[str]) -> None:
@@ -99,13 +114,14 @@ def _subgroup(table: pd.DataFrame, settings: DataSettings, change: Change, names
     names = list(dict.fromkeys([*names, *subgroup]))
     another = st.selectbox("Column that defines a subgroup", names, index=None, key="subgroup:column")
     for name in dict.fromkeys([*subgroup, *filter(None, [another])]):
-        _values_to_keep(table, subgroup, change, name)
+        if (people := _people(table, settings, name)) is not None:
+            _values_to_keep(people, subgroup, change, name)
 
 
 def _values_to_keep(
-    table: pd.DataFrame, subgroup: dict[str, tuple[str, ...]], change: Change, name: str
+    people: pd.DataFrame, subgroup: dict[str, tuple[str, ...]], change: Change, name: str
 ) -> None:
-    counts = offers.rows_in_each(offers.categories_of(table, name, Recoding(True, blanks_are_unknown=True)))
+    counts = offers.rows_in_each(offers.categories_of(people, name, Recoding(True, blanks_are_unknown=True)))
     chosen = list(subgroup.get(name, ()))
     if not counts and not chosen:
         st.caption(widgets.plain(f"{name} has too many different values to choose from."))
@@ -117,9 +133,13 @@ def _values_to_keep(
     label = widgets.plain(f"Keep only those whose {name} is")
     state.control(
         st.multiselect, label, f"subgroup:of:{name}", chosen, keep,
-        options=list(dict.fromkeys([*counts, *chosen])), format_func=lambda level: with_rows(counts, level),
+        options=list(dict.fromkeys([*counts, *chosen])), format_func=partial(_with_people, counts),
         placeholder="Anything",
     )  # fmt: skip
+
+
+def _with_people(counts: dict[str, int], level: str) -> str:
+    return f"{level} ({Count(counts.get(level, 0)).people})"
 
 
 def with_rows(counts: dict[str, int], level: str) -> str:

@@ -13,9 +13,19 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.covariates import columns
 from referral_core.cohort.covariates.columns import Categories, Recoding
 from referral_core.cohort.dates.columns import share_of_dates
+from referral_core.cohort.rows.joining import join_rows
 from referral_core.cohort.settings import DataSettings
+from referral_core.cohort.times.from_dates import with_event_date
 from referral_core.errors import DataError, RowProblem
-from referral_core.reading.cells import distinct, key, label, names_an_identifier, quote_some, read_numbers
+from referral_core.reading.cells import (
+    distinct,
+    key,
+    label,
+    names_an_identifier,
+    quote,
+    quote_some,
+    read_numbers,
+)
 
 _SAMPLE = 2000
 # A column of numbers with no more values than this may well hold codes.
@@ -70,6 +80,21 @@ def recoding_of(settings: DataSettings, name: str) -> Recoding:
     )
 
 
+def one_row_each(table: pd.DataFrame, settings: DataSettings, name: str) -> pd.DataFrame | None:
+    """A row for each person, with the value of this column that the cohort would take.
+
+    None until the columns that put a person's rows in order can be read.
+    """
+    if settings.id is None:
+        return table
+    audit = Audit(table)
+    try:
+        options = replace(settings, covariates=(name,)).with_one_exit()
+        return join_rows(audit, with_event_date(audit, options) if options.dated else options).table
+    except DataError:
+        return None
+
+
 def rows_in_each(categories: Categories | None) -> dict[str, int]:
     return {} if categories is None else categories.by_level(np.ones(len(categories.codes), bool))
 
@@ -90,10 +115,15 @@ def regrouped(settings: DataSettings, name: str, cuts: Any = (), new_names: Any 
 def merging(
     table: pd.DataFrame, settings: DataSettings, name: str, levels: list[str], new_name: str
 ) -> dict[str, Any]:
-    """The changes that merge these categories, some of which may be merged ones themselves."""
+    """The changes that merge these categories, some of which may be merged ones themselves.
+
+    Raises `DataError` if another category has the new name, as it would be merged unasked.
+    """
     recoding = recoding_of(settings, name)
     earlier, chosen = dict(recoding.new_names or {}), set(map(key, levels))
     unmerged = rows_in_each(categories_of(table, name, replace(recoding, categorical=True, new_names=None)))
+    if key(new_name) in {key(earlier.get(old, old)) for old in unmerged} - chosen:
+        raise DataError(f"The name {quote(new_name)} is in use. Choose another, or merge that category too.")
     moved = [old for old in unmerged if key(earlier.get(old, old)) in chosen]
     return regrouped(settings, name, recoding.cuts, earlier | dict.fromkeys(moved, new_name))
 

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pages.shared import caveats
 from referral_core.analysis.saved.file import read_analysis, write_analysis
 from referral_core.analysis.saved.restoring import cohort_from, restore
 from referral_core.analysis.settings import Source
-from referral_core.cohort.guessing.offers import risk_factors
+from referral_core.cohort.guessing.offers import merging, one_row_each, risk_factors
 from referral_core.cohort.guessing.preview import rows_as_csv, with_ids
 from referral_core.cohort.settings import DataSettings
+from referral_core.errors import DataError
 from tests.cohort.rows.test_left_out import blank, counts
 from tests.cohort.rows.test_visit_rows import DAYS, ILL, LAST, changed, visits
 from tests.cohort.times.test_age_column import AT_FIRST_VISIT, RATES, TABLE
@@ -21,8 +23,9 @@ from tests.reading.clinic import clinic
 
 
 @pytest.mark.slow
-def test_the_model_page_asks_again_about_other_people_and_offers_unknown():
-    table = blank(apps.clinic().reset_index(drop=True), "age", range(7))
+def test_the_sidebar_asks_again_about_other_people_and_offers_unknown(monkeypatch):
+    monkeypatch.setattr(caveats, "slow_checks", lambda *_: {})
+    table = blank(apps.clinic(size=1500).reset_index(drop=True), "age", range(7))
     table["smokes"] = np.resize([0, 1, np.nan], len(table))
     ran, button = apps.ran, apps.button
     app = ran(apps.opened("model.py", table).multiselect(key="covariates").select("age"))
@@ -34,7 +37,8 @@ def test_the_model_page_asks_again_about_other_people_and_offers_unknown():
     cohort = cohort_from(now.source, now.analysis.data)
     assert (len(cohort.excluded), list(counts(cohort, "smokes"))) == (7, ["0", "1", "Unknown"])
 
-    ran(app.selectbox(key="referral_by").select("Yes, by smokes"))
+    app.session_state["open:More options"] = True
+    ran(ran(app).selectbox(key="referral_by").select("Yes, by smokes"))
     assert app.session_state.workspace.analysis.model.referral_by == "smokes"
     ran(app.multiselect(key="covariates").unselect("smokes"))
     assert app.session_state.workspace.analysis.model.referral_by is None
@@ -56,7 +60,7 @@ def test_categories_are_merged_numbers_banded_and_a_subgroup_kept():
     page = Page(clinic().assign(genotype=["1a", "1b", "2", "3"] * 30, site=["North"] * 100 + ["South"] * 20))
     page.set("multiselect", "Covariates (risk factors)", ["genotype", "age"])
     page.set("selectbox", "Column to merge", "genotype")
-    assert "1a (30 rows)" in page.widget("multiselect", "Categories to merge").options
+    assert "1a (30 people)" in page.widget("multiselect", "Categories to merge").options
     for levels in (["1a", "1b"], ["1a or 1b", "2"]):
         page.set("multiselect", "Categories to merge", levels)
         page.click("Merge")
@@ -68,7 +72,7 @@ def test_categories_are_merged_numbers_banded_and_a_subgroup_kept():
     page.set("multiselect", "Keep only", ["North"])
     assert counts(page.cohort, "genotype") == {"1a or 1b or 2": 75, "3": 25}
     assert counts(page.cohort, "age")["under 30"] == (clinic().age[:100] < 30).sum()
-    page.click("Undo")
+    page.click("Undo for this column")
     assert page.cohort.terms == ("genotype: 3", "age")
 
 
@@ -207,3 +211,27 @@ def test_the_status_picker_counts_rows_and_not_people():
     assert [option.partition(" (")[2] for option in offered] == [
         f"{rows:,} rows)" for rows in table.ill.value_counts().sort_index()
     ]
+
+
+def test_categories_count_each_person_once_as_at_their_first_visit():
+    # The latest visit comes first in the file, and by then everyone has moved.
+    table = visits().assign(site=[each for heavy in DAYS.heavy for each in ("AB"[int(heavy)], "C", "C")])[
+        ::-1
+    ]
+    roles = {"id": "who", "onset": "began", "referral": "left", "exit": "left", "event": "ill"}
+    page = Page(table)
+    page.app.session_state.draft.settings = DataSettings(**roles, close="2019-12-31", covariates=("site",))
+    page.app.session_state["regroup:column"] = page.app.session_state["subgroup:column"] = "site"
+    page.run()
+    expected = [f"A ({(DAYS.heavy == 0).sum()} people)", f"B ({(DAYS.heavy == 1).sum()} people)"]
+    assert page.widget("multiselect", "Categories to merge").options == expected
+    assert page.widget("multiselect", "Keep only").options == expected
+    assert one_row_each(table, DataSettings(id="who"), "site") is None
+
+
+def test_a_merge_cannot_take_the_name_of_a_category_outside_it():
+    table = pd.DataFrame({"genotype": ["1a", "1b", "2", "3"] * 5})
+    with pytest.raises(DataError, match='The name "2" is in use'):
+        merging(table, DataSettings(), "genotype", ["1a", "1b"], "2")
+    changes = merging(table, DataSettings(), "genotype", ["1a", "1b"], "1a")
+    assert changes["merge"] == [("genotype", (("1a", "1a"), ("1b", "1a")))]
