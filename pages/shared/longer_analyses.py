@@ -11,6 +11,7 @@ from referral_core.analysis.answer import Answer
 from referral_core.analysis.longer_analyses import extra_name, kind_and_method, run_extra
 from referral_core.analysis.settings import Extra
 from referral_core.errors import DataError, FitError
+from referral_core.inference.bootstrap import too_few_resamples
 from referral_core.parallel import Progress, elsewhere
 from referral_core.parallel.repeats import check_repeats
 from referral_core.unavailable import Unavailable
@@ -25,12 +26,16 @@ def result(name: str, answer: Answer, button: str | None = None) -> Any:
         _explain(extra, refusal)
         return None
     job, label = (_job_name(extra, answer), extra_name(extra)), button or "Try again"
-    notice = st.empty()
+    caution, notice = st.empty(), st.empty()
     outcome = widgets.on_request(label, *job, _work(extra, answer), unasked=button is None)
     if isinstance(outcome, Unavailable):
         _explain(extra, outcome)
         widgets.offer_again(label, *job)
         return None
+    # Once it has run, its table says so.
+    is_bootstrap = kind_and_method(extra)[0] == "bootstrap"
+    if outcome is None and is_bootstrap and (too_few := too_few_resamples(answer.analysis.resamples)):
+        caution.warning(widgets.plain(too_few))
     if outcome is not None:
         _remember(extra)
     elif extra in _out_of_date(answer):

@@ -139,6 +139,8 @@ def _as_text(cell: object) -> str:
 
 
 _MOST_ROWS = 500
+# National life tables run a little beyond any patient's age.
+_LAST_BAND = 130
 
 
 def uploaded_death_rates(content: bytes, name: str) -> tuple[tuple[float, str, float], ...]:
@@ -152,6 +154,9 @@ def uploaded_death_rates(content: bytes, name: str) -> tuple[tuple[float, str, f
             f"In {name_rows(audit.rows[bad].tolist())}, the age must be one number, where its band starts, "
             "and the rate above 0 and at most 1. Divide rates per 1,000 by 1,000."
         )
+    if (bad := ages > _LAST_BAND).any():
+        rows = name_rows(audit.rows[bad].tolist())
+        raise DataError(f"In {rows}, the age is over {_LAST_BAND}. Give the start of each band in years.")
     sexes = np.full(len(ages), "") if audit.find("sex") is None else audit.column("sex", "death_rate")
     return tuple(zip(ages.tolist(), map(label, sexes), rates.tolist(), strict=True))
 

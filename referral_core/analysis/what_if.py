@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from referral_core.analysis.answer import Answer
+from referral_core.analysis.answer.progression import LABELS
+from referral_core.analysis.patient import check_ages
 from referral_core.analysis.settings import WhatIf
 from referral_core.community.hypothetical import Mix, Stated
 from referral_core.errors import DataError
@@ -68,17 +70,19 @@ def what_if_from(values: Mapping[Input, float], called: str = "") -> WhatIf | No
 
 
 def with_added(what_ifs: tuple[WhatIf, ...], new: WhatIf | None, answer: Answer) -> tuple[WhatIf, ...]:
-    """Raises `DataError` unless it can be simulated and told apart. Adding a mix again renames it."""
+    """Raises `DataError` unless it can be simulated and told apart. It never replaces another."""
     if new is None:
         raise DataError("Those are the estimated community's own figures. Change at least one.")
+    check_ages(answer.cohort, new.mix)
     if isinstance(community := answer.hypothetical(new.mix), Unavailable):
         raise DataError(community.reason)
-    others = tuple(one for one in what_ifs if one.mix != new.mix)
-    if key(new.name) in map(key, [ESTIMATED, *(one.name for one in others)]):
+    if key(new.name) in map(key, [ESTIMATED, str(LABELS["kaplan_meier"]), *(one.name for one in what_ifs)]):
         raise DataError(f"The name {quote(new.name)} is in use. Choose another.")
-    if len(others) >= MOST_WHAT_IFS:
+    if same := next((one for one in what_ifs if one.mix == new.mix), None):
+        raise DataError(f"{quote(same.name)} has those figures already. Change one, or remove it first.")
+    if len(what_ifs) >= MOST_WHAT_IFS:
         raise DataError(f"The chart has room for {MOST_WHAT_IFS} what-if communities. Remove one first.")
-    return (*others, new)
+    return (*what_ifs, new)
 
 
 def stated_means(what_if: WhatIf) -> dict[str, object]:

@@ -22,6 +22,8 @@ from referral_core.typeset.small_counts import Unvetted
 
 _PERCENTILES = {"lower": 2.5, "lower_quartile": 25.0, "upper_quartile": 75.0, "upper": 97.5}
 _PEOPLE_PER_BATCH = 10_000
+# The 2.5th and 97.5th percentiles of n values hold about 95% × (n − 1) / (n + 1): 86% at 20, and 94% here.
+ENOUGH_RESAMPLES = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +50,16 @@ class Bootstrap:
     @property
     def failed(self) -> int:
         return sum(self.reasons.values())
+
+
+def too_few_resamples(resamples: int) -> str:
+    """Empty if there are enough."""
+    if resamples >= ENOUGH_RESAMPLES:
+        return ""
+    return (
+        f"{resamples} resamples are too few for a 95% CI: its limits rest on the few most extreme, and tend "
+        f"to be too narrow. Use at least {ENOUGH_RESAMPLES} before quoting it."
+    )
 
 
 def bootstrap(

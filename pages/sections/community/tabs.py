@@ -7,7 +7,7 @@ import streamlit as st
 from pages.sections.community import cards
 from pages.shared import cached, caveats, controls, risk_cards, widgets
 from referral_core.analysis.answer import Answer
-from referral_core.analysis.patient import Question, beyond_the_data, questions
+from referral_core.analysis.patient import Question, beyond_the_data, check_ages, questions
 from referral_core.errors import DataError
 from referral_core.reading.cells import quote_some
 from referral_core.report.charts import community
@@ -39,6 +39,7 @@ def one_patient(answer: Answer) -> None:
     with st.container(horizontal=True):
         patient = {question.name: _ask(question) for question in questions(answer)}
     try:
+        check_ages(answer.cohort, patient)
         chart = curves.one_patient(answer, patient)
     except DataError as error:
         st.error(widgets.plain(error.describe(arguments=False)))

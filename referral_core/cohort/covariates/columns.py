@@ -21,6 +21,7 @@ from referral_core.reading.limits import MAX_CATEGORIES
 from referral_core.typeset.cells import Group
 
 UNKNOWN = "Unknown"
+OLDEST = 115
 _BASELINES = cells.NO - {"f", "n"} | {"none", "never", "negative", "absent"}
 
 
@@ -161,6 +162,9 @@ def checked_cuts(name: str, cut_points: Any) -> tuple[float, ...]:
 
 
 _CODES_FOR_UNKNOWN = (-9999, -999, -99, -9, 9, 88, 99, 888, 999, 9999)
+_NOT_IN_YEARS = {"days", "weeks", "months", "squared", "log", "centred", "centered", "gap", "difference"}
+# With a larger share of impossible ages than this, a column is on some other scale.
+_MOST_SLIPS = 0.1
 _SUBTYPE = re.compile(r"\d[a-e]")
 # The two codes of a yes-or-no column, and the least number above them that cannot continue a count or a dose.
 _TWO_CODES = {(0, 1): 3, (1, 2): 7}
@@ -272,6 +276,27 @@ def _note_codes_for_unknown(audit: Audit, name: str, numbers: Floats) -> None:
             "cells, or read the column as categories.",
             audit.rows_of(name),
         )
+    if holds_ages(name, numbers) and (impossible := is_no_age(numbers) & ~apart & audit.valid).any():
+        audit.doubt_rows(
+            "impossible_age",
+            f"{quote(name)} is not between 0 and {OLDEST} in",
+            impossible,
+            ". That is nobody's age in years, but it was used as it stands, and can distort the effect of "
+            "age. Correct those cells, or empty them.",
+            audit.rows_of(name),
+        )
+
+
+def is_no_age(numbers: Floats) -> Flags:
+    return (numbers < 0) | (numbers > OLDEST)
+
+
+def holds_ages(name: str, numbers: Floats) -> bool:
+    """In years. The values tell these from ages that are centred, or in days, and not called so."""
+    said = set(cells.words(str(name)).split())
+    if "age" not in said or said & _NOT_IN_YEARS:
+        return False
+    return bool(is_no_age(numbers).sum() <= _MOST_SLIPS * (~np.isnan(numbers)).sum())
 
 
 def _far_codes(numbers: Floats) -> Flags:

@@ -9,7 +9,7 @@ import numpy as np
 
 from referral_core.arrays import Floats
 from referral_core.cohort.audit import Audit
-from referral_core.cohort.covariates.columns import Categories
+from referral_core.cohort.covariates.columns import OLDEST, Categories
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods
 from referral_core.cohort.dates.reader import DateReader, today
 from referral_core.cohort.options import AGE_AT_ONSET, Options
@@ -18,8 +18,6 @@ from referral_core.errors import DataError, check_choice
 from referral_core.reading.cells import quote, words
 from referral_core.reading.date_text import ORDERS
 from referral_core.reading.notes import ask_for
-
-OLDEST = 115
 
 
 def read_births(reader: DateReader, onsets: Periods) -> Periods:

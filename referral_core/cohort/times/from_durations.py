@@ -10,12 +10,13 @@ from pandas.api.types import is_datetime64_any_dtype, is_timedelta64_dtype
 
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.audit import Audit, holds_numbers
+from referral_core.cohort.covariates.columns import OLDEST
 from referral_core.cohort.dates.columns import FIRST_YEAR, LAST_YEAR, scan_dates
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR, Periods, decimal_years
 from referral_core.cohort.dates.reader import DateReader, today
 from referral_core.cohort.options import OptionalTime, Options
 from referral_core.cohort.times import doubts, order, outcomes
-from referral_core.cohort.times.ages import OLDEST, age_on, keep_age_at_onset, read_births
+from referral_core.cohort.times.ages import age_on, keep_age_at_onset, read_births
 from referral_core.errors import DataError, Message, argument, check_choice
 from referral_core.reading.cells import distinct, quote, says_no_event
 

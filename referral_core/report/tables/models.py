@@ -15,7 +15,7 @@ from referral_core.community.groups import groups_by
 from referral_core.community.hypothetical import CommunityDraws
 from referral_core.estimation.knots import about_knots
 from referral_core.estimation.parameter_tables import coefficient_table
-from referral_core.inference.bootstrap import Bootstrap
+from referral_core.inference.bootstrap import Bootstrap, too_few_resamples
 from referral_core.inference.clinic_rates import DEATHS, DEATHS_BY_AGE, ROUTINE_SHARE
 from referral_core.inference.equal_effects import EqualEffects
 from referral_core.inference.fitted_model import Fit, has_bounds, options_of
@@ -268,6 +268,7 @@ def bootstrap(answer: Answer, fit: Fit, resampled: Bootstrap) -> Table:
     ]
     opened = "" if has_bounds(fit) else ", except for the limits that the data cannot set"
     notes = [
+        *filter(None, [too_few_resamples(resampled.resamples)]),
         f"Limits and quartiles are percentiles of the resamples{opened}.",
         f"Failed: {resampled.failed} of {resampled.resamples}.",
     ]
