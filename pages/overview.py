@@ -25,7 +25,7 @@ answer = cached.answer()
 with caveats.under_a_badge(words.finding(answer), answer):
     widgets.lead(words.what_is_shown(answer))
     risk_cards.draw(answer, answer.compared.values(), with_truth=True)
-    widgets.chart(comparison(answer, risk_cards.before(answer)), "comparison", titled=False, height=500)
+    widgets.chart(comparison(answer, risk_cards.before(answer)), "comparison", titled=False, height=460)
     widgets.folded("In plain words", in_plain_words, answer)
     if answer.size:
         widgets.folded(

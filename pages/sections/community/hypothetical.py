@@ -25,7 +25,7 @@ def draw(answer: Answer) -> None:
     with picture:
         with_band = replace(answer, outcomes=longer_analyses.outcomes(answer))
         chart = hypothetical_communities(with_band, risk_cards.before(answer))
-        widgets.chart(chart, "communities", height=440)
+        widgets.chart(chart, "communities", height=410)
     with form:
         if answer.cohort.terms:
             _what_if_form(answer, inputs_for(answer.fit.covariate_mix()))
