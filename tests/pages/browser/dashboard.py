@@ -166,11 +166,19 @@ class Visitor:
             quiet = quiet + 1 if self.page.evaluate(_IS_AT_REST) and self._runs.stage == "done" else 0
         assert self.page.get_by_test_id("stException").count() == 0
 
-    def go_to(self, title):
+    def wait_for_the_server(self):
+        """Until it has sent the whole of its answer, whether or not the page has taken that in."""
+        deadline = time.monotonic() + _PATIENCE_MS / 1000
+        while self._runs.stage != "done":
+            assert time.monotonic() < deadline, "The server did not answer."
+            self.page.evaluate(_IS_AT_REST)
+
+    def go_to(self, title, settle=True):
         link = self.page.locator('[data-testid="stTopNavLink"]:visible', has_text=title)
         link.first.click()
         self.page.wait_for_url("**/" if title == "Overview" else f"**/{title.lower()}")
-        self.settle()
+        if settle:
+            self.settle()
 
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name).first.click()
@@ -199,6 +207,13 @@ class Visitor:
     def widget(self, key):
         return self.page.locator(".st-key-" + re.sub(r"[^\w-]", "-", key, flags=re.ASCII))
 
+    def count_clicks(self):
+        self.page.evaluate("window.clicks = 0; addEventListener('pointerdown', () => window.clicks++, true)")
+
+    @property
+    def clicks(self):
+        return self.page.evaluate("window.clicks")
+
     def unfold(self, label):
         self.page.locator("summary", has_text=label).first.click()
         self.settle()
@@ -216,7 +231,8 @@ class Visitor:
     @property
     def data_in_use(self):
         """The sidebar's file name and counts, on one line."""
-        return " ".join(self.page.locator(".loaded").inner_text().split())
+        name, counts = self.page.locator(".loaded").inner_text().strip().splitlines()[-2:]
+        return f"{name} · {counts}"
 
     def row(self, first_cell):
         """The other cells of the first visible table row that starts with this text."""

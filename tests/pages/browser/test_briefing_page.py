@@ -1,4 +1,4 @@
-"""Saving an analysis in one browser, and getting the same numbers in another and on the command line."""
+"""Saving an analysis in one tab, and getting the same numbers in another and on the command line."""
 
 import io
 import re
@@ -20,10 +20,16 @@ ANALYSIS, DATA = 0, 1
 TABLE = pd.read_csv(io.BytesIO(HEPATITIS.source.content))
 
 
+def open_tab(visitor, name):
+    if not visitor.page.get_by_role("tab", name=name, selected=True).count():
+        visitor.click(name, role="tab")
+
+
 def download(visitor, button, tab="For a board"):
-    visitor.click(tab, role="tab")
+    open_tab(visitor, tab)
     with visitor.page.expect_download() as started:
         visitor.page.get_by_role("button", name=button).click()
+    visitor.settle()
     return started.value.path().read_bytes()
 
 
@@ -38,7 +44,6 @@ def hand_in(visitor, uploader, name, content, expected):
 
 
 def summary(visitor):
-    visitor.click("For a board", role="tab")
     return visitor.page.locator(".summary").inner_text()
 
 
@@ -46,24 +51,26 @@ def values(workbook):
     return {name: [cell.value for cell in found] for name, found in cells(workbook).items()}
 
 
-def test_a_saved_analysis_gives_the_same_numbers_in_a_new_browser_and_on_the_command_line(visit, tmp_path):
+def test_a_saved_analysis_gives_the_same_numbers_in_a_new_tab_and_on_the_command_line(visit, tmp_path):
     first = visit("model")
-    first.type("Referral cut points (ν)", "0.4, 0.7, 0.9")
-    first.type("Resamples", "4")
+    first.set("nu_text", "0.4, 0.7, 0.9")
+    first.unfold("Bootstrap")
+    first.set("setting:resamples", "2")
     first.click("Run the bootstrap")
     first.go_to("Briefing")
-    first.type("What is the event?", "<b>scarring</b>")
-    assert "reach <b>scarring</b> within 30 years" in summary(first)
-    saved = download(first, "Saved analysis (JSON)", "Reproduce it")
+    first.set("name:event", "<b>scarring</b>")
+    as_saved = summary(first)
+    assert "reach <b>scarring</b> within 30 years" in as_saved
     tables = values(download(first, "Tables (Excel)"))
     assert "Bootstrap (hybrid)" in tables
     assert "0, 0.4, 0.7, 0.9, 1" in tables["Settings"]
+    saved = download(first, "Saved analysis (JSON)", "Reproduce it")
     assert download(first, "PNG", "One chart").startswith(b"\x89PNG")
 
     second = visit("briefing")
-    assert summary(second) != summary(first)
+    assert summary(second) != as_saved
     hand_in(second, ANALYSIS, "analysis.json", saved, "Restored")
-    assert summary(second) == summary(first)
+    assert summary(second) == as_saved
     second.click("Run them now")
     assert values(download(second, "Tables (Excel)")) == tables
 
@@ -81,13 +88,15 @@ def test_a_known_size_comes_back_and_its_summary_prints_on_one_page(visit):
     visitor = visit("briefing")
     hand_in(visitor, ANALYSIS, "analysis.json", write_analysis(ROTTERDAM.source, analysis), "Restored")
     expect(visitor.page.locator(".crowd.headline")).to_contain_text("about 37 in 100")
+    document = download(visitor, "Briefing (HTML)")
     assert read_analysis(download(visitor, "Saved analysis (JSON)", "Reproduce it")).settings == analysis
     assert download(visitor, "This example's data file", "Reproduce it") == ROTTERDAM.source.content
 
-    document, paper = download(visitor, "Briefing (HTML)"), visitor.page.context.new_page()
+    paper = visitor.context.new_page()
     paper.set_content(document.decode())
     paper.add_style_tag(content="main > :not(.summary) { display: none; } .summary { break-after: auto; }")
     assert len(re.findall(rb"/Type /Page\b", paper.pdf(prefer_css_page_size=True))) == 1
+    paper.close()
 
 
 def test_the_files_may_come_in_either_order_and_a_failure_changes_nothing(visit):

@@ -9,7 +9,7 @@ import pytest
 
 import referral_core as rc
 from referral_core.simulation.simulate import dated_table
-from tests.pages.browser.test_data_page import answer, loaded, tick, upload
+from tests.pages.browser.test_data_page import add_covariate, answer, tick, upload
 
 pytestmark = pytest.mark.slow
 
@@ -46,31 +46,24 @@ def as_workbook(table):
 
 def to_an_adjusted_rate(visitor, name, content):
     """From the Overview and back to it. Returns the clicks, with two for the browser's choice of a file."""
-    visitor.page.evaluate("window.clicks = 0; addEventListener('pointerdown', () => window.clicks++, true)")
+    visitor.count_clicks()
     visitor.go_to("Data")
     upload(visitor, name, content)
     for factor in ("age at onset", "Sex", "Alcohol"):
-        visitor.choose("Covariates (risk factors)", factor)
+        add_covariate(visitor, factor)
     answer(visitor, "yes")
     tick(visitor, "I have checked these dates")
     visitor.click("Count a blank")
     visitor.click("Leave out")
     visitor.click("Use this data")
-    return visitor.page.evaluate("window.clicks") + 2
-
-
-def set_horizon(visitor, years):
-    box = visitor.page.get_by_role("spinbutton", name="Horizon")
-    box.fill(str(years))
-    box.press("Enter")
-    visitor.settle()
+    return visitor.clicks + 2
 
 
 def test_a_clinics_workbook_reaches_an_adjusted_rate_in_fifteen_clicks(visit):
     table, visitor = kept_by_a_clinic(), visit(height=TALL)
     assert to_an_adjusted_rate(visitor, "simulated clinic.xlsx", as_workbook(table)) <= 15
-    assert f"{table['Year infected'].isna().sum()} left out" in loaded(visitor)
-    set_horizon(visitor, 30)
+    assert f"{table['Year infected'].isna().sum()} left out" in visitor.data_in_use
+    visitor.set("setting:horizon", "30")
     lower, upper = map(int, re.findall(r"\d+", visitor.page.locator(".card.main .range").inner_text())[-2:])
     assert lower < 100 * SCENARIO.progression(30).iloc[0] < upper
 

@@ -26,7 +26,7 @@ TALL = 2400
 def upload(visitor, name, content):
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     with visitor.page.expect_response("**/upload_file/**"):
-        visitor.page.locator("input[type=file]").set_input_files(file)
+        visitor.page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(file)
     expect(visitor.page.get_by_role("button", name="Cancel", exact=True)).to_be_visible()
     visitor.settle()
 
@@ -48,8 +48,11 @@ def answer(visitor, reply):
     tick(visitor, {"yes": "Yes, they would be in the file", "no": "No, we would never hear of them"}[reply])
 
 
-def loaded(visitor):
-    return visitor.page.locator(".loaded").inner_text()
+def add_covariate(visitor, name):
+    visitor.widget("draft:covariates").get_by_role("combobox").click()
+    visitor.page.get_by_role("option", name=name, exact=True).click()
+    visitor.page.keyboard.press("Escape")
+    visitor.settle()
 
 
 def messy_workbook():
@@ -90,27 +93,32 @@ def test_the_myeloma_file_gives_the_values_of_a_separate_implementation(visit):
     # Not so of this cohort, but it is the correction's arithmetic that is checked here.
     answer(visitor, "yes")
     visitor.click("Use this data")
-    assert loaded(visitor) == "myeloma.csv · 3,882 people, 2,769 events"
-    horizon = visitor.page.get_by_role("spinbutton", name="Horizon")
-    horizon.fill("5")
-    horizon.press("Enter")
-    visitor.settle()
+    assert visitor.data_in_use == "myeloma.csv · 3,882 people, 2,769 events"
+    visitor.set("setting:horizon", "5")
+    visitor.set("nu_text", "0, 0.25, 0.5, 0.75, 1")
+    assert visitor.page.locator(".card .value").all_inner_texts() == ["71%", "78%", "73%", "73%"]
     visitor.go_to("Model")
-    visitor.type("Referral cut points (ν)", "0, 0.25, 0.5, 0.75, 1")
 
     assert visitor.row("Intercept")[1] == "1.3218 (0.0194)"
     # Ours is 1.326249, on the edge of rounding to the other implementation's 1.3263.
     assert visitor.row("Intercept")[2] in ("1.3262 (0.0196)", "1.3263 (0.0196)")
     assert visitor.row("shape")[1:] == ["0.9689 (0.0139)", "0.9642 (0.0142)"]
-    assert visitor.row("Log-likelihood")[1] == "−10642.141"
+    assert visitor.row("Log-likelihood")[1] == "−10,642.141"
     assert [cell.split()[0] for cell in visitor.row("Community size (95% CI)")[1:]] == ["3,931", "3,925"]
     shares = visitor.page.locator(".table tr:visible", has_text="Share referred (π)").all_inner_texts()
     full, hybrid = zip(*([cell.split()[0] for cell in row.split("\t")[-2:]] for row in shares), strict=True)
     assert full == ("0.5582", "0.2512", "0.0554", "0.0534", "0.0818")
     assert hybrid == ("0.5581", "0.2514", "0.0554", "0.0534", "0.0817")
 
-    visitor.go_to("Overview")
-    assert visitor.page.locator(".card .value").all_inner_texts() == ["71%", "78%", "73%", "73%"]
+    # With no close, and delayed entry, the headline is that of R's survfit.
+    visitor.go_to("Data")
+    table = pd.read_csv(io.BytesIO(MYELOMA.source.content)).drop(columns="close")
+    upload(visitor, "no close.csv", table.to_csv(index=False).encode())
+    answer(visitor, "no")
+    visitor.click("Use this data")
+    visitor.set("setting:horizon", "5")
+    assert sorted(visitor.page.locator(".card .value").all_inner_texts()) == ["71%", "78%"]
+    assert visitor.page.locator(".card.main .value").inner_text() == "78%"
 
 
 def test_a_messy_workbook_is_resolved_and_reaches_results(visit):
@@ -121,11 +129,11 @@ def test_a_messy_workbook_is_resolved_and_reaches_results(visit):
     assert "Say which of these values mean that the event happened." in visitor.text
     visitor.choose("Values that mean the event", "2 (68 rows)")
     for name in ("age", "alcohol"):
-        visitor.choose("Covariates (risk factors)", name)
+        add_covariate(visitor, name)
     close = visitor.page.get_by_test_id("stDateInput").first.get_by_role("spinbutton").first
     close.click()
     visitor.page.keyboard.type("19991231")
-    visitor.page.get_by_role("heading", name="3. Questions").click()
+    visitor.page.locator("h1").click()
     visitor.settle()
     answer(visitor, "yes")
 
@@ -141,7 +149,7 @@ def test_a_messy_workbook_is_resolved_and_reaches_results(visit):
     visitor.click("Use this data")
 
     visitor.go_to("Model")
-    assert loaded(visitor) == "liver clinic.xlsx · 120 people, 67 events, 2 left out"
+    assert visitor.data_in_use == "liver clinic.xlsx · 120 people, 67 events, 2 left out"
     clean = [rc.fit(cohort_of(clinic()), method=method).coefficients for method in ("full", "hybrid")]
     shown = [float(cell.split()[0]) for cell in visitor.row("Intercept")[1:]]
     assert shown == pytest.approx([table.estimate["Intercept"] for table in clean], abs=5e-5)
@@ -152,17 +160,17 @@ def test_a_bad_upload_loses_nothing_and_names_stay_text(visit, dashboard):
     markdown, html = f"![x]({dashboard}/probe.png)", "<img src=/probe.png><b>x</b>"
     visitor, requests = visit("data", height=TALL), []
     visitor.page.on("request", lambda request: requests.append(request.url))
-    before = loaded(visitor)
+    before = visitor.data_in_use
     upload(visitor, "![x](probe.png) **bold**.xlsx", b"PK\x03\x04 and nothing else")
     assert "![x](probe.png) **bold**.xlsx" in visitor.text
     assert "may be damaged" in visitor.text
     visitor.click("Cancel")
-    assert loaded(visitor) == before
+    assert visitor.data_in_use == before
 
     header, *people = clinic_rows()
     people = [[*row[:-1], html if row[-1] == "heavy" else ":red[light]"] for row in people]
     upload(visitor, "<img src=probe.png>.csv", as_text([[*header[:-1], markdown], *people]).encode())
-    visitor.choose("Covariates (risk factors)", markdown)
+    add_covariate(visitor, markdown)
     answer(visitor, "yes")
     tick(visitor, "I have checked these dates")
     assert f"Read {markdown} as" in visitor.text.replace("\u2060", "")
@@ -170,7 +178,7 @@ def test_a_bad_upload_loses_nothing_and_names_stay_text(visit, dashboard):
         assert text in visitor.text
     assert visitor.page.get_by_test_id("stMain").locator("img, a[href*=probe]").count() == 0
     visitor.click("Use this data")
-    assert loaded(visitor).startswith("<img src=probe.png>.csv")
+    assert visitor.data_in_use.startswith("<img src=probe.png>.csv")
     assert [url for url in requests if "probe" in url] == []
 
 
@@ -188,17 +196,3 @@ def test_a_large_upload_is_not_moved_to_a_temporary_file():
         received = thread.submit(asyncio.run, parser.parse()).result()["file"]
     assert received.size == 4_000_000
     assert received.file.name is None
-
-
-def test_a_delayed_entry_file_with_no_close_gives_the_headline_of_survfit(visit):
-    visitor = visit("data", height=TALL)
-    table = pd.read_csv(io.BytesIO(MYELOMA.source.content)).drop(columns="close")
-    upload(visitor, "no close.csv", table.to_csv(index=False).encode())
-    answer(visitor, "no")
-    visitor.click("Use this data")
-    horizon = visitor.page.get_by_role("spinbutton", name="Horizon")
-    horizon.fill("5")
-    horizon.press("Enter")
-    visitor.settle()
-    assert sorted(visitor.page.locator(".card .value").all_inner_texts()) == ["71%", "78%"]
-    assert "78%" in visitor.page.locator(".lead").inner_text()

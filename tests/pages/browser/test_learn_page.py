@@ -41,6 +41,11 @@ def test_a_student_follows_a_link_predicts_plays_and_takes_a_clinic_away(visit):
     assert "0 of 11 draws" in visitor.text
     page.get_by_role("slider").press("ArrowRight")
     expect(page.get_by_text("Held the truth in 0 of 1 draw")).to_have_count(2)
+    visitor.settle()
+    before = visitor.text
+    visitor.reload()
+    assert visitor.text == before
+    expect(seed).to_have_value("12")
     page.get_by_text("Share a link to this setting").click()
     expect(page.get_by_text(f"{page.url}?lesson=delayed-entry&lateness=55&seed=12")).to_be_visible()
 
@@ -59,9 +64,9 @@ def test_a_student_follows_a_link_predicts_plays_and_takes_a_clinic_away(visit):
     assert len(pd.read_csv(io.BytesIO(started.value.path().read_bytes()))) == people
 
     visitor.click("Use it on the other pages")
-    expect(page.locator("h1")).to_contain_text("How wrong")
+    page.wait_for_url("**/")
     visitor.settle()
-    assert f"simulated_clinic.csv · {people} people" in visitor.text
+    assert f"simulated_clinic.csv · {people} people" in visitor.data_in_use
     assert "Simulated truth" in visitor.text
 
     visitor.go_to("Learn")

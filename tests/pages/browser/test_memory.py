@@ -64,11 +64,10 @@ def server(browser, tmp_path):
 def send(visitor, ward):
     table = clinic_file(0).assign(**{ward: "here"})
     upload(visitor, f"{ward}.csv", table.to_csv(index=False).encode())
-    visitor.page.get_by_text(f"You are setting up {ward}.csv").wait_for()
-    visitor.settle()
+    assert f"You are setting up {ward}.csv" in visitor.text
 
 
-def test_a_cancelled_or_replaced_upload_leaves_memory(browser, server):
+def test_a_cancelled_replaced_or_forgotten_upload_leaves_memory(browser, server):
     visitor = Visitor(browser, server.url, "data", height=TALL)
     send(visitor, "ward_1")
     assert server.files() == ["ward_1"]
@@ -82,22 +81,18 @@ def test_a_cancelled_or_replaced_upload_leaves_memory(browser, server):
     # Streamlit holds a session's overwritten values until the next click.
     answer(visitor, "yes")
     assert server.files() == ["ward_3"]
-    visitor.close()
 
-
-def test_forgetting_reaches_a_busy_worker_and_the_previous_file(browser, server):
-    visitor = Visitor(browser, server.url, "data", height=TALL)
-    send(visitor, "ward_1")
-    answer(visitor, "yes")
+    # Forgetting reaches a busy worker, and the file that Undo would bring back.
     visitor.click("Use this data")
     visitor.go_to("Data")
     visitor.click("Hepatitis C clinic")
     visitor.go_to("Model")
-    visitor.type("Resamples", "1000")
+    visitor.unfold("Bootstrap")
+    visitor.set("setting:resamples", "1000")
     visitor.page.get_by_role("button", name="Run the bootstrap").click()
     visitor.page.get_by_text("of 1,000").wait_for(timeout=300_000)
     workers = server.workers()
-    assert workers and server.files() == ["ward_1"]
+    assert workers and server.files() == ["ward_3"]
     visitor.menu("Privacy").get_by_role("button", name="Forget my data now").click()
     visitor.page.get_by_text("have been forgotten").wait_for()
     assert eventually(lambda: all(map(has_ended, workers)))

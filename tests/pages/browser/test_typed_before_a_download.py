@@ -26,10 +26,10 @@ window.release = (way) => { const waiting = held[way]; delete held[way]; waiting
 """
 
 
-def ready(visit, tab):
+@pytest.fixture
+def visitor(visit):
     visitor = visit("briefing", height=1400)
-    visitor.page.get_by_text("Your title and recommendation").click()
-    visitor.click(tab, role="tab")
+    visitor.unfold("Your title and recommendation")
     return visitor
 
 
@@ -52,13 +52,13 @@ def contents(file):
         return b"".join(map(archive.read, archive.namelist()))
 
 
-def test_every_download_hides_the_counts(visit):
+def test_every_download_has_the_threshold_typed_last(visitor):
     buttons = {
         "For a board": ["Briefing (HTML)", "Slides (PowerPoint)", "Tables (Excel)"],
         "For a journal": ["Paper (Word)", "Figures (ZIP)"],
         "One chart": ["SVG"],
     }
-    visitor, names, thresholds = ready(visit, "For a board"), [], itertools.count(4)
+    names, thresholds = [], itertools.count(4)
     visitor.page.on("download", lambda download: names.append(download.suggested_filename))
     for tab, labels in buttons.items():
         visitor.click(tab, role="tab")
@@ -67,10 +67,6 @@ def test_every_download_hides_the_counts(visit):
             assert f"those under {threshold} read".encode() in contents(file), button
     assert len(set(names)) == len(names) == 6
 
-
-def test_the_title_is_in_the_briefing_and_the_threshold_in_both_saved_analyses(visit):
-    visitor = ready(visit, "For a board")
-    assert b"Typed last" in downloaded(visitor, "Title", "Typed last", "Briefing (HTML)")
     visitor.click("Reproduce it", role="tab")
     saved = downloaded(visitor, THRESHOLD, "7", "Saved analysis (JSON)")
     assert read_analysis(saved).settings.report.hide_counts_below == 7
@@ -82,32 +78,33 @@ def test_the_title_is_in_the_briefing_and_the_threshold_in_both_saved_analyses(v
     assert read_analysis(started.value.path().read_bytes()).settings.report.hide_counts_below == 8
 
 
-def test_nothing_goes_out_under_a_threshold_that_is_refused(visit):
-    visitor, downloads = ready(visit, "For a board"), []
+def test_nothing_goes_out_under_a_threshold_that_is_refused(visitor):
+    downloads = []
     visitor.page.on("download", lambda download: downloads.append(download))
     reasons = {"-5": "must be 2 or more", "ten": "a whole number", "900": "cannot be hidden"}
     for threshold, reason in reasons.items():
         type_and_click(visitor, THRESHOLD, threshold, "Tables (Excel)")
         visitor.settle()
         assert reason in visitor.text
-        expect(visitor.page.get_by_role("button", name="Tables (Excel)")).to_be_disabled(timeout=5000)
+        expect(visitor.page.get_by_role("button", name="Tables (Excel)")).to_be_disabled()
         visitor.type(THRESHOLD, "7")
-    assert b"those under 7 read" in contents(downloaded(visitor, "Title", "Corrected", "Tables (Excel)"))
+    briefing = downloaded(visitor, "Title", "Typed last", "Briefing (HTML)")
+    assert b"those under 7 read" in briefing and b"Typed last" in briefing
     assert len(downloads) == 1
 
 
-def test_a_late_answer_does_not_undo_the_threshold_and_it_can_be_cleared(visit):
-    visitor = visit("briefing", height=1400)
+def test_a_late_answer_does_not_undo_the_threshold_and_it_can_be_cleared(visitor):
     page = visitor.page
-    visitor.context.add_init_script(SLOW_LINE)
+    page.add_init_script(SLOW_LINE)
     visitor.reload()
-    page.get_by_text("Your title and recommendation").click()
+    visitor.unfold("Your title and recommendation")
     box = page.get_by_label(THRESHOLD, exact=True)
 
     page.evaluate("held.in = []")
     page.get_by_label("Title", exact=True).fill("Typed first")
     box.click()
-    page.wait_for_function("held.in.length > 50")
+    page.wait_for_function("held.in.length > 0")
+    visitor.wait_for_the_server()
     page.evaluate("held.out = []")
     box.fill("9")
     box.press("Tab")
@@ -121,6 +118,6 @@ def test_a_late_answer_does_not_undo_the_threshold_and_it_can_be_cleared(visit):
 
     visitor.go_to("Overview")
     visitor.go_to("Briefing")
-    page.get_by_text("Your title and recommendation").click()
+    visitor.unfold("Your title and recommendation")
     assert box.input_value() == "9"
     assert b"rounded to the nearest" not in downloaded(visitor, THRESHOLD, "", "Briefing (HTML)")
