@@ -17,7 +17,7 @@ def each_check(answer: Answer) -> None:
     first_remedy = next((found for _, found in ordered if found.remedy is not None), None)
     folded = [(names, found) for names, found in ordered if len(ordered) > 1 and verdicts.is_folded(found)]
     for names, found in ordered[: len(ordered) - len(folded)]:
-        with verdicts.section(names, found, answer.horizon, folded=False):
+        with verdicts.section(names, found, answer, folded=False):
             if found.remedy is not None:
                 verdicts.offer(found.remedy, names[0], first=found is first_remedy)
             details.draw(names[0], found, answer)
@@ -25,7 +25,7 @@ def each_check(answer: Answer) -> None:
         st.header("The other checks", anchor=False)
     with st.container(gap="xsmall"):
         for names, found in folded:
-            with verdicts.section(names, found, answer.horizon, folded=True):
+            with verdicts.section(names, found, answer, folded=True):
                 details.draw(names[0], found, answer)
     if len(ordered) > 1:
         note = (

@@ -14,6 +14,7 @@ from referral_core.cohort.guessing.preview import category_counts
 from referral_core.cohort.settings import DataSettings
 from referral_core.community.groups import REGION
 from referral_core.errors import DataError
+from referral_core.typeset.time_units import TimeUnit
 
 
 def more_options() -> None:
@@ -24,8 +25,10 @@ def more_options() -> None:
     with st.container():
         refused_change("model")
     with st.container(horizontal=True):
-        label = "Start the delayed-entry curve at (years)"
-        state.bound(st.number_input, label, "model.delayed_entry_start", min_value=0.0, step=0.5, format="%g")
+        now = state.current()
+        unit = cached.cohort(now.source, now.analysis.data).time_unit
+        label, start = "Start the delayed-entry curve at", now.analysis.model.delayed_entry_start
+        time_input(label, "model.delayed_entry_start", start, unit, min_value=0.0, step=0.5)
         if models_referral():
             state.bound(st.number_input, "Seed for resampling and simulation", "seed", min_value=0, step=1)
     if models_referral():
@@ -33,6 +36,19 @@ def more_options() -> None:
         state.bound(st.checkbox, label, "model.paper_weights")
     widgets.subheading(regrouping.TITLE)
     _regrouping()
+
+
+def time_input(label: str, setting: str, years: float, unit: TimeUnit, **options: Any) -> None:
+    """A box in the data's own unit, for a setting that is kept in years."""
+    state.control(
+        st.number_input,
+        f"{label} ({unit.name})",
+        f"setting:{setting}",
+        unit.count(years),
+        lambda count: state.update(setting, unit.years(count)),
+        format="%g",
+        **options,
+    )
 
 
 def models_referral() -> bool:

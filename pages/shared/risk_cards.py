@@ -10,7 +10,7 @@ from referral_core.analysis.answer import Answer
 from referral_core.analysis.answer.progression import Progression
 from referral_core.report.charts.parts import SERIES
 from referral_core.report.tables.columns import cell
-from referral_core.typeset.cells import Share, years
+from referral_core.typeset.cells import Share
 
 _MEANINGS = {
     "kaplan_meier": "The clinic's own figure, as if everyone had been followed from the start.",
@@ -38,7 +38,7 @@ def was(answer: Answer) -> str:
     """Such as "Before: 12% (8–17)". Empty until something changes."""
     if (earlier := before(answer)) is None:
         return ""
-    when = "" if earlier.horizon == answer.horizon else f" at {years(earlier.horizon)}"
+    when = "" if earlier.horizon == answer.horizon else f" at {answer.unit.words(earlier.horizon)}"
     return f"Before: {Share(earlier.risk) if earlier.risk else 'no figure'}{when}"
 
 
@@ -58,7 +58,7 @@ def _card(answer: Answer, curve: Progression) -> widgets.Card:
     if not trusted:
         remark = "Not to be relied on"
     elif curve.time < answer.horizon:
-        remark = f"At {years(curve.time)}, where it ends"
+        remark = f"At {answer.unit.words(curve.time)}, where it ends"
     elif curve.key in answer.fits and answer.unaccounted:
         remark = "Without the known size"
     series = SERIES[curve.key]

@@ -11,7 +11,8 @@ from referral_core.checks.basis import Basis, Opening
 from referral_core.checks.finding import WORTH_A_REFIT, Concern, NotApplicableError, Trial, least_of
 from referral_core.checks.residuals import Steps
 from referral_core.errors import Message
-from referral_core.typeset.cells import Count, years
+from referral_core.typeset.cells import Count
+from referral_core.typeset.time_units import TimeUnit
 
 # Each length that is tested, and the one then suggested: too long costs only precision, and too short biases.
 _LENGTHS = {0.5: 1.0, 1.0: 1.5, 2.0: 3.0, 4.0: 5.0}
@@ -40,8 +41,9 @@ def backlog(basis: Basis) -> Trial:
         steps = Steps(basis.solved_for(replace(basis.cohort, records_begin=begin), "full"))
         rush = _clearest_rush(steps, begin, basis.unit, begin_is_stated=False)
 
-    first = {0.5: "six months", 1.0: "year"}.get(rush.years, years(rush.years))
-    remedy, length = _remedy(_LENGTHS[rush.years], opening), years(_LENGTHS[rush.years])
+    unit = basis.cohort.time_unit
+    first = {0.5: "six months", 1.0: "year"}.get(rush.years, unit.words(rush.years))
+    remedy, length = _remedy(_LENGTHS[rush.years], opening, unit), unit.words(_LENGTHS[rush.years])
     return Trial(
         rush.p,
         "There was no clear rush of referrals when the records began.",
@@ -92,8 +94,8 @@ def _clearest_rush(steps: Steps, begin: Floats, unit: float, begin_is_stated: bo
     return replace(clearest, p=least_of([rush.p for rush in rushes]))
 
 
-def _remedy(length: float, opening: Opening | None) -> Remedy | None:
-    label = f"Allow for a backlog of {years(length)}"
+def _remedy(length: float, opening: Opening | None, unit: TimeUnit) -> Remedy | None:
+    label = f"Allow for a backlog of {unit.words(length)}"
     if opening is None:
         return Remedy(label, {"data.backlog": length})
     if opening.date is None:

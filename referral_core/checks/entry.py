@@ -9,9 +9,9 @@ from referral_core.arrays import Flags, Floats, Ints
 from referral_core.checks.basis import Basis
 from referral_core.checks.finding import LEVEL, Finding, NotApplicableError
 from referral_core.errors import Message
-from referral_core.estimation.kaplan_meier import TIED_DECIMALS
 from referral_core.intervals import chi_squared_p
 from referral_core.typeset.cells import Number
+from referral_core.typeset.time_units import TIED_DECIMALS
 
 
 @dataclass(frozen=True)

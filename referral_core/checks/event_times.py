@@ -20,6 +20,7 @@ from referral_core.errors import Message
 from referral_core.estimation.kaplan_meier import kaplan_meier
 from referral_core.parallel import Progress
 from referral_core.typeset.cells import Count, Group
+from referral_core.typeset.time_units import TimeUnit
 
 _EVENTS_PER_CELL = 15
 _MOST_CELLS = 5
@@ -44,11 +45,12 @@ def event_times(basis: Basis) -> Trial:
                 "this comparison."
             )
         )
+    unit = basis.cohort.time_unit
     cells = min(max(int(counted.sum()) // _EVENTS_PER_CELL, 2), _MOST_CELLS)
-    since_referral = round_quantiles((people.exit - steps.start)[counted], cells)
-    breakdowns = [_over_time(steps, since_referral)] + [
+    since_referral = round_quantiles((people.exit - steps.start)[counted], cells, unit)
+    breakdowns = [_over_time(steps, since_referral, unit)] + [
         Breakdown(grouping.name, grouping.named, steps.events.by(grouping.group, len(grouping.labels)))
-        for grouping in [_by_referral_time(steps, cells), *by_covariates(basis)]
+        for grouping in [_by_referral_time(steps, cells, unit), *by_covariates(basis)]
     ]
     tested = {one: p for one in breakdowns if (p := chi_squared(steps.solution, [one.sums])) is not None}
     if not tested:
@@ -75,19 +77,19 @@ def event_times(basis: Basis) -> Trial:
     )
 
 
-def _over_time(steps: Steps, cuts: Floats) -> Breakdown:
+def _over_time(steps: Steps, cuts: Floats, unit: TimeUnit) -> Breakdown:
     everyone = np.zeros(len(steps.start), dtype=np.intp)
     so_far = Residuals.joined([steps.events_by(steps.start + cut).by(everyone, 1) for cut in (*cuts, np.inf)])
     sums = Residuals(*(np.diff(field, prepend=0.0) for field in vars(so_far).values()))
-    return Breakdown("time since referral", [Group(span, len(everyone)) for span in spans(cuts)], sums)
+    return Breakdown("time since referral", [Group(span, len(everyone)) for span in spans(cuts, unit)], sums)
 
 
-def _by_referral_time(steps: Steps, cells: int) -> Grouping:
+def _by_referral_time(steps: Steps, cells: int, unit: TimeUnit) -> Grouping:
     referral, name = steps.solution.people.referral, "time of referral"
     later = referral[steps.after_onset & (steps.events.observed > 0)]
-    cuts = round_quantiles(later, cells) if len(later) else later
+    cuts = round_quantiles(later, cells, unit) if len(later) else later
     first = "at onset or in the backlog" if steps.solution.people.in_backlog.any() else "at onset"
-    labels = [first, *(f"{span} after onset" for span in spans(cuts))]
+    labels = [first, *(f"{span} after onset" for span in spans(cuts, unit))]
     return Grouping(name, labels, steps.after_onset * (1 + np.searchsorted(cuts, referral)))
 
 
@@ -113,7 +115,8 @@ def clinic_curve(basis: Basis, progress: Progress | None = None) -> pd.DataFrame
     cohort = basis.cohort
     if cohort.last_clear is not None:
         cohort = replace(cohort, exit=(cohort.last_clear + cohort.exit) / 2, last_clear=None)
-    times = _round_times(float(np.sort(cohort.exit)[-_FEWEST_AT_RISK]))
+    unit = cohort.time_unit
+    times = _round_times(unit.count(float(np.sort(cohort.exit)[-_FEWEST_AT_RISK]))) / unit.per_year
     expected = []
     for time in times:
         after_referral = steps.events_by(np.full(len(people), time)).expected.sum()

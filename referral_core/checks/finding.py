@@ -13,8 +13,9 @@ from referral_core.errors import FitError, Message
 from referral_core.estimation.estimator import Estimator, Evaluation
 from referral_core.estimation.solution import Solution
 from referral_core.model.model import Model
-from referral_core.typeset.cells import Count, Share, joined, years
+from referral_core.typeset.cells import Count, Share, joined
 from referral_core.typeset.small_counts import vetted
+from referral_core.typeset.time_units import TimeUnit
 
 Verdict = Literal["passed", "failed", "caution", "information", "not applicable"]
 LEVEL = 0.05
@@ -58,10 +59,10 @@ class Change:
         """From a solution to another estimator's estimates."""
         return cls(lead, PointEstimates.of(before.estimator, before.at), PointEstimates.of(estimator, at))
 
-    def sentence(self, time: float) -> str:
+    def sentence(self, time: float, unit: TimeUnit) -> str:
         risks = _moves(Share(self.before.rate(time)).point, Share(self.after.rate(time)).point)
         sizes = _moves(Count(self.before.size).point, Count(self.after.size).point)
-        return f"{self.lead} progression by {years(time)} {risks}, and the community's size {sizes}."
+        return f"{self.lead} progression by {unit.words(time)} {risks}, and the community's size {sizes}."
 
 
 def _moves(before: str, after: str) -> str:
@@ -107,8 +108,8 @@ class Finding:
         if math.isnan(self.own_p):
             vars(self)["own_p"] = self.p
 
-    def message(self, horizon: float) -> str:
-        change = "" if self.change is None else self.change.sentence(horizon)
+    def message(self, horizon: float, unit: TimeUnit) -> str:
+        change = "" if self.change is None else self.change.sentence(horizon, unit)
         return joined(vetted(self.text), change, self.advice)
 
 

@@ -14,6 +14,7 @@ from referral_core.errors import Message
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fitted_model import Fit, solution_of
 from referral_core.typeset.cells import Count, Number, Share
+from referral_core.typeset.time_units import YEARS
 
 _FEWEST_REFERRALS = 20
 _DEGREES = (1, 2, 3, 4)
@@ -23,6 +24,7 @@ _CLEARLY_EMPTY = 0.001
 _SAME_START = 0.01
 _MOST_BARS = 40
 _WIDTHS = (1 / 12, 0.25, 1.0, 2.0, 5.0, 10.0, 50.0)
+_WIDTHS_IN_UNITS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 # A close on the last day of a year must not open a bar for the next.
 _SLIVER = 0.005
 _NEXT_TO_NONE = 0.1
@@ -49,13 +51,16 @@ def referral_times(basis: Basis) -> Trial:
     gap = np.abs(np.cumsum(counts) / len(places) - np.arange(1, _BARS + 1) / _BARS).max()
     size = Message("The largest gap, in the share referred so far, is ", Share(gap), " of the people.")
     if uniform is None or none_earlier < max(uniform, _CLEARLY_EMPTY):
+        unit = basis.cohort.time_unit
+        span = unit.count(years)
         concern = Concern(
             "the records seem to begin on a date that has not been given",
             Message.of(
-                "The file has no referral from more than about {} years before the close, where the model "
+                "The file has no referral from more than about {} {} before the close, where the model "
                 "expects about {}. The records seem to begin on a date that has not been given, which can "
                 "make the community look many times too large.",
-                Number(years, 0 if years >= 10 else 1),
+                Number(span, 0 if span >= 10 else 1),
+                unit.name,
                 Count(missing),
             ),
             "If so, give the date on which the records begin.",
@@ -109,11 +114,13 @@ def referrals_by_year(fit: Fit) -> pd.DataFrame:
     cohort, solution = fit.cohort, solution_of(fit)
     if cohort.window is not None:
         raise NotApplicableError("Referrals by year need exact onsets, and these are windows.")
-    people, calendar = solution.people, cohort.onset_year is not None
-    onset = -people.close if cohort.onset_year is None else cohort.onset_year[people.position]
+    people, onsets, unit = solution.people, cohort.calendar_onsets, cohort.time_unit
+    calendar, onset = onsets is not None, -people.close if onsets is None else onsets[people.position]
+    sizes = _WIDTHS if calendar or unit == YEARS else [size / unit.per_year for size in _WIDTHS_IN_UNITS]
     begin = 0.0 if people.records_begin is None else np.maximum(people.records_begin, 0.0)
-    first, last = float((onset + begin).min()) + _SLIVER, float((onset + people.close).max()) - _SLIVER
-    widths = [width for width in _WIDTHS if width >= max(float(calendar), 0.99 * cohort.recording_unit)]
+    sliver = _SLIVER if calendar else _SLIVER / unit.per_year
+    first, last = float((onset + begin).min()) + sliver, float((onset + people.close).max()) - sliver
+    widths = [width for width in sizes if width >= max(float(calendar), 0.99 * cohort.recording_unit)]
     width = next((width for width in widths if last - first <= _MOST_BARS * width), widths[-1])
     end = math.ceil(last / width) if width <= 1 else math.ceil(last) / width
     edges = width * (end - np.arange(max(math.ceil(end - first / width), 1), -1, -1))

@@ -25,6 +25,7 @@ from referral_core.inference.options import default_horizon
 from referral_core.parallel import Progress
 from referral_core.typeset.cells import capitalised
 from referral_core.typeset.small_counts import Unvetted
+from referral_core.typeset.time_units import TimeUnit
 from referral_core.unavailable import attempt
 
 RIGHT_METHOD = "Is this the right method?"
@@ -70,11 +71,13 @@ def check(fit: Fit, horizon: float | None = None) -> pd.DataFrame:
         raise DataError("Fit a cohort first, with fit(cohort), and check the result.")
     time = None if horizon is None else float(checked_times([horizon])[0])
     findings = at_horizon(diagnose(Basis(fit)), fit, time)
-    return as_table(findings, default_horizon(fit.cohort) if time is None else time)
+    return as_table(findings, default_horizon(fit.cohort) if time is None else time, fit.cohort.time_unit)
 
 
-def as_table(findings: Mapping[str, Finding], horizon: float) -> pd.DataFrame:
-    rows = [(one.verdict != "failed", one.verdict, one.message(horizon), one.p) for one in findings.values()]
+def as_table(findings: Mapping[str, Finding], horizon: float, unit: TimeUnit) -> pd.DataFrame:
+    rows = [
+        (one.verdict != "failed", one.verdict, one.message(horizon, unit), one.p) for one in findings.values()
+    ]
     return pd.DataFrame(rows, pd.Index(findings, name="check"), ["passed", "verdict", "message", "p"])
 
 

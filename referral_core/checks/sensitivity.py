@@ -16,8 +16,9 @@ from referral_core.inference.fit import refit
 from referral_core.inference.fitted_model import Fit, solution_of
 from referral_core.inference.options import default_horizon
 from referral_core.intervals import chi_squared_p
-from referral_core.typeset.cells import Count, Exact, Share
+from referral_core.typeset.cells import Count, Share
 from referral_core.typeset.small_counts import Unvetted
+from referral_core.typeset.time_units import TIED_DECIMALS
 
 # Where few are missed, the estimators all but coincide, and a gap of under 2% can be many standard errors.
 _NEGLIGIBLE = 0.02
@@ -143,8 +144,9 @@ def extrapolation(fit: Fit, horizon: float | None) -> Finding:
         text = "The data puts no upper limit on the community's size."
         concerns.append(Concern("the data does not bound the answer", text, "Quote only the lower limit."))
     if horizon is not None:
-        followed = int((fit.cohort.exit >= horizon).sum())
-        so_far = f" followed as far as the {Exact(horizon)}-year horizon"
+        followed = int((fit.cohort.exit >= horizon - 10.0**-TIED_DECIMALS).sum())
+        unit = fit.cohort.time_unit
+        so_far = f" followed as far as the {unit.cell(horizon)}-{unit.singular} horizon"
         who = Count(followed).of("person was", "people were")
         if followed >= _FEW_FOLLOWED:
             facts.append(Message(" ", who, so_far, "."))

@@ -17,9 +17,11 @@ from referral_core.cohort.times.ages import AgeCovariate
 from referral_core.cohort.times.order import OnsetWindow
 from referral_core.errors import Message
 from referral_core.reading.notes import Note, records_behind
+from referral_core.typeset.time_units import YEARS, TimeUnit, unit_for
 
 # A field of one of these types has an entry for each person.
 _PER_PERSON = (np.ndarray, pd.Categorical, OnsetWindow)
+_FEWEST_CALENDAR_YEARS = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -76,6 +78,8 @@ class Cohort(ReadOnlyArrays):
     """Each group, with how many of its people were left out for a missing or unreadable value."""
     notes: tuple[str, ...] = ()
     note_records: tuple[Note, ...] = ()
+    time_unit: TimeUnit = None  # type: ignore[assignment]
+    """The unit in which times are shown. It is chosen from the follow-up once, so a subset keeps it."""
 
     @classmethod
     @documented("dates")
@@ -103,6 +107,8 @@ class Cohort(ReadOnlyArrays):
         if vars(self)["excluded"] is None:
             vars(self)["excluded"] = NOBODY_EXCLUDED
         vars(self)["note_records"] = records_behind(self.notes, self.note_records)
+        if vars(self)["time_unit"] is None:
+            vars(self)["time_unit"] = unit_for(self.long_follow_up) if (self.exit > 0).any() else YEARS
 
     def __len__(self) -> int:
         return len(self.exit)
@@ -115,6 +121,17 @@ class Cohort(ReadOnlyArrays):
     @property
     def has_ages_at_onset(self) -> bool:
         return self.age_at_onset is not None and not np.isnan(self.age_at_onset).any()
+
+    @property
+    def long_follow_up(self) -> float:
+        """The time at which about a fifth are still being followed."""
+        return float(np.quantile(self.exit[self.exit > 0], 0.8))
+
+    @property
+    def calendar_onsets(self) -> Floats | None:
+        """`onset_year`, unless the study is too short to be told in calendar years."""
+        is_short = self.time_unit != YEARS and self.close.max() < _FEWEST_CALENDAR_YEARS
+        return None if is_short else self.onset_year
 
     def take(self, positions: Ints) -> Self:
         """The people at these positions, with the same design columns."""

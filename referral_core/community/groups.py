@@ -14,6 +14,7 @@ from referral_core.errors import DataError
 from referral_core.estimation.solution import Solution
 from referral_core.intervals import Z, proportion_limits
 from referral_core.reading.cells import key, quote, quote_some
+from referral_core.typeset.time_units import TimeUnit
 
 _COLUMNS = ["covariate", "statistic", "level", "clinic", "estimate", "lower", "upper"]
 _FEW_VALUES = 5
@@ -98,10 +99,10 @@ def is_blank(region: str) -> bool:
 
 
 def periods_of_onset(cohort: Cohort, parts: int) -> dict[str, Flags]:
-    """The earliest first: calendar years if they are known, or else years before the close."""
-    if (year := cohort.onset_year) is None:
-        cuts = round_quantiles(cohort.close, parts)
-        labels = [f"{span} before the close" for span in spans(cuts)][::-1]
+    """The earliest first: calendar years if they are known, or else times before the close."""
+    if (year := cohort.calendar_onsets) is None:
+        cuts = round_quantiles(cohort.close, parts, cohort.time_unit)
+        labels = [f"{span} before the close" for span in spans(cuts, cohort.time_unit)][::-1]
         period = len(cuts) - np.searchsorted(cuts, cohort.close)
     else:
         cuts = np.unique(np.round(np.quantile(year, np.arange(1, parts) / parts)))
@@ -111,17 +112,18 @@ def periods_of_onset(cohort: Cohort, parts: int) -> dict[str, Flags]:
     return {label: period == number for number, label in enumerate(labels)}
 
 
-def spans(cuts: Floats) -> list[str]:
+def spans(cuts: Floats, unit: TimeUnit) -> list[str]:
     """Names for the stretches of time that these cuts make."""
     if not len(cuts):
         return ["any time"]
+    cuts = unit.count(cuts)
     inner = [f"{low:g} to {high:g}" for low, high in pairwise(cuts)]
     names = (f"up to {cuts[0]:g}", *inner, f"over {cuts[-1]:g}")
-    return [f"{name} year" if name in ("up to 1", "over 1") else f"{name} years" for name in names]
+    return [f"{name} {unit.singular if name in ('up to 1', 'over 1') else unit.name}" for name in names]
 
 
-def round_quantiles(values: Floats, parts: int) -> Floats:
-    """Up to `parts` − 1 round numbers that split the values about evenly, and give none of them away."""
-    cuts = np.quantile(values, np.arange(1, parts) / parts)
-    rounded = np.unique([float(f"{cut:.2g}") for cut in cuts])
+def round_quantiles(values: Floats, parts: int, unit: TimeUnit) -> Floats:
+    """Up to `parts` − 1 round times that split the values about evenly, and give none of them away."""
+    cuts = np.quantile(unit.count(values), np.arange(1, parts) / parts)
+    rounded = np.unique([float(f"{cut:.2g}") for cut in cuts]) / unit.per_year
     return rounded[(rounded > values.min()) & (rounded < values.max())]

@@ -21,7 +21,8 @@ from referral_core.parallel.repeats import check_repeats
 
 # Beyond this many people, a simulated curve is within about half a point of its limit.
 MOST_SIMULATED = 20_000
-_GRID = np.exp(np.linspace(np.log(0.01), np.log(1000.0), 600))
+# In years. The first part, from about an hour, is for an illness of days.
+_GRID = np.append(np.geomspace(1e-4, 0.01, 120, endpoint=False), np.geomspace(0.01, 1000.0, 600))
 Stated = float | Sequence[float] | Mapping[str, float]
 Mix = Mapping[str, Stated]
 """By covariate: a mean, (mean, SD), the proportion of 1s in a 0/1 column, or {category: proportion}."""

@@ -11,9 +11,7 @@ from referral_core.arrays import Flags, Floats, Ints, checked_times
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import FitError
 from referral_core.intervals import Z
-
-# Times that agree to this many decimals of a year are tied.
-TIED_DECIMALS = 9
+from referral_core.typeset.time_units import TIED_DECIMALS, YEARS, TimeUnit
 
 
 @final
@@ -61,15 +59,20 @@ def kaplan_meier(cohort: Cohort, *, delayed_entry: bool = False, start: float = 
         if gap is None:
             break
         begin = gap
-    notes = []
+    notes, unit = [], cohort.time_unit
     if begin > 0:
         why = ", since too few people were in the clinic before then" if begin > start else ""
-        notes.append(f"The delayed-entry curve is for people still event-free at {begin:.3g} years{why}.")
-    return curve_of(exit[followed], cohort.event[followed], entry[followed], begin, notes)
+        notes.append(f"The delayed-entry curve is for people still event-free at {unit.words(begin)}{why}.")
+    return curve_of(exit[followed], cohort.event[followed], entry[followed], begin, notes, unit)
 
 
 def curve_of(
-    exit: Floats, event: Flags, entry: Floats | None = None, start: float = 0.0, notes: Iterable[str] = ()
+    exit: Floats,
+    event: Flags,
+    entry: Floats | None = None,
+    start: float = 0.0,
+    notes: Iterable[str] = (),
+    unit: TimeUnit = YEARS,
 ) -> KaplanMeier:
     """The product-limit curve, with Greenwood's interval on the log(−log) scale.
 
@@ -85,8 +88,8 @@ def curve_of(
     ended = times[steps[:, 0] == 1]
     if entry is not None and len(ended) and ended[0] < exit.max():
         notes.append(
-            f"The delayed-entry curve reaches 100% at {ended[0]:.3g} years, when the few people at risk all "
-            "had the event. Those who entered later cannot change it."
+            f"The delayed-entry curve reaches 100% at {unit.words(ended[0])}, when the few people at risk "
+            "all had the event. Those who entered later cannot change it."
         )
     return KaplanMeier(times, np.vstack([np.zeros(3), steps]), entries, exits, start, " ".join(notes))
 

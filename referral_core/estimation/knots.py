@@ -20,6 +20,7 @@ from referral_core.estimation.solvers import LOOSE, NoSolutionError
 from referral_core.model.families.spline import SPLINE, SplineCurve, spline_family
 from referral_core.model.families.weibull import WEIBULL
 from referral_core.typeset.cells import listed
+from referral_core.typeset.time_units import TimeUnit
 
 # There is one inner knot, and another from each of these numbers of events.
 _EVENTS_FOR_MORE_KNOTS = (200, 600)
@@ -51,17 +52,18 @@ def with_knots(estimator: Estimator) -> tuple[Estimator, Floats | None]:
     return placed, like_weibull(placed.model, parts)
 
 
-def about_knots(solution: Solution) -> str:
+def about_knots(solution: Solution, unit: TimeUnit) -> str:
     """Where a fitted spline's inner knots are, and why there are so many. It is empty for other families."""
     inner = np.array(solution.model.family.knots[1:-1])
     if not len(inner):
         return ""
     count = "1 knot" if len(inner) == 1 else f"{len(inner)} knots"
-    where = listed([f"{years:.3g}" for years in np.exp(inner + solution.theta[0])])
+    where = listed([f"{time:.3g}" for time in unit.count(np.exp(inner + solution.theta[0]))])
     second, third = _EVENTS_FOR_MORE_KNOTS
     return (
-        f"The spline bends at {count}, at {where} years from onset for the clinic's average person. It gets "
-        f"a second knot from {second:,} events and a third from {third:,}, if their times are varied enough."
+        f"The spline bends at {count}, at {where} {unit.name} from onset for the clinic's average person. "
+        f"It gets a second knot from {second:,} events and a third from {third:,}, if their times are varied "
+        "enough."
     )
 
 

@@ -136,7 +136,7 @@ def cautions(solution: Solution, cohort: Cohort, bound: Bound) -> tuple[Caveat, 
             "Its intervals take the knots as known, and may be too narrow if few of the community have had "
             "the event. Quote the Weibull's interval for the community's size if that is wider."
         )
-        found.append(Caveat("knots", Message(f"{about_knots(solution)} {text}")))
+        found.append(Caveat("knots", Message(f"{about_knots(solution, cohort.time_unit)} {text}")))
     if cohort.window is not None and model.on_file.onsets.known:
         text = (
             "The hybrid takes each onset at the midpoint of its window, which can bias it. Only the full "

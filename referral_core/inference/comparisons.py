@@ -103,7 +103,7 @@ def _against(wider: Fit, simpler: Fit) -> tuple[float, float]:
 
 def _describe_spline(table: pd.DataFrame, spline: Fit) -> None:
     """Fill in its row: the knots, and the test of the Weibull, which is the spline with no bends."""
-    notes = [table.note[SPLINE.name], about_knots(solution_of(spline))]
+    notes = [table.note[SPLINE.name], about_knots(solution_of(spline), spline.cohort.time_unit)]
     statistic = 2 * (table.log_likelihood[SPLINE.name] - table.log_likelihood[WEIBULL.name])
     if np.isfinite(statistic):
         bends = int(table.parameters[SPLINE.name] - table.parameters[WEIBULL.name])

@@ -12,7 +12,6 @@ from referral_core.errors import DataError, FitError, Message
 from referral_core.estimation.estimator import Estimator, Method
 from referral_core.estimation.full_likelihood import FullLikelihood
 from referral_core.estimation.hybrid import Hybrid
-from referral_core.estimation.kaplan_meier import TIED_DECIMALS
 from referral_core.estimation.knots import with_knots
 from referral_core.estimation.parameter_tables import coefficient_table
 from referral_core.estimation.search import solve
@@ -26,6 +25,7 @@ from referral_core.model.families.family import Family
 from referral_core.model.model import DelayedEntryModel
 from referral_core.model.referral.mixture import DEFAULT_NU
 from referral_core.typeset.small_counts import Unvetted
+from referral_core.typeset.time_units import TIED_DECIMALS
 
 _ASK_FOR_FULL = (
     'The full likelihood does fit this cohort: ask for method="full". Its with_community takes a known size.'

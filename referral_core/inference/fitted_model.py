@@ -116,7 +116,9 @@ class Fit:
             *warning_lines(self.warnings),
             *self._parameter_summaries(),
             f"The community's size is {Count(self.community_size()).ci}.",
-            risk_summary(self.progression(default_horizon(self.cohort))).noting(_AS_IF_NOBODY_DIED),
+            risk_summary(self.progression(default_horizon(self.cohort)), self.cohort.time_unit).noting(
+                _AS_IF_NOBODY_DIED
+            ),
         )
 
     def time_ratios(self) -> pd.DataFrame:
@@ -376,7 +378,9 @@ class KnownCommunity:
             *self.fit._parameter_summaries(),
             f"The model cannot account for {Share(self.unaccounted()).ci} of the community, who are taken "
             "never to progress. The parameters describe the rest.",
-            risk_summary(self.progression(default_horizon(self.fit.cohort))).noting(_AS_IF_NOBODY_DIED),
+            risk_summary(
+                self.progression(default_horizon(self.fit.cohort)), self.fit.cohort.time_unit
+            ).noting(_AS_IF_NOBODY_DIED),
         )
 
     def unaccounted(self) -> Estimate:

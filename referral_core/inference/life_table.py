@@ -23,8 +23,9 @@ from referral_core.inference.options import default_horizon
 from referral_core.inference.summary import risk_summary, show_summary, warning_lines
 from referral_core.inference.visit_gap import checked_visit_gap, proposed_visit_gap, staying
 from referral_core.intervals import proportion_limits, rising_limits
-from referral_core.typeset.cells import Count, Exact, Share
+from referral_core.typeset.cells import Count, Share
 from referral_core.typeset.plain_text import Summary, summary_of
+from referral_core.typeset.time_units import TimeUnit
 
 _RULE_OF_THREE = 3.0
 # The latest onsets are seldom in the clinic yet, so only the calendar shows that a register lacks them.
@@ -43,6 +44,7 @@ class LifeTable:
     """The estimate and its limits, from before the first event."""
     _complete_until: float
     _horizon: float
+    _unit: TimeUnit
     last_time: float
     """Where the table ends."""
     caveats: tuple[Caveat, ...]
@@ -68,7 +70,7 @@ class LifeTable:
             f"{Share(self._reaching)} of events taken to reach the clinic.",
             self.partial_register,
             *warning_lines(self.warnings),
-            risk_summary(self.progression(self._horizon)),
+            risk_summary(self.progression(self._horizon), self._unit),
         )
 
     def community_size(self) -> float:
@@ -136,14 +138,15 @@ def life_table(
     # Only the last of several events at one time is a step of the curve.
     shown = (x <= last_time + SLACK) & (np.diff(x, append=np.inf) > 1e-9)
     steps = _steps(np.minimum(estimate[shown], 1.0), np.maximum(variance[shown], 0.0), hidden[shown])
+    unit = cohort.time_unit
     ending = Caveat(
-        "life table ends", Message("The life table ends at ", Exact(last_time), " years, ", ended)
+        "life table ends", Message("The life table ends at ", unit.cell(last_time), f" {unit.name}, ", ended)
     )
     caveats = (ending, *_caveats(cohort, covered, complete_until))
     horizon = min(default_horizon(cohort), max(last_time, 0.0)) if cohort.exit.any() else 0.0
     partial = _why_partial(register, covered)
     return LifeTable(
-        register, share, x[shown], steps, complete_until, horizon, last_time, caveats, gap, partial
+        register, share, x[shown], steps, complete_until, horizon, unit, last_time, caveats, gap, partial
     )
 
 
@@ -190,8 +193,9 @@ def _caveats(cohort: Cohort, covered: Flags, complete_until: float) -> list[Cave
     said = {}
     if complete_until < np.inf:
         said["short records"] = Message(
-            f"The records cover {Exact(complete_until)} years, so the life table cannot see anyone referred "
-            "longer than that before their event. Beyond that time it is too low, and has no upper limit."
+            f"The records cover {cohort.time_unit.words(complete_until)}, so the life table cannot see "
+            "anyone referred longer than that before their event. Beyond that time it is too low, and has no "
+            "upper limit."
         )
     if uncovered := int((~covered).sum()):
         said["not in the register"] = Message(

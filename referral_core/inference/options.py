@@ -18,6 +18,7 @@ from referral_core.model.people import Covariates, People
 from referral_core.model.referral.mixture import DEFAULT_NU, Mixture, Referral, checked_nu
 from referral_core.model.selection.on_file import OnFile
 from referral_core.model.selection.onsets import Onsets
+from referral_core.typeset.time_units import MONTHS, YEARS
 
 _ROUND_NUMBERS = (1.0, 2.0, 3.0, 5.0)
 
@@ -69,7 +70,18 @@ def _patterns(cohort: Cohort, name: str | None) -> tuple[tuple[str, ...], Ints]:
 
 
 def default_horizon(cohort: Cohort) -> float:
-    """A round number of years by which about a fifth are still being followed."""
-    time = float(np.quantile(cohort.exit[cohort.exit > 0], 0.8))
+    """In years: a time, round in the cohort's unit, at which about a fifth are still being followed."""
+    unit = cohort.time_unit
+    time = unit.count(cohort.long_follow_up)
+    if unit == MONTHS and time >= 6:
+        return unit.years(time // 6 * 6)
     power = 10.0 ** math.floor(math.log10(time))
-    return max(number * power for number in _ROUND_NUMBERS if number * power <= time * (1 + 1e-9))
+    return unit.years(max(number * power for number in _ROUND_NUMBERS if number * power <= time * (1 + 1e-9)))
+
+
+def forecast_times(cohort: Cohort) -> tuple[float, float, float]:
+    """In years past the close. A short illness has about half its default horizon, then twice and 4 times."""
+    if (unit := cohort.time_unit) == YEARS:
+        return 5.0, 10.0, 20.0
+    first = max(unit.count(default_horizon(cohort)) // 2, 1.0)
+    return unit.years(first), unit.years(2 * first), unit.years(4 * first)

@@ -101,7 +101,8 @@ def divide(
     if isinstance(answer, KaplanMeier):
         time, start = min(time, answer.last_time), answer.start
     if time <= start or not years:
-        raise DataError(f"Regions need a horizon beyond {start:.3g} years, and a time ahead above 0.")
+        beyond = model.cohort.time_unit.words(start)
+        raise DataError(f"Regions need a horizon beyond {beyond}, and a time ahead above 0.")
     sums, codes = model.sums, model.group.codes
     scale = _RateScale.matching(answer, time, np.exp(sums.size().log), sums.odds(start, time).log)
     pools = _pools(model, named)

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from referral_core.intervals import Estimate
-from referral_core.typeset.cells import Coefficient, P, Proportion, Ratio, Share, years
+from referral_core.typeset.cells import Coefficient, P, Proportion, Ratio, Share
 from referral_core.typeset.table import Cell, Table
+from referral_core.typeset.time_units import TimeUnit
 
 
 def show_summary(result: Any, printer: Any, cycle: bool) -> None:
@@ -61,8 +62,8 @@ def _rates(table: pd.DataFrame) -> Table:
     )
 
 
-def risk_summary(table: pd.DataFrame) -> Table:
-    times, risks = map(years, table.index), map(Share, _estimates(table))
+def risk_summary(table: pd.DataFrame, unit: TimeUnit) -> Table:
+    times, risks = map(unit.words, table.index), map(Share, _estimates(table))
     return Table.of_columns("Progression in the community", {"Time since onset": times, "Risk": risks})
 
 

@@ -10,8 +10,8 @@ from referral_core.arrays import Flags, Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.dates.periods import DAYS_PER_YEAR
 from referral_core.errors import DataError
-from referral_core.estimation.kaplan_meier import TIED_DECIMALS
 from referral_core.model.people import deaths_watched
+from referral_core.typeset.time_units import TIED_DECIMALS
 
 LONGEST_GAP = 10.0
 _LONGEST_PROPOSED = 5.0

@@ -22,6 +22,9 @@ class Column:
 
     heading: str
     fields: tuple[str, ...] = ()
+    in_years: Column | None = None
+    """For times in another unit, so many `per_year`: the column that repeats them at a workbook's right."""
+    per_year: float = 1.0
 
 
 @final
@@ -79,13 +82,13 @@ class Table:
 
     def fields(self) -> Iterator[Field]:
         """The table as a workbook holds it, a column at a time."""
-        for column, cells in self._cells_by_column():
-            name = column.fields[0] if column.fields else column.heading
-            limits = _limit_names(cells) and (
-                column.fields[1:] or [f"{name}, {end}" for end in _limit_names(cells)]
-            )
-            for part, heading in enumerate([name, *limits]):
-                yield Field(heading, [_stored(cell, part) for cell in cells])
+        columns = list(self._cells_by_column())
+        for column, cells in columns:
+            yield from _fields(column, cells)
+        for column, cells in columns:
+            for heading, values in _fields(column.in_years, cells) if column.in_years else ():
+                in_years = (one if isinstance(one, str) else one / column.per_year for one, _ in values)
+                yield Field(heading, [(one, "" if isinstance(one, str) else "General") for one in in_years])
 
     def _cells_by_column(self) -> Iterator[tuple[Column, list[Cell]]]:
         for place, column in enumerate(self.columns):
@@ -120,6 +123,13 @@ class Field(NamedTuple):
 
     heading: str
     values: list[tuple[float | str, str]]
+
+
+def _fields(column: Column, cells: list[Cell]) -> Iterator[Field]:
+    name = column.fields[0] if column.fields else column.heading
+    limits = _limit_names(cells) and (column.fields[1:] or [f"{name}, {end}" for end in _limit_names(cells)])
+    for part, heading in enumerate([name, *limits]):
+        yield Field(heading, [_stored(cell, part) for cell in cells])
 
 
 def _limit_names(cells: list[Cell]) -> tuple[str, ...]:

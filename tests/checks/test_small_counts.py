@@ -14,6 +14,7 @@ from referral_core.inference.cautions import no_solution, undetermined
 from referral_core.inference.fit import hybrid_declines
 from referral_core.inference.fitted_model import solution_of
 from referral_core.typeset.small_counts import small_counts_hidden, vetted
+from referral_core.typeset.time_units import YEARS
 
 
 def protected(text, below=10):
@@ -33,7 +34,7 @@ def findings(fit):
 
 def test_no_finding_is_withheld_and_each_count_is_hidden(findings):
     with small_counts_hidden(500):
-        said = {name: found.message(30) for name, found in findings.items()}
+        said = {name: found.message(30, YEARS) for name, found in findings.items()}
     assert not any("only on the dashboard" in text for text in said.values())
     assert "points of AIC" in said[report.RIGHT_METHOD] and "Kendall's tau" in said[report.ENTRY]
     assert said[report.EVENT_TIMES].endswith("(a small group): <500 events against <500 expected.")

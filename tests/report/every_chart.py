@@ -33,6 +33,7 @@ from referral_core.report.charts import (
 from referral_core.report.charts.description import Series
 from referral_core.report.charts.parts import BLUE, RED
 from referral_core.simulation.simulate import simulate
+from referral_core.typeset.time_units import YEARS
 from tests.report.made import answer_about, answer_of, choosing, knowing, only_variants
 
 # One word, so that no label wraps inside it. Plotly, matplotlib and XML would each read a part of it.
@@ -138,10 +139,12 @@ MAKERS = {
     "checks.referral_times_chart": lambda: checks.referral_times_chart(_findings()[report.REFERRAL_TIMES]),
     "checks.pattern_chart": lambda: checks.pattern_chart(_findings()[report.PATTERN], WORDING),
     "checks.events_chart": lambda: checks.events_chart(_findings()[report.EVENT_TIMES]),
-    "checks.clinic_curve_chart": lambda: checks.clinic_curve_chart(clinic_curve(Basis(headline())), WORDING),
+    "checks.clinic_curve_chart": lambda: checks.clinic_curve_chart(
+        clinic_curve(Basis(headline())), WORDING, YEARS
+    ),
     "checks.cut_points_chart": lambda: checks.cut_points_chart(_findings()[report.CUT_POINTS], WORDING),
     "checks.weights_chart": lambda: checks.weights_chart(_findings()[report.INFLUENCE].evidence, "hybrid"),
-    "checks.profile_chart": lambda: checks.profile_chart(scale_profile(clinic().likelihood)),
+    "checks.profile_chart": lambda: checks.profile_chart(scale_profile(clinic().likelihood), YEARS),
     "sensitivity.sensitivity": _sensitivity,
     "timeline.timeline_chart": lambda: timeline.timeline_chart(clinic().cohort, WORDING),
     "charts.community_chart": lambda: charts.community_chart(_simulation()),

@@ -19,6 +19,7 @@ from referral_core.report.exhibits import exhibits
 from referral_core.report.render.excel import HEADER_ROW, _sheet_names
 from referral_core.report.words import summary
 from referral_core.report.words.forecast import by_when, calendar_close
+from referral_core.typeset.time_units import YEARS
 from tests.report.made import (
     MARKUP,
     Document,
@@ -64,13 +65,13 @@ def test_the_summary_alone_has_the_users_words_and_keeps_the_finding():
 def test_years_ahead_are_calendar_years(close, expected):
     cohort, day = hepatitis().cohort, pd.Timestamp(close)
     moved = replace(cohort, close=cohort.close + (day - pd.Timestamp("1999-12-31")).days / 365.25)
-    assert by_when(calendar_close(moved), 10) == expected
+    assert by_when(calendar_close(moved), 10, YEARS) == expected
 
 
 def test_without_one_close_on_the_calendar_years_count_from_the_close():
     cohort = hepatitis().cohort
     for other in (replace(cohort, onset_year=None), replace(cohort, close=cohort.close + cohort.event)):
-        assert by_when(calendar_close(other), 10) == "within 10 years"
+        assert by_when(calendar_close(other), 10, YEARS) == "within 10 years"
 
 
 def test_rates_per_100_000_are_the_counts_over_the_population(workbook):

@@ -56,7 +56,7 @@ def _event_times(found: Finding, answer: Answer, fit: Fit) -> None:
     widgets.chart(charts.events_chart(found), "events")
     predict = partial(clinic_curve, Basis(fit))
     if (curve := widgets.at_once("clinic curve", "Predicting the clinic's curve", predict)) is not None:
-        widgets.chart(charts.clinic_curve_chart(curve, answer.wording), "clinic_curve")
+        widgets.chart(charts.clinic_curve_chart(curve, answer.wording, answer.unit), "clinic_curve")
 
 
 def _cut_points(found: Finding, answer: Answer, fit: Fit) -> None:
@@ -70,7 +70,7 @@ def _cut_points(found: Finding, answer: Answer, fit: Fit) -> None:
     )
     if path is None:
         return
-    widgets.table(charts.search_table(path, answer.horizon))
+    widgets.table(charts.search_table(path, answer.horizon, answer.unit))
     suggested = path[-1].nu
     st.write(f"**Suggested referral cut points (ν):** {write_nu(suggested)}")
     if suggested == fit.nu:
@@ -103,7 +103,7 @@ def _extrapolation(found: Finding, answer: Answer, fit: Fit) -> None:
         lambda progress: scale_profile(likelihood, progress),
     )
     if profile is not None:
-        widgets.chart(charts.profile_chart(profile), "profile")
+        widgets.chart(charts.profile_chart(profile, answer.unit), "profile")
 
 
 _DETAILS: dict[str, Callable[[Finding, Answer, Fit], None]] = {

@@ -16,7 +16,7 @@ from referral_core.errors import DataError
 from referral_core.report.charts.parts import BLUE, GREEN, GREY, ORANGE, SERIES
 from referral_core.report.render.markup import render
 from referral_core.report.tables.columns import cell
-from referral_core.typeset.cells import P, Share, years
+from referral_core.typeset.cells import P, Share
 
 _LOOKS: dict[Verdict, tuple[str, str]] = {
     "passed": ("✓", GREEN),
@@ -41,7 +41,7 @@ def is_folded(found: Finding) -> bool:
     return found.verdict in _FOLDED_ICONS
 
 
-def section(names: list[str], found: Finding, horizon: float, folded: bool) -> DeltaGenerator:
+def section(names: list[str], found: Finding, answer: Answer, folded: bool) -> DeltaGenerator:
     """The finding of one check, or of several that say the same, with room beneath for more."""
     title = names[0] if len(names) == 1 else f"{len(names)} checks"
     p = P(found.own_p).phrase if found.own_p >= 0 else ""
@@ -53,7 +53,11 @@ def section(names: list[str], found: Finding, horizon: float, folded: bool) -> D
     else:
         box = st.container(border=True)
         box.html(render(_TEMPLATE, "heading", title, found.verdict, p, _LOOKS))
-    box.html(render(_TEMPLATE, "message", found.message(horizon), names if len(names) > 1 else []))
+    box.html(
+        render(
+            _TEMPLATE, "message", found.message(answer.horizon, answer.unit), names if len(names) > 1 else []
+        )
+    )
     return box
 
 
@@ -83,6 +87,6 @@ def before_and_after(answer: Answer) -> None:
 def _card(name: str, answer: Answer, main: bool) -> widgets.Card:
     if not (curve := answer.headline):
         return widgets.Card.of(name, curve, "", GREY)
-    remark = f"Within {years(curve.time)}" if answer.trusts(curve.key) else "Not to be relied on"
+    remark = f"Within {answer.unit.words(curve.time)}" if answer.trusts(curve.key) else "Not to be relied on"
     colour = SERIES[curve.key].colour if main else GREY
     return widgets.Card.of(name, cell(Share, curve.risk), str(curve.label), colour, main, remark)

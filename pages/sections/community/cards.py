@@ -11,7 +11,7 @@ from referral_core.report.charts.parts import ORANGE, SERIES
 from referral_core.report.tables.columns import cell
 from referral_core.report.words.progression import risk_of
 from referral_core.report.words.regions import IN_THE_COMMUNITY, ON_FILE
-from referral_core.typeset.cells import Count, Number, Share, capitalised, joined, years
+from referral_core.typeset.cells import Count, Number, Share, capitalised, joined
 
 
 def of_the_headline(answer: Answer) -> None:
@@ -37,7 +37,9 @@ def of_the_size(answer: Answer) -> None:
     """With, where deaths are allowed for, those who really have the event and those left at the close."""
     assert answer.headline
     colour, wording = SERIES[answer.headline.key].colour, answer.wording
-    events = widgets.Card.of(f"Events within {years(answer.horizon)}", cell(Count, answer.events), "", colour)
+    events = widgets.Card.of(
+        f"Events within {answer.unit.words(answer.horizon)}", cell(Count, answer.events), "", colour
+    )
     found = [_size(answer, colour), events]
     if curve := answer.with_deaths:
         colour = SERIES[curve.key].colour
@@ -82,7 +84,12 @@ def _size(answer: Answer, colour: str) -> widgets.Card:
 
 def _median(answer: Answer, colour: str) -> widgets.Card:
     median = answer.median
-    card = widgets.Card.of(f"Median years to {answer.wording.event}", cell(Number, median), "", colour)
+    card = widgets.Card.of(
+        f"Median {answer.unit.name} to {answer.wording.event}",
+        cell(Number, median and answer.unit.estimate(median)),
+        "",
+        colour,
+    )
     if not median:
         return card
     if math.isinf(median.estimate):

@@ -16,7 +16,6 @@ from referral_core.report.charts.parts import Chart
 from referral_core.report.tables import figures
 from referral_core.report.words import regions as words
 from referral_core.report.words.progression import about_events
-from referral_core.typeset.cells import years
 from referral_core.typeset.table import Table
 from referral_core.unavailable import Unavailable
 
@@ -52,7 +51,8 @@ def one_patient(answer: Answer) -> None:
         )
     if answer.horizon > answer.last_time:
         st.warning(
-            f"Nobody was followed for {years(answer.horizon)}, so the figure by then is an extrapolation."
+            f"Nobody was followed for {answer.unit.words(answer.horizon)}, so the figure by then is an "
+            "extrapolation."
         )
     widgets.chart(chart, "risk")
 

@@ -14,6 +14,7 @@ from referral_core.model.families import FAMILIES
 from referral_core.report.charts.parts import SERIES
 from referral_core.report.tables.models import component_names
 from referral_core.typeset.cells import Count, Share
+from referral_core.typeset.time_units import YEARS
 
 _OWN = "My own"
 
@@ -141,8 +142,11 @@ def _distribution() -> None:
 
 def _horizon() -> None:
     now = state.current()
-    time = now.analysis.horizon or default_horizon(cached.cohort(now.source, now.analysis.data))
+    cohort = cached.cohort(now.source, now.analysis.data)
+    unit, years = cohort.time_unit, now.analysis.horizon or default_horizon(cohort)
+    time = unit.count(years)
     step = 1.0 if time >= 2 else 0.25 if time >= 0.25 else 0.01
-    limits = {"min_value": min(0.01, time), "max_value": max(200.0, time), "step": step, "format": "%g"}
+    least, most = 0.01 if unit == YEARS else 0.5, unit.count(200.0)
+    limits = {"min_value": min(least, time), "max_value": max(most, time), "step": step}
     about = widgets.plain(f"The time since {now.analysis.wording.onset} at which the risk is quoted.")
-    state.bound(st.number_input, "Horizon (years)", "horizon", shown=time, help=about, **limits)
+    controls.time_input("Horizon", "horizon", years, unit, help=about, **limits)

@@ -31,13 +31,14 @@ from referral_core.errors import Message
 from referral_core.estimation.estimator import Method
 from referral_core.estimation.solution import Solution
 from referral_core.inference.fitted_model import Fit, KnownCommunity
-from referral_core.inference.options import default_horizon
-from referral_core.inference.regions import YEARS_AHEAD, Divisible, Regions, divide
+from referral_core.inference.options import default_horizon, forecast_times
+from referral_core.inference.regions import Divisible, Regions, divide
 from referral_core.inference.risk import Patient
 from referral_core.intervals import Estimate
 from referral_core.reading.notes import Note
-from referral_core.typeset.cells import Share, years
+from referral_core.typeset.cells import Share
 from referral_core.typeset.small_counts import pooled, small_counts_hidden
+from referral_core.typeset.time_units import TimeUnit
 from referral_core.unavailable import Unavailable
 
 
@@ -75,6 +76,16 @@ class Answer:
     @cached_property
     def horizon(self) -> float:
         return self.analysis.horizon or default_horizon(self.cohort)
+
+    @property
+    def unit(self) -> TimeUnit:
+        """What readers see times in. Every time that an answer takes or gives is in years."""
+        return self.cohort.time_unit
+
+    @cached_property
+    def times_ahead(self) -> tuple[float, float, float]:
+        """The forecast's times past the close. The middle one is quoted."""
+        return forecast_times(self.cohort)
 
     @property
     def last_time(self) -> float:
@@ -126,7 +137,13 @@ class Answer:
         if not (table := self.results.life_table):
             return table
         return Progression(
-            "life_table", table.progression, self.horizon, 0, table.last_time, self.naive.steps
+            "life_table",
+            table.progression,
+            self.horizon,
+            0,
+            table.last_time,
+            self.naive.steps,
+            unit=self.unit,
         )
 
     @property
@@ -167,7 +184,9 @@ class Answer:
             return model
         pools = pooled(groups_by(self.cohort, REGION))
         name = ("regions", self.horizon, tuple(pools))
-        found = self.results.once(name, lambda: divide(whole, model, self.horizon, YEARS_AHEAD, pools))
+        found = self.results.once(
+            name, lambda: divide(whole, model, self.horizon, self.times_ahead[1], pools)
+        )
         return found and groups.in_the_order_shown(found)
 
     @property
@@ -301,7 +320,7 @@ class Answer:
         message = Message(
             "The register of onsets gives ",
             Share(counted.estimate),
-            f" by {years(table.time)}, which disagrees with the corrected figure of ",
+            f" by {self.unit.words(table.time)}, which disagrees with the corrected figure of ",
             Share(modelled.estimate),
             f"{', counting deaths' if self.with_deaths else ''}. {why}",
         )

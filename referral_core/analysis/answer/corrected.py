@@ -30,11 +30,10 @@ from referral_core.inference.risk import Patient
 from referral_core.intervals import Estimate
 from referral_core.model.selection.on_file import OnFile
 from referral_core.reading.cells import quote_some
-from referral_core.typeset.cells import Count, Share, joined, years
+from referral_core.typeset.cells import Count, Share, joined
 from referral_core.typeset.small_counts import released, vetted
 from referral_core.unavailable import Unavailable
 
-YEARS_AHEAD = (5.0, 10.0, 20.0)
 SIZE_MULTIPLES = np.array([1, 1.25, 1.5, 2, 3])
 _TIMES_DRAWN_WITH_DEATHS = 11
 _NO_DEATH_RATE = Unavailable("It needs a rate of death.")
@@ -114,7 +113,7 @@ class Corrected(Answer):
     def forecasts(self) -> dict[str, pd.DataFrame] | Unavailable:
         communities = self.communities.items()
         return self.results.once(
-            "forecasts", lambda: {key: one.projected_events(YEARS_AHEAD) for key, one in communities}
+            "forecasts", lambda: {key: one.projected_events(self.times_ahead) for key, one in communities}
         )
 
     @property
@@ -185,7 +184,9 @@ class Corrected(Answer):
 
     @property
     def _if_extrapolated(self) -> str:
-        return f" by {years(self.horizon)}, an extrapolation," if self.horizon > self.last_time else ""
+        return (
+            f" by {self.unit.words(self.horizon)}, an extrapolation," if self.horizon > self.last_time else ""
+        )
 
     @property
     def whom(self) -> str:
@@ -265,7 +266,7 @@ class Corrected(Answer):
             f"(2014). The time to {wording.event} followed {clinic.regression_in_words(self.results)}."
         )
         yield clinic.design_in_words(self.cohort)
-        if knots := about_knots(solution_of(self.fit)):
+        if knots := about_knots(solution_of(self.fit), self.unit):
             yield f"The log cumulative hazard was a natural cubic spline in log time. {knots}"
         yield (
             f"The time to referral, as a fraction of the time to {wording.event}, followed a mixture of "
@@ -293,8 +294,8 @@ class Corrected(Answer):
             "records that began after some people's onset, so that earlier referrals were not on file": (
                 on_file.late_records and not on_file.backlog
             ),
-            f"a backlog, so that anyone first seen within {years(self.cohort.backlog)} of the start of the "
-            "records was known only to have been due by then": on_file.backlog > 0,
+            f"a backlog, so that anyone first seen within {self.unit.words(self.cohort.backlog)} of the "
+            "start of the records was known only to have been due by then": on_file.backlog > 0,
             "events that were interval-censored between the last clear test and the next": (
                 clinic.found_at_visits(self.cohort)
             ),

@@ -22,7 +22,7 @@ from referral_core.inference.regions import Divisible
 from referral_core.inference.risk import Patient, risk
 from referral_core.intervals import Estimate
 from referral_core.reading.notes import Note
-from referral_core.typeset.cells import Share, joined, years
+from referral_core.typeset.cells import Share, joined
 from referral_core.typeset.small_counts import vetted
 from referral_core.unavailable import Unavailable, attempt
 
@@ -142,7 +142,11 @@ class DelayedEntry(Answer):
     @property
     def among(self) -> str:
         curve = self.headline
-        return f", among people still event-free at {years(curve.start)}" if curve and curve.start else ""
+        return (
+            f", among people still event-free at {self.unit.words(curve.start)}"
+            if curve and curve.start
+            else ""
+        )
 
     @property
     def whom(self) -> str:
@@ -172,8 +176,8 @@ class DelayedEntry(Answer):
     @property
     def why_figures_differ(self) -> str:
         return (
-            "The clinic's own figure counts the years before each person arrived, although nobody who had "
-            "the event in those years could be on file."
+            f"The clinic's own figure counts the {self.unit.name} before each person arrived, although "
+            f"nobody who had the event in those {self.unit.name} could be on file."
         )
 
     @property
@@ -208,7 +212,8 @@ class DelayedEntry(Answer):
         ]
         if (curve := self.headline) and curve.start:
             said.append(
-                f"The delayed-entry curve is conditional on being event-free at {years(curve.start)}."
+                "The delayed-entry curve is conditional on being event-free at "
+                f"{self.unit.words(curve.start)}."
             )
         if self.cohort.window is not None:
             said.append("Each onset was taken at the midpoint of its window.")

@@ -13,10 +13,11 @@ import pandas as pd
 from referral_core.arrays import Flags, Floats
 from referral_core.cohort.cohort import Cohort
 from referral_core.errors import Message
-from referral_core.estimation.kaplan_meier import TIED_DECIMALS, KaplanMeier
+from referral_core.estimation.kaplan_meier import KaplanMeier
 from referral_core.intervals import Estimate
-from referral_core.typeset.cells import Text, years
+from referral_core.typeset.cells import Text
 from referral_core.typeset.small_counts import is_small, threshold
+from referral_core.typeset.time_units import TIED_DECIMALS, YEARS, TimeUnit
 from referral_core.unavailable import Unavailable
 
 # The second name is the one that workbooks have always had.
@@ -51,6 +52,8 @@ class Progression:
     points: int | None = None
     """How few times to draw it at, if each one is dear."""
     note: str = ""
+    unit: TimeUnit = YEARS
+    """For a curve with a `start` or `steps`: the unit of its words and of its round times."""
 
     @classmethod
     def counted(
@@ -60,7 +63,16 @@ class Progression:
         if key == "delayed_entry":
             counted &= exit > np.round(np.maximum(cohort.referral, curve.start), TIED_DECIMALS)
         steps = np.sort(exit[counted])
-        return cls(key, curve.progression, horizon, curve.start, curve.last_time, steps, note=curve.note)
+        return cls(
+            key,
+            curve.progression,
+            horizon,
+            curve.start,
+            curve.last_time,
+            steps,
+            note=curve.note,
+            unit=cohort.time_unit,
+        )
 
     @property
     def label(self) -> Text:
@@ -102,7 +114,9 @@ class Progression:
 
     def _why_none(self, time: float) -> Unavailable | None:
         if self.start > 0 and time <= self.start:
-            return Unavailable(Message(f"The delayed-entry curve starts only at {years(self.start)}."))
+            return Unavailable(
+                Message(f"The delayed-entry curve starts only at {self.unit.words(self.start)}.")
+            )
         if time > self.end:
             return Unavailable("A dash is a time beyond the end of that curve.")
         if self.is_coarse and self.events_by(time) not in self.events_by(self.times_to_show()):
@@ -112,9 +126,10 @@ class Progression:
     def times_to_show(self) -> Floats:
         """Times whose events so far differ by 0 or by enough: the horizon, then the roundest of the rest."""
         sizes = (size * 10.0**power for power in range(2, -5, -1) for size in (5, 2, 1))
-        units = [unit for unit in sizes if unit >= self.time / _POINTS_TO_THE_HORIZON]
+        gaps = [gap for gap in sizes if gap >= self.unit.count(self.time) / _POINTS_TO_THE_HORIZON]
+        rounds = (t for gap in gaps for t in self.unit.years(np.arange(gap, self.unit.count(self.end), gap)))
         counts = {self.start: 0}
-        for time in (self.time, *(round(t, 9) for unit in units for t in np.arange(unit, self.end, unit))):
+        for time in (self.time, *(round(t, 9) for t in rounds)):
             count = int(self.events_by(time))
             if time > self.start and not any(is_small(abs(count - other)) for other in counts.values()):
                 counts[time] = count

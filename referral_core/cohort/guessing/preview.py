@@ -44,9 +44,10 @@ def as_understood(cohort: Cohort, count: int = 5) -> pd.DataFrame:
         onset = days_of(top.onset_year)
         for name, years in (("Onset", 0), ("Referral", top.referral), ("Exit", top.exit)):
             columns.append((name, _dates(onset + years * DAYS_PER_YEAR)))
+    unit = cohort.time_unit
     columns.append(("Outcome", _outcomes(top)))
     for name, years in (("referral", top.referral), ("exit", top.exit), ("close", top.close)):
-        columns.append((f"Years to {name}", [f"{time:.2f}" for time in years]))
+        columns.append((f"{unit.heading} to {name}", [f"{time:.2f}" for time in unit.count(years)]))
     covariates = top.covariates.round({AGE_AT_ONSET: 2})
     columns += [(str(name), list(map(_as_written, values))) for name, values in covariates.items()]
     if top.group is not None:

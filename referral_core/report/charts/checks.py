@@ -37,8 +37,9 @@ from referral_core.report.charts.parts import GREEN, GREY, ORANGE, SERIES, Chart
 from referral_core.report.charts.referral import fraction_at_referral
 from referral_core.report.tables.columns import estimates
 from referral_core.report.tables.models import component_names
-from referral_core.typeset.cells import Count, Exact, Number, Ratio, Share, Year, capitalised, listed, years
-from referral_core.typeset.table import Cell, Table
+from referral_core.typeset.cells import Count, Exact, Number, Ratio, Share, Year, capitalised, listed
+from referral_core.typeset.table import Cell, Column, Table
+from referral_core.typeset.time_units import TimeUnit
 
 _PREDICTED = Series("Predicted by the model", GREEN, "longdash")
 
@@ -135,11 +136,12 @@ def events_chart(found: Finding) -> Chart:
     return Chart(title, plot, Table.of_columns("Events in each group", columns), note)
 
 
-def clinic_curve_chart(curve: pd.DataFrame, wording: Wording) -> Chart:
+def clinic_curve_chart(curve: pd.DataFrame, wording: Wording, unit: TimeUnit) -> Chart:
+    curve = curve.set_axis(unit.count(curve.index.to_numpy()))
     own = replace(SERIES["kaplan_meier"], name="Clinic (Kaplan–Meier)")
     ticks = curve.iloc[:: 10 if len(curve) > 48 else 8]
     curves = Panel(
-        Axis(f"Years since {wording.onset}", (0, curve.index[-1]), ticks=ticks.index.tolist()),
+        Axis(f"{unit.heading} since {wording.onset}", (0, curve.index[-1]), ticks=ticks.index.tolist()),
         parts.risk_axis(capitalised(wording.reached)),
         [
             parts.risk_ribbon(curve, own),
@@ -150,8 +152,8 @@ def clinic_curve_chart(curve: pd.DataFrame, wording: Wording) -> Chart:
     plot = Plot([curves, parts.numbers_at_risk({"At risk": ticks.at_risk})], 400, tips_together=True)
 
     gap = 100 * (curve.estimate - curve.predicted).abs().max()
-    columns: dict[str, Iterable[Cell]] = {
-        "Years": map(Exact, ticks.index),
+    columns: dict[Column | str, Iterable[Cell]] = {
+        unit.column: map(Exact, ticks.index),
         "Clinic": map(Share, estimates(ticks)),
         "Predicted": map(Share, ticks.predicted),
         "At risk": map(Count, ticks.at_risk),
@@ -243,10 +245,10 @@ def people_table(found: Influence) -> Table:
     return Table.of_columns("The people who count most", columns)
 
 
-def profile_chart(profile: Profile) -> Chart:
-    points = profile.points
+def profile_chart(profile: Profile, unit: TimeUnit) -> Chart:
+    points = profile.points.assign(scale=unit.count(profile.points.scale.to_numpy()))
     sizes = [
-        f"{Number(scale)} years: a community of {size:,.0f}"
+        f"{Number(scale)} {unit.name}: a community of {size:,.0f}"
         for scale, size in zip(points.scale, points["size"], strict=True)
     ]
     marks: list[Mark] = [
@@ -255,11 +257,12 @@ def profile_chart(profile: Profile) -> Chart:
         Caption("y", -INTERVAL_DROP, "95% limit", horizontal="right"),
     ]
     ticks = [float(f"{tick:.3g}") for tick in np.geomspace(points.scale.min(), points.scale.max(), 6)]
-    x = Axis("Time scale for an average clinic patient (years)", log=True, ticks=ticks)
+    x = Axis(f"Time scale for an average clinic patient ({unit.name})", log=True, ticks=ticks)
     plot = Plot([Panel(x, Axis("Log-likelihood, from its best", grid=True), marks)], 340)
 
     if profile.lower is not None and profile.upper is not None:
-        title = f"The data bounds the time scale, between {Number(profile.lower)} and {years(profile.upper)}"
+        lower, upper = Number(unit.count(profile.lower)), unit.words(profile.upper)
+        title = f"The data bounds the time scale, between {lower} and {upper}"
     elif not profile.complete:
         title = "The profile could not be followed far enough to tell whether the data bounds the time scale"
     else:
@@ -269,17 +272,17 @@ def profile_chart(profile: Profile) -> Chart:
         "above the dotted line. A longer scale means slower progression and a larger community."
     )
     rows = [[Number(scale), Number(drop, 2), Count(size)] for scale, drop, size in points.to_numpy()]
-    table = Table("Profile likelihood", ["Years", "Fall in log-likelihood", "Community size"], rows)
+    table = Table("Profile likelihood", [unit.column, "Fall in log-likelihood", "Community size"], rows)
     return Chart(title, plot, table, note)
 
 
-def search_table(path: list[Partition], horizon: float) -> Table:
+def search_table(path: list[Partition], horizon: float, unit: TimeUnit) -> Table:
     removed = [write_nu(tuple(set(a.nu) - set(b.nu))) for a, b in pairwise(path)]
     columns: dict[str, Iterable[Cell]] = {
         "Step": ["Start fine", *(f"Merge at {cut}" for cut in removed)],
         "Pieces": [Exact(len(step.nu) - 1) for step in path],
         "Log-likelihood": [Number(step.log_likelihood, 2) for step in path],
-        f"Risk within {years(horizon)}": [Share(step.estimates.rate(horizon)) for step in path],
+        f"Risk within {unit.words(horizon)}": [Share(step.estimates.rate(horizon)) for step in path],
         "Community size": [Count(step.estimates.size) for step in path],
     }
     return Table.of_columns("The search for cut points", columns)

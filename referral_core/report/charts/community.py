@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from referral_core.analysis.answer import Answer
-from referral_core.analysis.answer.corrected import YEARS_AHEAD
 from referral_core.analysis.entries import write_size
 from referral_core.community.projection import GROUPS, TREATED
 from referral_core.report.charts import parts
@@ -40,7 +39,6 @@ from referral_core.typeset.cells import (
     Share,
     ShareOfPeople,
     capitalised,
-    years,
 )
 from referral_core.typeset.small_counts import is_small
 from referral_core.typeset.table import Cell, Column, Table
@@ -138,11 +136,10 @@ def risk_by_size(answer: Answer) -> Chart | Unavailable:
     if answer.unaccounted and answer.headline and (risk := answer.headline.risk):
         marks.append(_point("known", answer.size.estimate, risk.estimate))
         size = write_size(answer.results.outside.size)
-        title = (
-            f"In a community of {size}, {Share(risk).point} {wording.reach} within {years(answer.horizon)}"
-        )
+        horizon = answer.unit.words(answer.horizon)
+        title = f"In a community of {size}, {Share(risk).point} {wording.reach} within {horizon}"
     x = Axis("People really in the community", (0.95 * risks.index[0], risks.index[-1]), tip_digits=4)
-    y = parts.risk_axis(f"Risk within {years(answer.horizon)}")
+    y = parts.risk_axis(f"Risk within {answer.unit.words(answer.horizon)}")
     fate = "to survive this long" if wording.is_any_death else f"never to {wording.reach}"
     notes = [f"The extra people are taken {fate}.", progression.proviso_note(answer)]
     if reaching < 1:
@@ -168,14 +165,14 @@ def new_events(answer: Answer) -> Chart | Unavailable:
     assert answer.headline and table
     palette = (SERIES[answer.headline.key].colour, ORANGE, SKY, GREY)
     colours = dict(zip((*GROUPS, TREATED), palette, strict=True))
-    groups = list(expected[YEARS_AHEAD[0]])
+    groups = list(expected[answer.times_ahead[0]])
     bars = {
         Series(forecast.group_name(answer, group), colours[group]): pd.DataFrame(
             vars(one[group]) for one in expected.values()
         )
         for group in groups
     }
-    names = [capitalised(forecast.by_when(close, ahead)) for ahead in expected]
+    names = [capitalised(forecast.by_when(close, ahead, answer.unit)) for ahead in expected]
     plot = counts_plot(bars, names, "Counted from the close of the study", "Expected new events")
     note = (
         f"Whiskers are 95% CIs for the expected number. The bars are by this method: {answer.headline.label}."
@@ -231,7 +228,7 @@ def regions(answer: Answer) -> Chart | None:
             [series.name or region_words.OWN_MIX, *row]
             for row in zip(names, map(Share, estimates(table)), strict=True)
         )
-    x = parts.risk_axis(f"Risk within {years(found.time)}")
+    x = parts.risk_axis(f"Risk within {answer.unit.words(found.time)}")
     plot = Plot(
         [Panel(x, parts.rows_axis(names, 14, top=-1.0), marks)], 130 + len(names) * (16 + 14 * len(risks))
     )

@@ -46,7 +46,6 @@ from referral_core.typeset.cells import (
     capitalised,
     joined,
     listed,
-    years,
 )
 from referral_core.typeset.table import Cell, Column, Table
 from referral_core.unavailable import Unavailable
@@ -90,7 +89,7 @@ def risk_in_each_group(answer: Answer, fitted: GroupFits) -> Chart | Unavailable
         return Unavailable(Message(joined("No group has a fit.", *warnings)), failed=True)
     risks = pd.concat([fit.progression(answer.horizon) for fit in fits.values()]).set_axis(list(fits))
     points = estimates_on_rows(risks, np.arange(len(risks)), SERIES[next(iter(fits.values())).method], Share)
-    x = risk_axis(f"Corrected risk within {years(answer.horizon)}")
+    x = risk_axis(f"Corrected risk within {answer.unit.words(answer.horizon)}")
     rows: list[list[Cell]] = [
         [name, Count(len(fit.cohort)), Share(risk), Count(fit.community_size())]
         for (name, fit), risk in zip(fits.items(), estimates(risks), strict=True)

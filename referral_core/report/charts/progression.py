@@ -15,14 +15,27 @@ from referral_core.inference.comparisons import Fits
 from referral_core.inference.risk import Patient
 from referral_core.model.families import FAMILIES
 from referral_core.report.charts import parts
-from referral_core.report.charts.description import Axis, Caption, Guide, Mark, Panel, Plot, Series, Shade
+from referral_core.report.charts.description import (
+    Axis,
+    Caption,
+    Curve,
+    Guide,
+    Mark,
+    Panel,
+    Plot,
+    Ribbon,
+    Series,
+    Shade,
+    floats,
+)
 from referral_core.report.charts.parts import GREY, SERIES, Chart
 from referral_core.report.tables.columns import RISK, SIZE, risk_rows
 from referral_core.report.words import progression as words
 from referral_core.report.words.several_fits import named_warnings
-from referral_core.typeset.cells import Count, Exact, Number, Share, capitalised, joined, years
+from referral_core.typeset.cells import Count, Number, Share, capitalised, joined
 from referral_core.typeset.small_counts import threshold, vetted
 from referral_core.typeset.table import Cell, Column, Table
+from referral_core.typeset.time_units import TimeUnit
 from referral_core.unavailable import Unavailable
 
 _AT_RISK = {"kaplan_meier": "At risk", "delayed_entry": "Delayed entry"}
@@ -34,21 +47,26 @@ def comparison(answer: Answer, before: Answer | None = None) -> Chart:
     wording, curves, truth = answer.wording, answer.curves, answer.source.truth
     marks = _marks({SERIES[key]: curve for key, curve in answer.compared.items()}, answer.grid)
     marks += _before(answer, before and before.headline)
-    ticks = _ticks(answer.grid[-1])
-    times = np.union1d(ticks[1:], [answer.horizon])
-    rows = risk_rows({curve.label: curve for curve in curves.values()}, times)
-    columns: list[Column | str] = ["Method", "Years", RISK]
+    unit = answer.unit
+    ticks = _ticks(unit.count(answer.grid[-1]))
+    times = unit.years(np.union1d(ticks[1:], [unit.count(answer.horizon)]))
+    rows = risk_rows({curve.label: curve for curve in curves.values()}, unit, times)
+    columns: list[Column | str] = ["Method", answer.unit.column, RISK]
     if truth is not None:
         marks.append(
             parts.risk_curve(truth.progression(answer.grid).dropna(), replace(parts.TRUTH, name=truth.label))
         )
         true: dict[Cell, Cell] = {
-            Exact(t): Share(risk) for t, risk in truth.progression(times).dropna().items()
+            unit.cell(t): Share(risk) for t, risk in truth.progression(times).dropna().items()
         }
         columns.insert(2, Column(truth.label, (f"{truth.label} (%)",)))
         rows = [[name, time, true.get(time, ""), risk] for name, time, risk in rows]
     at_risk = parts.numbers_at_risk(
-        {name: curves[key].rates(ticks).at_risk for key, name in _AT_RISK.items() if key in curves}
+        {
+            name: curves[key].rates(unit.years(ticks)).at_risk.set_axis(ticks)
+            for key, name in _AT_RISK.items()
+            if key in curves
+        }
     )
     title = f"Cumulative risk of {wording.event} after {wording.onset}, by each method"
     return Chart(
@@ -66,10 +84,13 @@ def by_group(answer: Answer, by: str) -> Chart | Unavailable:
     curves = {name: curve for name, curve in found.items() if curve}
     if len(curves) < min(len(found), 2) or (threshold() and len(curves) < 2):
         return Unavailable("Too few of the groups have a curve that can be shown.")
-    rows, columns = risk_rows(curves), list[Column | str](["Group", "Years", RISK])
+    rows, columns = risk_rows(curves, answer.unit), list[Column | str](["Group", answer.unit.column, RISK])
     if isinstance(medians := answer.medians_by_group(by), Mapping):
-        rows = [[*row, Number(medians[name])] for name, row in zip(curves, rows, strict=True)]
-        columns.append(_MEDIAN)
+        rows = [
+            [*row, Number(answer.unit.estimate(medians[name]))]
+            for name, row in zip(curves, rows, strict=True)
+        ]
+        columns.append(answer.unit.column_like(_MEDIAN))
     notes = ["Each group keeps its own mix of other covariates.", *words.notes_on_the_model(answer)]
     for name, one in found.items():
         if not one or one.note:
@@ -123,8 +144,8 @@ def hypothetical_communities(answer: Answer, before: Answer | None = None) -> Ch
         note += " Ribbons are 95% CIs for the expected risk."
     table = Table(
         f"Cumulative risk of {answer.wording.event} in hypothetical communities",
-        ["Community", "Years", RISK],
-        risk_rows(curves),
+        ["Community", answer.unit.column, RISK],
+        risk_rows(curves, answer.unit),
         [*notes, *words.notes_on_the_model(answer)],
     )
     return Chart(_of_the_model(answer, title), _plot(marks, answer), table, note)
@@ -145,8 +166,8 @@ def by_family(answer: Answer, fitted: Fits) -> Chart | None:
     sizes = [Count(fit.community_size()) for fit in fits.values()]
     table = Table(
         f"Cumulative risk of {answer.wording.event} under each distribution",
-        ["Family", "Years", RISK, SIZE],
-        [[*row, size] for row, size in zip(risk_rows(curves), sizes, strict=True)],
+        ["Family", answer.unit.column, RISK, SIZE],
+        [[*row, size] for row, size in zip(risk_rows(curves, answer.unit), sizes, strict=True)],
         [*named_warnings(fitted), *words.notes_on_the_model(answer)],
     )
     note = (
@@ -164,15 +185,15 @@ def life_table(answer: Answer) -> Chart | Unavailable:
     if not (risk := own.risk):
         return risk
     curves = {key: curve for key, curve in answer.compared.items() if key not in _AT_RISK}
-    rows = risk_rows({curve.label: curve for curve in curves.values()}, [own.time / 2, own.time])
+    rows = risk_rows({curve.label: curve for curve in curves.values()}, answer.unit, [own.time / 2, own.time])
     notes = [
         "It assumes that progression is the same in every period.",
         *words.notes_on(answer, curves.values()),
     ]
     return Chart(
-        f"Counted directly, {Share(risk).point} {answer.wording.reach} within {years(own.time)}",
+        f"Counted directly, {Share(risk).point} {answer.wording.reach} within {answer.unit.words(own.time)}",
         _plot(_marks({SERIES[key]: curve for key, curve in curves.items()}, answer.grid), answer),
-        Table("The life table against the model", ["Method", "Years", RISK], rows, notes),
+        Table("The life table against the model", ["Method", answer.unit.column, RISK], rows, notes),
         parts.RIBBONS,
     )
 
@@ -189,11 +210,11 @@ def one_patient(answer: Answer, patient: Patient) -> Chart | Unavailable:
     if counting:
         title += f". With death as a competing risk, it is {risks[1]}"
     quarters = answer.horizon * np.arange(1, 5) / 4
-    rows = risk_rows({series.name: curve for series, curve in curves.items()}, quarters)
+    rows = risk_rows({series.name: curve for series, curve in curves.items()}, answer.unit, quarters)
     return Chart(
         title if answer.trusts(own.key) else f"Not to be relied on: {title}",
         _plot(_marks(curves, answer.grid), answer),
-        Table("One patient's risk", ["Figure", "Years", RISK], rows, [answer.about_a_patient]),
+        Table("One patient's risk", ["Figure", answer.unit.column, RISK], rows, [answer.about_a_patient]),
         "Ribbons are 95% CIs for the share of such people, and do not predict one person's fate.",
     )
 
@@ -221,15 +242,22 @@ def _plot(marks: list[Mark], answer: Answer, end: float | None = None) -> Plot:
 
 
 def _panel(marks: list[Mark], answer: Answer, end: float, ticks: list[float] | None = None) -> Panel:
-    """Marks the horizon, and shades the time beyond the last observation."""
-    guides: list[Mark] = [Guide("x", answer.horizon, GREY), Caption("x", answer.horizon, "horizon")]
-    if answer.last_time < end:
-        guides += [Shade("x", answer.last_time, end, GREY), Caption("x", end, "extrapolation", "bottom")]
+    """Marks the horizon, and shades the time beyond the last observation. All but `ticks` come in years."""
+    unit = answer.unit
+    horizon, last_time, end = (unit.count(time) for time in (answer.horizon, answer.last_time, end))
+    guides: list[Mark] = [Guide("x", horizon, GREY), Caption("x", horizon, "horizon")]
+    if last_time < end:
+        guides += [Shade("x", last_time, end, GREY), Caption("x", end, "extrapolation", "bottom")]
     return Panel(
-        Axis(f"Years since {answer.wording.onset}", (0, end), ticks=ticks),
+        Axis(f"{unit.heading} since {answer.wording.onset}", (0, end), ticks=ticks),
         Axis(f"{capitalised(answer.wording.reached)} (%)", (0, 101), unit="%", grid=True),
-        [*marks, *guides],
+        [*(_in_unit(mark, unit) for mark in marks), *guides],
     )
+
+
+def _in_unit(mark: Mark, unit: TimeUnit) -> Mark:
+    assert isinstance(mark, Curve | Ribbon)
+    return replace(mark, x=unit.count(floats(mark.x)))
 
 
 def _ticks(end: float) -> Floats:

@@ -15,7 +15,7 @@ from referral_core.report.charts import description as draw
 from referral_core.report.charts.parts import GREEN, ORANGE, SERIES, WHISKERS, Chart, as_drawn, tips, whiskers
 from referral_core.report.tables.columns import RISK, estimates
 from referral_core.report.tables.models import component_names, patterns_shown
-from referral_core.typeset.cells import Count, Share, joined
+from referral_core.typeset.cells import Count, Exact, Share, joined
 from referral_core.typeset.small_counts import is_small
 from referral_core.typeset.table import Cell, Column, Table
 from referral_core.unavailable import Unavailable
@@ -162,9 +162,10 @@ def by_year(answer: Answer) -> Chart | Unavailable:
         start, end = start - 0.5, end - 0.5
         x = draw.Axis("Year of referral", (start[0], end[-1]), thousands=False)
     else:
-        start, end = np.abs(start), np.abs(end)
-        names = [f"{b:.3g} to {a:.3g} years before the close" for a, b in zip(start, end, strict=True)]
-        x = draw.Axis("Years before the close", (start[0], end[-1]))
+        start, end = answer.unit.count(np.abs(start)), answer.unit.count(np.abs(end))
+        pairs = zip(map(Exact, start), map(Exact, end), strict=True)
+        names = [f"{b} to {a} {answer.unit.name} before the close" for a, b in pairs]
+        x = draw.Axis(f"{answer.unit.heading} before the close", (start[0], end[-1]))
     rows: list[list[Cell]] = [list(row) for row in zip(names, observed, expected, strict=True)]
     both = [f"{name}: {seen} referred, {due} expected" for name, seen, due in rows]
     centres = (start + end) / 2
@@ -183,7 +184,7 @@ def by_year(answer: Answer) -> Chart | Unavailable:
     )
     note = (
         "Referrals rise even with a steady intake, as more people fall ill. Look for bars that fall short of "
-        "the line early on, an empty start, or a rush in the first years."
+        f"the line early on, an empty start, or a rush in the first {answer.unit.name}."
     )
     heading = "Referrals over time, observed and expected under the model"
     return Chart(

@@ -16,7 +16,7 @@ from referral_core.report.charts.description import Axis, Guide, Mark, Panel, Pl
 from referral_core.report.charts.parts import GREY, SERIES, Chart
 from referral_core.report.tables.columns import RISK, SIZE
 from referral_core.report.words.progression import proviso_note
-from referral_core.typeset.cells import Count, Share, joined, years
+from referral_core.typeset.cells import Count, Share, joined
 from referral_core.typeset.small_counts import vetted
 from referral_core.typeset.table import Cell, Column, Table
 from referral_core.unavailable import Unavailable
@@ -29,7 +29,7 @@ def sensitivity(answer: Answer, variants: list[Variant]) -> Chart | Unavailable:
     names = list(dict.fromkeys(one.model for one in variants))
     worse = {one.model for one in variants if one.fits_worse}
     labels = [f"{name} (fits worse)" if name in worse else name for name in names]
-    by_horizon = f"Risk within {years(answer.horizon)}"
+    by_horizon = f"Risk within {answer.unit.words(answer.horizon)}"
     x = Axis(f"{by_horizon} (%)", unit="%", grid=True)
     panels = [
         Panel(x, parts.rows_axis(labels, 30), _marks(fitted, risks, names, Share)),

@@ -8,8 +8,9 @@ from referral_core.cohort.cohort import Cohort
 from referral_core.cohort.guessing.preview import as_understood
 from referral_core.report.charts import description as draw
 from referral_core.report.charts.parts import BLUE, GREY, RED, Chart
-from referral_core.typeset.cells import Number, Share, years
+from referral_core.typeset.cells import Exact, Number, Share
 from referral_core.typeset.table import Table
+from referral_core.typeset.time_units import YEARS
 
 MOST_DRAWN = 40
 
@@ -17,15 +18,18 @@ MOST_DRAWN = 40
 def key_figures(cohort: Cohort) -> list[tuple[str, str, str]]:
     """Name, value and detail of the few numbers that show at a glance whether a file was read sensibly."""
 
+    unit = cohort.time_unit
+
     def median(times: Floats) -> tuple[str, str]:
+        times = unit.count(times)
         return Number(np.median(times)).point, f"median; longest {Number(times.max())}"
 
     left_out = len(cohort.excluded)
     return [
         ("People", f"{len(cohort):,}", f"{left_out:,} more left out" if left_out else "nobody left out"),
         ("Events", f"{int(cohort.event.sum()):,}", f"{Share(cohort.event.mean())} of people"),
-        ("Years to referral", *median(cohort.referral)),
-        ("Years to exit", *median(cohort.exit)),
+        (f"{unit.heading} to referral", *median(cohort.referral)),
+        (f"{unit.heading} to exit", *median(cohort.exit)),
     ]
 
 
@@ -34,13 +38,18 @@ def timeline_chart(cohort: Cohort, wording: Wording, delayed_entry: bool = False
 
     Delayed entry does not use the close, which may be only a stand-in. Its durations start from onset.
     """
-    dated = cohort.onset_year is not None
-    onsets = -cohort.close if cohort.onset_year is None else cohort.onset_year
+    calendar = cohort.calendar_onsets
+    dated, unit = calendar is not None, cohort.time_unit if calendar is None else YEARS
+    onsets = unit.count(-cohort.close) if calendar is None else calendar
     from_onset = delayed_entry and not dated
     evenly = np.linspace(0, len(cohort) - 1, min(MOST_DRAWN, len(cohort))).round().astype(int)
     drawn = np.argsort(cohort.referral if from_onset else onsets, kind="stable")[evenly]
     people, onset = cohort.take(drawn), np.zeros(len(drawn)) if from_onset else onsets[drawn]
-    referral, left, rows = onset + people.referral, onset + people.exit, np.arange(len(people))
+    referral, left, rows = (
+        onset + unit.count(people.referral),
+        onset + unit.count(people.exit),
+        np.arange(len(people)),
+    )
 
     def moments(series: draw.Series, times: Floats, chosen: Flags, size: int) -> draw.Points:
         whose = [
@@ -59,9 +68,13 @@ def timeline_chart(cohort: Cohort, wording: Wording, delayed_entry: bool = False
         ),
         moments(draw.Series("Last seen", BLUE, symbol="circle-open"), left, ~people.event, 7),
         moments(draw.Series(event[:1].upper() + event[1:], RED, symbol="x"), left, people.event, 9),
-        *([] if delayed_entry else _shared_close(onset + people.close)),
+        *([] if delayed_entry else _shared_close(onset + unit.count(people.close))),
     ]
-    scale = f"Years since {wording.onset}" if from_onset else "Years from the close of the study"
+    scale = (
+        f"{unit.heading} since {wording.onset}"
+        if from_onset
+        else f"{unit.heading} from the close of the study"
+    )
     order = "time to referral" if from_onset else wording.onset
     x = draw.Axis("Calendar year" if dated else scale, thousands=False, grid=True)
     y = draw.Axis(f"People, in order of {order}", (len(people), -2.5), ticks=())
@@ -90,10 +103,11 @@ def first_people(cohort: Cohort, count: int = 5) -> Table:
 
 
 def _finding(cohort: Cohort, wording: Wording) -> str:
-    wait = float(np.median(cohort.referral))
+    wait = cohort.time_unit.count(float(np.median(cohort.referral)))
     if wait == 0:
         return f"{Share(np.mean(cohort.referral == 0))} were in the clinic from {wording.onset}"
-    return f"Half were referred {years(float(f'{wait:.2g}'))} or more after {wording.onset}"
+    about = cohort.time_unit.after(Exact(float(f"{wait:.2g}")).point)
+    return f"Half were referred {about} or more after {wording.onset}"
 
 
 def _shared_close(closes: Floats) -> list[draw.Mark]:

@@ -6,7 +6,6 @@ from importlib import import_module
 from referral_core.analysis.answer import Answer
 from referral_core.errors import DataError
 from referral_core.report.words.forecast import population_refused
-from referral_core.typeset.cells import years
 from referral_core.typeset.small_counts import is_small, threshold
 
 _OFFICE = "application/vnd.openxmlformats-officedocument"
@@ -89,6 +88,7 @@ def _threshold_refused(answer: Answer) -> str:
     if not any(is_small(one.events_by(time).item()) for one in counted for time in (one.time, one.end)):
         return ""
     return (
-        f"Counts below {threshold():,} cannot be hidden: the clinic's own figure at {years(answer.horizon)} "
-        "itself rests on fewer events than that. Choose a later horizon, or a lower threshold."
+        f"Counts below {threshold():,} cannot be hidden: the clinic's own figure at "
+        f"{answer.unit.words(answer.horizon)} itself rests on fewer events than that. Choose a later "
+        "horizon, or a lower threshold."
     )

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from referral_core.analysis.answer import Answer
-from referral_core.analysis.answer.corrected import YEARS_AHEAD
 from referral_core.analysis.answer.progression import LABELS, Progression
 from referral_core.community.projection import GROUPS
 from referral_core.inference.fitted_model import expected_events
 from referral_core.report.tables.columns import ESTIMATE, RISK, estimates, risk_rows
 from referral_core.report.words import forecast, progression
 from referral_core.report.words import regions as words
-from referral_core.typeset.cells import Count, Exact, Number, Share, Text, Year, capitalised, years
+from referral_core.typeset.cells import Count, Number, Share, Text, Year, capitalised
 from referral_core.typeset.small_counts import is_small
 from referral_core.typeset.table import Cell, Column, Table
 from referral_core.unavailable import Unavailable
@@ -40,10 +39,10 @@ def key_figures(answer: Answer) -> Table:
     if answer.risk and answer.headline:
         notes.append(f"The headline is the row “{answer.headline.label}”.")
     return Table(
-        f"Cumulative risk of {wording.event} within {years(answer.horizon)} of {wording.onset}, by each "
-        "method",
-        ["Method", "Years", RISK],
-        risk_rows({name(curve): curve for curve in curves}),
+        f"Cumulative risk of {wording.event} within {answer.unit.words(answer.horizon)} of {wording.onset}, "
+        "by each method",
+        ["Method", answer.unit.column, RISK],
+        risk_rows({name(curve): curve for curve in curves}, answer.unit),
         [*notes, *progression.notes_on(answer, curves)],
     )
 
@@ -57,10 +56,16 @@ def community(answer: Answer) -> Table | Unavailable:
         events[answer.headline.key] = answer.events
     found: dict[str, dict[str, Cell]] = {
         "People, referred or not": {key: Count(one.community_size()) for key, one in communities.items()},
-        "Median years to the event": {key: Number(one.median_time()) for key, one in communities.items()},
-        f"Events within {years(answer.horizon)}": {key: Count(one) for key, one in events.items()},
+        f"Median {answer.unit.name} to the event": {
+            key: Number(answer.unit.estimate(one.median_time())) for key, one in communities.items()
+        },
+        f"Events within {answer.unit.words(answer.horizon)}": {
+            key: Count(one) for key, one in events.items()
+        },
     }
-    notes = [f"A median beyond {years(answer.last_time)}, where follow-up ends, is an extrapolation."]
+    notes = [
+        f"A median beyond {answer.unit.words(answer.last_time)}, where follow-up ends, is an extrapolation."
+    ]
     if given := answer.proviso():
         notes.append(f"Medians and events are{given}.")
     if answer.alive_at_close:
@@ -90,14 +95,15 @@ def life_table(answer: Answer) -> Table | None:
     """At even times up to its end, beside the figure that it checks."""
     if not (curve := answer.life_table):
         return None
-    step = max(np.ceil(curve.end / _LIFE_TABLE_ROWS), 1.0) if curve.end > 2 else 0.25
-    times = np.append(np.arange(step, curve.end - step / 10, step), curve.end)
+    end = answer.unit.count(curve.end)
+    step = max(np.ceil(end / _LIFE_TABLE_ROWS), 1.0) if end > 2 else 0.25
+    times = np.append(answer.unit.years(np.arange(step, end - step / 10, step)), curve.end)
     if curve.is_coarse:
         shown = curve.times_to_show()
         firsts = np.unique(curve.events_by(shown), return_index=True)[1]
         times = np.union1d(shown[firsts[1:]], [curve.time])
-    columns: list[Column | str] = ["Years", replace(RISK, heading="Life table")]
-    rows = [row[1:] for row in risk_rows({"": curve}, times)]
+    columns: list[Column | str] = [answer.unit.column, replace(RISK, heading="Life table")]
+    rows = [row[1:] for row in risk_rows({"": curve}, answer.unit, times)]
     if model := answer.with_deaths or answer.headline:
         columns.append(Column(str(model.label), (f"{model.label.key} (%)",)))
         rows = [[*row, Share(risk)] for row, risk in zip(rows, model.rates(times).estimate, strict=True)]
@@ -113,12 +119,12 @@ def projected_events(answer: Answer) -> Table | Unavailable:
     rows: list[list[Cell]] = []
     for key, table in forecasts.items():
         for (ahead, group), events in zip(table.index, estimates(table), strict=True):
-            row: list[Cell] = [LABELS[key], Exact(ahead)]
+            row: list[Cell] = [LABELS[key], answer.unit.cell(ahead)]
             row += [] if close is None else [Year(forecast.calendar_year(close, ahead))]
             who = forecast.group_name(answer, group)
             row += [Text(who, who.lower()), Count(events)]
             rows.append(row if population is None else [*row, forecast.per_100_000(events, population)])
-    columns: list[Column | str] = ["Method", "Years", *([] if close is None else ["Year"]), "Who"]
+    columns: list[Column | str] = ["Method", answer.unit.column, *([] if close is None else ["Year"]), "Who"]
     columns += [replace(ESTIMATE, heading="New events"), *([] if population is None else ["Per 100,000"])]
     return Table(forecast.TITLE, columns, rows, forecast.notes(answer), "grouped")
 
@@ -131,8 +137,8 @@ def forecast_table(answer: Answer) -> Table | Unavailable:
     for ahead, groups in expected.items():
         everyone, *parts = map(Count, groups.values())
         rate = [] if population is None else [forecast.per_100_000(groups[GROUPS[0]], population)]
-        rows.append([capitalised(forecast.by_when(close, ahead)), everyone, *rate, *parts])
-    first, *others = (forecast.group_name(answer, group) for group in expected[YEARS_AHEAD[0]])
+        rows.append([capitalised(forecast.by_when(close, ahead, answer.unit)), everyone, *rate, *parts])
+    first, *others = (forecast.group_name(answer, group) for group in expected[answer.times_ahead[0]])
     columns = ["When", first, *([] if population is None else ["Per 100,000"]), *others]
     return Table(forecast.TITLE, columns, rows, forecast.notes(answer))
 
@@ -150,7 +156,7 @@ def regions(answer: Answer) -> Table | Unavailable | None:
     if found.size is not None:
         columns[words.IN_THE_COMMUNITY] = list(map(Count, [*estimates(found.size), found.whole["size"]]))
     risks = [*estimates(found.rate), found.whole["rate"]]
-    columns[f"Risk within {years(found.time)}"] = list(map(Share, risks))
+    columns[f"Risk within {answer.unit.words(found.time)}"] = list(map(Share, risks))
     if words.is_standardised(found):
         columns[words.STANDARDISED] = [*map(Share, estimates(found.standardised)), ""]
     if found.events is not None:

@@ -11,7 +11,7 @@ from referral_core.model.families import FAMILIES
 from referral_core.report.tables.columns import estimates
 from referral_core.report.words import effects
 from referral_core.report.words.progression import risk_of
-from referral_core.typeset.cells import Count, Number, Ratio, Share, capitalised, joined, listed, years
+from referral_core.typeset.cells import Count, Number, Ratio, Share, capitalised, joined, listed
 from referral_core.typeset.table import Cell, Table
 
 
@@ -131,7 +131,7 @@ def headline_figure(answer: Answer) -> Share | str:
 def _method(answer: Answer) -> str:
     if not (curve := answer.headline):
         return ""
-    details = [f"from {years(curve.start)}"] if curve.start else []
+    details = [f"from {answer.unit.words(curve.start)}"] if curve.start else []
     if answer.unaccounted and answer.fit:
         details.append(
             f"{write_size(answer.results.outside.size)} people, by the {answer.fit.method} estimator"

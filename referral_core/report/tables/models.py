@@ -117,7 +117,7 @@ def _about_parameters(answer: Answer) -> list[str]:
     if not answer.cohort.design_spec.is_plain:
         said.append("The terms of a curve or an interaction mean little one by one: read their ratios.")
     if main := answer.regression:
-        said.append(about_knots(answer.regressions[main]))
+        said.append(about_knots(answer.regressions[main], answer.unit))
     return said
 
 
@@ -254,7 +254,12 @@ def bootstrap(answer: Answer, fit: Fit, resampled: Bootstrap) -> Table:
             for name, kind, row in _rates(fit, rates)
         ),
         (Count, resampled.community_size.to_frame("Community size").T),
-        (Share, resampled.progression.rename(lambda time: f"Progression by {time:g} years (%)")),
+        (
+            Share,
+            resampled.progression.rename(
+                lambda time: f"Progression by {answer.unit.count(time):g} {answer.unit.name} (%)"
+            ),
+        ),
     ]
     rows: list[list[Cell]] = [
         [
@@ -289,8 +294,11 @@ def draws(answer: Answer, drawn: CommunityDraws) -> Table:
     )
     return Table(
         f"Cumulative risk of {answer.wording.event} over draws of the parameters",
-        ["Years", *(Column(name, (f"{name} (%)",)) for name in ("Mean", "SD", *CONFIDENCE_LIMITS))],
-        [[Exact(answer.horizon), *map(Share, found[["mean", "sd", "lower", "upper"]])]],
+        [
+            answer.unit.column,
+            *(Column(name, (f"{name} (%)",)) for name in ("Mean", "SD", *CONFIDENCE_LIMITS)),
+        ],
+        [[answer.unit.cell(answer.horizon), *map(Share, found[["mean", "sd", "lower", "upper"]])]],
         [note, *progression.notes_on_the_model(answer)],
     )
 

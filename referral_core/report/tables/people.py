@@ -43,9 +43,15 @@ def characteristics(answer: Answer) -> Table:
     if cohort.group is not None and (name := str(answer.analysis.data.group)) not in mixes:
         regions = with_small_categories_pooled(pd.Series(cohort.group))
         blocks[capitalised(name)] = list(_of_categories(regions, {}))
-    blocks["Years, median (IQR)"] = [
-        [f"From {wording.onset} to referral", _quartiles(cohort.referral), "", ""],
-        ["From referral to the end of follow-up", _quartiles(cohort.exit - cohort.referral), "", ""],
+    unit = answer.unit
+    blocks[f"{unit.heading}, median (IQR)"] = [
+        [f"From {wording.onset} to referral", _quartiles(unit.count(cohort.referral)), "", ""],
+        [
+            "From referral to the end of follow-up",
+            _quartiles(unit.count(cohort.exit - cohort.referral)),
+            "",
+            "",
+        ],
     ]
     blocks["How follow-up ended"] = [
         [name, Count(people), ShareOfPeople(people, len(cohort)), ""]

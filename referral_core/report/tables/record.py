@@ -15,6 +15,7 @@ from referral_core.report.words.checks import overall
 from referral_core.typeset.cells import Count, P, Text
 from referral_core.typeset.small_counts import vetted
 from referral_core.typeset.table import Cell, Table
+from referral_core.typeset.time_units import TimeUnit
 
 _PACKAGES = ("referral-core", "numpy", "scipy", "pandas", "lifelines")
 # Their values are words for programs. Any other is written as it was given.
@@ -25,7 +26,7 @@ def checks(answer: Answer) -> Table:
     rows: list[list[Cell]] = []
     first: dict[str, str] = {}
     for name, found in answer.findings.items():
-        message = found.message(answer.horizon)
+        message = found.message(answer.horizon, answer.unit)
         said = message if first.setdefault(message, name) == name else f"As for “{first[message]}”"
         rows.append([name, Text(found.verdict.capitalize(), found.verdict), said, P(found.p)])
     notes = [overall(answer)]
@@ -68,8 +69,14 @@ def settings(answer: Answer) -> Table:
         "Longer analyses included": [extra_name(extra) for extra in answer.outcomes],
     }
     chosen |= {f"What if: {one.name}": one.mix for one in analysis.what_ifs}
-    rows = [[name, _written(value)] for name, value in chosen.items()]
+    rows = [_setting(name, value, answer.unit) for name, value in chosen.items()]
     return Table("Every choice that was made", ["Setting", "Value"], rows)
+
+
+def _setting(name: str, value: object, unit: TimeUnit) -> list[str]:
+    if name.endswith("(years)") and isinstance(value, int | float):
+        name, value = f"{name.removesuffix('(years)')}({unit.name})", unit.count(float(value))
+    return [name, _written(value)]
 
 
 def _of_the_data(answer: Answer) -> dict[str, object]:

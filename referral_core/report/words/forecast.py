@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from referral_core.analysis.answer import Answer
-from referral_core.analysis.answer.corrected import YEARS_AHEAD
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.projection import GROUPS, TREATED
 from referral_core.intervals import Estimate
 from referral_core.report.tables.columns import estimates
-from referral_core.typeset.cells import Count, Number, Share, years
+from referral_core.typeset.cells import Count, Number, Share
 from referral_core.typeset.small_counts import is_small, released
+from referral_core.typeset.time_units import DAYS, WEEKS, TimeUnit
 from referral_core.unavailable import Unavailable
 
 TITLE = "New events expected after the study closed"
@@ -31,7 +31,7 @@ def expected(answer: Answer) -> Expected | Unavailable:
     if isinstance(forecasts := answer.forecasts, Unavailable):
         return forecasts
     assert answer.headline
-    tables = {ahead: forecasts[answer.headline.key].loc[ahead] for ahead in YEARS_AHEAD}
+    tables = {ahead: forecasts[answer.headline.key].loc[ahead] for ahead in answer.times_ahead}
     return {ahead: dict(zip(table.index, estimates(table), strict=True)) for ahead, table in tables.items()}
 
 
@@ -41,8 +41,8 @@ def group_name(answer: Answer, group: str) -> str:
 
 
 def title(answer: Answer, found: Expected) -> str:
-    ahead, close = YEARS_AHEAD[1], calendar_close(answer.cohort)
-    everyone, when = found[ahead][GROUPS[0]].estimate, by_when(close, ahead)
+    ahead, close = answer.times_ahead[1], calendar_close(answer.cohort)
+    everyone, when = found[ahead][GROUPS[0]].estimate, by_when(close, ahead, answer.unit)
     when = when if close else f"{when} of the close"
     if everyone < _HARDLY_ANYONE:
         return f"Hardly anyone else is expected to {answer.wording.reach} {when}"
@@ -51,7 +51,8 @@ def title(answer: Answer, found: Expected) -> str:
 
 
 def not_yet_seen(found: Expected) -> str:
-    everyone, _, unseen = (found[YEARS_AHEAD[1]][group].estimate for group in GROUPS)
+    _, middle, _ = found.values()
+    everyone, _, unseen = (middle[group].estimate for group in GROUPS)
     if everyone < _HARDLY_ANYONE:
         return ""
     return f"The clinic had not yet seen {Share(unseen / everyone)} of them."
@@ -106,8 +107,11 @@ def per_100_000(count: Estimate, people: float) -> Number | Unavailable:
 
 
 def calendar_close(cohort: Cohort) -> float | None:
-    """The close as a decimal year. None without a calendar, or where people have different closes."""
-    if cohort.onset_year is None:
+    """The close as a decimal year. None without a calendar, or where people have different closes.
+
+    It is None for an illness of days or weeks too, as a month's name would not tell its forecasts apart.
+    """
+    if cohort.onset_year is None or cohort.time_unit in (DAYS, WEEKS):
         return None
     closes = cohort.onset_year + cohort.close
     return float(np.median(closes)) if np.ptp(closes) < 2 * _DRIFT else None
@@ -117,9 +121,9 @@ def calendar_year(close: float, ahead: float) -> int:
     return math.floor(close + ahead - _DRIFT)
 
 
-def by_when(close: float | None, ahead: float) -> str:
+def by_when(close: float | None, ahead: float, unit: TimeUnit) -> str:
     """Such as "by the end of 2029" or "by June 2029" or, without a calendar, "within 10 years"."""
     if close is None:
-        return f"within {years(ahead)}"
+        return f"within {unit.words(ahead)}"
     month = _MONTHS[math.floor(12 * (close + ahead - _DRIFT)) % 12]
     return f"by {'the end of' if month == _MONTHS[-1] else month} {calendar_year(close, ahead)}"

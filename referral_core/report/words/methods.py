@@ -14,7 +14,7 @@ from referral_core.checks.report import ENTRY
 from referral_core.cohort.settings import DataSettings, cohort_arguments
 from referral_core.inference.visit_gap import gap_in_words
 from referral_core.report.words import regions
-from referral_core.typeset.cells import Count, capitalised, joined, listed, years
+from referral_core.typeset.cells import Count, capitalised, joined, listed
 from referral_core.unavailable import Unavailable
 
 CITATION = (
@@ -121,7 +121,7 @@ def _register(answer: Answer) -> Iterator[str]:
         yield (
             "A life table, which uses no model of referral, divided each event by the number of people in a "
             "register of onsets who had been followed that long, and by the Kaplan–Meier chance of not "
-            f"having dropped out. It ends at {years(table.last_time)}."
+            f"having dropped out. It ends at {answer.unit.words(table.last_time)}."
         )
         yield visit_gap_sentence(table.visit_gap, outside.visit_gap is not None)
     if table or answer.unaccounted:

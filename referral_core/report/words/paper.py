@@ -9,7 +9,7 @@ from referral_core.report.exhibits import Exhibit, exhibits
 from referral_core.report.tables.people import outcomes, reasons_left_out
 from referral_core.report.words import checks, effects, methods, summary
 from referral_core.typeset import small_counts
-from referral_core.typeset.cells import Count, Ratio, Share, ShareOfPeople, joined, one_line, years
+from referral_core.typeset.cells import Count, Ratio, Share, ShareOfPeople, joined, one_line
 from referral_core.typeset.table import Table
 
 _MOST_RATIOS = 4
@@ -179,15 +179,17 @@ def _about_progression(answer: Answer, cited: str) -> str:
     wording, naive, said = answer.wording, answer.naive, []
     if naive.risk:
         said.append(
-            f"The naive Kaplan–Meier estimate of the risk of {wording.event} within {years(naive.time)} of "
-            f"{wording.onset} was {Share(naive.risk).ci}."
+            f"The naive Kaplan–Meier estimate of the risk of {wording.event} within "
+            f"{answer.unit.words(naive.time)} of {wording.onset} was {Share(naive.risk).ci}."
         )
     if not (risk := answer.risk) or not (curve := answer.headline):
         return joined(
             *said,
             f"No {answer.adjective} estimate could be relied on ({cited}), for the reasons in the caveats.",
         )
-    when = f" within {years(curve.time)}, an extrapolation," if curve.time > answer.last_time else ""
+    when = (
+        f" within {answer.unit.words(curve.time)}, an extrapolation," if curve.time > answer.last_time else ""
+    )
     said.append(
         f"The {answer.adjective} risk{answer.proviso()}{when} was {Share(risk).ci}{answer.among} ({cited})."
     )

@@ -9,7 +9,7 @@ from referral_core.analysis.answer import Answer
 from referral_core.analysis.answer.progression import Progression
 from referral_core.inference import clinic_rates
 from referral_core.intervals import Estimate
-from referral_core.typeset.cells import Count, Rate, Share, capitalised, joined, listed, years
+from referral_core.typeset.cells import Count, Rate, Share, capitalised, joined, listed
 from referral_core.typeset.small_counts import threshold
 
 Direction = Literal["down", "up", "negligible", "unclear"]
@@ -18,7 +18,9 @@ _NEGLIGIBLE = 0.1
 
 
 def risk_of(answer: Answer, time: float | None = None) -> str:
-    return f"risk of {answer.wording.event} within {years(answer.horizon if time is None else time)}"
+    return (
+        f"risk of {answer.wording.event} within {answer.unit.words(answer.horizon if time is None else time)}"
+    )
 
 
 def direction(answer: Answer) -> Direction:
@@ -40,7 +42,7 @@ def finding(answer: Answer) -> str:
     if not (curve := answer.headline):
         return f"No {figure} could be estimated from this data"
     if not curve.risk:
-        return f"There is no {figure} as early as {years(answer.horizon)}"
+        return f"There is no {figure} as early as {answer.unit.words(answer.horizon)}"
     if not answer.risk:
         return f"The {figure} cannot be relied on for this data"
     return {
@@ -58,8 +60,8 @@ def headline(answer: Answer) -> str:
         return answer.statement
     end = ", where its follow-up ends" if naive.time < answer.horizon else ""
     return (
-        f"At {wording.place}, {Share(risk).point} seem to {wording.reach} within {years(naive.time)} of "
-        f"{wording.onset}{end}. {answer.statement}"
+        f"At {wording.place}, {Share(risk).point} seem to {wording.reach} within "
+        f"{answer.unit.words(naive.time)} of {wording.onset}{end}. {answer.statement}"
     )
 
 
@@ -112,7 +114,7 @@ def about_events(answer: Answer) -> str:
     wording, given, count = answer.wording, answer.proviso(), Count(events)
     expected = (
         f"About {count.people} ({count.interval}) {'would' if given else 'are expected to'} {wording.reach} "
-        f"within {years(answer.horizon)} of {wording.onset}{given}."
+        f"within {answer.unit.words(answer.horizon)} of {wording.onset}{given}."
     )
     if answer.unaccounted:
         return expected
@@ -126,7 +128,7 @@ def about_deaths(answer: Answer) -> str:
     untreated = ", still without treatment" if answer.proviso(deaths=False) else ""
     said = (
         f"As some die first, {Share(risk).ci} really {answer.wording.reach} within "
-        f"{years(answer.horizon)}{untreated}."
+        f"{answer.unit.words(answer.horizon)}{untreated}."
     )
     if not (alive := answer.alive_at_close):
         return said
@@ -164,7 +166,7 @@ def about_the_life_table(answer: Answer) -> str:
     wording, end = answer.wording, ", where the table ends" if curve.time < answer.horizon else ""
     said = (
         f"From the known onsets, with no model of referral, {Share(risk).ci} {wording.reach} within "
-        f"{years(curve.time)} of {wording.onset}{end}."
+        f"{answer.unit.words(curve.time)} of {wording.onset}{end}."
     )
     model = answer.with_deaths or answer.headline
     if not answer.risk or not model or not (modelled := model.at([curve.time])[0]):

@@ -31,7 +31,8 @@ def with_figures(regions: Regions) -> list[str]:
 
 
 def events_heading(regions: Regions) -> str:
-    return f"New events {by_when(calendar_close(regions.effects.cohort), regions.years)}"
+    cohort = regions.effects.cohort
+    return f"New events {by_when(calendar_close(cohort), regions.years, cohort.time_unit)}"
 
 
 def is_standardised(regions: Regions) -> bool:

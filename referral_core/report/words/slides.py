@@ -14,7 +14,7 @@ from referral_core.report.exhibits import exhibits, marked
 from referral_core.report.words import effects, forecast, progression, summary
 from referral_core.report.words.regions import ANALYSED, IN_THE_COMMUNITY
 from referral_core.typeset import small_counts
-from referral_core.typeset.cells import Count, Ratio, capitalised, joined, listed, one_line, years
+from referral_core.typeset.cells import Count, Ratio, capitalised, joined, listed, one_line
 from referral_core.typeset.table import Cell, Grid, Table
 
 TRUST = "How far to trust this"
@@ -41,7 +41,7 @@ class Card:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Per cents against years. A limit is one end of the headline's interval."""
+    """Per cents against time. A limit is one end of the headline's interval."""
 
     name: str
     colour: str
@@ -117,7 +117,10 @@ def _progression(answer: Answer) -> Slide:
         (line for crowd in crowds for line in _lines(crowd)), key=lambda line: line.style == "limit"
     )
     graph = Graph(
-        lines, f"Years since {wording.onset}", f"{capitalised(wording.reached)} (%)", answer.horizon
+        lines,
+        f"{answer.unit.heading} since {wording.onset}",
+        f"{capitalised(wording.reached)} (%)",
+        answer.unit.count(answer.horizon),
     )
     notes = [
         *progression.notes_on(answer, (crowd.curve for crowd in crowds)),
@@ -125,15 +128,16 @@ def _progression(answer: Answer) -> Slide:
     ]
     if answer.horizon > answer.last_time:
         notes.append(
-            f"Beyond {years(answer.last_time)}, where follow-up ends, the curves are an extrapolation."
+            f"Beyond {answer.unit.words(answer.last_time)}, where follow-up ends, the curves are an "
+            "extrapolation."
         )
-    title = marked(f"Progression in the {years(answer.horizon)} after {wording.onset}", answer)
+    title = marked(f"Progression in the {answer.unit.words(answer.horizon)} after {wording.onset}", answer)
     return Slide(title, _plain(answer.whom, answer.why_this_method), graph, joined(*notes))
 
 
 def _lines(crowd: summary.Crowd) -> Iterator[Line]:
     risks = 100 * crowd.curve.over(np.linspace(crowd.curve.start, crowd.curve.time, _POINTS))
-    line = partial(Line, colour=crowd.colour, x=risks.index.to_numpy())
+    line = partial(Line, colour=crowd.colour, x=crowd.unit.count(risks.index.to_numpy()))
     yield line(crowd.name, y=risks.estimate.to_numpy(), style="headline" if crowd.is_headline else "other")
     if crowd.is_headline:
         yield line("95% CI", y=risks.lower.to_numpy(), style="limit")
@@ -151,7 +155,10 @@ def _community(answer: Answer) -> Slide | None:
     ]
     if events := answer.events:
         name = "Events, if nobody died" if answer.with_deaths else "Events in the community"
-        details = [f"within {years(answer.horizon)} of {answer.wording.onset}", Count(events).interval]
+        details = [
+            f"within {answer.unit.words(answer.horizon)} of {answer.wording.onset}",
+            Count(events).interval,
+        ]
         cards.append(Card(name, f"about {Count(events).point}", details, GREY))
     how_many = summary.how_many(answer)
     return Slide(

@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from referral_core.analysis.answer import Answer
-from referral_core.analysis.answer.corrected import YEARS_AHEAD
 from referral_core.analysis.kept_models import compare
 from referral_core.analysis.longer_analyses import kind_and_method
 from referral_core.analysis.settings import ModelSettings, Outside
@@ -82,7 +81,7 @@ def _corrected(answer: Answer, fit: Fit) -> Iterator[str]:
     yield "print(fit.referral_mixture)"
     if len(fit.clinic_rates):
         yield "print(fit.clinic_rates)"
-    yield f"print({headline}.projected_events({list(YEARS_AHEAD)}))"
+    yield f"print({headline}.projected_events({list(answer.times_ahead)}))"
     yield f"print(rc.check(fit, {answer.horizon!r}))"
 
 

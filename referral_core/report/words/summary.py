@@ -14,9 +14,10 @@ from referral_core.report.exhibits import MARK, marked
 from referral_core.report.tables import figures
 from referral_core.report.words import checks, effects, forecast, progression, regions
 from referral_core.typeset import small_counts
-from referral_core.typeset.cells import Count, Number, Share, joined, one_line, years
+from referral_core.typeset.cells import Count, Number, Share, joined, one_line
 from referral_core.typeset.small_counts import vetted
 from referral_core.typeset.table import Table
+from referral_core.typeset.time_units import YEARS, TimeUnit
 from referral_core.unavailable import Unavailable
 
 SIMULATED = "This data is simulated. The figures describe no real people or place."
@@ -46,6 +47,7 @@ class Crowd:
     curve: Progression
     risk: Estimate
     is_headline: bool
+    unit: TimeUnit = YEARS
 
     @property
     def colour(self) -> str:
@@ -66,7 +68,7 @@ class Crowd:
 
     @property
     def details(self) -> list[str]:
-        return [f"within {years(self.curve.time)}", Share(self.risk).interval]
+        return [f"within {self.unit.words(self.curve.time)}", Share(self.risk).interval]
 
 
 def title(answer: Answer) -> str:
@@ -151,7 +153,7 @@ def crowds(answer: Answer) -> list[Crowd]:
         return []
     curves, name = answer.curves, _PLAIN_NAMES[headline.key]
     if headline.start:
-        name += f", if event-free at {years(headline.start)}"
+        name += f", if event-free at {answer.unit.words(headline.start)}"
     names = {"kaplan_meier": "The clinic's own figure"}
     if answer.with_deaths:
         names |= {headline.key: marked(f"{name}, if nobody died", answer), "with_deaths": "Counting deaths"}
@@ -160,7 +162,7 @@ def crowds(answer: Answer) -> list[Crowd]:
     else:
         names[headline.key] = marked(name, answer)
     return [
-        Crowd(name, curves[key], risk, key == headline.key)
+        Crowd(name, curves[key], risk, key == headline.key, answer.unit)
         for key, name in names.items()
         if (risk := curves[key].risk)
     ]
