@@ -29,10 +29,11 @@ def first_charts(answer: Answer) -> None:
 
 def every_number(answer: Answer) -> None:
     widgets.table(models.parameters(answer))
-    for chart in filter(None, (effects.forest(answer), referral.mixture(answer))):
-        widgets.subheading(chart.table.title)
-        widgets.table(chart.table)
-        widgets.caption(chart.marks_note)
+    for chart in (effects.forest(answer), referral.mixture(answer)):
+        if chart:
+            widgets.subheading(chart.table.title)
+            widgets.table(chart.table)
+            widgets.caption(chart.marks_note)
     widgets.paragraph(words.about_referral(answer))
 
 

@@ -1,5 +1,6 @@
 """The dashboard's main charts, for a notebook."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import plotly.graph_objects as go
@@ -10,7 +11,9 @@ from referral_core.analysis.settings import Analysis, ModelSettings, Outside, So
 from referral_core.errors import DataError, check_choice
 from referral_core.inference.fitted_model import Fit, KnownCommunity, options_of
 from referral_core.report.charts import effects, progression, referral
+from referral_core.report.charts.parts import Chart
 from referral_core.report.render.plotly import label, plotly_figure
+from referral_core.unavailable import Unavailable
 
 _TITLE_LETTERS, _HEADROOM = 80, 110
 
@@ -26,10 +29,12 @@ def plot(
     """
     check_choice("kind", kind, ("progression", "referral", "effects"))
     answer = _answer(fit)
-    draw = {"progression": progression.comparison, "referral": referral.mixture, "effects": effects.forest}[
-        kind
-    ]
-    if not (chart := draw(answer)):
+    charts: dict[str, Callable[[Answer], Chart | Unavailable | None]] = {
+        "progression": progression.comparison,
+        "referral": referral.mixture,
+        "effects": effects.forest,
+    }
+    if not (chart := charts[kind](answer)):
         raise DataError("This model has no covariates, so it has no effects to plot.")
     doubt = "" if kind == "progression" or answer.trusts(str(answer.regression)) else "Not to be relied on: "
     title = {"text": label(doubt + chart.title, _TITLE_LETTERS), "x": 0.01, "y": 0.96, "yanchor": "top"}

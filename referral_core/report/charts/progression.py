@@ -46,7 +46,7 @@ def comparison(answer: Answer, before: Answer | None = None) -> Chart:
     """The clinic's own curves against the corrected ones, with numbers at risk beneath."""
     wording, curves, truth = answer.wording, answer.curves, answer.source.truth
     marks = _marks({SERIES[key]: curve for key, curve in answer.compared.items()}, answer.grid)
-    marks += _before(answer, before and before.headline)
+    marks += _before(answer, before.headline if before else None)
     unit = answer.unit
     ticks = _ticks(unit.count(answer.grid[-1]))
     times = unit.years(np.union1d(ticks[1:], [unit.count(answer.horizon)]))
@@ -118,7 +118,8 @@ def hypothetical_communities(answer: Answer, before: Answer | None = None) -> Ch
         words.about_coarse_curves(),
     )
     marks = _marks({SERIES["kaplan_meier"]: answer.naive}, grid)
-    marks += _before(answer, before and before.fit and before.curves[before.fit.method], fit.method)
+    if before and before.fit:
+        marks += _before(answer, before.curves[before.fit.method], fit.method)
     draws = answer.outcomes.get("draws:full" if fit.method == "full" else "draws:hybrid")
     if isinstance(draws, CommunityDraws):
         marks.append(parts.risk_ribbon(draws.progression(grid), own))
