@@ -37,8 +37,7 @@ def test_the_sidebar_asks_again_about_other_people_and_offers_unknown(monkeypatc
     cohort = cohort_from(now.source, now.analysis.data)
     assert (len(cohort.excluded), list(counts(cohort, "smokes"))) == (7, ["0", "1", "Unknown"])
 
-    app.session_state["open:More options"] = True
-    ran(ran(app).selectbox(key="referral_by").select("Yes, by smokes"))
+    ran(apps.unfolded(app, "More options").selectbox(key="referral_by").select("Yes, by smokes"))
     assert app.session_state.workspace.analysis.model.referral_by == "smokes"
     ran(app.multiselect(key="covariates").unselect("smokes"))
     assert app.session_state.workspace.analysis.model.referral_by is None
