@@ -38,8 +38,7 @@ tab.wait_for_the_answer()
 with session.freed_with_their_boxes():
     with st.sidebar:
         sidebar.data_in_use()
-    if page.title not in ("Data", "Learn"):
-        sidebar.settings()
+    pieces = None if page.title in ("Data", "Learn") else sidebar.settings()
     with st.sidebar, st.container(key="toolbar", horizontal=True, gap="xsmall"):
         sidebar.undo()
         toolbar.draw()
@@ -47,5 +46,8 @@ with session.freed_with_their_boxes():
         tab.news()
     with st.empty():
         way_back.announce()
+    # After Undo and Save, which must be there if the fit fails.
+    if pieces is not None:
+        sidebar.fill(pieces)
     page.run()
 session.remember()

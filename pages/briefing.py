@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import streamlit as st
+
 from pages.sections.briefing import board, tabs
 from pages.shared import cached, caveats, longer_analyses, names, widgets
+from referral_core.report.render.formats import refusal
 
 TABS = {
     "For a board": tabs.for_a_board,
@@ -13,7 +16,8 @@ TABS = {
 }
 
 answer = cached.answer()
-with caveats.under_a_badge("Briefing", answer):
+has_preview = st.session_state.get("briefing:tab") != "Reproduce it" and not refusal(answer)
+with caveats.under_a_badge("Briefing", answer, listed=not has_preview):
     names.ask_about_the_data_in_use()
     board.choices(answer)
     answer = caveats.checked(answer)

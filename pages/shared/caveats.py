@@ -24,14 +24,18 @@ _LOOKS = {
 
 
 @contextmanager
-def under_a_badge(title: str, answer: Answer) -> Iterator[None]:
-    """A results page's title and badge. What is drawn inside is on screen before the checks start."""
+def under_a_badge(title: str, answer: Answer, listed: bool = True) -> Iterator[None]:
+    """A results page's title and badge. What is drawn inside is on screen before the checks start.
+
+    The caveats are not `listed` where the page shows a document that has them.
+    """
     if not answer.headline:
         st.title(widgets.plain(title), anchor=False)
         # With no figure, the reasons are all that there is to see.
-        show(answer.caveats)
+        show(answer.caveats if listed else ())
         with st.container(horizontal=True):
             st.caption("Try other settings in the sidebar.")
+            st.page_link("model.py", label="Model has more options", icon=":material/tune:")
             widgets.link("data.py", "Review the questions about the clinic", "clinic")
         yield
         return
@@ -39,12 +43,12 @@ def under_a_badge(title: str, answer: Answer) -> Iterator[None]:
         st.title(widgets.plain(title), anchor=False)
         place = st.empty()
     if (findings := cached.finished("checks")) is not None:
-        _badge(place, answer.checked(with_horizon(answer, findings)))
+        _badge(place, answer.checked(with_horizon(answer, findings)), listed)
         yield
     else:
-        _badge(place, answer, checking=True)
+        _badge(place, answer, listed, checking=True)
         yield
-        _badge(place, checked(answer))
+        _badge(place, checked(answer), listed)
 
 
 def checked(answer: Answer) -> Answer:
@@ -63,7 +67,7 @@ def show(caveats: Iterable[Caveat]) -> None:
         (st.error if caveat.serious else st.warning)(widgets.plain(caveat.text))
 
 
-def _badge(place: DeltaGenerator, answer: Answer, checking: bool = False) -> None:
+def _badge(place: DeltaGenerator, answer: Answer, listed: bool, checking: bool = False) -> None:
     state: str = answer.standing("forecast", "life_table")
     verdicts = {found.verdict for found in answer.findings.values()}
     if state == "note" and "passed" not in verdicts:
@@ -74,7 +78,10 @@ def _badge(place: DeltaGenerator, answer: Answer, checking: bool = False) -> Non
     # The key gives the badge its colour, and must differ between the two that one run draws.
     box = place.container(key=f"badge-{state}{'-early' if checking else ''}", width="content")
     with box, st.popover(label, icon=icon):
-        show(answer.caveats)
+        if listed:
+            show(answer.caveats)
+        elif answer.caveats:
+            st.write("The caveats are in the preview below, and in every download.")
         if "failed" in verdicts:
             widgets.paragraph(what_failure_means(answer))
         elif not checking:

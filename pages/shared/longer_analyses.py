@@ -118,7 +118,7 @@ def _remember(extra: Extra) -> None:
     now = state.current()
     st.session_state.setdefault(_RUN, set()).add((now.source.digest, extra))
     if extra not in now.analysis.extras:
-        state.update("extras", (*now.analysis.extras, extra))
+        state.list_extra(extra)
 
 
 def _waiting(answer: Answer) -> list[Extra]:

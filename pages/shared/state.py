@@ -10,7 +10,7 @@ import streamlit as st
 
 from pages.shared import session
 from referral_core.analysis.examples.catalogue import EXAMPLES
-from referral_core.analysis.settings import Analysis, Source
+from referral_core.analysis.settings import Analysis, Extra, Source
 from referral_core.analysis.stale import Reset, with_setting, without_stale
 from referral_core.cohort.settings import DataSettings
 
@@ -101,6 +101,12 @@ def update(setting: str, value: Any) -> None:
     """Change one setting of the analysis, named by its path, such as "model.nu"."""
     now = current()
     load(now.source, with_setting(now.analysis, setting, value))
+
+
+def list_extra(extra: Extra) -> None:
+    """No step is recorded: the result in view would be listed again at once, so Undo could never pass it."""
+    now = current()
+    _show(replace(now, analysis=replace(now.analysis, extras=(*now.analysis.extras, extra))))
 
 
 def has_own_work() -> bool:

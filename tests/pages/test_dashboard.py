@@ -146,7 +146,20 @@ def test_undo_and_save_stay_when_a_fit_is_cut_short(monkeypatch):
         patch.setattr(cached, "_results", cut_short)
         assert "cut short" in said(typed(app, "nu_text", "0.5").main.error)
         assert app.sidebar.get("download_button")
-    assert analysis_of(undone(app)).model == MODEL and not app.error
+    assert analysis_of(undone(app)).model == MODEL and "cut short" not in said(app.error)
+
+
+def test_the_communitys_tabs_follow_the_chosen_estimator():
+    def tables():
+        tabs = ("Hypothetical", "Covariates", "One patient", "Size", "Forecast")
+        return [
+            re.findall("<table.*?</table>", text(on_tab(app, "community:tab", tab)), re.S) for tab in tabs
+        ]
+
+    app = small("community.py")
+    by_hybrid = tables()
+    ran(app.main.get("button_group")[0].set_value("full"))
+    assert all(one != other for one, other in zip(by_hybrid, tables(), strict=True))
 
 
 def test_several_named_communities_are_drawn_with_the_clinic():

@@ -39,7 +39,7 @@ def test_a_size_is_refused_or_used_everywhere_with_no_refit(monkeypatch):
 
     checks = all_said(ran(app.switch_page("checks.py")))
     passed = [box for box in app.expander if "** Passed" in box.label]
-    assert f"fails {checks.count('</span>Failed')} checks and passes {len(passed)}" in checks
+    assert f"{len(passed)} passed, {checks.count('</span>Failed')} failed" in checks
     assert "only for the number of events" in checks
     assert outside(enter_size(app, "")) == Outside()
 

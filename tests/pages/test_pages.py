@@ -1,5 +1,6 @@
 """The pages, run without a browser."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -158,7 +159,8 @@ def test_each_page_says_what_it_allows_for():
     shown = all_said(on_tab(app, "community:tab", "Size"))
     assert f">{Count(fit.alive_at_close().estimate)}<" in shown and f">{real.point}<" in shown
     for page in in_view:
-        assert busy().proviso().strip() in page and "Allows for a backlog" in page
+        assert "if nobody died first or was treated" in page.lower()
+        assert re.search("[Aa]llows for (deaths, treatment, )?a backlog", page)
 
 
 def test_a_refused_option_leads_to_the_page_that_changes_it():

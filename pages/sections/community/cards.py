@@ -9,7 +9,7 @@ from referral_core.analysis.entries import write_size
 from referral_core.inference.cautions import stood_for
 from referral_core.report.charts.parts import ORANGE, SERIES
 from referral_core.report.tables.columns import cell
-from referral_core.report.words.progression import risk_of
+from referral_core.report.words.progression import allows_for, risk_of
 from referral_core.report.words.regions import IN_THE_COMMUNITY, ON_FILE
 from referral_core.typeset.cells import Count, Number, Share, capitalised, joined
 
@@ -17,7 +17,10 @@ from referral_core.typeset.cells import Count, Number, Share, capitalised, joine
 def of_the_headline(answer: Answer) -> None:
     curve = answer.headline
     assert curve
-    colour, about = SERIES[curve.key].colour, joined(f"{curve.label}.", _provisos(answer, curve.time))
+    colour, about = (
+        SERIES[curve.key].colour,
+        joined(f"{curve.label}.", _provisos(answer, curve.time), allows_for(answer)),
+    )
     if answer.unaccounted and answer.fit and (alone := answer.curves[answer.fit.method].risk):
         about += f" Without the known size: {Share(alone).point}."
     remark = (

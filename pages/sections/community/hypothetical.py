@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from pages.sections.community.tabs import by_chosen_estimator
 from pages.shared import longer_analyses, risk_cards, state, widgets
 from referral_core.analysis.answer import Answer
 from referral_core.analysis.patient import beyond_the_data
@@ -18,13 +19,14 @@ from referral_core.unavailable import Unavailable
 
 
 def draw(answer: Answer) -> None:
-    assert answer.fit
     picture, form = st.columns([5, 2], gap="medium")
+    before, leading, answer = risk_cards.before(answer), answer.fit, by_chosen_estimator(answer)
+    assert answer.fit and leading
     # Before the chart, which shows the band as soon as there is one.
     widgets.folded("Band of parameter draws", _band, answer)
     with picture:
         with_band = replace(answer, outcomes=longer_analyses.outcomes(answer))
-        chart = hypothetical_communities(with_band, risk_cards.before(answer))
+        chart = hypothetical_communities(with_band, before if answer.fit.method == leading.method else None)
         widgets.chart(chart, "communities", height=410)
     with form:
         if answer.cohort.terms:

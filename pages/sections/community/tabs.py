@@ -20,11 +20,16 @@ from referral_core.typeset.table import Table
 from referral_core.unavailable import Unavailable
 
 
+def by_chosen_estimator(answer: Answer) -> Answer:
+    """One choice for all the tabs."""
+    return cached.answer(widgets.chosen_method(answer, "community"))
+
+
 def covariates(answer: Answer) -> None:
     """Progression in each group of one, and the community's mix of them."""
     if not _has_covariates(answer):
         return
-    names = list(answer.cohort.covariates)
+    answer, names = by_chosen_estimator(answer), list(answer.cohort.covariates)
     covariate = st.selectbox("Covariate", names, key=f"by:{names}", persist_state="session", width=360)
     widgets.chart(curves.by_group(answer, covariate), "by_group")
     widgets.chart(community.covariate_mix(answer), "mix")
@@ -34,6 +39,7 @@ def covariates(answer: Answer) -> None:
 def one_patient(answer: Answer) -> None:
     if not _has_covariates(answer):
         return
+    answer = by_chosen_estimator(answer)
     st.write("Describe a patient. What you enter here is not saved, and is in no download.")
     with st.container(horizontal=True):
         patient = {question.name: _ask(question) for question in questions(answer)}
@@ -58,6 +64,7 @@ def one_patient(answer: Answer) -> None:
 
 
 def forecast(answer: Answer) -> None:
+    answer = by_chosen_estimator(answer)
     widgets.chart(chart := community.new_events(answer), "projection")
     if chart and (table := figures.forecast_table(answer)):
         # The chart's caption has the same footnotes.
@@ -66,7 +73,7 @@ def forecast(answer: Answer) -> None:
 
 def size(answer: Answer) -> None:
     """How many people there are, by either estimator."""
-    answer = cached.answer(widgets.chosen_method(answer, "community"))
+    answer = by_chosen_estimator(answer)
     cards.of_the_size(answer)
     for text in (answer.about_size, answer.whom, about_events(answer), answer.about_the_death_rate):
         widgets.paragraph(text)
@@ -84,8 +91,9 @@ def regions(answer: Answer) -> None:
     if answer.cohort.group is None:
         _invite_regions(answer)
         return
+    answer = by_chosen_estimator(answer)
     # Through a job, so that a large file's are fitted in another process.
-    name = ("regions", answer.horizon, answer.analysis.outside)
+    name = ("regions", answer.fit.method if answer.fit else None, answer.horizon, answer.analysis.outside)
     if (found := widgets.at_once(name, "Fitting the regions", lambda _: _regional(answer))) is None:
         return
     chart, table, method = found

@@ -31,7 +31,8 @@ def data_in_use() -> None:
         st.page_link("data.py", label=label, icon=":material/upload_file:")
 
 
-def settings() -> None:
+def settings() -> DeltaGenerator | None:
+    """Gives the place for `fill`, if referral is modelled."""
     with st.sidebar:
         controls.covariates()
         pieces = _partition() if controls.models_referral() else None
@@ -39,11 +40,14 @@ def settings() -> None:
         _horizon()
         if pieces is not None:
             outside_knowledge.size()
+    return pieces
+
+
+def fill(pieces: DeltaGenerator) -> None:
     # Outside the sidebar, so that a long fit's spinner, or its failure, is on the page.
     answer = cached.answer()
-    if pieces is not None:
-        with pieces:
-            _shares(answer)
+    with pieces:
+        _shares(answer)
 
 
 def undo() -> None:
