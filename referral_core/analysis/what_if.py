@@ -81,7 +81,7 @@ def with_added(what_ifs: tuple[WhatIf, ...], new: WhatIf | None, answer: Answer)
     if same := next((one for one in what_ifs if one.mix == new.mix), None):
         raise DataError(f"{quote(same.name)} has those figures already. Change one, or remove it first.")
     if len(what_ifs) >= MOST_WHAT_IFS:
-        raise DataError(f"The chart has room for {MOST_WHAT_IFS} what-if communities. Remove one first.")
+        raise DataError(f"The chart has room for {MOST_WHAT_IFS} hypothetical communities. Remove one first.")
     return (*what_ifs, new)
 
 
