@@ -28,6 +28,7 @@ class Register:
     longest: Floats
     shortest: Floats
     people: Floats
+    slack: float
 
     @classmethod
     def of(cls, onsets: pd.DataFrame, cohort: Cohort) -> Self:
@@ -38,13 +39,13 @@ class Register:
         people = audit.as_numbers(counts)[0]
         _refuse_rows(audit, ~(people >= 0), "The number of people is missing, negative or not a number")
         ends = _years_before_close(audit, start, end, cohort)
-        register = cls(ends.max(axis=0), ends.min(axis=0), people)
+        register = cls(ends.max(axis=0), ends.min(axis=0), people, slack_for(cohort))
 
         order = np.lexsort((register.longest, register.shortest))
         overlaps = np.zeros(len(people), dtype=bool)
-        overlaps[order[1:]] = register.shortest[order[1:]] < register.longest[order[:-1]] - SLACK
+        overlaps[order[1:]] = register.shortest[order[1:]] < register.longest[order[:-1]] - register.slack
         _refuse_rows(audit, overlaps, "The period overlaps another")
-        on_file = np.array([inside.sum() for inside in register._holding(cohort.close, -SLACK)])
+        on_file = np.array([inside.sum() for inside in register._holding(cohort.close, -register.slack)])
         _refuse_rows(audit, on_file > people, "The period has fewer people than the clinic's file has for it")
         if not register.at_least(np.zeros(1))[0] > 0:
             raise _refusal("The table of onsets has nobody whose onset came before the close.")
@@ -53,6 +54,10 @@ class Register:
     @property
     def last_time(self) -> float:
         return float(self.longest[self.people > 0].max())
+
+    @property
+    def has_single_dates(self) -> bool:
+        return bool((self.longest == self.shortest).any())
 
     @property
     def longest_break(self) -> float:
@@ -71,18 +76,23 @@ class Register:
             if longest > shortest:
                 total += people * np.clip((longest - years) / (longest - shortest), 0.0, 1.0)
             else:
-                total += people * (years <= longest + SLACK)
+                total += people * (years <= longest + self.slack)
         return total
 
     def covers(self, close: Floats) -> Flags:
         """Whether each onset, so many years before the close, lies in a period that has people."""
-        return np.any(np.array(self._holding(close, SLACK))[self.people > 0], axis=0)
+        return np.any(np.array(self._holding(close, self.slack))[self.people > 0], axis=0)
 
     def _holding(self, close: Floats, slack: float) -> list[Flags]:
         """For each period, who is in it. A period of no length holds those at its one time."""
-        margins = np.where(self.longest > self.shortest, slack, SLACK)
+        margins = np.where(self.longest > self.shortest, slack, self.slack)
         limits = zip(self.shortest - margins, self.longest + margins, strict=True)
         return [(close >= low) & (close <= high) for low, high in limits]
+
+
+def slack_for(cohort: Cohort) -> float:
+    """Days would swamp an illness of days. Without a calendar nothing drifts, so it shrinks with the unit."""
+    return SLACK if cohort.onset_year is not None else SLACK / cohort.time_unit.per_year
 
 
 def _years_before_close(audit: Audit, start: pd.Series, end: pd.Series, cohort: Cohort) -> Floats:

@@ -16,7 +16,7 @@ from referral_core.arrays import Flags, Floats, checked_times
 from referral_core.caveats import Caveat
 from referral_core.cohort.cohort import Cohort
 from referral_core.community.known_size import checked_reaching
-from referral_core.community.register import SLACK, Register
+from referral_core.community.register import SLACK, Register, slack_for
 from referral_core.errors import DataError, Message
 from referral_core.inference.cautions import stood_for
 from referral_core.inference.options import default_horizon
@@ -80,7 +80,7 @@ class LifeTable:
     def progression(self, times: Iterable[float] | float) -> pd.DataFrame:
         """Columns estimate, lower and upper, which are NaN past `last_time`."""
         when = checked_times(times)
-        known = when <= self.last_time + SLACK
+        known = when <= self.last_time + self._register.slack
         estimate, lower, upper = self._steps[:, np.searchsorted(self._times, when[known] + 1e-9)]
         # Where few were followed so long, seeing no more events says little.
         followed = np.maximum(self._reaching * self._register.at_least(when[known]), 1.0)
@@ -119,8 +119,10 @@ def life_table(
 
     # This record is on file for any onset between the event's finding and r + (years of records) before
     # the close. With a backlog, only the event need come after the records began.
+    # Only onsets on single dates need the calendar's full slack, which would swamp a short illness.
+    slack = register.slack if register.has_single_dates else SLACK / cohort.time_unit.per_year
     could_be_seen = register.at_least(found) - register.at_least(
-        (x if cohort.backlog else r) + records + 2 * SLACK
+        (x if cohort.backlog else r) + records + 2 * slack
     )
     at_risk = np.maximum(share * could_be_seen, 1.0)
     terms = cohort.stands_for / (staying(cohort, gap, found - r) * at_risk)
@@ -132,11 +134,11 @@ def life_table(
     last_time = register.last_time
     ended = "the time from the earliest onsets to the close."
     if (estimate > 1 + 1e-9).any():
-        last_time = float(x[np.argmax(estimate > 1 + 1e-9)]) - 2 * SLACK
+        last_time = float(x[np.argmax(estimate > 1 + 1e-9)]) - 2 * register.slack
         ended = "where it would pass 100%. The register may be missing people."
     complete_until = records if records < last_time and not cohort.backlog else np.inf
     # Only the last of several events at one time is a step of the curve.
-    shown = (x <= last_time + SLACK) & (np.diff(x, append=np.inf) > 1e-9)
+    shown = (x <= last_time + register.slack) & (np.diff(x, append=np.inf) > 1e-9)
     steps = _steps(np.minimum(estimate[shown], 1.0), np.maximum(variance[shown], 0.0), hidden[shown])
     unit = cohort.time_unit
     ending = Caveat(
@@ -182,7 +184,7 @@ def _years_of_records(cohort: Cohort) -> float:
     if cohort.records_begin is None or cohort.records_begin.max() <= 0:
         return np.inf
     years = cohort.close - cohort.records_begin
-    if np.ptp(years) > max(SLACK, cohort.recording_unit):
+    if np.ptp(years) > max(slack_for(cohort), cohort.recording_unit):
         raise DataError(
             "A life table needs the records to begin on one date for everyone.", setting="records_begin"
         )

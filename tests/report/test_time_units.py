@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import referral_core as rc
@@ -53,7 +54,7 @@ def answer_in(unit, **model):
 
 @pytest.mark.parametrize(
     ("unit", "horizon", "ahead"),
-    [(YEARS, 15, (5, 10, 20)), (MONTHS, 12, (6, 12, 24)), (WEEKS, 15, (7, 14, 28)), (DAYS, 15, (7, 14, 28))],
+    [(YEARS, 10, (5, 10, 20)), (MONTHS, 12, (6, 12, 24)), (WEEKS, 10, (5, 10, 20)), (DAYS, 10, (5, 10, 20))],
 )
 def test_defaults_are_round_in_the_unit_of_the_data(unit, horizon, ahead):
     cohort = cohort_in(unit)
@@ -87,7 +88,7 @@ def test_no_table_axis_or_hover_gives_a_time_in_years(unit):
 @pytest.mark.parametrize(
     ("kind", "unit", "horizon"),
     [
-        *((kind, DAYS, "15 days") for kind in OUTPUTS),
+        *((kind, DAYS, "10 days") for kind in OUTPUTS),
         *((kind, MONTHS, "12 months") for kind in ("pptx", "console")),
     ],
 )
@@ -130,6 +131,22 @@ def test_draws_follow_an_illness_of_days():
     )
 
 
+def test_a_life_table_of_days_is_that_of_the_same_clinic_in_years():
+    table = clinic().assign(begin=clinic().close - 8).query("referral >= begin")
+    tables = []
+    for unit in (DAYS, YEARS):
+        cohort = rc.Cohort.from_durations(
+            table, **TIMES, event="event", records_begin="begin", unit=unit.name
+        )
+        onsets = pd.DataFrame({"start": [26 / unit.per_year], "end": [0.0], "people": [5000]})
+        life = rc.life_table(cohort, onsets, visit_gap=0)
+        tables.append(life.progression(np.array([7, 12, 27]) / unit.per_year).to_numpy())
+        dated = rc.life_table(replace(cohort, onset_year=2020 - cohort.close), onsets, visit_gap=0)
+        np.testing.assert_allclose(dated.progression(np.array([7, 12]) / unit.per_year), tables[-1][:2])
+    assert tables[1][1, 0] > 0
+    np.testing.assert_allclose(*tables, rtol=1e-6)
+
+
 def test_charts_that_only_the_pages_show():
     answer = answer_in(DAYS)
     charts = [
@@ -143,12 +160,15 @@ def test_charts_that_only_the_pages_show():
         assert "days" in axis.lower()
         assert "year" not in " ".join([chart.title, chart.note, axis, *grid.headings]).lower()
     assert all(tick == round(tick) for tick in charts[0].plot.panels[0].x.ticks)
-    assert "15 days" in str(answer.fit.summary())
+    assert "10 days" in str(answer.fit.summary())
 
 
 def test_a_horizon_on_the_last_day_of_follow_up_is_no_extrapolation():
+    # In years, one of these rounds down and the other up.
     for last in (3, 10):
-        table = clinic().query("referral < @last")
+        table = (
+            clinic().assign(**{name: last / 10 * clinic()[name] for name in TIMES}).query("referral < @last")
+        )
         table = table.assign(event=table.event & (table.exit <= last), exit=table.exit.clip(upper=last))
         cohort = rc.Cohort.from_durations(table, **TIMES, event="event", unit="days")
         assert default_horizon(cohort) == rc.kaplan_meier(cohort).last_time == pytest.approx(last / 365.25)
