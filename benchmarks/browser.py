@@ -37,7 +37,7 @@ st.plotly_chart(go.Figure(go.Scatter(x=[0, 1], y=[0, 1])), key="comparison")
 # Timed inside the page, from the key press or click until the first chart has been drawn afresh.
 _STOPWATCH = """() => {
   const chart = () => document.querySelector('[data-testid=stMain] .js-plotly-plot:not(.st-key-preload *)');
-  const drawing = () => [...chart()?.querySelectorAll('.cartesianlayer path') ?? []]
+  const drawing = () => [...chart()?.querySelectorAll('.cartesianlayer path, .shapelayer path') ?? []]
     .map(path => path.getAttribute('d')).join();
   const before = drawing();
   let start;

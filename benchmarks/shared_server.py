@@ -30,6 +30,7 @@ def waits(browser: Any, url: str) -> Iterator[tuple[str, list[float]]]:
     waiting, working = Visitor(browser, url), Visitor(browser, url, "model")
     yield "The other visitor is idle", [new_horizon(waiting) for _ in range(_CHANGES)]
 
+    working.page.get_by_text("Bootstrap", exact=True).click()
     working.type("Resamples", "5000")
     working.page.get_by_role("button", name="Run the bootstrap").click()
     yield "… runs a bootstrap", waits_during_job(waiting, working)
