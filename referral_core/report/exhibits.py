@@ -28,6 +28,12 @@ Rank = Literal["main", "supplement", "record", "workbook"]
 """Every output shows the main exhibits. HTML, Excel and Word add the supplement, and the record of how the
 numbers were made. The workbook also has sheets that only repeat others in the layout that scripts read."""
 MARK = "†"
+# Scripts find sheets by these names, so they cannot follow the labels.
+_FOR_READERS = {
+    "Rate by community size": "Risk by community size",
+    "Risk factors": "Effects of covariates",
+    "By risk factor": "Progression by covariate",
+}
 
 
 @dataclass(frozen=True)
@@ -155,7 +161,8 @@ def exhibits(answer: Answer, *ranks: Rank) -> list[Exhibit]:
             why = Table(name, ["Analysis", "Why there is no result"], [[name, vetted(made.reason)]])
             found.append(Exhibit(name, entry.rank, why))
         elif isinstance(made, Unavailable):
-            lacking.setdefault(vetted(made.reason), []).append(name.rstrip(" 0123456789").lower())
+            kind = name.rstrip(" 0123456789")
+            lacking.setdefault(vetted(made.reason), []).append(_FOR_READERS.get(kind, kind).lower())
         elif made is not None:
             table, chart = (made.table, made) if isinstance(made, Chart) else (made, None)
             if table.rows:
