@@ -87,8 +87,7 @@ class Table:
             yield from _fields(column, cells)
         for column, cells in columns:
             for heading, values in _fields(column.in_years, cells) if column.in_years else ():
-                in_years = (one if isinstance(one, str) else one / column.per_year for one, _ in values)
-                yield Field(heading, [(one, "" if isinstance(one, str) else "General") for one in in_years])
+                yield Field(heading, [_in_years(*value, column.per_year) for value in values])
 
     def _cells_by_column(self) -> Iterator[tuple[Column, list[Cell]]]:
         for place, column in enumerate(self.columns):
@@ -130,6 +129,10 @@ def _fields(column: Column, cells: list[Cell]) -> Iterator[Field]:
     limits = _limit_names(cells) and (column.fields[1:] or [f"{name}, {end}" for end in _limit_names(cells)])
     for part, heading in enumerate([name, *limits]):
         yield Field(heading, [_stored(cell, part) for cell in cells])
+
+
+def _in_years(value: float | str, form: str, per_year: float) -> tuple[float | str, str]:
+    return (value / per_year, "General") if isinstance(value, int | float) else (value, form)
 
 
 def _limit_names(cells: list[Cell]) -> tuple[str, ...]:
