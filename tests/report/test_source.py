@@ -11,7 +11,7 @@ KINDS = {"DelayedEntry", "Corrected", "WithKnownSize", "KaplanMeier", "KnownComm
 MAY_ASK = (
     "pages/data.py",  # puts the question to the user
     "pages/sections/data/",
-    "pages/sections/model/controls.py",  # offers the settings that apply, before there is an answer
+    "pages/shared/controls.py",  # offers the settings that apply, before there is an answer
     "referral_core/report/tables/record.py",  # lists every setting
     "referral_core/report/plot.py",  # makes an answer from what a notebook gives
 )
