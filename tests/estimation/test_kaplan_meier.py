@@ -47,7 +47,7 @@ def test_limits_and_numbers_at_risk(cohort_of):
 def test_an_empty_risk_set_early_on_moves_the_start_and_says_so(cohort_of):
     r, x = [0, *[2] * 8], [1, *range(3, 11)]
     curve = delayed(cohort_of, r, x)
-    assert curve.start == 1 and "still event-free at 1 years" in curve.note
+    assert curve.start == 1 and "still event-free at 1 year," in curve.note
     assert curve.progression(4).estimate[4] == pytest.approx(0.25)
     assert delayed(cohort_of, r, x, start=4).progression(7).estimate[7] == pytest.approx(0.5)
 
