@@ -40,3 +40,9 @@ def shared_fits(monkeypatch):
 
     monkeypatch.setattr(Results, "of", results_of)
     monkeypatch.setattr(caveats, "slow_checks", findings_of)
+
+
+@pytest.fixture
+def unchecked(monkeypatch, shared_fits):
+    """For a test that never looks at the checks, which refit the model many times after each change."""
+    monkeypatch.setattr(caveats, "slow_checks", lambda answer, progress: {})

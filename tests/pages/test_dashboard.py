@@ -71,6 +71,7 @@ def test_every_results_page_has_the_same_sidebar_and_badge():
     assert (settings["covariates"], settings["setting:horizon"]) == (["age", "alcohol"], 30)
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_nu_is_set_by_a_preset_by_equal_pieces_or_by_typing():
     def shown():
         boxes = (app.selectbox(key="nu_preset"), app.selectbox(key="nu_equal"), app.text_input(key="nu_text"))
@@ -94,6 +95,7 @@ def test_nu_is_set_by_a_preset_by_equal_pieces_or_by_typing():
     assert shown() == (MODEL.nu, "My own", None, "0, 0.5, 0.75, 1")
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_the_figure_before_a_change_stays_in_view_on_every_page_until_the_file_changes():
     app = small("overview.py")
     assert "Before" not in text(app)
@@ -106,14 +108,15 @@ def test_the_figure_before_a_change_stays_in_view_on_every_page_until_the_file_c
     assert "Before" not in text(ran(app.switch_page("overview.py")))
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_one_undo_takes_back_each_kind_of_change_in_order():
-    app = small("community.py")
+    app = small("overview.py")
     changes = [
         lambda: ran(app.multiselect(key="covariates").select("alcohol")),
         lambda: typed(app, "nu_text", "0.5"),
         lambda: setting(app, "horizon", 12),
         lambda: typed(app, "size", "2,000"),
-        lambda: added(app, "Older", 40),
+        lambda: added(ran(app.switch_page("community.py")), "Older", 40),
         lambda: ran(app.button(key="remove:0").click()),
         lambda: ran(unfolded(ran(app.switch_page("model.py")), "Compare models").button(key="keep").click()),
         lambda: ran(button(app, "Remove").click()),
@@ -130,6 +133,7 @@ def test_one_undo_takes_back_each_kind_of_change_in_order():
     assert (app.multiselect(key="covariates").value, app.text_input(key="size").value) == (["age"], "")
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_a_result_in_view_does_not_stand_in_the_way_of_undo():
     app = setting(unfolded(small("model.py"), "Bootstrap"), "resamples", 3)
     ran(button(setting(app, "horizon", 12), "Run the bootstrap").click())
@@ -137,6 +141,7 @@ def test_a_result_in_view_does_not_stand_in_the_way_of_undo():
     assert analysis_of(undone(app)).horizon is None
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_undo_and_save_stay_when_a_fit_is_cut_short(monkeypatch):
     def cut_short(*arguments):
         raise FitError("The work was cut short.", "Try again.")
@@ -149,6 +154,7 @@ def test_undo_and_save_stay_when_a_fit_is_cut_short(monkeypatch):
     assert analysis_of(undone(app)).model == MODEL and "cut short" not in said(app.error)
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_the_communitys_tabs_follow_the_chosen_estimator():
     def tables():
         tabs = ("Hypothetical", "Covariates", "One patient", "Size", "Forecast")
@@ -162,6 +168,7 @@ def test_the_communitys_tabs_follow_the_chosen_estimator():
     assert all(one != other for one, other in zip(by_hybrid, tables(), strict=True))
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_several_named_communities_are_drawn_with_the_clinic():
     app = small("community.py")
     own = set(lines(app))

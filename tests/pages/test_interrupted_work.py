@@ -65,6 +65,7 @@ def small_clinic():
 @pytest.mark.parametrize(
     "dying", [(longer_analyses, "elsewhere"), (library, "bootstrap")], ids=["job", "part"]
 )
+@pytest.mark.usefixtures("unchecked")
 def test_the_run_button_is_back_after_a_worker_dies(monkeypatch, dying):
     app = small_clinic()
     with monkeypatch.context() as patch:
@@ -77,6 +78,7 @@ def test_the_run_button_is_back_after_a_worker_dies(monkeypatch, dying):
     assert "cut short" not in said([*app.error, *app.warning])
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_the_band_of_parameter_draws_can_be_tried_again(monkeypatch):
     app = unfolded(ran(small_clinic().switch_page("community.py")), "Band of parameter draws")
     with monkeypatch.context() as patch:
@@ -85,6 +87,7 @@ def test_the_band_of_parameter_draws_can_be_tried_again(monkeypatch):
     assert "95% of 20 communities" in all_said(ran(button(app, "Add the band").click()))
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_the_briefing_page_tries_again_too(monkeypatch):
     app = small_clinic()
     with monkeypatch.context() as patch:

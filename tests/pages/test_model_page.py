@@ -4,7 +4,7 @@ import pytest
 
 from tests.pages.apps import MODEL, analysis_of, button, clinic, opened, ran, said, text, unfolded
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("unchecked")]
 
 
 def test_a_model_is_kept_curved_compared_and_gone_back_to():

@@ -98,11 +98,13 @@ def offered(app):
         ((WHOLE[0], ("1980", "1998", 2700.0)), "leave out some of the years"),
     ],
 )
+@pytest.mark.usefixtures("unchecked")
 def test_a_register_of_only_some_years_is_not_offered_as_the_size(onsets, why):
     app = with_onsets(onsets)
     assert not offered(app) and why in all_said(app)
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_the_gap_is_stated_can_be_changed_and_goes_with_the_onsets():
     app = with_onsets(WHOLE)
     assert offered(app) and "no usual gap between visits" in all_said(app)

@@ -46,8 +46,9 @@ def refits(monkeypatch):
     return calls
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_choices_survive_page_switches_and_cause_no_refit(refits):
-    app = opened("model.py")
+    app = opened("model.py", clinic(size=1200), MODEL)
     ran(app.text_input(key="nu_text").set_value("1/3, 0.8"))
     ran(app.selectbox(key="setting:model.family").select("gamma"))
     assert len(refits) == 3
@@ -60,6 +61,7 @@ def test_choices_survive_page_switches_and_cause_no_refit(refits):
     assert len(refits) == 3
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_a_change_that_cannot_work_is_explained_and_not_made():
     app = opened("model.py")
     before = app.session_state.workspace
@@ -68,6 +70,7 @@ def test_a_change_that_cannot_work_is_explained_and_not_made():
     assert app.session_state.workspace is before
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_a_covariate_with_gaps_needs_consent_and_the_count_is_then_shown():
     table = clinic()
     table.loc[table.index[:7], "age"] = np.nan
@@ -77,6 +80,7 @@ def test_a_covariate_with_gaps_needs_consent_and_the_count_is_then_shown():
     assert all("7 left out" in text(ran(app.switch_page(page))) for page in PAGES)
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_the_bootstrap_families_and_groups_run_on_request():
     table = clinic().assign(region=lambda t: np.where(t.index % 2, "North", "South"))
     app = setting(
@@ -90,6 +94,7 @@ def test_the_bootstrap_families_and_groups_run_on_request():
     assert "Degrees of freedom" in shown and "all overlap" in shown
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_a_what_if_community_is_added_and_removed():
     app = opened("community.py")
     for label, value in (("Mean age", 35), ("alcohol", 20)):
@@ -99,6 +104,7 @@ def test_a_what_if_community_is_added_and_removed():
     assert "Mean age 35" not in text(ran(button(app, "Remove").click()))
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_where_the_hybrid_does_not_apply_each_page_says_so():
     table = clinic(years_of_records=10).assign(begin=lambda t: t.close - 10)
     app = opened("overview.py", table, MODEL, records_begin="begin")
@@ -145,6 +151,7 @@ def test_a_failed_check_is_flagged_beside_the_headline_until_the_search_mends_it
     assert "ignore the search" in text(ran(app.switch_page("briefing.py")))
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_each_page_says_what_it_allows_for():
     fit, horizon = busy().fit, default_horizon(busy().cohort)
     real = Share(fit.progression(horizon, with_deaths=True).estimate.iloc[0])
@@ -205,6 +212,7 @@ def test_the_briefing_page_offers_every_exhibit_and_hides_small_counts_in_its_pr
     assert "&lt;10</td>" in text(on_tab(app, "briefing:tab", "One chart"))
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_the_regions_have_the_summarys_numbers():
     shown = text(on_tab(on("community.py", *six_regions()), "community:tab", "Regions"))
     rows = summary.by_region(answer_of(*six_regions(), checks={})).table.grid().rows

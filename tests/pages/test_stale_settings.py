@@ -93,6 +93,7 @@ def test_a_close_typed_in_one_unit_is_not_read_in_another():
     assert limits(page)[0] == 20000
 
 
+@pytest.mark.usefixtures("unchecked")
 def test_a_subgroup_resets_the_known_size_and_says_so_with_both_ways_back():
     def keep_heavy_drinkers():
         ran(app.selectbox(key="subgroup:column").select("alcohol"))

@@ -14,6 +14,8 @@ from referral_core.analysis.saved.file import write_analysis
 from referral_core.analysis.settings import Outside, Source
 from tests.pages.apps import button, on, opened, ran, said, undone, unfolded
 
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 TABLE = pd.read_csv(io.BytesIO(HEPATITIS.source.content))[:350]
 TABLE["town"] = ["North", "South"] * 175
 OWN = Source("ward_nine.csv", TABLE.to_csv(index=False).encode())
