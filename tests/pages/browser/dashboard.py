@@ -134,14 +134,18 @@ class Visitor:
     Requests to any other host are blocked, and listed in `outside_requests`.
     """
 
-    def __init__(self, browser, url, path="", width=1440, height=1000, color_scheme="light", context=None):
+    def __init__(
+        self, browser, url, path="", width=1440, height=1000, color_scheme="light", context=None, script=None
+    ):
         self.context, self._shares_context = context or new_context(browser), context is not None
         self.outside_requests = []
         self._own = (url + "/", "blob:", "data:")
         self.page = self.context.new_page()
         self.page.set_viewport_size({"width": width, "height": height})
         self.page.emulate_media(color_scheme=color_scheme)
-        self.page.on("request", self._note)
+        (self.page if self._shares_context else self.context).on("request", self._note)
+        if script:
+            self.page.add_init_script(script)
         self._runs = _Runs(self.page)
         self.page.goto(f"{url}/{path}")
         self._wait_for_the_page()

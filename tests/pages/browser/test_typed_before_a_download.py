@@ -28,7 +28,7 @@ window.release = (way) => { const waiting = held[way]; delete held[way]; waiting
 
 @pytest.fixture
 def visitor(visit):
-    visitor = visit("briefing", height=1400)
+    visitor = visit("briefing", height=1400, script=SLOW_LINE)
     visitor.unfold("Your title and recommendation")
     return visitor
 
@@ -82,12 +82,13 @@ def test_nothing_goes_out_under_a_threshold_that_is_refused(visitor):
     downloads = []
     visitor.page.on("download", lambda download: downloads.append(download))
     reasons = {"-5": "must be 2 or more", "ten": "a whole number", "900": "cannot be hidden"}
-    for threshold, reason in reasons.items():
+    # A refusal puts the last good value back in the box, so each correction is a new one.
+    for correction, (threshold, reason) in enumerate(reasons.items(), start=5):
         type_and_click(visitor, THRESHOLD, threshold, "Tables (Excel)")
         visitor.settle()
         assert reason in visitor.text
         expect(visitor.page.get_by_role("button", name="Tables (Excel)")).to_be_disabled()
-        visitor.type(THRESHOLD, "7")
+        visitor.type(THRESHOLD, str(correction))
     briefing = downloaded(visitor, "Title", "Typed last", "Briefing (HTML)")
     assert b"those under 7 read" in briefing and b"Typed last" in briefing
     assert len(downloads) == 1
@@ -95,9 +96,6 @@ def test_nothing_goes_out_under_a_threshold_that_is_refused(visitor):
 
 def test_a_late_answer_does_not_undo_the_threshold_and_it_can_be_cleared(visitor):
     page = visitor.page
-    page.add_init_script(SLOW_LINE)
-    visitor.reload()
-    visitor.unfold("Your title and recommendation")
     box = page.get_by_label(THRESHOLD, exact=True)
 
     page.evaluate("held.in = []")
