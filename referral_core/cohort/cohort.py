@@ -108,7 +108,8 @@ class Cohort(ReadOnlyArrays):
             vars(self)["excluded"] = NOBODY_EXCLUDED
         vars(self)["note_records"] = records_behind(self.notes, self.note_records)
         if vars(self)["time_unit"] is None:
-            vars(self)["time_unit"] = unit_for(self.long_follow_up) if (self.exit > 0).any() else YEARS
+            exits = self.exit[self.exit > 0]
+            vars(self)["time_unit"] = unit_for(float(np.quantile(exits, 0.9))) if len(exits) else YEARS
 
     def __len__(self) -> int:
         return len(self.exit)
@@ -121,11 +122,6 @@ class Cohort(ReadOnlyArrays):
     @property
     def has_ages_at_onset(self) -> bool:
         return self.age_at_onset is not None and not np.isnan(self.age_at_onset).any()
-
-    @property
-    def long_follow_up(self) -> float:
-        """The time at which about a fifth are still being followed."""
-        return float(np.quantile(self.exit[self.exit > 0], 0.8))
 
     @property
     def calendar_onsets(self) -> Floats | None:

@@ -72,7 +72,7 @@ def _patterns(cohort: Cohort, name: str | None) -> tuple[tuple[str, ...], Ints]:
 def default_horizon(cohort: Cohort) -> float:
     """In years: a time, round in the cohort's unit, at which about a fifth are still being followed."""
     unit = cohort.time_unit
-    time = unit.count(cohort.long_follow_up)
+    time = unit.count(float(np.quantile(cohort.exit[cohort.exit > 0], 0.8)))
     if unit == MONTHS and time >= 6:
         return unit.years(time // 6 * 6)
     power = 10.0 ** math.floor(math.log10(time))

@@ -64,6 +64,12 @@ def test_defaults_are_round_in_the_unit_of_the_data(unit, horizon, ahead):
     assert tuple(map(unit.count, forecast_times(cohort))) == ahead
 
 
+def test_a_tenth_followed_for_two_years_keep_the_years():
+    table = clinic().assign(**{name: clinic()[name] / 8.5 for name in TIMES})
+    assert table.exit.quantile(0.8) < 2 < table.exit.quantile(0.9)
+    assert rc.Cohort.from_durations(table, **TIMES, event="event").time_unit == YEARS
+
+
 def test_the_unit_follows_the_times_and_not_the_file_and_a_subset_keeps_it():
     in_days = clinic().assign(**{name: 365.25 * clinic()[name] for name in TIMES})
     cohort = rc.Cohort.from_durations(in_days, **TIMES, event="event", unit="days")
