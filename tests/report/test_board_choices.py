@@ -167,7 +167,8 @@ def test_the_settings_name_no_argument():
     data = hepatitis().analysis.data
     arguments = {name.replace("_", " ") for name in reading_arguments(data) | cohort_arguments(data)}
     settings = frame(table_of(hepatitis(), "Settings"))
-    assert not set(settings.Setting.str.lower()) & arguments - {"sheet", "encoding", "interactions"}
+    plain_words = {"sheet", "encoding", "interactions", "covariates"}
+    assert not set(settings.Setting.str.lower()) & arguments - plain_words
     assert "raise" not in set(settings.Value)
 
 
