@@ -12,6 +12,8 @@ pytestmark = pytest.mark.slow
 
 PAGES = ("Overview", "Data", "Model", "Community", "Checks", "Briefing", "Learn")
 BACKGROUNDS = {"light": "rgb(252, 252, 250)", "dark": "rgb(16, 23, 30)"}
+# The themes differ only in colour, so the other rules are run once.
+RULES = {"light": {}, "dark": {"runOnly": ["color-contrast", "link-in-text-block"]}}
 
 
 def clinic_file(seed, size=4196):
@@ -77,10 +79,7 @@ def test_no_page_has_a_serious_accessibility_fault_in_either_theme(visit):
             visitor.page.emulate_media(color_scheme=theme)
             expect(visitor.page.get_by_test_id("stApp")).to_have_css("background-color", BACKGROUNDS[theme])
             visitor.settle()
-            options = {
-                "resultTypes": ["violations"],
-                **({"runOnly": ["cat.color"]} if theme == "dark" else {}),
-            }
+            options = {"resultTypes": ["violations"], **RULES[theme]}
             for fault in Axe().run(visitor.page, options=options).response["violations"]:
                 if fault["impact"] in ("serious", "critical"):
                     faults += [(page, theme, fault["id"], node["html"][:200]) for node in fault["nodes"]]
