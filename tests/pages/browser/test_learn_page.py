@@ -35,9 +35,8 @@ def test_a_student_follows_a_link_predicts_plays_and_takes_a_clinic_away(visit):
     visitor.click("Draw 10")
     expect(page.get_by_text("Held the truth in 0 of 11 draws")).to_have_count(2)
     assert page.url.endswith("/learn")
-    seed.fill("12")
-    seed.press("Enter")
-    expect(page.get_by_text(lesson.draw(seed=12, lateness=50).taught.point)).to_be_visible()
+    visitor.type("Seed", "12")
+    assert lesson.draw(seed=12, lateness=50).taught.point in visitor.text
     assert "0 of 11 draws" in visitor.text
     page.get_by_role("slider").press("ArrowRight")
     expect(page.get_by_text("Held the truth in 0 of 1 draw")).to_have_count(2)
