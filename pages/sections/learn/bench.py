@@ -98,13 +98,13 @@ def _advance(bar: DeltaGenerator, done: int, total: int) -> None:
 def _card(attempt: Attempt, score: Score) -> widgets.Card:
     name, colour = attempt.series.name, attempt.series.colour
     if attempt.refused:
-        return widgets.Card(name, "–", "No estimate", str(score), colour)
+        return widgets.Card(name, "–", "No estimate", colour=colour, remark=str(score))
     interval = attempt.figure.interval
     if attempt.extrapolated:
         interval += ", extrapolated"
     if attempt.doubted:
         interval += ". See the warning below"
-    return widgets.Card(name, attempt.figure.point, interval, str(score), colour)
+    return widgets.Card(name, attempt.figure.point, interval, colour=colour, remark=str(score))
 
 
 @st.cache_resource(scope="session", max_entries=2, show_spinner=False)
