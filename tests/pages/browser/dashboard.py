@@ -236,7 +236,7 @@ class Visitor:
     def data_in_use(self):
         """The sidebar's file name and counts, on one line."""
         name, counts = self.page.locator(".loaded").inner_text().strip().splitlines()[-2:]
-        return f"{name} · {counts}"
+        return f"{name} · {counts.removeprefix('Simulated')}"
 
     def row(self, first_cell):
         """The other cells of the first visible table row that starts with this text."""
