@@ -30,7 +30,7 @@ def load_the_practice_file(visitor: Visitor) -> None:
     for factor in ("age", "alcohol"):
         add_covariate(visitor, factor)
     answer(visitor, "yes")
-    picture(visitor, "questions", 700, "3. Questions about the clinic")
+    picture(visitor, "questions", 680, "3. Questions about the clinic")
     tick(visitor, "I have checked these dates")
     visitor.click("Use this data")
     visitor.go_to("Model")
@@ -41,11 +41,12 @@ def take_rotterdam_to_a_table(visitor: Visitor) -> None:
     visitor.go_to("Data")
     visitor.click("Rotterdam")
     visitor.go_to("Overview")
+    visitor.click("Dismiss")
     visitor.click("Use the true size")
     picture(visitor, "known-size", 780)
     visitor.go_to("Briefing")
     visitor.click("For a journal", role="tab")
-    picture(visitor, "table", 420, "Table 3.")
+    picture(visitor, "table", 400, ". Time ratios")
 
 
 def main() -> None:

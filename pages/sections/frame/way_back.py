@@ -13,7 +13,7 @@ def announce() -> None:
         return
     step = steps[-1]
     kept = [reset for reset in step.resets if reset.can_be_kept] if _data_is_as_left_by(step) else []
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key="announced"):
         words = [step.change, stale.describe(step.resets)]
         if step.displaced_work and step.source is not state.current().source:
             words.append(f"Your work on {step.source.name} is set aside. Undo brings it back.")

@@ -7,9 +7,10 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -222,9 +223,19 @@ class Visitor:
         self.page.locator("summary", has_text=label).first.click()
         self.settle()
 
+    def pick_from(self, box, name):
+        """A list closes when the page scrolls, as it may just after the click that opened it."""
+        option = self.page.get_by_role("option", name=name, exact=True)
+        for _ in range(8):
+            if box.get_attribute("aria-expanded") != "true":
+                box.click()
+            with suppress(PlaywrightTimeout):
+                option.hover(timeout=5000)
+                break
+        option.click()
+
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).first.click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.pick_from(self.page.get_by_role("combobox", name=label).first, option)
         self.page.keyboard.press("Escape")
         self.settle()
 

@@ -33,8 +33,7 @@ def upload(visitor, name, content):
 
 def pick(visitor, label, option):
     """For a select box that may be left empty, which the Escape key would clear."""
-    visitor.page.get_by_role("combobox", name=label).click()
-    visitor.page.get_by_role("option", name=option, exact=True).click()
+    visitor.pick_from(visitor.page.get_by_role("combobox", name=label), option)
     visitor.settle()
 
 
@@ -49,8 +48,7 @@ def answer(visitor, reply):
 
 
 def add_covariate(visitor, name):
-    visitor.widget("draft:covariates").get_by_role("combobox").click()
-    visitor.page.get_by_role("option", name=name, exact=True).click()
+    visitor.pick_from(visitor.widget("draft:covariates").get_by_role("combobox"), name)
     visitor.page.keyboard.press("Escape")
     visitor.settle()
 
