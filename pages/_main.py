@@ -36,9 +36,10 @@ from pages.sections.frame import sidebar, toolbar, way_back  # noqa: E402
 
 tab.wait_for_the_answer()
 with session.freed_with_their_boxes():
-    with st.sidebar:
+    # One container, so that the toolbar keeps its place, and a menu stays open, as settings come and go.
+    with st.sidebar, st.container():
         sidebar.data_in_use()
-    pieces = None if page.title in ("Data", "Learn") else sidebar.settings()
+        pieces = None if page.title in ("Data", "Learn") else sidebar.settings()
     with st.sidebar, st.container(key="toolbar", horizontal=True, gap="xsmall"):
         sidebar.undo()
         toolbar.draw()

@@ -33,13 +33,12 @@ def data_in_use() -> None:
 
 def settings() -> DeltaGenerator | None:
     """Gives the place for `fill`, if referral is modelled."""
-    with st.sidebar:
-        controls.covariates()
-        pieces = _partition() if controls.models_referral() else None
-        _distribution()
-        _horizon()
-        if pieces is not None:
-            outside_knowledge.size()
+    controls.covariates()
+    pieces = _partition() if controls.models_referral() else None
+    _distribution()
+    _horizon()
+    if pieces is not None:
+        outside_knowledge.size()
     return pieces
 
 
