@@ -129,12 +129,13 @@ def test_tables_and_curves_hold_the_numbers_of_the_same_clinic_in_years(unit):
         np.testing.assert_allclose(found[key], expected[key] / unit.per_year, rtol=1e-3)
 
 
-def test_draws_follow_an_illness_of_days():
-    short, long = (answer_in(unit).outcomes["draws:hybrid"] for unit in (DAYS, YEARS))
-    times = np.array([2.0, 3.0, 15.0])
-    np.testing.assert_allclose(
-        short.progression(times / 365.25)["mean"], long.progression(times)["mean"], rtol=0.1, atol=1e-5
-    )
+def test_draws_follow_an_illness_of_days(monkeypatch):
+    """Every community is given known times, whose risk by day d is (d / 10)², so that no luck is involved."""
+    known = 10 * np.sqrt(np.linspace(0, 1, 100_000)) / 365.25
+    monkeypatch.setattr("referral_core.community.hypothetical._event_times", lambda *_: known)
+    draws = answer_in.__wrapped__(DAYS).outcomes["draws:hybrid"]
+    days = np.array([0.5, 2.0, 3.0, 8.0])
+    np.testing.assert_allclose(draws.progression(days / 365.25)["mean"], (days / 10) ** 2, rtol=0.01)
 
 
 def test_a_life_table_of_days_is_that_of_the_same_clinic_in_years():
